@@ -1,0 +1,7 @@
+//! Tapeline.
+
+#![forbid(unsafe_code)]
+
+mod format;
+mod pattern;
+mod stack;
