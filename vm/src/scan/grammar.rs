@@ -1,0 +1,448 @@
+//! The JSON grammar, written once and compiled per vector type.
+//!
+//! # Invariant
+//!
+//! The cursor only moves past bytes that it has seen to be other than zero. The padding is all
+//! zeros, so the cursor never passes its first byte, and [`PADDING`] bytes from the cursor on are
+//! always readable.
+
+use std::hint::cold_path;
+use std::marker::PhantomData;
+use std::slice;
+
+use super::escape::{read_escape, unescape_into};
+use super::lanes::{Lanes, Portable};
+use super::{Cause, ScanError, Scanner};
+use crate::Kind;
+use crate::tape::{PADDING, Token};
+
+type Scanned<T = ()> = Result<T, ScanError>;
+
+/// Fills a scanner's tokens from its text, given the offset to start at and the depth limit.
+///
+/// The caller promises that the CPU has the vectors used, that the text ends in [`PADDING`] zeros and
+/// fits a token's fields, that the start is not past the first of them, and that there are no tokens.
+pub(super) type Entry = unsafe fn(&mut Scanner, usize, usize) -> Scanned;
+
+pub(super) fn fastest() -> Entry {
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("bmi2") {
+        return avx2;
+    }
+    portable
+}
+
+/// # Safety
+///
+/// See [`Entry`].
+pub(super) unsafe fn portable(scanner: &mut Scanner, start: usize, max_depth: usize) -> Scanned {
+    // SAFETY: the caller's promise.
+    unsafe { Cursor::<Portable>::new(scanner, start, max_depth) }.document()
+}
+
+/// # Safety
+///
+/// See [`Entry`].
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx2,bmi1,bmi2")]
+unsafe fn avx2(scanner: &mut Scanner, start: usize, max_depth: usize) -> Scanned {
+    // SAFETY: the caller's promise.
+    unsafe { Cursor::<super::lanes::Avx2>::new(scanner, start, max_depth) }.document()
+}
+
+/// What the grammar expects next.
+#[derive(Clone, Copy)]
+enum Next {
+    Member,
+    Element,
+    /// What follows a complete value.
+    Separator,
+    End,
+}
+
+struct Cursor<'s, L> {
+    /// Its text and tokens are reached through the two pointers below, which stay in registers.
+    scanner: &'s mut Scanner,
+    text: *mut u8,
+    at: usize,
+    tokens: *mut Token,
+    count: usize,
+    /// Below this count there is room for two more tokens, a key and its value.
+    roomy: usize,
+    /// The innermost open container. Until it closes, its token's length names the one around it.
+    open: usize,
+    depth_left: usize,
+    utf8_checked: bool,
+    lanes: PhantomData<L>,
+}
+
+/// In `Cursor::open`: no container is open.
+const OUTSIDE: usize = Token::FIELD_MAX;
+
+impl<'s, L: Lanes> Cursor<'s, L> {
+    /// # Safety
+    ///
+    /// See [`Entry`].
+    #[inline(always)]
+    unsafe fn new(scanner: &'s mut Scanner, at: usize, max_depth: usize) -> Self {
+        Self {
+            text: scanner.text.as_mut_ptr(),
+            at,
+            tokens: scanner.tokens.as_mut_ptr(),
+            count: 0,
+            roomy: scanner.tokens.capacity().saturating_sub(1),
+            open: OUTSIDE,
+            depth_left: max_depth,
+            utf8_checked: false,
+            lanes: PhantomData,
+            scanner,
+        }
+    }
+
+    #[inline(always)]
+    fn document(mut self) -> Scanned {
+        self.make_room();
+        let mut next = self.value()?;
+        loop {
+            next = match next {
+                Next::Member => self.members()?,
+                Next::Element => self.elements()?,
+                Next::Separator => self.separator()?,
+                Next::End => break,
+            };
+        }
+        self.skip_blanks();
+        if self.at != self.scanner.text.len() - PADDING {
+            return self.fail(Cause::TrailingText);
+        }
+        // SAFETY: `push` has written `count` tokens.
+        unsafe { self.scanner.tokens.set_len(self.count) };
+        Ok(())
+    }
+
+    /// Scans members until one opens a container or the object closes.
+    #[inline(always)]
+    fn members(&mut self) -> Scanned<Next> {
+        loop {
+            self.make_room();
+            self.key()?;
+            match self.value()? {
+                Next::Separator if self.goes_on(Kind::Object)? => {}
+                next => return Ok(next),
+            }
+        }
+    }
+
+    /// Scans elements until one opens a container or the array closes.
+    #[inline(always)]
+    fn elements(&mut self) -> Scanned<Next> {
+        loop {
+            self.make_room();
+            match self.value()? {
+                Next::Separator if self.goes_on(Kind::Array)? => {}
+                next => return Ok(next),
+            }
+        }
+    }
+
+    /// After a complete value, closes containers until one goes on.
+    #[inline(always)]
+    fn separator(&mut self) -> Scanned<Next> {
+        while self.open != OUTSIDE {
+            if self.open_token().kind() == Kind::Object {
+                if self.goes_on(Kind::Object)? {
+                    return Ok(Next::Member);
+                }
+            } else if self.goes_on(Kind::Array)? {
+                return Ok(Next::Element);
+            }
+        }
+        Ok(Next::End)
+    }
+
+    /// Takes a comma, or else closes the open container, which is a `kind`.
+    #[inline(always)]
+    fn goes_on(&mut self, kind: Kind) -> Scanned<bool> {
+        loop {
+            let byte = self.peek();
+            if byte == b',' {
+                self.at += 1;
+                return Ok(true);
+            }
+            if byte == closer(kind) {
+                self.close();
+                return Ok(false);
+            }
+            if self.skip_blanks() == byte {
+                let is_object = kind == Kind::Object;
+                return self.fail(if is_object { Cause::ExpectedCommaOrBrace } else { Cause::ExpectedCommaOrBracket });
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn key(&mut self) -> Scanned {
+        if self.skip_blanks() != b'"' {
+            return self.fail(Cause::ExpectedKey);
+        }
+        let mut token = self.string()?;
+        if token.is_escaped() {
+            cold_path();
+            token = decode_key(self.scanner, token);
+            self.text = self.scanner.text.as_mut_ptr();
+        }
+        self.push(token);
+        if self.peek() != b':' {
+            cold_path();
+            if self.skip_blanks() != b':' {
+                return self.fail(Cause::ExpectedColon);
+            }
+        }
+        self.at += 1;
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn value(&mut self) -> Scanned<Next> {
+        let first = self.skip_blanks();
+        // Tests in order of frequency are predicted better than a jump table.
+        let token = if first == b'"' {
+            self.string()?
+        } else if first <= b'9' {
+            self.number(first)?
+        } else if first == b'{' {
+            return self.container(Kind::Object, Next::Member);
+        } else if first == b'[' {
+            return self.container(Kind::Array, Next::Element);
+        } else {
+            self.literal()?
+        };
+        self.push(token);
+        Ok(Next::Separator)
+    }
+
+    #[inline(always)]
+    fn container(&mut self, kind: Kind, inside: Next) -> Scanned<Next> {
+        if self.depth_left == 0 {
+            return self.fail(Cause::TooDeep);
+        }
+        let start = self.at;
+        self.at += 1;
+        if self.skip_blanks() == closer(kind) {
+            self.at += 1;
+            self.push(Token::new(kind, start, 0));
+            return Ok(Next::Separator);
+        }
+        self.depth_left -= 1;
+        let around = std::mem::replace(&mut self.open, self.count);
+        self.push(Token::new(kind, start, around));
+        Ok(inside)
+    }
+
+    #[inline(always)]
+    fn close(&mut self) {
+        let nested = self.count - self.open - 1;
+        let token = self.open_token();
+        let around = token.len();
+        *token = token.with_len(nested);
+        self.open = around;
+        self.depth_left += 1;
+        self.at += 1;
+    }
+
+    #[inline(always)]
+    fn literal(&mut self) -> Scanned<Token> {
+        let ahead = self.ahead();
+        // Booleans are told apart without a branch, since data makes them unpredictable.
+        let (is_true, is_false) = (ahead.starts_with(b"true"), ahead.starts_with(b"false"));
+        let kind = Kind::from_bits(u64::from(is_true) * Kind::True as u64 + u64::from(is_false) * Kind::False as u64);
+        if kind == Kind::Null && !ahead.starts_with(b"null") {
+            return self.fail(Cause::ExpectedValue);
+        }
+        let token = Token::new(kind, self.at, 4 + usize::from(is_false));
+        self.at += token.len();
+        Ok(token)
+    }
+
+    #[inline(always)]
+    fn number(&mut self, first: u8) -> Scanned<Token> {
+        let start = self.at;
+        self.at += usize::from(first == b'-');
+        let leading = self.peek();
+        let digits = self.skip_until(L::non_digits);
+        if digits == 0 || (leading == b'0') & (digits > 1) {
+            self.at = if digits == 0 && self.peek() == 0 { self.at } else { start };
+            return self.fail(if digits == 0 { Cause::ExpectedValue } else { Cause::BadNumber });
+        }
+        let mut kind = Kind::Integer;
+        if self.peek() == b'.' {
+            kind = Kind::Decimal;
+            self.at += 1;
+            self.digits()?;
+        }
+        if self.peek() | 0x20 == b'e' {
+            kind = Kind::Decimal;
+            self.at += 1;
+            self.at += usize::from(matches!(self.peek(), b'+' | b'-'));
+            self.digits()?;
+        }
+        Ok(Token::new(kind, start, self.at - start))
+    }
+
+    #[inline(always)]
+    fn digits(&mut self) -> Scanned {
+        if self.skip_until(L::non_digits) == 0 { self.fail(Cause::BadNumber) } else { Ok(()) }
+    }
+
+    /// The string whose opening quote is at the cursor.
+    #[inline(always)]
+    fn string(&mut self) -> Scanned<Token> {
+        self.at += 1;
+        let start = self.at;
+        self.skip_until(L::ascii_string_stops);
+        let mut escaped = false;
+        if self.peek() != b'"' {
+            cold_path();
+            escaped = self.rest_of_string()?;
+        }
+        let token = Token::new(Kind::String, start, self.at - start);
+        self.at += 1;
+        Ok(if escaped { token.escaped() } else { token })
+    }
+
+    /// Goes on to the closing quote of a string that is not plain ASCII; tells whether it has escapes.
+    #[inline(always)]
+    fn rest_of_string(&mut self) -> Scanned<bool> {
+        let mut escaped = false;
+        loop {
+            match self.peek() {
+                b'"' => return Ok(escaped),
+                b'\\' => {
+                    escaped = true;
+                    self.at += read_escape(self.ahead()).or_else(|cause| self.fail(cause))?.1;
+                }
+                ..b' ' => return self.fail(Cause::ControlCharacter),
+                0x80.. if !self.utf8_checked => {
+                    check_utf8(self.scanner, self.at)?;
+                    self.utf8_checked = true;
+                }
+                _ if self.utf8_checked => _ = self.skip_until(L::string_stops),
+                _ => _ = self.skip_until(L::ascii_string_stops),
+            }
+        }
+    }
+
+    /// Moves past white space and returns the byte after it.
+    #[inline(always)]
+    fn skip_blanks(&mut self) -> u8 {
+        let mut byte = self.peek();
+        if byte > b' ' {
+            return byte;
+        }
+        // One space, as after `:` and `,`, is too common to pay for a vector.
+        if byte == b' ' {
+            self.at += 1;
+            byte = self.peek();
+            if byte > b' ' {
+                return byte;
+            }
+        }
+        self.skip_until(L::non_blanks);
+        self.peek()
+    }
+
+    /// Moves to the first byte that `stops` marks, which must mark zeros, and returns the distance.
+    #[inline(always)]
+    fn skip_until(&mut self, stops: impl Fn(L) -> u32) -> usize {
+        let start = self.at;
+        loop {
+            // SAFETY: a vector is narrower than the padding (see the module's invariant), and the
+            // caller of `new` promised that the CPU has it.
+            let found = stops(unsafe { L::load(self.text.add(self.at)) });
+            if found != 0 {
+                self.at += found.trailing_zeros() as usize;
+                return self.at - start;
+            }
+            self.at += L::WIDTH;
+        }
+    }
+
+    #[inline(always)]
+    fn peek(&self) -> u8 {
+        self.ahead()[0]
+    }
+
+    #[inline(always)]
+    fn ahead(&self) -> &[u8] {
+        // SAFETY: the module's invariant.
+        unsafe { slice::from_raw_parts(self.text.add(self.at), PADDING) }
+    }
+
+    #[inline(always)]
+    fn make_room(&mut self) {
+        if self.count >= self.roomy {
+            cold_path();
+            // SAFETY: `push` has written `count` tokens.
+            (self.tokens, self.roomy) = unsafe { grow(&mut self.scanner.tokens, self.count) };
+        }
+    }
+
+    #[inline(always)]
+    fn push(&mut self, token: Token) {
+        debug_assert!(self.count < self.scanner.tokens.capacity());
+        // SAFETY: every path calls `make_room` and then pushes at most a key and a value.
+        unsafe { self.tokens.add(self.count).write(token) };
+        self.count += 1;
+    }
+
+    #[inline(always)]
+    fn open_token(&mut self) -> &mut Token {
+        debug_assert!(self.open < self.count);
+        // SAFETY: only called inside a container, where `open` is the index of a pushed token.
+        unsafe { &mut *self.tokens.add(self.open) }
+    }
+
+    #[inline(always)]
+    fn fail<T>(&self, cause: Cause) -> Scanned<T> {
+        cold_path();
+        Err(ScanError { offset: self.at, cause })
+    }
+}
+
+const fn closer(kind: Kind) -> u8 {
+    if matches!(kind, Kind::Object) { b'}' } else { b']' }
+}
+
+/// Enlarges `tokens`, and returns new values for `Cursor::tokens` and `Cursor::roomy`.
+///
+/// # Safety
+///
+/// The first `count` tokens are written.
+#[inline(never)]
+unsafe fn grow(tokens: &mut Vec<Token>, count: usize) -> (*mut Token, usize) {
+    // SAFETY: the caller's promise.
+    unsafe { tokens.set_len(count) };
+    tokens.reserve(count.max(256));
+    (tokens.as_mut_ptr(), tokens.capacity() - 1)
+}
+
+/// Checks all the text from the first byte outside ASCII on, so ASCII text is never checked at all.
+#[inline(never)]
+fn check_utf8(scanner: &Scanner, from: usize) -> Scanned {
+    match simdutf8::compat::from_utf8(&scanner.text[from..scanner.text.len() - PADDING]) {
+        Ok(_) => Ok(()),
+        Err(error) => Err(ScanError { offset: from + error.valid_up_to(), cause: Cause::BadUtf8 }),
+    }
+}
+
+/// Overwrites an escaped key with its decoded form, which is shorter, and blanks.
+#[inline(never)]
+fn decode_key(scanner: &mut Scanner, token: Token) -> Token {
+    let source = &mut scanner.text[token.offset()..][..token.len()];
+    let raw = simdutf8::basic::from_utf8(source).unwrap_or_default();
+    let decoded = unescape_into(raw, &mut scanner.key_buffer).as_bytes();
+    let (key, gap) = source.split_at_mut(decoded.len());
+    key.copy_from_slice(decoded);
+    gap.fill(b' ');
+    Token::new(Kind::String, token.offset(), decoded.len())
+}

@@ -1,0 +1,124 @@
+//! Turns JSON text (RFC 8259) into a tape.
+//!
+//! The scanner works on its own padded copy of the text, so the input is only read, and a zero
+//! byte after the end stops every loop without a bounds check. Numbers and the escapes of values are
+//! checked but not decoded. Keys are decoded in the copy, so that lookups never meet an escape.
+
+mod error;
+mod escape;
+mod grammar;
+mod lanes;
+
+pub use error::{Cause, ScanError};
+pub(crate) use escape::unescape_into;
+
+use crate::Value;
+use crate::tape::{PADDING, RepeatFinder, Tape, TextTape, Token};
+
+/// The longest text that a token can address: just under 1 GiB.
+pub const MAX_TEXT_LEN: usize = Token::FIELD_MAX - PADDING;
+
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+
+/// Buffers up to this size are kept for good.
+const KEPT_TEXT_LEN: usize = 1 << 20;
+/// Larger ones are released after this many texts in a row that needed a fraction of them.
+const RELEASE_AFTER: u32 = 16;
+
+/// Scans one text at a time, and holds its tape until the next.
+pub struct Scanner {
+    text: Vec<u8>,
+    /// Empty, or the tokens of `text`.
+    tokens: Vec<Token>,
+    key_buffer: String,
+    repeats: RepeatFinder,
+    /// The grammar, compiled for vectors that this CPU has.
+    grammar: grammar::Entry,
+    small_texts: u32,
+}
+
+impl Default for Scanner {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Scanner {
+    /// A scanner that uses the widest vectors that this CPU has.
+    pub fn new() -> Self {
+        Self { grammar: grammar::fastest(), ..Self::portable() }
+    }
+
+    /// A scanner that uses only what every CPU of the target has.
+    pub fn portable() -> Self {
+        Self {
+            text: Vec::new(),
+            tokens: Vec::new(),
+            key_buffer: String::new(),
+            repeats: RepeatFinder::default(),
+            grammar: grammar::portable,
+            small_texts: 0,
+        }
+    }
+
+    /// Scans `input`, in which containers may nest `max_depth` deep. A leading byte-order mark is
+    /// skipped. The tape keeps repeated keys until [`Scanner::resolve_repeats`].
+    #[inline]
+    pub fn scan(&mut self, input: &[u8], max_depth: usize) -> Result<Value<'_>, ScanError> {
+        self.tokens.clear();
+        if input.len() > MAX_TEXT_LEN {
+            return Err(ScanError { offset: 0, cause: Cause::TooLong });
+        }
+        if self.text.capacity() > KEPT_TEXT_LEN {
+            self.release_if_oversized(input.len());
+        }
+        self.text.clear();
+        self.text.reserve(input.len() + PADDING);
+        self.text.extend_from_slice(input);
+        self.text.extend_from_slice(&[0; PADDING]);
+        let start = if input.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 };
+        // SAFETY: `grammar` was chosen for this CPU. The text is short enough and ends in the padding,
+        // which `start` does not pass, and there are no tokens.
+        match unsafe { (self.grammar)(self, start, max_depth) } {
+            Ok(()) => Ok(self.root()),
+            Err(error) => {
+                self.tokens.clear();
+                Err(error.diagnosed(input))
+            }
+        }
+    }
+
+    /// The value of the last scan; `null` if that failed.
+    #[inline]
+    pub fn root(&self) -> Value<'_> {
+        Value::new(self.tape().erase(), 0)
+    }
+
+    /// Drops each member that a later one with the same key replaces, and returns the byte offset of
+    /// the first key that is a repeat.
+    pub fn resolve_repeats(&mut self) -> Option<usize> {
+        let mut finder = std::mem::take(&mut self.repeats);
+        let repeats = finder.repeats(self.tape());
+        self.repeats = finder;
+        let first = self.tape().start(repeats.iter().map(|&(_, later)| later).min()?);
+        // Counts only shrink, so each token stays within the text.
+        self.tokens = RepeatFinder::without(self.tape(), &self.tokens, &repeats, Token::with_len);
+        Some(first)
+    }
+
+    #[inline(always)]
+    pub(crate) fn tape(&self) -> TextTape<'_> {
+        // SAFETY: `tokens` is empty, or the grammar made it from `text`, where it found each scalar
+        // and checked each string. A container has at least as many bytes as nested tokens.
+        unsafe { TextTape::new(&self.tokens, &self.text) }
+    }
+
+    /// One huge record must not pin its memory for ever.
+    #[cold]
+    fn release_if_oversized(&mut self, needed: usize) {
+        self.small_texts = if needed < self.text.capacity() / 8 { self.small_texts + 1 } else { 0 };
+        if self.small_texts >= RELEASE_AFTER {
+            *self = Self { grammar: self.grammar, ..Self::portable() };
+        }
+    }
+}

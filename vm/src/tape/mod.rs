@@ -1,0 +1,112 @@
+//! A JSON value as a flat list of tokens, in two representations behind one trait.
+//!
+//! A container's token comes first and counts the tokens nested in it, so any value is skipped in
+//! one step. Reading is total: a position past the end holds `null`, and a token asked for what it
+//! does not hold gives an empty answer. So no program and no hand-built tape can cause a bad read.
+
+mod kind;
+mod nodes;
+mod repeats;
+mod text;
+mod value;
+
+pub use kind::{Kind, Kinds};
+pub(crate) use nodes::NodeTape;
+pub(crate) use repeats::RepeatFinder;
+pub(crate) use text::{PADDING, TextTape, Token};
+pub(crate) use value::AnyTape;
+pub use value::Value;
+
+use crate::Number;
+use crate::key::Key;
+use crate::scan::unescape_into;
+
+/// The tokens of one value.
+pub(crate) trait Tape<'t>: Copy {
+    type Item: Item<'t>;
+
+    fn len(self) -> usize;
+
+    fn item(self, at: usize) -> Self::Item;
+
+    fn erase(self) -> AnyTape<'t>;
+
+    /// The position after the value at `at`.
+    #[inline(always)]
+    fn after(self, at: usize) -> usize {
+        (at + 1 + self.item(at).nested()).min(self.len())
+    }
+
+    /// The positions of the values directly in the container at `at`, keys included.
+    #[inline(always)]
+    fn children(self, at: usize) -> Children<Self> {
+        Children { tape: self, next: at + 1, end: self.after(at), stride: 0 }
+    }
+
+    /// The positions of the keys of the object at `at`. Each value follows its key.
+    #[inline(always)]
+    fn keys(self, at: usize) -> Children<Self> {
+        Children { stride: 1, ..self.children(at) }
+    }
+}
+
+/// One token, with access to its text.
+pub(crate) trait Item<'t>: Copy {
+    fn kind(self) -> Kind;
+
+    /// How many tokens are nested in this one. Always below 2^32.
+    fn nested(self) -> usize;
+
+    /// A string's content, as it is stored.
+    fn raw(self) -> &'t str;
+
+    /// Whether [`Item::raw`] still holds escapes. Never so for a key.
+    fn is_escaped(self) -> bool;
+
+    /// [`Item::raw`], ready for a table lookup.
+    fn key(self) -> Key<'t>;
+
+    fn number(self) -> Number<'t>;
+
+    /// A string's content, decoded into `buffer` if it has to be.
+    #[inline(always)]
+    fn text<'b>(self, buffer: &'b mut String) -> &'b str
+    where
+        't: 'b,
+    {
+        if self.is_escaped() { unescape_into(self.raw(), buffer) } else { self.raw() }
+    }
+}
+
+/// See [`Tape::children`] and [`Tape::keys`].
+#[derive(Clone)]
+pub(crate) struct Children<T> {
+    tape: T,
+    next: usize,
+    end: usize,
+    /// How far a step's value lies behind its position: 1 when stepping over keys.
+    stride: usize,
+}
+
+impl<T> Children<T> {
+    /// Goes on from `next`, which is one of the positions.
+    #[inline(always)]
+    pub(crate) fn starting_at(self, next: usize) -> Self {
+        Self { next, ..self }
+    }
+}
+
+impl<'t, T: Tape<'t>> Iterator for Children<T> {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        let at = self.next;
+        if at >= self.end {
+            return None;
+        }
+        let value = at + self.stride;
+        self.next = value + 1 + self.tape.item(value).nested();
+        Some(at)
+    }
+}

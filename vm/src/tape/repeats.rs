@@ -1,0 +1,97 @@
+//! Finds and removes the members that a later member with the same key replaces.
+//!
+//! Repeated keys are rare and seldom change a verdict, so neither tape looks for them up front.
+//! The machine asks here only at the points where one would matter.
+
+use std::hash::BuildHasher;
+
+use foldhash::fast::RandomState;
+use smallvec::SmallVec;
+
+use super::{Item, Kind, Tape};
+
+/// Up to this many keys, comparing all pairs is faster than sorting.
+const FEW_KEYS: usize = 16;
+
+#[derive(Default)]
+pub(crate) struct RepeatFinder {
+    /// Seeded at random, so that keys cannot be chosen to collide.
+    hasher: RandomState,
+    /// Hash and position of each key of one object.
+    keys: Vec<(u64, usize)>,
+}
+
+impl RepeatFinder {
+    /// Whether the object at `at` has a key twice.
+    pub(crate) fn has_repeats<'t>(&mut self, tape: impl Tape<'t>, at: usize) -> bool {
+        let mut found = false;
+        self.each_repeat(tape, at, |_, _| found = true);
+        found
+    }
+
+    /// Every pair of a key and the next equal key of its object, ordered by the first.
+    pub(crate) fn repeats<'t>(&mut self, tape: impl Tape<'t>) -> Vec<(usize, usize)> {
+        let mut repeats = Vec::new();
+        for at in (0..tape.len()).filter(|&at| tape.item(at).kind() == Kind::Object) {
+            self.each_repeat(tape, at, |earlier, later| repeats.push((earlier, later)));
+        }
+        repeats.sort_unstable();
+        repeats
+    }
+
+    fn each_repeat<'t>(&mut self, tape: impl Tape<'t>, at: usize, mut found: impl FnMut(usize, usize)) {
+        if !may_repeat(tape, at) {
+            return;
+        }
+        let text = |key: usize| tape.item(key).raw();
+        self.keys.clear();
+        self.keys.extend(tape.keys(at).map(|key| (self.hasher.hash_one(text(key)), key)));
+        self.keys.sort_unstable();
+        for run in self.keys.chunk_by(|a, b| a.0 == b.0) {
+            for (index, &(_, key)) in run.iter().enumerate() {
+                let later = run[index + 1..].iter().find(|other| text(other.1) == text(key));
+                later.inspect(|later| found(key, later.1));
+            }
+        }
+    }
+
+    /// `tokens` without the earlier member of each of `repeats`. `resized` gives a container's token
+    /// a new count of nested tokens.
+    pub(crate) fn without<'t, T: Copy>(
+        tape: impl Tape<'t>,
+        tokens: &[T],
+        repeats: &[(usize, usize)],
+        resized: impl Fn(T, usize) -> T,
+    ) -> Vec<T> {
+        let mut dropped = vec![false; tape.len()];
+        for &(key, _) in repeats {
+            if !dropped[key] {
+                dropped[key..tape.after(key + 1)].fill(true);
+            }
+        }
+        let mut kept_before = vec![0; tape.len() + 1];
+        for (at, &dropped) in dropped.iter().enumerate() {
+            kept_before[at + 1] = kept_before[at] + usize::from(!dropped);
+        }
+        let kept = (0..tape.len()).filter(|&at| !dropped[at]);
+        kept.map(|at| match tape.item(at).nested() {
+            0 => tokens[at],
+            _ => resized(tokens[at], kept_before[tape.after(at)] - kept_before[at + 1]),
+        })
+        .collect()
+    }
+}
+
+/// A quick test that clears most small objects.
+#[inline]
+fn may_repeat<'t>(tape: impl Tape<'t>, at: usize) -> bool {
+    let mut seen = SmallVec::<[u64; FEW_KEYS]>::new();
+    for key in tape.keys(at) {
+        let digest = tape.item(key).key().digest();
+        if seen.len() == FEW_KEYS || seen.contains(&digest) {
+            return true;
+        }
+        seen.push(digest);
+    }
+    false
+}
