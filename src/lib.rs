@@ -2,6 +2,25 @@
 
 #![forbid(unsafe_code)]
 
+mod compile;
+mod diagnostic;
+mod explain;
 mod format;
+mod ir;
+mod limits;
+mod notation;
 mod pattern;
+mod pointer;
+mod schema;
+mod source;
 mod stack;
+mod syntax;
+mod validator;
+mod wording;
+
+pub use diagnostic::{SchemaError, SchemaErrorKind, SourceLocation, Warning};
+pub use explain::Rejection;
+pub use limits::{Limit, Limits};
+pub use notation::{Direction, Draft, Notation, UnknownName};
+pub use schema::{Schema, SchemaBuilder};
+pub use validator::{DeserializeError, Validator};

@@ -1,0 +1,143 @@
+//! What every front end works with: the documents, the options, and the graph being built.
+
+use std::fmt;
+use std::sync::Arc;
+
+use bumpalo::Bump;
+use foldhash::{HashMap, HashSet};
+use tapeline_vm::{Cache, OutOfWork, TextTest, Work};
+
+use crate::Warning;
+use crate::diagnostic::Fault;
+use crate::ir::{Check, Format, FormatId, Ir, Node, NodeId, PatternId, Rule};
+use crate::pattern::{Flags, Pattern};
+use crate::schema::Options;
+use crate::source::{self, Data, Json, Loader, Located, Origin, SourceId, Span};
+use crate::wording::Quoted;
+
+pub(crate) struct Lowering<'a, 'o> {
+    pub(crate) arena: &'a Bump,
+    pub(crate) options: &'o Options,
+    pub(crate) loader: Loader<'o>,
+    pub(crate) ir: Ir<'a>,
+    pub(crate) warnings: Vec<Warning>,
+    documents: HashMap<SourceId, Located<'a>>,
+    patterns: HashMap<(&'a str, Flags), PatternId>,
+    formats: HashMap<(&'a str, bool), FormatId>,
+    warned: HashSet<(SourceId, Span, String)>,
+}
+
+impl<'a, 'o> Lowering<'a, 'o> {
+    pub(crate) fn new(arena: &'a Bump, options: &'o Options, loader: Loader<'o>) -> Self {
+        let (ir, warnings, documents, patterns, formats, warned) = Default::default();
+        Self { arena, options, loader, ir, warnings, documents, patterns, formats, warned }
+    }
+
+    /// The top of a loaded document that is written in JSON or YAML.
+    pub(crate) fn document(&mut self, id: SourceId) -> Result<Located<'a>, Fault> {
+        if let Some(&document) = self.documents.get(&id) {
+            return Ok(document);
+        }
+        let parsed = source::parse(self.arena, self.loader.sources.get(id), self.options.allow_comments, &self.options.limits);
+        let json = &*self.arena.alloc(parsed.map_err(|error| Fault::syntax(id, error))?);
+        let document = Located::new(self.arena, json, Origin::root(id, json.span));
+        self.documents.insert(id, document);
+        Ok(document)
+    }
+
+    /// Warns once, however often the place is lowered.
+    pub(crate) fn warn(&mut self, at: Origin<'_>, message: impl Into<String>) {
+        let message = message.into();
+        if self.warned.insert((at.source, at.span, message.clone())) {
+            self.warnings.push(Warning::new(message, self.loader.sources.locate(at.source, at.span)));
+        }
+    }
+
+    pub(crate) fn slice<T: Copy>(&self, items: &[T]) -> &'a [T] {
+        self.arena.alloc_slice_copy(items)
+    }
+
+    /// A value that stands in no document, such as a literal type's.
+    pub(crate) fn json(&self, data: Data<'a>) -> &'a Json<'a> {
+        self.arena.alloc(data.into())
+    }
+
+    /// Adds a node of `rules`, with no name or annotations.
+    pub(crate) fn node(&mut self, rules: &[Rule<'a>], origin: Origin<'a>) -> NodeId {
+        self.ir.add(Node::new(self.slice(rules), origin))
+    }
+
+    /// Adds a node of one rule.
+    pub(crate) fn node_of(&mut self, check: impl Into<Check<'a>>, keyword: &'a str, origin: Origin<'a>) -> NodeId {
+        self.node(&[Rule::new(check.into(), keyword, origin)], origin)
+    }
+
+    /// Refuses a schema that has grown, by expanding `what`, beyond what its size limit could spell out.
+    pub(crate) fn check_growth(&self, what: &str, at: Origin<'_>) -> Result<(), Fault> {
+        const BYTES_PER_NODE: usize = 64;
+        const LEAST: usize = 1 << 16;
+        let most = (self.options.limits.schema_bytes() / BYTES_PER_NODE).max(LEAST);
+        if self.ir.node_count() <= most {
+            return Ok(());
+        }
+        Err(Fault::limit(at, format!("expanding {what} takes the schema over {most} subschemas, the most that the schema size limit allows")))
+    }
+
+    /// Compiles the ECMA-262 pattern `source`, once for all its uses.
+    pub(crate) fn pattern(&mut self, source: &'a str, flags: Flags, at: Origin<'_>) -> Result<PatternId, Fault> {
+        if let Some(&id) = self.patterns.get(&(source, flags)) {
+            return Ok(id);
+        }
+        let pattern = Pattern::new(source, flags).map_err(|error| Fault::invalid(at, format!("bad pattern {}: {error}", Quoted(source))))?;
+        let id = self.ir.add_pattern(pattern);
+        self.patterns.insert((source, flags), id);
+        Ok(id)
+    }
+
+    /// The format that the host registered as `name`, or else JSON Schema 2020-12's.
+    pub(crate) fn format(&mut self, name: &'a str) -> Option<FormatId> {
+        self.host_format(name).or_else(|| crate::format::standard(name).map(|format| self.standard_format(format)))
+    }
+
+    /// The format that the host registered as `name`.
+    pub(crate) fn host_format(&mut self, name: &'a str) -> Option<FormatId> {
+        let test = Arc::clone(self.options.formats.get(name)?);
+        let add = || self.ir.add_format(Format { name, is_standard: false, test });
+        Some(*self.formats.entry((name, false)).or_insert_with(add))
+    }
+
+    pub(crate) fn standard_format(&mut self, format: crate::format::Standard) -> FormatId {
+        let name = format.name;
+        let add = || self.ir.add_format(Format { name, is_standard: true, test: Predicate::shared(name, format.test) });
+        *self.formats.entry((name, true)).or_insert_with(add)
+    }
+
+    /// A format of the notation's own. `name` completes "the string is not a valid …".
+    pub(crate) fn own_format(&mut self, name: &'a str, test: impl Fn(&str) -> bool + Send + Sync + 'static) -> FormatId {
+        self.ir.add_format(Format { name, is_standard: false, test: Predicate::shared(name, test) })
+    }
+}
+
+/// A function on strings that takes time in proportion to their length.
+struct Predicate<F> {
+    name: Box<str>,
+    test: F,
+}
+
+impl<F: Fn(&str) -> bool + Send + Sync + 'static> Predicate<F> {
+    fn shared(name: &str, test: F) -> Arc<dyn TextTest> {
+        Arc::new(Self { name: name.into(), test })
+    }
+}
+
+impl<F: Fn(&str) -> bool + Send + Sync> TextTest for Predicate<F> {
+    fn test(&self, text: &str, _: &mut Cache, _: &mut Work) -> Result<bool, OutOfWork> {
+        Ok((self.test)(text))
+    }
+}
+
+impl<F> fmt::Display for Predicate<F> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.name)
+    }
+}

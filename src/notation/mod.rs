@@ -1,0 +1,34 @@
+//! The front ends: each reads one notation, checks it, and lowers it to the IR.
+
+mod lowering;
+mod names;
+
+pub(crate) use lowering::Lowering;
+pub use names::{Direction, Draft, Notation, UnknownName};
+
+use crate::diagnostic::Fault;
+use crate::ir::NodeId;
+use crate::source::Origin;
+
+/// Settles the notation of the root document and lowers its entry.
+pub(crate) fn lower(cx: &mut Lowering<'_, '_>) -> Result<(Notation, NodeId), Fault> {
+    let notation = cx.options.notation.unwrap_or(Notation::JsonSchema);
+    let root = match notation {
+        Notation::JsonSchema | Notation::OpenApi | Notation::UiSchema | Notation::Cell => missing(notation),
+
+        Notation::Jtd => missing(notation),
+
+        Notation::JsonType => missing(notation),
+
+        Notation::XType => missing(notation),
+
+        Notation::TypeBox => missing(notation),
+
+        Notation::TypeScript => missing(notation),
+    }?;
+    Ok((notation, root))
+}
+
+fn missing(notation: Notation) -> Result<NodeId, Fault> {
+    Err(Fault::unsupported(Origin::NOWHERE, format!("{notation} has no front end")))
+}

@@ -1,0 +1,167 @@
+//! The options of a schema.
+
+use std::error::Error;
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use tapeline_vm::TextTest;
+
+use crate::source::{Access, uri};
+use crate::{Direction, Draft, Limits, Notation, Schema, SchemaError};
+
+/// Sets the options of a [`Schema`], then compiles it. One builder can compile many.
+///
+/// ```
+/// use tapeline::{Draft, Schema};
+///
+/// let schema = Schema::builder()
+///     .draft(Draft::Draft7)
+///     .assert_formats(true)
+///     .resource("id.json", r#"{"format": "ipv4"}"#)
+///     .compile(r#"{"items": {"$ref": "id.json"}}"#)?;
+/// assert!(!schema.is_valid(br#"["1.2.3"]"#));
+/// # Ok::<(), tapeline::SchemaError>(())
+/// ```
+#[derive(Clone, Default)]
+#[must_use]
+pub struct SchemaBuilder {
+    pub(crate) options: Options,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Options {
+    pub(crate) notation: Option<Notation>,
+    pub(crate) entry: Option<String>,
+    pub(crate) draft: Option<Draft>,
+    pub(crate) assert_formats: bool,
+    pub(crate) direction: Option<Direction>,
+    pub(crate) closed: bool,
+    pub(crate) allow_comments: bool,
+    pub(crate) access: Access,
+    /// Whether the root is a file, whose notation may be detected.
+    pub(crate) from_file: bool,
+
+    pub(crate) formats: HashMap<String, Arc<dyn TextTest>>,
+
+    pub(crate) reject_repeated_keys: bool,
+    pub(crate) limits: Limits,
+    pub(crate) unoptimized: bool,
+}
+
+impl SchemaBuilder {
+    /// Reads the schema in `notation`. Without this, text is JSON Schema, and a file is in the notation
+    /// that it shows unambiguous signs of, or else JSON Schema.
+    pub fn notation(mut self, notation: Notation) -> Self {
+        self.options.notation = Some(notation);
+        self
+    }
+
+    /// Picks one of the types or schemas that the document defines, by name or by JSON Pointer.
+    pub fn entry(mut self, entry: impl Into<String>) -> Self {
+        self.options.entry = Some(entry.into());
+        self
+    }
+
+    /// Sets the draft of JSON Schema documents that have no `$schema`. The default is 2020-12.
+    pub fn draft(mut self, draft: Draft) -> Self {
+        self.options.draft = Some(draft);
+        self
+    }
+
+    /// Makes `format` a check in JSON Schema, where by default it only annotates.
+    pub fn assert_formats(mut self, assert: bool) -> Self {
+        self.options.assert_formats = assert;
+        self
+    }
+
+    /// Applies OpenAPI's `readOnly` and `writeOnly`, which by default only annotate.
+    pub fn direction(mut self, direction: Direction) -> Self {
+        self.options.direction = Some(direction);
+        self
+    }
+
+    /// Makes TypeScript's object types reject the keys that they do not declare.
+    pub fn closed(mut self, closed: bool) -> Self {
+        self.options.closed = closed;
+        self
+    }
+
+    /// Accepts comments and trailing commas in schema documents, as `.jsonc` files always do.
+    pub fn allow_comments(mut self, allow: bool) -> Self {
+        self.options.allow_comments = allow;
+        self
+    }
+
+    /// Supplies a document to refer to. `name` is a URI, or a path relative to the root document.
+    pub fn resource(mut self, name: impl Into<String>, text: impl AsRef<str>) -> Self {
+        self.options.access.resources.push((name.into(), text.as_ref().into()));
+        self
+    }
+
+    /// Supplies a file to refer to, by its path or by an id in it.
+    pub fn resource_file(mut self, path: impl Into<PathBuf>) -> Self {
+        self.options.access.resource_files.push(path.into());
+        self
+    }
+
+    /// Reads the documents whose URIs start with `prefix` from `folder`.
+    pub fn map(mut self, prefix: impl Into<String>, folder: impl Into<PathBuf>) -> Self {
+        self.options.access.maps.push((prefix.into(), folder.into()));
+        self
+    }
+
+    /// Asks `retrieve` for the text of each document that is found nowhere else, given its absolute URI.
+    /// It answers `None` for a document that it does not have.
+    pub fn retriever(
+        mut self,
+        retrieve: impl Fn(&str) -> Result<Option<String>, Box<dyn Error + Send + Sync>> + Send + Sync + 'static,
+    ) -> Self {
+        self.options.access.retriever = Some(Arc::new(retrieve));
+        self
+    }
+
+    /// Refuses references to files outside `folder`, symbolic links followed. The files and folders that
+    /// this builder names stay readable.
+    pub fn confine_to(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.options.access.confinement = Some(folder.into());
+        self
+    }
+
+    /// Rejects a record in which an object has a key twice. By default the last one counts.
+    pub fn reject_repeated_keys(mut self, reject: bool) -> Self {
+        self.options.reject_repeated_keys = reject;
+        self
+    }
+
+    /// Replaces the default limits.
+    pub fn limits(mut self, limits: Limits) -> Self {
+        self.options.limits = limits;
+        self
+    }
+
+    /// Switches the optimizer, which is on by default and changes no verdict.
+    pub fn optimize(mut self, optimize: bool) -> Self {
+        self.options.unoptimized = !optimize;
+        self
+    }
+
+    /// Compiles `text`. Its references reach no files but those that this builder names.
+    pub fn compile(&self, text: &str) -> Result<Schema, SchemaError> {
+        Schema::build(self.options.clone(), |loader| loader.start_with_text(uri::TEXT_ROOT, "schema", text))
+    }
+
+    /// Compiles the file at `path`. Its references reach the files beside it.
+    pub fn compile_file(&self, path: impl AsRef<Path>) -> Result<Schema, SchemaError> {
+        let options = Options { from_file: true, ..self.options.clone() };
+        Schema::build(options, |loader| loader.start_with_file(path.as_ref()))
+    }
+}
+
+impl fmt::Debug for SchemaBuilder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Options { notation, entry, .. } = &self.options;
+        f.debug_struct("SchemaBuilder").field("notation", notation).field("entry", entry).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,184 @@
+//! Finds the documents that a schema refers to. It never uses the network.
+
+use std::error::Error;
+use std::fs::File;
+use std::io::{self, ErrorKind, Read};
+use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use super::{Origin, Source, SourceId, Sources, uri};
+use crate::diagnostic::Fault;
+use crate::wording::Quoted;
+use crate::{SchemaErrorKind, syntax};
+
+/// The host's way to supply the document with a given URI.
+pub(crate) type Retriever = dyn Fn(&str) -> Result<Option<String>, Box<dyn Error + Send + Sync>> + Send + Sync;
+
+/// Where documents may come from, besides the files beside a schema that is itself a file.
+#[derive(Clone, Default)]
+pub(crate) struct Access {
+    /// Texts by name: a URI, absolute or relative to the root document.
+    pub(crate) resources: Vec<(String, Arc<str>)>,
+    pub(crate) resource_files: Vec<PathBuf>,
+    /// URI prefixes and the folders that stand for them.
+    pub(crate) maps: Vec<(String, PathBuf)>,
+    pub(crate) retriever: Option<Arc<Retriever>>,
+    /// The one folder in which references may reach files.
+    pub(crate) confinement: Option<PathBuf>,
+}
+
+pub(crate) struct Loader<'o> {
+    access: &'o Access,
+    pub(crate) sources: Sources,
+    by_uri: HashMap<String, SourceId>,
+    supplied: Vec<SourceId>,
+    /// The root's path as it was given. Without one, no file is read but those the caller names.
+    root_path: Option<PathBuf>,
+    size_limit: usize,
+    size: usize,
+}
+
+impl<'o> Loader<'o> {
+    pub(crate) fn new(access: &'o Access, size_limit: usize) -> Self {
+        let (sources, by_uri, supplied) = Default::default();
+        Self { access, sources, by_uri, supplied, root_path: None, size_limit, size: 0 }
+    }
+
+    /// Takes `text` as the root document, then the supplied documents.
+    pub(crate) fn start_with_text(&mut self, uri: &str, name: &str, text: &str) -> Result<(), Fault> {
+        self.add(uri.to_owned(), name.to_owned(), text.into())?;
+        self.add_supplied()
+    }
+
+    /// Takes the file at `path` as the root document, then the supplied documents.
+    pub(crate) fn start_with_file(&mut self, path: &Path) -> Result<(), Fault> {
+        self.root_path = Some(path.to_owned());
+        self.add_file(path)?;
+        self.add_supplied()
+    }
+
+    /// The documents that the caller supplied beside the root.
+    pub(crate) fn supplied(&self) -> &[SourceId] {
+        &self.supplied
+    }
+
+    /// The document with the absolute, normalized `uri`, if there is one. `at` refers to it.
+    pub(crate) fn load(&mut self, uri: &str, at: Origin<'_>) -> Result<Option<SourceId>, Fault> {
+        if let Some(&id) = self.by_uri.get(uri) {
+            return Ok(Some(id));
+        }
+        let failed = |what: &str, error: &dyn Error| Fault::new(SchemaErrorKind::Io, at, format!("cannot read {}: {error}", Quoted(what)));
+        for (path, confined) in self.mapped_path(uri).map(|path| (path, false)).into_iter().chain(self.own_path(uri).map(|path| (path, true))) {
+            let name = self.name_of(&path);
+            match self.read_referred(&path, confined) {
+                Ok(Some(bytes)) => return self.add(uri.to_owned(), name, bytes).map(Some),
+                Ok(None) => {}
+                Err(error) => return Err(failed(&name, &error)),
+            }
+        }
+        let Some(retriever) = &self.access.retriever else { return Ok(None) };
+        let text = retriever(uri).map_err(|error| failed(uri, &*error))?;
+        text.map(|text| self.add(uri.to_owned(), uri.to_owned(), text.into_bytes())).transpose()
+    }
+
+    /// The document that the URI reference `reference` names from the document that holds `at`.
+    pub(crate) fn load_beside(&mut self, reference: &str, at: Origin<'_>) -> Result<Option<SourceId>, Fault> {
+        match uri::resolve(&self.sources.get(at.source).uri, reference) {
+            Some(uri) => self.load(&uri, at),
+            None => Ok(None),
+        }
+    }
+
+    /// Adds a document that the library carries, or finds it again. It counts against no limit.
+    pub(crate) fn built_in(&mut self, uri: &str, text: impl FnOnce() -> String) -> SourceId {
+        let add = || self.sources.push(Source::new(uri.to_owned(), uri.to_owned(), text()));
+        *self.by_uri.entry(uri.to_owned()).or_insert_with(add)
+    }
+
+    fn add_supplied(&mut self) -> Result<(), Fault> {
+        for (name, text) in &self.access.resources {
+            let uri = uri::resolve(&self.sources.get(SourceId::ROOT).uri, name);
+            let uri = uri.ok_or_else(|| Fault::unplaced(SchemaErrorKind::Invalid, format!("the resource name {} is not a URI", Quoted(name))))?;
+            let id = self.add(uri, name.clone(), text.as_bytes().to_vec())?;
+            self.supplied.push(id);
+        }
+        for path in &self.access.resource_files {
+            let id = self.add_file(path)?;
+            self.supplied.push(id);
+        }
+        self.supplied.retain(|&id| id != SourceId::ROOT);
+        self.supplied.sort_unstable();
+        self.supplied.dedup();
+        Ok(())
+    }
+
+    fn add_file(&mut self, path: &Path) -> Result<SourceId, Fault> {
+        let name = path.display().to_string();
+        let failed = |error| Fault::unplaced(SchemaErrorKind::Io, format!("cannot read {}: {error}", Quoted(&name)));
+        let bytes = self.read(path).map_err(failed)?;
+        self.add(uri::from_path(path).map_err(failed)?, name.clone(), bytes)
+    }
+
+    /// Adds a document, unless one with its URI is there already.
+    fn add(&mut self, uri: String, name: String, bytes: Vec<u8>) -> Result<SourceId, Fault> {
+        if let Some(&id) = self.by_uri.get(&uri) {
+            return Ok(id);
+        }
+        self.size += bytes.len();
+        if self.size > self.size_limit {
+            let message = format!("with {}, the schema is larger than the schema size limit of {} bytes", Quoted(&name), self.size_limit);
+            return Err(Fault::unplaced(SchemaErrorKind::Limit, message));
+        }
+        let (text, error) = match syntax::decode(bytes) {
+            Ok(text) => (text, None),
+            Err((text, error)) => (text, Some(error)),
+        };
+        let id = self.sources.push(Source::new(uri.clone(), name, text));
+        self.by_uri.insert(uri, id);
+        error.map_or(Ok(id), |error| Err(Fault::syntax(id, error)))
+    }
+
+    /// The file under the longest mapped prefix of `uri`. It cannot lie outside that prefix's folder.
+    fn mapped_path(&self, uri: &str) -> Option<PathBuf> {
+        let matching = self.access.maps.iter().filter(|(prefix, _)| uri.starts_with(prefix));
+        let (prefix, folder) = matching.max_by_key(|(prefix, _)| prefix.len())?;
+        let rest = uri::decode(&uri[prefix.len()..])?;
+        let rest = Path::new(rest.trim_start_matches('/'));
+        let stays_inside = rest.components().all(|component| matches!(component, Component::Normal(_)));
+        stays_inside.then(|| if rest.as_os_str().is_empty() { folder.clone() } else { folder.join(rest) })
+    }
+
+    fn own_path(&self, uri: &str) -> Option<PathBuf> {
+        self.root_path.as_ref().and_then(|_| uri::to_path(uri))
+    }
+
+    /// Where the user gave a relative root, paths below the working folder are shown relative too.
+    fn name_of(&self, path: &Path) -> String {
+        let here = self.root_path.as_ref().filter(|root| root.is_relative()).and_then(|_| std::env::current_dir().ok());
+        here.and_then(|here| path.strip_prefix(here).ok()).unwrap_or(path).display().to_string()
+    }
+
+    /// Reads a file that a schema names. Only regular files count: a pipe or a device could block.
+    fn read_referred(&self, path: &Path, confined: bool) -> io::Result<Option<Vec<u8>>> {
+        let absent = |error: &io::Error| matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory | ErrorKind::InvalidFilename | ErrorKind::InvalidInput);
+        let real = match path.canonicalize() {
+            Err(error) if absent(&error) => return Ok(None),
+            real => real?,
+        };
+        if let Some(folder) = self.access.confinement.as_ref().filter(|_| confined)
+            && !real.starts_with(folder.canonicalize()?)
+        {
+            return Err(io::Error::other(format!("references are confined to {}", Quoted(&folder.display().to_string()))));
+        }
+        real.is_file().then(|| self.read(&real)).transpose()
+    }
+
+    /// Reads no more than shows that the size limit is passed.
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        File::open(path)?.take(self.size_limit as u64 + 1).read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+}

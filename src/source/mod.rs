@@ -1,0 +1,110 @@
+//! The documents that a schema is made of: their text, their JSON, and places in them.
+
+mod json;
+mod loader;
+mod located;
+mod origin;
+mod parse;
+pub(crate) mod uri;
+
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+pub(crate) use json::{Data, Json, Member};
+pub(crate) use loader::{Access, Loader, Retriever};
+pub(crate) use located::Located;
+pub(crate) use origin::Origin;
+pub(crate) use parse::parse;
+
+use crate::SourceLocation;
+
+/// One document's text.
+#[derive(Debug)]
+pub(crate) struct Source {
+    /// The absolute URI that it was found under.
+    pub(crate) uri: String,
+    /// What messages call it.
+    pub(crate) name: String,
+    pub(crate) text: String,
+    /// For every [`Source::STRIDE`] bytes, the line and column there.
+    marks: OnceLock<Vec<(usize, usize)>>,
+}
+
+impl Source {
+    const STRIDE: usize = 1024;
+
+    pub(crate) fn new(uri: String, name: String, text: String) -> Self {
+        Self { uri, name, text, marks: OnceLock::new() }
+    }
+
+    /// The line and column of the byte at `offset`, both from 1.
+    pub(crate) fn line_and_column(&self, offset: usize) -> (usize, usize) {
+        let text = self.text.as_bytes();
+        let marks = self.marks.get_or_init(|| {
+            let mut chunks = text.chunks(Self::STRIDE);
+            std::iter::successors(Some((1, 1)), |&mark| Some(advance(mark, chunks.next()?))).collect()
+        });
+        let offset = offset.min(text.len());
+        advance(marks[offset / Self::STRIDE], &text[offset - offset % Self::STRIDE..offset])
+    }
+}
+
+/// The line and column after `text`, which starts at `line` and `column`. Columns count characters.
+pub(crate) fn advance((line, column): (usize, usize), text: &[u8]) -> (usize, usize) {
+    let characters = |text: &[u8]| text.iter().filter(|&&byte| byte as i8 >= -0x40).count();
+    match memchr::memrchr(b'\n', text) {
+        Some(last) => (line + memchr::memchr_iter(b'\n', text).count(), 1 + characters(&text[last + 1..])),
+        None => (line, column + characters(text)),
+    }
+}
+
+/// An index into [`Sources`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct SourceId(u32);
+
+impl SourceId {
+    /// The document that the schema was compiled from.
+    pub(crate) const ROOT: Self = Self(0);
+}
+
+/// Every document that a schema has read, the root first.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Sources(Vec<Arc<Source>>);
+
+impl Sources {
+    pub(crate) fn get(&self, id: SourceId) -> &Source {
+        &self.0[id.0 as usize]
+    }
+
+    pub(crate) fn locate(&self, id: SourceId, span: Span) -> SourceLocation {
+        SourceLocation::new(Arc::clone(&self.0[id.0 as usize]), span)
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &Source> {
+        self.0.iter().map(Arc::as_ref)
+    }
+
+    fn push(&mut self, source: Source) -> SourceId {
+        self.0.push(Arc::new(source));
+        SourceId(self.0.len() as u32 - 1)
+    }
+}
+
+/// A range of bytes in a document, which the schema size limit keeps below 2^32.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Span {
+    start: u32,
+    end: u32,
+}
+
+impl Span {
+    pub(crate) fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+impl From<Range<usize>> for Span {
+    fn from(range: Range<usize>) -> Self {
+        Self { start: range.start as u32, end: range.end as u32 }
+    }
+}

@@ -1,0 +1,59 @@
+//! URIs of documents, and their relation to paths.
+
+use std::borrow::Cow;
+use std::path::{Component, Path, PathBuf};
+
+use fluent_uri::{Uri, UriRef};
+use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, percent_encode, utf8_percent_encode};
+
+/// The URI of a schema given as text. It is hierarchical, so relative names resolve beside it.
+pub(crate) const TEXT_ROOT: &str = "tapeline:///schema";
+
+/// What people write in references although a URI cannot hold it.
+const STRAY: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b'<').add(b'>').add(b'\\').add(b'^').add(b'`').add(b'{').add(b'|').add(b'}');
+const NOT_IN_FRAGMENT: &AsciiSet = &STRAY.add(b'%').add(b'#').add(b'[').add(b']');
+const NOT_IN_SEGMENT: &AsciiSet = &NOT_IN_FRAGMENT.add(b'?').add(b'/');
+
+/// The part of `reference` before any `#`, and the part after it, still encoded.
+pub(crate) fn split_fragment(reference: &str) -> (&str, &str) {
+    reference.split_once('#').unwrap_or((reference, ""))
+}
+
+/// The normalized URI that `reference` names from `base`, without a fragment.
+pub(crate) fn resolve(base: &str, reference: &str) -> Option<String> {
+    let reference: Cow<'_, str> = utf8_percent_encode(split_fragment(reference).0, STRAY).into();
+    let base = Uri::parse(split_fragment(base).0).ok()?;
+    Some(UriRef::parse(&*reference).ok()?.resolve_against(&base).ok()?.normalize().into_string())
+}
+
+/// `text` without its percent-encoding, unless that hides bytes that are not UTF-8.
+pub(crate) fn decode(text: &str) -> Option<Cow<'_, str>> {
+    percent_decode_str(text).decode_utf8().ok()
+}
+
+/// `pointer` as the fragment of a URI.
+pub(crate) fn encode_fragment(pointer: &str) -> Cow<'_, str> {
+    utf8_percent_encode(pointer, NOT_IN_FRAGMENT).into()
+}
+
+/// A relative path with `/` separators as a URI reference.
+pub(crate) fn encode_path(path: &str) -> String {
+    path.split('/').map(|segment| utf8_percent_encode(segment, NOT_IN_SEGMENT).to_string()).collect::<Vec<_>>().join("/")
+}
+
+/// The `file:` URI of `path`.
+pub(crate) fn from_path(path: &Path) -> std::io::Result<String> {
+    let mut uri = String::from("file://");
+    for component in std::path::absolute(path)?.components().filter(|component| *component != Component::RootDir) {
+        uri.push('/');
+        uri.extend(percent_encode(component.as_os_str().as_encoded_bytes(), NOT_IN_SEGMENT));
+    }
+    Ok(resolve(TEXT_ROOT, &uri).unwrap_or(uri))
+}
+
+/// The path that a `file:` URI of this machine names.
+pub(crate) fn to_path(uri: &str) -> Option<PathBuf> {
+    let path = uri.strip_prefix("file://").filter(|path| path.starts_with('/'))?;
+    // On Windows the drive letter follows the slash.
+    Some(PathBuf::from(&*decode(&path[usize::from(cfg!(windows))..])?))
+}

@@ -1,0 +1,41 @@
+//! Pieces that messages of every kind share.
+
+use std::fmt::{self, Write};
+
+/// Shows text in double quotes, with control and invisible characters escaped, and cut if it is long.
+pub(crate) struct Quoted<'a>(pub(crate) &'a str);
+
+impl fmt::Display for Quoted<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const SHOWN: usize = 120;
+        let shown = self.0.char_indices().nth(SHOWN).map_or(self.0, |(end, _)| &self.0[..end]);
+        write!(f, "{shown:?}")?;
+        if shown.len() < self.0.len() { f.write_char('…') } else { Ok(()) }
+    }
+}
+
+/// The one of `candidates` that `word` is most likely a slip for.
+pub(crate) fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    const LONGEST: usize = 64;
+    if word.len() > LONGEST {
+        return None;
+    }
+    let folded = word.to_lowercase();
+    let tolerance = (folded.chars().count() / 3).min(3);
+    let near = candidates.into_iter().filter(|name| *name != word && name.len().abs_diff(word.len()) <= tolerance);
+    near.map(|name| (strsim::osa_distance(&folded, &name.to_lowercase()), name))
+        .filter(|&(distance, _)| distance <= tolerance)
+        .min_by_key(|&(distance, _)| distance)
+        .map(|(_, name)| name)
+}
+
+/// Up to a dozen of `names`, quoted and joined by commas, and how many more there are.
+pub(crate) fn listing<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+    const SHOWN: usize = 12;
+    let mut names = names.into_iter();
+    let shown = names.by_ref().take(SHOWN).map(|name| Quoted(name).to_string()).collect::<Vec<_>>().join(", ");
+    match names.count() {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
+}
