@@ -37,7 +37,11 @@ pub enum SchemaErrorKind {
 }
 
 impl SchemaError {
-    pub(crate) fn new(kind: SchemaErrorKind, message: String, location: Option<SourceLocation>) -> Self {
+    pub(crate) fn new(
+        kind: SchemaErrorKind,
+        message: String,
+        location: Option<SourceLocation>,
+    ) -> Self {
         Self(Box::new(Refusal { kind, message, location }))
     }
 
@@ -164,11 +168,19 @@ impl Fault {
 
     pub(crate) fn syntax(source: SourceId, error: SyntaxError) -> Self {
         let kind = if error.is_limit { SchemaErrorKind::Limit } else { SchemaErrorKind::Syntax };
-        Self { kind, message: error.message, place: Some((source, (error.offset..error.offset).into())) }
+        Self {
+            kind,
+            message: error.message,
+            place: Some((source, (error.offset..error.offset).into())),
+        }
     }
 
     pub(crate) fn into_error(self, sources: &Sources) -> SchemaError {
-        SchemaError::new(self.kind, self.message, self.place.map(|(source, span)| sources.locate(source, span)))
+        SchemaError::new(
+            self.kind,
+            self.message,
+            self.place.map(|(source, span)| sources.locate(source, span)),
+        )
     }
 
     pub(crate) fn invalid(at: Origin<'_>, message: impl Into<String>) -> Self {

@@ -108,10 +108,18 @@ pub enum Limit {
 impl fmt::Display for Limit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Limit::Depth(depth) => write!(f, "arrays and objects nest deeper than the depth limit of {depth}"),
-            Limit::RecordBytes(bytes) => write!(f, "the record is larger than the record size limit of {bytes} bytes"),
-            Limit::Work(factor) => write!(f, "checking the record takes more than the work limit (factor {factor})"),
-            Limit::Cycle => f.write_str("the record reaches a reference cycle in the schema that consumes no data"),
+            Limit::Depth(depth) => {
+                write!(f, "arrays and objects nest deeper than the depth limit of {depth}")
+            }
+            Limit::RecordBytes(bytes) => {
+                write!(f, "the record is larger than the record size limit of {bytes} bytes")
+            }
+            Limit::Work(factor) => {
+                write!(f, "checking the record takes more than the work limit (factor {factor})")
+            }
+            Limit::Cycle => f.write_str(
+                "the record reaches a reference cycle in the schema that consumes no data",
+            ),
         }
     }
 }

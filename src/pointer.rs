@@ -30,6 +30,7 @@ fn unescape(token: &str) -> Option<Cow<'_, str>> {
 
 /// The array index that `token` spells: digits with no leading zero.
 pub(crate) fn index(token: &str) -> Option<usize> {
-    let plain = token.bytes().all(|byte| byte.is_ascii_digit()) && (token == "0" || !token.starts_with('0'));
+    let plain = token.bytes().all(|byte| byte.is_ascii_digit())
+        && (token == "0" || !token.starts_with('0'));
     plain.then(|| token.parse().ok()).flatten()
 }

@@ -15,14 +15,19 @@ impl fmt::Display for Quoted<'_> {
 }
 
 /// The one of `candidates` that `word` is most likely a slip for.
-pub(crate) fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+pub(crate) fn closest<'a>(
+    word: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
     const LONGEST: usize = 64;
     if word.len() > LONGEST {
         return None;
     }
     let folded = word.to_lowercase();
     let tolerance = (folded.chars().count() / 3).min(3);
-    let near = candidates.into_iter().filter(|name| *name != word && name.len().abs_diff(word.len()) <= tolerance);
+    let near = candidates
+        .into_iter()
+        .filter(|name| *name != word && name.len().abs_diff(word.len()) <= tolerance);
     near.map(|name| (strsim::osa_distance(&folded, &name.to_lowercase()), name))
         .filter(|&(distance, _)| distance <= tolerance)
         .min_by_key(|&(distance, _)| distance)
@@ -33,7 +38,12 @@ pub(crate) fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a s
 pub(crate) fn listing<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     const SHOWN: usize = 12;
     let mut names = names.into_iter();
-    let shown = names.by_ref().take(SHOWN).map(|name| Quoted(name).to_string()).collect::<Vec<_>>().join(", ");
+    let shown = names
+        .by_ref()
+        .take(SHOWN)
+        .map(|name| Quoted(name).to_string())
+        .collect::<Vec<_>>()
+        .join(", ");
     match names.count() {
         0 => shown,
         more => format!("{shown} and {more} more"),

@@ -43,7 +43,12 @@ pub(crate) struct Explainer;
 
 impl Explainer {
     /// Explains why `root` is invalid. It has no repeated keys, and was scanned from `text` if there is one.
-    pub(crate) fn explain(&mut self, _schema: &Schema, _root: Value<'_>, _text: Option<&[u8]>) -> Rejection {
+    pub(crate) fn explain(
+        &mut self,
+        _schema: &Schema,
+        _root: Value<'_>,
+        _text: Option<&[u8]>,
+    ) -> Rejection {
         Rejection
     }
 }

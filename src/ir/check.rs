@@ -15,14 +15,23 @@ pub(crate) enum Check<'a> {
     Test(Test<'a>),
 
     /// An object has each of `keys`; with `filled`, also with a value that passes [`Test::Filled`].
-    Required { keys: &'a [&'a str], filled: bool },
+    Required {
+        keys: &'a [&'a str],
+        filled: bool,
+    },
     Members(&'a Members<'a>),
     /// Each key of an object, as a string, passes the node.
     Keys(NodeId),
     /// If an object has `key`, the object passes `then`.
-    WhenPresent { key: &'a str, then: NodeId },
+    WhenPresent {
+        key: &'a str,
+        then: NodeId,
+    },
     /// If an object has a string at `key`, that names one of `cases`, and the object passes it.
-    Tagged { key: &'a str, cases: &'a [(&'a str, NodeId)] },
+    Tagged {
+        key: &'a str,
+        cases: &'a [(&'a str, NodeId)],
+    },
     /// The node applies to each member that no [`Members`] evaluated, here or in a node that was
     /// applied in place and passed. It evaluates them in turn.
     UnevaluatedMembers(NodeId),
@@ -39,9 +48,16 @@ pub(crate) enum Check<'a> {
     AnyOf(&'a [NodeId]),
     OneOf(&'a [NodeId]),
     Not(NodeId),
-    If { condition: NodeId, then: Option<NodeId>, otherwise: Option<NodeId> },
+    If {
+        condition: NodeId,
+        then: Option<NodeId>,
+        otherwise: Option<NodeId>,
+    },
     /// The value passes the one of `cases` that the selector picks.
-    Select { selector: SelectorId, cases: &'a [NodeId] },
+    Select {
+        selector: SelectorId,
+        cases: &'a [NodeId],
+    },
 
     /// Asks the run's observer, giving it this number, which is below 2^24, and the value.
     ///
@@ -61,10 +77,18 @@ pub(crate) enum Test<'a> {
     /// The value equals one of these.
     Enum(&'a [Json<'a>]),
     /// A number is at least, or at most, `limit`.
-    Bound { side: Side, exclusive: bool, limit: Number<'a> },
+    Bound {
+        side: Side,
+        exclusive: bool,
+        limit: Number<'a>,
+    },
     MultipleOf(Number<'a>),
     /// A string, array or object measures at least, or at most, `limit`.
-    Size { measure: Measure, side: Side, limit: u64 },
+    Size {
+        measure: Measure,
+        side: Side,
+        limit: u64,
+    },
     Pattern(PatternId),
     Format(FormatId),
     /// No two elements of an array are equal.
@@ -126,9 +150,16 @@ impl Check<'_> {
     /// The nodes that this may apply to the value itself.
     pub(crate) fn in_place(&self) -> SmallVec<[NodeId; 4]> {
         match *self {
-            Check::Ref(node) | Check::Not(node) | Check::WhenPresent { then: node, .. } => smallvec![node],
-            Check::AllOf(nodes) | Check::AnyOf(nodes) | Check::OneOf(nodes) | Check::Select { cases: nodes, .. } => nodes.into(),
-            Check::If { condition, then, otherwise } => [Some(condition), then, otherwise].into_iter().flatten().collect(),
+            Check::Ref(node) | Check::Not(node) | Check::WhenPresent { then: node, .. } => {
+                smallvec![node]
+            }
+            Check::AllOf(nodes)
+            | Check::AnyOf(nodes)
+            | Check::OneOf(nodes)
+            | Check::Select { cases: nodes, .. } => nodes.into(),
+            Check::If { condition, then, otherwise } => {
+                [Some(condition), then, otherwise].into_iter().flatten().collect()
+            }
             Check::Tagged { cases, .. } => cases.iter().map(|case| case.1).collect(),
             _ => SmallVec::new(),
         }
@@ -137,13 +168,24 @@ impl Check<'_> {
     /// The nodes that this may apply to keys, members or elements of the value.
     pub(crate) fn nested(&self) -> SmallVec<[NodeId; 4]> {
         match *self {
-            Check::Keys(node) | Check::UnevaluatedMembers(node) | Check::UnevaluatedElements(node) => smallvec![node],
+            Check::Keys(node)
+            | Check::UnevaluatedMembers(node)
+            | Check::UnevaluatedElements(node) => smallvec![node],
             Check::Contains(contains) => smallvec![contains.node],
             Check::Members(members) => {
-                let (named, patterns) = (members.named.iter().map(|named| named.1), members.patterns.iter().map(|pattern| pattern.1));
+                let (named, patterns) = (
+                    members.named.iter().map(|named| named.1),
+                    members.patterns.iter().map(|pattern| pattern.1),
+                );
                 named.chain(patterns).chain(members.all).chain(members.rest).collect()
             }
-            Check::Elements(elements) => elements.prefix.iter().chain(&elements.rest).chain(elements.suffix).copied().collect(),
+            Check::Elements(elements) => elements
+                .prefix
+                .iter()
+                .chain(&elements.rest)
+                .chain(elements.suffix)
+                .copied()
+                .collect(),
             _ => SmallVec::new(),
         }
     }

@@ -1,7 +1,10 @@
 //! Finds the cycles of a graph, with Tarjan's algorithm on an explicit stack.
 
 /// For each of `count` nodes, whether it can reach itself by the edges that `successors` gives.
-pub(crate) fn on_cycles<I: Iterator<Item = usize>>(count: usize, successors: impl Fn(usize) -> I) -> Vec<bool> {
+pub(crate) fn on_cycles<I: Iterator<Item = usize>>(
+    count: usize,
+    successors: impl Fn(usize) -> I,
+) -> Vec<bool> {
     const UNSEEN: usize = 0;
     const DONE: usize = usize::MAX;
     let mut cyclic = vec![false; count];

@@ -117,7 +117,10 @@ impl<'a> Node<'a> {
     }
 
     pub(crate) fn annotation(&self, keyword: &str) -> Option<&'a Json<'a>> {
-        self.annotations.iter().find(|annotation| annotation.keyword == keyword).map(|annotation| annotation.value)
+        self.annotations
+            .iter()
+            .find(|annotation| annotation.keyword == keyword)
+            .map(|annotation| annotation.value)
     }
 }
 
@@ -174,13 +177,17 @@ impl<'a> Ir<'a> {
 
     /// For each node, whether it can apply itself again to the same value, and so never end.
     pub(crate) fn on_idle_cycles(&self) -> Vec<bool> {
-        on_cycles(self.nodes.len(), |node| self.nodes[node].checks().flat_map(Check::in_place).map(NodeId::index))
+        on_cycles(self.nodes.len(), |node| {
+            self.nodes[node].checks().flat_map(Check::in_place).map(NodeId::index)
+        })
     }
 }
 
 impl fmt::Debug for Ir<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_map().entries(self.nodes.iter().map(|node| node.checks().collect::<Vec<_>>()).enumerate()).finish()
+        f.debug_map()
+            .entries(self.nodes.iter().map(|node| node.checks().collect::<Vec<_>>()).enumerate())
+            .finish()
     }
 }
 

@@ -53,7 +53,9 @@ impl Types {
         match json.data {
             Data::Null => Self::NULL,
             Data::Bool(_) => Self::BOOLEAN,
-            Data::Number(_) if json.as_number().is_some_and(|number| number.is_integer()) => Self::INTEGER,
+            Data::Number(_) if json.as_number().is_some_and(|number| number.is_integer()) => {
+                Self::INTEGER
+            }
             Data::Number(_) => Self::NUMBER & !Self::INTEGER,
             Data::String(_) => Self::STRING,
             Data::Array(_) => Self::ARRAY,
@@ -66,7 +68,9 @@ impl Types {
             Kind::Null => Self::NULL,
             Kind::False | Kind::True => Self::BOOLEAN,
             Kind::Integer => Self::PLAIN_INTEGER,
-            Kind::Decimal if value.as_number().is_some_and(|number| number.is_integer()) => Self::INTEGER & !Self::PLAIN_INTEGER,
+            Kind::Decimal if value.as_number().is_some_and(|number| number.is_integer()) => {
+                Self::INTEGER & !Self::PLAIN_INTEGER
+            }
             Kind::Decimal => Self::NUMBER & !Self::INTEGER,
             Kind::String => Self::STRING,
             Kind::Array => Self::ARRAY,

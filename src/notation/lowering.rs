@@ -38,7 +38,12 @@ impl<'a, 'o> Lowering<'a, 'o> {
         if let Some(&document) = self.documents.get(&id) {
             return Ok(document);
         }
-        let parsed = source::parse(self.arena, self.loader.sources.get(id), self.options.allow_comments, &self.options.limits);
+        let parsed = source::parse(
+            self.arena,
+            self.loader.sources.get(id),
+            self.options.allow_comments,
+            &self.options.limits,
+        );
         let json = &*self.arena.alloc(parsed.map_err(|error| Fault::syntax(id, error))?);
         let document = Located::new(self.arena, json, Origin::root(id, json.span));
         self.documents.insert(id, document);
@@ -49,7 +54,8 @@ impl<'a, 'o> Lowering<'a, 'o> {
     pub(crate) fn warn(&mut self, at: Origin<'_>, message: impl Into<String>) {
         let message = message.into();
         if self.warned.insert((at.source, at.span, message.clone())) {
-            self.warnings.push(Warning::new(message, self.loader.sources.locate(at.source, at.span)));
+            self.warnings
+                .push(Warning::new(message, self.loader.sources.locate(at.source, at.span)));
         }
     }
 
@@ -68,7 +74,12 @@ impl<'a, 'o> Lowering<'a, 'o> {
     }
 
     /// Adds a node of one rule.
-    pub(crate) fn node_of(&mut self, check: impl Into<Check<'a>>, keyword: &'a str, origin: Origin<'a>) -> NodeId {
+    pub(crate) fn node_of(
+        &mut self,
+        check: impl Into<Check<'a>>,
+        keyword: &'a str,
+        origin: Origin<'a>,
+    ) -> NodeId {
         self.node(&[Rule::new(check.into(), keyword, origin)], origin)
     }
 
@@ -80,15 +91,27 @@ impl<'a, 'o> Lowering<'a, 'o> {
         if self.ir.node_count() <= most {
             return Ok(());
         }
-        Err(Fault::limit(at, format!("expanding {what} takes the schema over {most} subschemas, the most that the schema size limit allows")))
+        Err(Fault::limit(
+            at,
+            format!(
+                "expanding {what} takes the schema over {most} subschemas, the most that the schema size limit allows"
+            ),
+        ))
     }
 
     /// Compiles the ECMA-262 pattern `source`, once for all its uses.
-    pub(crate) fn pattern(&mut self, source: &'a str, flags: Flags, at: Origin<'_>) -> Result<PatternId, Fault> {
+    pub(crate) fn pattern(
+        &mut self,
+        source: &'a str,
+        flags: Flags,
+        at: Origin<'_>,
+    ) -> Result<PatternId, Fault> {
         if let Some(&id) = self.patterns.get(&(source, flags)) {
             return Ok(id);
         }
-        let pattern = Pattern::new(source, flags).map_err(|error| Fault::invalid(at, format!("bad pattern {}: {error}", Quoted(source))))?;
+        let pattern = Pattern::new(source, flags).map_err(|error| {
+            Fault::invalid(at, format!("bad pattern {}: {error}", Quoted(source)))
+        })?;
         let id = self.ir.add_pattern(pattern);
         self.patterns.insert((source, flags), id);
         Ok(id)
@@ -96,7 +119,8 @@ impl<'a, 'o> Lowering<'a, 'o> {
 
     /// The format that the host registered as `name`, or else JSON Schema 2020-12's.
     pub(crate) fn format(&mut self, name: &'a str) -> Option<FormatId> {
-        self.host_format(name).or_else(|| crate::format::standard(name).map(|format| self.standard_format(format)))
+        self.host_format(name)
+            .or_else(|| crate::format::standard(name).map(|format| self.standard_format(format)))
     }
 
     /// The format that the host registered as `name`.
@@ -108,12 +132,22 @@ impl<'a, 'o> Lowering<'a, 'o> {
 
     pub(crate) fn standard_format(&mut self, format: crate::format::Standard) -> FormatId {
         let name = format.name;
-        let add = || self.ir.add_format(Format { name, is_standard: true, test: Predicate::shared(name, format.test) });
+        let add = || {
+            self.ir.add_format(Format {
+                name,
+                is_standard: true,
+                test: Predicate::shared(name, format.test),
+            })
+        };
         *self.formats.entry((name, true)).or_insert_with(add)
     }
 
     /// A format of the notation's own. `name` completes "the string is not a valid …".
-    pub(crate) fn own_format(&mut self, name: &'a str, test: impl Fn(&str) -> bool + Send + Sync + 'static) -> FormatId {
+    pub(crate) fn own_format(
+        &mut self,
+        name: &'a str,
+        test: impl Fn(&str) -> bool + Send + Sync + 'static,
+    ) -> FormatId {
         self.ir.add_format(Format { name, is_standard: false, test: Predicate::shared(name, test) })
     }
 }

@@ -14,7 +14,9 @@ use crate::source::Origin;
 pub(crate) fn lower(cx: &mut Lowering<'_, '_>) -> Result<(Notation, NodeId), Fault> {
     let notation = cx.options.notation.unwrap_or(Notation::JsonSchema);
     let root = match notation {
-        Notation::JsonSchema | Notation::OpenApi | Notation::UiSchema | Notation::Cell => missing(notation),
+        Notation::JsonSchema | Notation::OpenApi | Notation::UiSchema | Notation::Cell => {
+            missing(notation)
+        }
 
         Notation::Jtd => missing(notation),
 

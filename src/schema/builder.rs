@@ -116,7 +116,10 @@ impl SchemaBuilder {
     /// It answers `None` for a document that it does not have.
     pub fn retriever(
         mut self,
-        retrieve: impl Fn(&str) -> Result<Option<String>, Box<dyn Error + Send + Sync>> + Send + Sync + 'static,
+        retrieve: impl Fn(&str) -> Result<Option<String>, Box<dyn Error + Send + Sync>>
+        + Send
+        + Sync
+        + 'static,
     ) -> Self {
         self.options.access.retriever = Some(Arc::new(retrieve));
         self
@@ -149,7 +152,9 @@ impl SchemaBuilder {
 
     /// Compiles `text`. Its references reach no files but those that this builder names.
     pub fn compile(&self, text: &str) -> Result<Schema, SchemaError> {
-        Schema::build(self.options.clone(), |loader| loader.start_with_text(uri::TEXT_ROOT, "schema", text))
+        Schema::build(self.options.clone(), |loader| {
+            loader.start_with_text(uri::TEXT_ROOT, "schema", text)
+        })
     }
 
     /// Compiles the file at `path`. Its references reach the files beside it.
@@ -162,6 +167,9 @@ impl SchemaBuilder {
 impl fmt::Debug for SchemaBuilder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Options { notation, entry, .. } = &self.options;
-        f.debug_struct("SchemaBuilder").field("notation", notation).field("entry", entry).finish_non_exhaustive()
+        f.debug_struct("SchemaBuilder")
+            .field("notation", notation)
+            .field("entry", entry)
+            .finish_non_exhaustive()
     }
 }

@@ -100,7 +100,10 @@ impl Schema {
     }
 
     /// Lowers and compiles the root document, which `start` gives to the loader.
-    fn build(options: Options, start: impl FnOnce(&mut Loader<'_>) -> Result<(), Fault>) -> Result<Self, SchemaError> {
+    fn build(
+        options: Options,
+        start: impl FnOnce(&mut Loader<'_>) -> Result<(), Fault>,
+    ) -> Result<Self, SchemaError> {
         let mut parts = None;
         let graph = Graph::try_new(MutBorrow::new(Bump::new()), |arena| {
             let loader = Loader::new(&options.access, options.limits.schema_bytes());
@@ -109,12 +112,27 @@ impl Schema {
                 let (notation, root) = notation::lower(&mut cx)?;
                 Ok((notation, root, compile::compile(&cx.ir, &[root], !options.unoptimized)?))
             });
-            parts = Some((compiled.map_err(|fault| fault.into_error(&cx.loader.sources))?, cx.loader.sources, cx.warnings));
+            parts = Some((
+                compiled.map_err(|fault| fault.into_error(&cx.loader.sources))?,
+                cx.loader.sources,
+                cx.warnings,
+            ));
             Ok(cx.ir)
         })?;
-        let ((notation, root, program), sources, warnings) = parts.expect("set when the graph is built");
+        let ((notation, root, program), sources, warnings) =
+            parts.expect("set when the graph is built");
         let (spares, plans) = Default::default();
-        Ok(Self(Arc::new(Compiled { program, options, notation, graph, root, sources, warnings, spares, plans })))
+        Ok(Self(Arc::new(Compiled {
+            program,
+            options,
+            notation,
+            graph,
+            root,
+            sources,
+            warnings,
+            spares,
+            plans,
+        })))
     }
 
     pub(crate) fn program(&self) -> &Program {
@@ -145,6 +163,9 @@ impl Schema {
 impl fmt::Debug for Schema {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let name = &self.sources().get(crate::source::SourceId::ROOT).name;
-        f.debug_struct("Schema").field("source", name).field("notation", &self.notation()).finish_non_exhaustive()
+        f.debug_struct("Schema")
+            .field("source", name)
+            .field("notation", &self.notation())
+            .finish_non_exhaustive()
     }
 }

@@ -70,7 +70,8 @@ impl<'a> Json<'a> {
 
     /// A whole number from zero up. One beyond `u64` saturates, as nothing is that long.
     pub(crate) fn as_count(&self) -> Option<u64> {
-        let number = self.as_number().filter(|number| number.is_integer() && *number >= Number::new("0"))?;
+        let number =
+            self.as_number().filter(|number| number.is_integer() && *number >= Number::new("0"))?;
         Some(number.to_i128().and_then(|count| count.try_into().ok()).unwrap_or(u64::MAX))
     }
 
@@ -122,7 +123,8 @@ impl PartialEq for Json<'_> {
             (Data::Array(left), Data::Array(right)) => recurse(|| left == right),
             (Data::Object(left), Data::Object(right)) => {
                 let shared = |member: &Member<'_>| other.get(member.key) == Some(&member.value);
-                left.members.len() == right.members.len() && recurse(|| left.members.iter().all(shared))
+                left.members.len() == right.members.len()
+                    && recurse(|| left.members.iter().all(shared))
             }
             _ => false,
         }
@@ -141,7 +143,8 @@ impl std::hash::Hash for Json<'_> {
             Data::String(text) => text.hash(hasher),
             Data::Array(elements) => recurse(|| elements.hash(hasher)),
             Data::Object(object) => {
-                let mut members: Vec<_> = object.members.iter().map(|member| (member.key, &member.value)).collect();
+                let mut members: Vec<_> =
+                    object.members.iter().map(|member| (member.key, &member.value)).collect();
                 members.sort_unstable_by_key(|&(key, _)| key);
                 recurse(|| members.hash(hasher));
             }
@@ -180,7 +183,8 @@ impl fmt::Display for Json<'_> {
 }
 
 fn write_string(f: &mut fmt::Formatter<'_>, text: &str) -> fmt::Result {
-    let needs_escapes = text.bytes().fold(false, |found, byte| found | matches!(byte, b'"' | b'\\' | ..b' '));
+    let needs_escapes =
+        text.bytes().fold(false, |found, byte| found | matches!(byte, b'"' | b'\\' | ..b' '));
     if needs_escapes {
         return f.write_str(&serde_json::to_string(text).map_err(|_| fmt::Error)?);
     }

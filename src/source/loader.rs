@@ -14,7 +14,8 @@ use crate::wording::Quoted;
 use crate::{SchemaErrorKind, syntax};
 
 /// The host's way to supply the document with a given URI.
-pub(crate) type Retriever = dyn Fn(&str) -> Result<Option<String>, Box<dyn Error + Send + Sync>> + Send + Sync;
+pub(crate) type Retriever =
+    dyn Fn(&str) -> Result<Option<String>, Box<dyn Error + Send + Sync>> + Send + Sync;
 
 /// Where documents may come from, besides the files beside a schema that is itself a file.
 #[derive(Clone, Default)]
@@ -47,7 +48,12 @@ impl<'o> Loader<'o> {
     }
 
     /// Takes `text` as the root document, then the supplied documents.
-    pub(crate) fn start_with_text(&mut self, uri: &str, name: &str, text: &str) -> Result<(), Fault> {
+    pub(crate) fn start_with_text(
+        &mut self,
+        uri: &str,
+        name: &str,
+        text: &str,
+    ) -> Result<(), Fault> {
         self.add(uri.to_owned(), name.to_owned(), text.into())?;
         self.add_supplied()
     }
@@ -69,8 +75,15 @@ impl<'o> Loader<'o> {
         if let Some(&id) = self.by_uri.get(uri) {
             return Ok(Some(id));
         }
-        let failed = |what: &str, error: &dyn Error| Fault::new(SchemaErrorKind::Io, at, format!("cannot read {}: {error}", Quoted(what)));
-        for (path, confined) in self.mapped_path(uri).map(|path| (path, false)).into_iter().chain(self.own_path(uri).map(|path| (path, true))) {
+        let failed = |what: &str, error: &dyn Error| {
+            Fault::new(SchemaErrorKind::Io, at, format!("cannot read {}: {error}", Quoted(what)))
+        };
+        for (path, confined) in self
+            .mapped_path(uri)
+            .map(|path| (path, false))
+            .into_iter()
+            .chain(self.own_path(uri).map(|path| (path, true)))
+        {
             let name = self.name_of(&path);
             match self.read_referred(&path, confined) {
                 Ok(Some(bytes)) => return self.add(uri.to_owned(), name, bytes).map(Some),
@@ -84,7 +97,11 @@ impl<'o> Loader<'o> {
     }
 
     /// The document that the URI reference `reference` names from the document that holds `at`.
-    pub(crate) fn load_beside(&mut self, reference: &str, at: Origin<'_>) -> Result<Option<SourceId>, Fault> {
+    pub(crate) fn load_beside(
+        &mut self,
+        reference: &str,
+        at: Origin<'_>,
+    ) -> Result<Option<SourceId>, Fault> {
         match uri::resolve(&self.sources.get(at.source).uri, reference) {
             Some(uri) => self.load(&uri, at),
             None => Ok(None),
@@ -100,7 +117,12 @@ impl<'o> Loader<'o> {
     fn add_supplied(&mut self) -> Result<(), Fault> {
         for (name, text) in &self.access.resources {
             let uri = uri::resolve(&self.sources.get(SourceId::ROOT).uri, name);
-            let uri = uri.ok_or_else(|| Fault::unplaced(SchemaErrorKind::Invalid, format!("the resource name {} is not a URI", Quoted(name))))?;
+            let uri = uri.ok_or_else(|| {
+                Fault::unplaced(
+                    SchemaErrorKind::Invalid,
+                    format!("the resource name {} is not a URI", Quoted(name)),
+                )
+            })?;
             let id = self.add(uri, name.clone(), text.as_bytes().to_vec())?;
             self.supplied.push(id);
         }
@@ -116,7 +138,9 @@ impl<'o> Loader<'o> {
 
     fn add_file(&mut self, path: &Path) -> Result<SourceId, Fault> {
         let name = path.display().to_string();
-        let failed = |error| Fault::unplaced(SchemaErrorKind::Io, format!("cannot read {}: {error}", Quoted(&name)));
+        let failed = |error| {
+            Fault::unplaced(SchemaErrorKind::Io, format!("cannot read {}: {error}", Quoted(&name)))
+        };
         let bytes = self.read(path).map_err(failed)?;
         self.add(uri::from_path(path).map_err(failed)?, name.clone(), bytes)
     }
@@ -128,7 +152,11 @@ impl<'o> Loader<'o> {
         }
         self.size += bytes.len();
         if self.size > self.size_limit {
-            let message = format!("with {}, the schema is larger than the schema size limit of {} bytes", Quoted(&name), self.size_limit);
+            let message = format!(
+                "with {}, the schema is larger than the schema size limit of {} bytes",
+                Quoted(&name),
+                self.size_limit
+            );
             return Err(Fault::unplaced(SchemaErrorKind::Limit, message));
         }
         let (text, error) = match syntax::decode(bytes) {
@@ -146,8 +174,10 @@ impl<'o> Loader<'o> {
         let (prefix, folder) = matching.max_by_key(|(prefix, _)| prefix.len())?;
         let rest = uri::decode(&uri[prefix.len()..])?;
         let rest = Path::new(rest.trim_start_matches('/'));
-        let stays_inside = rest.components().all(|component| matches!(component, Component::Normal(_)));
-        stays_inside.then(|| if rest.as_os_str().is_empty() { folder.clone() } else { folder.join(rest) })
+        let stays_inside =
+            rest.components().all(|component| matches!(component, Component::Normal(_)));
+        stays_inside
+            .then(|| if rest.as_os_str().is_empty() { folder.clone() } else { folder.join(rest) })
     }
 
     fn own_path(&self, uri: &str) -> Option<PathBuf> {
@@ -156,13 +186,25 @@ impl<'o> Loader<'o> {
 
     /// Where the user gave a relative root, paths below the working folder are shown relative too.
     fn name_of(&self, path: &Path) -> String {
-        let here = self.root_path.as_ref().filter(|root| root.is_relative()).and_then(|_| std::env::current_dir().ok());
+        let here = self
+            .root_path
+            .as_ref()
+            .filter(|root| root.is_relative())
+            .and_then(|_| std::env::current_dir().ok());
         here.and_then(|here| path.strip_prefix(here).ok()).unwrap_or(path).display().to_string()
     }
 
     /// Reads a file that a schema names. Only regular files count: a pipe or a device could block.
     fn read_referred(&self, path: &Path, confined: bool) -> io::Result<Option<Vec<u8>>> {
-        let absent = |error: &io::Error| matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory | ErrorKind::InvalidFilename | ErrorKind::InvalidInput);
+        let absent = |error: &io::Error| {
+            matches!(
+                error.kind(),
+                ErrorKind::NotFound
+                    | ErrorKind::NotADirectory
+                    | ErrorKind::InvalidFilename
+                    | ErrorKind::InvalidInput
+            )
+        };
         let real = match path.canonicalize() {
             Err(error) if absent(&error) => return Ok(None),
             real => real?,
@@ -170,7 +212,10 @@ impl<'o> Loader<'o> {
         if let Some(folder) = self.access.confinement.as_ref().filter(|_| confined)
             && !real.starts_with(folder.canonicalize()?)
         {
-            return Err(io::Error::other(format!("references are confined to {}", Quoted(&folder.display().to_string()))));
+            return Err(io::Error::other(format!(
+                "references are confined to {}",
+                Quoted(&folder.display().to_string())
+            )));
         }
         real.is_file().then(|| self.read(&real)).transpose()
     }

@@ -41,7 +41,11 @@ impl<'a> Located<'a> {
 
     /// The value of one of this object's members.
     pub(crate) fn enter(self, member: &'a Member<'a>) -> Self {
-        Self { json: &member.value, origin: self.origin.key(self.arena, member.key, member.value.span), ..self }
+        Self {
+            json: &member.value,
+            origin: self.origin.key(self.arena, member.key, member.value.span),
+            ..self
+        }
     }
 
     pub(crate) fn element(self, index: usize) -> Option<Self> {
@@ -56,7 +60,11 @@ impl<'a> Located<'a> {
 
     /// The members of an object; nothing for any other value.
     pub(crate) fn members(self) -> impl Iterator<Item = (&'a str, Self)> + Clone {
-        self.json.as_object().unwrap_or_default().iter().map(move |member| (member.key, self.enter(member)))
+        self.json
+            .as_object()
+            .unwrap_or_default()
+            .iter()
+            .map(move |member| (member.key, self.enter(member)))
     }
 
     /// The elements of an array; nothing for any other value.
@@ -66,7 +74,9 @@ impl<'a> Located<'a> {
 
     /// The origin of the member `key` with the span of the key itself, or else this value's.
     pub(crate) fn key_origin(self, key: &str) -> Origin<'a> {
-        self.json.member(key).map_or(self.origin, |member| self.enter(member).origin.with_span(member.key_span))
+        self.json
+            .member(key)
+            .map_or(self.origin, |member| self.enter(member).origin.with_span(member.key_span))
     }
 
     /// The fault of finding this value where `expected` ("a string") must stand.
@@ -84,7 +94,9 @@ impl<'a> Located<'a> {
 
     pub(crate) fn expect_count(self) -> Result<u64, Fault> {
         let number = self.as_number().ok_or_else(|| self.mismatch("an integer from 0 up"))?;
-        self.as_count().ok_or_else(|| Fault::invalid(self.origin, format!("expected an integer from 0 up, found {number}")))
+        self.as_count().ok_or_else(|| {
+            Fault::invalid(self.origin, format!("expected an integer from 0 up, found {number}"))
+        })
     }
 
     pub(crate) fn expect_str(self) -> Result<&'a str, Fault> {
@@ -95,7 +107,9 @@ impl<'a> Located<'a> {
         self.as_array().map(|_| self.elements()).ok_or_else(|| self.mismatch("an array"))
     }
 
-    pub(crate) fn expect_members(self) -> Result<impl Iterator<Item = (&'a str, Self)> + Clone, Fault> {
+    pub(crate) fn expect_members(
+        self,
+    ) -> Result<impl Iterator<Item = (&'a str, Self)> + Clone, Fault> {
         self.as_object().map(|_| self.members()).ok_or_else(|| self.mismatch("an object"))
     }
 }

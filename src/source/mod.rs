@@ -42,7 +42,8 @@ impl Source {
         let text = self.text.as_bytes();
         let marks = self.marks.get_or_init(|| {
             let mut chunks = text.chunks(Self::STRIDE);
-            std::iter::successors(Some((1, 1)), |&mark| Some(advance(mark, chunks.next()?))).collect()
+            std::iter::successors(Some((1, 1)), |&mark| Some(advance(mark, chunks.next()?)))
+                .collect()
         });
         let offset = offset.min(text.len());
         advance(marks[offset / Self::STRIDE], &text[offset - offset % Self::STRIDE..offset])
@@ -53,7 +54,9 @@ impl Source {
 pub(crate) fn advance((line, column): (usize, usize), text: &[u8]) -> (usize, usize) {
     let characters = |text: &[u8]| text.iter().filter(|&&byte| byte as i8 >= -0x40).count();
     match memchr::memrchr(b'\n', text) {
-        Some(last) => (line + memchr::memchr_iter(b'\n', text).count(), 1 + characters(&text[last + 1..])),
+        Some(last) => {
+            (line + memchr::memchr_iter(b'\n', text).count(), 1 + characters(&text[last + 1..]))
+        }
         None => (line, column + characters(text)),
     }
 }

@@ -32,7 +32,8 @@ enum Step<'a> {
 
 impl<'a> Origin<'a> {
     /// For what the compiler makes up.
-    pub(crate) const NOWHERE: Self = Self { source: SourceId::ROOT, span: Span { start: 0, end: 0 }, path: None };
+    pub(crate) const NOWHERE: Self =
+        Self { source: SourceId::ROOT, span: Span { start: 0, end: 0 }, path: None };
 
     /// The top of a document.
     pub(crate) fn root(source: SourceId, span: Span) -> Self {

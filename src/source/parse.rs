@@ -6,18 +6,31 @@ use bumpalo::Bump;
 use tapeline_vm::{Cause, Kind, Scanner, Value};
 
 use super::{Data, Json, Member, Source, Span};
+use crate::Limits;
 use crate::stack::recurse;
 use crate::syntax::{self, SyntaxError, Translation};
-use crate::Limits;
 
 /// The tree of `source`, which is JSON or, by its name, YAML or JSON with comments.
-pub(crate) fn parse<'a>(arena: &'a Bump, source: &Source, allow_comments: bool, limits: &Limits) -> Result<Json<'a>, SyntaxError> {
+pub(crate) fn parse<'a>(
+    arena: &'a Bump,
+    source: &Source,
+    allow_comments: bool,
+    limits: &Limits,
+) -> Result<Json<'a>, SyntaxError> {
     let translation = syntax::translate_schema(&source.text, &source.uri, allow_comments, limits)?;
     let mut scanner = Scanner::new();
     scanner.scan(translation.json.as_bytes(), limits.schema_depth()).map_err(|error| {
         let is_limit = error.cause == Cause::TooDeep;
-        let message = if is_limit { crate::Limit::Depth(limits.schema_depth()).to_string() } else { syntax::describe(error) };
-        SyntaxError { offset: translation.original(error.offset..error.offset).start, message, is_limit }
+        let message = if is_limit {
+            crate::Limit::Depth(limits.schema_depth()).to_string()
+        } else {
+            syntax::describe(error)
+        };
+        SyntaxError {
+            offset: translation.original(error.offset..error.offset).start,
+            message,
+            is_limit,
+        }
     })?;
     scanner.resolve_repeats();
     Ok(Tree { arena, translation: &translation }.build(scanner.root()).0)
@@ -69,9 +82,14 @@ impl<'a> Tree<'a, '_> {
         (Data::object(self.arena, members), self.after_closer(end))
     }
 
-    fn collect<I: Iterator + Clone, T>(&self, mut items: I, mut build: impl FnMut(I::Item) -> T) -> &'a [T] {
+    fn collect<I: Iterator + Clone, T>(
+        &self,
+        mut items: I,
+        mut build: impl FnMut(I::Item) -> T,
+    ) -> &'a [T] {
         let count = items.clone().count();
-        self.arena.alloc_slice_fill_with(count, |_| build(items.next().expect("the items were counted")))
+        self.arena
+            .alloc_slice_fill_with(count, |_| build(items.next().expect("the items were counted")))
     }
 
     fn after_closer(&self, from: usize) -> usize {

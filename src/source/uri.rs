@@ -4,13 +4,25 @@ use std::borrow::Cow;
 use std::path::{Component, Path, PathBuf};
 
 use fluent_uri::{Uri, UriRef};
-use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, percent_encode, utf8_percent_encode};
+use percent_encoding::{
+    AsciiSet, CONTROLS, percent_decode_str, percent_encode, utf8_percent_encode,
+};
 
 /// The URI of a schema given as text. It is hierarchical, so relative names resolve beside it.
 pub(crate) const TEXT_ROOT: &str = "tapeline:///schema";
 
 /// What people write in references although a URI cannot hold it.
-const STRAY: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b'<').add(b'>').add(b'\\').add(b'^').add(b'`').add(b'{').add(b'|').add(b'}');
+const STRAY: &AsciiSet = &CONTROLS
+    .add(b' ')
+    .add(b'"')
+    .add(b'<')
+    .add(b'>')
+    .add(b'\\')
+    .add(b'^')
+    .add(b'`')
+    .add(b'{')
+    .add(b'|')
+    .add(b'}');
 const NOT_IN_FRAGMENT: &AsciiSet = &STRAY.add(b'%').add(b'#').add(b'[').add(b']');
 const NOT_IN_SEGMENT: &AsciiSet = &NOT_IN_FRAGMENT.add(b'?').add(b'/');
 
@@ -38,13 +50,18 @@ pub(crate) fn encode_fragment(pointer: &str) -> Cow<'_, str> {
 
 /// A relative path with `/` separators as a URI reference.
 pub(crate) fn encode_path(path: &str) -> String {
-    path.split('/').map(|segment| utf8_percent_encode(segment, NOT_IN_SEGMENT).to_string()).collect::<Vec<_>>().join("/")
+    path.split('/')
+        .map(|segment| utf8_percent_encode(segment, NOT_IN_SEGMENT).to_string())
+        .collect::<Vec<_>>()
+        .join("/")
 }
 
 /// The `file:` URI of `path`.
 pub(crate) fn from_path(path: &Path) -> std::io::Result<String> {
     let mut uri = String::from("file://");
-    for component in std::path::absolute(path)?.components().filter(|component| *component != Component::RootDir) {
+    for component in
+        std::path::absolute(path)?.components().filter(|component| *component != Component::RootDir)
+    {
         uri.push('/');
         uri.extend(percent_encode(component.as_os_str().as_encoded_bytes(), NOT_IN_SEGMENT));
     }

@@ -39,7 +39,12 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Result<String, (String, SyntaxError)> {
 }
 
 /// Translates the schema document `text`, whose syntax goes by the ending of `name`.
-pub(crate) fn translate_schema<'t>(text: &'t str, _name: &str, _allow_comments: bool, _limits: &Limits) -> Result<Translation<'t>, SyntaxError> {
+pub(crate) fn translate_schema<'t>(
+    text: &'t str,
+    _name: &str,
+    _allow_comments: bool,
+    _limits: &Limits,
+) -> Result<Translation<'t>, SyntaxError> {
     Ok(Translation { json: text.into() })
 }
 

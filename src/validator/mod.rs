@@ -61,7 +61,10 @@ impl Validator {
         todo!()
     }
 
-    pub fn deserialize<'de, T: Deserialize<'de>>(&mut self, _record: &'de mut [u8]) -> Result<T, DeserializeError> {
+    pub fn deserialize<'de, T: Deserialize<'de>>(
+        &mut self,
+        _record: &'de mut [u8],
+    ) -> Result<T, DeserializeError> {
         todo!()
     }
 

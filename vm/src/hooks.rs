@@ -16,13 +16,19 @@ pub trait TextTest: fmt::Display + Send + Sync {
 /// A predicate on a whole value, whose objects have no repeated keys.
 pub trait ValueTest: fmt::Display + Send + Sync {
     /// Whether `value` passes. The test pays `work` for all that it does.
-    fn test(&self, value: Value<'_>, cache: &mut Cache, work: &mut Work) -> Result<bool, OutOfWork>;
+    fn test(&self, value: Value<'_>, cache: &mut Cache, work: &mut Work)
+    -> Result<bool, OutOfWork>;
 }
 
 /// Picks which of several cases applies to a value, whose objects have no repeated keys.
 pub trait Selector: fmt::Display + Send + Sync {
     /// The index of the case. With `None`, or an index that has no case, the value fails.
-    fn select(&self, value: Value<'_>, cache: &mut Cache, work: &mut Work) -> Result<Option<usize>, OutOfWork>;
+    fn select(
+        &self,
+        value: Value<'_>,
+        cache: &mut Cache,
+        work: &mut Work,
+    ) -> Result<Option<usize>, OutOfWork>;
 }
 
 /// Watches, and steers, a program that was compiled with probes.

@@ -43,7 +43,9 @@ impl<'t> Key<'t> {
         };
         let len = bytes.len() - Self::SLACK;
         let width = len.min(8);
-        let word = |at: usize| bytes[at..].first_chunk().map_or(0, |word| u64::from_le_bytes(*word)) & MASKS[width];
+        let word = |at: usize| {
+            bytes[at..].first_chunk().map_or(0, |word| u64::from_le_bytes(*word)) & MASKS[width]
+        };
         Self { bytes: &bytes[..len], head: word(0), tail: word(len - width) }
     }
 
@@ -64,7 +66,8 @@ impl PartialEq for Key<'_> {
     #[inline(always)]
     fn eq(&self, other: &Self) -> bool {
         let len = self.bytes.len();
-        let ends = (self.head ^ other.head) | (self.tail ^ other.tail) | (len ^ other.bytes.len()) as u64;
+        let ends =
+            (self.head ^ other.head) | (self.tail ^ other.tail) | (len ^ other.bytes.len()) as u64;
         ends == 0 && (len <= Self::COVERED || self.middle() == other.middle())
     }
 }
@@ -83,7 +86,10 @@ mod tests {
         let text: Vec<u8> = (1..=48).collect();
         for len in 0..=40 {
             let (plain, padded) = (Key::new(&text[..len]), Key::padded(&text[..len + Key::SLACK]));
-            assert_eq!((plain.bytes, plain.head, plain.tail), (padded.bytes, padded.head, padded.tail));
+            assert_eq!(
+                (plain.bytes, plain.head, plain.tail),
+                (padded.bytes, padded.head, padded.tail)
+            );
         }
     }
 

@@ -29,17 +29,37 @@ pub struct Machine;
 
 impl Machine {
     /// Runs entry point `entry` on `value`, whose objects have no repeated keys. Probes pass.
-    pub fn run(&mut self, _: &Program, _entry: usize, _: Value<'_>, _: &mut Work) -> Result<bool, Halt> {
+    pub fn run(
+        &mut self,
+        _: &Program,
+        _entry: usize,
+        _: Value<'_>,
+        _: &mut Work,
+    ) -> Result<bool, Halt> {
         todo!()
     }
 
     /// As [`Machine::run`], with `observer` answering the probes.
-    pub fn observe<'t>(&mut self, _: &Program, _entry: usize, _: Value<'t>, _: &mut Work, _: &mut dyn Observer<'t>) -> Result<bool, Halt> {
+    pub fn observe<'t>(
+        &mut self,
+        _: &Program,
+        _entry: usize,
+        _: Value<'t>,
+        _: &mut Work,
+        _: &mut dyn Observer<'t>,
+    ) -> Result<bool, Halt> {
         todo!()
     }
 
     /// Goes on with a paused run on the tape of `value`; `passed` is the verdict of the probe.
-    pub fn resume<'t>(&mut self, _: &Program, _passed: bool, _: Value<'t>, _: &mut Work, _: &mut dyn Observer<'t>) -> Result<bool, Halt> {
+    pub fn resume<'t>(
+        &mut self,
+        _: &Program,
+        _passed: bool,
+        _: Value<'t>,
+        _: &mut Work,
+        _: &mut dyn Observer<'t>,
+    ) -> Result<bool, Halt> {
         todo!()
     }
 }

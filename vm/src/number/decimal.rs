@@ -29,7 +29,10 @@ impl<'a> Decimal<'a> {
         let (whole, fraction) = split_once(mantissa, |byte| byte == b'.');
         let (whole, fraction) = (trim_start(whole), trim_end(fraction));
         let (runs, shift) = match (whole, fraction) {
-            ([], _) => ([whole, trim_start(fraction)], trim_start(fraction).len() as i64 - fraction.len() as i64),
+            ([], _) => (
+                [whole, trim_start(fraction)],
+                trim_start(fraction).len() as i64 - fraction.len() as i64,
+            ),
             (_, []) => ([trim_end(whole), fraction], whole.len() as i64),
             _ => ([whole, fraction], whole.len() as i64),
         };
@@ -91,7 +94,8 @@ impl<'a> Decimal<'a> {
         if sign == 0 || sign != other.signum() {
             return sign.cmp(&other.signum());
         }
-        let magnitude = self.places_above(other).cmp(&0).then_with(|| self.digits().cmp(other.digits()));
+        let magnitude =
+            self.places_above(other).cmp(&0).then_with(|| self.digits().cmp(other.digits()));
         if self.negative { magnitude.reverse() } else { magnitude }
     }
 
@@ -108,7 +112,8 @@ impl<'a> Decimal<'a> {
 impl Exponent<'_> {
     /// The digit worth `10^place`, with the exponent's sign.
     fn signed_digit(self, place: usize) -> i128 {
-        let digit = self.digits.iter().nth_back(place).map_or(0, |&digit| i128::from(digit_value(digit)));
+        let digit =
+            self.digits.iter().nth_back(place).map_or(0, |&digit| i128::from(digit_value(digit)));
         if self.negative { -digit } else { digit }
     }
 
@@ -116,7 +121,9 @@ impl Exponent<'_> {
     fn minus(self, other: Self) -> i128 {
         const HUGE: i128 = 10_i128.pow(30);
         let places = (0..self.digits.len().max(other.digits.len())).rev();
-        places.fold(0, |sum, place| (sum * 10 + self.signed_digit(place) - other.signed_digit(place)).clamp(-HUGE, HUGE))
+        places.fold(0, |sum, place| {
+            (sum * 10 + self.signed_digit(place) - other.signed_digit(place)).clamp(-HUGE, HUGE)
+        })
     }
 
     /// The exponent plus `shift`, modulo a prime.
@@ -140,7 +147,9 @@ fn split_sign(text: &[u8]) -> (bool, &[u8]) {
 }
 
 fn split_once(text: &[u8], is_mark: impl Fn(u8) -> bool) -> (&[u8], &[u8]) {
-    text.iter().position(|&byte| is_mark(byte)).map_or((text, &[]), |at| (&text[..at], &text[at + 1..]))
+    text.iter()
+        .position(|&byte| is_mark(byte))
+        .map_or((text, &[]), |at| (&text[..at], &text[at + 1..]))
 }
 
 fn trim_start(digits: &[u8]) -> &[u8] {

@@ -18,7 +18,8 @@ pub struct Divisor {
 impl Divisor {
     /// The sign is ignored. Only zero is a multiple of zero.
     pub fn new(divisor: Number<'_>) -> Self {
-        let short = scaled(divisor).and_then(|(units, places)| Some((NonZeroU64::new(units)?, places)));
+        let short =
+            scaled(divisor).and_then(|(units, places)| Some((NonZeroU64::new(units)?, places)));
         Self { text: divisor.to_string().into(), short }
     }
 
@@ -39,7 +40,9 @@ impl Divisor {
                 return number.signum() == 0;
             }
             // Neither's digits end in a zero, so a multiple's last digit is not right of the divisor's.
-            let Ok(zeros) = u128::try_from(number.last_places_above(&divisor)) else { return false };
+            let Ok(zeros) = u128::try_from(number.last_places_above(&divisor)) else {
+                return false;
+            };
             // Each zero adds a factor 2 and 5, of which the divisor has fewer than four per digit.
             let zeros = zeros.min(4 * divisor.digit_count() as u128) as usize;
             let digits = number.digits().chain(std::iter::repeat_n(0, zeros));
@@ -79,7 +82,10 @@ fn scaled(number: Number<'_>) -> Option<(u64, usize)> {
     };
     match number.0 {
         Form::Text(text) => from_text(text),
-        Form::Node(_) => number.short_integer().map(|whole| (whole.unsigned_abs(), 0)).or_else(|| number.with_text(from_text)),
+        Form::Node(_) => number
+            .short_integer()
+            .map(|whole| (whole.unsigned_abs(), 0))
+            .or_else(|| number.with_text(from_text)),
     }
 }
 
@@ -89,7 +95,8 @@ fn fold_big(digits: impl Iterator<Item = u8>, reduce: impl Fn(BigUint) -> BigUin
     let mut sum = BigUint::ZERO;
     while digits.peek().is_some() {
         let word = digits.by_ref().take(SHORT_DIGITS);
-        let (scale, word) = word.fold((1_u64, 0), |(scale, word), digit| (scale * 10, word * 10 + u64::from(digit)));
+        let (scale, word) = word
+            .fold((1_u64, 0), |(scale, word), digit| (scale * 10, word * 10 + u64::from(digit)));
         sum = reduce(sum * scale + word);
     }
     sum

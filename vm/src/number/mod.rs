@@ -67,7 +67,8 @@ impl<'a> Number<'a> {
     /// The value, if it is whole and has at most 38 digits.
     pub fn to_i128(self) -> Option<i128> {
         self.short_integer().map(i128::from).or_else(|| {
-            let whole = self.with_decimal(|decimal| decimal.is_integer().then(|| decimal.truncated()));
+            let whole =
+                self.with_decimal(|decimal| decimal.is_integer().then(|| decimal.truncated()));
             whole.filter(|whole| whole.abs() < 10_i128.pow(38))
         })
     }
@@ -114,8 +115,12 @@ impl<'a> Number<'a> {
         match (self.0, self.float()) {
             (_, Some(float)) => read(ryu::Buffer::new().format(float).as_bytes()),
             (Form::Text(text), _) => read(text),
-            (Form::Node(&StaticNode::I64(value)), _) => read(itoa::Buffer::new().format(value).as_bytes()),
-            (Form::Node(&StaticNode::U64(value)), _) => read(itoa::Buffer::new().format(value).as_bytes()),
+            (Form::Node(&StaticNode::I64(value)), _) => {
+                read(itoa::Buffer::new().format(value).as_bytes())
+            }
+            (Form::Node(&StaticNode::U64(value)), _) => {
+                read(itoa::Buffer::new().format(value).as_bytes())
+            }
             // The 128-bit integers that a feature of simd-json adds.
             (Form::Node(node), _) => read(node.to_string().as_bytes()),
         }

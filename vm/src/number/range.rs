@@ -22,29 +22,39 @@ impl NumberRange {
             range.contains(&Number::new(itoa::Buffer::new().format(candidate)))
         };
         // An end rounded towards zero is at most one step short of the nearest integer inside.
-        let first = truncated(min).map_or(i128::MIN, |end| end + i128::from(!inside(end, (min, Bound::Unbounded))));
-        let last = truncated(max).map_or(i128::MAX, |end| end - i128::from(!inside(end, (Bound::Unbounded, max))));
-        let integers = match (first.max(i64::MIN.into()).try_into(), last.min(i64::MAX.into()).try_into()) {
-            (Ok(first), Ok(last)) => first..=last,
-            _ => RangeInclusive::new(1, 0),
-        };
+        let first = truncated(min)
+            .map_or(i128::MIN, |end| end + i128::from(!inside(end, (min, Bound::Unbounded))));
+        let last = truncated(max)
+            .map_or(i128::MAX, |end| end - i128::from(!inside(end, (Bound::Unbounded, max))));
+        let integers =
+            match (first.max(i64::MIN.into()).try_into(), last.min(i64::MAX.into()).try_into()) {
+                (Ok(first), Ok(last)) => first..=last,
+                _ => RangeInclusive::new(1, 0),
+            };
         Self {
             ends: [min, max].map(|end| end.map(|number| number.to_string().into())),
             integers,
-            floats: [value(min).map_or(f64::NEG_INFINITY, Number::to_f64), value(max).map_or(f64::INFINITY, Number::to_f64)],
+            floats: [
+                value(min).map_or(f64::NEG_INFINITY, Number::to_f64),
+                value(max).map_or(f64::INFINITY, Number::to_f64),
+            ],
         }
     }
 
     /// Whether `number` is inside, if that is quick to see.
     #[inline(always)]
     pub(crate) fn quickly_contains(&self, number: Number<'_>) -> Option<bool> {
-        let has = |integer: i64| (*self.integers.start() <= integer) & (integer <= *self.integers.end());
+        let has =
+            |integer: i64| (*self.integers.start() <= integer) & (integer <= *self.integers.end());
         if let Form::Text(text) = number.0 {
             return match leading_integer(text) {
                 (whole, []) => Some(has(whole)),
                 // Without an exponent, the value lies between `whole` and its neighbour away from zero.
-                (whole, [b'.', fraction @ ..]) if fraction.len() < 32 && fraction.iter().all(u8::is_ascii_digit) => {
-                    (has(whole) && has(whole + if text[0] == b'-' { -1 } else { 1 })).then_some(true)
+                (whole, [b'.', fraction @ ..])
+                    if fraction.len() < 32 && fraction.iter().all(u8::is_ascii_digit) =>
+                {
+                    (has(whole) && has(whole + if text[0] == b'-' { -1 } else { 1 }))
+                        .then_some(true)
                 }
                 _ => None,
             };

@@ -67,9 +67,16 @@ impl ScanError {
         let cause = match self.cause {
             Cause::ExpectedValue if found.is_empty() && before.is_empty() => Cause::Empty,
             Cause::TooDeep | Cause::BadUtf8 if !is_cut_off(self.cause, found) => self.cause,
-            cause if is_cut_off(cause, found) => return Self { offset: text.len(), cause: Cause::CutOff },
-            Cause::BadNumber | Cause::BadEscape | Cause::LoneSurrogate | Cause::ControlCharacter => self.cause,
-            Cause::ExpectedValue | Cause::ExpectedKey if before.ends_with(b",") && matches!(found, [b']' | b'}', ..]) => {
+            cause if is_cut_off(cause, found) => {
+                return Self { offset: text.len(), cause: Cause::CutOff };
+            }
+            Cause::BadNumber
+            | Cause::BadEscape
+            | Cause::LoneSurrogate
+            | Cause::ControlCharacter => self.cause,
+            Cause::ExpectedValue | Cause::ExpectedKey
+                if before.ends_with(b",") && matches!(found, [b']' | b'}', ..]) =>
+            {
                 let comma = text[..offset].trim_ascii_end().len() - 1;
                 return Self { offset: comma, cause: Cause::TrailingComma };
             }
@@ -83,24 +90,34 @@ impl ScanError {
 fn is_cut_off(cause: Cause, found: &[u8]) -> bool {
     match cause {
         _ if found.is_empty() => true,
-        Cause::ExpectedValue => [&b"true"[..], b"false", b"null"].iter().any(|word| word.starts_with(found)),
-        Cause::BadEscape | Cause::LoneSurrogate => {
-            found.len() < 12 && found.iter().all(|byte| byte.is_ascii_hexdigit() || b"\\u".contains(byte))
+        Cause::ExpectedValue => {
+            [&b"true"[..], b"false", b"null"].iter().any(|word| word.starts_with(found))
         }
-        Cause::BadUtf8 => std::str::from_utf8(found).is_err_and(|error| error.error_len().is_none()),
+        Cause::BadEscape | Cause::LoneSurrogate => {
+            found.len() < 12
+                && found.iter().all(|byte| byte.is_ascii_hexdigit() || b"\\u".contains(byte))
+        }
+        Cause::BadUtf8 => {
+            std::str::from_utf8(found).is_err_and(|error| error.error_len().is_none())
+        }
         _ => false,
     }
 }
 
 fn unexpected(expected: Cause, found: &[u8]) -> Cause {
     let unsigned = found.strip_prefix(b"-").unwrap_or(found);
-    let is_non_finite = ["NaN", "nan", "Infinity", "inf"].iter().any(|word| unsigned.starts_with(word.as_bytes()));
+    let is_non_finite =
+        ["NaN", "nan", "Infinity", "inf"].iter().any(|word| unsigned.starts_with(word.as_bytes()));
     let starts_badly = found.utf8_chunks().next().is_some_and(|chunk| chunk.valid().is_empty());
     match (expected, found) {
         _ if starts_badly => Cause::BadUtf8,
         (_, [b'/', b'/' | b'*', ..] | [b'#', ..]) => Cause::Comment,
         (Cause::ExpectedValue | Cause::ExpectedKey, [b'\'', ..]) => Cause::SingleQuotes,
-        (Cause::ExpectedKey, [first, ..]) if first.is_ascii_alphanumeric() || b"_$".contains(first) => Cause::UnquotedKey,
+        (Cause::ExpectedKey, [first, ..])
+            if first.is_ascii_alphanumeric() || b"_$".contains(first) =>
+        {
+            Cause::UnquotedKey
+        }
         (Cause::ExpectedValue, _) if is_non_finite => Cause::NonFinite,
         (Cause::ExpectedValue, [b'-' | b'+' | b'.', ..]) => Cause::BadNumber,
         _ => expected,

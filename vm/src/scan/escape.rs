@@ -51,7 +51,11 @@ fn code_unit(bytes: &[u8]) -> Option<u16> {
         table
     };
     let [b'\\', b'u', digits @ ..] = bytes.first_chunk::<6>()? else { return None };
-    digits.iter().fold(0, |unit, &digit| unit << 4 | i32::from(HEX[usize::from(digit)])).try_into().ok()
+    digits
+        .iter()
+        .fold(0, |unit, &digit| unit << 4 | i32::from(HEX[usize::from(digit)]))
+        .try_into()
+        .ok()
 }
 
 /// Replaces the content of `buffer` with `raw` decoded. The scanner has checked the escapes.

@@ -26,7 +26,10 @@ pub(super) type Entry = unsafe fn(&mut Scanner, usize, usize) -> Scanned;
 
 pub(super) fn fastest() -> Entry {
     #[cfg(target_arch = "x86_64")]
-    if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("bmi2") {
+    if is_x86_feature_detected!("avx2")
+        && is_x86_feature_detected!("bmi1")
+        && is_x86_feature_detected!("bmi2")
+    {
         return avx2;
     }
     portable
@@ -175,7 +178,11 @@ impl<'s, L: Lanes> Cursor<'s, L> {
             }
             if self.skip_blanks() == byte {
                 let is_object = kind == Kind::Object;
-                return self.fail(if is_object { Cause::ExpectedCommaOrBrace } else { Cause::ExpectedCommaOrBracket });
+                return self.fail(if is_object {
+                    Cause::ExpectedCommaOrBrace
+                } else {
+                    Cause::ExpectedCommaOrBracket
+                });
             }
         }
     }
@@ -255,7 +262,9 @@ impl<'s, L: Lanes> Cursor<'s, L> {
         let ahead = self.ahead();
         // Booleans are told apart without a branch, since data makes them unpredictable.
         let (is_true, is_false) = (ahead.starts_with(b"true"), ahead.starts_with(b"false"));
-        let kind = Kind::from_bits(u64::from(is_true) * Kind::True as u64 + u64::from(is_false) * Kind::False as u64);
+        let kind = Kind::from_bits(
+            u64::from(is_true) * Kind::True as u64 + u64::from(is_false) * Kind::False as u64,
+        );
         if kind == Kind::Null && !ahead.starts_with(b"null") {
             return self.fail(Cause::ExpectedValue);
         }

@@ -42,7 +42,8 @@ pub(super) trait Lanes: Copy {
 
     #[inline(always)]
     fn non_blanks(self) -> u32 {
-        let blanks = self.equal(b' ').or(self.equal(b'\n')).or(self.equal(b'\t')).or(self.equal(b'\r'));
+        let blanks =
+            self.equal(b' ').or(self.equal(b'\n')).or(self.equal(b'\t')).or(self.equal(b'\r'));
         blanks.bits() ^ u32::MAX >> (32 - Self::WIDTH)
     }
 }

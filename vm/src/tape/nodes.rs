@@ -39,7 +39,9 @@ impl<'t> Item<'t> for &'t Node<'t> {
             Node::Object { .. } => Kind::Object,
             Node::Array { .. } => Kind::Array,
             Node::Static(StaticNode::Null) => Kind::Null,
-            Node::Static(StaticNode::Bool(value)) => Kind::from_bits(Kind::False as u64 + u64::from(*value)),
+            Node::Static(StaticNode::Bool(value)) => {
+                Kind::from_bits(Kind::False as u64 + u64::from(*value))
+            }
             Node::Static(StaticNode::F64(_)) => Kind::Decimal,
             Node::Static(_) => Kind::Integer,
         }

@@ -39,7 +39,12 @@ impl RepeatFinder {
         repeats
     }
 
-    fn each_repeat<'t>(&mut self, tape: impl Tape<'t>, at: usize, mut found: impl FnMut(usize, usize)) {
+    fn each_repeat<'t>(
+        &mut self,
+        tape: impl Tape<'t>,
+        at: usize,
+        mut found: impl FnMut(usize, usize),
+    ) {
         if !may_repeat(tape, at) {
             return;
         }

@@ -156,7 +156,9 @@ impl<'t> TextItem<'t> {
     fn bytes(self, extra: usize) -> &'t [u8] {
         assert!(extra <= PADDING);
         // SAFETY: offset plus length lies before the padding of the text, which lives for `'t`.
-        unsafe { slice::from_raw_parts(self.text.add(self.token.offset()), self.token.len() + extra) }
+        unsafe {
+            slice::from_raw_parts(self.text.add(self.token.offset()), self.token.len() + extra)
+        }
     }
 }
 

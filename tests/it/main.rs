@@ -1,0 +1,4 @@
+//! Integration tests, in one binary so that they link once.
+
+mod cases;
+mod support;
