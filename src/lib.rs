@@ -6,6 +6,7 @@ mod compile;
 mod diagnostic;
 mod explain;
 mod format;
+pub mod ingest;
 mod ir;
 mod limits;
 mod notation;
