@@ -7,6 +7,7 @@ mod diagnostic;
 mod explain;
 mod format;
 pub mod ingest;
+mod host;
 mod ir;
 mod limits;
 mod notation;
@@ -20,7 +21,8 @@ mod validator;
 mod wording;
 
 pub use diagnostic::{SchemaError, SchemaErrorKind, SourceLocation, Warning};
-pub use explain::Rejection;
+pub use explain::{ErrorKind, Malformation, Rejection, Status, Unit, ValidationError};
+pub use host::{ValueRef, ValueType};
 pub use limits::{Limit, Limits};
 pub use notation::{Direction, Draft, Notation, UnknownName};
 pub use schema::{Schema, SchemaBuilder};

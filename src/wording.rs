@@ -14,6 +14,22 @@ impl fmt::Display for Quoted<'_> {
     }
 }
 
+/// Shows text as it is, but for control and invisible characters, which are escaped.
+pub(crate) struct Escaped<'a>(pub(crate) &'a str);
+
+impl fmt::Display for Escaped<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.0.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
+            return f.write_str(self.0);
+        }
+        const KEPT: [char; 3] = ['"', '\'', '\\'];
+        self.0.split_inclusive(KEPT).try_for_each(|piece| {
+            let text = piece.strip_suffix(KEPT).unwrap_or(piece);
+            write!(f, "{}{}", text.escape_debug(), &piece[text.len()..])
+        })
+    }
+}
+
 /// The one of `candidates` that `word` is most likely a slip for.
 pub(crate) fn closest<'a>(
     word: &str,

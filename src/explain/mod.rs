@@ -1,37 +1,17 @@
 //! Why a record was rejected.
 
-use tapeline_vm::{ScanError, Value};
+mod error;
+mod kind;
+mod rejection;
 
-use crate::{Limit, Schema};
+use tapeline_vm::Value;
 
-/// Why a record was not accepted.
-#[derive(Debug)]
-pub struct Rejection;
+pub(crate) use error::Place;
+pub use error::ValidationError;
+pub use kind::{ErrorKind, Malformation, Unit};
+pub use rejection::{Rejection, Status};
 
-impl Rejection {
-    /// `text` is not JSON.
-    pub(crate) fn malformed(_error: ScanError, _text: &[u8]) -> Self {
-        Self
-    }
-
-    /// The record ran into `limit`; if it is `text`, at `offset`.
-    pub(crate) fn over_limit(_limit: Limit, _text: Option<&[u8]>, _offset: usize) -> Self {
-        Self
-    }
-
-    /// Repeated keys are rejected, and `key` is the first repeat.
-    pub(crate) fn repeated_key(_key: Value<'_>, _text: Option<&[u8]>) -> Self {
-        Self
-    }
-}
-
-impl std::fmt::Display for Rejection {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str("rejected")
-    }
-}
-
-impl std::error::Error for Rejection {}
+use crate::Schema;
 
 /// What a schema compiles on first need, to explain with.
 #[derive(Default)]
@@ -46,9 +26,11 @@ impl Explainer {
     pub(crate) fn explain(
         &mut self,
         _schema: &Schema,
-        _root: Value<'_>,
-        _text: Option<&[u8]>,
+        root: Value<'_>,
+        text: Option<&[u8]>,
     ) -> Rejection {
-        Rejection
+        let place = text.zip(root.span()).map(|(text, span)| Place::within(text, span));
+        let error = ValidationError::new(ErrorKind::Unexplained, "invalid".into(), place);
+        Rejection::invalid(vec![error], true)
     }
 }

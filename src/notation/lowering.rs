@@ -125,7 +125,7 @@ impl<'a, 'o> Lowering<'a, 'o> {
 
     /// The format that the host registered as `name`.
     pub(crate) fn host_format(&mut self, name: &'a str) -> Option<FormatId> {
-        let test = Arc::clone(self.options.formats.get(name)?);
+        let test = Arc::clone(self.options.extensions.formats.get(name)?);
         let add = || self.ir.add_format(Format { name, is_standard: false, test });
         Some(*self.formats.entry((name, false)).or_insert_with(add))
     }

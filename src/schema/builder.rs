@@ -5,9 +5,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use foldhash::HashMap;
-use tapeline_vm::TextTest;
-
+use crate::host::Extensions;
 use crate::source::{Access, uri};
 use crate::{Direction, Draft, Limits, Notation, Schema, SchemaError};
 
@@ -43,7 +41,9 @@ pub(crate) struct Options {
     /// Whether the root is a file, whose notation may be detected.
     pub(crate) from_file: bool,
 
-    pub(crate) formats: HashMap<String, Arc<dyn TextTest>>,
+    pub(crate) extensions: Extensions,
+    pub(crate) values_in_messages: bool,
+    pub(crate) all_branches: bool,
 
     pub(crate) reject_repeated_keys: bool,
     pub(crate) limits: Limits,
@@ -135,6 +135,20 @@ impl SchemaBuilder {
     /// Rejects a record in which an object has a key twice. By default the last one counts.
     pub fn reject_repeated_keys(mut self, reject: bool) -> Self {
         self.options.reject_repeated_keys = reject;
+        self
+    }
+
+    /// Lets messages quote the offending value. By default they hold only keys, types and counts from
+    /// the record, so that they can be logged.
+    pub fn values_in_messages(mut self, show: bool) -> Self {
+        self.options.values_in_messages = show;
+        self
+    }
+
+    /// Reports a failed union as one error that has the errors of all its
+    /// [branches](crate::ValidationError::branches). By default only the branch that was meant is reported.
+    pub fn all_branches(mut self, all: bool) -> Self {
+        self.options.all_branches = all;
         self
     }
 

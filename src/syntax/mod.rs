@@ -1,9 +1,11 @@
 //! Text as people save it, turned into the plain JSON that the scanner reads.
 
+mod describe;
+
 use std::borrow::Cow;
 use std::ops::Range;
 
-use tapeline_vm::ScanError;
+pub(crate) use describe::describe;
 
 use crate::Limits;
 
@@ -46,9 +48,4 @@ pub(crate) fn translate_schema<'t>(
     _limits: &Limits,
 ) -> Result<Translation<'t>, SyntaxError> {
     Ok(Translation { json: text.into() })
-}
-
-/// A sentence that names what the scanner found wrong.
-pub(crate) fn describe(error: ScanError) -> String {
-    format!("{:?}", error.cause)
 }

@@ -1,0 +1,159 @@
+//! One reason for a rejection.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+use serde::ser::{Serialize, SerializeMap, Serializer};
+
+use super::ErrorKind;
+use crate::SourceLocation;
+use crate::wording::Escaped;
+
+/// One thing that is wrong with a record.
+///
+/// It displays as `line:column: pointer: message`, less the parts that it lacks. It serializes as an
+/// object with `instanceLocation`, `keywordLocation`, `keyword`, `message` and, where it has them,
+/// `line`, `column`, `span`, `absoluteKeywordLocation` and `branches`.
+#[derive(Clone, Debug)]
+pub struct ValidationError {
+    pub(super) kind: ErrorKind,
+    pub(super) message: String,
+    pub(super) instance_location: String,
+    pub(super) keyword_location: String,
+    pub(super) keyword: Option<Arc<Keyword>>,
+    pub(super) place: Option<Place>,
+    pub(super) branches: Vec<Vec<ValidationError>>,
+}
+
+/// What all errors and annotations of one rule share.
+#[derive(Debug)]
+pub(super) struct Keyword {
+    pub(super) name: String,
+    pub(super) absolute_location: String,
+    pub(super) source: SourceLocation,
+}
+
+/// A stretch of text, with the line and column of its start, both from 1.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Place {
+    pub(crate) span: Range<usize>,
+    pub(crate) line: usize,
+    pub(crate) column: usize,
+}
+
+impl Place {
+    /// The place of `span` in `text`, where a leading byte-order mark takes no column.
+    pub(crate) fn within(text: &[u8], span: Range<usize>) -> Self {
+        let before = &text[..span.start.min(text.len())];
+        let before = before.strip_prefix("\u{feff}".as_bytes()).unwrap_or(before);
+        let (line, column) = crate::source::advance((1, 1), before);
+        Self { span, line, column }
+    }
+}
+
+impl ValidationError {
+    /// An error that no rule of the schema is behind.
+    pub(super) fn new(kind: ErrorKind, message: String, place: Option<Place>) -> Self {
+        let (instance_location, keyword_location, keyword, branches) = Default::default();
+        Self { kind, message, instance_location, keyword_location, keyword, place, branches }
+    }
+
+    /// What is wrong, as data.
+    pub fn kind(&self) -> &ErrorKind {
+        &self.kind
+    }
+
+    /// What is wrong, as one line of text. It holds no value of the record unless
+    /// [asked to](crate::SchemaBuilder::values_in_messages).
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// The JSON Pointer of the offending value, which is empty for the whole record.
+    pub fn instance_location(&self) -> &str {
+        &self.instance_location
+    }
+
+    /// The JSON Pointer of the rule from the top of the schema, through each reference on the way.
+    pub fn keyword_location(&self) -> &str {
+        &self.keyword_location
+    }
+
+    /// The URI of the rule where it is written. A malformed or over-limit record has none.
+    pub fn absolute_keyword_location(&self) -> Option<&str> {
+        self.keyword.as_deref().map(|keyword| keyword.absolute_location.as_str())
+    }
+
+    /// What the schema's notation calls the rule. It is empty for a malformed or over-limit record.
+    pub fn keyword(&self) -> &str {
+        self.keyword.as_deref().map_or("", |keyword| &keyword.name)
+    }
+
+    /// The file, line and column of the rule.
+    pub fn schema_location(&self) -> Option<SourceLocation> {
+        self.keyword.as_deref().map(|keyword| keyword.source.clone())
+    }
+
+    /// The bytes of the offending value, or of its key if that is at fault. A record that was not given
+    /// as text has none.
+    pub fn span(&self) -> Option<Range<usize>> {
+        self.place.as_ref().map(|place| place.span.clone())
+    }
+
+    /// The line on which the span starts, from 1.
+    pub fn line(&self) -> Option<usize> {
+        self.place.as_ref().map(|place| place.line)
+    }
+
+    /// The column at which the span starts, from 1, in characters.
+    pub fn column(&self) -> Option<usize> {
+        self.place.as_ref().map(|place| place.column)
+    }
+
+    /// The errors of each branch of a failed union, if [asked for](crate::SchemaBuilder::all_branches).
+    pub fn branches(&self) -> impl ExactSizeIterator<Item = &[ValidationError]> {
+        self.branches.iter().map(Vec::as_slice)
+    }
+
+    pub(super) fn relocate(&mut self, moved: &mut dyn FnMut(Place) -> Place) {
+        self.place = self.place.take().map(&mut *moved);
+        self.branches.iter_mut().flatten().for_each(|error| error.relocate(moved));
+    }
+}
+
+impl fmt::Display for ValidationError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(Place { line, column, .. }) = self.place {
+            write!(f, "{line}:{column}: ")?;
+        }
+        if !self.instance_location.is_empty() {
+            write!(f, "{}: ", Escaped(&self.instance_location))?;
+        }
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for ValidationError {}
+
+impl Serialize for ValidationError {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("instanceLocation", self.instance_location())?;
+        map.serialize_entry("keywordLocation", self.keyword_location())?;
+        map.serialize_entry("keyword", self.keyword())?;
+        map.serialize_entry("message", self.message())?;
+        if let Some(Place { span, line, column }) = &self.place {
+            map.serialize_entry("line", line)?;
+            map.serialize_entry("column", column)?;
+            map.serialize_entry("span", span)?;
+        }
+        if let Some(location) = self.absolute_keyword_location() {
+            map.serialize_entry("absoluteKeywordLocation", location)?;
+        }
+        if !self.branches.is_empty() {
+            map.serialize_entry("branches", &self.branches)?;
+        }
+        map.end()
+    }
+}

@@ -1,0 +1,143 @@
+//! A rejected record's status and errors.
+
+use std::fmt;
+
+use serde::Serialize;
+use tapeline_vm::{Cause, ScanError, Value};
+
+use super::{ErrorKind, Malformation, Place, ValidationError};
+use crate::wording::Quoted;
+use crate::{Limit, pointer, syntax};
+
+/// Why a record was not accepted.
+///
+/// It displays as one line for each error, and serializes as `{"status", "errors", "truncated"}`.
+#[derive(Clone, Debug, Serialize)]
+pub struct Rejection {
+    status: Status,
+    errors: Vec<ValidationError>,
+    truncated: bool,
+}
+
+/// The three ways to be rejected. Each displays and serializes as its name in lower case.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Status {
+    /// The record fails the schema.
+    Invalid,
+    /// The record is not well-formed.
+    Malformed,
+    /// The record ran into a [`Limit`], so there is no verdict.
+    Limit,
+}
+
+impl Rejection {
+    /// Whether the record is invalid, malformed or over a limit.
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
+    /// The errors, of which there is at least one. A malformed or over-limit record has exactly one.
+    pub fn errors(&self) -> &[ValidationError] {
+        &self.errors
+    }
+
+    /// Whether the list was cut short by a limit, so that the record may have further errors.
+    pub fn is_truncated(&self) -> bool {
+        self.truncated
+    }
+
+    pub(super) fn invalid(errors: Vec<ValidationError>, truncated: bool) -> Self {
+        Self { status: Status::Invalid, errors, truncated }
+    }
+
+    /// `text` is not JSON.
+    pub(crate) fn malformed(error: ScanError, text: &[u8]) -> Self {
+        let kind = ErrorKind::Malformed(malformation(error.cause));
+        let place = Place::within(text, character_at(text, error.offset));
+        Self::of(Status::Malformed, kind, syntax::describe(error), Some(place))
+    }
+
+    /// The text of a record is not well-formed, as `message` tells.
+    pub(crate) fn malformed_at(cause: Malformation, message: String, place: Option<Place>) -> Self {
+        Self::of(Status::Malformed, ErrorKind::Malformed(cause), message, place)
+    }
+
+    /// The record ran into `limit`; if it is `text`, at `offset`.
+    pub(crate) fn over_limit(limit: Limit, text: Option<&[u8]>, offset: usize) -> Self {
+        let place = text.map(|text| Place::within(text, character_at(text, offset)));
+        Self::over_limit_at(limit, limit.to_string(), place)
+    }
+
+    /// The record ran into `limit`, as `message` tells.
+    pub(crate) fn over_limit_at(limit: Limit, message: String, place: Option<Place>) -> Self {
+        Self::of(Status::Limit, ErrorKind::Limit(limit), message, place)
+    }
+
+    /// Repeated keys are rejected, and `key` is the first repeat.
+    pub(crate) fn repeated_key(key: Value<'_>, text: Option<&[u8]>) -> Self {
+        let place = text.zip(key.span()).map(|(text, span)| Place::within(text, span));
+        let message = format!("repeated key {}", Quoted(key.as_key()));
+        let kind = ErrorKind::RepeatedKey { key: key.as_key().into() };
+        let mut rejection = Self::of(Status::Malformed, kind, message, place);
+        pointer::push(&mut rejection.errors[0].instance_location, key.as_key());
+        rejection
+    }
+
+    /// Replaces each error's place, as when the record is part of a file or was translated to JSON.
+    pub(crate) fn relocate(&mut self, mut moved: impl FnMut(Place) -> Place) {
+        self.errors.iter_mut().for_each(|error| error.relocate(&mut moved));
+    }
+
+    fn of(status: Status, kind: ErrorKind, message: String, place: Option<Place>) -> Self {
+        Self { status, errors: vec![ValidationError::new(kind, message, place)], truncated: false }
+    }
+}
+
+/// The bytes of the character that starts at `offset`; none at the end of the text.
+fn character_at(text: &[u8], offset: usize) -> std::ops::Range<usize> {
+    let offset = offset.min(text.len());
+    let start = &text[offset..text.len().min(offset + char::MAX_LEN_UTF8)];
+    let length = start.utf8_chunks().next().map_or(0, |chunk| {
+        chunk.valid().chars().next().map_or(chunk.invalid().len(), char::len_utf8)
+    });
+    offset..offset + length
+}
+
+fn malformation(cause: Cause) -> Malformation {
+    match cause {
+        Cause::Empty => Malformation::Empty,
+        Cause::CutOff => Malformation::CutOff,
+        Cause::TrailingText => Malformation::TrailingText,
+        Cause::TrailingComma => Malformation::TrailingComma,
+        Cause::Comment => Malformation::Comment,
+        Cause::SingleQuotes | Cause::UnquotedKey => Malformation::Quotes,
+        Cause::NonFinite | Cause::BadNumber => Malformation::Number,
+        Cause::BadEscape | Cause::ControlCharacter => Malformation::String,
+        Cause::LoneSurrogate | Cause::BadUtf8 => Malformation::Encoding,
+        _ => Malformation::Syntax,
+    }
+}
+
+impl fmt::Display for Rejection {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (index, error) in self.errors.iter().enumerate() {
+            f.write_str(if index == 0 { "" } else { "\n" })?;
+            error.fmt(f)?;
+        }
+        Ok(())
+    }
+}
+
+impl std::error::Error for Rejection {}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Status::Invalid => "invalid",
+            Status::Malformed => "malformed",
+            Status::Limit => "limit",
+        })
+    }
+}
