@@ -79,6 +79,11 @@ impl Schema {
         self.0.notation
     }
 
+    /// The files that the schema was read from, those that it refers to among them.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.sources().iter().filter_map(|source| source.path.as_deref())
+    }
+
     /// The limits that records are held to.
     pub fn limits(&self) -> &Limits {
         &self.0.options.limits

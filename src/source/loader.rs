@@ -54,7 +54,7 @@ impl<'o> Loader<'o> {
         name: &str,
         text: &str,
     ) -> Result<(), Fault> {
-        self.add(uri.to_owned(), name.to_owned(), text.into())?;
+        self.add(uri.to_owned(), name.to_owned(), None, text.into())?;
         self.add_supplied()
     }
 
@@ -86,14 +86,17 @@ impl<'o> Loader<'o> {
         {
             let name = self.name_of(&path);
             match self.read_referred(&path, confined) {
-                Ok(Some(bytes)) => return self.add(uri.to_owned(), name, bytes).map(Some),
+                Ok(Some(bytes)) => {
+                    return self.add(uri.to_owned(), name, Some(path), bytes).map(Some);
+                }
                 Ok(None) => {}
                 Err(error) => return Err(failed(&name, &error)),
             }
         }
         let Some(retriever) = &self.access.retriever else { return Ok(None) };
         let text = retriever(uri).map_err(|error| failed(uri, &*error))?;
-        text.map(|text| self.add(uri.to_owned(), uri.to_owned(), text.into_bytes())).transpose()
+        text.map(|text| self.add(uri.to_owned(), uri.to_owned(), None, text.into_bytes()))
+            .transpose()
     }
 
     /// The document that the URI reference `reference` names from the document that holds `at`.
@@ -123,7 +126,7 @@ impl<'o> Loader<'o> {
                     format!("the resource name {} is not a URI", Quoted(name)),
                 )
             })?;
-            let id = self.add(uri, name.clone(), text.as_bytes().to_vec())?;
+            let id = self.add(uri, name.clone(), None, text.as_bytes().to_vec())?;
             self.supplied.push(id);
         }
         for path in &self.access.resource_files {
@@ -142,11 +145,17 @@ impl<'o> Loader<'o> {
             Fault::unplaced(SchemaErrorKind::Io, format!("cannot read {}: {error}", Quoted(&name)))
         };
         let bytes = self.read(path).map_err(failed)?;
-        self.add(uri::from_path(path).map_err(failed)?, name.clone(), bytes)
+        self.add(uri::from_path(path).map_err(failed)?, name.clone(), Some(path.to_owned()), bytes)
     }
 
     /// Adds a document, unless one with its URI is there already.
-    fn add(&mut self, uri: String, name: String, bytes: Vec<u8>) -> Result<SourceId, Fault> {
+    fn add(
+        &mut self,
+        uri: String,
+        name: String,
+        path: Option<PathBuf>,
+        bytes: Vec<u8>,
+    ) -> Result<SourceId, Fault> {
         if let Some(&id) = self.by_uri.get(&uri) {
             return Ok(id);
         }
@@ -163,7 +172,7 @@ impl<'o> Loader<'o> {
             Ok(text) => (text, None),
             Err((text, error)) => (text, Some(error)),
         };
-        let id = self.sources.push(Source::new(uri.clone(), name, text));
+        let id = self.sources.push(Source { path, ..Source::new(uri.clone(), name, text) });
         self.by_uri.insert(uri, id);
         error.map_or(Ok(id), |error| Err(Fault::syntax(id, error)))
     }

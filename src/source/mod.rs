@@ -8,6 +8,7 @@ mod parse;
 pub(crate) mod uri;
 
 use std::ops::Range;
+use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use json::{Data, Json, Member};
@@ -26,6 +27,8 @@ pub(crate) struct Source {
     /// What messages call it.
     pub(crate) name: String,
     pub(crate) text: String,
+    /// The file that it was read from.
+    pub(crate) path: Option<PathBuf>,
     /// For every [`Source::STRIDE`] bytes, the line and column there.
     marks: OnceLock<Vec<(usize, usize)>>,
 }
@@ -34,7 +37,7 @@ impl Source {
     const STRIDE: usize = 1024;
 
     pub(crate) fn new(uri: String, name: String, text: String) -> Self {
-        Self { uri, name, text, marks: OnceLock::new() }
+        Self { uri, name, text, path: None, marks: OnceLock::new() }
     }
 
     /// The line and column of the byte at `offset`, both from 1.
