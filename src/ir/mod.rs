@@ -5,6 +5,7 @@
 //! are told in those terms; simplifying is the compiler's job.
 
 mod check;
+mod copies;
 mod cycles;
 mod types;
 
@@ -15,6 +16,7 @@ use std::sync::Arc;
 use tapeline_vm::{Selector, TextTest, ValueTest};
 
 pub(crate) use check::{Check, Contains, Elements, Measure, Members, Side, Test};
+pub(crate) use copies::Copies;
 pub(crate) use cycles::on_cycles;
 pub(crate) use types::Types;
 

@@ -85,10 +85,20 @@ impl<'a, 'o> Lowering<'a, 'o> {
 
     /// Refuses a schema that has grown, by expanding `what`, beyond what its size limit could spell out.
     pub(crate) fn check_growth(&self, what: &str, at: Origin<'_>) -> Result<(), Fault> {
+        self.check_growth_by(0, what, at)
+    }
+
+    /// As [`Lowering::check_growth`], counting `extra` pieces of bookkeeping as nodes.
+    pub(crate) fn check_growth_by(
+        &self,
+        extra: usize,
+        what: &str,
+        at: Origin<'_>,
+    ) -> Result<(), Fault> {
         const BYTES_PER_NODE: usize = 64;
         const LEAST: usize = 1 << 16;
         let most = (self.options.limits.schema_bytes() / BYTES_PER_NODE).max(LEAST);
-        if self.ir.node_count() <= most {
+        if self.ir.node_count() + extra <= most {
             return Ok(());
         }
         Err(Fault::limit(

@@ -1,5 +1,6 @@
 //! The front ends: each reads one notation, checks it, and lowers it to the IR.
 
+mod json_schema;
 mod lowering;
 mod names;
 
@@ -15,7 +16,7 @@ pub(crate) fn lower(cx: &mut Lowering<'_, '_>) -> Result<(Notation, NodeId), Fau
     let notation = cx.options.notation.unwrap_or(Notation::JsonSchema);
     let root = match notation {
         Notation::JsonSchema | Notation::OpenApi | Notation::UiSchema | Notation::Cell => {
-            missing(notation)
+            json_schema::lower(cx, notation)
         }
 
         Notation::Jtd => missing(notation),

@@ -72,12 +72,21 @@ impl<'o> Loader<'o> {
 
     /// The document with the absolute, normalized `uri`, if there is one. `at` refers to it.
     pub(crate) fn load(&mut self, uri: &str, at: Origin<'_>) -> Result<Option<SourceId>, Fault> {
+        match self.load_local(uri, at)? {
+            None => self.retrieve(uri, at),
+            found => Ok(found),
+        }
+    }
+
+    /// As [`Loader::load`], without asking the host's retriever.
+    pub(crate) fn load_local(
+        &mut self,
+        uri: &str,
+        at: Origin<'_>,
+    ) -> Result<Option<SourceId>, Fault> {
         if let Some(&id) = self.by_uri.get(uri) {
             return Ok(Some(id));
         }
-        let failed = |what: &str, error: &dyn Error| {
-            Fault::new(SchemaErrorKind::Io, at, format!("cannot read {}: {error}", Quoted(what)))
-        };
         for (path, confined) in self
             .mapped_path(uri)
             .map(|path| (path, false))
@@ -90,11 +99,20 @@ impl<'o> Loader<'o> {
                     return self.add(uri.to_owned(), name, Some(path), bytes).map(Some);
                 }
                 Ok(None) => {}
-                Err(error) => return Err(failed(&name, &error)),
+                Err(error) => return Err(unreadable(&name, &error, at)),
             }
         }
+        Ok(None)
+    }
+
+    /// The document that the host's retriever has for `uri`.
+    pub(crate) fn retrieve(
+        &mut self,
+        uri: &str,
+        at: Origin<'_>,
+    ) -> Result<Option<SourceId>, Fault> {
         let Some(retriever) = &self.access.retriever else { return Ok(None) };
-        let text = retriever(uri).map_err(|error| failed(uri, &*error))?;
+        let text = retriever(uri).map_err(|error| unreadable(uri, &*error, at))?;
         text.map(|text| self.add(uri.to_owned(), uri.to_owned(), None, text.into_bytes()))
             .transpose()
     }
@@ -235,4 +253,8 @@ impl<'o> Loader<'o> {
         File::open(path)?.take(self.size_limit as u64 + 1).read_to_end(&mut bytes)?;
         Ok(bytes)
     }
+}
+
+fn unreadable(name: &str, error: &dyn Error, at: Origin<'_>) -> Fault {
+    Fault::new(SchemaErrorKind::Io, at, format!("cannot read {}: {error}", Quoted(name)))
 }

@@ -1,0 +1,114 @@
+//! Finds the resource that a URI names: by id, among the supplied documents, or through the loader.
+
+use foldhash::{HashMap, HashSet};
+
+use super::registry::ResourceId;
+use super::{Reader, official};
+use crate::diagnostic::Fault;
+use crate::source::{Origin, SourceId, uri};
+
+/// What earlier searches have learnt.
+#[derive(Default)]
+pub(super) struct Searches {
+    /// The root and the supplied documents, by the id at their top.
+    declared: Option<HashMap<String, SourceId>>,
+    has_opened_supplied: bool,
+    /// What the retriever does not have, so that it is asked once.
+    absent: HashSet<String>,
+}
+
+/// A document that a schema asks for.
+#[derive(Clone, Copy)]
+pub(super) struct Wanted<'w> {
+    pub(super) uri: &'w str,
+    /// How the schema writes it, without the fragment.
+    pub(super) written: &'w str,
+    /// The URI that the asking document gives itself.
+    pub(super) asker: &'w str,
+    pub(super) at: Origin<'w>,
+}
+
+impl Reader<'_, '_, '_> {
+    pub(super) fn find_resource(
+        &mut self,
+        wanted: Wanted<'_>,
+    ) -> Result<Option<ResourceId>, Fault> {
+        if let Some(resource) = self.registry.by_uri(wanted.uri) {
+            return Ok(Some(resource));
+        }
+        if let Some(source) = self.given_document(wanted.uri)? {
+            return self.open(source).map(Some);
+        }
+        if !std::mem::replace(&mut self.searches.has_opened_supplied, true) {
+            for source in self.cx.loader.supplied().to_vec() {
+                // A supplied document's faults count only once something refers to it.
+                let _ = self.open(source);
+            }
+            return self.find_resource(wanted);
+        }
+        self.load_document(wanted)?.map(|source| self.open(source)).transpose()
+    }
+
+    /// Like [`Reader::find_resource`], but for whole documents only, and it indexes none.
+    pub(super) fn find_document(&mut self, wanted: Wanted<'_>) -> Result<Option<SourceId>, Fault> {
+        match self.given_document(wanted.uri)? {
+            None => self.load_document(wanted),
+            found => Ok(found),
+        }
+    }
+
+    /// The document whose own id is `uri`, among those of the caller and of the library.
+    fn given_document(&mut self, uri: &str) -> Result<Option<SourceId>, Fault> {
+        if self.searches.declared.is_none() {
+            self.searches.declared = Some(self.declared_ids()?);
+        }
+        let declared = self.searches.declared.as_ref().and_then(|ids| ids.get(uri).copied());
+        Ok(declared.or_else(|| {
+            let document = official::document(uri)?;
+            Some(self.cx.loader.built_in(uri, || format!("{document:#}")))
+        }))
+    }
+
+    fn declared_ids(&mut self) -> Result<HashMap<String, SourceId>, Fault> {
+        let mut ids = HashMap::default();
+        for source in [&[SourceId::ROOT], self.cx.loader.supplied()].concat() {
+            let top = self.cx.document(source)?.json;
+            let id = ["$id", "id"].into_iter().find_map(|key| top.get(key)?.as_str());
+            let found_at = &self.cx.loader.sources.get(source).uri;
+            if let Some(uri) = id.and_then(|id| uri::resolve(found_at, id)) {
+                ids.entry(uri).or_insert(source);
+            }
+        }
+        Ok(ids)
+    }
+
+    fn load_document(&mut self, wanted: Wanted<'_>) -> Result<Option<SourceId>, Fault> {
+        let loader = &mut self.cx.loader;
+        // Schemas that are published together are kept together, whatever their ids say.
+        let found_at = &loader.sources.get(wanted.at.source).uri;
+        let beside = relative_name(wanted).and_then(|name| uri::resolve(found_at, name));
+        for uri in [Some(wanted.uri), beside.as_deref()].into_iter().flatten() {
+            if let Some(source) = loader.load_local(uri, wanted.at)? {
+                return Ok(Some(source));
+            }
+        }
+        if self.searches.absent.contains(wanted.uri) {
+            return Ok(None);
+        }
+        let retrieved = loader.retrieve(wanted.uri, wanted.at)?;
+        if retrieved.is_none() {
+            self.searches.absent.insert(wanted.uri.to_owned());
+        }
+        Ok(retrieved)
+    }
+}
+
+/// The wanted document's name from the folder of the one that asks for it.
+fn relative_name(Wanted { uri, written, asker, .. }: Wanted<'_>) -> Option<&str> {
+    let has_scheme = written.split('/').next().is_some_and(|first| first.contains(':'));
+    if !has_scheme && !written.starts_with('/') {
+        return Some(written);
+    }
+    let name = uri.strip_prefix(&asker[..=asker.rfind('/')?])?;
+    (!name.is_empty() && !name.starts_with('/') && !name.contains(':')).then_some(name)
+}

@@ -1,0 +1,219 @@
+//! `$ref` and its dynamic kin: from the text of a reference to the subschema that it names.
+
+use std::borrow::Cow;
+
+use super::documents::Wanted;
+use super::keyword::Keyword;
+use super::object::{Entry, Object};
+use super::registry::{Place, ResourceId};
+use super::{Reader, Stage};
+use crate::diagnostic::Fault;
+use crate::ir::{Check, NodeId};
+use crate::pointer;
+use crate::source::{Located, Origin, uri};
+use crate::wording::{Quoted, closest};
+
+/// Where a reference leads, before any dynamic scope is considered.
+#[derive(Clone, Copy)]
+pub(super) struct Target<'a> {
+    pub(super) place: Place<'a>,
+    /// The name of the dynamic anchor that it was found by.
+    dynamic_anchor: Option<&'a str>,
+}
+
+impl<'a> Reader<'_, 'a, '_> {
+    pub(super) fn reference(
+        &mut self,
+        object: &mut Object<'a>,
+        keyword: Keyword,
+        entry: Entry<'a>,
+    ) -> Result<(), Fault> {
+        let text = entry.value.expect_str()?;
+        let Some(target) = self.follow(text, object, entry.value.origin)? else { return Ok(()) };
+        let anchor = match keyword {
+            Keyword::DynamicRef => target.dynamic_anchor,
+            Keyword::RecursiveRef => self.is_recursive_anchor(target.place).then_some(""),
+            _ => None,
+        };
+        if let Some(anchor) = anchor.filter(|_| self.stage == Stage::Lowering) {
+            self.dynamic.note_reference(object.node, object.rules.len(), anchor);
+        }
+        let node = self.referred_node(target.place, entry.name);
+        object.add(Check::Ref(node), entry);
+        Ok(())
+    }
+
+    /// The node of a subschema that is used from elsewhere.
+    pub(super) fn referred_node(&mut self, place: Place<'a>, keyword: &'a str) -> NodeId {
+        self.reach(place.resource);
+        self.node(place, keyword)
+    }
+
+    /// The target of the reference `text` in `object`, unless it does not matter or is not known yet.
+    pub(super) fn follow(
+        &mut self,
+        text: &'a str,
+        object: &Object<'a>,
+        at: Origin<'a>,
+    ) -> Result<Option<Target<'a>>, Fault> {
+        let from = object.place.resource;
+        if !object.is_scrutinized {
+            return Ok(None);
+        }
+        if let Some(&target) = self.targets.get(&(from, text)) {
+            return Ok(Some(target));
+        }
+        let target = self.resolve(text, from, at)?;
+        match target {
+            Some(target) => drop(self.targets.insert((from, text), target)),
+            None => self.postpone(self.no_document(text, from, at)),
+        }
+        Ok(target)
+    }
+
+    /// The target of the reference `text`, or `None` if its document is nowhere to be found.
+    pub(super) fn resolve(
+        &mut self,
+        text: &'a str,
+        from: ResourceId,
+        at: Origin<'a>,
+    ) -> Result<Option<Target<'a>>, Fault> {
+        let (written, fragment) = uri::split_fragment(text);
+        let resource =
+            if written.is_empty() { Some(from) } else { self.resource(written, from, at)? };
+        let Some(resource) = resource else { return Ok(None) };
+        let target = if fragment.is_empty() || self.decoded(fragment).starts_with('/') {
+            // People write keys that have a `%` as they are.
+            let place = self.walk(resource, self.decoded(fragment));
+            let place = place.or_else(|why| self.walk(resource, fragment).map_err(|_| why));
+            place.map(|place| Target { place, dynamic_anchor: None })
+        } else {
+            self.find_anchor(resource, self.decoded(fragment))
+        };
+        let target = target.map_err(|why| unresolved(text, &why, at))?;
+        if target.place.schema.as_object().is_none() && target.place.schema.as_bool().is_none() {
+            let found = target.place.schema.type_name();
+            let message = format!("{} refers to {found}, which is not a schema", Quoted(text));
+            return Err(Fault::invalid(at, message));
+        }
+        Ok(Some(target))
+    }
+
+    pub(super) fn decoded(&self, fragment: &'a str) -> &'a str {
+        match fragment.contains('%').then(|| uri::decode(fragment)).flatten() {
+            Some(Cow::Owned(text)) => self.cx.arena.alloc_str(&text),
+            _ => fragment,
+        }
+    }
+
+    /// The place that `pointer` names from the top of `resource`, or why there is none.
+    pub(super) fn walk(
+        &mut self,
+        resource: ResourceId,
+        pointer: &str,
+    ) -> Result<Place<'a>, String> {
+        let tokens =
+            pointer::parse(pointer).ok_or("a \"~\" in a pointer must be written \"~0\"")?;
+        let mut place = self.registry.top(resource);
+        for (depth, token) in tokens.iter().enumerate() {
+            let Some(next) = place.schema.step(token) else {
+                return Err(dead_end(place.schema, &tokens[..depth], token));
+            };
+            place = self.place(next, place.resource);
+        }
+        Ok(place)
+    }
+
+    pub(super) fn no_document(&self, text: &str, from: ResourceId, at: Origin<'_>) -> Fault {
+        let written = uri::split_fragment(text).0;
+        let why = match uri::resolve(self.registry[from].uri, written) {
+            _ if self.walks_somewhere(from, written) => {
+                format!("did you mean {}?", Quoted(&format!("#/{}", text.trim_start_matches('/'))))
+            }
+            Some(uri) => self.absence(&uri),
+            None => "it is not a URI reference".to_owned(),
+        };
+        unresolved(text, &why, at)
+    }
+
+    /// Says that no document has `uri`, and what to do about it.
+    pub(super) fn absence(&self, uri: &str) -> String {
+        let is_beside_text = uri.starts_with(uri::TEXT_ROOT.trim_end_matches("schema"));
+        match uri::to_path(uri) {
+            Some(path) if self.cx.options.from_file => {
+                format!("there is no file {}", Quoted(&path.display().to_string()))
+            }
+            path if path.is_some() || is_beside_text => {
+                "a schema given as text reads no files; supply the document as a resource".into()
+            }
+            _ => format!(
+                "no document has the URI {}, and nothing is fetched; supply it with --resource or --map",
+                Quoted(uri)
+            ),
+        }
+    }
+
+    /// Whether `path` is a pointer into `resource` that lacks its `#`.
+    fn walks_somewhere(&self, resource: ResourceId, path: &str) -> bool {
+        let mut tokens = path.trim_start_matches('/').split('/');
+        tokens.try_fold(self.registry[resource].root, Located::step).is_some()
+    }
+
+    fn resource(
+        &mut self,
+        written: &str,
+        from: ResourceId,
+        at: Origin<'a>,
+    ) -> Result<Option<ResourceId>, Fault> {
+        let base = self.registry[from].uri;
+        // Nothing is relative to a URN, but the file beside it may be meant.
+        let found_at = &self.cx.loader.sources.get(at.source).uri;
+        let Some(uri) = uri::resolve(base, written).or_else(|| uri::resolve(found_at, written))
+        else {
+            return Ok(None);
+        };
+        let asker = self.registry[self.registry.outermost(from)].uri;
+        self.find_resource(Wanted { uri: &uri, written, asker, at })
+    }
+
+    fn find_anchor(&self, resource: ResourceId, name: &'a str) -> Result<Target<'a>, String> {
+        let Some(anchor) = self.registry.anchor(resource, name) else {
+            let hint = if self.walks_somewhere(resource, name) {
+                suggestion(Some(&format!("#/{name}")))
+            } else {
+                suggestion(closest(name, self.registry.anchor_names(resource)))
+            };
+            return Err(format!("there is no anchor {}{hint}", Quoted(name)));
+        };
+        let place = Place { schema: anchor.schema, resource };
+        Ok(Target { place, dynamic_anchor: anchor.is_dynamic.then_some(name) })
+    }
+
+    fn is_recursive_anchor(&self, place: Place<'a>) -> bool {
+        let anchor = self.registry.anchor(place.resource, "");
+        anchor.is_some_and(|anchor| anchor.schema.address() == place.schema.address())
+    }
+}
+
+pub(super) fn unresolved(text: &str, why: &str, at: Origin<'_>) -> Fault {
+    Fault::unresolved(at, format!("cannot resolve {}: {why}", Quoted(text)))
+}
+
+/// The end of a message that offers `word`, if there is one.
+pub(super) fn suggestion(word: Option<&str>) -> String {
+    word.map_or_else(String::new, |word| format!("; did you mean {}?", Quoted(word)))
+}
+
+/// Says that `value`, which `path` led to, has nothing at `token`.
+fn dead_end(value: Located<'_>, path: &[Cow<'_, str>], token: &str) -> String {
+    let mut reached = String::from("#");
+    path.iter().for_each(|token| pointer::push(&mut reached, token));
+    let renamed = match token {
+        "$defs" => Some("definitions"),
+        "definitions" => Some("$defs"),
+        _ => None,
+    };
+    let keys = value.as_object().unwrap_or_default().iter().map(|member| member.key);
+    let near = renamed.filter(|key| value.json.get(key).is_some()).or_else(|| closest(token, keys));
+    format!("{} has no {}{}", Quoted(&reached), Quoted(token), suggestion(near))
+}

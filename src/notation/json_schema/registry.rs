@@ -1,0 +1,285 @@
+//! The schema resources of the documents read so far, with their anchors.
+
+use std::ops::{Index, IndexMut};
+
+use foldhash::HashMap;
+
+use super::Reader;
+use super::dialect::{Dialect, Flavor};
+use super::keyword::{Holds, Keyword};
+use crate::diagnostic::Fault;
+use crate::source::{Located, SourceId, uri};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct ResourceId(u32);
+
+/// A schema with a URI of its own: a document, or a subschema with an `$id`.
+pub(super) struct Resource<'a> {
+    pub(super) uri: &'a str,
+    pub(super) root: Located<'a>,
+    pub(super) dialect: Dialect,
+    /// The resource that it is written in.
+    pub(super) outer: Option<ResourceId>,
+    /// `$recursiveAnchor` is the one with the empty name.
+    pub(super) dynamic_anchors: Vec<(&'a str, Located<'a>)>,
+    /// Whether the entry leads into it.
+    pub(super) is_reached: bool,
+}
+
+/// A subschema, with the resource that gives it a base URI and a dialect.
+#[derive(Clone, Copy)]
+pub(super) struct Place<'a> {
+    pub(super) schema: Located<'a>,
+    pub(super) resource: ResourceId,
+}
+
+#[derive(Default)]
+pub(super) struct Registry<'a> {
+    resources: Vec<Resource<'a>>,
+    /// The top resource of each indexed document, or why it has none.
+    documents: HashMap<SourceId, Result<ResourceId, Fault>>,
+    by_uri: HashMap<&'a str, ResourceId>,
+    /// Embedded resources, by the address of their root.
+    embedded: HashMap<usize, ResourceId>,
+    anchors: HashMap<(ResourceId, &'a str), Anchor<'a>>,
+    /// The keys of definitions, by their address.
+    pub(super) names: HashMap<usize, &'a str>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Anchor<'a> {
+    pub(super) schema: Located<'a>,
+    pub(super) is_dynamic: bool,
+}
+
+impl<'a> Index<ResourceId> for Registry<'a> {
+    type Output = Resource<'a>;
+
+    fn index(&self, id: ResourceId) -> &Resource<'a> {
+        &self.resources[id.0 as usize]
+    }
+}
+
+impl IndexMut<ResourceId> for Registry<'_> {
+    fn index_mut(&mut self, id: ResourceId) -> &mut Self::Output {
+        &mut self.resources[id.0 as usize]
+    }
+}
+
+impl<'a> Registry<'a> {
+    pub(super) fn resource_count(&self) -> usize {
+        self.resources.len()
+    }
+
+    pub(super) fn add(
+        &mut self,
+        uri: &'a str,
+        root: Located<'a>,
+        dialect: Dialect,
+        outer: Option<ResourceId>,
+    ) -> ResourceId {
+        let id = ResourceId(self.resources.len() as u32);
+        let (dynamic_anchors, is_reached) = Default::default();
+        self.resources.push(Resource { uri, root, dialect, outer, dynamic_anchors, is_reached });
+        self.by_uri.entry(uri).or_insert(id);
+        id
+    }
+
+    pub(super) fn by_uri(&self, uri: &str) -> Option<ResourceId> {
+        self.by_uri.get(uri).copied()
+    }
+
+    pub(super) fn top(&self, resource: ResourceId) -> Place<'a> {
+        Place { schema: self[resource].root, resource }
+    }
+
+    /// `resource`, then each that it is written in.
+    pub(super) fn outward(&self, resource: ResourceId) -> impl Iterator<Item = ResourceId> {
+        std::iter::successors(Some(resource), |&inner| self[inner].outer)
+    }
+
+    /// The top resource of the document that holds `resource`.
+    pub(super) fn outermost(&self, resource: ResourceId) -> ResourceId {
+        self.outward(resource).last().unwrap_or(resource)
+    }
+
+    /// The place of `schema`, which is written in `outer`.
+    pub(super) fn place(&self, schema: Located<'a>, outer: ResourceId) -> Place<'a> {
+        match self.embedded.get(&schema.address()) {
+            Some(&resource) => self.top(resource),
+            None => Place { schema, resource: outer },
+        }
+    }
+
+    pub(super) fn anchor(&self, resource: ResourceId, name: &'a str) -> Option<Anchor<'a>> {
+        self.anchors.get(&(resource, name)).copied()
+    }
+
+    pub(super) fn anchor_names(&self, resource: ResourceId) -> Vec<&'a str> {
+        let own =
+            self.anchors.keys().filter(|(owner, name)| *owner == resource && !name.is_empty());
+        let mut names: Vec<_> = own.map(|&(_, name)| name).collect();
+        names.sort_unstable();
+        names
+    }
+
+    fn add_anchor(&mut self, Place { schema, resource }: Place<'a>, name: &'a str, dynamic: bool) {
+        let first = Anchor { schema, is_dynamic: false };
+        let anchor = self.anchors.entry((resource, name)).or_insert(first);
+        if dynamic && !anchor.is_dynamic {
+            *anchor = Anchor { schema, is_dynamic: true };
+            self[resource].dynamic_anchors.push((name, schema));
+        }
+    }
+}
+
+impl<'a> Reader<'_, 'a, '_> {
+    /// The top resource of a loaded document, which is indexed on first use.
+    pub(super) fn open(&mut self, source: SourceId) -> Result<ResourceId, Fault> {
+        if let Some(opened) = self.registry.documents.get(&source) {
+            return opened.clone();
+        }
+        let opened = self.index_document(source);
+        self.registry.documents.insert(source, opened.clone());
+        opened
+    }
+
+    fn index_document(&mut self, source: SourceId) -> Result<ResourceId, Fault> {
+        let mut root = self.cx.document(source)?;
+        let found_at = &*self.cx.arena.alloc_str(&self.cx.loader.sources.get(source).uri);
+        let dialect = self.document_dialect(root, found_at)?;
+        let own_uri = self.own_uri(root, dialect, found_at);
+        if let Some(uri) = own_uri {
+            root.origin = root.origin.starting_resource(self.cx.arena, uri);
+        }
+        let resource = self.registry.add(own_uri.unwrap_or(found_at), root, dialect, None);
+        self.registry.by_uri.entry(found_at).or_insert(resource);
+        self.note_meta_schema(root, found_at);
+        self.index(resource, vec![root])?;
+        Ok(resource)
+    }
+
+    /// Finds the resources, anchors and definitions in `schemas` and all their subschemas.
+    fn index(&mut self, top: ResourceId, schemas: Vec<Located<'a>>) -> Result<(), Fault> {
+        let mut left: Vec<_> = schemas.into_iter().rev().map(|schema| (schema, top)).collect();
+        while let Some((schema, outer)) = left.pop() {
+            let place = self.index_identifiers(schema, outer)?;
+            let dialect = self.registry[place.resource].dialect;
+            let first = left.len();
+            for (name, subschema) in subschemas(place.schema, dialect) {
+                if let Some(name) = name {
+                    self.registry.names.insert(subschema.address(), name);
+                }
+                if subschema.as_object().is_some() {
+                    left.push((subschema, place.resource));
+                }
+            }
+            // Of two identifiers that are the same, the first in the document counts.
+            left[first..].reverse();
+        }
+        Ok(())
+    }
+
+    fn index_identifiers(
+        &mut self,
+        schema: Located<'a>,
+        outer: ResourceId,
+    ) -> Result<Place<'a>, Fault> {
+        let may_identify = |key: &str| key == "id" || (key.starts_with('$') && key != "$ref");
+        if !schema.as_object().unwrap_or_default().iter().any(|member| may_identify(member.key)) {
+            return Ok(Place { schema, resource: outer });
+        }
+        let is_top = schema.address() == self.registry[outer].root.address();
+        let place =
+            if is_top { self.registry.top(outer) } else { self.index_embedded(schema, outer)? };
+        self.index_anchors(place);
+        Ok(place)
+    }
+
+    /// Adds the resource that starts at `schema`, if one does.
+    fn index_embedded(
+        &mut self,
+        mut schema: Located<'a>,
+        outer: ResourceId,
+    ) -> Result<Place<'a>, Fault> {
+        let Resource { uri: base, dialect: around, .. } = self.registry[outer];
+        let plain = Place { schema, resource: outer };
+        let has_id = ["$id", "id"].iter().any(|key| schema.json.get(key).is_some());
+        // The schemas of an OpenAPI document may each name their dialect.
+        let may_switch = has_id || (around.flavor == Flavor::OpenApi && !around.is_openapi_3_0());
+        let dialect = if may_switch { self.dialect_of(schema, base, around)? } else { around };
+        if around.ref_stands_alone() && dialect == around && schema.json.get("$ref").is_some() {
+            return Ok(plain);
+        }
+        let Some(uri) = self.own_uri(schema, dialect, base) else { return Ok(plain) };
+        schema.origin = schema.origin.starting_resource(self.cx.arena, uri);
+        let resource = self.registry.add(uri, schema, dialect, Some(outer));
+        self.registry.embedded.insert(schema.address(), resource);
+        self.note_meta_schema(schema, base);
+        Ok(Place { schema, resource })
+    }
+
+    fn index_anchors(&mut self, place: Place<'a>) {
+        let Resource { dialect, root, .. } = self.registry[place.resource];
+        if dialect.has_anchors_in_ids()
+            && !(dialect.ref_stands_alone() && place.schema.json.get("$ref").is_some())
+            && let Some((_, name)) = id_of(place.schema, dialect).and_then(|id| id.split_once('#'))
+            && !name.is_empty()
+            && !name.starts_with('/')
+        {
+            self.registry.add_anchor(place, self.decoded(name), false);
+        }
+        for member in place.schema.as_object().unwrap_or_default() {
+            match (dialect.keyword(member.key), member.value.as_str()) {
+                (Some(Keyword::Anchor), Some(name)) => self.registry.add_anchor(place, name, false),
+                (Some(Keyword::DynamicAnchor), Some(name)) => {
+                    self.registry.add_anchor(place, name, true);
+                }
+                (Some(Keyword::RecursiveAnchor), _)
+                    if member.value.as_bool() == Some(true)
+                        && place.schema.address() == root.address() =>
+                {
+                    self.registry.add_anchor(place, "", true);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// The URI that the id of `schema` gives it, if that is not `base`.
+    fn own_uri(&self, schema: Located<'a>, dialect: Dialect, base: &str) -> Option<&'a str> {
+        let id =
+            Some(uri::split_fragment(id_of(schema, dialect)?).0).filter(|id| !id.is_empty())?;
+        let uri = uri::resolve(base, id).filter(|uri| uri != base)?;
+        Some(self.cx.arena.alloc_str(&uri))
+    }
+}
+
+fn id_of<'a>(schema: Located<'a>, dialect: Dialect) -> Option<&'a str> {
+    let counts = |key: &&str| dialect.flavor == Flavor::Ui || dialect.keyword(key).is_some();
+    ["$id", "id"].into_iter().filter(counts).find_map(|key| schema.json.get(key)?.as_str())
+}
+
+/// The values directly in `schema` that stand where a subschema does, with their names if they are
+/// definitions.
+pub(super) fn subschemas<'a>(
+    schema: Located<'a>,
+    dialect: Dialect,
+) -> impl Iterator<Item = (Option<&'a str>, Located<'a>)> {
+    let holders = schema.as_object().unwrap_or_default().iter().filter_map(move |member| {
+        member.value.as_object().map(drop).or(member.value.as_array().map(drop))?;
+        // Bundlers write `$defs` whatever the draft.
+        let keyword =
+            dialect.keyword(member.key).or((member.key == "$defs").then_some(Keyword::Defs));
+        let holds = keyword.map(Keyword::holds).filter(|&holds| holds != Holds::Nothing)?;
+        Some((holds, schema.enter(member)))
+    });
+    holders.flat_map(|(holds, value)| {
+        let is_schema = holds == Holds::Schemas && value.as_object().is_some();
+        let members = (!is_schema).then(|| value.members()).into_iter().flatten();
+        let named = members
+            .map(move |(key, schema)| ((holds == Holds::Definitions).then_some(key), schema));
+        let unnamed = is_schema.then_some(value).into_iter().chain(value.elements());
+        named.chain(unnamed.map(|schema| (None, schema)))
+    })
+}
