@@ -1,0 +1,232 @@
+//! The comparison table: every contender on every dataset, and the ratios that have targets.
+
+use anyhow::{Result, ensure};
+use clap::ValueEnum;
+use tapeline_bench::Dataset;
+
+use crate::contender::Contender::{self, *};
+use crate::data::{Group, Sources};
+use crate::report::{self, Target, geometric_mean, megabytes_per_second};
+use crate::timing::Effort;
+
+const CELL_WIDTH: usize = 10;
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    sources: Sources,
+    /// Only these datasets or groups (corpus, large, workloads, big-schemas)
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    only: Vec<String>,
+    /// Only these contenders
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    columns: Vec<Contender>,
+    #[command(flatten)]
+    effort: Effort,
+}
+
+/// One contender's time over another's.
+#[derive(Clone, Copy)]
+struct Ratio {
+    heading: &'static str,
+    meaning: &'static str,
+    times: [Contender; 2],
+    /// What the geometric mean over the corpus must reach.
+    target: Target,
+}
+
+const AGAINST_JSONTEXT: Ratio = Ratio {
+    heading: "/jsontext",
+    meaning: "bytes to verdict, speed against JsonText",
+    times: [Jsontext, Tapeline],
+    target: Target::AtLeast(2.5),
+};
+
+const COMPILE_TIME: Ratio = Ratio {
+    heading: "compile/js",
+    meaning: "compile time against jsonschema",
+    times: [Compile, JsCompile],
+    target: Target::AtMost(2.0),
+};
+
+const RATIOS: [Ratio; 5] = [
+    AGAINST_JSONTEXT,
+    Ratio {
+        heading: "/simd",
+        meaning: "bytes to verdict, speed against simd-json's parse alone",
+        times: [Simd, Tapeline],
+        target: Target::AtLeast(1.0),
+    },
+    Ratio {
+        heading: "tape/jstxt",
+        meaning: "through simd-json's tape, speed against JsonText",
+        times: [Jsontext, Tape],
+        target: Target::AtLeast(1.5),
+    },
+    Ratio {
+        heading: "vm/value",
+        meaning: "the VM on ready tapes, speed against jsonschema on ready values",
+        times: [Value, Vm],
+        target: Target::AtLeast(2.0),
+    },
+    COMPILE_TIME,
+];
+
+/// What the speed against `JsonText` must reach on each dataset.
+const FLOOR: Target = Target::AtLeast(1.5);
+
+#[derive(Clone, Copy)]
+enum Column {
+    Measured(Contender),
+    Derived(Ratio),
+}
+
+impl Column {
+    fn heading(self) -> String {
+        match self {
+            Self::Measured(contender) => contender.name(),
+            Self::Derived(ratio) => ratio.heading.to_owned(),
+        }
+    }
+
+    fn cell(self, figure: Option<f64>) -> String {
+        let places = match self {
+            Self::Measured(contender) if !contender.compiles() => 0,
+            Self::Measured(_) => 3,
+            Self::Derived(_) => 2,
+        };
+        figure.map_or("-".to_owned(), |figure| format!("{figure:.places$}"))
+    }
+}
+
+struct Row<'a> {
+    group: Group,
+    dataset: &'a Dataset,
+    seconds: Vec<(Contender, f64)>,
+}
+
+impl Row<'_> {
+    fn seconds(&self, wanted: Contender) -> Option<f64> {
+        self.seconds.iter().find(|(contender, _)| *contender == wanted).map(|&(_, seconds)| seconds)
+    }
+
+    fn ratio(&self, Ratio { times: [over, under], .. }: Ratio) -> Option<f64> {
+        Some(self.seconds(over)? / self.seconds(under)?)
+    }
+
+    fn figure(&self, column: Column) -> Option<f64> {
+        match column {
+            Column::Measured(contender) if contender.compiles() => {
+                Some(self.seconds(contender)? * 1e3)
+            }
+            Column::Measured(contender) => {
+                Some(megabytes_per_second(self.dataset.bytes(), self.seconds(contender)?))
+            }
+            Column::Derived(ratio) => self.ratio(ratio),
+        }
+    }
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let names = |only: &str, group: Group, name: &str| only == name || only == group.name();
+    let datasets = args.sources.load(|group, name| {
+        args.only.is_empty() || args.only.iter().any(|only| names(only, group, name))
+    })?;
+    for only in &args.only {
+        let found = datasets.iter().any(|(group, dataset)| names(only, *group, &dataset.name));
+        ensure!(found, "no dataset or group is named {only:?}; is --corpus missing?");
+    }
+    let contenders =
+        if args.columns.is_empty() { Contender::value_variants() } else { &args.columns };
+    let ratios =
+        RATIOS.into_iter().filter(|ratio| ratio.times.iter().all(|c| contenders.contains(c)));
+    let columns: Vec<_> = contenders
+        .iter()
+        .copied()
+        .map(Column::Measured)
+        .chain(ratios.map(Column::Derived))
+        .collect();
+
+    println!("Rates in MB/s, compile times in ms, then ratios. --help explains the columns.");
+    let mut rows = Vec::new();
+    for group in Group::ALL {
+        let members = datasets.iter().filter(|(of, _)| *of == group).map(|(_, dataset)| dataset);
+        rows.extend(print_group(group, members.collect(), contenders, &columns, &args.effort)?);
+    }
+    println!();
+    print_targets(&rows);
+    Ok(())
+}
+
+/// Measures the datasets of a group, and prints each row as it is done.
+fn print_group<'a>(
+    group: Group,
+    datasets: Vec<&'a Dataset>,
+    contenders: &[Contender],
+    columns: &[Column],
+    effort: &Effort,
+) -> Result<Vec<Row<'a>>> {
+    let mut rows = Vec::new();
+    if datasets.is_empty() {
+        return Ok(rows);
+    }
+    println!();
+    report::row(group.name(), CELL_WIDTH, columns.iter().map(|column| column.heading()));
+    for dataset in datasets {
+        let row = Row { group, dataset, seconds: measure(dataset, contenders, effort)? };
+        let cells = columns.iter().map(|&column| column.cell(row.figure(column)));
+        report::row(&format!("  {}", dataset.name), CELL_WIDTH, cells);
+        rows.push(row);
+    }
+    let mean = |column| geometric_mean(rows.iter().filter_map(|row| row.figure(column)));
+    let means = columns.iter().map(|&column| column.cell(mean(column)));
+    report::row(&format!("  geometric mean of {}", rows.len()), CELL_WIDTH, means);
+    Ok(rows)
+}
+
+fn measure(
+    dataset: &Dataset,
+    contenders: &[Contender],
+    effort: &Effort,
+) -> Result<Vec<(Contender, f64)>> {
+    let records = dataset.verdicts().len();
+    let mut storage = vec![Vec::new(); contenders.len()];
+    let (mut entered, mut passes) = (Vec::new(), Vec::new());
+    for (&contender, storage) in contenders.iter().zip(&mut storage) {
+        if records == 0 && !contender.compiles() {
+            continue;
+        }
+        match contender.prepare(dataset, storage) {
+            Ok(pass) => {
+                entered.push(contender);
+                passes.push(pass);
+            }
+            // No target rests on boon, so the run can do without it.
+            Err(error) if contender == Boon => eprintln!("boon skips {}: {error}", dataset.name),
+            Err(error) => {
+                return Err(error.context(format!("{} on {}", contender.name(), dataset.name)));
+            }
+        }
+    }
+    Ok(entered.into_iter().zip(effort.race(&mut passes, records)).collect())
+}
+
+fn print_targets(rows: &[Row<'_>]) {
+    let figures = |ratio: Ratio| rows.iter().filter_map(move |row| Some((row, row.ratio(ratio)?)));
+    let in_group = |ratio, group| figures(ratio).filter(move |(row, _)| row.group == group);
+    for ratio in RATIOS {
+        if let Some(mean) = geometric_mean(in_group(ratio, Group::Corpus).map(|(_, figure)| figure))
+        {
+            ratio.target.report(&format!("{}, corpus mean", ratio.meaning), mean);
+        }
+    }
+    if let Some((row, figure)) = figures(AGAINST_JSONTEXT).min_by(|a, b| a.1.total_cmp(&b.1)) {
+        let what = format!("{}, weakest dataset ({})", AGAINST_JSONTEXT.meaning, row.dataset.name);
+        FLOOR.report(&what, figure);
+    }
+    for (row, figure) in in_group(COMPILE_TIME, Group::BigSchemas) {
+        COMPILE_TIME
+            .target
+            .report(&format!("{}, {}", COMPILE_TIME.meaning, row.dataset.name), figure);
+    }
+}
