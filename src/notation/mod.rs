@@ -1,9 +1,14 @@
 //! The front ends: each reads one notation, checks it, and lowers it to the IR.
 
+mod common;
 mod json_schema;
+mod json_type;
+mod jtd;
 mod lowering;
 mod names;
+mod x_type;
 
+pub use jtd::JtdIndicator;
 pub(crate) use lowering::Lowering;
 pub use names::{Direction, Draft, Notation, UnknownName};
 
@@ -19,11 +24,11 @@ pub(crate) fn lower(cx: &mut Lowering<'_, '_>) -> Result<(Notation, NodeId), Fau
             json_schema::lower(cx, notation)
         }
 
-        Notation::Jtd => missing(notation),
+        Notation::Jtd => jtd::lower(cx),
 
-        Notation::JsonType => missing(notation),
+        Notation::JsonType => json_type::lower(cx),
 
-        Notation::XType => missing(notation),
+        Notation::XType => x_type::lower(cx),
 
         Notation::TypeBox => missing(notation),
 
