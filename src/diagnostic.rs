@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::source::{Origin, Source, SourceId, Sources, Span};
-use crate::syntax::SyntaxError;
+use crate::syntax::{Reason, SyntaxError};
 
 /// Why a schema was refused, and where.
 #[derive(Clone, Debug)]
@@ -167,7 +167,10 @@ impl Fault {
     }
 
     pub(crate) fn syntax(source: SourceId, error: SyntaxError) -> Self {
-        let kind = if error.is_limit { SchemaErrorKind::Limit } else { SchemaErrorKind::Syntax };
+        let kind = match error.reason {
+            Reason::Limit(_) => SchemaErrorKind::Limit,
+            Reason::Malformed(_) => SchemaErrorKind::Syntax,
+        };
         Self {
             kind,
             message: error.message,

@@ -103,6 +103,9 @@ pub enum Limit {
     Work(u32),
     /// The record reached references that go round in a cycle without moving on in it.
     Cycle,
+    /// A YAML document, with its aliases written out, is more than this many bytes of JSON. The
+    /// bound grows with the document's size and with [`Limits::with_work`], up to the size limit.
+    Expansion(usize),
 }
 
 impl fmt::Display for Limit {
@@ -116,6 +119,12 @@ impl fmt::Display for Limit {
             }
             Limit::Work(factor) => {
                 write!(f, "checking the record takes more than the work limit (factor {factor})")
+            }
+            Limit::Expansion(bytes) => {
+                write!(
+                    f,
+                    "with its aliases written out, the YAML document is over the expansion limit of {bytes} bytes"
+                )
             }
             Limit::Cycle => f.write_str(
                 "the record reaches a reference cycle in the schema that consumes no data",

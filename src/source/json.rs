@@ -182,7 +182,8 @@ impl fmt::Display for Json<'_> {
     }
 }
 
-fn write_string(f: &mut fmt::Formatter<'_>, text: &str) -> fmt::Result {
+/// Writes `text` as a JSON string.
+pub(crate) fn write_string(f: &mut impl fmt::Write, text: &str) -> fmt::Result {
     let needs_escapes =
         text.bytes().fold(false, |found, byte| found | matches!(byte, b'"' | b'\\' | ..b' '));
     if needs_escapes {

@@ -11,6 +11,8 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
+#[cfg(feature = "yaml")]
+pub(crate) use json::write_string;
 pub(crate) use json::{Data, Json, Member};
 pub(crate) use loader::{Access, Loader, Retriever};
 pub(crate) use located::Located;
@@ -55,7 +57,9 @@ impl Source {
 
 /// The line and column after `text`, which starts at `line` and `column`. Columns count characters.
 pub(crate) fn advance((line, column): (usize, usize), text: &[u8]) -> (usize, usize) {
-    let characters = |text: &[u8]| text.iter().filter(|&&byte| byte as i8 >= -0x40).count();
+    // Sums that fit a byte are taken a vector at a time.
+    let starts = |part: &[u8]| part.iter().map(|&byte| u8::from(byte as i8 >= -0x40)).sum::<u8>();
+    let characters = |text: &[u8]| text.chunks(224).map(starts).map(usize::from).sum::<usize>();
     match memchr::memrchr(b'\n', text) {
         Some(last) => {
             (line + memchr::memchr_iter(b'\n', text).count(), 1 + characters(&text[last + 1..]))

@@ -6,9 +6,9 @@ use bumpalo::Bump;
 use tapeline_vm::{Cause, Kind, Scanner, Value};
 
 use super::{Data, Json, Member, Source, Span};
-use crate::Limits;
 use crate::stack::recurse;
 use crate::syntax::{self, SyntaxError, Translation};
+use crate::{Limit, Limits, Malformation};
 
 /// The tree of `source`, which is JSON or, by its name, YAML or JSON with comments.
 pub(crate) fn parse<'a>(
@@ -20,16 +20,10 @@ pub(crate) fn parse<'a>(
     let translation = syntax::translate_schema(&source.text, &source.uri, allow_comments, limits)?;
     let mut scanner = Scanner::new();
     scanner.scan(translation.json.as_bytes(), limits.schema_depth()).map_err(|error| {
-        let is_limit = error.cause == Cause::TooDeep;
-        let message = if is_limit {
-            crate::Limit::Depth(limits.schema_depth()).to_string()
-        } else {
-            syntax::describe(error)
-        };
-        SyntaxError {
-            offset: translation.original(error.offset..error.offset).start,
-            message,
-            is_limit,
+        let offset = translation.original(error.offset..error.offset).start;
+        match error.cause {
+            Cause::TooDeep => SyntaxError::over_limit(offset, Limit::Depth(limits.schema_depth())),
+            _ => SyntaxError::new(offset, Malformation::Syntax, syntax::describe(error)),
         }
     })?;
     scanner.resolve_repeats();

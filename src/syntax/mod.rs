@@ -1,13 +1,19 @@
 //! Text as people save it, turned into the plain JSON that the scanner reads.
 
+mod comments;
 mod describe;
-
-use std::borrow::Cow;
-use std::ops::Range;
+mod dialect;
+mod encoding;
+mod translation;
+#[cfg(feature = "yaml")]
+mod yaml;
 
 pub(crate) use describe::describe;
+pub(crate) use dialect::{Dialect, ending};
+pub(crate) use encoding::{Decoder, decode, utf8};
+pub(crate) use translation::Translation;
 
-use crate::Limits;
+use crate::{Limit, Limits, Malformation};
 
 /// Why text could not be decoded or translated.
 #[derive(Clone, Debug)]
@@ -15,37 +21,48 @@ pub(crate) struct SyntaxError {
     /// A byte offset in the decoded text.
     pub(crate) offset: usize,
     pub(crate) message: String,
-    pub(crate) is_limit: bool,
+    pub(crate) reason: Reason,
 }
 
-/// The JSON form of one document.
-pub(crate) struct Translation<'t> {
-    pub(crate) json: Cow<'t, str>,
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Reason {
+    Malformed(Malformation),
+    Limit(Limit),
 }
 
-impl Translation<'_> {
-    /// Where the bytes `span` of the JSON came from in the original text.
-    pub(crate) fn original(&self, span: Range<usize>) -> Range<usize> {
-        span
+impl SyntaxError {
+    pub(crate) fn new(offset: usize, cause: Malformation, message: impl Into<String>) -> Self {
+        Self { offset, message: message.into(), reason: Reason::Malformed(cause) }
     }
-}
 
-/// The text of a file, without a byte-order mark. On failure, the text with what could not be decoded
-/// replaced, to show the error in.
-pub(crate) fn decode(bytes: Vec<u8>) -> Result<String, (String, SyntaxError)> {
-    String::from_utf8(bytes).map_err(|error| {
-        let offset = error.utf8_error().valid_up_to();
-        let text = String::from_utf8_lossy(error.as_bytes()).into_owned();
-        (text, SyntaxError { offset, message: "the file is not UTF-8".into(), is_limit: false })
-    })
+    pub(crate) fn over_limit(offset: usize, limit: Limit) -> Self {
+        Self { offset, message: limit.to_string(), reason: Reason::Limit(limit) }
+    }
 }
 
 /// Translates the schema document `text`, whose syntax goes by the ending of `name`.
 pub(crate) fn translate_schema<'t>(
     text: &'t str,
-    _name: &str,
-    _allow_comments: bool,
-    _limits: &Limits,
+    name: &str,
+    allow_comments: bool,
+    limits: &Limits,
 ) -> Result<Translation<'t>, SyntaxError> {
-    Ok(Translation { json: text.into() })
+    if trim_start(text.as_bytes()).is_empty() {
+        return Err(SyntaxError::new(0, Malformation::Empty, "the schema document is empty"));
+    }
+    let limits = limits.with_depth(limits.schema_depth()).with_record_bytes(limits.schema_bytes());
+    Dialect::of_schema(name, text, allow_comments).translate(text, &limits)
+}
+
+/// Whether `byte` is white space in JSON, which a form feed is not.
+pub(crate) fn is_blank(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t' | b'\n' | b'\r')
+}
+
+pub(crate) fn trim_start(text: &[u8]) -> &[u8] {
+    &text[text.iter().take_while(|&&byte| is_blank(byte)).count()..]
+}
+
+pub(crate) fn last_non_blank(text: &[u8]) -> Option<u8> {
+    text.iter().copied().rfind(|&byte| !is_blank(byte))
 }

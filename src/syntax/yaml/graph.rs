@@ -1,0 +1,272 @@
+//! Reads the parser's events into nodes, with aliases linked and merge keys applied.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use foldhash::{HashMap, HashSet};
+use saphyr_parser::{Event, Marker, Parser, ScalarStyle, ScanError, Tag};
+
+use super::scalar::{self, Meaning};
+use super::{Bounds, refusal};
+use crate::syntax::SyntaxError;
+use crate::{Limit, Malformation};
+
+#[derive(Default)]
+pub(super) struct Graph<'t>(Vec<Node<'t>>);
+
+pub(super) enum Node<'t> {
+    Scalar(Cow<'t, str>, Meaning),
+    Sequence(Vec<Link>),
+    /// Every key is a scalar.
+    Mapping(Vec<(Link, Link)>),
+}
+
+/// One use of a node.
+#[derive(Clone)]
+pub(super) struct Link {
+    node: usize,
+    pub(super) span: Range<usize>,
+    is_merge_key: bool,
+}
+
+impl<'t> Graph<'t> {
+    /// The nodes and the root of the one document in `text`. Documents with no content do not count.
+    pub(super) fn read(text: &'t str, bounds: Bounds) -> Result<(Self, Link), SyntaxError> {
+        // The parser would take it for the end of the text.
+        if let Some(offset) = text.find('\0') {
+            return Err(refusal(offset, "YAML does not allow a zero byte"));
+        }
+        let (graph, open, anchors) = Default::default();
+        let mut reader = Reader { text, bounds, graph, open, anchors, root: None, merged_bytes: 0 };
+        let mut offsets = Offsets { text, characters: 0, bytes: 0 };
+        for event in Parser::new_from_str(text) {
+            let (event, span) =
+                event.map_err(|error| syntax_error(&error, offsets.of(*error.marker())))?;
+            let start = offsets.of(span.start);
+            reader.take(event, start..offsets.of(span.end).max(start))?;
+        }
+        let empty = || SyntaxError::new(0, Malformation::Empty, "the YAML text is empty");
+        Ok((reader.graph, reader.root.ok_or_else(empty)?))
+    }
+
+    pub(super) fn node(&self, link: &Link) -> &Node<'t> {
+        &self.0[link.node]
+    }
+
+    /// A key is the text that was written, whatever that would mean as a value: `200` is `"200"`.
+    pub(super) fn key(&self, link: &Link) -> &str {
+        if let Node::Scalar(text, _) = self.node(link) { text } else { "" }
+    }
+}
+
+fn syntax_error(error: &ScanError, offset: usize) -> SyntaxError {
+    match error.info() {
+        "recursion limit exceeded" => {
+            let message = "YAML's `[` and `{` nest deeper than their depth limit of 255".into();
+            SyntaxError { message, ..SyntaxError::over_limit(offset, Limit::Depth(255)) }
+        }
+        "simple key expect ':'" | "simple key expected" => {
+            refusal(offset, "malformed YAML: expected `:` after the key before this place")
+        }
+        info => refusal(offset, format!("malformed YAML: {info}")),
+    }
+}
+
+/// Turns the parser's markers, which count characters and come nearly in order, into byte offsets.
+struct Offsets<'t> {
+    text: &'t str,
+    characters: usize,
+    bytes: usize,
+}
+
+impl Offsets<'_> {
+    fn of(&mut self, marker: Marker) -> usize {
+        let (before, after) = self.text.split_at(self.bytes);
+        for character in after.chars().take(marker.index().saturating_sub(self.characters)) {
+            self.bytes += character.len_utf8();
+            self.characters += 1;
+        }
+        for character in before.chars().rev().take(self.characters.saturating_sub(marker.index())) {
+            self.bytes -= character.len_utf8();
+            self.characters -= 1;
+        }
+        self.bytes
+    }
+}
+
+struct Reader<'t> {
+    text: &'t str,
+    bounds: Bounds,
+    graph: Graph<'t>,
+    open: Vec<Collection>,
+    /// The nodes that are complete, by the parser's number for their anchor.
+    anchors: HashMap<usize, usize>,
+    root: Option<Link>,
+    /// The least JSON that the members merged so far stand for.
+    merged_bytes: usize,
+}
+
+struct Collection {
+    start: usize,
+    anchor: usize,
+    items: Vec<Link>,
+}
+
+impl<'t> Reader<'t> {
+    fn take(&mut self, event: Event<'t>, span: Range<usize>) -> Result<(), SyntaxError> {
+        match event {
+            Event::Scalar(text, ScalarStyle::Plain, 0, None)
+                if text.is_empty() && self.open.is_empty() =>
+            {
+                Ok(())
+            }
+            Event::Scalar(text, style, anchor, tag) => {
+                self.scalar(text, style, anchor, tag.as_deref(), span)
+            }
+            Event::SequenceStart(anchor, tag) => {
+                self.open(false, anchor, tag.as_deref(), span.start)
+            }
+            Event::MappingStart(anchor, tag) => self.open(true, anchor, tag.as_deref(), span.start),
+            Event::SequenceEnd => self.close(false, span),
+            Event::MappingEnd => self.close(true, span),
+            Event::Alias(anchor) => {
+                let endless = || {
+                    refusal(
+                        span.start,
+                        "the alias is inside its own anchor, and JSON cannot hold a cycle",
+                    )
+                };
+                let node = *self.anchors.get(&anchor).ok_or_else(endless)?;
+                self.attach(Link { node, span, is_merge_key: false })
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn scalar(
+        &mut self,
+        text: Cow<'t, str>,
+        style: ScalarStyle,
+        anchor: usize,
+        tag: Option<&Tag>,
+        span: Range<usize>,
+    ) -> Result<(), SyntaxError> {
+        let plain = style == ScalarStyle::Plain;
+        let meaning = scalar::resolve(&text, plain, tag).map_err(|why| refusal(span.start, why))?;
+        let is_merge_key = scalar::is_merge_key(&text, plain, tag);
+        let node = self.add(Node::Scalar(text, meaning), anchor);
+        let span = span.start..span.start + written_length(&self.text[span], style);
+        self.attach(Link { node, span, is_merge_key })
+    }
+
+    fn open(
+        &mut self,
+        is_mapping: bool,
+        anchor: usize,
+        tag: Option<&Tag>,
+        start: usize,
+    ) -> Result<(), SyntaxError> {
+        self.bounds.check_depth(self.open.len(), start)?;
+        if let Some(tag) = tag {
+            scalar::check_collection(is_mapping, tag).map_err(|why| refusal(start, why))?;
+        }
+        self.open.push(Collection { start, anchor, items: Vec::new() });
+        Ok(())
+    }
+
+    fn close(&mut self, is_mapping: bool, closer: Range<usize>) -> Result<(), SyntaxError> {
+        let Collection { start, anchor, items } =
+            self.open.pop().expect("the parser pairs its events");
+        let end = match items.last() {
+            _ if self.text[closer.clone()].starts_with([']', '}']) => closer.start + 1,
+            Some(last) => last.span.end,
+            None => closer.end,
+        };
+        let node =
+            if is_mapping { Node::Mapping(self.members(&items)?) } else { Node::Sequence(items) };
+        let node = self.add(node, anchor);
+        self.attach(Link { node, span: start..end.max(start), is_merge_key: false })
+    }
+
+    /// Pairs up `items`. A mapping's own keys win over merged ones, and earlier merges over later.
+    fn members(&mut self, items: &[Link]) -> Result<Vec<(Link, Link)>, SyntaxError> {
+        let (pairs, _) = items.as_chunks::<2>();
+        let keys = || pairs.iter().map(|[key, _]| key);
+        if let Some(key) = keys().find(|key| !matches!(self.graph.node(key), Node::Scalar(..))) {
+            return Err(refusal(
+                key.span.start,
+                "JSON cannot hold a key that is a sequence or a mapping",
+            ));
+        }
+        let mut taken = HashSet::default();
+        if keys().any(|key| key.is_merge_key) {
+            taken.extend(keys().filter(|key| !key.is_merge_key).map(|key| self.graph.key(key)));
+        }
+        let mut members = Vec::with_capacity(pairs.len());
+        for [key, value] in pairs {
+            if !key.is_merge_key {
+                members.push((key.clone(), value.clone()));
+                continue;
+            }
+            for source in merge_sources(&self.graph, value) {
+                let Node::Mapping(offered) = self.graph.node(source) else {
+                    return Err(refusal(
+                        source.span.start,
+                        "the merge key `<<` takes a mapping or a sequence of mappings",
+                    ));
+                };
+                let name = |(key, _): &(Link, Link)| self.graph.key(key);
+                self.merged_bytes += 1 + offered
+                    .iter()
+                    .map(|member| name(member).len() + r#""":0,"#.len())
+                    .sum::<usize>();
+                self.bounds.check_bytes(self.merged_bytes, source.span.start)?;
+                members
+                    .extend(offered.iter().filter(|member| !taken.contains(name(member))).cloned());
+                taken.extend(offered.iter().map(name));
+            }
+        }
+        Ok(members)
+    }
+
+    fn add(&mut self, node: Node<'t>, anchor: usize) -> usize {
+        let index = self.graph.0.len();
+        self.graph.0.push(node);
+        if anchor != 0 {
+            self.anchors.insert(anchor, index);
+        }
+        index
+    }
+
+    fn attach(&mut self, link: Link) -> Result<(), SyntaxError> {
+        match self.open.last_mut() {
+            Some(parent) => parent.items.push(link),
+            None if self.root.is_none() => self.root = Some(link),
+            None => {
+                return Err(refusal(
+                    link.span.start,
+                    "a second YAML document starts here, where only one may be",
+                ));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn merge_sources<'g>(graph: &'g Graph<'_>, value: &'g Link) -> &'g [Link] {
+    if let Node::Sequence(sources) = graph.node(value) {
+        sources
+    } else {
+        std::slice::from_ref(value)
+    }
+}
+
+/// The parser's span of a scalar takes in the blanks, and after quotes the comment, that follow it.
+fn written_length(span: &str, style: ScalarStyle) -> usize {
+    let quote = match style {
+        ScalarStyle::SingleQuoted => '\'',
+        ScalarStyle::DoubleQuoted => '"',
+        _ => return span.trim_end().len(),
+    };
+    span.rfind(quote).map_or(span.len(), |last| last + 1)
+}
