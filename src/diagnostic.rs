@@ -111,6 +111,10 @@ impl SourceLocation {
         Self { source, span }
     }
 
+    pub(crate) fn uri(&self) -> &str {
+        &self.source.uri
+    }
+
     /// The document's path as it was given, or its URI if it is no file.
     pub fn file(&self) -> &str {
         &self.source.name

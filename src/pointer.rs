@@ -1,6 +1,7 @@
 //! JSON Pointers (RFC 6901).
 
 use std::borrow::Cow;
+use std::fmt::Write;
 
 /// Appends `/` and the escaped `token` to `pointer`.
 pub(crate) fn push(pointer: &mut String, token: &str) {
@@ -10,6 +11,11 @@ pub(crate) fn push(pointer: &mut String, token: &str) {
     } else {
         pointer.push_str(token);
     }
+}
+
+/// Appends `/` and `index` to `pointer`.
+pub(crate) fn push_index(pointer: &mut String, index: usize) {
+    write!(pointer, "/{index}").expect("a string takes any text");
 }
 
 /// The unescaped tokens of `pointer`, or `None` if it is malformed.

@@ -39,15 +39,27 @@ pub(crate) fn closest<'a>(
     if word.len() > LONGEST {
         return None;
     }
-    let folded = word.to_lowercase();
-    let tolerance = (folded.chars().count() / 3).min(3);
-    let near = candidates
-        .into_iter()
-        .filter(|name| *name != word && name.len().abs_diff(word.len()) <= tolerance);
-    near.map(|name| (strsim::osa_distance(&folded, &name.to_lowercase()), name))
+    let tolerance = (word.chars().count() / 3).min(3);
+    let own = letters(word);
+    // An edit adds one letter at most, and takes one away. This spares most names the real measure.
+    let may_be_near = |name: &&str| {
+        let apart = |a: u64, b: u64| (a & !b).count_ones() as usize > tolerance;
+        name.len().abs_diff(word.len()) <= tolerance && *name != word && {
+            let other = letters(name);
+            !apart(own, other) && !apart(other, own)
+        }
+    };
+    (candidates.into_iter().filter(may_be_near))
+        .map(|name| (strsim::osa_distance(&word.to_lowercase(), &name.to_lowercase()), name))
         .filter(|&(distance, _)| distance <= tolerance)
         .min_by_key(|&(distance, _)| distance)
         .map(|(_, name)| name)
+}
+
+/// Roughly, the set of the ASCII characters in `word`, whatever their case.
+fn letters(word: &str) -> u64 {
+    let bytes = word.bytes().filter(u8::is_ascii);
+    bytes.fold(0, |set, byte| set | 1 << (byte.to_ascii_uppercase() % 64))
 }
 
 /// Up to a dozen of `names`, quoted and joined by commas, and how many more there are.

@@ -2,11 +2,12 @@
 
 use std::fmt;
 use std::ops::Range;
-use std::sync::Arc;
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::ErrorKind;
+use super::cursor::Lines;
+use super::probed::Route;
 use crate::SourceLocation;
 use crate::wording::Escaped;
 
@@ -20,18 +21,10 @@ pub struct ValidationError {
     pub(super) kind: ErrorKind,
     pub(super) message: String,
     pub(super) instance_location: String,
-    pub(super) keyword_location: String,
-    pub(super) keyword: Option<Arc<Keyword>>,
+    pub(super) route: Option<Route>,
     pub(super) place: Option<Place>,
+    pub(super) key_place: Option<Place>,
     pub(super) branches: Vec<Vec<ValidationError>>,
-}
-
-/// What all errors and annotations of one rule share.
-#[derive(Debug)]
-pub(super) struct Keyword {
-    pub(super) name: String,
-    pub(super) absolute_location: String,
-    pub(super) source: SourceLocation,
 }
 
 /// A stretch of text, with the line and column of its start, both from 1.
@@ -45,18 +38,15 @@ pub(crate) struct Place {
 impl Place {
     /// The place of `span` in `text`, where a leading byte-order mark takes no column.
     pub(crate) fn within(text: &[u8], span: Range<usize>) -> Self {
-        let before = &text[..span.start.min(text.len())];
-        let before = before.strip_prefix("\u{feff}".as_bytes()).unwrap_or(before);
-        let (line, column) = crate::source::advance((1, 1), before);
-        Self { span, line, column }
+        Lines::new(text).place(span)
     }
 }
 
 impl ValidationError {
     /// An error that no rule of the schema is behind.
     pub(super) fn new(kind: ErrorKind, message: String, place: Option<Place>) -> Self {
-        let (instance_location, keyword_location, keyword, branches) = Default::default();
-        Self { kind, message, instance_location, keyword_location, keyword, place, branches }
+        let (instance_location, route, key_place, branches) = Default::default();
+        Self { kind, message, instance_location, route, place, key_place, branches }
     }
 
     /// What is wrong, as data.
@@ -77,28 +67,39 @@ impl ValidationError {
 
     /// The JSON Pointer of the rule from the top of the schema, through each reference on the way.
     pub fn keyword_location(&self) -> &str {
-        &self.keyword_location
+        self.route.as_ref().map_or("", |route| &route.location)
     }
 
     /// The URI of the rule where it is written. A malformed or over-limit record has none.
     pub fn absolute_keyword_location(&self) -> Option<&str> {
-        self.keyword.as_deref().map(|keyword| keyword.absolute_location.as_str())
+        self.route.as_ref().map(|route| route.keyword.absolute_location.as_str())
     }
 
     /// What the schema's notation calls the rule. It is empty for a malformed or over-limit record.
     pub fn keyword(&self) -> &str {
-        self.keyword.as_deref().map_or("", |keyword| &keyword.name)
+        self.route.as_ref().map_or("", |route| &route.keyword.name)
     }
 
     /// The file, line and column of the rule.
     pub fn schema_location(&self) -> Option<SourceLocation> {
-        self.keyword.as_deref().map(|keyword| keyword.source.clone())
+        self.route.as_ref().map(|route| route.keyword.source.clone())
     }
 
-    /// The bytes of the offending value, or of its key if that is at fault. A record that was not given
-    /// as text has none.
+    /// The JSON Pointer of the rule within the document where it is written. With the instance
+    /// location, this makes JSON Type Definition's standard error indicator.
+    pub fn schema_pointer(&self) -> Option<&str> {
+        self.route.as_ref().map(|route| route.keyword.pointer.as_str())
+    }
+
+    /// The bytes of the offending value. For a rule on keys, such as `propertyNames`, that is the key.
+    /// A record that was not given as text has none.
     pub fn span(&self) -> Option<Range<usize>> {
         self.place.as_ref().map(|place| place.span.clone())
+    }
+
+    /// For an [unexpected key](ErrorKind::UnexpectedKey), the bytes of the key itself.
+    pub fn key_span(&self) -> Option<Range<usize>> {
+        self.key_place.as_ref().map(|place| place.span.clone())
     }
 
     /// The line on which the span starts, from 1.
@@ -117,6 +118,7 @@ impl ValidationError {
     }
 
     pub(super) fn relocate(&mut self, moved: &mut dyn FnMut(Place) -> Place) {
+        self.key_place = self.key_place.take().map(&mut *moved);
         self.place = self.place.take().map(&mut *moved);
         self.branches.iter_mut().flatten().for_each(|error| error.relocate(moved));
     }

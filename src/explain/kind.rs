@@ -113,7 +113,7 @@ pub enum ErrorKind {
         /// The key.
         key: String,
     },
-    /// The object has a key that is not allowed. The error's place is the key's.
+    /// The object has a key that is not allowed.
     #[non_exhaustive]
     UnexpectedKey {
         /// The key.

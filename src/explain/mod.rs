@@ -1,36 +1,92 @@
-//! Why a record was rejected.
+//! Why a record was rejected, and what the schema says about one that was not.
+//!
+//! The verdict comes first, from the optimized program. Only then does a record run again, on a
+//! [probed](probed) program: [`plan`] builds the one that explains, an [`Inquiry`] watches it and picks
+//! the branches of unions, and a [`Reporter`] puts its findings into words. [`applied`] is the program
+//! for valid records.
 
+mod annotation;
+mod applied;
+mod cursor;
 mod error;
+mod inquiry;
 mod kind;
+mod output;
+mod plan;
+mod probed;
 mod rejection;
+mod report;
+mod union;
 
-use tapeline_vm::Value;
+use std::sync::OnceLock;
 
+use bumpalo::Bump;
+use tapeline_vm::{Machine, Value};
+
+pub use annotation::{Annotation, Annotations};
 pub(crate) use error::Place;
 pub use error::ValidationError;
 pub use kind::{ErrorKind, Malformation, Unit};
+pub use output::{Output, OutputFormat};
 pub use rejection::{Rejection, Status};
 
+use self::inquiry::Inquiry;
+use self::probed::Plan;
+use self::report::Reporter;
 use crate::Schema;
 
-/// What a schema compiles on first need, to explain with.
+/// What a schema compiles on first need.
 #[derive(Default)]
-pub(crate) struct Plans;
+pub(crate) struct Plans {
+    errors: OnceLock<Option<Plan<plan::Site>>>,
+    annotations: OnceLock<annotation::Annotator>,
+}
 
 /// What one validator reuses between explanations.
 #[derive(Default)]
-pub(crate) struct Explainer;
+pub(crate) struct Explainer {
+    machine: Machine,
+    arena: Bump,
+}
 
 impl Explainer {
     /// Explains why `root` is invalid. It has no repeated keys, and was scanned from `text` if there is one.
     pub(crate) fn explain(
         &mut self,
-        _schema: &Schema,
+        schema: &Schema,
         root: Value<'_>,
         text: Option<&[u8]>,
     ) -> Rejection {
-        let place = text.zip(root.span()).map(|(text, span)| Place::within(text, span));
-        let error = ValidationError::new(ErrorKind::Unexplained, "invalid".into(), place);
-        Rejection::invalid(vec![error], true)
+        const KEPT_BYTES: usize = 1 << 20;
+        let rejection = self.inquire(schema, root, text);
+        match self.arena.allocated_bytes() {
+            ..=KEPT_BYTES => self.arena.reset(),
+            _ => self.arena = Bump::new(),
+        }
+        rejection.unwrap_or_else(|| unexplained(root, text))
     }
+
+    fn inquire(
+        &mut self,
+        schema: &Schema,
+        root: Value<'_>,
+        text: Option<&[u8]>,
+    ) -> Option<Rejection> {
+        let plan = schema.plans().errors.get_or_init(|| plan::build(schema)).as_ref()?;
+        let mut inquiry = Inquiry::new(schema, plan, &self.arena, root);
+        let mut work = plan.program.allowance(root, schema.limits().work());
+        let ending = self.machine.observe(&plan.program, 0, root, &mut work, &mut inquiry);
+        let mut reporter = Reporter::new(schema, &plan.top, &self.arena);
+        let errors = reporter.report(inquiry.finish(), root, text);
+        let is_truncated = ending != Ok(true) || reporter.is_truncated();
+        (!errors.is_empty()).then(|| Rejection::invalid(errors, is_truncated))
+    }
+}
+
+/// The verdict stands, although the work limit ended the explanation before its first error.
+fn unexplained(root: Value<'_>, text: Option<&[u8]>) -> Rejection {
+    let message = "the record is invalid, but finding out why takes more than the work limit";
+    let place = text.zip(root.span()).map(|(text, span)| Place::within(text, span));
+    let error = ValidationError::new(ErrorKind::Unexplained, message.into(), place);
+    Rejection::invalid(vec![error], true)
 }

@@ -1,0 +1,217 @@
+//! What a schema says about the values of a valid record.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use bumpalo::Bump;
+use serde::ser::{Serialize, Serializer};
+use tapeline_vm::Value;
+
+use super::applied::Applications;
+use super::cursor::Cursor;
+use super::probed::{Keyword, Route};
+use crate::ir::{self, Types};
+use crate::source::{Data, Json};
+use crate::stack::recurse;
+use crate::{Limit, Rejection, Schema, SourceLocation, Validator};
+
+/// The annotations of a valid record, in the order of its values.
+///
+/// They serialize as `{instance location: {keyword: [value, …]}}`, and display as the same JSON with
+/// numbers exactly as the schema has them.
+#[derive(Clone, Debug)]
+pub struct Annotations(Vec<Annotation>);
+
+/// Something that the schema says about one value: a title, a default, an unknown keyword.
+#[derive(Clone, Debug)]
+pub struct Annotation {
+    instance_location: String,
+    pub(super) route: Route,
+    content: Arc<Content>,
+}
+
+#[derive(Debug)]
+struct Content {
+    json: String,
+    value: serde_json::Value,
+}
+
+/// A schema's program for annotations, with each node's in the form that they are handed out in.
+pub(super) struct Annotator {
+    applications: Applications,
+    by_node: Vec<OnceLock<Box<[Prepared]>>>,
+}
+
+type Prepared = (Types, Arc<Keyword>, Arc<Content>);
+
+impl Validator {
+    /// Validates `record`, and collects the annotations of every subschema that applies to it and passes.
+    ///
+    /// ```
+    /// let schema = tapeline::Schema::compile(r#"{"items": {"title": "Score"}}"#)?;
+    /// let annotations = schema.validator().annotate(b"[7]")?;
+    /// assert_eq!(annotations.to_string(), r#"{"/0":{"title":["Score"]}}"#);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn annotate(&mut self, record: &[u8]) -> Result<Annotations, Rejection> {
+        let schema = self.schema().clone();
+        let root = self.accept(record)?;
+        let annotator = schema.plans().annotations.get_or_init(|| Annotator::new(&schema));
+        annotator
+            .annotate(&schema, root)
+            .map_err(|limit| Rejection::over_limit(limit, Some(record), 0))
+    }
+}
+
+impl Annotator {
+    fn new(schema: &Schema) -> Self {
+        Self {
+            applications: Applications::new(schema, |node| !node.annotations.is_empty()),
+            by_node: schema.ir().ids().map(|_| OnceLock::new()).collect(),
+        }
+    }
+
+    fn annotate(&self, schema: &Schema, root: Value<'_>) -> Result<Annotations, Limit> {
+        let arena = Bump::new();
+        let mut applications = self.applications.find(schema, root, &arena)?;
+        applications.sort_by_key(|application| application.value.position());
+        let (mut annotations, mut cursor) = (Vec::new(), Cursor::new(root));
+        for application in applications {
+            let prepared = self.by_node[application.node.index()].get_or_init(|| {
+                let written = schema.ir()[application.node].annotations;
+                written.iter().map(|annotation| prepare(schema, annotation)).collect()
+            });
+            cursor.seek(application.value.position());
+            let found = Types::of_value(application.value);
+            for (_, keyword, content) in prepared.iter().filter(|said| said.0.meets(found)) {
+                annotations.push(Annotation {
+                    instance_location: cursor.pointer(),
+                    route: application.route(schema, &arena, Arc::clone(keyword)),
+                    content: Arc::clone(content),
+                });
+            }
+        }
+        Ok(Annotations(annotations))
+    }
+}
+
+impl Annotations {
+    /// Every annotation. For one value, those of a schema come before those of its subschemas.
+    pub fn iter(&self) -> std::slice::Iter<'_, Annotation> {
+        self.0.iter()
+    }
+
+    /// The annotations of the value at the JSON Pointer `instance_location`.
+    pub fn at(&self, instance_location: &str) -> impl Iterator<Item = &Annotation> {
+        self.iter().filter(move |annotation| annotation.instance_location == instance_location)
+    }
+
+    /// For each annotated value, its annotations by keyword.
+    fn grouped(&self) -> impl Iterator<Item = (&str, Vec<Vec<&Annotation>>)> {
+        self.0.chunk_by(|a, b| a.instance_location == b.instance_location).map(|same| {
+            let mut sorted: Vec<_> = same.iter().collect();
+            sorted.sort_by_key(|annotation| annotation.keyword());
+            let keywords = sorted.chunk_by(|a, b| a.keyword() == b.keyword());
+            (same[0].instance_location(), keywords.map(<[_]>::to_vec).collect())
+        })
+    }
+}
+
+impl<'a> IntoIterator for &'a Annotations {
+    type Item = &'a Annotation;
+    type IntoIter = std::slice::Iter<'a, Annotation>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
+    }
+}
+
+impl Serialize for Annotations {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.grouped().map(|(location, keywords)| {
+            let entries = keywords.into_iter().map(|same| {
+                (same[0].keyword(), same.into_iter().map(Annotation::value).collect::<Vec<_>>())
+            });
+            (location, entries.collect::<BTreeMap<_, _>>())
+        }))
+    }
+}
+
+impl fmt::Display for Annotations {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let string = |text| Json::from(Data::String(text));
+        f.write_str("{")?;
+        for (index, (location, keywords)) in self.grouped().enumerate() {
+            let entries = keywords.iter().map(|same| {
+                let values: Vec<_> = same.iter().map(|annotation| annotation.json()).collect();
+                format!("{}:[{}]", string(same[0].keyword()), values.join(","))
+            });
+            let comma = if index == 0 { "" } else { "," };
+            write!(f, "{comma}{}:{{{}}}", string(location), entries.collect::<Vec<_>>().join(","))?;
+        }
+        f.write_str("}")
+    }
+}
+
+impl Annotation {
+    /// The JSON Pointer of the value that this is about.
+    pub fn instance_location(&self) -> &str {
+        &self.instance_location
+    }
+
+    /// The keyword, such as `title`.
+    pub fn keyword(&self) -> &str {
+        &self.route.keyword.name
+    }
+
+    /// The keyword's value. Numbers are as exact as `serde_json` keeps them; one beyond its range is a string.
+    pub fn value(&self) -> &serde_json::Value {
+        &self.content.value
+    }
+
+    /// The keyword's value as compact JSON, with numbers as they are written.
+    pub fn json(&self) -> &str {
+        &self.content.json
+    }
+
+    /// The JSON Pointer of the keyword from the top of the schema, through each reference on the way.
+    pub fn keyword_location(&self) -> &str {
+        &self.route.location
+    }
+
+    /// The URI of the keyword where it is written.
+    pub fn absolute_keyword_location(&self) -> &str {
+        &self.route.keyword.absolute_location
+    }
+
+    /// The JSON Pointer of the keyword within the document where it is written.
+    pub fn schema_pointer(&self) -> &str {
+        &self.route.keyword.pointer
+    }
+
+    /// The file, line and column of the keyword.
+    pub fn schema_location(&self) -> SourceLocation {
+        self.route.keyword.source.clone()
+    }
+}
+
+fn prepare(schema: &Schema, annotation: &ir::Annotation<'_>) -> Prepared {
+    let content = Content { json: annotation.value.to_string(), value: to_serde(annotation.value) };
+    let keyword = Keyword::new(schema, annotation.keyword, annotation.origin);
+    (annotation.applies_to, Arc::new(keyword), Arc::new(content))
+}
+
+/// `json` as exactly as `serde_json` can hold it.
+fn to_serde(json: &Json<'_>) -> serde_json::Value {
+    recurse(|| match json.data {
+        Data::Null => serde_json::Value::Null,
+        Data::Bool(value) => value.into(),
+        Data::Number(text) => text.parse().map_or_else(|_| text.into(), serde_json::Value::Number),
+        Data::String(text) => text.into(),
+        Data::Array(elements) => elements.iter().map(to_serde).collect(),
+        Data::Object(_) => (json.as_object().unwrap_or_default().iter())
+            .map(|member| (member.key, to_serde(&member.value)))
+            .collect(),
+    })
+}

@@ -1,0 +1,282 @@
+//! The twins that explain: each passes every value, and reports why its original would not.
+
+use std::sync::{Arc, OnceLock};
+
+use bumpalo::Bump;
+
+use super::probed::{Hop, Keyword, Plan, RuleId, Twins, unless, when};
+use super::report::Expectation;
+use super::union::Union;
+use crate::Schema;
+use crate::ir::{self, Check, Contains, Ir, NodeId, Test};
+
+/// What a probe tells the observer, or asks it.
+pub(super) enum Site {
+    /// The value breaks a rule.
+    Report(Subject),
+    Enter(Hop),
+    Leave,
+    /// Is the verdict of a recursive node worth asking for, before its twin runs?
+    Guard,
+    /// The same for a union, which can go without only if there is no choice of branch.
+    GuardUnion(Arc<Subject>),
+    /// An element matches a `Contains`, or the value matches this branch of a `OneOf`.
+    Match(usize),
+    /// What is unevaluated in the value is about to be checked.
+    Sweep,
+    /// Is it known which members or elements are unevaluated? Not if a union had no clear branch.
+    Unevaluated,
+    /// A union has failed. Are any of its branches to be explained?
+    Open(Arc<Subject>),
+    /// Is this branch?
+    Branch(usize),
+    Close,
+}
+
+/// A rule that can be reported, with what is worked out about it on first need.
+pub(super) struct Subject {
+    pub(super) rule: RuleId,
+    pub(super) role: Role,
+    pub(super) keyword: OnceLock<Arc<Keyword>>,
+    pub(super) expectation: OnceLock<Box<Expectation>>,
+    union: OnceLock<Box<Union>>,
+}
+
+/// The way in which a rule is broken.
+#[derive(Clone, Copy)]
+pub(super) enum Role {
+    /// As its check says.
+    Plain,
+    /// The key with this index in a `Required` is missing.
+    Missing(usize),
+    /// It lets nothing pass, and this rule gave it a member or element.
+    Unexpected(RuleId),
+    /// Two branches of a `OneOf` match.
+    Ambiguous,
+}
+
+impl Subject {
+    fn new(rule: RuleId, role: Role) -> Self {
+        let (keyword, expectation, union) = Default::default();
+        Self { rule, role, keyword, expectation, union }
+    }
+
+    /// What tells the branches apart, if the rule is a union.
+    pub(super) fn union(&self, ir: &Ir<'_>) -> &Union {
+        self.union.get_or_init(|| Box::new(Union::new(ir, &self.rule.get(ir).check.in_place())))
+    }
+}
+
+pub(super) fn build(schema: &Schema) -> Option<Plan<Site>> {
+    let (arena, ir) = (Bump::new(), schema.ir());
+    let ids: Vec<_> = ir.ids().collect();
+    let recursive = ir::on_cycles(ids.len(), |node| ir[ids[node]].children().map(NodeId::index));
+    Twins::new(schema, &arena).finish(schema, |twins, node| {
+        let mut builder = Builder { twins, recursive: &recursive, checks: Vec::new() };
+        (0..ir[node].rules.len()).for_each(|index| builder.rule(RuleId { node, index }));
+        if ir[node].checks().any(is_unevaluated) {
+            builder.checks.push(builder.twins.probe(Site::Sweep));
+        }
+        builder.checks
+    })
+}
+
+/// Makes the checks of one twin.
+struct Builder<'b, 'a> {
+    twins: &'b mut Twins<'a, Site>,
+    recursive: &'b [bool],
+    checks: Vec<Check<'a>>,
+}
+
+impl<'a> Builder<'_, 'a> {
+    fn rule(&mut self, id: RuleId) {
+        let rule = id.get(&self.twins.ir);
+        let check = match rule.check {
+            Check::Test(Test::Host(_)) if rule.keyword == "validator" => self.validator(id),
+            Check::Test(_) | Check::Not(_) | Check::Probe(_) => self.leaf(id),
+            Check::Required { keys, filled } => self.required(id, keys, 0, filled),
+            Check::Keys(_) | Check::Members(_) | Check::Elements(_) => self.nested(id, None),
+            Check::UnevaluatedMembers(_) | Check::UnevaluatedElements(_) => {
+                let is_known = self.twins.probing(Site::Unevaluated);
+                self.nested(id, Some(is_known))
+            }
+            Check::Contains(contains) => self.contains(id, contains),
+            Check::AllOf(_) => self.mapped(rule.check, Self::guarded),
+            Check::Ref(target) => {
+                let checks = self.hop(id, target);
+                return self.checks.extend(checks);
+            }
+            Check::WhenPresent { .. } => self.mapped(rule.check, |this, then| this.under(id, then)),
+            Check::If { condition, then, otherwise } => Check::If {
+                condition,
+                then: then.map(|node| self.under(id, node)),
+                otherwise: otherwise.map(|node| self.under(id, node)),
+            },
+            Check::Tagged { .. } | Check::Select { .. } => {
+                let cases = self.mapped(rule.check, Self::guarded);
+                unless(self.twins.node(&[cases]), self.reporting(id, Role::Plain))
+            }
+            Check::AnyOf(branches) | Check::OneOf(branches) => self.union(id, branches),
+        };
+        self.checks.push(check);
+    }
+
+    fn leaf(&mut self, id: RuleId) -> Check<'a> {
+        unless(self.alone(id), self.reporting(id, Role::Plain))
+    }
+
+    /// A validator may count on the rules that stand before its node's validators.
+    fn validator(&mut self, id: RuleId) -> Check<'a> {
+        let checks = self.twins.ir[id.node].checks().copied();
+        let own: Vec<_> =
+            checks.take_while(|check| !matches!(check, Check::Test(Test::Host(_)))).collect();
+        let leaf = self.leaf(id);
+        when(self.twins.node(&own), self.twins.node(&[leaf]))
+    }
+
+    /// Finds the missing ones among `keys`, which start at index `first`, by halving a long list.
+    fn required(&mut self, id: RuleId, keys: &'a [&str], first: usize, filled: bool) -> Check<'a> {
+        const ONE_BY_ONE: usize = 8;
+        let present = self.twins.node(&[Check::Required { keys, filled }]);
+        if keys.len() == 1 {
+            return unless(present, self.reporting(id, Role::Missing(first)));
+        }
+        let size = if keys.len() <= ONE_BY_ONE { 1 } else { keys.len().div_ceil(2) };
+        let parts: Vec<_> = (keys.chunks(size).enumerate())
+            .map(|(part, keys)| self.required(id, keys, first + part * size, filled))
+            .collect();
+        unless(present, self.twins.node(&parts))
+    }
+
+    /// The rule with twins for the keys, members or elements, each of which must first pass `gate`.
+    fn nested(&mut self, id: RuleId, gate: Option<NodeId>) -> Check<'a> {
+        self.mapped(id.get(&self.twins.ir).check, |this, node| {
+            let twin = match refusal(&this.twins.ir, node) {
+                Some(refusal) => this.reporting(refusal, Role::Unexpected(id)),
+                None => this.guarded(node),
+            };
+            gate.map_or(twin, |gate| this.twins.node(&[when(gate, twin)]))
+        })
+    }
+
+    fn contains(&mut self, id: RuleId, contains: Contains) -> Check<'a> {
+        let counted = [Check::Ref(contains.node), self.twins.probe(Site::Match(0))];
+        let node = self.twins.node(&counted);
+        let count = Check::Contains(Contains { node, min: 0, max: None, ..contains });
+        let report = self.twins.probe(Site::Report(Subject::new(id, Role::Plain)));
+        unless(self.alone(id), self.twins.node(&[count, report]))
+    }
+
+    fn union(&mut self, id: RuleId, branches: &'a [NodeId]) -> Check<'a> {
+        let subject = Arc::new(Subject::new(id, Role::Plain));
+        let mut explained = self.branches(&subject, branches);
+        if let Check::OneOf(_) = id.get(&self.twins.ir).check {
+            let any = self.twins.node(&[Check::AnyOf(branches)]);
+            let condition = self.guard(id.node, any, || Site::GuardUnion(Arc::clone(&subject)));
+            let then = Some(self.ambiguity(id, branches));
+            explained =
+                self.twins.node(&[Check::If { condition, then, otherwise: Some(explained) }]);
+        }
+        let verdict = self.alone(id);
+        unless(self.guard(id.node, verdict, || Site::GuardUnion(subject)), explained)
+    }
+
+    /// The observer fails a probe to skip a branch or to give it up, so each runs as a bare condition.
+    fn branches(&mut self, subject: &Arc<Subject>, branches: &[NodeId]) -> NodeId {
+        let mut checks = Vec::with_capacity(branches.len() + 1);
+        for (index, &branch) in branches.iter().enumerate() {
+            let gated =
+                [self.twins.probe(Site::Branch(index)), Check::Ref(self.twins.twin(branch))];
+            let condition = self.twins.node(&gated);
+            checks.push(Check::If { condition, then: None, otherwise: None });
+        }
+        checks.push(self.twins.probe(Site::Close));
+        let open = self.twins.probing(Site::Open(Arc::clone(subject)));
+        let all = self.twins.node(&checks);
+        self.twins.node(&[when(open, all)])
+    }
+
+    fn ambiguity(&mut self, id: RuleId, branches: &[NodeId]) -> NodeId {
+        let mut checks: Vec<_> = (branches.iter().enumerate())
+            .map(|(index, &branch)| when(branch, self.twins.probing(Site::Match(index))))
+            .collect();
+        checks.push(self.twins.probe(Site::Report(Subject::new(id, Role::Ambiguous))));
+        self.twins.node(&checks)
+    }
+
+    /// The twin of `node`, which the conditional rule `id` applies.
+    fn under(&mut self, id: RuleId, node: NodeId) -> NodeId {
+        let checks = self.hop(id, node);
+        self.twins.node(&checks)
+    }
+
+    fn hop(&mut self, id: RuleId, target: NodeId) -> [Check<'a>; 3] {
+        // A node's only rule is reached because the node fails, so asking again would tell nothing.
+        let rule = id.get(&self.twins.ir);
+        let must_fail =
+            matches!(rule.check, Check::Ref(_)) && self.twins.ir[id.node].rules.len() == 1;
+        let twin = if must_fail { self.twins.twin(target) } else { self.guarded(target) };
+        let enter = self.twins.probe(Site::Enter(Hop::new(id, target)));
+        [enter, Check::Ref(twin), self.twins.probe(Site::Leave)]
+    }
+
+    /// Runs the twin of `node` only on a value that fails `node`, so that valid parts cost no more than
+    /// their verdict.
+    fn guarded(&mut self, node: NodeId) -> NodeId {
+        match self.twins.ir[node].rules {
+            [] => return node,
+            [rule] if guards_itself(&rule.check) => return self.twins.twin(node),
+            _ => {}
+        }
+        let check = unless(self.guard(node, node, || Site::Guard), self.twins.twin(node));
+        self.twins.node(&[check])
+    }
+
+    /// `verdict`, which the observer can skip if `node` is recursive: asking at every level of a deep
+    /// record would take quadratic time.
+    fn guard(&mut self, node: NodeId, verdict: NodeId, site: impl FnOnce() -> Site) -> NodeId {
+        if !self.recursive[node.index()] {
+            return verdict;
+        }
+        let checks = [self.twins.probe(site()), Check::Ref(verdict)];
+        self.twins.node(&checks)
+    }
+
+    /// A node of the one rule.
+    fn alone(&mut self, id: RuleId) -> NodeId {
+        match self.twins.ir[id.node].rules {
+            [_] => id.node,
+            rules => self.twins.node(&[rules[id.index].check]),
+        }
+    }
+
+    fn reporting(&mut self, id: RuleId, role: Role) -> NodeId {
+        self.twins.probing(Site::Report(Subject::new(id, role)))
+    }
+
+    fn mapped(
+        &mut self,
+        check: Check<'a>,
+        mut replace: impl FnMut(&mut Self, NodeId) -> NodeId,
+    ) -> Check<'a> {
+        check.map_nodes(self.twins.arena, |node| replace(self, node))
+    }
+}
+
+fn is_unevaluated(check: &Check<'_>) -> bool {
+    matches!(check, Check::UnevaluatedMembers(_) | Check::UnevaluatedElements(_))
+}
+
+fn guards_itself(check: &Check<'_>) -> bool {
+    matches!(check, Check::Test(_) | Check::Not(_) | Check::AnyOf(_) | Check::OneOf(_))
+}
+
+/// The rule by which `node` plainly lets nothing pass.
+pub(super) fn refusal(ir: &Ir<'_>, node: NodeId) -> Option<RuleId> {
+    let index = ir[node].checks().position(|check| match *check {
+        Check::Test(Test::Never) | Check::AnyOf([]) => true,
+        Check::Not(inner) => ir[inner].rules.is_empty(),
+        _ => false,
+    })?;
+    Some(RuleId { node, index })
+}

@@ -1,0 +1,98 @@
+//! Programs that are compiled from a copy of the graph, with probes added.
+//!
+//! Each node that the run can reach gets a *twin*, which tells an observer what happens at that node.
+//! The original nodes stay in the copy, hold no probes, and so give their verdicts at full speed.
+
+mod route;
+
+use bumpalo::Bump;
+use tapeline_vm::Program;
+
+pub(super) use route::{Hop, Keyword, Route, RuleId, Trail};
+
+use crate::ir::{Check, Copies, Ir, Node, NodeId, Rule};
+use crate::source::Origin;
+use crate::{Schema, compile};
+
+/// A program, with what each of its probes stands for.
+pub(super) struct Plan<S> {
+    pub(super) program: Program,
+    sites: Vec<S>,
+    /// Where keyword locations start.
+    pub(super) top: Keyword,
+}
+
+/// Builds a [`Plan`] whose probes stand for sites of type `S`.
+pub(super) struct Twins<'a, S> {
+    pub(super) ir: Ir<'a>,
+    pub(super) arena: &'a Bump,
+    sites: Vec<S>,
+    twins: Copies<()>,
+}
+
+impl<S> Plan<S> {
+    pub(super) fn site(&self, number: u32) -> &S {
+        &self.sites[number as usize]
+    }
+}
+
+impl<'a, S> Twins<'a, S> {
+    pub(super) fn new(schema: &'a Schema, arena: &'a Bump) -> Self {
+        Self { ir: schema.ir().clone(), arena, sites: Vec::new(), twins: Copies::default() }
+    }
+
+    /// Compiles from the root's twin, giving each twin the checks that `checks_for` makes from its
+    /// original. There is no plan for a schema so large that its twins do not fit in a program.
+    pub(super) fn finish(
+        mut self,
+        schema: &Schema,
+        mut checks_for: impl FnMut(&mut Self, NodeId) -> Vec<Check<'a>>,
+    ) -> Option<Plan<S>> {
+        const MOST_SITES: usize = 1 << 24;
+        let entry = self.twin(schema.root());
+        while let Some((original, (), twin)) = self.twins.unfilled() {
+            let checks = checks_for(&mut self, original);
+            self.ir.set(twin, self.unnamed(&checks));
+        }
+        if self.sites.len() > MOST_SITES {
+            return None;
+        }
+        let program = compile::compile(&self.ir, &[entry], !schema.options().unoptimized).ok()?;
+        let top = Keyword::new(schema, "", self.ir[schema.root()].origin);
+        Some(Plan { program, sites: self.sites, top })
+    }
+
+    pub(super) fn twin(&mut self, original: NodeId) -> NodeId {
+        self.twins.of(&mut self.ir, original, ())
+    }
+
+    pub(super) fn probe(&mut self, site: S) -> Check<'a> {
+        self.sites.push(site);
+        Check::Probe(self.sites.len() as u32 - 1)
+    }
+
+    pub(super) fn node(&mut self, checks: &[Check<'a>]) -> NodeId {
+        self.ir.add(self.unnamed(checks))
+    }
+
+    /// A node of one probe.
+    pub(super) fn probing(&mut self, site: S) -> NodeId {
+        let probe = self.probe(site);
+        self.node(&[probe])
+    }
+
+    fn unnamed(&self, checks: &[Check<'a>]) -> Node<'a> {
+        let rules = self.arena.alloc_slice_fill_iter(checks.iter().copied().map(Rule::from));
+        Node::new(rules, Origin::NOWHERE)
+    }
+}
+
+/// Applies `then` to a value that passes `condition`.
+pub(super) fn when<'a>(condition: NodeId, then: NodeId) -> Check<'a> {
+    Check::If { condition, then: Some(then), otherwise: None }
+}
+
+/// Applies `otherwise` to a value that fails `condition`.
+pub(super) fn unless<'a>(condition: NodeId, otherwise: NodeId) -> Check<'a> {
+    Check::If { condition, then: None, otherwise: Some(otherwise) }
+}

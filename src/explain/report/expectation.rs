@@ -1,0 +1,74 @@
+//! The parts of a sentence that depend on the schema alone, and so are worked out once.
+
+use std::fmt;
+
+use foldhash::HashSet;
+
+use crate::ValueType;
+use crate::explain::union::Allowed;
+use crate::ir::Types;
+use crate::wording::Escaped;
+
+/// What a rule asks for. Each kind of rule fills the part that it needs.
+#[derive(Default)]
+pub(crate) struct Expectation {
+    /// What is asked for, in words.
+    pub(super) phrase: String,
+    pub(super) allowed: Option<Allowed>,
+    /// The keys that the schema names for the object.
+    pub(super) keys: Vec<String>,
+    pub(super) key_set: HashSet<String>,
+}
+
+impl Expectation {
+    pub(super) fn of_values(allowed: Allowed) -> Self {
+        Self { phrase: phrase(&allowed), allowed: Some(allowed), ..Self::default() }
+    }
+
+    pub(super) fn of_keys(keys: Vec<&str>, phrase: String) -> Self {
+        let keys: Vec<_> = keys.into_iter().map(str::to_owned).collect();
+        Self { phrase, key_set: keys.iter().cloned().collect(), keys, allowed: None }
+    }
+}
+
+/// `allowed` in words: `"auto", "none" or a number`.
+pub(super) fn phrase(allowed: &Allowed) -> String {
+    const SHOWN: usize = 12;
+    let hidden = allowed.texts.len().checked_sub(SHOWN).filter(|&hidden| hidden > 1);
+    let shown = &allowed.texts[..allowed.texts.len() - hidden.unwrap_or(0)];
+    let items = (shown.iter().map(|text| Brief(text).to_string()))
+        .chain(hidden.map(|hidden| format!("one of {hidden} more")))
+        .chain(value_types(allowed.open).map(|of| of.with_article().to_owned()));
+    alternatives(&items.collect::<Vec<_>>())
+}
+
+pub(super) fn value_types(types: Types) -> impl Iterator<Item = ValueType> {
+    types.names().filter_map(|name| ValueType::ALL.into_iter().find(|of| of.name() == name))
+}
+
+/// `a`, `a or b`, `a, b or c`.
+pub(super) fn alternatives(items: &[String]) -> String {
+    series(items, "or")
+}
+
+pub(super) fn series(items: &[String], conjunction: &str) -> String {
+    match items {
+        [others @ .., last] if !others.is_empty() => {
+            format!("{} {conjunction} {last}", others.join(", "))
+        }
+        _ => items.concat(),
+    }
+}
+
+/// Shows JSON or a pattern with invisible characters escaped, and cut if it is long.
+pub(super) struct Brief<'a>(pub(super) &'a str);
+
+impl fmt::Display for Brief<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const SHOWN: usize = 160;
+        match self.0.char_indices().nth(SHOWN) {
+            Some((end, _)) => write!(f, "{}…", Escaped(&self.0[..end])),
+            None => Escaped(self.0).fmt(f),
+        }
+    }
+}

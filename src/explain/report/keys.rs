@@ -1,0 +1,125 @@
+//! The sentences for keys and elements that are missing or do not belong.
+
+use std::fmt::Write;
+
+use foldhash::HashSet;
+use tapeline_vm::Value;
+
+use super::Expectation;
+use super::expectation::{Brief, alternatives};
+use super::message::{Scene, counted};
+use crate::explain::plan::refusal;
+use crate::explain::probed::RuleId;
+use crate::ir::{Check, Ir, Members, NodeId};
+use crate::wording::{Quoted, closest};
+use crate::{ErrorKind, Unit};
+
+impl Scene<'_, '_> {
+    pub(super) fn missing_key(&self, key: &str) -> (ErrorKind, String) {
+        let (ir, node) = (self.schema.ir(), self.finding.subject.rule.node);
+        let expectation = self.expectation(|| {
+            let phrase = format!("missing required key {}", Quoted(key));
+            Expectation::of_keys(declared_keys(ir, node), phrase)
+        });
+        let mut message = expectation.phrase.clone();
+        let present = self.finding.value.members().map(|member| member.0);
+        if let Some(slip) =
+            closest(key, present).filter(|slip| !expectation.key_set.contains(*slip))
+        {
+            _ = write!(message, "; is {} a misspelling of it?", Quoted(slip));
+        }
+        (ErrorKind::MissingKey { key: key.into() }, message)
+    }
+
+    /// The rule `by` gave the value a node that lets nothing pass.
+    pub(super) fn unexpected(&self, by: RuleId) -> (ErrorKind, String) {
+        let (Some(parent), Some(key)) = (self.cursor.parent(), self.cursor.key()) else {
+            return self.unexpected_element(by);
+        };
+        let (ir, key) = (self.schema.ir(), key.as_key());
+        let expectation = self.expectation(|| allowed_keys(ir, by, self.finding.subject.rule.node));
+        let suggestion = suggestion(key, &expectation.keys, parent);
+        let message = match suggestion {
+            Some(meant) => {
+                format!("unexpected key {}; did you mean {}?", Quoted(key), Quoted(meant))
+            }
+            None if expectation.phrase.is_empty() && expectation.keys.is_empty() => {
+                format!("key {} is not allowed here", Quoted(key))
+            }
+            None => format!("unexpected key {}{}", Quoted(key), expectation.phrase),
+        };
+        (
+            ErrorKind::UnexpectedKey { key: key.into(), suggestion: suggestion.map(Into::into) },
+            message,
+        )
+    }
+
+    fn unexpected_element(&self, by: RuleId) -> (ErrorKind, String) {
+        let refused = Some(self.finding.subject.rule.node);
+        let message = match by.get(self.schema.ir()).check {
+            Check::Elements(elements) if elements.rest == refused => {
+                match elements.prefix.len() + elements.suffix.len() {
+                    0 => "unexpected element: the array must be empty".into(),
+                    most => format!(
+                        "unexpected element: the array takes at most {}",
+                        counted(most as u64, Unit::Elements)
+                    ),
+                }
+            }
+            _ => "no element is allowed here".into(),
+        };
+        (ErrorKind::UnexpectedElement { index: self.cursor.index() }, message)
+    }
+}
+
+/// The one of `allowed` that `key` is a slip for. One that the object already has is not.
+fn suggestion<'k>(key: &str, allowed: &'k [String], object: Value<'_>) -> Option<&'k str> {
+    closest(key, allowed.iter().map(String::as_str)).filter(|meant| object.get(meant).is_none())
+}
+
+/// What may stand in place of a key that `by` gives to `refused`; nothing if it is forbidden by name.
+fn allowed_keys(ir: &Ir<'_>, by: RuleId, refused: NodeId) -> Expectation {
+    const LISTED: usize = 8;
+    let (keys, patterns) = match by.get(ir).check {
+        Check::Members(members) if members.rest == Some(refused) => {
+            (open_keys(ir, members).collect::<Vec<_>>(), members.patterns)
+        }
+        Check::UnevaluatedMembers(_) => {
+            return Expectation::of_keys(declared_keys(ir, by.node), String::new());
+        }
+        _ => return Expectation::default(),
+    };
+    let patterns = patterns.iter().filter(|pattern| refusal(ir, pattern.1).is_none());
+    let items: Vec<_> = (keys.iter().take(LISTED + 1).map(|key| Quoted(key).to_string()))
+        .chain(
+            patterns
+                .map(|pattern| format!("a key that matches {}", Brief(&ir[pattern.0].to_string()))),
+        )
+        .collect();
+    let phrase = match items.len() {
+        0 => ": the object must be empty".into(),
+        1..=LISTED => format!(": expected {}", alternatives(&items)),
+        _ => String::new(),
+    };
+    Expectation::of_keys(keys, phrase)
+}
+
+/// The keys that `node` names for an object, with those of the nodes that it may apply in place.
+fn declared_keys<'a>(ir: &Ir<'a>, node: NodeId) -> Vec<&'a str> {
+    let (mut keys, mut pending, mut seen) = (Vec::new(), vec![node], HashSet::default());
+    while let Some(node) = pending.pop() {
+        for check in ir[node].checks() {
+            match check {
+                Check::Members(members) => keys.extend(open_keys(ir, members)),
+                Check::Required { keys: required, .. } => keys.extend(*required),
+                Check::Not(_) => {}
+                _ => pending.extend(check.in_place().into_iter().filter(|&next| seen.insert(next))),
+            }
+        }
+    }
+    keys
+}
+
+fn open_keys<'a>(ir: &Ir<'a>, members: &Members<'a>) -> impl Iterator<Item = &'a str> {
+    members.named.iter().filter(|named| refusal(ir, named.1).is_none()).map(|named| named.0)
+}

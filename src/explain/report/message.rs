@@ -1,0 +1,316 @@
+//! The kind and the sentence of a finding.
+
+use std::fmt::{self, Write};
+
+use bumpalo::Bump;
+use foldhash::HashMap;
+use tapeline_vm::{Kind, Value};
+
+use super::Expectation;
+use super::condition::{clause, name, ruled_out};
+use super::expectation::{Brief, phrase, value_types};
+use crate::explain::cursor::Cursor;
+use crate::explain::inquiry::{Detail, Finding, Matches};
+use crate::explain::plan::Role;
+use crate::explain::union::{Allowed, Union};
+use crate::ir::{Check, Contains, FormatId, Measure, Side, Test, Types};
+use crate::source::{Data, Json, Member, Span};
+use crate::wording::{Escaped, Quoted, closest};
+use crate::{ErrorKind, Schema, Unit, ValueRef};
+
+/// A finding, with the cursor on its value.
+pub(super) struct Scene<'s, 'r> {
+    pub(super) schema: &'r Schema,
+    pub(super) arena: &'r Bump,
+    pub(super) finding: &'s Finding<'r>,
+    pub(super) cursor: &'s Cursor<'r>,
+}
+
+impl Scene<'_, '_> {
+    pub(super) fn describe(&self) -> (ErrorKind, String) {
+        let (kind, message) = match self.finding.detail {
+            Detail::Unfilled => self.test(Test::Filled),
+            Detail::Mismatch => self.mismatch_with(|| self.union().allowed.clone()),
+            Detail::UnknownTag(tag, among) => {
+                let allowed = self.union().tag_values(tag, among);
+                self.mismatch(&allowed, &phrase(&allowed))
+            }
+            Detail::MissingTag(tag, among) => {
+                let values = phrase(&self.union().tag_values(tag, among));
+                let message =
+                    format!("missing required key {}, which must be {values}", Quoted(&tag.key));
+                (ErrorKind::MissingKey { key: tag.key.to_string() }, message)
+            }
+            Detail::Every(outcomes) | Detail::Likeliest(outcomes) => {
+                (ErrorKind::NoMatch, format!("matches none of the {} alternatives", outcomes.len()))
+            }
+            Detail::Matches(matches) => self.matches(matches),
+            Detail::None => self.rule(),
+        };
+        match self.as_key().filter(|_| !matches!(kind, ErrorKind::UnexpectedKey { .. })) {
+            Some(key) => (kind, format!("invalid key {}: {message}", Quoted(key))),
+            None => (kind, message),
+        }
+    }
+
+    pub(super) fn expectation(&self, make: impl FnOnce() -> Expectation) -> &Expectation {
+        self.finding.subject.expectation.get_or_init(|| Box::new(make()))
+    }
+
+    fn check(&self) -> Check<'_> {
+        self.finding.subject.rule.get(self.schema.ir()).check
+    }
+
+    fn union(&self) -> &Union {
+        self.finding.subject.union(self.schema.ir())
+    }
+
+    /// The text of the key, if the rule was applied to a key.
+    fn as_key(&self) -> Option<&str> {
+        let value = self.finding.value;
+        (value.position() != self.cursor.value().position()).then(|| value.as_key())
+    }
+
+    fn rule(&self) -> (ErrorKind, String) {
+        match (self.finding.subject.role, self.check()) {
+            (Role::Unexpected(by), _) => self.unexpected(by),
+            (Role::Missing(index), Check::Required { keys, .. }) => self.missing_key(keys[index]),
+            (_, Check::Test(test)) => self.test(test),
+            (_, Check::Not(node)) => {
+                let make = || Expectation::of_keys(Vec::new(), ruled_out(self.schema.ir(), node));
+                (ErrorKind::Not, self.expectation(make).phrase.clone())
+            }
+            (_, Check::Tagged { cases, .. }) => {
+                self.mismatch_with(|| Allowed::of_strings(cases.iter().map(|case| case.0)))
+            }
+            _ => (ErrorKind::NoMatch, "the discriminator picks none of the alternatives".into()),
+        }
+    }
+
+    fn test(&self, test: Test<'_>) -> (ErrorKind, String) {
+        let (ir, value) = (self.schema.ir(), self.finding.value);
+        let (kind, mut message) = match test {
+            Test::Type(types) => return self.mismatch_with(|| Allowed::new(types, [])),
+            Test::Enum(constants) => {
+                return self.mismatch_with(|| Allowed::new(Types::NONE, constants));
+            }
+            Test::Size { measure, side, limit } => return size(measure, side, limit, value),
+            Test::Unique => return self.duplicate(),
+            Test::Host(id) => {
+                return (ErrorKind::Custom, Escaped(&ir[id].message(value)).to_string());
+            }
+            Test::Never => never(),
+            Test::Bound { side, exclusive, limit } => bound(side, exclusive, limit.to_string()),
+            Test::MultipleOf(divisor) => {
+                let divisor = divisor.to_string();
+                let message = format!("must be a multiple of {}", Brief(&divisor));
+                (ErrorKind::MultipleOf { divisor }, message)
+            }
+            Test::Pattern(id) => {
+                let make = || {
+                    let phrase = format!("must match the pattern {}", Brief(&ir[id].to_string()));
+                    Expectation::of_keys(Vec::new(), phrase)
+                };
+                let kind = ErrorKind::Pattern { pattern: ir[id].source().into() };
+                (kind, self.expectation(make).phrase.clone())
+            }
+            Test::Format(id) => (ErrorKind::Format { format: ir[id].name.into() }, self.format(id)),
+            Test::Filled if value.kind() == Kind::False => {
+                (ErrorKind::Empty, "must be true".into())
+            }
+            Test::Filled => (ErrorKind::Empty, "must not be empty".into()),
+        };
+        if let Some(shown) = self.shown() {
+            _ = write!(message, ", found {shown}");
+        }
+        (kind, message)
+    }
+
+    fn mismatch_with(&self, allowed: impl FnOnce() -> Allowed) -> (ErrorKind, String) {
+        let expectation = self.expectation(|| Expectation::of_values(allowed()));
+        let allowed = expectation.allowed.as_ref();
+        allowed.map_or_else(never, |allowed| self.mismatch(allowed, &expectation.phrase))
+    }
+
+    /// The value is not in `allowed`, which `phrase` puts into words.
+    fn mismatch(&self, allowed: &Allowed, phrase: &str) -> (ErrorKind, String) {
+        if allowed.types == Types::NONE {
+            return never();
+        }
+        let value = self.finding.value;
+        let mut message = String::with_capacity(phrase.len() + 48);
+        message.extend(["expected ", phrase]);
+        match self.shown() {
+            Some(shown) => message.extend([", found ", &shown]),
+            None => {
+                message.extend(found(allowed, value).into_iter().flat_map(|of| [", found ", of]))
+            }
+        }
+        let types = value_types(allowed.open).collect();
+        if allowed.texts.is_empty() {
+            return (
+                ErrorKind::Type { expected: types, found: ValueRef(value).value_type() },
+                message,
+            );
+        }
+        let strings = allowed.strings.iter().map(String::as_str);
+        let suggestion = value.as_str().and_then(|text| closest(&text, strings));
+        if let Some(meant) = suggestion.filter(|_| allowed.texts.len() > 1) {
+            _ = write!(message, "; did you mean {}?", Quoted(meant));
+        }
+        let suggestion = suggestion.map(Into::into);
+        (ErrorKind::Enum { allowed: allowed.texts.clone(), types, suggestion }, message)
+    }
+
+    fn format(&self, id: FormatId) -> String {
+        let format = &self.schema.ir()[id];
+        let custom = self.schema.options().extensions.formats.get(format.name);
+        let refusal = (custom.filter(|_| !format.is_standard))
+            .and_then(|custom| (custom.check)(&self.finding.value.as_str()?).err());
+        match refusal {
+            Some(message) => Escaped(&message).to_string(),
+            None => format!("must be a valid {}", Escaped(format.name)),
+        }
+    }
+
+    fn duplicate(&self) -> (ErrorKind, String) {
+        let mut seen = HashMap::default();
+        let mut elements = self.finding.value.elements().enumerate();
+        let (first, second) = elements
+            .find_map(|(index, element)| {
+                Some((seen.insert(tree(self.arena, element), index)?, index))
+            })
+            .unwrap_or_default();
+        let message =
+            format!("elements must be unique, but those at {first} and {second} are equal");
+        (ErrorKind::Duplicate { first, second }, message)
+    }
+
+    fn matches(&self, Matches { count, first: [first, second] }: Matches) -> (ErrorKind, String) {
+        let ir = self.schema.ir();
+        let branches = match self.check() {
+            Check::Contains(contains) => return self.contains(contains, count),
+            check => check.in_place(),
+        };
+        let called = |index: usize| {
+            let node = branches[index];
+            match (name(ir, node), clause(ir, node, "the value", 0)) {
+                (Some(name), _) => format!("{index} ({})", Quoted(name)),
+                (None, Some(clause)) => format!("{index} ({clause})"),
+                (None, None) => index.to_string(),
+            }
+        };
+        let (a, b) = (called(first), called(second));
+        let message = format!("must match exactly one alternative, but matches both {a} and {b}");
+        (ErrorKind::Ambiguous { first, second }, message)
+    }
+
+    fn contains(&self, contains: Contains, found: u64) -> (ErrorKind, String) {
+        let (side, limit) = match contains.max {
+            Some(max) if found > max => (Side::Max, max),
+            _ => (Side::Min, contains.min),
+        };
+        let (kind, mut message) = count(Unit::Matches, side, limit, found);
+        let ir = self.schema.ir();
+        match (clause(ir, contains.node, "it", 0), name(ir, contains.node)) {
+            (Some(clause), _) => _ = write!(message, " (an element matches if {clause})"),
+            (None, Some(name)) => _ = write!(message, " (the match is against {})", Quoted(name)),
+            (None, None) => {}
+        }
+        (kind, message)
+    }
+
+    /// The value as JSON, if the caller has asked for values. A container is too long to be of help.
+    fn shown(&self) -> Option<String> {
+        let value = self.finding.value;
+        let is_shown = self.schema.options().values_in_messages
+            && !matches!(value.kind(), Kind::Array | Kind::Object)
+            && self.as_key().is_none();
+        is_shown.then(|| Brief(&ValueRef(value).to_string()).to_string())
+    }
+}
+
+fn never() -> (ErrorKind, String) {
+    (ErrorKind::Never, "no value is allowed here".into())
+}
+
+/// What sort of value was found, if its type is what is wrong with it.
+fn found(allowed: &Allowed, value: Value<'_>) -> Option<&'static str> {
+    let types = Types::of_value(value);
+    match () {
+        _ if allowed.types.meets(types) => None,
+        _ if !Types::NUMBER.meets(types) || !allowed.types.meets(Types::NUMBER) => {
+            Some(ValueRef(value).value_type().with_article())
+        }
+        _ if !allowed.open.meets(Types::NUMBER) => None,
+        _ if Types::INTEGER.meets(types) => {
+            Some("a number written with a decimal point or exponent")
+        }
+        _ => Some("a fractional number"),
+    }
+}
+
+fn bound(side: Side, exclusive: bool, limit: String) -> (ErrorKind, String) {
+    let relation = match (side, exclusive) {
+        (Side::Min, false) => "at least",
+        (Side::Min, true) => "greater than",
+        (Side::Max, false) => "at most",
+        (Side::Max, true) => "less than",
+    };
+    let message = format!("must be {relation} {}", Brief(&limit));
+    match side {
+        Side::Min => (ErrorKind::Minimum { limit, exclusive }, message),
+        Side::Max => (ErrorKind::Maximum { limit, exclusive }, message),
+    }
+}
+
+fn size(measure: Measure, side: Side, limit: u64, value: Value<'_>) -> (ErrorKind, String) {
+    let text = value.as_str().unwrap_or_default();
+    let (unit, found) = match measure {
+        Measure::CodePoints => (Unit::Characters, text.chars().count()),
+        Measure::Utf16Units => (Unit::Utf16Units, text.encode_utf16().count()),
+        Measure::Elements => (Unit::Elements, value.elements().count()),
+        Measure::Members => (Unit::Keys, value.members().count()),
+    };
+    count(unit, side, limit, found as u64)
+}
+
+fn count(unit: Unit, side: Side, limit: u64, found: u64) -> (ErrorKind, String) {
+    let (kind, relation) = match side {
+        Side::Min => (ErrorKind::TooFew { unit, limit, found }, "at least"),
+        Side::Max => (ErrorKind::TooMany { unit, limit, found }, "at most"),
+    };
+    let message = match (side, limit) {
+        (Side::Min, 1) if unit != Unit::Matches => "must not be empty".into(),
+        (Side::Max, 0) if unit != Unit::Matches => "must be empty".into(),
+        _ => format!("must have {relation} {}, but has {found}", counted(limit, unit)),
+    };
+    (kind, message)
+}
+
+pub(super) fn counted(count: u64, unit: Unit) -> impl fmt::Display {
+    fmt::from_fn(move |f| write!(f, "{count} {unit}{}", if count == 1 { "" } else { "s" }))
+}
+
+/// `value` as a tree, which can be hashed and compared.
+fn tree<'r>(arena: &'r Bump, value: Value<'r>) -> Json<'r> {
+    let data = crate::stack::recurse(|| match value.kind() {
+        Kind::Null => Data::Null,
+        Kind::False | Kind::True => Data::Bool(value.kind() == Kind::True),
+        Kind::Integer | Kind::Decimal => {
+            Data::Number(arena.alloc_str(&ValueRef(value).to_string()))
+        }
+        Kind::String => Data::String(arena.alloc_str(&value.as_str().unwrap_or_default())),
+        Kind::Array => {
+            let elements: Vec<_> = value.elements().map(|element| tree(arena, element)).collect();
+            Data::Array(arena.alloc_slice_copy(&elements))
+        }
+        Kind::Object => {
+            let member =
+                |(key, value)| Member { key, key_span: Span::default(), value: tree(arena, value) };
+            let members: Vec<_> = value.members().map(member).collect();
+            Data::object(arena, arena.alloc_slice_copy(&members))
+        }
+    });
+    data.into()
+}
