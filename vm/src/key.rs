@@ -55,10 +55,18 @@ impl<'t> Key<'t> {
         (self.head ^ self.tail.rotate_left(29)).wrapping_add(self.bytes.len() as u64)
     }
 
-    /// The bytes that `head` and `tail` leave out.
+    /// Whether `other`, which is as long, has the same bytes between `head` and `tail`.
     #[inline(always)]
-    pub(crate) fn middle(self) -> &'t [u8] {
-        self.bytes.get(8..self.bytes.len().saturating_sub(8)).unwrap_or_default()
+    pub(crate) fn has_middle_of(self, other: &[u8]) -> bool {
+        let word = |bytes: &[u8], at: usize| bytes.get(at..).and_then(<[u8]>::first_chunk::<8>).copied();
+        let mut at = 8;
+        while at + 8 < self.bytes.len() {
+            if word(self.bytes, at) != word(other, at) {
+                return false;
+            }
+            at += 8;
+        }
+        true
     }
 }
 
@@ -68,7 +76,7 @@ impl PartialEq for Key<'_> {
         let len = self.bytes.len();
         let ends =
             (self.head ^ other.head) | (self.tail ^ other.tail) | (len ^ other.bytes.len()) as u64;
-        ends == 0 && (len <= Self::COVERED || self.middle() == other.middle())
+        ends == 0 && (len <= Self::COVERED || self.has_middle_of(other.bytes))
     }
 }
 

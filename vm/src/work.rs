@@ -20,7 +20,23 @@ impl Work {
     /// Takes `steps` from the budget.
     #[inline]
     pub fn spend(&mut self, steps: usize) -> Result<(), OutOfWork> {
-        self.left = self.left.saturating_sub_unsigned(steps as u64);
-        if self.left < 0 { Err(OutOfWork) } else { Ok(()) }
+        self.left = self.left.saturating_sub_unsigned(steps as u64).max(-1);
+        self.check()
+    }
+
+    /// Takes `steps`, which are below 2^32, without looking at what is left. Between two
+    /// [checks](Work::check) there are fewer than 2^23 ops, so this cannot overflow.
+    #[inline(always)]
+    pub(crate) fn owe(&mut self, steps: usize) {
+        self.left = self.left.wrapping_sub(steps as i64);
+    }
+
+    #[inline(always)]
+    pub(crate) fn check(self) -> Result<(), OutOfWork> {
+        if self.left < 0 {
+            std::hint::cold_path();
+            return Err(OutOfWork);
+        }
+        Ok(())
     }
 }

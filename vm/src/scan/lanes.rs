@@ -58,7 +58,7 @@ impl Lanes for Portable {
     #[inline(always)]
     unsafe fn load(from: *const u8) -> Self {
         // SAFETY: the caller promises that the bytes are readable.
-        Self(i8x16::new(unsafe { from.cast::<[i8; 16]>().read() }))
+        Self(i8x16::from_array(unsafe { from.cast::<[i8; 16]>().read() }))
     }
 
     #[inline(always)]

@@ -94,16 +94,16 @@ impl Scanner {
         Value::new(self.tape().erase(), 0)
     }
 
-    /// Drops each member that a later one with the same key replaces, and returns the byte offset of
-    /// the first key that is a repeat.
-    pub fn resolve_repeats(&mut self) -> Option<usize> {
+    /// Drops each member that a later one with the same key replaces, and tells whether there was any.
+    pub fn resolve_repeats(&mut self) -> bool {
         let mut finder = std::mem::take(&mut self.repeats);
         let repeats = finder.repeats(self.tape());
         self.repeats = finder;
-        let first = self.tape().start(repeats.iter().map(|&(_, later)| later).min()?);
-        // Counts only shrink, so each token stays within the text.
-        self.tokens = RepeatFinder::without(self.tape(), &self.tokens, &repeats, Token::with_len);
-        Some(first)
+        if !repeats.is_empty() {
+            // Counts only shrink, so each token stays within the text.
+            self.tokens = RepeatFinder::without(self.tape(), &self.tokens, &repeats, Token::with_len);
+        }
+        !repeats.is_empty()
     }
 
     #[inline(always)]

@@ -10,9 +10,11 @@ mod repeats;
 mod text;
 mod value;
 
+use std::ops::Range;
+
 pub use kind::{Kind, Kinds};
 pub(crate) use nodes::NodeTape;
-pub(crate) use repeats::RepeatFinder;
+pub use repeats::RepeatFinder;
 pub(crate) use text::{PADDING, TextTape, Token};
 pub(crate) use value::AnyTape;
 pub use value::Value;
@@ -40,13 +42,25 @@ pub(crate) trait Tape<'t>: Copy {
     /// The positions of the values directly in the container at `at`, keys included.
     #[inline(always)]
     fn children(self, at: usize) -> Children<Self> {
-        Children { tape: self, next: at + 1, end: self.after(at), stride: 0 }
+        self.values_in(at + 1..self.after(at))
     }
 
     /// The positions of the keys of the object at `at`. Each value follows its key.
     #[inline(always)]
     fn keys(self, at: usize) -> Children<Self> {
-        Children { stride: 1, ..self.children(at) }
+        self.keys_in(at + 1..self.after(at))
+    }
+
+    /// As [`Tape::children`], for the rest of a container.
+    #[inline(always)]
+    fn values_in(self, rest: Range<usize>) -> Children<Self> {
+        Children { tape: self, next: rest.start, end: rest.end, stride: 0 }
+    }
+
+    /// As [`Tape::keys`], for the rest of an object.
+    #[inline(always)]
+    fn keys_in(self, rest: Range<usize>) -> Children<Self> {
+        Children { stride: 1, ..self.values_in(rest) }
     }
 }
 
@@ -65,6 +79,12 @@ pub(crate) trait Item<'t>: Copy {
 
     /// [`Item::raw`], ready for a table lookup.
     fn key(self) -> Key<'t>;
+
+    /// Whether [`Item::key`] is `key`. Most keys are told apart by their length, which is cheaper to get.
+    #[inline(always)]
+    fn is_key(self, key: Key<'_>) -> bool {
+        self.raw().len() == key.bytes.len() && self.key() == key
+    }
 
     fn number(self) -> Number<'t>;
 
@@ -86,14 +106,6 @@ pub(crate) struct Children<T> {
     end: usize,
     /// How far a step's value lies behind its position: 1 when stepping over keys.
     stride: usize,
-}
-
-impl<T> Children<T> {
-    /// Goes on from `next`, which is one of the positions.
-    #[inline(always)]
-    pub(crate) fn starting_at(self, next: usize) -> Self {
-        Self { next, ..self }
-    }
 }
 
 impl<'t, T: Tape<'t>> Iterator for Children<T> {

@@ -3,18 +3,21 @@
 //! Repeated keys are rare and seldom change a verdict, so neither tape looks for them up front.
 //! The machine asks here only at the points where one would matter.
 
+use std::borrow::Cow;
 use std::hash::BuildHasher;
 
 use foldhash::fast::RandomState;
+use simd_json::Node;
 use smallvec::SmallVec;
 
-use super::{Item, Kind, Tape};
+use super::{AnyTape, Item, Kind, NodeTape, Tape, Value};
 
 /// Up to this many keys, comparing all pairs is faster than sorting.
 const FEW_KEYS: usize = 16;
 
+/// Reusable memory for finding repeated keys.
 #[derive(Default)]
-pub(crate) struct RepeatFinder {
+pub struct RepeatFinder {
     /// Seeded at random, so that keys cannot be chosen to collide.
     hasher: RandomState,
     /// Hash and position of each key of one object.
@@ -22,6 +25,26 @@ pub(crate) struct RepeatFinder {
 }
 
 impl RepeatFinder {
+    /// The first key on the tape of `root` that an earlier member of its object has too.
+    pub fn first<'t>(&mut self, root: Value<'t>) -> Option<Value<'t>> {
+        let repeats = match root.tape {
+            AnyTape::Text(tape) => self.repeats(tape),
+            AnyTape::Nodes(tape) => self.repeats(tape),
+        };
+        repeats.into_iter().map(|(_, later)| later).min().map(|key| root.at(key))
+    }
+
+    /// simd-json's tape without the members that later ones replace.
+    pub fn resolve_nodes<'n, 't>(&mut self, nodes: &'n [Node<'t>]) -> Cow<'n, [Node<'t>]> {
+        let repeats = self.repeats(NodeTape(nodes));
+        // The machine goes by `count` alone, so `len` is left as it was.
+        let resized = |node, count| match node {
+            Node::Object { len, .. } => Node::Object { len, count },
+            Node::Array { len, .. } => Node::Array { len, count },
+            scalar => scalar,
+        };
+        if repeats.is_empty() { nodes.into() } else { Self::without(NodeTape(nodes), nodes, &repeats, resized).into() }
+    }
     /// Whether the object at `at` has a key twice.
     pub(crate) fn has_repeats<'t>(&mut self, tape: impl Tape<'t>, at: usize) -> bool {
         let mut found = false;

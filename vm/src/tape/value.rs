@@ -121,6 +121,28 @@ impl<'t> Value<'t> {
         std::iter::successors(child(self.at + 1), move |value| child(value.end()))
     }
 
+    /// The first container in this value that lies within `max_depth` others, if there is one.
+    pub fn nested_deeper_than(self, max_depth: usize) -> Option<Value<'t>> {
+        let mut ends = smallvec::SmallVec::<[usize; 16]>::new();
+        let (mut at, end) = (self.at, self.end());
+        while at < end {
+            while ends.last().is_some_and(|&end| end <= at) {
+                ends.pop();
+            }
+            let value = self.at(at);
+            // A value of few tokens cannot be deep, so most are skipped whole.
+            if !value.kind().is_container() || value.end() - at <= max_depth - ends.len() {
+                at = value.end();
+            } else if ends.len() == max_depth {
+                return Some(value);
+            } else {
+                ends.push(value.end());
+                at += 1;
+            }
+        }
+        None
+    }
+
     /// The offset of the value's first byte in the scanned text. simd-json's tape has none.
     pub fn start(self) -> Option<usize> {
         self.text_tape().map(|tape| tape.start(self.at))

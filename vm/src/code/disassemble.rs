@@ -1,0 +1,99 @@
+//! Lists a program for people.
+
+use std::collections::BTreeSet;
+use std::fmt::{self, Formatter};
+
+use super::op::Operand;
+use super::{Case, Label, MemberLoop, Op, Opcode, Pools, Program};
+use crate::{Kind, Kinds};
+
+impl fmt::Display for Program {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let pools = &self.code.pools;
+        let functions: BTreeSet<Label> = pools.calls.iter().map(|call| call.function).chain(self.code.entries.iter().copied()).collect();
+        for (at, &op) in self.code.ops.iter().enumerate() {
+            if at > 0 && functions.contains(&Label(at as u32)) {
+                writeln!(f)?;
+            }
+            let shape = op.opcode().shape();
+            let register = (shape.registers > 0).then(|| format!("r{}", op.reg()));
+            let label = op.has_label().then(|| match op.opcode() {
+                Opcode::Jump | Opcode::FailMember => format!("to {}", op.label()),
+                _ => format!("else {}", op.label()),
+            });
+            let parts: Vec<_> = [register, operand(op, pools), op.is_strict().then(|| "strict".into()), label].into_iter().flatten().collect();
+            writeln!(f, "{}", format!("{at:>4}  {} {}", shape.name, parts.join(", ")).trim_end())?;
+            table(op, pools).iter().try_for_each(|row| writeln!(f, "          {row}"))?;
+        }
+        Ok(())
+    }
+}
+
+fn operand(op: Op, pools: &Pools) -> Option<String> {
+    let index = op.operand();
+    Some(match op.opcode().shape().operand {
+        Operand::None | Operand::KindTable | Operand::KeyTable => return None,
+        Operand::Number => index.to_string(),
+        Operand::Kinds => Kinds::from_bits(index as u32).to_string(),
+        Operand::Registers(_) => format!("r{index}"),
+        Operand::Call => format!("function {}", pools.calls[index].function),
+        Operand::Range => pools.ranges[index].to_string(),
+        Operand::Divisor => pools.divisors[index].to_string(),
+        Operand::Bounds => pools.bounds[index].to_string(),
+        Operand::TextTest => printable(&pools.text_tests[index].to_string()),
+        Operand::ValueSet => printable(&pools.value_sets[index].to_string()),
+        Operand::ValueTest => printable(&pools.value_tests[index].to_string()),
+        Operand::Selection => printable(&pools.selections[index].selector.to_string()),
+        Operand::Needle => format!("{:?} into r{}", pools.needles[index].text, pools.needles[index].into.0),
+        Operand::MemberLoop => format!("into r{}", pools.member_loops[index].cursor.0),
+        Operand::ElementLoop => {
+            let each = pools.element_loops[index];
+            let case = Case { passes: each.passes, ..each.body.into() };
+            format!("into r{}, {}, done {}", each.cursor.0, action(case), each.done)
+        }
+    })
+}
+
+/// The rows that stand under an op with a table.
+fn table(op: Op, pools: &Pools) -> Vec<String> {
+    let index = op.operand();
+    match op.opcode() {
+        Opcode::SwitchKind => kind_rows(&pools.kind_tables[index].0),
+        Opcode::SwitchText => {
+            let keys = &pools.key_tables[index];
+            let rows = keys.entries().into_iter().map(|(key, case)| format!("{key:?}: {}", action(case)));
+            rows.chain([format!("other: {}", action(keys.otherwise()))]).collect()
+        }
+        Opcode::Select => pools.selections[index].cases.iter().enumerate().map(|(n, case)| format!("{n}: to {case}")).collect(),
+        Opcode::Members => member_rows(&pools.member_loops[index]),
+        _ => Vec::new(),
+    }
+}
+
+fn kind_rows(labels: &[Label; 8]) -> Vec<String> {
+    let sharing = |label| Kind::ALL.into_iter().filter(move |&kind| labels[kind as usize] == label).map(Kinds::of);
+    let row = |label| format!("{}: to {label}", sharing(label).fold(Kinds::NONE, |kinds, kind| kinds | kind));
+    labels.iter().copied().collect::<BTreeSet<_>>().into_iter().map(row).collect()
+}
+
+fn member_rows(each: &MemberLoop) -> Vec<String> {
+    let row = |(key, case): (&str, Case)| format!("{key:?}{}: {}", if case.bit < each.required { " (required)" } else { "" }, action(case));
+    let end = match each.required {
+        0 => format!("done: to {}", each.done),
+        _ => format!("done: to {}, or with a key missing to {}", each.done, each.missing),
+    };
+    each.keys.entries().into_iter().map(row).chain([format!("other: {}", action(each.keys.otherwise())), end]).collect()
+}
+
+fn action(case: Case) -> String {
+    match case.passes {
+        Kinds::ALL => "skip".into(),
+        Kinds::NONE => format!("to {}", case.target),
+        kinds => format!("skip {kinds} or to {}", case.target),
+    }
+}
+
+/// A schema's text must not drive the terminal that shows the listing.
+fn printable(text: &str) -> String {
+    text.chars().map(|character| if character.is_control() { character.escape_default().to_string() } else { character.into() }).collect()
+}

@@ -1,0 +1,96 @@
+//! Bytecode: its ops and constants, and how it is built, verified and listed.
+
+mod assembler;
+mod disassemble;
+mod key_table;
+mod op;
+mod pools;
+mod value_set;
+mod verify;
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+pub use assembler::Assembler;
+pub use key_table::{Case, KeyTable};
+pub(crate) use op::Op;
+pub use op::{Label, Opcode, Reg};
+use pools::Pools;
+pub use pools::{Bounds, Call, ElementLoop, KindTable, Measure, MemberLoop, Needle, Pooled, Selection};
+pub use value_set::ValueSet;
+pub use verify::VerifyError;
+
+use crate::tape::{AnyTape, Item, Tape};
+use crate::{Value, Work};
+
+#[derive(Default)]
+pub(crate) struct Code {
+    pub(crate) ops: Vec<Op>,
+    pub(crate) pools: Pools,
+    pub(crate) entries: Vec<Label>,
+}
+
+/// Verified bytecode. It never changes, so threads share it. Its `Display` form is a listing.
+pub struct Program {
+    code: Code,
+    /// Tells a machine whether its caches and its paused run are this program's. Never zero.
+    id: u64,
+    headroom: usize,
+    functions: usize,
+}
+
+impl Program {
+    fn new(mut code: Code) -> Result<Self, VerifyError> {
+        static NEXT_ID: AtomicU64 = AtomicU64::new(1);
+        let headroom = verify::verify(&mut code)?;
+        let mut functions: Vec<_> = code.pools.calls.iter().map(|call| call.function).collect();
+        functions.sort_unstable();
+        functions.dedup();
+        Ok(Self { code, id: NEXT_ID.fetch_add(1, Ordering::Relaxed), headroom, functions: functions.len() })
+    }
+
+    /// The work that a run on the tape of `value` may take, at `factor` times the usual allowance.
+    pub fn allowance(&self, value: Value<'_>, factor: u32) -> Work {
+        let (tokens, bytes) = match value.tape {
+            AnyTape::Text(tape) => (tape.len(), tape.text_len()),
+            AnyTape::Nodes(tape) => (tape.len(), tape.0.iter().map(|node| node.raw().len()).sum()),
+        };
+        self.allowance_for(tokens, bytes, factor)
+    }
+
+    /// Every op may look at every token and word of text, within a cap that keeps a huge program from
+    /// buying minutes. The floor lets small records through schemas that repeat much work.
+    #[inline(always)]
+    pub(crate) fn allowance_for(&self, tokens: usize, bytes: usize, factor: u32) -> Work {
+        const FLOOR: u64 = 1 << 24;
+        let rate = (256 + self.code.ops.len()).min(1 << 14) as u64;
+        Work::new((FLOOR + rate * (tokens + bytes / 8) as u64).saturating_mul(factor.into()))
+    }
+
+    /// Whether host code runs, which must never see a repeated key.
+    #[inline(always)]
+    pub(crate) fn calls_host(&self) -> bool {
+        !(self.code.pools.value_tests.is_empty() && self.code.pools.selections.is_empty())
+    }
+
+    #[inline(always)]
+    pub(crate) fn code(&self) -> &Code {
+        &self.code
+    }
+
+    #[inline(always)]
+    pub(crate) fn id(&self) -> u64 {
+        self.id
+    }
+
+    /// How many registers a frame may use.
+    #[inline(always)]
+    pub(crate) fn headroom(&self) -> usize {
+        self.headroom
+    }
+
+    /// How many different functions are called.
+    #[inline(always)]
+    pub(crate) fn functions(&self) -> usize {
+        self.functions
+    }
+}

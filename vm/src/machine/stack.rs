@@ -1,0 +1,99 @@
+//! The call stack: registers and return addresses.
+
+
+
+use super::Halt;
+use crate::Program;
+
+/// Where a call returns to.
+#[derive(Clone, Copy)]
+pub(super) struct Frame {
+    /// The address of the call op.
+    pub(super) call: u32,
+    /// The caller's first register.
+    pub(super) base: u32,
+}
+
+#[derive(Default)]
+pub(super) struct Stack {
+    registers: Vec<u32>,
+    pub(super) frames: Vec<Frame>,
+    /// At this many frames, look for a cycle.
+    next_look: usize,
+}
+
+impl Stack {
+    /// Readies the stack for a run of `program` on the value at position `value`.
+    #[inline(always)]
+    pub(super) fn reset(&mut self, program: &Program, value: u32) {
+        self.frames.clear();
+        self.next_look = program.functions() + 32;
+        if self.registers.len() < program.headroom() {
+            self.registers.resize(program.headroom(), 0);
+}
+self.registers[0] = value;
+    }
+
+    /// Pushes `frame`, and makes room for a function whose registers start at `base`.
+    #[inline(always)]
+    pub(super) fn push(&mut self, frame: Frame, base: usize, program: &Program, most_words: usize) -> Result<(), Halt> {
+        self.frames.push(frame);
+        if self.frames.len() >= self.next_look || base + program.headroom() > self.registers.len() {
+            return self.deepen(base, program, most_words);
+        }
+        Ok(())
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn deepen(&mut self, base: usize, program: &Program, most_words: usize) -> Result<(), Halt> {
+        if self.frames.len() >= self.next_look {
+            // More calls in a row on one value than there are functions: one of them has called itself.
+            let mut values = self.frames.iter().rev().take(program.functions() + 2).map(|frame| self.registers[frame.base as usize]);
+            let innermost = values.next();
+            if values.all(|value| Some(value) == innermost) {
+                return Err(Halt::Cycle);
+            }
+            self.next_look += program.functions() + 32;
+        }
+        if base + 2 * self.frames.len() > most_words {
+            return Err(Halt::OutOfWork);
+        }
+        self.registers.resize(self.registers.len().max(base + program.headroom()), 0);
+        Ok(())
+    }
+
+    /// The registers from `base` on. They are valid until the next [`Stack::push`] or [`Stack::reset`].
+    #[inline(always)]
+    pub(super) fn window(&mut self, base: usize) -> Window {
+        debug_assert!(base < self.registers.len());
+        Window {
+            first: self.registers.as_mut_ptr().wrapping_add(base),
+            #[cfg(debug_assertions)]
+            len: self.registers.len() - base,
+            
+        }
+    }
+}
+
+/// The registers of one frame.
+#[derive(Clone, Copy)]
+pub(super) struct Window {
+    first: *mut u32,
+    #[cfg(debug_assertions)]
+    len: usize,
+    
+}
+
+impl Window {
+    /// # Safety
+    ///
+    /// The window is valid, and `register` is below the headroom that its frame was given.
+    #[inline(always)]
+    pub(super) unsafe fn slot(self, register: usize) -> *mut u32 {
+        #[cfg(debug_assertions)]
+        assert!(register < self.len);
+        // SAFETY: the caller's promise.
+        unsafe { self.first.add(register) }
+    }
+}
