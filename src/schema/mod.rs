@@ -101,7 +101,7 @@ impl Schema {
 
     /// A listing of the bytecode, for people. Its form may change in any release.
     pub fn disassemble(&self) -> String {
-        String::new()
+        self.program().to_string()
     }
 
     /// Lowers and compiles the root document, which `start` gives to the loader.

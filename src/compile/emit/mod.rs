@@ -1,0 +1,162 @@
+//! Lays the graph out as code, and allocates its registers.
+//!
+//! The code for a node falls through if the value passes, and jumps to a label if it fails. Registers are
+//! handed out like a stack: each loop or counter takes the next free ones for as long as its code lasts.
+
+mod arrays;
+mod branches;
+mod functions;
+mod objects;
+mod leaves;
+
+use foldhash::HashMap;
+use tapeline_vm::{Assembler, Call, Kind, Kinds, Label, Opcode, Program, Reg, VerifyError};
+
+use super::facts::Facts;
+use super::graph::{Graph, Id, Step};
+use super::passes::Pass;
+use crate::stack::recurse;
+use functions::Functions;
+
+/// A program with an entry point for each of `entries`.
+pub(super) fn emit(graph: &mut Graph<'_>, entries: &[Id]) -> Result<Program, VerifyError> {
+    let functions = Functions::plan(graph, entries);
+    let mut emitter = Emitter { graph, asm: Assembler::default(), functions, constants: HashMap::default() };
+    for &entry in entries {
+        let label = emitter.functions.label(graph.resolved(entry), &mut emitter.asm);
+        emitter.asm.entry(label);
+    }
+    while let Some((id, label)) = emitter.functions.next().filter(|_| !emitter.asm.is_too_large()) {
+        emitter.function(id, label);
+    }
+    emitter.asm.finish()
+}
+
+struct Emitter<'g, 'a> {
+    graph: &'g Graph<'a>,
+    asm: Assembler,
+    functions: Functions,
+    /// The operands of the costly constants that have been pooled.
+    constants: HashMap<leaves::Constant, u32>,
+}
+
+/// Where code is being emitted.
+#[derive(Clone, Copy)]
+struct Site {
+    value: Reg,
+    /// The kinds that the value can have here.
+    kinds: Kinds,
+    fail: Label,
+    /// The first register that is not in use.
+    free: u32,
+    /// How many nodes have been inlined around this place.
+    depth: u32,
+}
+
+impl Site {
+    /// The first of `count` new registers, and the site that has them in use.
+    fn take(self, count: usize) -> (Reg, Self) {
+        (Reg(self.free as u8), Self { free: self.free + count as u32, ..self })
+    }
+
+    /// The site for another value, of which nothing is known.
+    fn on(self, value: Reg) -> Self {
+        Self { value, kinds: Kinds::ALL, ..self }
+    }
+
+    fn within(self, kinds: Kinds) -> Self {
+        Self { kinds: self.kinds & kinds, ..self }
+    }
+
+    fn failing_to(self, fail: Label) -> Self {
+        Self { fail, ..self }
+    }
+}
+
+impl<'a> Emitter<'_, 'a> {
+    fn function(&mut self, id: Id, label: Label) {
+        let fail = self.asm.label();
+        self.asm.bind(label);
+        self.steps(self.graph[id].steps, Site { value: Reg(0), kinds: Kinds::ALL, fail, free: 1, depth: 0 });
+        self.asm.op(Opcode::Pass, Reg(0), 0);
+        self.asm.bind(fail);
+        self.asm.op(Opcode::Fail, Reg(0), 0);
+    }
+
+    /// What code generation may assume of a node.
+    fn facts(&self, id: Id) -> Facts {
+        if self.graph.passes.has(Pass::Masks) || id == Id::ANY { self.graph[self.graph.resolved(id)].facts } else { Facts::UNKNOWN }
+    }
+
+    fn node(&mut self, id: Id, site: Site) {
+        let id = self.graph.resolved(id);
+        let facts = self.facts(id);
+        if facts.passes.covers(site.kinds) {
+            return;
+        }
+        if !facts.accepts.meets(site.kinds) {
+            return self.asm.jump(site.fail);
+        }
+        if self.functions.is_inlined(self.graph, id, site) {
+            return recurse(|| self.steps(self.graph[id].steps, Site { depth: site.depth + 1, ..site }));
+        }
+        let function = self.functions.label(id, &mut self.asm);
+        let call = self.asm.constant(Call { function, live: site.free });
+        self.asm.branch(Opcode::Call, site.value, call, site.fail);
+    }
+
+    fn steps(&mut self, mut steps: &[Step<'a>], mut site: Site) {
+        let masks = self.graph.passes.has(Pass::Masks);
+        while let Some((step, rest)) = steps.split_first() {
+            steps = rest;
+            match (*step, rest) {
+                (Step::Kinds(kinds), [Step::Whole, rest @ ..]) if masks && kinds.has(Kind::Decimal) => {
+                    self.asm.branch(Opcode::KindOrWhole, site.value, (kinds & !Kinds::of(Kind::Decimal)).bits(), site.fail);
+                    steps = rest;
+                }
+                (Step::Kinds(kinds), _) if masks && kinds.covers(site.kinds) => {}
+                (Step::Kinds(kinds), [next, rest @ ..]) if masks && next.domain().is_some_and(|domain| domain & site.kinds == kinds & site.kinds) && can_be_strict(next) => {
+                    self.step(next, site, true);
+                    steps = rest;
+                }
+                _ if masks && self.graph.step_facts(step).passes.covers(site.kinds) => {}
+                _ => self.step(step, site, false),
+            }
+            if let Step::Kinds(kinds) = *step {
+                site = site.within(kinds);
+            }
+        }
+    }
+
+    /// With `strict`, a step about one type fails the others.
+    fn step(&mut self, step: &Step<'a>, site: Site, strict: bool) {
+        match *step {
+            Step::Object(object) => self.object(object, site, strict),
+            Step::Keys(id) => self.keys(id, site, strict),
+            Step::Array(array) => self.array(array, site, strict),
+            Step::Contains(id, bounds) => self.contains(id, bounds, site, strict),
+            Step::Apply(id) => self.node(id, site),
+            Step::AnyOf(branches) => self.any_of(branches, site),
+            Step::OneOf(branches) => self.one_of(branches, site),
+            Step::Not(id) => self.if_else(id, Id::NEVER, Id::ANY, site),
+            Step::If { condition, then, otherwise } => self.if_else(condition, then, otherwise, site),
+            Step::WhenPresent(key, then) => self.when_present(key, then, site),
+            Step::ByKind(cases) => self.by_kind(cases, site),
+            Step::ByTag(by) => self.by_tag(by, site),
+            Step::Select(selector, cases) => self.select(selector, cases, site),
+            Step::Unmarked { body, members, elements, keeps_marks } => self.unmarked(body, members, elements, keeps_marks, site),
+            _ => self.test(step, site, strict),
+        }
+    }
+
+    /// Emits `code`, which gets the label of the op after it.
+    fn block(&mut self, code: impl FnOnce(&mut Self, Label)) {
+        let end = self.asm.label();
+        code(self, end);
+        self.asm.bind(end);
+    }
+}
+
+fn can_be_strict(step: &Step<'_>) -> bool {
+    !matches!(step, Step::Whole | Step::WhenPresent(..))
+}

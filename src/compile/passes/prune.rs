@@ -1,0 +1,42 @@
+//! Drops the steps that cannot fail, and puts the cheap ones first.
+
+
+use super::super::graph::{Field, Graph, Id, Step, Steps};
+
+pub(super) fn run<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>) {
+    let kinds = graph.facts(steps).accepts;
+    steps.retain(|step| !matches!(step, Step::Kinds(_)) && !graph.step_facts(step).passes.covers(kinds));
+    for step in &mut *steps {
+        *step = without_idle_fields(graph, *step);
+    }
+    steps.sort_by_key(rank);
+    // Some steps test the kind as they go.
+    if !kinds.covers(graph.facts(steps).accepts) {
+        steps.insert(0, Step::Kinds(kinds));
+    }
+}
+
+/// In an open object, a field that asks for nothing is like any other key.
+fn without_idle_fields<'a>(graph: &Graph<'a>, step: Step<'a>) -> Step<'a> {
+    let is_idle = |field: &Field<'a>| field.node == Id::ANY && !field.required;
+    match step {
+        Step::Object(object) if object.is_open() && object.fields.iter().any(is_idle) => {
+            graph.object(&object.fields.iter().copied().filter(|field| !is_idle(field)).collect::<Vec<_>>(), &[], Id::ANY)
+        }
+        other => other,
+    }
+}
+
+/// Host code runs only on values that pass the rest, and a mark is only set on those that pass it all.
+fn rank(step: &Step<'_>) -> u8 {
+    match step {
+        Step::Whole => 0,
+        Step::Enum(_) | Step::Range(_) | Step::Size(..) | Step::Filled => 1,
+        Step::MultipleOf(_) | Step::Format(_) | Step::Pattern(_) => 2,
+        Step::Object(_) | Step::Array(_) => 3,
+        Step::Host(_) => 5,
+        Step::Mark => 6,
+        _ => 4,
+    }
+}
+
