@@ -108,6 +108,13 @@ pub enum Limit {
     Expansion(usize),
 }
 
+impl Limit {
+    /// The limit that stopped a run which no observer paused.
+    pub(crate) fn from_halt(halt: tapeline_vm::Halt, limits: &Limits) -> Self {
+        if halt == tapeline_vm::Halt::Cycle { Limit::Cycle } else { Limit::Work(limits.work) }
+    }
+}
+
 impl fmt::Display for Limit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

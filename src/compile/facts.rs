@@ -32,9 +32,17 @@ impl Step<'_> {
         Some(match self {
             Step::Whole => Kinds::of(Kind::Decimal),
             Step::Range(_) | Step::MultipleOf(_) => Kinds::NUMBER,
-            Step::Size(Measure::CodePoints | Measure::Utf16Units, _) | Step::Pattern(_) | Step::Format(_) => Kinds::STRING,
-            Step::Size(Measure::Elements, _) | Step::Unique | Step::Array(_) | Step::Contains(..) => Kinds::ARRAY,
-            Step::Size(Measure::Members, _) | Step::Object(_) | Step::Keys(_) | Step::WhenPresent(..) => Kinds::OBJECT,
+            Step::Size(Measure::CodePoints | Measure::Utf16Units, _)
+            | Step::Pattern(_)
+            | Step::Format(_) => Kinds::STRING,
+            Step::Size(Measure::Elements, _)
+            | Step::Unique
+            | Step::Array(_)
+            | Step::Contains(..) => Kinds::ARRAY,
+            Step::Size(Measure::Members, _)
+            | Step::Object(_)
+            | Step::Keys(_)
+            | Step::WhenPresent(..) => Kinds::OBJECT,
             _ => return None,
         })
     }
@@ -60,14 +68,20 @@ pub(super) fn singletons() -> Kinds {
 impl<'a> Graph<'a> {
     pub(super) fn facts(&self, steps: &[Step<'a>]) -> Facts {
         let facts = steps.iter().map(|step| self.step_facts(step));
-        let both = facts.fold(Facts::exactly(Kinds::ALL), |a, b| Facts { accepts: a.accepts & b.accepts, passes: a.passes & b.passes });
+        let both = facts.fold(Facts::exactly(Kinds::ALL), |a, b| Facts {
+            accepts: a.accepts & b.accepts,
+            passes: a.passes & b.passes,
+        });
         // A probe must be reached even if a later step is sure to fail.
         if both.accepts != Kinds::ALL && self.effects(steps).probes { Facts::UNKNOWN } else { both }
     }
 
     pub(super) fn step_facts(&self, step: &Step<'a>) -> Facts {
         if let Some(domain) = step.domain() {
-            return Facts { accepts: Kinds::ALL, passes: if self.is_vacuous(step) { Kinds::ALL } else { !domain } };
+            return Facts {
+                accepts: Kinds::ALL,
+                passes: if self.is_vacuous(step) { Kinds::ALL } else { !domain },
+            };
         }
         match *step {
             Step::Kinds(kinds) => Facts::exactly(kinds),
@@ -76,30 +90,54 @@ impl<'a> Graph<'a> {
                 Facts { accepts, passes: accepts & singletons() }
             }
             Step::Apply(id) => self[id].facts,
-            Step::Not(id) if !self[id].effects.probes => Facts { accepts: !self[id].facts.passes, passes: !self[id].facts.accepts },
-            Step::AnyOf(branches) => {
-                let effectful = self.accepted_by_any(branches.iter().copied().filter(|&id| self.has_effects(id)));
-                let passes = branches.iter().fold(Kinds::NONE, |kinds, &id| kinds | self[id].facts.passes);
-                Facts { accepts: self.accepted_by_any(branches.iter().copied()), passes: passes & !effectful }
+            Step::Not(id) if !self[id].effects.probes => {
+                Facts { accepts: !self[id].facts.passes, passes: !self[id].facts.accepts }
             }
-            Step::OneOf(branches) => Facts { accepts: self.accepted_by_any(branches.iter().copied()), passes: Kinds::NONE },
-            Step::If { condition, then, otherwise } => self.if_facts(condition, self[then].facts, self[otherwise].facts),
-            Step::ByKind(cases) => Kind::ALL.into_iter().fold(Facts::exactly(Kinds::NONE), |sum, kind| {
-                let (facts, kind) = (self[cases[kind as usize]].facts, Kinds::of(kind));
-                Facts { accepts: sum.accepts | facts.accepts & kind, passes: sum.passes | facts.passes & kind }
-            }),
+            Step::AnyOf(branches) => {
+                let effectful = self
+                    .accepted_by_any(branches.iter().copied().filter(|&id| self.has_effects(id)));
+                let passes =
+                    branches.iter().fold(Kinds::NONE, |kinds, &id| kinds | self[id].facts.passes);
+                Facts {
+                    accepts: self.accepted_by_any(branches.iter().copied()),
+                    passes: passes & !effectful,
+                }
+            }
+            Step::OneOf(branches) => Facts {
+                accepts: self.accepted_by_any(branches.iter().copied()),
+                passes: Kinds::NONE,
+            },
+            Step::If { condition, then, otherwise } => {
+                self.if_facts(condition, self[then].facts, self[otherwise].facts)
+            }
+            Step::ByKind(cases) => {
+                Kind::ALL.into_iter().fold(Facts::exactly(Kinds::NONE), |sum, kind| {
+                    let (facts, kind) = (self[cases[kind as usize]].facts, Kinds::of(kind));
+                    Facts {
+                        accepts: sum.accepts | facts.accepts & kind,
+                        passes: sum.passes | facts.passes & kind,
+                    }
+                })
+            }
             Step::ByTag(by) => {
                 let absent = self[by.absent].facts;
-                Facts { accepts: absent.accepts | Kinds::OBJECT, passes: absent.passes & !Kinds::OBJECT }
+                Facts {
+                    accepts: absent.accepts | Kinds::OBJECT,
+                    passes: absent.passes & !Kinds::OBJECT,
+                }
             }
-            Step::Unmarked { body, .. } => Facts { accepts: self[body].facts.accepts, passes: self[body].facts.passes & !(Kinds::OBJECT | Kinds::ARRAY) },
+            Step::Unmarked { body, .. } => Facts {
+                accepts: self[body].facts.accepts,
+                passes: self[body].facts.passes & !(Kinds::OBJECT | Kinds::ARRAY),
+            },
             _ => Facts::UNKNOWN,
         }
     }
 
     fn if_facts(&self, condition: Id, then: Facts, otherwise: Facts) -> Facts {
         let Facts { accepts: may_hold, passes: holds } = self[condition].facts;
-        let either_way = if self.has_effects(condition) { Kinds::NONE } else { then.passes & otherwise.passes };
+        let either_way =
+            if self.has_effects(condition) { Kinds::NONE } else { then.passes & otherwise.passes };
         Facts {
             accepts: may_hold & then.accepts | !holds & otherwise.accepts,
             passes: holds & then.passes | !may_hold & otherwise.passes | either_way,
@@ -114,7 +152,9 @@ impl<'a> Graph<'a> {
     fn is_vacuous(&self, step: &Step<'a>) -> bool {
         match *step {
             Step::Size(_, bounds) => (bounds.min, bounds.max) == (0, u64::MAX),
-            Step::Contains(id, bounds) => (bounds.min, bounds.max) == (0, u64::MAX) && !self.has_effects(id),
+            Step::Contains(id, bounds) => {
+                (bounds.min, bounds.max) == (0, u64::MAX) && !self.has_effects(id)
+            }
             Step::Pattern(pattern) => self.ir[pattern].matches_everything(),
             Step::Object(object) if object.fields.iter().any(|field| field.required) => false,
             Step::Object(_) | Step::Array(_) | Step::Keys(_) | Step::WhenPresent(..) => {

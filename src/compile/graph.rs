@@ -56,7 +56,11 @@ pub(super) enum Step<'a> {
     AnyOf(&'a [Id]),
     OneOf(&'a [Id]),
     Not(Id),
-    If { condition: Id, then: Id, otherwise: Id },
+    If {
+        condition: Id,
+        then: Id,
+        otherwise: Id,
+    },
     WhenPresent(&'a str, Id),
     /// The node for each kind, by its number.
     ByKind(&'a [Id; 8]),
@@ -64,7 +68,12 @@ pub(super) enum Step<'a> {
     Select(SelectorId, &'a [Id]),
     /// `body` passes, and the members and elements that it did not mark pass their nodes. Unless
     /// `keeps_marks`, none of its marks remain.
-    Unmarked { body: Id, members: Id, elements: Id, keeps_marks: bool },
+    Unmarked {
+        body: Id,
+        members: Id,
+        elements: Id,
+        keeps_marks: bool,
+    },
 }
 
 /// One pass over an object. A key gets its field's node; or else that of each pattern that it matches;
@@ -176,7 +185,12 @@ impl<'a> Graph<'a> {
     }
 
     pub(super) fn set_optimized(&mut self, id: Id, steps: &'a [Step<'a>]) {
-        self.nodes[id.index()] = Node { steps, effects: self.effects(steps), facts: self.facts(steps), state: State::Optimized };
+        self.nodes[id.index()] = Node {
+            steps,
+            effects: self.effects(steps),
+            facts: self.facts(steps),
+            state: State::Optimized,
+        };
         if self.passes.has(Pass::Share) {
             self.optimized.insert(steps, id);
         }
@@ -237,7 +251,12 @@ impl<'a> Graph<'a> {
     }
 
     /// The step for an object with `fields`, whose keys are distinct.
-    pub(super) fn object(&self, fields: &[Field<'a>], patterns: &[(PatternId, Id)], rest: Id) -> Step<'a> {
+    pub(super) fn object(
+        &self,
+        fields: &[Field<'a>],
+        patterns: &[(PatternId, Id)],
+        rest: Id,
+    ) -> Step<'a> {
         let fields = self.arena.alloc_slice_copy(fields);
         fields.sort_unstable_by_key(|field| field.key);
         Step::Object(self.arena.alloc(Object { fields, patterns: self.slice(patterns), rest }))
@@ -245,7 +264,9 @@ impl<'a> Graph<'a> {
 
     /// The nodes of those of `patterns` that match `key`, unless a search takes too long to do now.
     pub(super) fn matching(&self, patterns: &[(PatternId, Id)], key: &str) -> Option<Ids> {
-        let matches = |&(pattern, node): &(PatternId, Id)| self.ir[pattern].is_match(key).map(|found| found.then_some(node)).transpose();
+        let matches = |&(pattern, node): &(PatternId, Id)| {
+            self.ir[pattern].is_match(key).map(|found| found.then_some(node)).transpose()
+        };
         patterns.iter().filter_map(matches).collect::<Result<_, _>>().ok()
     }
 
@@ -270,7 +291,10 @@ impl<'a> Graph<'a> {
 
 impl<'a> Object<'a> {
     pub(super) fn field(&self, key: &str) -> Option<&'a Field<'a>> {
-        self.fields.binary_search_by_key(&key, |field| field.key).ok().map(|index| &self.fields[index])
+        self.fields
+            .binary_search_by_key(&key, |field| field.key)
+            .ok()
+            .map(|index| &self.fields[index])
     }
 
     /// Whether it says nothing of the keys that it does not name.
@@ -281,7 +305,9 @@ impl<'a> Object<'a> {
 
 impl ByTag<'_> {
     pub(super) fn case(&self, tag: &str) -> Id {
-        self.cases.binary_search_by_key(&tag, |case| case.0).map_or(self.other_string, |index| self.cases[index].1)
+        self.cases
+            .binary_search_by_key(&tag, |case| case.0)
+            .map_or(self.other_string, |index| self.cases[index].1)
     }
 }
 
@@ -290,16 +316,37 @@ impl<'a> Step<'a> {
     pub(super) fn each_child(&self, mut visit: impl FnMut(Id)) {
         match *self {
             Step::Object(object) => {
-                let nodes = object.fields.iter().map(|field| field.node).chain(object.patterns.iter().map(|pattern| pattern.1));
+                let nodes = object
+                    .fields
+                    .iter()
+                    .map(|field| field.node)
+                    .chain(object.patterns.iter().map(|pattern| pattern.1));
                 nodes.chain([object.rest]).for_each(visit);
             }
-            Step::Array(array) => array.prefix.iter().chain(array.suffix).copied().chain([array.rest]).for_each(visit),
-            Step::Keys(id) | Step::Contains(id, _) | Step::Apply(id) | Step::Not(id) | Step::WhenPresent(_, id) => visit(id),
-            Step::AnyOf(ids) | Step::OneOf(ids) | Step::Select(_, ids) => ids.iter().copied().for_each(visit),
+            Step::Array(array) => {
+                array.prefix.iter().chain(array.suffix).copied().chain([array.rest]).for_each(visit)
+            }
+            Step::Keys(id)
+            | Step::Contains(id, _)
+            | Step::Apply(id)
+            | Step::Not(id)
+            | Step::WhenPresent(_, id) => visit(id),
+            Step::AnyOf(ids) | Step::OneOf(ids) | Step::Select(_, ids) => {
+                ids.iter().copied().for_each(visit)
+            }
             Step::ByKind(ids) => ids.iter().copied().for_each(visit),
-            Step::If { condition, then, otherwise } => [condition, then, otherwise].into_iter().for_each(visit),
-            Step::ByTag(by) => by.cases.iter().map(|case| case.1).chain([by.other_string, by.no_string, by.absent]).for_each(visit),
-            Step::Unmarked { body, members, elements, .. } => [body, members, elements].into_iter().for_each(visit),
+            Step::If { condition, then, otherwise } => {
+                [condition, then, otherwise].into_iter().for_each(visit)
+            }
+            Step::ByTag(by) => by
+                .cases
+                .iter()
+                .map(|case| case.1)
+                .chain([by.other_string, by.no_string, by.absent])
+                .for_each(visit),
+            Step::Unmarked { body, members, elements, .. } => {
+                [body, members, elements].into_iter().for_each(visit)
+            }
             _ => {}
         }
     }
@@ -315,20 +362,43 @@ impl<'a> Step<'a> {
             Step::Not(id) => Step::Not(replace(id)),
             Step::WhenPresent(key, id) => Step::WhenPresent(key, replace(id)),
             Step::ByKind(ids) => Step::ByKind(arena.alloc(ids.map(replace))),
-            Step::If { condition, then, otherwise } => Step::If { condition: replace(condition), then: replace(then), otherwise: replace(otherwise) },
+            Step::If { condition, then, otherwise } => Step::If {
+                condition: replace(condition),
+                then: replace(then),
+                otherwise: replace(otherwise),
+            },
             Step::ByTag(by) => {
-                let cases = arena.alloc_slice_fill_iter(by.cases.iter().map(|&(tag, id)| (tag, replace(id))));
-                let [other_string, no_string, absent] = [by.other_string, by.no_string, by.absent].map(replace);
-                Step::ByTag(arena.alloc(ByTag { key: by.key, cases, other_string, no_string, absent }))
+                let cases = arena
+                    .alloc_slice_fill_iter(by.cases.iter().map(|&(tag, id)| (tag, replace(id))));
+                let [other_string, no_string, absent] =
+                    [by.other_string, by.no_string, by.absent].map(replace);
+                Step::ByTag(arena.alloc(ByTag {
+                    key: by.key,
+                    cases,
+                    other_string,
+                    no_string,
+                    absent,
+                }))
             }
-            Step::Unmarked { body, members, elements, keeps_marks } => Step::Unmarked { body: replace(body), members, elements, keeps_marks },
+            Step::Unmarked { body, members, elements, keeps_marks } => {
+                Step::Unmarked { body: replace(body), members, elements, keeps_marks }
+            }
             other => other,
         }
     }
 
     /// Whether it refers to no node.
     pub(super) fn is_leaf(&self) -> bool {
-        self.domain().is_some_and(|_| self.size() == 1) || matches!(self, Step::Kinds(_) | Step::Enum(_) | Step::Filled | Step::Host(_) | Step::Probe(_) | Step::Mark)
+        self.domain().is_some_and(|_| self.size() == 1)
+            || matches!(
+                self,
+                Step::Kinds(_)
+                    | Step::Enum(_)
+                    | Step::Filled
+                    | Step::Host(_)
+                    | Step::Probe(_)
+                    | Step::Mark
+            )
     }
 
     /// About what a copy of the step adds to the program.

@@ -32,7 +32,13 @@ fn compile_with(ir: &Ir<'_>, entries: &[NodeId], passes: Passes) -> Result<Progr
     let mut graph = Graph::new(&arena, ir, passes);
     let entries = translate::translate(&mut graph, entries);
     emit::emit(&mut graph, &entries).map_err(|error| match error {
-        VerifyError::TooLarge => Fault::unplaced(SchemaErrorKind::Limit, format!("the schema is over the program size limit: {error}")),
-        _ => Fault::unplaced(SchemaErrorKind::Unsupported, format!("a bug in Tapeline produced bad code: {error}")),
+        VerifyError::TooLarge => Fault::unplaced(
+            SchemaErrorKind::Limit,
+            format!("the schema is over the program size limit: {error}"),
+        ),
+        _ => Fault::unplaced(
+            SchemaErrorKind::Unsupported,
+            format!("a bug in Tapeline produced bad code: {error}"),
+        ),
     })
 }

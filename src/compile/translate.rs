@@ -46,7 +46,9 @@ impl<'a> Translator<'_, 'a> {
         match self.progress[slot.0][slot.1] {
             Progress::Done(id) | Progress::Started(Some(id)) => return id,
             Progress::Started(None) => {
-                let id = self.graph.reserve(Effects { marks: marks == Marks::On, probes: self.probed[slot.0] });
+                let id = self
+                    .graph
+                    .reserve(Effects { marks: marks == Marks::On, probes: self.probed[slot.0] });
                 self.progress[slot.0][slot.1] = Progress::Started(Some(id));
                 return id;
             }
@@ -66,8 +68,12 @@ impl<'a> Translator<'_, 'a> {
 
     fn steps(&mut self, node: NodeId, marks: Marks) -> Steps<'a> {
         let checks = self.graph.ir[node].checks();
-        let members = checks.clone().find_map(|check| if let Check::UnevaluatedMembers(id) = check { Some(*id) } else { None });
-        let elements = checks.clone().find_map(|check| if let Check::UnevaluatedElements(id) = check { Some(*id) } else { None });
+        let members = checks.clone().find_map(|check| {
+            if let Check::UnevaluatedMembers(id) = check { Some(*id) } else { None }
+        });
+        let elements = checks.clone().find_map(|check| {
+            if let Check::UnevaluatedElements(id) = check { Some(*id) } else { None }
+        });
         let (mut members, mut elements) = (self.child(members, marks), self.child(elements, marks));
 
         let mut last = Steps::new();
@@ -79,7 +85,9 @@ impl<'a> Translator<'_, 'a> {
         let is_settled = (members, elements) == (Id::ANY, Id::ANY);
 
         let mut steps = Steps::new();
-        checks.for_each(|check| self.check(check, if is_settled { marks } else { Marks::On }, &mut steps));
+        checks.for_each(|check| {
+            self.check(check, if is_settled { marks } else { Marks::On }, &mut steps)
+        });
         if !is_settled {
             let body = self.graph.add(&std::mem::take(&mut steps));
             steps.push(Step::Unmarked { body, members, elements, keeps_marks: marks == Marks::On });
@@ -104,7 +112,9 @@ impl<'a> Translator<'_, 'a> {
         let step = match *check {
             Check::Test(test) => return self.test(test, steps),
             Check::Members(members) => return self.members(members, marks, steps),
-            Check::AllOf(nodes) => return steps.extend(nodes.iter().map(|&node| Step::Apply(in_place(self, node)))),
+            Check::AllOf(nodes) => {
+                return steps.extend(nodes.iter().map(|&node| Step::Apply(in_place(self, node))));
+            }
             Check::UnevaluatedMembers(_) | Check::UnevaluatedElements(_) => return,
             Check::Required { keys, filled } => self.required(keys, filled),
             Check::Keys(node) => Step::Keys(self.node(node, Marks::Off)),
@@ -112,18 +122,27 @@ impl<'a> Translator<'_, 'a> {
             Check::Tagged { key, cases } => self.tagged(key, cases, marks),
             Check::Elements(elements) => self.elements(elements, marks),
             Check::Contains(contains) => {
-                let node = self.child(Some(contains.node), if contains.evaluates { marks } else { Marks::Off });
-                Step::Contains(node, Bounds { min: contains.min, max: contains.max.unwrap_or(u64::MAX) })
+                let node = self.child(
+                    Some(contains.node),
+                    if contains.evaluates { marks } else { Marks::Off },
+                );
+                Step::Contains(
+                    node,
+                    Bounds { min: contains.min, max: contains.max.unwrap_or(u64::MAX) },
+                )
             }
             Check::Ref(node) => Step::Apply(in_place(self, node)),
             Check::AnyOf(nodes) => Step::AnyOf(self.nodes(nodes, in_place)),
             Check::OneOf(nodes) => Step::OneOf(self.nodes(nodes, in_place)),
             Check::Not(node) => Step::Not(self.node(node, Marks::Off)),
             Check::If { condition, then, otherwise } => {
-                let [condition, then, otherwise] = [Some(condition), then, otherwise].map(|node| node.map_or(Id::ANY, |node| in_place(self, node)));
+                let [condition, then, otherwise] = [Some(condition), then, otherwise]
+                    .map(|node| node.map_or(Id::ANY, |node| in_place(self, node)));
                 Step::If { condition, then, otherwise }
             }
-            Check::Select { selector, cases } => Step::Select(selector, self.nodes(cases, in_place)),
+            Check::Select { selector, cases } => {
+                Step::Select(selector, self.nodes(cases, in_place))
+            }
             Check::Probe(site) => Step::Probe(site),
         };
         steps.push(step);
@@ -136,11 +155,19 @@ impl<'a> Translator<'_, 'a> {
             Test::Enum(values) => Step::Enum(values),
             Test::Bound { side, exclusive, limit } => {
                 let end = if exclusive { Bound::Excluded(limit) } else { Bound::Included(limit) };
-                Step::Range(self.graph.arena.alloc(if side == Side::Min { (end, Bound::Unbounded) } else { (Bound::Unbounded, end) }))
+                Step::Range(self.graph.arena.alloc(if side == Side::Min {
+                    (end, Bound::Unbounded)
+                } else {
+                    (Bound::Unbounded, end)
+                }))
             }
             Test::MultipleOf(divisor) => Step::MultipleOf(divisor),
-            Test::Size { measure, side: Side::Min, limit } => Step::Size(measure, Bounds { min: limit, max: u64::MAX }),
-            Test::Size { measure, side: Side::Max, limit } => Step::Size(measure, Bounds { min: 0, max: limit }),
+            Test::Size { measure, side: Side::Min, limit } => {
+                Step::Size(measure, Bounds { min: limit, max: u64::MAX })
+            }
+            Test::Size { measure, side: Side::Max, limit } => {
+                Step::Size(measure, Bounds { min: 0, max: limit })
+            }
             Test::Pattern(pattern) => Step::Pattern(pattern),
             Test::Format(format) => Step::Format(format),
             Test::Unique => Step::Unique,
@@ -151,7 +178,8 @@ impl<'a> Translator<'_, 'a> {
 
     /// Kinds tell all types apart but whole decimals from the others.
     fn types(&mut self, types: Types, steps: &mut Steps<'a>) {
-        let (whole, fraction) = (Types::INTEGER & !Types::PLAIN_INTEGER, Types::NUMBER & !Types::INTEGER);
+        let (whole, fraction) =
+            (Types::INTEGER & !Types::PLAIN_INTEGER, Types::NUMBER & !Types::INTEGER);
         let table = [
             (Types::NULL, Kinds::of(Kind::Null)),
             (Types::BOOLEAN, Kinds::BOOLEAN),
@@ -161,26 +189,39 @@ impl<'a> Translator<'_, 'a> {
             (Types::ARRAY, Kinds::ARRAY),
             (Types::OBJECT, Kinds::OBJECT),
         ];
-        steps.push(Step::Kinds(table.iter().filter(|row| types.meets(row.0)).fold(Kinds::NONE, |kinds, row| kinds | row.1)));
+        steps.push(Step::Kinds(
+            table
+                .iter()
+                .filter(|row| types.meets(row.0))
+                .fold(Kinds::NONE, |kinds, row| kinds | row.1),
+        ));
         match (types.meets(whole), types.meets(fraction)) {
             (true, false) => steps.push(Step::Whole),
-            (false, true) => steps.push(Step::Not(self.graph.add(&[Step::Kinds(Kinds::of(Kind::Decimal)), Step::Whole]))),
+            (false, true) => steps.push(Step::Not(
+                self.graph.add(&[Step::Kinds(Kinds::of(Kind::Decimal)), Step::Whole]),
+            )),
             _ => {}
         }
     }
 
     fn required(&mut self, keys: &[&'a str], filled: bool) -> Step<'a> {
         let node = if filled { self.graph.add(&[Step::Filled]) } else { Id::ANY };
-        let mut fields: SmallVec<[_; 8]> = keys.iter().map(|&key| Field { key, node, required: true }).collect();
+        let mut fields: SmallVec<[_; 8]> =
+            keys.iter().map(|&key| Field { key, node, required: true }).collect();
         fields.sort_unstable_by_key(|field| field.key);
         fields.dedup();
         self.graph.object(&fields, &[], Id::ANY)
     }
 
     fn members(&mut self, members: &Members<'a>, marks: Marks, steps: &mut Steps<'a>) {
-        let mut field = |&(key, node)| Field { key, node: self.child(Some(node), marks), required: false };
+        let mut field =
+            |&(key, node)| Field { key, node: self.child(Some(node), marks), required: false };
         let named: Vec<_> = members.named.iter().map(&mut field).collect();
-        let patterns: Vec<_> = members.patterns.iter().map(|&(pattern, node)| (pattern, self.child(Some(node), marks))).collect();
+        let patterns: Vec<_> = members
+            .patterns
+            .iter()
+            .map(|&(pattern, node)| (pattern, self.child(Some(node), marks)))
+            .collect();
         let rest = self.child(members.rest.filter(|_| members.all.is_none()), marks);
         let all = self.child(members.all, marks);
 
@@ -188,12 +229,29 @@ impl<'a> Translator<'_, 'a> {
         let affordable = graph.may_grow(named.len() * patterns.len() / 8);
         let with_patterns = |field: &Field<'a>| {
             let matching = graph.matching(&patterns, field.key)?;
-            Some(Field { node: if matching.is_empty() { field.node } else { graph.all_of([field.node].into_iter().chain(matching)) }, ..*field })
+            Some(Field {
+                node: if matching.is_empty() {
+                    field.node
+                } else {
+                    graph.all_of([field.node].into_iter().chain(matching))
+                },
+                ..*field
+            })
         };
-        match affordable.then(|| named.iter().map(with_patterns).collect::<Option<Vec<_>>>()).flatten() {
+        match affordable
+            .then(|| named.iter().map(with_patterns).collect::<Option<Vec<_>>>())
+            .flatten()
+        {
             Some(fields) => steps.push(graph.object(&fields, &patterns, rest)),
             // Which patterns match the named keys is left to run time, at the cost of a second pass.
-            None => steps.extend([graph.object(&named, &patterns, rest), graph.object(&[], &patterns, Id::ANY)]),
+            None => {
+                let not_rest: Vec<_> =
+                    patterns.iter().map(|pattern| (pattern.0, Id::ANY)).collect();
+                steps.extend([
+                    graph.object(&named, &not_rest, rest),
+                    graph.object(&[], &patterns, Id::ANY),
+                ]);
+            }
         }
         if all != Id::ANY {
             steps.push(graph.object(&[], &[], all));
@@ -202,14 +260,22 @@ impl<'a> Translator<'_, 'a> {
 
     fn tagged(&mut self, key: &'a str, cases: &[(&'a str, NodeId)], marks: Marks) -> Step<'a> {
         let arena = self.graph.arena;
-        let mut cases: Vec<_> = cases.iter().map(|&(tag, node)| (tag, self.node(node, marks))).collect();
+        let mut cases: Vec<_> =
+            cases.iter().map(|&(tag, node)| (tag, self.node(node, marks))).collect();
         cases.sort_by_key(|case| case.0);
         cases.dedup_by_key(|case| case.0);
-        Step::ByTag(arena.alloc(ByTag { key, cases: self.graph.slice(&cases), other_string: Id::NEVER, no_string: Id::ANY, absent: Id::ANY }))
+        Step::ByTag(arena.alloc(ByTag {
+            key,
+            cases: self.graph.slice(&cases),
+            other_string: Id::NEVER,
+            no_string: Id::ANY,
+            absent: Id::ANY,
+        }))
     }
 
     fn elements(&mut self, elements: &Elements<'a>, marks: Marks) -> Step<'a> {
-        let [prefix, suffix] = [elements.prefix, elements.suffix].map(|nodes| self.nodes(nodes, |this, node| this.child(Some(node), marks)));
+        let [prefix, suffix] = [elements.prefix, elements.suffix]
+            .map(|nodes| self.nodes(nodes, |this, node| this.child(Some(node), marks)));
         let rest = self.child(elements.rest, marks);
         Step::Array(self.graph.arena.alloc(Array { prefix, rest, suffix }))
     }
@@ -218,13 +284,18 @@ impl<'a> Translator<'_, 'a> {
 /// For each node, whether a probe can be reached from it.
 fn reaching_probes(ir: &Ir<'_>) -> Vec<bool> {
     let mut probed = vec![false; ir.node_count()];
-    let mut pending: Vec<_> = ir.ids().filter(|&id| ir[id].checks().any(|check| matches!(check, Check::Probe(_)))).collect();
+    let mut pending: Vec<_> = ir
+        .ids()
+        .filter(|&id| ir[id].checks().any(|check| matches!(check, Check::Probe(_))))
+        .collect();
     if pending.is_empty() {
         return probed;
     }
     let mut parents = vec![SmallVec::<[NodeId; 4]>::new(); ir.node_count()];
     for id in ir.ids() {
-        for child in ir[id].checks().flat_map(|check| check.in_place().into_iter().chain(check.nested())) {
+        for child in
+            ir[id].checks().flat_map(|check| check.in_place().into_iter().chain(check.nested()))
+        {
             parents[child.index()].push(id);
         }
     }

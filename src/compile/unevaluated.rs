@@ -36,7 +36,11 @@ impl<'a> Coverage<'a> {
         let mut seen: HashSet<_> = pending.iter().copied().collect();
         while let Some((node, always)) = pending.pop() {
             for check in graph.ir[node].checks() {
-                let is_own = node == root && matches!(check, Check::UnevaluatedMembers(_) | Check::UnevaluatedElements(_));
+                let is_own = node == root
+                    && matches!(
+                        check,
+                        Check::UnevaluatedMembers(_) | Check::UnevaluatedElements(_)
+                    );
                 if is_own || matches!(check, Check::Not(_)) {
                     continue;
                 }
@@ -50,25 +54,40 @@ impl<'a> Coverage<'a> {
                 if branches.contains(&root) {
                     return Self::unknown();
                 }
-                pending.extend(branches.into_iter().map(|branch| (branch, always)).filter(|&next| seen.insert(next)));
+                pending.extend(
+                    branches
+                        .into_iter()
+                        .map(|branch| (branch, always))
+                        .filter(|&next| seen.insert(next)),
+                );
             }
         }
         coverage
     }
 
     fn unknown() -> Self {
-        Self { always: Covered::default(), sometimes: Covered { all_members: true, all_elements: true, ..Covered::default() } }
+        Self {
+            always: Covered::default(),
+            sometimes: Covered { all_members: true, all_elements: true, ..Covered::default() },
+        }
     }
 
     /// If the unevaluated members are known, adds the step that gives them `node`, which becomes `ANY`.
     pub(super) fn settle_members(&self, graph: &Graph<'a>, node: &mut Id, steps: &mut Steps<'a>) {
         let Self { always, sometimes } = self;
-        let is_known = !sometimes.all_members && sometimes.keys.is_subset(&always.keys) && sometimes.patterns.is_subset(&always.patterns);
+        let is_known = !sometimes.all_members
+            && sometimes.keys.is_subset(&always.keys)
+            && sometimes.patterns.is_subset(&always.patterns);
         if always.all_members {
             *node = Id::ANY;
         } else if is_known && *node != Id::ANY {
-            let fields: Vec<_> = always.keys.iter().map(|&key| Field { key, node: Id::ANY, required: false }).collect();
-            let patterns: Vec<_> = always.patterns.iter().map(|&pattern| (pattern, Id::ANY)).collect();
+            let fields: Vec<_> = always
+                .keys
+                .iter()
+                .map(|&key| Field { key, node: Id::ANY, required: false })
+                .collect();
+            let patterns: Vec<_> =
+                always.patterns.iter().map(|&pattern| (pattern, Id::ANY)).collect();
             steps.push(graph.object(&fields, &patterns, std::mem::replace(node, Id::ANY)));
         }
     }
@@ -76,12 +95,18 @@ impl<'a> Coverage<'a> {
     /// As [`Coverage::settle_members`], for elements.
     pub(super) fn settle_elements(&self, graph: &Graph<'a>, node: &mut Id, steps: &mut Steps<'a>) {
         let Self { always, sometimes } = self;
-        let is_known = !(sometimes.all_elements || sometimes.scattered_elements || always.scattered_elements) && sometimes.prefix <= always.prefix;
+        let is_known =
+            !(sometimes.all_elements || sometimes.scattered_elements || always.scattered_elements)
+                && sometimes.prefix <= always.prefix;
         if always.all_elements {
             *node = Id::ANY;
         } else if is_known && *node != Id::ANY {
             let prefix = graph.arena.alloc_slice_fill_copy(always.prefix, Id::ANY);
-            steps.push(Step::Array(graph.arena.alloc(Array { prefix, rest: std::mem::replace(node, Id::ANY), suffix: &[] })));
+            steps.push(Step::Array(graph.arena.alloc(Array {
+                prefix,
+                rest: std::mem::replace(node, Id::ANY),
+                suffix: &[],
+            })));
         }
     }
 }

@@ -122,6 +122,9 @@ impl<'a, 'o> Lowering<'a, 'o> {
         let pattern = Pattern::new(source, flags).map_err(|error| {
             Fault::invalid(at, format!("bad pattern {}: {error}", Quoted(source)))
         })?;
+        if let Some(caveat) = pattern.caveat() {
+            self.warn(at, format!("pattern {}: {caveat}", Quoted(source)));
+        }
         let id = self.ir.add_pattern(pattern);
         self.patterns.insert((source, flags), id);
         Ok(id)

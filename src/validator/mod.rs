@@ -1,80 +1,249 @@
-//! Checks records against a schema.
+//! Checks records against a schema: a verdict first, and an explanation only for those that fail.
 
-use serde::Deserialize;
-use simd_json::Tape;
+mod deserialize;
+mod flatten;
+mod spares;
 
-use crate::{Rejection, Schema};
+use std::fmt;
+
+use simd_json::{Node, Tape};
+use tapeline_vm::{Cause, Halt, Machine, ScanError, Scanner, Value};
+
+pub use deserialize::DeserializeError;
+pub(crate) use spares::Spares;
+
+use crate::explain::Explainer;
+use crate::{Limit, Rejection, Schema};
 
 /// Checks records against one schema, reusing its memory from one to the next.
+///
+/// Make one per thread with [`Schema::validator`]. Once it is warm, [`Validator::is_valid`] allocates nothing.
+///
+/// ```
+/// let schema = tapeline::Schema::compile(r#"{"required": ["id"]}"#)?;
+/// let mut validator = schema.validator();
+/// assert!(validator.is_valid(br#"{"id": 1}"#));
+/// assert!(validator.validate(b"{}").is_err());
+/// # Ok::<(), tapeline::SchemaError>(())
+/// ```
 pub struct Validator {
     schema: Schema,
+    scratch: Scratch,
+    /// The memory of simd-json's tape; empty between calls.
+    nodes: Tape<'static>,
+    parser: Option<Box<deserialize::Parser>>,
+    pub(crate) explainer: Explainer,
 }
 
+/// The memory that a verdict needs.
 #[derive(Default)]
-pub(crate) struct Spares;
-
-impl Spares {
-    pub(crate) fn is_valid(&self, _: &Schema, _: &[u8]) -> bool {
-        todo!()
-    }
+struct Scratch {
+    scanner: Scanner,
+    machine: Machine,
 }
 
-/// Why [`Validator::deserialize`] gave no value.
-#[derive(Debug)]
-#[non_exhaustive]
-pub enum DeserializeError {
-    /// The record is malformed, invalid or over a limit.
-    Rejected(Rejection),
+/// Why there is no "valid", before any message is written.
+#[derive(Clone, Copy)]
+enum Refusal {
+    Invalid,
+    Malformed(ScanError),
+    /// With the byte offset, if there is text.
+    Over(Limit, usize),
+    /// With the key's position on the tape.
+    RepeatedKey(usize),
 }
 
-#[allow(missing_docs)]
 impl Validator {
     pub(crate) fn new(schema: Schema) -> Self {
-        Self { schema }
+        Self {
+            schema,
+            scratch: Scratch::default(),
+            nodes: Tape(Vec::new()),
+            parser: None,
+            explainer: Explainer::default(),
+        }
     }
 
+    /// The schema that this checks against.
     pub fn schema(&self) -> &Schema {
         &self.schema
     }
 
-    pub fn is_valid(&mut self, _record: &[u8]) -> bool {
-        todo!()
+    /// Whether `record` is JSON text that passes the schema within its limits.
+    pub fn is_valid(&mut self, record: &[u8]) -> bool {
+        self.scratch.check_text(&self.schema, record).is_ok()
     }
 
-    pub fn validate(&mut self, _record: &[u8]) -> Result<(), Rejection> {
-        todo!()
+    /// As [`Validator::is_valid`], but tells why not. A valid record costs no more.
+    pub fn validate(&mut self, record: &[u8]) -> Result<(), Rejection> {
+        self.scratch
+            .check_text(&self.schema, record)
+            .map_err(|refusal| self.reject_text(refusal, record))
     }
 
-    pub fn is_valid_value(&mut self, _record: &serde_json::Value) -> bool {
-        todo!()
+    /// As [`Validator::is_valid`], for a tape that simd-json has parsed.
+    ///
+    /// Numbers are as exact as the tape keeps them: a float counts as the shortest decimal that reads back as it.
+    pub fn is_valid_tape(&mut self, record: &Tape<'_>) -> bool {
+        self.scratch.check_nodes(&self.schema, &record.0).is_ok()
     }
 
-    pub fn validate_value(&mut self, _record: &serde_json::Value) -> Result<(), Rejection> {
-        todo!()
+    /// As [`Validator::is_valid_tape`], but tells why not. The errors have no span, line or column.
+    pub fn validate_tape(&mut self, record: &Tape<'_>) -> Result<(), Rejection> {
+        self.scratch
+            .check_nodes(&self.schema, &record.0)
+            .map_err(|refusal| self.reject_nodes(refusal, &record.0))
     }
 
-    pub fn is_valid_tape(&mut self, _record: &Tape<'_>) -> bool {
-        todo!()
+    /// As [`Validator::is_valid_tape`], for a `serde_json` value.
+    pub fn is_valid_value(&mut self, record: &serde_json::Value) -> bool {
+        self.with_flattened(record, Self::is_valid_tape)
     }
 
-    pub fn validate_tape(&mut self, _record: &Tape<'_>) -> Result<(), Rejection> {
-        todo!()
-    }
-
-    pub fn deserialize<'de, T: Deserialize<'de>>(
-        &mut self,
-        _record: &'de mut [u8],
-    ) -> Result<T, DeserializeError> {
-        todo!()
+    /// As [`Validator::validate_tape`], for a `serde_json` value.
+    pub fn validate_value(&mut self, record: &serde_json::Value) -> Result<(), Rejection> {
+        self.with_flattened(record, Self::validate_tape)
     }
 
     /// Validates `record`, and gives its tape, which has no repeated keys.
-    pub(crate) fn accept(&mut self, _record: &[u8]) -> Result<tapeline_vm::Value<'_>, Rejection> {
-        todo!()
+    pub(crate) fn accept(&mut self, record: &[u8]) -> Result<Value<'_>, Rejection> {
+        self.validate(record)?;
+        Ok(self.scratch.distinct_root())
     }
 
     /// Scans `record` within the limits, and gives its tape, which has no repeated keys.
-    pub(crate) fn parse(&mut self, _record: &[u8]) -> Result<tapeline_vm::Value<'_>, Rejection> {
-        todo!()
+    pub(crate) fn parse(&mut self, record: &[u8]) -> Result<Value<'_>, Rejection> {
+        self.scratch
+            .scan(&self.schema, record)
+            .map_err(|refusal| self.reject_text(refusal, record))?;
+        Ok(self.scratch.distinct_root())
+    }
+
+    fn with_flattened<T>(
+        &mut self,
+        value: &serde_json::Value,
+        check: impl FnOnce(&mut Self, &Tape<'_>) -> T,
+    ) -> T {
+        let mut tape = self.take_tape();
+        flatten::flatten(value, &mut tape.0);
+        let checked = check(self, &tape);
+        self.keep_tape(tape);
+        checked
+    }
+
+    fn take_tape<'t>(&mut self) -> Tape<'t> {
+        std::mem::replace(&mut self.nodes, Tape(Vec::new())).reset()
+    }
+
+    /// Keeps the memory of `tape` for the next record, unless an earlier, much larger one grew it.
+    fn keep_tape(&mut self, tape: Tape<'_>) {
+        const ALWAYS_KEPT: usize = 1 << 16;
+        if tape.0.capacity() <= ALWAYS_KEPT.max(8 * tape.0.len()) {
+            self.nodes = tape.reset();
+        }
+    }
+
+    #[cold]
+    fn reject_text(&mut self, refusal: Refusal, record: &[u8]) -> Rejection {
+        let root = if matches!(refusal, Refusal::Invalid) {
+            self.scratch.distinct_root()
+        } else {
+            self.scratch.scanner.root()
+        };
+        refusal.explained(&mut self.explainer, &self.schema, root, Some(record))
+    }
+
+    #[cold]
+    fn reject_nodes(&mut self, refusal: Refusal, nodes: &[Node<'_>]) -> Rejection {
+        let nodes = if matches!(refusal, Refusal::Invalid) {
+            self.scratch.machine.repeats().resolve_nodes(nodes)
+        } else {
+            nodes.into()
+        };
+        refusal.explained(&mut self.explainer, &self.schema, Value::from_nodes(&nodes), None)
+    }
+}
+
+impl fmt::Debug for Validator {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Validator").field("schema", &self.schema).finish_non_exhaustive()
+    }
+}
+
+impl Scratch {
+    #[inline(always)]
+    fn check_text(&mut self, schema: &Schema, record: &[u8]) -> Result<(), Refusal> {
+        self.scan(schema, record)?;
+        let verdict =
+            self.machine.verdict(schema.program(), &mut self.scanner, schema.limits().work());
+        Refusal::from_verdict(verdict, schema)
+    }
+
+    #[inline(always)]
+    fn scan(&mut self, schema: &Schema, record: &[u8]) -> Result<(), Refusal> {
+        let limits = schema.limits();
+        if record.len() > limits.record_bytes() {
+            return Err(Refusal::Over(Limit::RecordBytes(limits.record_bytes()), 0));
+        }
+        let root =
+            self.scanner.scan(record, limits.depth()).map_err(|error| match error.cause {
+                Cause::TooDeep => Refusal::Over(Limit::Depth(limits.depth()), error.offset),
+                _ => Refusal::Malformed(error),
+            })?;
+        check_repeats(&mut self.machine, schema, root)
+    }
+
+    #[inline(always)]
+    fn check_nodes(&mut self, schema: &Schema, nodes: &[Node<'_>]) -> Result<(), Refusal> {
+        let (root, limits) = (Value::from_nodes(nodes), schema.limits());
+        if nodes.is_empty() {
+            return Err(Refusal::Malformed(ScanError { offset: 0, cause: Cause::Empty }));
+        }
+        if nodes.len() > limits.depth() && root.nested_deeper_than(limits.depth()).is_some() {
+            return Err(Refusal::Over(Limit::Depth(limits.depth()), 0));
+        }
+        check_repeats(&mut self.machine, schema, root)?;
+        Refusal::from_verdict(
+            self.machine.verdict_on_nodes(schema.program(), nodes, limits.work()),
+            schema,
+        )
+    }
+
+    fn distinct_root(&mut self) -> Value<'_> {
+        self.scanner.resolve_repeats();
+        self.scanner.root()
+    }
+}
+
+#[inline(always)]
+fn check_repeats(machine: &mut Machine, schema: &Schema, root: Value<'_>) -> Result<(), Refusal> {
+    let repeat =
+        schema.options().reject_repeated_keys.then(|| machine.repeats().first(root)).flatten();
+    repeat.map_or(Ok(()), |key| Err(Refusal::RepeatedKey(key.position())))
+}
+
+impl Refusal {
+    #[inline(always)]
+    fn from_verdict(verdict: Result<bool, Halt>, schema: &Schema) -> Result<(), Self> {
+        match verdict {
+            Ok(true) => Ok(()),
+            Ok(false) => Err(Refusal::Invalid),
+            Err(halt) => Err(Refusal::Over(Limit::from_halt(halt, schema.limits()), 0)),
+        }
+    }
+
+    fn explained(
+        self,
+        explainer: &mut Explainer,
+        schema: &Schema,
+        root: Value<'_>,
+        text: Option<&[u8]>,
+    ) -> Rejection {
+        match self {
+            Refusal::Invalid => explainer.explain(schema, root, text),
+            Refusal::Malformed(error) => Rejection::malformed(error, text.unwrap_or_default()),
+            Refusal::Over(limit, offset) => Rejection::over_limit(limit, text, offset),
+            Refusal::RepeatedKey(key) => Rejection::repeated_key(root.at(key), text),
+        }
     }
 }

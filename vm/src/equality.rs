@@ -36,7 +36,12 @@ pub(crate) struct Comparer {
 impl Comparer {
     /// Whether no two elements of the array at `at` are equal.
     #[inline(never)]
-    pub(crate) fn is_unique<'t>(&mut self, tape: impl Tape<'t>, at: usize, cx: &mut Context<'_>) -> Result<bool, Stop> {
+    pub(crate) fn is_unique<'t>(
+        &mut self,
+        tape: impl Tape<'t>,
+        at: usize,
+        cx: &mut Context<'_>,
+    ) -> Result<bool, Stop> {
         if let Some(unique) = few_strings_are_unique(tape, at, cx.work)? {
             return Ok(unique);
         }
@@ -49,7 +54,13 @@ impl Comparer {
         unique
     }
 
-    fn is_unique_by_hash<'t>(&mut self, tape: impl Tape<'t>, at: usize, elements: &mut Vec<(u64, usize)>, cx: &mut Context<'_>) -> Result<bool, Stop> {
+    fn is_unique_by_hash<'t>(
+        &mut self,
+        tape: impl Tape<'t>,
+        at: usize,
+        elements: &mut Vec<(u64, usize)>,
+        cx: &mut Context<'_>,
+    ) -> Result<bool, Stop> {
         let hasher = self.hasher.clone();
         elements.clear();
         for element in tape.children(at) {
@@ -69,16 +80,31 @@ impl Comparer {
     }
 
     /// The hash of the value at `at`. Going backwards, a container comes after all that is in it.
-    pub(crate) fn hash<'t>(&mut self, hasher: &RandomState, tape: impl Tape<'t>, at: usize, cx: &mut Context<'_>) -> Result<u64, Stop> {
+    pub(crate) fn hash<'t>(
+        &mut self,
+        hasher: &RandomState,
+        tape: impl Tape<'t>,
+        at: usize,
+        cx: &mut Context<'_>,
+    ) -> Result<u64, Stop> {
         self.pending.clear();
         for at in (at..tape.after(at)).rev() {
             let item = tape.item(at);
             let mut inside = || self.pending.pop().unwrap_or(0);
             let (hash, cost) = match item.kind() {
-                Kind::String => (hasher.hash_one(item.text(&mut self.texts[0]).as_bytes()), item.raw().len() / 8),
-                Kind::Integer | Kind::Decimal => (hasher.hash_one(item.number()), item.number().size()),
-                Kind::Array => tape.children(at).fold((1, 0), |(hash, cost), _| (hasher.hash_one((hash, inside())), cost + 1)),
-                Kind::Object if !cx.distinct_keys && self.repeats.has_repeats(tape, at) => return Err(Stop::Repeats),
+                Kind::String => (
+                    hasher.hash_one(item.text(&mut self.texts[0]).as_bytes()),
+                    item.raw().len() / 8,
+                ),
+                Kind::Integer | Kind::Decimal => {
+                    (hasher.hash_one(item.number()), item.number().size())
+                }
+                Kind::Array => tape
+                    .children(at)
+                    .fold((1, 0), |(hash, cost), _| (hasher.hash_one((hash, inside())), cost + 1)),
+                Kind::Object if !cx.distinct_keys && self.repeats.has_repeats(tape, at) => {
+                    return Err(Stop::Repeats);
+                }
                 Kind::Object => {
                     let members = tape.keys(at).map(|_| hasher.hash_one((inside(), inside())));
                     members.fold((2, 0), |(sum, cost), member| (member.wrapping_add(sum), cost + 4))
@@ -92,7 +118,12 @@ impl Comparer {
     }
 
     /// Whether two values are equal. Both have been hashed, so neither has a repeated key.
-    pub(crate) fn equal<'l, 'r>(&mut self, left: (impl Tape<'l>, usize), right: (impl Tape<'r>, usize), cx: &mut Context<'_>) -> Result<bool, Stop> {
+    pub(crate) fn equal<'l, 'r>(
+        &mut self,
+        left: (impl Tape<'l>, usize),
+        right: (impl Tape<'r>, usize),
+        cx: &mut Context<'_>,
+    ) -> Result<bool, Stop> {
         self.pairs.clear();
         self.pairs.push((left.1, right.1));
         while let Some((left_at, right_at)) = self.pairs.pop() {
@@ -100,7 +131,9 @@ impl Comparer {
             let [left_text, right_text] = &mut self.texts;
             let before = self.pairs.len();
             let alike = match (a.kind(), b.kind()) {
-                (Kind::Integer | Kind::Decimal, Kind::Integer | Kind::Decimal) => a.number() == b.number(),
+                (Kind::Integer | Kind::Decimal, Kind::Integer | Kind::Decimal) => {
+                    a.number() == b.number()
+                }
                 (Kind::String, Kind::String) => a.text(left_text) == b.text(right_text),
                 _ if a.kind() != b.kind() || a.nested() != b.nested() => false,
                 (Kind::Array, _) => {
@@ -109,7 +142,9 @@ impl Comparer {
                 }
                 (Kind::Object, _) => {
                     let [left_keys, right_keys] = &mut self.keys;
-                    let keys = sorted_keys(left.0, left_at, left_keys).iter().zip(sorted_keys(right.0, right_at, right_keys));
+                    let keys = sorted_keys(left.0, left_at, left_keys)
+                        .iter()
+                        .zip(sorted_keys(right.0, right_at, right_keys));
                     self.pairs.extend(keys.flat_map(|(&a, &b)| [(a + 1, b + 1), (a, b)]));
                     true
                 }
@@ -134,7 +169,11 @@ fn sorted_keys<'k, 't>(tape: impl Tape<'t>, at: usize, keys: &'k mut Vec<usize>)
 
 /// The answer for the usual case, a short list of names, or `None` for any other array.
 #[inline(always)]
-fn few_strings_are_unique<'t>(tape: impl Tape<'t>, at: usize, work: &mut Work) -> Result<Option<bool>, Stop> {
+fn few_strings_are_unique<'t>(
+    tape: impl Tape<'t>,
+    at: usize,
+    work: &mut Work,
+) -> Result<Option<bool>, Stop> {
     let count = tape.item(at).nested();
     if count > FEW_STRINGS {
         return Ok(None);

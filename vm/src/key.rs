@@ -58,7 +58,8 @@ impl<'t> Key<'t> {
     /// Whether `other`, which is as long, has the same bytes between `head` and `tail`.
     #[inline(always)]
     pub(crate) fn has_middle_of(self, other: &[u8]) -> bool {
-        let word = |bytes: &[u8], at: usize| bytes.get(at..).and_then(<[u8]>::first_chunk::<8>).copied();
+        let word =
+            |bytes: &[u8], at: usize| bytes.get(at..).and_then(<[u8]>::first_chunk::<8>).copied();
         let mut at = 8;
         while at + 8 < self.bytes.len() {
             if word(self.bytes, at) != word(other, at) {

@@ -15,8 +15,8 @@ mod tape;
 mod work;
 
 pub use code::{
-    Assembler, Bounds, Call, Case, ElementLoop, KeyTable, KindTable, Label, Measure, MemberLoop, Needle, Opcode, Pooled, Program, Reg,
-    Selection, ValueSet, VerifyError,
+    Assembler, Bounds, Call, Case, ElementLoop, KeyTable, KindTable, Label, Measure, MemberLoop,
+    Needle, Opcode, Pooled, Program, Reg, Selection, ValueSet, VerifyError,
 };
 pub use hooks::{Answer, Cache, Observer, Selector, TextTest, ValueTest};
 pub use machine::{Halt, Machine};

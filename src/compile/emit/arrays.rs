@@ -15,13 +15,20 @@ impl Emitter<'_, '_> {
         self.block(|this, done| {
             let (cursor, inner) = site.take(4);
             let element = inner.on(cursor);
-            this.asm.branch(Opcode::Open, site.value, cursor.0.into(), if strict { site.fail } else { done });
+            this.asm.branch(
+                Opcode::Open,
+                site.value,
+                cursor.0.into(),
+                if strict { site.fail } else { done },
+            );
             this.by_position(array.prefix, element, done);
             if !array.suffix.is_empty() {
                 this.asm.op(Opcode::Hide, cursor, array.suffix.len() as u32);
             }
             if array.rest != Id::ANY || !array.suffix.is_empty() {
-                this.element_loop(element, passes, rest, |this, constant, _| this.asm.op(Opcode::NextElement, Reg(0), constant));
+                this.element_loop(element, passes, rest, |this, constant, _| {
+                    this.asm.op(Opcode::NextElement, Reg(0), constant)
+                });
             }
             if !array.suffix.is_empty() {
                 this.asm.op(Opcode::Reveal, cursor, 0);
@@ -48,18 +55,28 @@ impl Emitter<'_, '_> {
     }
 
     pub(super) fn contains(&mut self, id: Id, bounds: Bounds, site: Site, strict: bool) {
-        let one_is_enough = (bounds.min, bounds.max) == (1, u64::MAX) && !self.graph.has_effects(id);
+        let one_is_enough =
+            (bounds.min, bounds.max) == (1, u64::MAX) && !self.graph.has_effects(id);
         let never = !self.facts(id).accepts;
         self.block(|this, done| {
             if site.kinds != Kinds::ARRAY {
-                this.asm.branch(Opcode::Kind, site.value, Kinds::ARRAY.bits(), if strict { site.fail } else { done });
+                this.asm.branch(
+                    Opcode::Kind,
+                    site.value,
+                    Kinds::ARRAY.bits(),
+                    if strict { site.fail } else { done },
+                );
             }
             let (count, inner) = site.take(1);
             this.asm.op(Opcode::Zero, count, 0);
             this.each_element(inner, false, never, |this, element| {
                 this.block(|this, no_match| {
                     this.attempt(id, element.failing_to(no_match));
-                    if one_is_enough { this.asm.jump(done) } else { this.asm.op(Opcode::Increment, count, 0) }
+                    if one_is_enough {
+                        this.asm.jump(done)
+                    } else {
+                        this.asm.op(Opcode::Increment, count, 0)
+                    }
                 });
             });
             let bounds = this.asm.constant(bounds);
@@ -68,18 +85,40 @@ impl Emitter<'_, '_> {
     }
 
     /// Emits a loop that runs `body` on every element whose kind is not among `skipped`.
-    pub(super) fn each_element(&mut self, site: Site, strict: bool, skipped: Kinds, body: impl FnOnce(&mut Self, Site)) {
+    pub(super) fn each_element(
+        &mut self,
+        site: Site,
+        strict: bool,
+        skipped: Kinds,
+        body: impl FnOnce(&mut Self, Site),
+    ) {
         let (cursor, inner) = site.take(3);
         self.element_loop(inner.on(cursor), skipped, body, |this, constant, done| {
-            this.asm.branch(Opcode::Elements, site.value, constant, if strict { site.fail } else { done });
+            this.asm.branch(
+                Opcode::Elements,
+                site.value,
+                constant,
+                if strict { site.fail } else { done },
+            );
         });
     }
 
     /// `enter` emits the first op, given the loop's constant and the label after the loop.
-    fn element_loop(&mut self, element: Site, skipped: Kinds, body: impl FnOnce(&mut Self, Site), enter: impl FnOnce(&mut Self, u32, Label)) {
+    fn element_loop(
+        &mut self,
+        element: Site,
+        skipped: Kinds,
+        body: impl FnOnce(&mut Self, Site),
+        enter: impl FnOnce(&mut Self, u32, Label),
+    ) {
         self.block(|this, done| {
             let start = this.asm.label();
-            let constant = this.asm.constant(ElementLoop { cursor: element.value, passes: skipped, body: start, done });
+            let constant = this.asm.constant(ElementLoop {
+                cursor: element.value,
+                passes: skipped,
+                body: start,
+                done,
+            });
             enter(this, constant, done);
             this.asm.bind(start);
             body(this, element.within(!skipped));

@@ -1,7 +1,9 @@
 //! The steps that choose between nodes for the same value.
 
 use foldhash::HashMap;
-use tapeline_vm::{Bounds, KeyTable, Kind, KindTable, Kinds, Label, Needle, Opcode, Reg, Selection};
+use tapeline_vm::{
+    Bounds, KeyTable, Kind, KindTable, Kinds, Label, Needle, Opcode, Reg, Selection,
+};
 
 use super::super::graph::{ByTag, Id};
 use super::{Emitter, Site};
@@ -32,7 +34,12 @@ impl<'a> Emitter<'_, 'a> {
     }
 
     /// Emits each case at the site that `site_of` gives it. All go on to `passed`, which comes next.
-    pub(super) fn cases(&mut self, cases: Cases, passed: Label, site_of: impl Fn(&Self, Id) -> Site) {
+    pub(super) fn cases(
+        &mut self,
+        cases: Cases,
+        passed: Label,
+        site_of: impl Fn(&Self, Id) -> Site,
+    ) {
         for (index, (id, label)) in cases.order.into_iter().enumerate() {
             if index > 0 {
                 self.asm.jump(passed);
@@ -52,7 +59,12 @@ impl<'a> Emitter<'_, 'a> {
         self.dropping_marks_on_failure(saved, inner, |this, site| this.node(id, site));
     }
 
-    fn dropping_marks_on_failure(&mut self, saved: Reg, site: Site, code: impl FnOnce(&mut Self, Site)) {
+    fn dropping_marks_on_failure(
+        &mut self,
+        saved: Reg,
+        site: Site,
+        code: impl FnOnce(&mut Self, Site),
+    ) {
         self.block(|this, passed| {
             this.block(|this, failed| {
                 code(this, site.failing_to(failed));
@@ -141,7 +153,9 @@ impl<'a> Emitter<'_, 'a> {
         }
         self.block(|this, passed| {
             let mut cases = Cases::default();
-            let table = KindTable(Kind::ALL.map(|kind| this.case(&mut cases, ids[kind as usize], site.within(Kinds::of(kind)), passed)));
+            let table = KindTable(Kind::ALL.map(|kind| {
+                this.case(&mut cases, ids[kind as usize], site.within(Kinds::of(kind)), passed)
+            }));
             let table = this.asm.constant(table);
             this.asm.op(Opcode::SwitchKind, site.value, table);
             this.cases(cases, passed, |_, id| site.within(reaching(id)));
@@ -151,14 +165,21 @@ impl<'a> Emitter<'_, 'a> {
     pub(super) fn by_tag(&mut self, by: &ByTag<'a>, site: Site) {
         self.block(|this, passed| {
             let (mut cases, object) = (Cases::default(), site.within(Kinds::OBJECT));
-            let tags: Vec<_> = by.cases.iter().map(|&(tag, id)| (tag, this.case(&mut cases, id, object, passed).into())).collect();
-            let [other_string, no_string] = [by.other_string, by.no_string].map(|id| this.case(&mut cases, id, object, passed));
+            let tags: Vec<_> = by
+                .cases
+                .iter()
+                .map(|&(tag, id)| (tag, this.case(&mut cases, id, object, passed).into()))
+                .collect();
+            let [other_string, no_string] =
+                [by.other_string, by.no_string].map(|id| this.case(&mut cases, id, object, passed));
             let absent = this.case(&mut cases, by.absent, site, passed);
 
             let tag = this.find(by.key, site, absent);
             let table = this.asm.constant(KeyTable::new(&tags, other_string.into()));
             this.asm.branch(Opcode::SwitchText, tag, table, no_string);
-            this.cases(cases, passed, |this, id| if id == this.graph.resolved(by.absent) { site } else { object });
+            this.cases(cases, passed, |this, id| {
+                if id == this.graph.resolved(by.absent) { site } else { object }
+            });
         });
     }
 
@@ -166,13 +187,22 @@ impl<'a> Emitter<'_, 'a> {
         self.block(|this, passed| {
             let mut cases = Cases::default();
             let labels = ids.iter().map(|&id| this.case(&mut cases, id, site, passed)).collect();
-            let selection = this.asm.constant(Selection { selector: this.graph.ir[selector].clone(), cases: labels });
+            let selection = this
+                .asm
+                .constant(Selection { selector: this.graph.ir[selector].clone(), cases: labels });
             this.asm.branch(Opcode::Select, site.value, selection, site.fail);
             this.cases(cases, passed, |_, _| site);
         });
     }
 
-    pub(super) fn unmarked(&mut self, body: Id, members: Id, elements: Id, keeps_marks: bool, site: Site) {
+    pub(super) fn unmarked(
+        &mut self,
+        body: Id,
+        members: Id,
+        elements: Id,
+        keeps_marks: bool,
+        site: Site,
+    ) {
         let (marks, site) = site.take(2);
         let unless_marked = |id: Id| {
             move |this: &mut Self, site: Site| {

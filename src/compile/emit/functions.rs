@@ -31,7 +31,10 @@ impl Functions {
             uses.resize(graph.nodes.len(), 0);
             uses[id.index()] += 1;
             if uses[id.index()] == 1 {
-                graph[id].steps.iter().for_each(|step| pending.extend(emitted_children(graph, step)));
+                graph[id]
+                    .steps
+                    .iter()
+                    .for_each(|step| pending.extend(emitted_children(graph, step)));
             }
         }
         Self { labels: vec![None; uses.len()], uses, pending: VecDeque::new() }
@@ -40,7 +43,9 @@ impl Functions {
     pub(super) fn is_inlined(&self, graph: &Graph<'_>, id: Id, site: Site) -> bool {
         let is_leaf = graph[id].steps.len() <= SMALL && graph[id].steps.iter().all(Step::is_leaf);
         let has_room = is_leaf || (site.free <= MOST_REGISTERS && site.depth < MOST_DEPTH);
-        graph.passes.has(Pass::Inline) && has_room && (self.uses[id.index()] == 1 || spend_on(graph, id, SMALL).is_some())
+        graph.passes.has(Pass::Inline)
+            && has_room
+            && (self.uses[id.index()] == 1 || spend_on(graph, id, SMALL).is_some())
     }
 
     /// The label of the function for `id`, which is emitted later if it has not been.
@@ -65,7 +70,9 @@ fn emitted_children(graph: &mut Graph<'_>, step: &Step<'_>) -> Ids {
             children.extend(object.fields.iter().map(|field| field.node));
             apart.extend(object.patterns.iter().map(|pattern| pattern.1).chain([object.rest]));
         }
-        Step::ByKind(_) | Step::ByTag(_) | Step::Select(..) => step.each_child(|child| children.push(child)),
+        Step::ByKind(_) | Step::ByTag(_) | Step::Select(..) => {
+            step.each_child(|child| children.push(child))
+        }
         _ => step.each_child(|child| apart.push(child)),
     }
     children.iter_mut().for_each(|child| *child = graph.resolve(*child));

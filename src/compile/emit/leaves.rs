@@ -4,7 +4,9 @@ use std::fmt::Write;
 use std::sync::Arc;
 
 use foldhash::HashSet;
-use tapeline_vm::{Divisor, Kind, Kinds, Measure, NumberRange, Opcode, Pooled, TextTest, ValueSet, ValueTest};
+use tapeline_vm::{
+    Divisor, Kind, Kinds, Measure, NumberRange, Opcode, Pooled, TextTest, ValueSet, ValueTest,
+};
 
 use super::super::facts::{kinds_of, singletons};
 use super::super::graph::Step;
@@ -29,15 +31,30 @@ impl<'a> Emitter<'_, 'a> {
         let (opcode, operand) = match *step {
             Step::Kinds(kinds) => (Opcode::Kind, kinds.bits()),
             Step::Whole => (Opcode::KindOrWhole, (!Kinds::of(Kind::Decimal)).bits()),
-            Step::Enum(values) => (Opcode::Enum, self.pooled(Constant::Enum(values.as_ptr().addr(), values.len()), || value_set(values))),
-            Step::Range(&(min, max)) => (Opcode::Range, self.asm.constant(NumberRange::new(min, max))),
-            Step::MultipleOf(divisor) => (Opcode::MultipleOf, self.asm.constant(Divisor::new(divisor))),
+            Step::Enum(values) => (
+                Opcode::Enum,
+                self.pooled(Constant::Enum(values.as_ptr().addr(), values.len()), || {
+                    value_set(values)
+                }),
+            ),
+            Step::Range(&(min, max)) => {
+                (Opcode::Range, self.asm.constant(NumberRange::new(min, max)))
+            }
+            Step::MultipleOf(divisor) => {
+                (Opcode::MultipleOf, self.asm.constant(Divisor::new(divisor)))
+            }
             Step::Size(measure, bounds) => (size_opcode(measure), self.asm.constant(bounds)),
             Step::Pattern(pattern) => (Opcode::Text, self.pattern(pattern)),
-            Step::Format(format) => (Opcode::Text, self.pooled(Constant::Format(format), || Arc::clone(&ir[format].test))),
+            Step::Format(format) => (
+                Opcode::Text,
+                self.pooled(Constant::Format(format), || Arc::clone(&ir[format].test)),
+            ),
             Step::Unique => (Opcode::Unique, 0),
             Step::Filled => (Opcode::Filled, 0),
-            Step::Host(host) => (Opcode::Host, self.pooled(Constant::Host(host), || Arc::clone(&ir[host]) as Arc<dyn ValueTest>)),
+            Step::Host(host) => (
+                Opcode::Host,
+                self.pooled(Constant::Host(host), || Arc::clone(&ir[host]) as Arc<dyn ValueTest>),
+            ),
             Step::Probe(site) => (Opcode::Probe, site),
             Step::Mark => (Opcode::Mark, 0),
             _ => unreachable!("{step:?} refers to other nodes"),
@@ -47,7 +64,8 @@ impl<'a> Emitter<'_, 'a> {
 
     /// The operand of a `Text` op for `pattern`.
     pub(super) fn pattern(&mut self, pattern: PatternId) -> u32 {
-        let (compiled, shortcuts) = (&self.graph.ir[pattern], self.graph.passes.has(Pass::Patterns));
+        let (compiled, shortcuts) =
+            (&self.graph.ir[pattern], self.graph.passes.has(Pass::Patterns));
         self.pooled(Constant::Pattern(pattern), || -> Arc<dyn TextTest> {
             if shortcuts { compiled.clone() } else { Arc::new(compiled.without_shortcuts()) }
         })

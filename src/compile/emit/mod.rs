@@ -6,8 +6,8 @@
 mod arrays;
 mod branches;
 mod functions;
-mod objects;
 mod leaves;
+mod objects;
 
 use foldhash::HashMap;
 use tapeline_vm::{Assembler, Call, Kind, Kinds, Label, Opcode, Program, Reg, VerifyError};
@@ -21,7 +21,8 @@ use functions::Functions;
 /// A program with an entry point for each of `entries`.
 pub(super) fn emit(graph: &mut Graph<'_>, entries: &[Id]) -> Result<Program, VerifyError> {
     let functions = Functions::plan(graph, entries);
-    let mut emitter = Emitter { graph, asm: Assembler::default(), functions, constants: HashMap::default() };
+    let mut emitter =
+        Emitter { graph, asm: Assembler::default(), functions, constants: HashMap::default() };
     for &entry in entries {
         let label = emitter.functions.label(graph.resolved(entry), &mut emitter.asm);
         emitter.asm.entry(label);
@@ -77,7 +78,10 @@ impl<'a> Emitter<'_, 'a> {
     fn function(&mut self, id: Id, label: Label) {
         let fail = self.asm.label();
         self.asm.bind(label);
-        self.steps(self.graph[id].steps, Site { value: Reg(0), kinds: Kinds::ALL, fail, free: 1, depth: 0 });
+        self.steps(
+            self.graph[id].steps,
+            Site { value: Reg(0), kinds: Kinds::ALL, fail, free: 1, depth: 0 },
+        );
         self.asm.op(Opcode::Pass, Reg(0), 0);
         self.asm.bind(fail);
         self.asm.op(Opcode::Fail, Reg(0), 0);
@@ -85,7 +89,11 @@ impl<'a> Emitter<'_, 'a> {
 
     /// What code generation may assume of a node.
     fn facts(&self, id: Id) -> Facts {
-        if self.graph.passes.has(Pass::Masks) || id == Id::ANY { self.graph[self.graph.resolved(id)].facts } else { Facts::UNKNOWN }
+        if self.graph.passes.has(Pass::Masks) || id == Id::ANY {
+            self.graph[self.graph.resolved(id)].facts
+        } else {
+            Facts::UNKNOWN
+        }
     }
 
     fn node(&mut self, id: Id, site: Site) {
@@ -98,7 +106,9 @@ impl<'a> Emitter<'_, 'a> {
             return self.asm.jump(site.fail);
         }
         if self.functions.is_inlined(self.graph, id, site) {
-            return recurse(|| self.steps(self.graph[id].steps, Site { depth: site.depth + 1, ..site }));
+            return recurse(|| {
+                self.steps(self.graph[id].steps, Site { depth: site.depth + 1, ..site })
+            });
         }
         let function = self.functions.label(id, &mut self.asm);
         let call = self.asm.constant(Call { function, live: site.free });
@@ -110,12 +120,25 @@ impl<'a> Emitter<'_, 'a> {
         while let Some((step, rest)) = steps.split_first() {
             steps = rest;
             match (*step, rest) {
-                (Step::Kinds(kinds), [Step::Whole, rest @ ..]) if masks && kinds.has(Kind::Decimal) => {
-                    self.asm.branch(Opcode::KindOrWhole, site.value, (kinds & !Kinds::of(Kind::Decimal)).bits(), site.fail);
+                (Step::Kinds(kinds), [Step::Whole, rest @ ..])
+                    if masks && kinds.has(Kind::Decimal) =>
+                {
+                    self.asm.branch(
+                        Opcode::KindOrWhole,
+                        site.value,
+                        (kinds & !Kinds::of(Kind::Decimal)).bits(),
+                        site.fail,
+                    );
                     steps = rest;
                 }
                 (Step::Kinds(kinds), _) if masks && kinds.covers(site.kinds) => {}
-                (Step::Kinds(kinds), [next, rest @ ..]) if masks && next.domain().is_some_and(|domain| domain & site.kinds == kinds & site.kinds) && can_be_strict(next) => {
+                (Step::Kinds(kinds), [next, rest @ ..])
+                    if masks
+                        && next
+                            .domain()
+                            .is_some_and(|domain| domain & site.kinds == kinds & site.kinds)
+                        && can_be_strict(next) =>
+                {
                     self.step(next, site, true);
                     steps = rest;
                 }
@@ -139,12 +162,16 @@ impl<'a> Emitter<'_, 'a> {
             Step::AnyOf(branches) => self.any_of(branches, site),
             Step::OneOf(branches) => self.one_of(branches, site),
             Step::Not(id) => self.if_else(id, Id::NEVER, Id::ANY, site),
-            Step::If { condition, then, otherwise } => self.if_else(condition, then, otherwise, site),
+            Step::If { condition, then, otherwise } => {
+                self.if_else(condition, then, otherwise, site)
+            }
             Step::WhenPresent(key, then) => self.when_present(key, then, site),
             Step::ByKind(cases) => self.by_kind(cases, site),
             Step::ByTag(by) => self.by_tag(by, site),
             Step::Select(selector, cases) => self.select(selector, cases, site),
-            Step::Unmarked { body, members, elements, keeps_marks } => self.unmarked(body, members, elements, keeps_marks, site),
+            Step::Unmarked { body, members, elements, keeps_marks } => {
+                self.unmarked(body, members, elements, keeps_marks, site)
+            }
             _ => self.test(step, site, strict),
         }
     }

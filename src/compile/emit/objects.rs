@@ -27,7 +27,12 @@ impl<'a> Emitter<'_, 'a> {
         {
             return self.single_field(field, site, strict);
         }
-        let required: Vec<_> = object.fields.iter().filter(|field| field.required).map(|field| Field { node: Id::ANY, ..*field }).collect();
+        let required: Vec<_> = object
+            .fields
+            .iter()
+            .filter(|field| field.required)
+            .map(|field| Field { node: Id::ANY, ..*field })
+            .collect();
         self.fields(object, site, strict);
         for fields in required.chunks(MOST_REQUIRED).skip(1) {
             self.fields(&Object { fields, patterns: &[], rest: Id::ANY }, site, strict);
@@ -37,7 +42,10 @@ impl<'a> Emitter<'_, 'a> {
     /// One key is found faster than it is looked up for every member.
     fn single_field(&mut self, field: &Field<'a>, site: Site, strict: bool) {
         self.block(|this, done| {
-            let (other, absent) = (if strict { site.fail } else { done }, if field.required { site.fail } else { done });
+            let (other, absent) = (
+                if strict { site.fail } else { done },
+                if field.required { site.fail } else { done },
+            );
             if other != absent && site.kinds != Kinds::OBJECT {
                 this.asm.branch(Opcode::Kind, site.value, Kinds::OBJECT.bits(), other);
             }
@@ -49,7 +57,8 @@ impl<'a> Emitter<'_, 'a> {
     fn fields(&mut self, object: &Object<'_>, site: Site, strict: bool) {
         // Taken before the loop's registers, which may reach beyond what a byte can name.
         let (spare, site) = site.take(if object.patterns.is_empty() { 0 } else { 2 });
-        let required = object.fields.iter().filter(|field| field.required).count().min(MOST_REQUIRED);
+        let required =
+            object.fields.iter().filter(|field| field.required).count().min(MOST_REQUIRED);
         let each = self.plan_loop(site, required as u16);
 
         let (mut cases, mut bits) = (Cases::default(), 0..each.required);
@@ -57,7 +66,11 @@ impl<'a> Emitter<'_, 'a> {
             bit: required.then(|| bits.next()).flatten().unwrap_or(each.required),
             ..this.member_case(&mut cases, id, &each)
         };
-        let named: Vec<_> = object.fields.iter().map(|field| (field.key, case(self, field.node, field.required))).collect();
+        let named: Vec<_> = object
+            .fields
+            .iter()
+            .map(|field| (field.key, case(self, field.node, field.required)))
+            .collect();
         let by_pattern = self.asm.label();
         let otherwise = match object.patterns {
             [] => case(self, object.rest, false),
@@ -76,7 +89,11 @@ impl<'a> Emitter<'_, 'a> {
     fn member_case(&mut self, cases: &mut Cases, id: Id, each: &Loop) -> Case {
         let facts = self.facts(id);
         // A forbidden key fails whichever of its repeats counts.
-        let target = if facts.accepts == Kinds::NONE { each.object.fail } else { self.case(cases, id, each.member.within(!facts.passes), each.next) };
+        let target = if facts.accepts == Kinds::NONE {
+            each.object.fail
+        } else {
+            self.case(cases, id, each.member.within(!facts.passes), each.next)
+        };
         Case { target, bit: 0, passes: facts.passes }
     }
 
@@ -118,7 +135,12 @@ impl<'a> Emitter<'_, 'a> {
     }
 
     /// Emits a loop that runs `body` on every member.
-    pub(super) fn each_member(&mut self, site: Site, strict: bool, body: impl FnOnce(&mut Self, Site)) {
+    pub(super) fn each_member(
+        &mut self,
+        site: Site,
+        strict: bool,
+        body: impl FnOnce(&mut Self, Site),
+    ) {
         let (each, start) = (self.plan_loop(site, 0), self.asm.label());
         self.run_loop(&each, KeyTable::new(&[], start.into()), strict, |this| {
             this.asm.bind(start);
@@ -132,10 +154,27 @@ impl<'a> Emitter<'_, 'a> {
         Loop { object, member: inner.on(cursor).failing_to(failed), next, done, required }
     }
 
-    fn run_loop(&mut self, each: &Loop, keys: KeyTable, strict: bool, cases: impl FnOnce(&mut Self)) {
+    fn run_loop(
+        &mut self,
+        each: &Loop,
+        keys: KeyTable,
+        strict: bool,
+        cases: impl FnOnce(&mut Self),
+    ) {
         let &Loop { object, member, next, done, required } = each;
-        let constant = self.asm.constant(MemberLoop { cursor: member.value, keys, required, done, missing: object.fail });
-        self.asm.branch(Opcode::Members, object.value, constant, if strict { object.fail } else { done });
+        let constant = self.asm.constant(MemberLoop {
+            cursor: member.value,
+            keys,
+            required,
+            done,
+            missing: object.fail,
+        });
+        self.asm.branch(
+            Opcode::Members,
+            object.value,
+            constant,
+            if strict { object.fail } else { done },
+        );
         cases(self);
         self.asm.bind(next);
         self.asm.op(Opcode::NextMember, Reg(0), constant);

@@ -15,7 +15,8 @@ pub(super) fn run<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>) {
 }
 
 fn joined<'a>(graph: &mut Graph<'a>, union: &Step<'a>, branches: &[Id]) -> Option<Step<'a>> {
-    let (constants, mut others): (Ids, Ids) = branches.iter().partition(|&&branch| values_of(graph, branch).is_some());
+    let (constants, mut others): (Ids, Ids) =
+        branches.iter().copied().partition(|&branch| values_of(graph, branch).is_some());
     let lists: Vec<_> = constants.iter().filter_map(|&branch| values_of(graph, branch)).collect();
     if lists.len() < 2 || !graph.may_grow(lists.iter().map(|list| list.len()).sum::<usize>() / 4) {
         return None;

@@ -31,13 +31,15 @@ fn drop_implied_kinds<'a>(graph: &Graph<'a>, steps: &mut Steps<'a>) {
 }
 
 fn may_copy(graph: &mut Graph<'_>, id: Id) -> bool {
-    graph[id].state == State::Optimized && graph.may_grow(graph[id].steps.iter().map(Step::size).sum())
+    graph[id].state == State::Optimized
+        && graph.may_grow(graph[id].steps.iter().map(Step::size).sum())
 }
 
 fn lifted<'a>(graph: &mut Graph<'a>, branches: &[Id]) -> Step<'a> {
     let mut lifted = Ids::new();
     for &branch in branches {
-        match *graph[branch].steps {
+        let steps = graph[branch].steps;
+        match *steps {
             [Step::AnyOf(inner)] if may_copy(graph, branch) => lifted.extend_from_slice(inner),
             _ => lifted.push(branch),
         }

@@ -17,7 +17,11 @@ pub(super) fn run<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>) {
         } else if let Step::If { condition, then, otherwise } = *step {
             let facts = graph[condition].facts;
             if facts.accepts & kinds == facts.passes & kinds {
-                *step = switch(graph, Kind::ALL.map(|kind| if facts.passes.has(kind) { then } else { otherwise }), kinds);
+                *step = switch(
+                    graph,
+                    Kind::ALL.map(|kind| if facts.passes.has(kind) { then } else { otherwise }),
+                    kinds,
+                );
             }
         }
     }
@@ -27,9 +31,19 @@ pub(super) fn run<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>) {
     }
 }
 
-fn split_union<'a>(graph: &mut Graph<'a>, union: &Step<'a>, branches: &[Id], kinds: Kinds) -> Step<'a> {
+fn split_union<'a>(
+    graph: &mut Graph<'a>,
+    union: &Step<'a>,
+    branches: &[Id],
+    kinds: Kinds,
+) -> Step<'a> {
     let lists = Kind::ALL.map(|kind| candidates(graph, union, branches, kind));
-    let sharing = |list: &Ids| kinds.iter().filter(|&kind| lists[kind as usize] == *list).fold(Kinds::NONE, |all, kind| all | Kinds::of(kind));
+    let sharing = |list: &Ids| {
+        kinds
+            .iter()
+            .filter(|&kind| lists[kind as usize] == *list)
+            .fold(Kinds::NONE, |all, kind| all | Kinds::of(kind))
+    };
     if let Some(list) = lists.iter().find(|list| sharing(list) == kinds) {
         return union.with_branches(graph.slice(list));
     }
@@ -38,7 +52,10 @@ fn split_union<'a>(graph: &mut Graph<'a>, union: &Step<'a>, branches: &[Id], kin
     while let Some(list) = left.iter().next().map(|kind| &lists[kind as usize]) {
         let case = match union.with_branches(graph.slice(list)) {
             Step::Apply(only) => only,
-            smaller => graph.derive(smallvec![Step::Kinds(sharing(list)), smaller], graph.passes.without(Pass::KindSwitch)),
+            smaller => graph.derive(
+                smallvec![Step::Kinds(sharing(list)), smaller],
+                graph.passes.without(Pass::KindSwitch),
+            ),
         };
         sharing(list).iter().for_each(|kind| cases[kind as usize] = case);
         left = left & !sharing(list);
@@ -48,10 +65,13 @@ fn split_union<'a>(graph: &mut Graph<'a>, union: &Step<'a>, branches: &[Id], kin
 
 /// The branches that have a say for `kind`.
 fn candidates(graph: &Graph<'_>, union: &Step<'_>, branches: &[Id], kind: Kind) -> Ids {
-    let list: Ids = branches.iter().copied().filter(|&branch| graph[branch].facts.accepts.has(kind)).collect();
+    let list: Ids =
+        branches.iter().copied().filter(|&branch| graph[branch].facts.accepts.has(kind)).collect();
     let sure = list.iter().filter(|&&branch| graph[branch].facts.passes.has(kind)).count();
     match union {
-        Step::AnyOf(_) if sure > 0 && !list.iter().any(|&branch| graph.has_effects(branch)) => smallvec![Id::ANY],
+        Step::AnyOf(_) if sure > 0 && !list.iter().any(|&branch| graph.has_effects(branch)) => {
+            smallvec![Id::ANY]
+        }
         Step::OneOf(_) if sure > 1 => Ids::new(),
         _ if sure == 1 && list.len() == 1 => smallvec![Id::ANY],
         _ => list,
@@ -61,5 +81,9 @@ fn candidates(graph: &Graph<'_>, union: &Step<'_>, branches: &[Id], kind: Kind) 
 fn switch<'a>(graph: &Graph<'a>, cases: [Id; 8], kinds: Kinds) -> Step<'a> {
     let mut reached = kinds.iter().map(|kind| cases[kind as usize]);
     let first = reached.next().unwrap_or(Id::NEVER);
-    if reached.all(|case| case == first) { Step::Apply(first) } else { Step::ByKind(graph.arena.alloc(cases)) }
+    if reached.all(|case| case == first) {
+        Step::Apply(first)
+    } else {
+        Step::ByKind(graph.arena.alloc(cases))
+    }
 }

@@ -17,7 +17,11 @@ pub(super) fn run<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>) {
     }
     merge_open_objects(graph, steps);
     for step in std::mem::take(steps) {
-        let joined = steps.iter_mut().rev().take(LOOK_BACK).find_map(|earlier| merged(graph, *earlier, step).map(|both| *earlier = both));
+        let joined = steps
+            .iter_mut()
+            .rev()
+            .take(LOOK_BACK)
+            .find_map(|earlier| merged(graph, *earlier, step).map(|both| *earlier = both));
         if joined.is_none() {
             steps.push(step);
         }
@@ -33,11 +37,16 @@ fn merge_open_objects<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>) {
     if steps.iter().filter_map(fields_of).nth(1).is_none() {
         return;
     }
-    let mut fields: Vec<Field<'a>> = steps.iter().filter_map(fields_of).flatten().copied().collect();
+    let mut fields: Vec<Field<'a>> =
+        steps.iter().filter_map(fields_of).flatten().copied().collect();
     fields.sort_by_key(|field| field.key);
     let join = |same: &[Field<'a>]| match same {
         [only] => *only,
-        _ => Field { key: same[0].key, node: graph.all_of(same.iter().map(|field| field.node)), required: same.iter().any(|field| field.required) },
+        _ => Field {
+            key: same[0].key,
+            node: graph.all_of(same.iter().map(|field| field.node)),
+            required: same.iter().any(|field| field.required),
+        },
     };
     let fields: Vec<_> = fields.chunk_by(|a, b| a.key == b.key).map(join).collect();
     steps.retain(|step| fields_of(step).is_none());
@@ -49,8 +58,14 @@ fn merged<'a>(graph: &mut Graph<'a>, a: Step<'a>, b: Step<'a>) -> Option<Step<'a
         (Step::Object(a), Step::Object(b)) => merged_objects(graph, a, b)?,
         (Step::Array(a), Step::Array(b)) => merged_arrays(graph, a, b)?,
         (Step::Kinds(a), Step::Kinds(b)) => Step::Kinds(a & b),
-        (Step::Range(a), Step::Range(b)) => Step::Range(graph.arena.alloc((tighter(a.0, b.0, Ordering::Greater), tighter(a.1, b.1, Ordering::Less)))),
-        (Step::Size(measure, a), Step::Size(other, b)) if measure == other => Step::Size(measure, Bounds { min: a.min.max(b.min), max: a.max.min(b.max) }),
+        (Step::Range(a), Step::Range(b)) => Step::Range(
+            graph
+                .arena
+                .alloc((tighter(a.0, b.0, Ordering::Greater), tighter(a.1, b.1, Ordering::Less))),
+        ),
+        (Step::Size(measure, a), Step::Size(other, b)) if measure == other => {
+            Step::Size(measure, Bounds { min: a.min.max(b.min), max: a.max.min(b.max) })
+        }
         _ if a == b => a,
         _ => return None,
     })
@@ -70,14 +85,25 @@ fn merged_objects<'a>(graph: &mut Graph<'a>, a: &Object<'a>, b: &Object<'a>) -> 
     // One list of patterns cannot say "matches none of a's" beside "matches none of b's".
     let ids = |object: &Object<'a>| object.patterns.iter().map(|pattern| pattern.0);
     let same_patterns = ids(a).eq(ids(b));
-    let fits = same_patterns || a.patterns.is_empty() || b.patterns.is_empty() || (a.rest, b.rest) == (Id::ANY, Id::ANY);
-    if !fits || !graph.may_grow((a.fields.len() + b.fields.len() + 1) * (1 + (a.patterns.len() + b.patterns.len()) / 8)) {
+    let fits = same_patterns
+        || a.patterns.is_empty()
+        || b.patterns.is_empty()
+        || (a.rest, b.rest) == (Id::ANY, Id::ANY);
+    if !fits
+        || !graph.may_grow(
+            (a.fields.len() + b.fields.len() + 1) * (1 + (a.patterns.len() + b.patterns.len()) / 8),
+        )
+    {
         return None;
     }
     let mut fields = Vec::with_capacity(a.fields.len() + b.fields.len());
     for field in a.fields {
         let other = field_for(graph, b, field.key)?;
-        fields.push(Field { key: field.key, node: graph.all_of([field.node, other.node]), required: field.required | other.required });
+        fields.push(Field {
+            key: field.key,
+            node: graph.all_of([field.node, other.node]),
+            required: field.required | other.required,
+        });
     }
     for field in b.fields.iter().filter(|field| a.field(field.key).is_none()) {
         let other = field_for(graph, a, field.key)?;
@@ -86,7 +112,11 @@ fn merged_objects<'a>(graph: &mut Graph<'a>, a: &Object<'a>, b: &Object<'a>) -> 
     let patterns: Vec<_> = if same_patterns {
         a.patterns.iter().zip(b.patterns).map(|(a, b)| (a.0, graph.all_of([a.1, b.1]))).collect()
     } else {
-        let sides = a.patterns.iter().map(|pattern| (pattern, b.rest)).chain(b.patterns.iter().map(|pattern| (pattern, a.rest)));
+        let sides = a
+            .patterns
+            .iter()
+            .map(|pattern| (pattern, b.rest))
+            .chain(b.patterns.iter().map(|pattern| (pattern, a.rest)));
         sides.map(|(&(pattern, node), rest)| (pattern, graph.all_of([node, rest]))).collect()
     };
     let rest = graph.all_of([a.rest, b.rest]);
@@ -97,7 +127,11 @@ fn merged_objects<'a>(graph: &mut Graph<'a>, a: &Object<'a>, b: &Object<'a>) -> 
 fn field_for<'a>(graph: &mut Graph<'a>, object: &Object<'a>, key: &'a str) -> Option<Field<'a>> {
     object.field(key).copied().or_else(|| {
         let matching = graph.matching(object.patterns, key)?;
-        Some(Field { key, node: if matching.is_empty() { object.rest } else { graph.all_of(matching) }, required: false })
+        Some(Field {
+            key,
+            node: if matching.is_empty() { object.rest } else { graph.all_of(matching) },
+            required: false,
+        })
     })
 }
 
@@ -107,6 +141,12 @@ fn merged_arrays<'a>(graph: &mut Graph<'a>, a: &Array<'a>, b: &Array<'a>) -> Opt
         return None;
     }
     let arena = graph.arena;
-    let mut at = |index: usize| graph.all_of([a, b].map(|array| array.prefix.get(index).copied().unwrap_or(array.rest)));
-    Some(Step::Array(arena.alloc(Array { prefix: arena.alloc_slice_fill_with(len, &mut at), rest: at(len), suffix: &[] })))
+    let mut at = |index: usize| {
+        graph.all_of([a, b].map(|array| array.prefix.get(index).copied().unwrap_or(array.rest)))
+    };
+    Some(Step::Array(arena.alloc(Array {
+        prefix: arena.alloc_slice_fill_with(len, &mut at),
+        rest: at(len),
+        suffix: &[],
+    })))
 }

@@ -90,7 +90,11 @@ impl<'a> Graph<'a> {
     fn optimize(&mut self, id: Id) {
         self.nodes[id.index()].state = State::Optimizing;
         let arena = self.arena;
-        let mut steps: Steps<'a> = self[id].steps.iter().map(|step| step.map_in_place(arena, |child| self.resolve(child))).collect();
+        let mut steps: Steps<'a> = self[id]
+            .steps
+            .iter()
+            .map(|step| step.map_in_place(arena, |child| self.resolve(child)))
+            .collect();
         if !self[id].effects.probes {
             self.rewrite(&mut steps, self.passes);
         }
@@ -120,7 +124,11 @@ impl<'a> Graph<'a> {
 
     fn existing(&self, steps: &[Step<'a>]) -> Option<Id> {
         match *steps {
-            [Step::Apply(only)] if self.passes.has(Pass::Share) && self[only].state == State::Optimized => Some(only),
+            [Step::Apply(only)]
+                if self.passes.has(Pass::Share) && self[only].state == State::Optimized =>
+            {
+                Some(only)
+            }
             _ => self.optimized.get(steps).copied(),
         }
     }
@@ -128,7 +136,11 @@ impl<'a> Graph<'a> {
 
 impl<'a> Step<'a> {
     fn branches(&self) -> Option<&'a [Id]> {
-        if let Step::AnyOf(branches) | Step::OneOf(branches) = *self { Some(branches) } else { None }
+        if let Step::AnyOf(branches) | Step::OneOf(branches) = *self {
+            Some(branches)
+        } else {
+            None
+        }
     }
 
     /// The same sort of union over other branches, or what it comes to if they are fewer than two.

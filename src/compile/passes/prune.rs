@@ -1,11 +1,12 @@
 //! Drops the steps that cannot fail, and puts the cheap ones first.
 
-
 use super::super::graph::{Field, Graph, Id, Step, Steps};
 
 pub(super) fn run<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>) {
     let kinds = graph.facts(steps).accepts;
-    steps.retain(|step| !matches!(step, Step::Kinds(_)) && !graph.step_facts(step).passes.covers(kinds));
+    steps.retain(|step| {
+        !matches!(step, Step::Kinds(_)) && !graph.step_facts(step).passes.covers(kinds)
+    });
     for step in &mut *steps {
         *step = without_idle_fields(graph, *step);
     }
@@ -20,9 +21,12 @@ pub(super) fn run<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>) {
 fn without_idle_fields<'a>(graph: &Graph<'a>, step: Step<'a>) -> Step<'a> {
     let is_idle = |field: &Field<'a>| field.node == Id::ANY && !field.required;
     match step {
-        Step::Object(object) if object.is_open() && object.fields.iter().any(is_idle) => {
-            graph.object(&object.fields.iter().copied().filter(|field| !is_idle(field)).collect::<Vec<_>>(), &[], Id::ANY)
-        }
+        Step::Object(object) if object.is_open() && object.fields.iter().any(is_idle) => graph
+            .object(
+                &object.fields.iter().copied().filter(|field| !is_idle(field)).collect::<Vec<_>>(),
+                &[],
+                Id::ANY,
+            ),
         other => other,
     }
 }
@@ -39,4 +43,3 @@ fn rank(step: &Step<'_>) -> u8 {
         _ => 4,
     }
 }
-

@@ -28,7 +28,9 @@ pub(super) fn run<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>) {
     }
     let kinds = graph.facts(steps).accepts;
     for step in &mut *steps {
-        if let Some(switch) = step.branches().and_then(|branches| switch_union(graph, step, branches, kinds)) {
+        if let Some(switch) =
+            step.branches().and_then(|branches| switch_union(graph, step, branches, kinds))
+        {
             *step = switch;
         }
     }
@@ -38,19 +40,34 @@ pub(super) fn run<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>) {
     }
 }
 
-fn switch_union<'a>(graph: &mut Graph<'a>, union: &Step<'a>, branches: &[Id], kinds: Kinds) -> Option<Step<'a>> {
-    let sorting = Sorting::of(graph, branches, kinds).filter(|sorting| sorting.ungated.len() + 2 <= branches.len())?;
+fn switch_union<'a>(
+    graph: &mut Graph<'a>,
+    union: &Step<'a>,
+    branches: &[Id],
+    kinds: Kinds,
+) -> Option<Step<'a>> {
+    let sorting = Sorting::of(graph, branches, kinds)
+        .filter(|sorting| sorting.ungated.len() + 2 <= branches.len())?;
     if !graph.may_grow(sorting.by_tag.len() * (1 + sorting.ungated.len())) {
         return None;
     }
     let mut case = |indexes: &mut dyn Iterator<Item = usize>, tag: Option<&str>| {
-        let list: Ids = indexes.map(|index| given(graph, branches[index], sorting.key, tag)).collect();
+        let list: Ids =
+            indexes.map(|index| given(graph, branches[index], sorting.key, tag)).collect();
         // A shorter list may have another tag to go by; the same one would only find this tag again.
-        let passes = if list.len() < branches.len() { graph.passes } else { graph.passes.without(Pass::TagSwitch) };
+        let passes = if list.len() < branches.len() {
+            graph.passes
+        } else {
+            graph.passes.without(Pass::TagSwitch)
+        };
         graph.derive(smallvec![union.with_branches(graph.slice(&list))], passes)
     };
     let ungated = || sorting.ungated.iter().copied();
-    let cases: Vec<_> = sorting.by_tag.iter().map(|(&tag, gated)| (tag, case(&mut gated.iter().copied().chain(ungated()), Some(tag)))).collect();
+    let cases: Vec<_> = sorting
+        .by_tag
+        .iter()
+        .map(|(&tag, gated)| (tag, case(&mut gated.iter().copied().chain(ungated()), Some(tag))))
+        .collect();
     let other = case(&mut ungated(), None);
     let absent = case(&mut sorting.open_if_absent.iter().copied(), None);
     Some(by_tag(graph, sorting.key, &cases, other, absent))
@@ -58,11 +75,19 @@ fn switch_union<'a>(graph: &mut Graph<'a>, union: &Step<'a>, branches: &[Id], ki
 
 /// Replaces the `if`s whose conditions have the same tag with one switch.
 fn switch_ifs<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>, kinds: Kinds) -> Option<()> {
-    let parts = |step: &Step<'a>| if let Step::If { condition, then, otherwise } = *step { Some([condition, then, otherwise]) } else { None };
+    let parts = |step: &Step<'a>| {
+        if let Step::If { condition, then, otherwise } = *step {
+            Some([condition, then, otherwise])
+        } else {
+            None
+        }
+    };
     let ifs: Vec<_> = steps.iter().filter_map(parts).collect();
-    let mut sorting = Sorting::of(graph, &ifs.iter().map(|parts| parts[0]).collect::<Ids>(), kinds)?;
+    let mut sorting =
+        Sorting::of(graph, &ifs.iter().map(|parts| parts[0]).collect::<Ids>(), kinds)?;
     let is_gated = |index: &usize| sorting.ungated.binary_search(index).is_err();
-    let with_else: Vec<_> = (0..ifs.len()).filter(|&index| is_gated(&index) && ifs[index][2] != Id::ANY).collect();
+    let with_else: Vec<_> =
+        (0..ifs.len()).filter(|&index| is_gated(&index) && ifs[index][2] != Id::ANY).collect();
     // An `else` that switches on the same tag, as in a chain, lends its cases.
     for by in with_else.iter().filter_map(|&index| switch_of(graph, ifs[index][2], sorting.key)) {
         by.cases.iter().for_each(|case| _ = sorting.by_tag.entry(case.0).or_default());
@@ -72,25 +97,48 @@ fn switch_ifs<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>, kinds: Kinds) ->
     }
 
     let mut case = |open: &[usize], tag: Option<&str>| {
-        let undecided = open.iter().filter(|index| sorting.ungated.binary_search(index).is_err()).map(|&index| match ifs[index] {
-            [condition, then, _] if tag.is_some() && is_only_gate(graph, condition) => Step::Apply(then),
-            [condition, then, otherwise] => Step::If { condition, then, otherwise },
-        });
+        let undecided = open
+            .iter()
+            .filter(|index| sorting.ungated.binary_search(index).is_err())
+            .map(|&index| match ifs[index] {
+                [condition, then, _] if tag.is_some() && is_only_gate(graph, condition) => {
+                    Step::Apply(then)
+                }
+                [condition, then, otherwise] => Step::If { condition, then, otherwise },
+            });
         let failed = with_else.iter().filter(|index| open.binary_search(index).is_err());
-        let steps = undecided.chain(failed.map(|&index| Step::Apply(given(graph, ifs[index][2], sorting.key, tag)))).collect();
+        let steps = undecided
+            .chain(failed.map(|&index| Step::Apply(given(graph, ifs[index][2], sorting.key, tag))))
+            .collect();
         graph.derive(steps, graph.passes.without(Pass::TagSwitch))
     };
-    let cases: Vec<_> = sorting.by_tag.iter().map(|(&tag, open)| (tag, case(open, Some(tag)))).collect();
+    let cases: Vec<_> =
+        sorting.by_tag.iter().map(|(&tag, open)| (tag, case(open, Some(tag)))).collect();
     let (other, absent) = (case(&[], None), case(&sorting.open_if_absent, None));
 
     let mut index = 0..;
-    steps.retain(|step| parts(step).is_none() || index.next().is_some_and(|index| sorting.ungated.binary_search(&index).is_ok()));
+    steps.retain(|step| {
+        parts(step).is_none()
+            || index.next().is_some_and(|index| sorting.ungated.binary_search(&index).is_ok())
+    });
     steps.push(by_tag(graph, sorting.key, &cases, other, absent));
     Some(())
 }
 
-fn by_tag<'a>(graph: &Graph<'a>, key: &'a str, cases: &[(&'a str, Id)], other: Id, absent: Id) -> Step<'a> {
-    Step::ByTag(graph.arena.alloc(ByTag { key, cases: graph.slice(cases), other_string: other, no_string: other, absent }))
+fn by_tag<'a>(
+    graph: &Graph<'a>,
+    key: &'a str,
+    cases: &[(&'a str, Id)],
+    other: Id,
+    absent: Id,
+) -> Step<'a> {
+    Step::ByTag(graph.arena.alloc(ByTag {
+        key,
+        cases: graph.slice(cases),
+        other_string: other,
+        no_string: other,
+        absent,
+    }))
 }
 
 /// Some nodes, sorted by what they allow of one tag. Every list holds ascending indexes.
@@ -119,7 +167,10 @@ impl<'a> Sorting<'a> {
                 sorting.open_if_absent.push(index);
             }
             match gate {
-                Some(gate) => gate.tags.iter().for_each(|&tag| sorting.by_tag.entry(tag).or_default().push(index)),
+                Some(gate) => gate
+                    .tags
+                    .iter()
+                    .for_each(|&tag| sorting.by_tag.entry(tag).or_default().push(index)),
                 None => sorting.ungated.push(index),
             }
         }
@@ -136,7 +187,9 @@ fn best_key<'a>(gates: &[Vec<Gate<'a>>]) -> Option<&'a str> {
         *gated += 1;
         gate.tags.iter().for_each(|tag| *sharing.entry(tag).or_default() += 1);
     }
-    let left = by_key.into_iter().map(|(key, (gated, sharing))| (gates.len().saturating_sub(gated) + sharing.into_values().max().unwrap_or(0), key));
+    let left = by_key.into_iter().map(|(key, (gated, sharing))| {
+        (gates.len().saturating_sub(gated) + sharing.into_values().max().unwrap_or(0), key)
+    });
     left.min().filter(|&(left, _)| left < gates.len() || gates.len() == 1).map(|(_, key)| key)
 }
 
@@ -146,10 +199,18 @@ fn gates<'a>(graph: &Graph<'a>, id: Id, kinds: Kinds) -> Vec<Gate<'a>> {
     for step in optimized_steps(graph, id) {
         match step {
             Step::Object(object) => gates.extend(object.fields.iter().filter_map(|field| {
-                Some(Gate { key: field.key, tags: strings_of(graph, field.node, 0)?, open_if_absent: takes_others || !field.required })
+                Some(Gate {
+                    key: field.key,
+                    tags: strings_of(graph, field.node, 0)?,
+                    open_if_absent: takes_others || !field.required,
+                })
             })),
             Step::ByTag(by) if (by.other_string, by.no_string) == (Id::NEVER, Id::NEVER) => {
-                gates.push(Gate { key: by.key, tags: by.cases.iter().map(|case| case.0).collect(), open_if_absent: by.absent != Id::NEVER });
+                gates.push(Gate {
+                    key: by.key,
+                    tags: by.cases.iter().map(|case| case.0).collect(),
+                    open_if_absent: by.absent != Id::NEVER,
+                });
             }
             _ => {}
         }
@@ -163,10 +224,14 @@ fn strings_of<'a>(graph: &Graph<'a>, id: Id, depth: usize) -> Option<Tags<'a>> {
     const MOST_STEPS: usize = 4;
     const MOST_TAGS: usize = 256;
     graph[graph.resolved(id)].steps.iter().take(MOST_STEPS).find_map(|step| match *step {
-        Step::Enum(values) if values.len() <= MOST_TAGS => values.iter().map(|value| value.as_str()).collect(),
+        Step::Enum(values) if values.len() <= MOST_TAGS => {
+            values.iter().map(|value| value.as_str()).collect()
+        }
         Step::Apply(id) if depth < MOST_DEPTH => strings_of(graph, id, depth + 1),
         Step::AnyOf(ids) | Step::OneOf(ids) if depth < MOST_DEPTH && ids.len() <= MOST_TAGS => {
-            ids.iter().try_fold(Tags::new(), |all, &id| Some(all.into_iter().chain(strings_of(graph, id, MOST_DEPTH)?).collect()))
+            ids.iter().try_fold(Tags::new(), |all, &id| {
+                Some(all.into_iter().chain(strings_of(graph, id, MOST_DEPTH)?).collect())
+            })
         }
         _ => None,
     })
@@ -176,11 +241,14 @@ fn strings_of<'a>(graph: &Graph<'a>, id: Id, depth: usize) -> Option<Tags<'a>> {
 fn is_only_gate(graph: &Graph<'_>, condition: Id) -> bool {
     let only = |id: Id, kinds: Kinds| match *graph[graph.resolved(id)].steps {
         [step] => Some(step),
-        [Step::Kinds(allowed), step] | [step, Step::Kinds(allowed)] if allowed.covers(kinds) => Some(step),
+        [Step::Kinds(allowed), step] | [step, Step::Kinds(allowed)] if allowed.covers(kinds) => {
+            Some(step)
+        }
         _ => None,
     };
     let Some(Step::Object(object)) = only(condition, Kinds::OBJECT) else { return false };
-    object.is_open() && matches!(object.fields, [field] if matches!(only(field.node, Kinds::STRING), Some(Step::Enum(_))))
+    object.is_open()
+        && matches!(object.fields, [field] if matches!(only(field.node, Kinds::STRING), Some(Step::Enum(_))))
 }
 
 /// What `id` comes to for an object whose member `key` is `tag`.

@@ -69,11 +69,16 @@ impl Assembler {
             return Err(VerifyError::TooLarge);
         }
         let Self { mut code, addresses, .. } = self;
-        let address = |label: Label| Label(addresses.get(label.index()).copied().unwrap_or(UNBOUND));
+        let address =
+            |label: Label| Label(addresses.get(label.index()).copied().unwrap_or(UNBOUND));
         // Backwards, so that each jump's target is final by the time that it is looked at.
         for at in (0..code.ops.len()).rev() {
             if code.ops[at].has_label() {
-                code.ops[at] = shortened(code.ops[at].with_label(address(code.ops[at].label())), at, &code.ops);
+                code.ops[at] = shortened(
+                    code.ops[at].with_label(address(code.ops[at].label())),
+                    at,
+                    &code.ops,
+                );
             }
         }
         for label in code.pools.labels_mut().chain(&mut code.entries) {
@@ -97,5 +102,7 @@ fn shortened(op: Op, at: usize, ops: &[Op]) -> Op {
 }
 
 fn past_jump(label: Label, ops: &[Op]) -> Label {
-    ops.get(label.index()).filter(|op| op.opcode() == Opcode::Jump).map_or(label, |jump| jump.label())
+    ops.get(label.index())
+        .filter(|op| op.opcode() == Opcode::Jump)
+        .map_or(label, |jump| jump.label())
 }

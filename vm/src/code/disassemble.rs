@@ -10,7 +10,12 @@ use crate::{Kind, Kinds};
 impl fmt::Display for Program {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let pools = &self.code.pools;
-        let functions: BTreeSet<Label> = pools.calls.iter().map(|call| call.function).chain(self.code.entries.iter().copied()).collect();
+        let functions: BTreeSet<Label> = pools
+            .calls
+            .iter()
+            .map(|call| call.function)
+            .chain(self.code.entries.iter().copied())
+            .collect();
         for (at, &op) in self.code.ops.iter().enumerate() {
             if at > 0 && functions.contains(&Label(at as u32)) {
                 writeln!(f)?;
@@ -21,7 +26,11 @@ impl fmt::Display for Program {
                 Opcode::Jump | Opcode::FailMember => format!("to {}", op.label()),
                 _ => format!("else {}", op.label()),
             });
-            let parts: Vec<_> = [register, operand(op, pools), op.is_strict().then(|| "strict".into()), label].into_iter().flatten().collect();
+            let parts: Vec<_> =
+                [register, operand(op, pools), op.is_strict().then(|| "strict".into()), label]
+                    .into_iter()
+                    .flatten()
+                    .collect();
             writeln!(f, "{}", format!("{at:>4}  {} {}", shape.name, parts.join(", ")).trim_end())?;
             table(op, pools).iter().try_for_each(|row| writeln!(f, "          {row}"))?;
         }
@@ -44,7 +53,9 @@ fn operand(op: Op, pools: &Pools) -> Option<String> {
         Operand::ValueSet => printable(&pools.value_sets[index].to_string()),
         Operand::ValueTest => printable(&pools.value_tests[index].to_string()),
         Operand::Selection => printable(&pools.selections[index].selector.to_string()),
-        Operand::Needle => format!("{:?} into r{}", pools.needles[index].text, pools.needles[index].into.0),
+        Operand::Needle => {
+            format!("{:?} into r{}", pools.needles[index].text, pools.needles[index].into.0)
+        }
         Operand::MemberLoop => format!("into r{}", pools.member_loops[index].cursor.0),
         Operand::ElementLoop => {
             let each = pools.element_loops[index];
@@ -61,28 +72,49 @@ fn table(op: Op, pools: &Pools) -> Vec<String> {
         Opcode::SwitchKind => kind_rows(&pools.kind_tables[index].0),
         Opcode::SwitchText => {
             let keys = &pools.key_tables[index];
-            let rows = keys.entries().into_iter().map(|(key, case)| format!("{key:?}: {}", action(case)));
+            let rows =
+                keys.entries().into_iter().map(|(key, case)| format!("{key:?}: {}", action(case)));
             rows.chain([format!("other: {}", action(keys.otherwise()))]).collect()
         }
-        Opcode::Select => pools.selections[index].cases.iter().enumerate().map(|(n, case)| format!("{n}: to {case}")).collect(),
+        Opcode::Select => pools.selections[index]
+            .cases
+            .iter()
+            .enumerate()
+            .map(|(n, case)| format!("{n}: to {case}"))
+            .collect(),
         Opcode::Members => member_rows(&pools.member_loops[index]),
         _ => Vec::new(),
     }
 }
 
 fn kind_rows(labels: &[Label; 8]) -> Vec<String> {
-    let sharing = |label| Kind::ALL.into_iter().filter(move |&kind| labels[kind as usize] == label).map(Kinds::of);
-    let row = |label| format!("{}: to {label}", sharing(label).fold(Kinds::NONE, |kinds, kind| kinds | kind));
+    let sharing = |label| {
+        Kind::ALL.into_iter().filter(move |&kind| labels[kind as usize] == label).map(Kinds::of)
+    };
+    let row = |label| {
+        format!("{}: to {label}", sharing(label).fold(Kinds::NONE, |kinds, kind| kinds | kind))
+    };
     labels.iter().copied().collect::<BTreeSet<_>>().into_iter().map(row).collect()
 }
 
 fn member_rows(each: &MemberLoop) -> Vec<String> {
-    let row = |(key, case): (&str, Case)| format!("{key:?}{}: {}", if case.bit < each.required { " (required)" } else { "" }, action(case));
+    let row = |(key, case): (&str, Case)| {
+        format!(
+            "{key:?}{}: {}",
+            if case.bit < each.required { " (required)" } else { "" },
+            action(case)
+        )
+    };
     let end = match each.required {
         0 => format!("done: to {}", each.done),
         _ => format!("done: to {}, or with a key missing to {}", each.done, each.missing),
     };
-    each.keys.entries().into_iter().map(row).chain([format!("other: {}", action(each.keys.otherwise())), end]).collect()
+    each.keys
+        .entries()
+        .into_iter()
+        .map(row)
+        .chain([format!("other: {}", action(each.keys.otherwise())), end])
+        .collect()
 }
 
 fn action(case: Case) -> String {
@@ -95,5 +127,13 @@ fn action(case: Case) -> String {
 
 /// A schema's text must not drive the terminal that shows the listing.
 fn printable(text: &str) -> String {
-    text.chars().map(|character| if character.is_control() { character.escape_default().to_string() } else { character.into() }).collect()
+    text.chars()
+        .map(|character| {
+            if character.is_control() {
+                character.escape_default().to_string()
+            } else {
+                character.into()
+            }
+        })
+        .collect()
 }

@@ -63,7 +63,8 @@ impl KeyTable {
     pub fn new(cases: &[(&str, Case)], otherwise: Case) -> Self {
         let size = (2 * cases.len()).next_power_of_two().max(2);
         let shift = u64::BITS - size.trailing_zeros();
-        let digests: SmallVec<[u64; 32]> = cases.iter().map(|(key, _)| Key::new(key.as_bytes()).digest()).collect();
+        let digests: SmallVec<[u64; 32]> =
+            cases.iter().map(|(key, _)| Key::new(key.as_bytes()).digest()).collect();
         let empty = Slot { head: 0, tail: 0, len: Slot::EMPTY, start_and_more: 0, case: otherwise };
         let mut table = Self {
             slots: vec![empty; size].into(),
@@ -93,7 +94,13 @@ impl KeyTable {
                 self.slots[index].start_and_more |= 1;
                 index = (index + 1) & (self.slots.len() - 1);
             }
-            self.slots[index] = Slot { head: key.head, tail: key.tail, len: text.len() as u32, start_and_more: start << 1, case };
+            self.slots[index] = Slot {
+                head: key.head,
+                tail: key.tail,
+                len: text.len() as u32,
+                start_and_more: start << 1,
+                case,
+            };
             start += text.len() as u32;
         }
         true
@@ -121,7 +128,9 @@ impl KeyTable {
             // SAFETY: `shift` leaves as many bits as index the slots, and the mask below does the same.
             let slot = unsafe { self.slots.get_unchecked(index) };
             let len = key.bytes.len();
-            let ends = (slot.head ^ key.head) | (slot.tail ^ key.tail) | (u64::from(slot.len) ^ len as u64);
+            let ends = (slot.head ^ key.head)
+                | (slot.tail ^ key.tail)
+                | (u64::from(slot.len) ^ len as u64);
             if ends == 0 && (len <= Key::COVERED || key.has_middle_of(self.key_of(slot))) {
                 return Some(&slot.case);
             }
@@ -142,7 +151,10 @@ impl KeyTable {
     pub(super) fn entries(&self) -> Vec<(&str, Case)> {
         let mut slots: Vec<_> = self.slots.iter().filter(|slot| slot.len != Slot::EMPTY).collect();
         slots.sort_by_key(|slot| (slot.start_and_more >> 1, slot.len));
-        slots.into_iter().map(|slot| (str::from_utf8(self.key_of(slot)).unwrap_or_default(), slot.case)).collect()
+        slots
+            .into_iter()
+            .map(|slot| (str::from_utf8(self.key_of(slot)).unwrap_or_default(), slot.case))
+            .collect()
     }
 
     pub(super) fn otherwise(&self) -> Case {
@@ -172,13 +184,17 @@ fn best_multiplier(digests: &[u64], shift: u32) -> u64 {
     let tries = if digests.len() <= 64 { 24 } else { 2 };
     let mut taken: SmallVec<[u64; 4]> = smallvec![0; (u64::MAX >> shift) as usize / 64 + 1];
     let mut best = (usize::MAX, GOLDEN);
-    for multiplier in std::iter::successors(Some(GOLDEN), |last| Some(last.wrapping_mul(GOLDEN) ^ last >> 31 | 1)).take(tries) {
+    for multiplier in
+        std::iter::successors(Some(GOLDEN), |last| Some(last.wrapping_mul(GOLDEN) ^ last >> 31 | 1))
+            .take(tries)
+    {
         taken.fill(0);
         for digest in digests {
             let index = (digest.wrapping_mul(multiplier) >> shift) as usize;
             taken[index / 64] |= 1 << (index % 64);
         }
-        let collisions = digests.len() - taken.iter().map(|word| word.count_ones() as usize).sum::<usize>();
+        let collisions =
+            digests.len() - taken.iter().map(|word| word.count_ones() as usize).sum::<usize>();
         best = best.min((collisions, multiplier));
         if collisions == 0 {
             break;
@@ -192,11 +208,16 @@ mod tests {
     use super::*;
 
     fn table_of(keys: &[String]) -> KeyTable {
-        let cases: Vec<_> = keys.iter().zip(1..).map(|(key, n)| (key.as_str(), Label(n).into())).collect();
+        let cases: Vec<_> =
+            keys.iter().zip(1..).map(|(key, n)| (key.as_str(), Label(n).into())).collect();
         let table = KeyTable::new(&cases, Label(0).into());
         for (key, n) in keys.iter().zip(1..) {
             assert_eq!(table.case(Key::new(key.as_bytes())).target, Label(n), "{key}");
-            assert_eq!(table.case(Key::new(format!("{key}\0").as_bytes())).target, Label(0), "{key}");
+            assert_eq!(
+                table.case(Key::new(format!("{key}\0").as_bytes())).target,
+                Label(0),
+                "{key}"
+            );
         }
         table
     }
@@ -204,7 +225,10 @@ mod tests {
     #[test]
     fn finds_its_keys_and_no_others() {
         for count in [0, 1, 2, 7, 60, 3000] {
-            let keys: Vec<_> = (0..count).map(|n| format!("{}{n}", "key_".repeat(n % 9))).chain([String::new()]).collect();
+            let keys: Vec<_> = (0..count)
+                .map(|n| format!("{}{n}", "key_".repeat(n % 9)))
+                .chain([String::new()])
+                .collect();
             assert!(table_of(&keys).full_hash.is_none());
         }
     }

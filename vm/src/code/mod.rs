@@ -15,7 +15,9 @@ pub use key_table::{Case, KeyTable};
 pub(crate) use op::Op;
 pub use op::{Label, Opcode, Reg};
 use pools::Pools;
-pub use pools::{Bounds, Call, ElementLoop, KindTable, Measure, MemberLoop, Needle, Pooled, Selection};
+pub use pools::{
+    Bounds, Call, ElementLoop, KindTable, Measure, MemberLoop, Needle, Pooled, Selection,
+};
 pub use value_set::ValueSet;
 pub use verify::VerifyError;
 
@@ -45,7 +47,12 @@ impl Program {
         let mut functions: Vec<_> = code.pools.calls.iter().map(|call| call.function).collect();
         functions.sort_unstable();
         functions.dedup();
-        Ok(Self { code, id: NEXT_ID.fetch_add(1, Ordering::Relaxed), headroom, functions: functions.len() })
+        Ok(Self {
+            code,
+            id: NEXT_ID.fetch_add(1, Ordering::Relaxed),
+            headroom,
+            functions: functions.len(),
+        })
     }
 
     /// The work that a run on the tape of `value` may take, at `factor` times the usual allowance.

@@ -205,7 +205,8 @@ impl Op {
 
     /// Bits beyond an operand's width are dropped.
     pub(crate) fn new(opcode: Opcode, reg: Reg, operand: u32, label: Label, strict: bool) -> Self {
-        let high = (operand >> 16 & 0xff) | (label.0 & Self::MAX_LABEL) << 8 | u32::from(strict) << 31;
+        let high =
+            (operand >> 16 & 0xff) | (label.0 & Self::MAX_LABEL) << 8 | u32::from(strict) << 31;
         Self { opcode, reg, low: operand as u16, high }
     }
 

@@ -48,7 +48,10 @@ pools! {
 impl Pools {
     pub(super) fn labels_mut(&mut self) -> impl Iterator<Item = &mut Label> {
         let calls = self.calls.iter_mut().map(|call| &mut call.function);
-        let members = self.member_loops.iter_mut().flat_map(|each| each.keys.targets_mut().chain([&mut each.done, &mut each.missing]));
+        let members = self
+            .member_loops
+            .iter_mut()
+            .flat_map(|each| each.keys.targets_mut().chain([&mut each.done, &mut each.missing]));
         calls
             .chain(self.kind_tables.iter_mut().flat_map(|table| &mut table.0))
             .chain(self.selections.iter_mut().flat_map(|selection| &mut selection.cases))

@@ -34,21 +34,39 @@ struct Others {
 impl ValueSet {
     /// The set of the `singletons` among `null`, `false` and `true`, the distinct `strings`, and the
     /// numbers, arrays and objects in the JSON array `others`.
-    pub fn new(singletons: Kinds, strings: &[&str], others: Option<&str>) -> Result<Self, ScanError> {
+    pub fn new(
+        singletons: Kinds,
+        strings: &[&str],
+        others: Option<&str>,
+    ) -> Result<Self, ScanError> {
         let case = Label(0).into();
         Ok(Self {
             singletons: singletons & (Kinds::of(Kind::Null) | Kinds::BOOLEAN),
-            strings: KeyTable::new(&strings.iter().map(|&text| (text, case)).collect::<Vec<_>>(), case),
+            strings: KeyTable::new(
+                &strings.iter().map(|&text| (text, case)).collect::<Vec<_>>(),
+                case,
+            ),
             others: others.map(Others::new).transpose()?.map(Box::new),
         })
     }
 
     /// Whether the set has the number, array or object at `at`.
     #[inline(never)]
-    pub(crate) fn has_other<'t>(&self, tape: impl Tape<'t>, at: usize, comparer: &mut Comparer, cx: &mut Context<'_>) -> Result<bool, Stop> {
+    pub(crate) fn has_other<'t>(
+        &self,
+        tape: impl Tape<'t>,
+        at: usize,
+        comparer: &mut Comparer,
+        cx: &mut Context<'_>,
+    ) -> Result<bool, Stop> {
         let item = tape.item(at);
-        let Some(others) = self.others.as_deref().filter(|others| others.kinds.has(item.kind())) else { return Ok(false) };
-        if let Some(integer) = (item.kind() == Kind::Integer).then(|| item.number().short_integer()).flatten() {
+        let Some(others) = self.others.as_deref().filter(|others| others.kinds.has(item.kind()))
+        else {
+            return Ok(false);
+        };
+        if let Some(integer) =
+            (item.kind() == Kind::Integer).then(|| item.number().short_integer()).flatten()
+        {
             return Ok(others.integers.binary_search(&integer).is_ok());
         }
         let hash = comparer.hash(&others.hasher, tape, at, cx)?;
@@ -68,14 +86,20 @@ impl Others {
         scanner.scan(text.as_bytes(), usize::MAX)?;
         scanner.resolve_repeats();
         let values = scanner.root().elements();
-        let kind_of = |value: Value<'_>| if value.as_number().is_some() { Kinds::NUMBER } else { Kinds::of(value.kind()) };
+        let kind_of = |value: Value<'_>| {
+            if value.as_number().is_some() { Kinds::NUMBER } else { Kinds::of(value.kind()) }
+        };
         let kinds = values.clone().fold(Kinds::NONE, |kinds, value| kinds | kind_of(value));
-        let mut integers: Vec<i64> = values.clone().filter_map(|value| value.as_number()?.to_i128()?.try_into().ok()).collect();
+        let mut integers: Vec<i64> = values
+            .clone()
+            .filter_map(|value| value.as_number()?.to_i128()?.try_into().ok())
+            .collect();
         integers.sort_unstable();
 
         let (hasher, mut comparer) = (RandomState::default(), Comparer::default());
         let mut cx = Context { work: &mut Work::new(u64::MAX), distinct_keys: true };
-        let hash = |at: usize| Some((comparer.hash(&hasher, scanner.tape(), at, &mut cx).ok()?, at));
+        let hash =
+            |at: usize| Some((comparer.hash(&hasher, scanner.tape(), at, &mut cx).ok()?, at));
         let mut hashes: Vec<_> = values.map(Value::position).filter_map(hash).collect();
         hashes.sort_unstable();
         Ok(Self { scanner, text: text.into(), kinds, integers, hasher, hashes })
@@ -86,7 +110,11 @@ impl fmt::Display for ValueSet {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let singletons = self.singletons.iter().map(|kind| Kinds::of(kind).to_string());
         let strings = self.strings.entries().into_iter().map(|(text, _)| format!("{text:?}"));
-        let others = self.others.iter().filter_map(|others| others.text.strip_prefix('[')?.strip_suffix(']')).map(str::to_owned);
+        let others = self
+            .others
+            .iter()
+            .filter_map(|others| others.text.strip_prefix('[')?.strip_suffix(']'))
+            .map(str::to_owned);
         write!(f, "{{{}}}", singletons.chain(strings).chain(others).collect::<Vec<_>>().join(", "))
     }
 }

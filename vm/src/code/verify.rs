@@ -52,16 +52,34 @@ pub(super) fn verify(code: &mut Code) -> Result<usize, VerifyError> {
     }
     let is_outside = |label: Label| label.index() >= code.ops.len();
     let op_labels = code.ops.iter().filter(|op| op.has_label()).map(|op| op.label());
-    if code.pools.labels_mut().map(|label| *label).chain(op_labels).chain(code.entries.iter().copied()).any(is_outside) {
+    if code
+        .pools
+        .labels_mut()
+        .map(|label| *label)
+        .chain(op_labels)
+        .chain(code.entries.iter().copied())
+        .any(is_outside)
+    {
         return Err(VerifyError::BadLabel);
     }
-    if code.pools.member_loops.iter().any(|each| each.keys.cases().any(|case| case.bit > each.required)) {
+    if code
+        .pools
+        .member_loops
+        .iter()
+        .any(|each| each.keys.cases().any(|case| case.bit > each.required))
+    {
         return Err(VerifyError::BadBit);
     }
     let mut headroom = 1;
     for (at, &op) in code.ops.iter().enumerate() {
         let reach = reach(op, &code.pools).ok_or(VerifyError::BadIndex(at))?;
-        if op.has_label().then(|| op.label()).into_iter().chain(reach.first_target).any(|label| label.index() <= at) {
+        if op
+            .has_label()
+            .then(|| op.label())
+            .into_iter()
+            .chain(reach.first_target)
+            .any(|label| label.index() <= at)
+        {
             return Err(VerifyError::BackwardJump(at));
         }
         headroom = headroom.max(op.reg() + op.opcode().shape().registers).max(reach.registers);
@@ -86,7 +104,9 @@ fn reach(op: Op, pools: &Pools) -> Option<Reach> {
     let targets = |first_target: Option<Label>| Some(Reach { registers: 0, first_target });
     match op.opcode().shape().operand {
         Operand::None | Operand::Number | Operand::Kinds => Some(Reach::default()),
-        Operand::Registers(count) => u8::try_from(index).ok().and_then(|_| registers(index + count)),
+        Operand::Registers(count) => {
+            u8::try_from(index).ok().and_then(|_| registers(index + count))
+        }
         Operand::Call => plain(pools.calls.len()),
         Operand::Range => plain(pools.ranges.len()),
         Operand::Divisor => plain(pools.divisors.len()),
@@ -96,12 +116,16 @@ fn reach(op: Op, pools: &Pools) -> Option<Reach> {
         Operand::ValueTest => plain(pools.value_tests.len()),
         Operand::KindTable => targets(pools.kind_tables.get(index)?.0.into_iter().min()),
         Operand::Selection => targets(pools.selections.get(index)?.cases.iter().copied().min()),
-        Operand::KeyTable => targets(pools.key_tables.get(index)?.cases().map(|case| case.target).min()),
+        Operand::KeyTable => {
+            targets(pools.key_tables.get(index)?.cases().map(|case| case.target).min())
+        }
         Operand::Needle => registers(usize::from(pools.needles.get(index)?.into.0) + 1),
         Operand::MemberLoop => {
             let each = pools.member_loops.get(index)?;
             registers(usize::from(each.cursor.0) + MemberLoop::registers(each.required))
         }
-        Operand::ElementLoop => registers(usize::from(pools.element_loops.get(index)?.cursor.0) + 3),
+        Operand::ElementLoop => {
+            registers(usize::from(pools.element_loops.get(index)?.cursor.0) + 3)
+        }
     }
 }

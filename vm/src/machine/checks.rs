@@ -24,13 +24,21 @@ pub(super) fn utf16_units(text: &str) -> usize {
 }
 
 #[inline(never)]
-pub(super) fn in_range(range: &NumberRange, number: Number<'_>, work: &mut Work) -> Result<bool, Stop> {
+pub(super) fn in_range(
+    range: &NumberRange,
+    number: Number<'_>,
+    work: &mut Work,
+) -> Result<bool, Stop> {
     work.spend(8 + number.size() + range.size())?;
     Ok(range.contains(number))
 }
 
 #[inline(never)]
-pub(super) fn is_multiple(divisor: &Divisor, number: Number<'_>, work: &mut Work) -> Result<bool, Stop> {
+pub(super) fn is_multiple(
+    divisor: &Divisor,
+    number: Number<'_>,
+    work: &mut Work,
+) -> Result<bool, Stop> {
     if let Some(divides) = divisor.quickly_divides(number) {
         return Ok(divides);
     }
@@ -45,9 +53,15 @@ pub(super) fn is_whole(number: Number<'_>, work: &mut Work) -> Result<bool, Stop
 }
 
 #[inline(never)]
-pub(super) fn is_filled<'t>(item: impl Item<'t>, buffer: &mut String, work: &mut Work) -> Result<bool, Stop> {
+pub(super) fn is_filled<'t>(
+    item: impl Item<'t>,
+    buffer: &mut String,
+    work: &mut Work,
+) -> Result<bool, Stop> {
     // ECMAScript's white space and line terminators: Unicode's, but with U+FEFF and without U+0085.
-    let is_blank = |character: char| character == '\u{feff}' || (character.is_whitespace() && character != '\u{85}');
+    let is_blank = |character: char| {
+        character == '\u{feff}' || (character.is_whitespace() && character != '\u{85}')
+    };
     work.spend(item.raw().len() / 8)?;
     Ok(match item.kind() {
         Kind::False => false,
@@ -66,11 +80,18 @@ pub(super) fn count_up_to(children: impl Iterator, nested: usize, bounds: Bounds
 
 /// Whether the count of distinct keys of the object at `at` is within `bounds`.
 #[inline(never)]
-pub(super) fn member_count_within<'t>(tape: impl Tape<'t>, at: usize, bounds: Bounds, repeats: &mut RepeatFinder, cx: &mut Context<'_>) -> Result<bool, Stop> {
+pub(super) fn member_count_within<'t>(
+    tape: impl Tape<'t>,
+    at: usize,
+    bounds: Bounds,
+    repeats: &mut RepeatFinder,
+    cx: &mut Context<'_>,
+) -> Result<bool, Stop> {
     let count = count_up_to(tape.keys(at), tape.item(at).nested() / 2, bounds);
     cx.work.spend(count)?;
     // Repeats lower the count, but not to zero.
-    let repeats_matter = count as u64 >= bounds.min && (bounds.min > 1 || count as u64 > bounds.max);
+    let repeats_matter =
+        count as u64 >= bounds.min && (bounds.min > 1 || count as u64 > bounds.max);
     if repeats_matter && !cx.distinct_keys {
         cx.work.spend(tape.keys(at).map(|key| 2 + tape.item(key).raw().len() / 8).sum())?;
         if repeats.has_repeats(tape, at) {
@@ -82,7 +103,13 @@ pub(super) fn member_count_within<'t>(tape: impl Tape<'t>, at: usize, bounds: Bo
 
 /// The position at which the last `count` of the elements from `next` to `end` start.
 #[inline(never)]
-pub(super) fn start_of_last<'t>(tape: impl Tape<'t>, next: usize, end: usize, count: usize, work: &mut Work) -> Result<usize, Stop> {
+pub(super) fn start_of_last<'t>(
+    tape: impl Tape<'t>,
+    next: usize,
+    end: usize,
+    count: usize,
+    work: &mut Work,
+) -> Result<usize, Stop> {
     let mut elements = tape.values_in(next..end);
     let total = elements.clone().count();
     work.spend(total)?;

@@ -82,7 +82,12 @@ impl Machine {
     ///
     /// The first attempt ignores repeated keys until one matters, and only then are they resolved.
     #[inline]
-    pub fn verdict(&mut self, program: &Program, scanner: &mut Scanner, work_factor: u32) -> Result<bool, Halt> {
+    pub fn verdict(
+        &mut self,
+        program: &Program,
+        scanner: &mut Scanner,
+        work_factor: u32,
+    ) -> Result<bool, Halt> {
         let tape = scanner.tape();
         let work = program.allowance_for(tape.len(), tape.text_len(), work_factor);
         match self.attempt(program, tape, work) {
@@ -92,25 +97,50 @@ impl Machine {
     }
 
     #[inline(never)]
-    fn verdict_without_repeats(&mut self, program: &Program, scanner: &mut Scanner, work_factor: u32, attempt: Option<Result<bool, Stop>>) -> Result<bool, Halt> {
+    fn verdict_without_repeats(
+        &mut self,
+        program: &Program,
+        scanner: &mut Scanner,
+        work_factor: u32,
+        attempt: Option<Result<bool, Stop>>,
+    ) -> Result<bool, Halt> {
         match (scanner.resolve_repeats(), attempt) {
             (false, Some(Err(Stop::Halt(halt)))) => Err(halt),
-            _ => self.run(program, 0, scanner.root(), &mut program.allowance(scanner.root(), work_factor)),
+            _ => self.run(
+                program,
+                0,
+                scanner.root(),
+                &mut program.allowance(scanner.root(), work_factor),
+            ),
         }
     }
 
     /// As [`Machine::verdict`], on simd-json's tape.
     #[inline]
-    pub fn verdict_on_nodes(&mut self, program: &Program, nodes: &[Node<'_>], work_factor: u32) -> Result<bool, Halt> {
+    pub fn verdict_on_nodes(
+        &mut self,
+        program: &Program,
+        nodes: &[Node<'_>],
+        work_factor: u32,
+    ) -> Result<bool, Halt> {
         // Adding up the lengths of the strings would cost a pass, so the first attempt goes without them.
-        match self.attempt(program, NodeTape(nodes), program.allowance_for(nodes.len(), 0, work_factor)) {
+        match self.attempt(
+            program,
+            NodeTape(nodes),
+            program.allowance_for(nodes.len(), 0, work_factor),
+        ) {
             Some(Ok(verdict)) => Ok(verdict),
             _ => self.verdict_on_distinct_nodes(program, nodes, work_factor),
         }
     }
 
     #[inline(never)]
-    fn verdict_on_distinct_nodes(&mut self, program: &Program, nodes: &[Node<'_>], work_factor: u32) -> Result<bool, Halt> {
+    fn verdict_on_distinct_nodes(
+        &mut self,
+        program: &Program,
+        nodes: &[Node<'_>],
+        work_factor: u32,
+    ) -> Result<bool, Halt> {
         let nodes = self.repeats().resolve_nodes(nodes);
         let root = Value::from_nodes(&nodes);
         self.run(program, 0, root, &mut program.allowance(root, work_factor))
@@ -118,12 +148,18 @@ impl Machine {
 
     /// A run on a tape that may have repeated keys, unless the program cannot do with that.
     #[inline(always)]
-    fn attempt<'t, T: Entered<'t>>(&mut self, program: &Program, tape: T, mut work: Work) -> Option<Result<bool, Stop>> {
+    fn attempt<'t, T: Entered<'t>>(
+        &mut self,
+        program: &Program,
+        tape: T,
+        mut work: Work,
+    ) -> Option<Result<bool, Stop>> {
         if program.calls_host() {
             return None;
         }
         let place = self.start(program, 0, 0);
-        let mut task = Task { program, tape, work: &mut work, distinct_keys: false, observer: None };
+        let mut task =
+            Task { program, tape, work: &mut work, distinct_keys: false, observer: None };
         // SAFETY: `start` has reset the stack for this program, and gave its entry point.
         Some(unsafe { T::run(self, &mut task, place) })
     }
@@ -133,14 +169,27 @@ impl Machine {
     /// # Panics
     ///
     /// If the program has no such entry point.
-    pub fn run(&mut self, program: &Program, entry: usize, value: Value<'_>, work: &mut Work) -> Result<bool, Halt> {
+    pub fn run(
+        &mut self,
+        program: &Program,
+        entry: usize,
+        value: Value<'_>,
+        work: &mut Work,
+    ) -> Result<bool, Halt> {
         let place = self.start(program, entry, value.position());
         // SAFETY: `start` has reset the stack for this program, and gave its entry point.
         unsafe { self.run_from(place, program, value, work, None) }
     }
 
     /// As [`Machine::run`], with `observer` answering the probes.
-    pub fn observe<'t>(&mut self, program: &Program, entry: usize, value: Value<'t>, work: &mut Work, observer: &mut dyn Observer<'t>) -> Result<bool, Halt> {
+    pub fn observe<'t>(
+        &mut self,
+        program: &Program,
+        entry: usize,
+        value: Value<'t>,
+        work: &mut Work,
+        observer: &mut dyn Observer<'t>,
+    ) -> Result<bool, Halt> {
         let place = self.start(program, entry, value.position());
         // SAFETY: `start` has reset the stack for this program, and gave its entry point.
         unsafe { self.run_from(place, program, value, work, Some(observer)) }
@@ -151,8 +200,19 @@ impl Machine {
     /// # Panics
     ///
     /// Unless the machine's last run was of `program`, and paused.
-    pub fn resume<'t>(&mut self, program: &Program, passed: bool, value: Value<'t>, work: &mut Work, observer: &mut dyn Observer<'t>) -> Result<bool, Halt> {
-        let places = self.paused.take().filter(|_| self.program == program.id()).expect("a paused run of this program");
+    pub fn resume<'t>(
+        &mut self,
+        program: &Program,
+        passed: bool,
+        value: Value<'t>,
+        work: &mut Work,
+        observer: &mut dyn Observer<'t>,
+    ) -> Result<bool, Halt> {
+        let places = self
+            .paused
+            .take()
+            .filter(|_| self.program == program.id())
+            .expect("a paused run of this program");
         // SAFETY: this program paused there, and only `start`, which clears `paused`, has changed the stack since.
         unsafe { self.run_from(places[usize::from(passed)], program, value, work, Some(observer)) }
     }
@@ -188,12 +248,27 @@ impl Machine {
     /// # Safety
     ///
     /// See [`run::run`].
-    unsafe fn run_from<'r, 't>(&mut self, place: Place, program: &'r Program, value: Value<'t>, work: &'r mut Work, observer: Option<&'r mut dyn Observer<'t>>) -> Result<bool, Halt> {
+    unsafe fn run_from<'r, 't>(
+        &mut self,
+        place: Place,
+        program: &'r Program,
+        value: Value<'t>,
+        work: &'r mut Work,
+        observer: Option<&'r mut dyn Observer<'t>>,
+    ) -> Result<bool, Halt> {
         // SAFETY: the caller's promise.
         let outcome = unsafe {
             match value.tape {
-                AnyTape::Text(tape) => Entered::run(self, &mut Task { program, tape, work, distinct_keys: true, observer }, place),
-                AnyTape::Nodes(tape) => Entered::run(self, &mut Task { program, tape, work, distinct_keys: true, observer }, place),
+                AnyTape::Text(tape) => Entered::run(
+                    self,
+                    &mut Task { program, tape, work, distinct_keys: true, observer },
+                    place,
+                ),
+                AnyTape::Nodes(tape) => Entered::run(
+                    self,
+                    &mut Task { program, tape, work, distinct_keys: true, observer },
+                    place,
+                ),
             }
         };
         outcome.map_err(|stop| match stop {
@@ -208,7 +283,11 @@ trait Entered<'t>: Tape<'t> {
     /// # Safety
     ///
     /// See [`run::run`].
-    unsafe fn run(machine: &mut Machine, task: &mut Task<'_, 't, Self>, place: Place) -> Result<bool, Stop>;
+    unsafe fn run(
+        machine: &mut Machine,
+        task: &mut Task<'_, 't, Self>,
+        place: Place,
+    ) -> Result<bool, Stop>;
 }
 
 macro_rules! entered {

@@ -37,10 +37,23 @@ pub(super) struct Task<'r, 't, T> {
 /// `place` is an entry point of the task's program, with a stack that was just reset for it, or it follows
 /// the probe at which a run of that program paused, with the stack as it was left.
 #[inline(always)]
-pub(super) unsafe fn run<'t, T: Tape<'t>>(machine: &mut Machine, task: &mut Task<'_, 't, T>, place: Place) -> Result<bool, Stop> {
+pub(super) unsafe fn run<'t, T: Tape<'t>>(
+    machine: &mut Machine,
+    task: &mut Task<'_, 't, T>,
+    place: Place,
+) -> Result<bool, Stop> {
     let code = task.program.code();
     let window = machine.stack.window(place.base);
-    let mut run = Run { code, tape: task.tape, pc: place.pc, base: place.base, window, work: *task.work, machine, task };
+    let mut run = Run {
+        code,
+        tape: task.tape,
+        pc: place.pc,
+        base: place.base,
+        window,
+        work: *task.work,
+        machine,
+        task,
+    };
     let outcome = run.dispatch();
     *run.task.work = run.work;
     outcome
@@ -91,7 +104,9 @@ impl<'r, 't, T: Tape<'t>> Run<'_, 'r, 't, T> {
 
                 Opcode::Kind => test!(kinds(op).has(self.item(op).kind())),
                 Opcode::KindOrWhole => test!(self.is_kind_or_whole(op)?),
-                Opcode::SwitchKind => self.goto(constant(&pools.kind_tables, op).0[self.item(op).kind() as usize]),
+                Opcode::SwitchKind => {
+                    self.goto(constant(&pools.kind_tables, op).0[self.item(op).kind() as usize])
+                }
                 Opcode::Enum => test!(self.is_in_set(op)?),
                 Opcode::Filled => test!(self.is_filled(op)?),
 
@@ -100,20 +115,30 @@ impl<'r, 't, T: Tape<'t>> Run<'_, 'r, 't, T> {
                     self.lend(|_, cx| checks::is_multiple(constant(&pools.divisors, op), item.number(), cx.work))?
                 }),
 
-                Opcode::Length => test!(item in Kinds::STRING => self.length_within(op, item, checks::code_points)),
-                Opcode::Utf16Length => test!(item in Kinds::STRING => self.length_within(op, item, checks::utf16_units)),
+                Opcode::Length => {
+                    test!(item in Kinds::STRING => self.length_within(op, item, checks::code_points))
+                }
+                Opcode::Utf16Length => {
+                    test!(item in Kinds::STRING => self.length_within(op, item, checks::utf16_units))
+                }
                 Opcode::Text => test!(item in Kinds::STRING => self.passes_text_test(op, item)?),
                 Opcode::SwitchText => self.switch_text(op),
 
-                Opcode::MemberCount => test!(item in Kinds::OBJECT => self.member_count_within(op)?),
+                Opcode::MemberCount => {
+                    test!(item in Kinds::OBJECT => self.member_count_within(op)?)
+                }
                 Opcode::Find => test!(self.find(op)),
                 Opcode::Members => self.start_members(op)?,
                 Opcode::NextMember => self.resume_members(constant(&pools.member_loops, op))?,
                 Opcode::KeyOf => self.set(op.operand(), self.get(op.reg()).saturating_sub(1)),
                 Opcode::FailMember => self.fail_member(op)?,
 
-                Opcode::ElementCount => test!(item in Kinds::ARRAY => self.element_count_within(op, item)),
-                Opcode::Unique => test!(item in Kinds::ARRAY => item.nested() < 2 || self.is_unique(op)?),
+                Opcode::ElementCount => {
+                    test!(item in Kinds::ARRAY => self.element_count_within(op, item))
+                }
+                Opcode::Unique => {
+                    test!(item in Kinds::ARRAY => item.nested() < 2 || self.is_unique(op)?)
+                }
                 Opcode::Elements => self.start_elements(op)?,
                 Opcode::NextElement => self.resume_elements(constant(&pools.element_loops, op))?,
                 Opcode::Open => test!(self.open(op, Kind::Array, op.operand()).is_some()),
@@ -178,7 +203,10 @@ impl<'r, 't, T: Tape<'t>> Run<'_, 'r, 't, T> {
     #[inline(always)]
     fn lend<R>(&mut self, slow: impl FnOnce(&mut Machine, &mut Context<'_>) -> R) -> R {
         let mut work = self.work;
-        let result = slow(self.machine, &mut Context { work: &mut work, distinct_keys: self.task.distinct_keys });
+        let result = slow(
+            self.machine,
+            &mut Context { work: &mut work, distinct_keys: self.task.distinct_keys },
+        );
         self.work = work;
         result
     }
@@ -198,7 +226,9 @@ impl<'r, 't, T: Tape<'t>> Run<'_, 'r, 't, T> {
     #[inline(always)]
     fn is_kind_or_whole(&mut self, op: Op) -> Result<bool, Stop> {
         let item = self.item(op);
-        Ok(kinds(op).has(item.kind()) || (item.kind() == Kind::Decimal && self.lend(|_, cx| checks::is_whole(item.number(), cx.work))?))
+        Ok(kinds(op).has(item.kind())
+            || (item.kind() == Kind::Decimal
+                && self.lend(|_, cx| checks::is_whole(item.number(), cx.work))?))
     }
 
     #[inline(always)]
@@ -208,7 +238,8 @@ impl<'r, 't, T: Tape<'t>> Run<'_, 'r, 't, T> {
             return Ok(self.with_key(item, |key| set.strings.get(key).is_some()));
         }
         let (tape, at) = (self.tape, self.get(op.reg()));
-        Ok(set.singletons.has(item.kind()) || self.lend(|machine, cx| set.has_other(tape, at, &mut machine.comparer, cx))?)
+        Ok(set.singletons.has(item.kind())
+            || self.lend(|machine, cx| set.has_other(tape, at, &mut machine.comparer, cx))?)
     }
 
     #[inline(always)]
@@ -242,7 +273,13 @@ impl<'r, 't, T: Tape<'t>> Run<'_, 'r, 't, T> {
         let test = constant(&self.code.pools.text_tests, op);
         self.work.owe(4 + item.raw().len() / 8);
         self.work.check()?;
-        Ok(self.lend(|machine, cx| test.test(item.text(&mut machine.text), &mut machine.caches.text_tests[op.operand()], cx.work))?)
+        Ok(self.lend(|machine, cx| {
+            test.test(
+                item.text(&mut machine.text),
+                &mut machine.caches.text_tests[op.operand()],
+                cx.work,
+            )
+        })?)
     }
 
     /// Looks a string value up by its decoded text.
@@ -260,7 +297,11 @@ impl<'r, 't, T: Tape<'t>> Run<'_, 'r, 't, T> {
     #[inline(always)]
     fn switch_text(&mut self, op: Op) {
         let (table, item) = (constant(&self.code.pools.key_tables, op), self.item(op));
-        let target = if item.kind() == Kind::String { self.with_key(item, |key| table.case(key).target) } else { op.label() };
+        let target = if item.kind() == Kind::String {
+            self.with_key(item, |key| table.case(key).target)
+        } else {
+            op.label()
+        };
         self.goto(target);
     }
 
@@ -285,8 +326,11 @@ impl<'r, 't, T: Tape<'t>> Run<'_, 'r, 't, T> {
 
     #[inline(always)]
     fn member_count_within(&mut self, op: Op) -> Result<bool, Stop> {
-        let (tape, at, bounds) = (self.tape, self.get(op.reg()), *constant(&self.code.pools.bounds, op));
-        self.lend(|machine, cx| checks::member_count_within(tape, at, bounds, &mut machine.comparer.repeats, cx))
+        let (tape, at, bounds) =
+            (self.tape, self.get(op.reg()), *constant(&self.code.pools.bounds, op));
+        self.lend(|machine, cx| {
+            checks::member_count_within(tape, at, bounds, &mut machine.comparer.repeats, cx)
+        })
     }
 
     /// Looks at every key, since the last match counts.
@@ -380,7 +424,8 @@ impl<'r, 't, T: Tape<'t>> Run<'_, 'r, 't, T> {
     #[inline(always)]
     fn element_count_within(&mut self, op: Op, item: T::Item) -> bool {
         let bounds = *constant(&self.code.pools.bounds, op);
-        let count = checks::count_up_to(self.tape.children(self.get(op.reg())), item.nested(), bounds);
+        let count =
+            checks::count_up_to(self.tape.children(self.get(op.reg())), item.nested(), bounds);
         self.work.owe(count);
         bounds.contain(count)
     }
@@ -440,7 +485,8 @@ impl<'r, 't, T: Tape<'t>> Run<'_, 'r, 't, T> {
     #[inline(always)]
     fn hide(&mut self, op: Op) -> Result<(), Stop> {
         let (tape, (next, end)) = (self.tape, self.cursor(op.reg()));
-        let start = self.lend(|_, cx| checks::start_of_last(tape, next, end, op.operand(), cx.work))?;
+        let start =
+            self.lend(|_, cx| checks::start_of_last(tape, next, end, op.operand(), cx.work))?;
         self.set(op.reg() + EXTRA, end);
         self.set(op.reg() + END, start);
         Ok(())
@@ -452,7 +498,11 @@ impl<'r, 't, T: Tape<'t>> Run<'_, 'r, 't, T> {
     fn mark(&mut self, op: Op) -> Result<(), Stop> {
         let at = self.get(op.reg()) as u32;
         self.machine.marks.push(at);
-        if self.machine.marks.len() > self.most_words() { Err(Halt::OutOfWork.into()) } else { Ok(()) }
+        if self.machine.marks.len() > self.most_words() {
+            Err(Halt::OutOfWork.into())
+        } else {
+            Ok(())
+        }
     }
 
     #[inline(always)]
@@ -481,14 +531,20 @@ impl<'r, 't, T: Tape<'t>> Run<'_, 'r, 't, T> {
     #[inline(always)]
     fn passes_value_test(&mut self, op: Op) -> Result<bool, Stop> {
         let (test, value) = (constant(&self.code.pools.value_tests, op), self.value(op));
-        Ok(self.lend(|machine, cx| test.test(value, &mut machine.caches.value_tests[op.operand()], cx.work))?)
+        Ok(self.lend(|machine, cx| {
+            test.test(value, &mut machine.caches.value_tests[op.operand()], cx.work)
+        })?)
     }
 
     #[inline(always)]
     fn select(&mut self, op: Op) -> Result<(), Stop> {
         let (selection, value) = (constant(&self.code.pools.selections, op), self.value(op));
-        let index = self.lend(|machine, cx| selection.selector.select(value, &mut machine.caches.selectors[op.operand()], cx.work))?;
-        self.goto(index.and_then(|index| selection.cases.get(index).copied()).unwrap_or(op.label()));
+        let index = self.lend(|machine, cx| {
+            selection.selector.select(value, &mut machine.caches.selectors[op.operand()], cx.work)
+        })?;
+        self.goto(
+            index.and_then(|index| selection.cases.get(index).copied()).unwrap_or(op.label()),
+        );
         Ok(())
     }
 

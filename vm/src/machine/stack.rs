@@ -1,7 +1,5 @@
 //! The call stack: registers and return addresses.
 
-
-
 use super::Halt;
 use crate::Program;
 
@@ -30,13 +28,19 @@ impl Stack {
         self.next_look = program.functions() + 32;
         if self.registers.len() < program.headroom() {
             self.registers.resize(program.headroom(), 0);
-}
-self.registers[0] = value;
+        }
+        self.registers[0] = value;
     }
 
     /// Pushes `frame`, and makes room for a function whose registers start at `base`.
     #[inline(always)]
-    pub(super) fn push(&mut self, frame: Frame, base: usize, program: &Program, most_words: usize) -> Result<(), Halt> {
+    pub(super) fn push(
+        &mut self,
+        frame: Frame,
+        base: usize,
+        program: &Program,
+        most_words: usize,
+    ) -> Result<(), Halt> {
         self.frames.push(frame);
         if self.frames.len() >= self.next_look || base + program.headroom() > self.registers.len() {
             return self.deepen(base, program, most_words);
@@ -49,7 +53,12 @@ self.registers[0] = value;
     fn deepen(&mut self, base: usize, program: &Program, most_words: usize) -> Result<(), Halt> {
         if self.frames.len() >= self.next_look {
             // More calls in a row on one value than there are functions: one of them has called itself.
-            let mut values = self.frames.iter().rev().take(program.functions() + 2).map(|frame| self.registers[frame.base as usize]);
+            let mut values = self
+                .frames
+                .iter()
+                .rev()
+                .take(program.functions() + 2)
+                .map(|frame| self.registers[frame.base as usize]);
             let innermost = values.next();
             if values.all(|value| Some(value) == innermost) {
                 return Err(Halt::Cycle);
@@ -71,7 +80,6 @@ self.registers[0] = value;
             first: self.registers.as_mut_ptr().wrapping_add(base),
             #[cfg(debug_assertions)]
             len: self.registers.len() - base,
-            
         }
     }
 }
@@ -82,7 +90,6 @@ pub(super) struct Window {
     first: *mut u32,
     #[cfg(debug_assertions)]
     len: usize,
-    
 }
 
 impl Window {

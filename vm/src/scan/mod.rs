@@ -101,7 +101,8 @@ impl Scanner {
         self.repeats = finder;
         if !repeats.is_empty() {
             // Counts only shrink, so each token stays within the text.
-            self.tokens = RepeatFinder::without(self.tape(), &self.tokens, &repeats, Token::with_len);
+            self.tokens =
+                RepeatFinder::without(self.tape(), &self.tokens, &repeats, Token::with_len);
         }
         !repeats.is_empty()
     }

@@ -37,14 +37,23 @@ impl RepeatFinder {
     /// simd-json's tape without the members that later ones replace.
     pub fn resolve_nodes<'n, 't>(&mut self, nodes: &'n [Node<'t>]) -> Cow<'n, [Node<'t>]> {
         let repeats = self.repeats(NodeTape(nodes));
-        // The machine goes by `count` alone, so `len` is left as it was.
+        if repeats.is_empty() {
+            return nodes.into();
+        }
         let resized = |node, count| match node {
             Node::Object { len, .. } => Node::Object { len, count },
             Node::Array { len, .. } => Node::Array { len, count },
             scalar => scalar,
         };
-        if repeats.is_empty() { nodes.into() } else { Self::without(NodeTape(nodes), nodes, &repeats, resized).into() }
+        let mut nodes = Self::without(NodeTape(nodes), nodes, &repeats, resized);
+        for at in 0..nodes.len() {
+            if let Node::Object { count, .. } = nodes[at] {
+                nodes[at] = Node::Object { len: NodeTape(&nodes).keys(at).count(), count };
+            }
+        }
+        nodes.into()
     }
+
     /// Whether the object at `at` has a key twice.
     pub(crate) fn has_repeats<'t>(&mut self, tape: impl Tape<'t>, at: usize) -> bool {
         let mut found = false;
