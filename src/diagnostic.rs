@@ -115,6 +115,11 @@ impl SourceLocation {
         &self.source.uri
     }
 
+    /// Sorts locations by document, then by position.
+    pub(crate) fn order(&self) -> (&str, usize) {
+        (self.file(), self.span().start)
+    }
+
     /// The document's path as it was given, or its URI if it is no file.
     pub fn file(&self) -> &str {
         &self.source.name

@@ -21,7 +21,10 @@ mod validator;
 mod wording;
 
 pub use diagnostic::{SchemaError, SchemaErrorKind, SourceLocation, Warning};
-pub use explain::{Annotation, Annotations, Output, OutputFormat, ErrorKind, Malformation, Rejection, Status, Unit, ValidationError};
+pub use explain::{
+    Annotation, Annotations, ErrorKind, Malformation, Output, OutputFormat, Rejection, Status,
+    Unit, ValidationError,
+};
 pub use host::{ValueRef, ValueType};
 pub use limits::{Limit, Limits};
 pub use notation::{Direction, Draft, JtdIndicator, Notation, UnknownName};

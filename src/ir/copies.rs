@@ -57,6 +57,12 @@ impl<'a> Node<'a> {
     pub(crate) fn children(&self) -> impl Iterator<Item = NodeId> + use<'a> {
         self.checks().flat_map(|check| check.in_place().into_iter().chain(check.nested()))
     }
+
+    /// The nodes that it is made of: the targets of its references and the parts of its `AllOf`.
+    pub(crate) fn parts(&self) -> impl Iterator<Item = NodeId> + use<'a> {
+        let joins = |check: &&Check<'_>| matches!(check, Check::Ref(_) | Check::AllOf(_));
+        self.checks().filter(joins).flat_map(Check::in_place)
+    }
 }
 
 impl<'a> Check<'a> {

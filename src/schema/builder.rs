@@ -40,6 +40,8 @@ pub(crate) struct Options {
     pub(crate) access: Access,
     /// Whether the root is a file, whose notation may be detected.
     pub(crate) from_file: bool,
+    /// Whether this compiles a custom meta-schema for another schema, which sees to the meta-schemas above.
+    pub(crate) is_meta_schema: bool,
 
     pub(crate) extensions: Extensions,
     pub(crate) values_in_messages: bool,

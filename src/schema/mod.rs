@@ -105,7 +105,7 @@ impl Schema {
     }
 
     /// Lowers and compiles the root document, which `start` gives to the loader.
-    fn build(
+    pub(crate) fn build(
         options: Options,
         start: impl FnOnce(&mut Loader<'_>) -> Result<(), Fault>,
     ) -> Result<Self, SchemaError> {

@@ -65,6 +65,13 @@ impl<'o> Loader<'o> {
         self.add_supplied()
     }
 
+    /// Takes over the documents that `other` has read, with the same ids.
+    pub(crate) fn start_like(&mut self, other: &Loader<'_>) {
+        (self.sources, self.by_uri) = (other.sources.clone(), other.by_uri.clone());
+        (self.supplied, self.root_path) = (other.supplied.clone(), other.root_path.clone());
+        self.size = other.size;
+    }
+
     /// The documents that the caller supplied beside the root.
     pub(crate) fn supplied(&self) -> &[SourceId] {
         &self.supplied

@@ -2,6 +2,7 @@
 
 use super::Reader;
 use super::assertion::expect_some;
+use super::dialect::Flavor;
 use super::keyword::Keyword;
 use super::object::{Entry, Object, within};
 use crate::Draft;
@@ -53,10 +54,10 @@ impl<'a> Reader<'_, 'a, '_> {
     pub(super) fn conditional(&mut self, object: &mut Object<'a>) -> Result<(), Fault> {
         let branches = [object.get("then"), object.get("else")];
         let Some(entry) = object.get("if") else {
-            branches
-                .into_iter()
-                .flatten()
-                .for_each(|branch| self.leave_unused(object, branch.value));
+            for branch in branches.into_iter().flatten() {
+                self.leave_unused(object, branch.value);
+                self.lint_alone(object, branch.name, "\"if\"");
+            }
             return Ok(());
         };
         let condition = self.subschema(object, entry);
@@ -107,6 +108,11 @@ impl<'a> Reader<'_, 'a, '_> {
             None => {
                 let schemas = additional.filter(|entry| entry.value.as_bool().is_none());
                 schemas.into_iter().for_each(|entry| self.leave_unused(object, entry.value));
+                if items.is_none()
+                    && additional.is_some_and(|entry| entry.value.as_bool() != Some(true))
+                {
+                    self.lint_alone(object, "additionalItems", "an array of \"items\"");
+                }
                 (object.get("prefixItems"), items)
             }
         };
@@ -133,6 +139,18 @@ impl<'a> Reader<'_, 'a, '_> {
         };
         object.add(Check::Contains(contains), entry);
         Ok(())
+    }
+
+    /// `minContains` or `maxContains`, which [`Reader::contains`] applies.
+    pub(super) fn contains_count(
+        &mut self,
+        object: &Object<'a>,
+        entry: Entry<'a>,
+    ) -> Result<(), Fault> {
+        if object.raw("contains").is_none() {
+            self.lint_alone(object, entry.name, "\"contains\"");
+        }
+        entry.value.expect_count().map(drop)
     }
 
     /// `dependentRequired`, `dependentSchemas`, and `dependencies`, which has the forms of both.
@@ -162,7 +180,10 @@ impl<'a> Reader<'_, 'a, '_> {
     }
 
     fn subschemas(&mut self, object: &Object<'a>, entry: Entry<'a>) -> Result<&'a [NodeId], Fault> {
-        expect_some(entry.value).map_err(|fault| within(entry, fault))?;
+        // TypeBox writes the empty tuple and the empty union so.
+        if object.dialect.flavor != Flavor::TypeBox || entry.value.as_array().is_none() {
+            expect_some(entry.value).map_err(|fault| within(entry, fault))?;
+        }
         let nodes =
             entry.value.elements().map(|value| self.subschema(object, Entry { value, ..entry }));
         let nodes: smallvec::SmallVec<[_; 16]> = nodes.collect();

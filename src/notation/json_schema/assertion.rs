@@ -9,6 +9,7 @@ use super::Reader;
 use super::dialect::{Dialect, Flavor};
 use super::object::{Entry, Object};
 use super::reference::suggestion;
+use super::typebox::typebox_type;
 use crate::Draft;
 use crate::diagnostic::Fault;
 use crate::ir::{Check, Measure, Side, Test, Types};
@@ -29,6 +30,8 @@ impl<'a> Object<'a> {
             }
             None => named_type(value, self.dialect)?,
         };
+        let types =
+            if self.dialect.is_openapi_3_0() { self.with_nullable(types, value)? } else { types };
         self.add(Test::Type(types), entry);
         Ok(())
     }
@@ -154,11 +157,15 @@ fn named_type(value: Located<'_>, dialect: Dialect) -> Result<Types, Fault> {
         fault.message += &suggestion((value.type_name() == "null").then_some("null"));
         return Err(fault);
     };
-    match Types::from_name(name) {
+    let own = typebox_type(name).filter(|_| dialect.flavor == Flavor::TypeBox);
+    match Types::from_name(name).or(own) {
         Some(Types::INTEGER) if dialect.is_plain_draft4() => Ok(Types::PLAIN_INTEGER),
         Some(types) => Ok(types),
         None => {
             let hint = match usual_name(name).or_else(|| closest(name, TYPE_NAMES)) {
+                None if typebox_type(name).is_some() => {
+                    "; if this is serialized TypeBox, pass --notation typebox".to_owned()
+                }
                 None => format!("; the types are {}", listing(TYPE_NAMES)),
                 near => suggestion(near),
             };

@@ -13,6 +13,8 @@ pub(super) struct Dialect {
     pub(super) draft: Draft,
     pub(super) flavor: Flavor,
     pub(super) vocabularies: Vocabularies,
+    /// Whether a `$schema` names it.
+    pub(super) is_declared: bool,
 }
 
 /// JSON Schema itself, or a notation that is built on it.
@@ -84,7 +86,7 @@ impl Vocabularies {
 
 impl Dialect {
     pub(super) fn new(draft: Draft, flavor: Flavor) -> Self {
-        Self { draft, flavor, vocabularies: Vocabularies::USUAL }
+        Self { draft, flavor, vocabularies: Vocabularies::USUAL, is_declared: false }
     }
 
     /// The keyword that `name` is here, if it is one of JSON Schema's.
@@ -108,7 +110,12 @@ impl Dialect {
 
     /// Whether `$id` may end in `#name`, to make an anchor.
     pub(super) fn has_anchors_in_ids(self) -> bool {
-        self.draft <= Draft::Draft7 || self.flavor == Flavor::Ui
+        self.draft <= Draft::Draft7 || self.has_old_spellings()
+    }
+
+    /// Whether `id` and `$id` both work, as in UI Schema of no stated draft.
+    pub(super) fn has_old_spellings(self) -> bool {
+        self.flavor == Flavor::Ui && !self.is_declared
     }
 
     /// Whether `items` may be an array, followed by `additionalItems`.

@@ -1,6 +1,8 @@
 //! Picks the schema in the root document that records are checked against.
 
 use super::Reader;
+use super::dialect::Flavor;
+use super::openapi::components;
 use super::reference::suggestion;
 use super::registry::{Place, ResourceId};
 use crate::diagnostic::Fault;
@@ -15,37 +17,68 @@ impl<'a> Reader<'_, 'a, '_> {
         entry: Option<&str>,
     ) -> Result<Place<'a>, Fault> {
         let root = self.registry[top].root;
-        let Some(entry) = entry else { return Ok(self.registry.top(top)) };
+        let (at, is_openapi) = (start_of(root), self.default_dialect.flavor == Flavor::OpenApi);
+        let entry = match entry.filter(|entry| !matches!(*entry, "" | "#")) {
+            Some(entry) => &*self.cx.arena.alloc_str(entry),
+            None if is_openapi => {
+                let message =
+                    format!("an OpenAPI document needs an entry (--entry){}", candidates(root));
+                return Err(Fault::unresolved(at, message));
+            }
+            None => return Ok(self.registry.top(top)),
+        };
         if let Some((_, schema)) = definitions(root).find(|&(name, _)| name == entry) {
             return Ok(self.place(schema, top));
         }
-        let at = start_of(root);
-        let reference = if entry.starts_with('/') { format!("#{entry}") } else { entry.to_owned() };
-        if (entry.is_empty() || reference.contains(['#', ':', '.']))
-            && let Some(target) = self.resolve(self.cx.arena.alloc_str(&reference), top, at)?
-        {
-            return Ok(target.place);
-        }
-        let names = || definitions(root).map(|(name, _)| name);
-        let hint = match (closest(entry, names()), names().next()) {
-            (None, None) => "; the document has no definitions".to_owned(),
-            (None, Some(_)) => format!("; the document defines {}", listing(names())),
-            (near, _) => suggestion(near),
+        let pointer = entry.strip_prefix('#').map_or(entry, |fragment| self.decoded(fragment));
+        let found = match pointer.starts_with('/') {
+            true if is_openapi => Some(self.openapi_entry(top, pointer)?),
+            true => Some(self.pointed(top, pointer, entry, at)?),
+            false if entry.contains(['#', ':']) => {
+                self.resolve(entry, top, at)?.map(|target| target.place)
+            }
+            false => None,
         };
-        Err(Fault::unresolved(at, format!("there is no entry {}{hint}", Quoted(entry))))
+        found.ok_or_else(|| self.no_definition(top, "entry", entry, at))
+    }
+
+    /// The fault of looking for `name`, as a `role`, in a document that does not define it.
+    pub(super) fn no_definition(
+        &self,
+        top: ResourceId,
+        role: &str,
+        name: &str,
+        at: Origin<'_>,
+    ) -> Fault {
+        let root = self.registry[top].root;
+        let near = suggestion(closest(name, definitions(root).map(|(name, _)| name)));
+        Fault::unresolved(
+            at,
+            format!("there is no {role} {}{}{near}", Quoted(name), candidates(root)),
+        )
     }
 }
 
 /// The schemas that `root` gives names.
 pub(super) fn definitions(root: Located<'_>) -> impl Iterator<Item = (&str, Located<'_>)> {
-    ["$defs", "definitions"]
+    [root.get("$defs"), root.get("definitions"), components(root)]
         .into_iter()
-        .filter_map(move |key| root.get(key))
+        .flatten()
         .flat_map(Located::members)
 }
 
+/// The end of a message that lists the names in `root`.
+pub(super) fn candidates(root: Located<'_>) -> String {
+    match listing(definitions(root).map(|(name, _)| name)) {
+        names if names.is_empty() => {
+            "; the document names no schemas, so give a JSON Pointer".into()
+        }
+        names => format!("; the document defines {names}"),
+    }
+}
+
 /// The first character of `value`, for what is said about all of it.
-pub(super) fn start_of(value: Located<'_>) -> Origin<'_> {
+pub(crate) fn start_of(value: Located<'_>) -> Origin<'_> {
     let span = value.origin.span.range();
     value.origin.with_span((span.start..span.end.min(span.start + 1)).into())
 }

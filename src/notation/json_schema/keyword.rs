@@ -125,6 +125,24 @@ pub(super) enum Holds {
 }
 
 impl Keyword {
+    /// Whether it can make a value invalid with the default options.
+    pub(super) fn checks(self) -> bool {
+        use Keyword::*;
+        let applies =
+            matches!(self.holds(), Holds::Schemas | Holds::SchemasByKey) && self != ContentSchema;
+        applies
+            || self.takes_a_number()
+            || matches!(self, Ref | RecursiveRef | DynamicRef | Type | Enum | Const | Pattern)
+            || matches!(self, UniqueItems | Required | DependentRequired)
+    }
+
+    pub(super) fn takes_a_number(self) -> bool {
+        use Keyword::*;
+        matches!(self, MultipleOf | Minimum | Maximum | ExclusiveMinimum | ExclusiveMaximum)
+            || matches!(self, MinLength | MaxLength | MinItems | MaxItems)
+            || matches!(self, MinContains | MaxContains | MinProperties | MaxProperties)
+    }
+
     pub(super) fn holds(self) -> Holds {
         use Keyword::*;
         match self {

@@ -1,28 +1,27 @@
 //! `$schema`: the dialect that it selects, and the custom meta-schemas that it names.
 
+use foldhash::HashMap;
+
 use super::dialect::{Dialect, Flavor, Vocabularies};
 use super::documents::Wanted;
 use super::official::{self, Declared};
+use super::registry::ResourceId;
 use super::{Reader, reference};
-use crate::Draft;
 use crate::diagnostic::Fault;
-use crate::source::{Located, SourceId, uri};
+use crate::schema::Options;
+use crate::source::{Loader, Located, SourceId, uri};
 use crate::wording::{Quoted, closest};
+use crate::{Draft, Notation, Schema, pointer};
+
+/// A resource whose `$schema` is a custom meta-schema.
+pub(super) struct Customized<'a> {
+    resource: ResourceId,
+    named: Located<'a>,
+    /// The URI that `named` is relative to.
+    base: &'a str,
+}
 
 impl<'a> Reader<'_, 'a, '_> {
-    pub(super) fn document_dialect(
-        &mut self,
-        top: Located<'a>,
-        base: &str,
-    ) -> Result<Dialect, Fault> {
-        let dialect = self.dialect_of(top, base, self.default_dialect)?;
-        // Documents with no `$schema` are most likely written like the one that uses them.
-        if top.origin.source == SourceId::ROOT && self.cx.options.draft.is_none() {
-            self.default_dialect = Dialect::new(dialect.draft, dialect.flavor);
-        }
-        Ok(dialect)
-    }
-
     /// The dialect that `schema` names, or else `around`.
     pub(super) fn dialect_of(
         &mut self,
@@ -71,18 +70,98 @@ impl<'a> Reader<'_, 'a, '_> {
         let is_own = around.flavor != Flavor::OpenApi || draft != Draft::Draft4;
         let mut dialect =
             Dialect::new(draft, if is_own { around.flavor } else { Flavor::Standard });
+        dialect.is_declared = true;
         if let Some(declaration) = declaration.filter(|_| draft >= Draft::Draft2019_09) {
             dialect.vocabularies = Vocabularies::declared(declaration)?;
         }
         Ok(dialect)
     }
 
-    /// Remembers to check the resource `schema` against its meta-schema, if that is a custom one.
-    pub(super) fn note_meta_schema(&mut self, schema: Located<'a>, base: &'a str) {
-        let named = schema.json.get("$schema").and_then(|named| named.as_str());
-        if named.is_some_and(|uri| official::declared(uri) == Declared::Custom) {
-            self.customized.push((schema, base));
+    /// Remembers to check `resource` against its meta-schema, if that is a custom one.
+    pub(super) fn note_meta_schema(&mut self, resource: ResourceId, base: &'a str) {
+        if let Some(named) = self.registry[resource].root.get("$schema")
+            && named.as_str().is_some_and(|uri| official::declared(uri) == Declared::Custom)
+        {
+            self.customized.push(Customized { resource, named, base });
         }
+    }
+
+    /// Runs each custom meta-schema on the resources in use that name it, other meta-schemas included.
+    pub(super) fn apply_meta_schemas(&mut self) -> Result<(), Fault> {
+        let mut compiled = HashMap::default();
+        while let Some(Customized { resource, named, base }) = self.next_customized() {
+            let source = self.meta_schema(named, base)?;
+            if !compiled.contains_key(&source) {
+                if compiled.len() == MOST_META_SCHEMAS {
+                    return Err(too_many_meta_schemas(named));
+                }
+                let meta = self.open(source)?;
+                self.registry[meta].is_reached = true;
+                compiled.insert(source, self.compile_meta_schema(source, named)?);
+            }
+            self.apply_meta_schema(&compiled[&source], resource)?;
+        }
+        Ok(())
+    }
+
+    fn next_customized(&mut self) -> Option<Customized<'a>> {
+        let is_used = |one: &Customized<'_>| {
+            self.registry.outward(one.resource).any(|id| self.registry[id].is_reached)
+        };
+        let index = self.customized.iter().rposition(is_used)?;
+        Some(self.customized.swap_remove(index))
+    }
+
+    fn compile_meta_schema(&self, source: SourceId, named: Located<'_>) -> Result<Schema, Fault> {
+        let options = Options {
+            notation: Some(Notation::JsonSchema),
+            entry: Some(self.cx.loader.sources.get(source).uri.clone()),
+            direction: None,
+            assert_formats: false,
+            is_meta_schema: true,
+            limits: self
+                .cx
+                .options
+                .limits
+                .with_depth(self.cx.options.limits.schema_depth())
+                .with_record_bytes(usize::MAX),
+            ..self.cx.options.clone()
+        };
+        let start = |loader: &mut Loader<'_>| {
+            loader.start_like(&self.cx.loader);
+            Ok(())
+        };
+        Schema::build(options, start).map_err(|error| {
+            Fault::new(error.kind(), named.origin, format!("in the meta-schema, {error}"))
+        })
+    }
+
+    fn apply_meta_schema(&self, meta: &Schema, resource: ResourceId) -> Result<(), Fault> {
+        let root = self.registry[resource].root;
+        let Err(rejection) = meta.validator().validate(root.json.to_string().as_bytes()) else {
+            return Ok(());
+        };
+        for error in rejection.errors() {
+            if let Some(value) = self.governed(resource, error.instance_location()) {
+                let message = format!("the schema breaks its meta-schema: {}", error.message());
+                return Err(Fault::invalid(value.origin, message));
+            }
+        }
+        Ok(())
+    }
+
+    /// The value at `path` in `resource`, unless it lies in a resource that names its own meta-schema.
+    fn governed(&self, resource: ResourceId, path: &str) -> Option<Located<'a>> {
+        let mut value = self.registry[resource].root;
+        for token in pointer::parse(path).unwrap_or_default() {
+            value = value.step(&token).unwrap_or(value);
+            if self.registry.place(value, resource).resource != resource
+                && value.json.get("$schema").is_some()
+            {
+                return None;
+            }
+        }
+        Some(value)
     }
 
     /// The document of the custom meta-schema that `named` names.

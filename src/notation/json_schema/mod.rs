@@ -6,25 +6,37 @@
 
 mod applicator;
 mod assertion;
+mod contradiction;
 mod dialect;
+mod direction;
+mod discriminator;
 mod documents;
 mod dynamic;
 mod entry;
+mod extension;
 mod keyword;
+mod lint;
 mod meta;
 mod object;
 mod official;
+mod openapi;
 mod reference;
 mod registry;
 mod strings;
+mod typebox;
 
 use std::collections::VecDeque;
 
 use foldhash::{HashMap, HashSet};
 
+pub(crate) use self::typebox::lower_typebox;
+
 use self::dialect::{Dialect, Flavor};
+use self::discriminator::Discriminators;
 use self::documents::Searches;
 use self::dynamic::Dynamic;
+use self::lint::Lints;
+use self::meta::Customized;
 use self::reference::Target;
 use self::registry::{Place, Registry, ResourceId};
 use super::Lowering;
@@ -54,8 +66,8 @@ struct Reader<'c, 'a, 'o> {
     default_dialect: Dialect,
     registry: Registry<'a>,
     searches: Searches,
-    /// Resources that name a custom meta-schema, with the base URI of that name.
-    customized: Vec<(Located<'a>, &'a str)>,
+    customized: Vec<Customized<'a>>,
+    typebox: typebox::Names<'a>,
 
     stage: Stage,
     /// Whether the entry is the whole root document, all of which is then the user's concern.
@@ -63,6 +75,8 @@ struct Reader<'c, 'a, 'o> {
     nodes: HashMap<(usize, ResourceId), NodeId>,
     targets: HashMap<(ResourceId, &'a str), Target<'a>>,
     dynamic: Dynamic<'a>,
+    discriminators: Discriminators<'a>,
+    lints: Lints<'a>,
     content_formats: HashMap<&'static str, FormatId>,
     /// Stands for every subschema in [`Stage::Checking`].
     discarded: NodeId,
@@ -102,11 +116,14 @@ impl<'c, 'a, 'o> Reader<'c, 'a, 'o> {
             registry: Registry::default(),
             searches: Searches::default(),
             customized: Vec::new(),
+            typebox: typebox::Names::default(),
             stage: Stage::Lowering,
             uses_whole_root: false,
             nodes: HashMap::default(),
             targets: HashMap::default(),
             dynamic: Dynamic::default(),
+            discriminators: Discriminators::default(),
+            lints: Lints::default(),
             content_formats: HashMap::default(),
             tasks: VecDeque::new(),
             unused: Vec::new(),
@@ -119,15 +136,36 @@ impl<'c, 'a, 'o> Reader<'c, 'a, 'o> {
         self.uses_whole_root = entry.schema.address() == self.registry[top].root.address();
         let root = self.referred_node(entry, "false");
         self.run_tasks()?;
-        self.check_the_rest()?;
+        // TypeBox refuses only what the entry reaches.
+        if self.default_dialect.flavor != Flavor::TypeBox {
+            self.check_the_rest()?;
+        }
+        if !self.cx.options.is_meta_schema {
+            self.apply_meta_schemas()?;
+        }
+        self.lint_strays();
+        std::mem::take(&mut self.discriminators).build(self.cx)?;
         let root = std::mem::take(&mut self.dynamic).resolve(self.cx, root)?;
         self.report_idle_cycles(root)?;
-        Ok(root)
+        self.cx
+            .warnings
+            .sort_by(|left, right| left.location().order().cmp(&right.location().order()));
+        match self.cx.options.direction {
+            Some(direction) => direction::apply(self.cx, root, direction),
+            None => Ok(root),
+        }
+    }
+
+    fn is_lowering(&self) -> bool {
+        self.stage == Stage::Lowering
     }
 
     /// The place of `schema`, which is written in `outer`.
     fn place(&mut self, schema: Located<'a>, outer: ResourceId) -> Place<'a> {
-        self.registry.place(schema, outer)
+        match self.default_dialect.flavor {
+            Flavor::TypeBox => self.scoped(schema, outer),
+            _ => self.registry.place(schema, outer),
+        }
     }
 
     /// The node of the subschema at `place`, which is read later.
@@ -148,13 +186,14 @@ impl<'c, 'a, 'o> Reader<'c, 'a, 'o> {
             return;
         }
         self.registry[resource].is_reached = true;
-        for (name, schema) in self.registry[resource].dynamic_anchors.clone() {
-            let node = self.node(Place { schema, resource }, "$dynamicRef");
+        for (name, place) in self.registry[resource].dynamic_anchors.clone() {
+            let node = self.node(place, "$dynamicRef");
             self.dynamic.note_anchor(resource, name, node);
         }
         // A file that is only a bag of schemas under names of its own is no schema itself.
         let top = self.registry.top(self.registry.outermost(resource));
         if ["$schema", "$defs", "definitions"].iter().any(|key| top.schema.json.get(key).is_some())
+            && openapi::openapi_version(&top.schema).is_none()
         {
             self.unused.push(top);
         }

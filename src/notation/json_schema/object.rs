@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::dialect::{Dialect, Flavor};
 use super::keyword::Keyword;
 use super::registry::Place;
-use super::{Reader, Stage, Task};
+use super::{Reader, Task, extension};
 use crate::Draft;
 use crate::diagnostic::Fault;
 use crate::ir::{Annotation, Check, Measure, Node, NodeId, Rule, Side, Test, Types};
@@ -64,7 +64,7 @@ impl<'a> Object<'a> {
 impl<'a> Reader<'_, 'a, '_> {
     pub(super) fn read(&mut self, Task { place, node, keyword }: Task<'a>) -> Result<(), Fault> {
         let Place { schema, resource } = place;
-        let is_lowering = self.stage == Stage::Lowering;
+        let is_lowering = self.is_lowering();
         let is_scrutinized =
             is_lowering || (self.uses_whole_root && schema.origin.source == SourceId::ROOT);
         let dialect = self.registry[resource].dialect;
@@ -82,9 +82,10 @@ impl<'a> Reader<'_, 'a, '_> {
             None => self.keywords(&mut object)?,
         }
         if is_lowering {
-            self.reach(resource);
-            if !self.registry[resource].dynamic_anchors.is_empty() {
-                self.dynamic.note_home(node, resource);
+            let home = self.registry.base(resource);
+            self.reach(home);
+            if !self.registry[home].dynamic_anchors.is_empty() {
+                self.dynamic.note_home(node, home);
             }
             let (rules, annotations) =
                 (self.cx.slice(&object.rules), self.cx.slice(&object.annotations));
@@ -98,12 +99,17 @@ impl<'a> Reader<'_, 'a, '_> {
         let schema = object.place.schema;
         let members = schema.as_object().ok_or_else(|| not_a_schema(schema))?;
         if object.dialect.ref_stands_alone()
-            && self.stage == Stage::Lowering
+            && self.is_lowering()
             && members.len() > 1
             && let Some(reference) = object.get("$ref")
         {
             self.overridden.push(object.place);
-            return self.reference(object, Keyword::Ref, reference);
+            self.reference(object, Keyword::Ref, reference)
+                .map_err(|fault| within(reference, fault))?;
+            return self.lint_hidden(object, reference.value);
+        }
+        if object.dialect.flavor == Flavor::TypeBox && !self.read_typebox(object)? {
+            return Ok(());
         }
         for (name, value) in schema.members() {
             let entry = Entry { name, value };
@@ -113,6 +119,7 @@ impl<'a> Reader<'_, 'a, '_> {
             }
             .map_err(|fault| within(entry, fault))?;
         }
+        self.lint_contradictions(object);
         Ok(())
     }
 
@@ -155,7 +162,7 @@ impl<'a> Reader<'_, 'a, '_> {
             If | Then | Else | Properties | PatternProperties | AdditionalProperties => Ok(()),
             PrefixItems | Items | AdditionalItems => Ok(()),
             Contains => self.contains(object, entry),
-            MinContains | MaxContains => value.expect_count().map(drop),
+            MinContains | MaxContains => self.contains_count(object, entry),
 
             Type => object.types(entry),
             Enum => object.choices(entry),
@@ -206,9 +213,19 @@ impl<'a> Reader<'_, 'a, '_> {
             }
             _ => {}
         }
-        match self.cx.host_keyword(entry.name, entry.value)? {
-            Some(rule) => object.rules.push(rule),
-            None => object.annotate(entry, Types::ALL),
+        let own = match object.dialect.flavor {
+            Flavor::OpenApi => self.openapi_keyword(object, entry),
+            Flavor::Ui => extension::ui_keyword(entry),
+            Flavor::Cell => extension::cell_keyword(entry),
+            Flavor::Standard | Flavor::TypeBox => None,
+        };
+        match (own.transpose()?, self.cx.host_keyword(entry.name, entry.value)?) {
+            (_, Some(rule)) => object.rules.push(rule),
+            (Some(()), None) => object.annotate(entry, Types::ALL),
+            (None, None) => {
+                self.lint_unknown(object, entry);
+                object.annotate(entry, Types::ALL);
+            }
         }
         Ok(())
     }

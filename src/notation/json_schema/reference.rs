@@ -2,11 +2,12 @@
 
 use std::borrow::Cow;
 
+use super::Reader;
+use super::dialect::Flavor;
 use super::documents::Wanted;
 use super::keyword::Keyword;
 use super::object::{Entry, Object};
 use super::registry::{Place, ResourceId};
-use super::{Reader, Stage};
 use crate::diagnostic::Fault;
 use crate::ir::{Check, NodeId};
 use crate::pointer;
@@ -19,6 +20,12 @@ pub(super) struct Target<'a> {
     pub(super) place: Place<'a>,
     /// The name of the dynamic anchor that it was found by.
     dynamic_anchor: Option<&'a str>,
+}
+
+impl<'a> From<Place<'a>> for Target<'a> {
+    fn from(place: Place<'a>) -> Self {
+        Self { place, dynamic_anchor: None }
+    }
 }
 
 impl<'a> Reader<'_, 'a, '_> {
@@ -35,7 +42,7 @@ impl<'a> Reader<'_, 'a, '_> {
             Keyword::RecursiveRef => self.is_recursive_anchor(target.place).then_some(""),
             _ => None,
         };
-        if let Some(anchor) = anchor.filter(|_| self.stage == Stage::Lowering) {
+        if let Some(anchor) = anchor.filter(|_| self.is_lowering()) {
             self.dynamic.note_reference(object.node, object.rules.len(), anchor);
         }
         let node = self.referred_node(target.place, entry.name);
@@ -79,24 +86,26 @@ impl<'a> Reader<'_, 'a, '_> {
         at: Origin<'a>,
     ) -> Result<Option<Target<'a>>, Fault> {
         let (written, fragment) = uri::split_fragment(text);
-        let resource =
-            if written.is_empty() { Some(from) } else { self.resource(written, from, at)? };
-        let Some(resource) = resource else { return Ok(None) };
-        let target = if fragment.is_empty() || self.decoded(fragment).starts_with('/') {
-            // People write keys that have a `%` as they are.
-            let place = self.walk(resource, self.decoded(fragment));
-            let place = place.or_else(|why| self.walk(resource, fragment).map_err(|_| why));
-            place.map(|place| Target { place, dynamic_anchor: None })
-        } else {
-            self.find_anchor(resource, self.decoded(fragment))
+        let resource = match written {
+            "" => Some(self.registry.base(from)),
+            _ if self.default_dialect.flavor == Flavor::TypeBox => {
+                return self.find_name(text, from, at).map(|place| Some(place.into()));
+            }
+            _ => self.resource(written, from, at)?,
         };
-        let target = target.map_err(|why| unresolved(text, &why, at))?;
-        if target.place.schema.as_object().is_none() && target.place.schema.as_bool().is_none() {
-            let found = target.place.schema.type_name();
-            let message = format!("{} refers to {found}, which is not a schema", Quoted(text));
-            return Err(Fault::invalid(at, message));
+        let Some(resource) = resource else { return Ok(None) };
+        let decoded = self.decoded(fragment);
+        if !decoded.is_empty() && !decoded.starts_with('/') {
+            return self
+                .find_anchor(resource, decoded)
+                .map(Some)
+                .map_err(|why| unresolved(text, &why, at));
         }
-        Ok(Some(target))
+        // People write keys that have a `%` as they are.
+        let is_literal = decoded != fragment && self.walks_somewhere(resource, fragment);
+        let pointer =
+            if is_literal && !self.walks_somewhere(resource, decoded) { fragment } else { decoded };
+        self.pointed(resource, pointer, text, at).map(|place| Some(place.into()))
     }
 
     pub(super) fn decoded(&self, fragment: &'a str) -> &'a str {
@@ -106,20 +115,26 @@ impl<'a> Reader<'_, 'a, '_> {
         }
     }
 
-    /// The place that `pointer` names from the top of `resource`, or why there is none.
-    pub(super) fn walk(
+    /// The schema that `pointer`, which was written as `text`, names from the top of `resource`.
+    pub(super) fn pointed(
         &mut self,
         resource: ResourceId,
         pointer: &str,
-    ) -> Result<Place<'a>, String> {
-        let tokens =
-            pointer::parse(pointer).ok_or("a \"~\" in a pointer must be written \"~0\"")?;
+        text: &str,
+        at: Origin<'_>,
+    ) -> Result<Place<'a>, Fault> {
+        let tokens = tokens(pointer, at)?;
         let mut place = self.registry.top(resource);
         for (depth, token) in tokens.iter().enumerate() {
             let Some(next) = place.schema.step(token) else {
-                return Err(dead_end(place.schema, &tokens[..depth], token));
+                return Err(unresolved(text, &dead_end(place.schema, &tokens[..depth], token), at));
             };
             place = self.place(next, place.resource);
+        }
+        if place.schema.as_object().is_none() && place.schema.as_bool().is_none() {
+            let found = place.schema.type_name();
+            let message = format!("{} refers to {found}, which is not a schema", Quoted(text));
+            return Err(Fault::invalid(at, message));
         }
         Ok(place)
     }
@@ -153,10 +168,12 @@ impl<'a> Reader<'_, 'a, '_> {
         }
     }
 
-    /// Whether `path` is a pointer into `resource` that lacks its `#`.
+    /// Whether `path` is a pointer into `resource`, with or without its first `/`.
     fn walks_somewhere(&self, resource: ResourceId, path: &str) -> bool {
-        let mut tokens = path.trim_start_matches('/').split('/');
-        tokens.try_fold(self.registry[resource].root, Located::step).is_some()
+        let pointer = format!("/{}", path.trim_start_matches('/'));
+        let step = |value: Located<'a>, token: &Cow<'_, str>| value.step(token);
+        let root = self.registry[resource].root;
+        pointer::parse(&pointer).is_some_and(|tokens| tokens.iter().try_fold(root, step).is_some())
     }
 
     fn resource(
@@ -185,14 +202,18 @@ impl<'a> Reader<'_, 'a, '_> {
             };
             return Err(format!("there is no anchor {}{hint}", Quoted(name)));
         };
-        let place = Place { schema: anchor.schema, resource };
-        Ok(Target { place, dynamic_anchor: anchor.is_dynamic.then_some(name) })
+        Ok(Target { place: anchor.place, dynamic_anchor: anchor.is_dynamic.then_some(name) })
     }
 
     fn is_recursive_anchor(&self, place: Place<'a>) -> bool {
         let anchor = self.registry.anchor(place.resource, "");
-        anchor.is_some_and(|anchor| anchor.schema.address() == place.schema.address())
+        anchor.is_some_and(|anchor| anchor.place.schema.address() == place.schema.address())
     }
+}
+
+pub(super) fn tokens<'p>(pointer: &'p str, at: Origin<'_>) -> Result<Vec<Cow<'p, str>>, Fault> {
+    let why = "a \"~\" in a pointer must be written \"~0\"";
+    pointer::parse(pointer).ok_or_else(|| unresolved(pointer, why, at))
 }
 
 pub(super) fn unresolved(text: &str, why: &str, at: Origin<'_>) -> Fault {
@@ -205,7 +226,7 @@ pub(super) fn suggestion(word: Option<&str>) -> String {
 }
 
 /// Says that `value`, which `path` led to, has nothing at `token`.
-fn dead_end(value: Located<'_>, path: &[Cow<'_, str>], token: &str) -> String {
+pub(super) fn dead_end(value: Located<'_>, path: &[Cow<'_, str>], token: &str) -> String {
     let mut reached = String::from("#");
     path.iter().for_each(|token| pointer::push(&mut reached, token));
     let renamed = match token {

@@ -4,16 +4,16 @@ use std::ops::{Index, IndexMut};
 
 use foldhash::HashMap;
 
-use super::Reader;
 use super::dialect::{Dialect, Flavor};
 use super::keyword::{Holds, Keyword};
+use super::{Reader, openapi};
 use crate::diagnostic::Fault;
 use crate::source::{Located, SourceId, uri};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct ResourceId(u32);
 
-/// A schema with a URI of its own: a document, or a subschema with an `$id`.
+/// A document, a subschema with a URI of its own, or one that only changes the dialect or scope.
 pub(super) struct Resource<'a> {
     pub(super) uri: &'a str,
     pub(super) root: Located<'a>,
@@ -21,7 +21,7 @@ pub(super) struct Resource<'a> {
     /// The resource that it is written in.
     pub(super) outer: Option<ResourceId>,
     /// `$recursiveAnchor` is the one with the empty name.
-    pub(super) dynamic_anchors: Vec<(&'a str, Located<'a>)>,
+    pub(super) dynamic_anchors: Vec<(&'a str, Place<'a>)>,
     /// Whether the entry leads into it.
     pub(super) is_reached: bool,
 }
@@ -48,7 +48,7 @@ pub(super) struct Registry<'a> {
 
 #[derive(Clone, Copy)]
 pub(super) struct Anchor<'a> {
-    pub(super) schema: Located<'a>,
+    pub(super) place: Place<'a>,
     pub(super) is_dynamic: bool,
 }
 
@@ -98,6 +98,13 @@ impl<'a> Registry<'a> {
         std::iter::successors(Some(resource), |&inner| self[inner].outer)
     }
 
+    /// The resource that `#` names from within `resource`.
+    pub(super) fn base(&self, resource: ResourceId) -> ResourceId {
+        let same =
+            self.outward(resource).take_while(|&outer| self[outer].uri == self[resource].uri);
+        same.last().unwrap_or(resource)
+    }
+
     /// The top resource of the document that holds `resource`.
     pub(super) fn outermost(&self, resource: ResourceId) -> ResourceId {
         self.outward(resource).last().unwrap_or(resource)
@@ -123,12 +130,13 @@ impl<'a> Registry<'a> {
         names
     }
 
-    fn add_anchor(&mut self, Place { schema, resource }: Place<'a>, name: &'a str, dynamic: bool) {
-        let first = Anchor { schema, is_dynamic: false };
-        let anchor = self.anchors.entry((resource, name)).or_insert(first);
-        if dynamic && !anchor.is_dynamic {
-            *anchor = Anchor { schema, is_dynamic: true };
-            self[resource].dynamic_anchors.push((name, schema));
+    fn add_anchor(&mut self, place: Place<'a>, name: &'a str, is_dynamic: bool) {
+        let owner = self.base(place.resource);
+        let anchor =
+            self.anchors.entry((owner, name)).or_insert(Anchor { place, is_dynamic: false });
+        if is_dynamic && !anchor.is_dynamic {
+            *anchor = Anchor { place, is_dynamic };
+            self[owner].dynamic_anchors.push((name, place));
         }
     }
 }
@@ -147,16 +155,29 @@ impl<'a> Reader<'_, 'a, '_> {
     fn index_document(&mut self, source: SourceId) -> Result<ResourceId, Fault> {
         let mut root = self.cx.document(source)?;
         let found_at = &*self.cx.arena.alloc_str(&self.cx.loader.sources.get(source).uri);
-        let dialect = self.document_dialect(root, found_at)?;
+        let openapi = self.openapi_dialect(root, found_at)?;
+        let dialect =
+            openapi.map_or_else(|| self.dialect_of(root, found_at, self.default_dialect), Ok)?;
+        // Documents with no `$schema` are most likely written like the one that uses them.
+        if source == SourceId::ROOT && (openapi.is_some() || self.cx.options.draft.is_none()) {
+            self.default_dialect = Dialect::new(dialect.draft, self.default_dialect.flavor);
+        }
         let own_uri = self.own_uri(root, dialect, found_at);
         if let Some(uri) = own_uri {
             root.origin = root.origin.starting_resource(self.cx.arena, uri);
         }
         let resource = self.registry.add(own_uri.unwrap_or(found_at), root, dialect, None);
         self.registry.by_uri.entry(found_at).or_insert(resource);
-        self.note_meta_schema(root, found_at);
-        self.index(resource, vec![root])?;
-        Ok(resource)
+        if openapi.is_none() {
+            self.note_meta_schema(resource, found_at);
+            return self.index(resource, vec![root]).map(|()| resource);
+        }
+        let mut schemas = openapi::inline_schemas(root);
+        for (name, schema) in openapi::components(root).into_iter().flat_map(Located::members) {
+            self.registry.names.insert(schema.address(), name);
+            schemas.push(schema);
+        }
+        self.index(resource, schemas).map(|()| resource)
     }
 
     /// Finds the resources, anchors and definitions in `schemas` and all their subschemas.
@@ -206,20 +227,26 @@ impl<'a> Reader<'_, 'a, '_> {
         let plain = Place { schema, resource: outer };
         let has_id = ["$id", "id"].iter().any(|key| schema.json.get(key).is_some());
         // The schemas of an OpenAPI document may each name their dialect.
-        let may_switch = has_id || (around.flavor == Flavor::OpenApi && !around.is_openapi_3_0());
+        let is_openapi = around.flavor == Flavor::OpenApi && !around.is_openapi_3_0();
+        let may_switch = has_id || is_openapi;
         let dialect = if may_switch { self.dialect_of(schema, base, around)? } else { around };
-        if around.ref_stands_alone() && dialect == around && schema.json.get("$ref").is_some() {
+        let is_hidden = around.ref_stands_alone() && dialect.ref_stands_alone();
+        if is_hidden && schema.json.get("$ref").is_some() {
             return Ok(plain);
         }
-        let Some(uri) = self.own_uri(schema, dialect, base) else { return Ok(plain) };
-        schema.origin = schema.origin.starting_resource(self.cx.arena, uri);
-        let resource = self.registry.add(uri, schema, dialect, Some(outer));
+        let own_uri = self.own_uri(schema, dialect, base);
+        match own_uri {
+            Some(uri) => schema.origin = schema.origin.starting_resource(self.cx.arena, uri),
+            None if is_openapi && schema.json.get("$schema").is_some() => {}
+            None => return Ok(plain),
+        }
+        let resource = self.registry.add(own_uri.unwrap_or(base), schema, dialect, Some(outer));
         self.registry.embedded.insert(schema.address(), resource);
-        self.note_meta_schema(schema, base);
+        self.note_meta_schema(resource, base);
         Ok(Place { schema, resource })
     }
 
-    fn index_anchors(&mut self, place: Place<'a>) {
+    pub(super) fn index_anchors(&mut self, place: Place<'a>) {
         let Resource { dialect, root, .. } = self.registry[place.resource];
         if dialect.has_anchors_in_ids()
             && !(dialect.ref_stands_alone() && place.schema.json.get("$ref").is_some())
@@ -256,7 +283,7 @@ impl<'a> Reader<'_, 'a, '_> {
 }
 
 fn id_of<'a>(schema: Located<'a>, dialect: Dialect) -> Option<&'a str> {
-    let counts = |key: &&str| dialect.flavor == Flavor::Ui || dialect.keyword(key).is_some();
+    let counts = |key: &&str| dialect.has_old_spellings() || dialect.keyword(key).is_some();
     ["$id", "id"].into_iter().filter(counts).find_map(|key| schema.json.get(key)?.as_str())
 }
 

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use tapeline_vm::{Cache, OutOfWork, Scanner, TextTest, Work};
 
+use super::Reader;
 use super::dialect::{Flavor, Vocabularies};
 use super::keyword::Keyword;
 use super::object::{Entry, Object};
-use super::{Reader, Stage};
 use crate::Draft;
 use crate::diagnostic::Fault;
 use crate::format::{self, base64};
@@ -38,8 +38,8 @@ impl<'a> Reader<'_, 'a, '_> {
         flags: Flags,
         at: Origin<'a>,
     ) -> Result<Option<PatternId>, Fault> {
-        let matters = self.stage == Stage::Lowering
-            || (object.is_scrutinized && !pattern::is_well_formed(source));
+        let matters =
+            self.is_lowering() || (object.is_scrutinized && !pattern::is_well_formed(source));
         matters.then(|| self.cx.pattern(source, flags, at)).transpose()
     }
 
@@ -55,9 +55,19 @@ impl<'a> Reader<'_, 'a, '_> {
             is_demanded || self.cx.options.assert_formats || dialect.flavor == Flavor::TypeBox;
         // A name from a later draft has no other meaning in an earlier one.
         let standard = format::in_draft(name, dialect.draft).or_else(|| format::standard(name));
+        let is_openapi = dialect.flavor == Flavor::OpenApi;
         let id = match (self.cx.host_format(name), standard) {
             (Some(id), _) => id,
             (None, Some(standard)) if asserts => self.cx.standard_format(standard),
+            (None, Some(_)) => {
+                self.lint_unasserted_format(object);
+                return Ok(());
+            }
+            (None, None) if is_openapi && asserts && name == "byte" => {
+                self.content_format(Content::Base64)
+            }
+            (None, None) if is_openapi && matches!(name, "binary" | "password") => return Ok(()),
+            (None, None) if is_openapi && object.numeric_format(name, entry) => return Ok(()),
             (None, None) if is_demanded && dialect.draft == Draft::Draft2020_12 => {
                 let message = format!(
                     "the meta-schema demands that formats are checked, but {} is unknown",
@@ -65,7 +75,12 @@ impl<'a> Reader<'_, 'a, '_> {
                 );
                 return Err(Fault::unsupported(entry.value.origin, message));
             }
-            _ => return Ok(()),
+            (None, None) => {
+                if asserts {
+                    self.lint_unknown_format(object, name);
+                }
+                return Ok(());
+            }
         };
         object.add(Test::Format(id), entry);
         Ok(())
@@ -107,7 +122,7 @@ impl<'a> Reader<'_, 'a, '_> {
         Ok(())
     }
 
-    pub(super) fn content_format(&mut self, content: Content) -> FormatId {
+    fn content_format(&mut self, content: Content) -> FormatId {
         let name = content.name();
         let add =
             || self.cx.ir.add_format(Format { name, is_standard: false, test: Arc::new(content) });
@@ -122,7 +137,7 @@ fn is_json(media_type: &str) -> bool {
 
 /// What a string is said to contain.
 #[derive(Clone, Copy)]
-pub(super) enum Content {
+enum Content {
     Base64,
     Json,
     Base64Json,

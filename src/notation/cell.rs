@@ -1,0 +1,73 @@
+//! Links in the cell dialect, as plain validation sees them.
+//!
+//! With no store to follow it in, a link is opaque: it passes every subschema but `false`. This pass
+//! copies the graph with that guard wherever a subschema is applied to the root, a member or an element.
+
+use super::Lowering;
+use crate::ir::{Check, Copies, Members, Node, NodeId, Rule, Test, Types};
+use crate::source::Origin;
+
+/// What a copy of a node is for.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Role {
+    /// Tells links from other values.
+    Guard,
+    /// Checks a value that is no link.
+    Body,
+    /// Passes a link, with the annotations of the node and of what it reaches by `$ref` alone.
+    Head,
+}
+
+/// The root of a copy of the graph under `root` in which links are opaque.
+pub(super) fn with_opaque_links<'a>(cx: &mut Lowering<'a, '_>, root: NodeId) -> NodeId {
+    let (is_link, mut copies) = (link_shape(cx), Copies::default());
+    let on_idle_cycle = cx.ir.on_idle_cycles();
+    let new_root = copies.of(&mut cx.ir, root, Role::Guard);
+    while let Some((original, role, copy)) = copies.unfilled() {
+        let (node, arena) = (cx.ir[original], cx.arena);
+        let mut copy_of = |node, role| copies.of(&mut cx.ir, node, role);
+        let needs_no_guard = matches!(node.rules, [] | [Rule { check: Check::Test(Test::Never), .. }]);
+        let mut mapped = |rule: &Rule<'a>, role| rule.check.map_nodes(arena, |next| copy_of(next, role));
+        let new_node = match role {
+            Role::Guard | Role::Body if needs_no_guard => node,
+            Role::Guard => {
+                let (then, otherwise) = (copy_of(original, Role::Head), copy_of(original, Role::Body));
+                let check = Check::If { condition: is_link, then: Some(then), otherwise: Some(otherwise) };
+                Node::new(cx.slice(&[Rule::new(check, "", node.origin)]), node.origin)
+            }
+            Role::Body => {
+                let rules = node.rules.iter().map(|rule| Rule { check: mapped(rule, role_below(rule)), ..*rule });
+                Node { rules: arena.alloc_slice_fill_iter(rules), ..node }
+            }
+            Role::Head => {
+                let goes_on = |rule: &&Rule<'_>| rule.keyword == "$ref" && !on_idle_cycle[original.index()];
+                let reference = node.rules.iter().find(goes_on);
+                let reference = reference.map(|rule| Rule { check: mapped(rule, Role::Head), ..*rule });
+                Node { rules: cx.slice(reference.as_slice()), name: None, ..node }
+            }
+        };
+        cx.ir.set(copy, new_node);
+    }
+    new_root
+}
+
+/// The role of the nodes that `rule` applies. A key is a string, and the value itself is no link.
+fn role_below(rule: &Rule<'_>) -> Role {
+    match rule.check {
+        Check::Keys(_) => Role::Body,
+        check if check.in_place().is_empty() => Role::Guard,
+        _ => Role::Body,
+    }
+}
+
+/// Passes an object whose only member is a string named `/`.
+fn link_shape(cx: &mut Lowering<'_, '_>) -> NodeId {
+    let [id, nothing] = [Test::Type(Types::STRING), Test::Never].map(|test| cx.node_of(test, "", Origin::NOWHERE));
+    let members = Members { named: cx.slice(&[("/", id)]), rest: Some(nothing), ..Members::default() };
+    let checks = [
+        Test::Type(Types::OBJECT).into(),
+        Check::Members(cx.arena.alloc(members)),
+        Check::Required { keys: &["/"], filled: false },
+    ];
+    cx.node(&checks.map(Rule::from), Origin::NOWHERE)
+}

@@ -1,0 +1,57 @@
+//! The shapes of the keywords that UI Schema and the cell dialect add. All are annotations.
+
+use tapeline_vm::Number;
+
+use super::object::Entry;
+use crate::diagnostic::Fault;
+use crate::source::Located;
+
+/// The keys of `view` that give a width in a grid of twelve columns.
+pub(crate) const VIEW_SIZES: [&str; 5] = ["sizeXs", "sizeSm", "sizeMd", "sizeLg", "sizeXl"];
+
+/// Checks `entry` if it is a keyword of UI Schema.
+pub(super) fn ui_keyword(Entry { name, value }: Entry<'_>) -> Option<Result<(), Fault>> {
+    Some(match name {
+        "widget" => value.expect_str().map(drop),
+        "hidden" => value.expect_bool().map(drop),
+        "t" => value.expect_members().map(drop),
+        "tt" | "ttEnum" => text_transform(value),
+        "view" => value.expect_members().and_then(|members| {
+            members
+                .filter(|(key, _)| VIEW_SIZES.contains(key))
+                .try_for_each(|(_, size)| width(size))
+        }),
+        _ => return None,
+    })
+}
+
+/// Checks `entry` if it is a keyword of the cell dialect.
+pub(super) fn cell_keyword(Entry { name, value }: Entry<'_>) -> Option<Result<(), Fault>> {
+    Some(match name {
+        "asCell" | "asStream" => value.expect_bool().map(drop),
+        "ifc" => {
+            value.expect_members().and_then(|_| value.get("classification").map_or(Ok(()), labels))
+        }
+        _ => return None,
+    })
+}
+
+fn text_transform(value: Located<'_>) -> Result<(), Fault> {
+    let fits = value.as_bool().is_some() || value.as_str().is_some() || value.as_count() == Some(0);
+    if fits { Ok(()) } else { Err(value.mismatch("a boolean, a string or 0")) }
+}
+
+fn width(size: Located<'_>) -> Result<(), Fault> {
+    const EXPECTED: &str = "a size from 1 to 12";
+    match size.as_number() {
+        Some(number) if (Number::new("1")..=Number::new("12")).contains(&number) => Ok(()),
+        Some(number) => {
+            Err(Fault::invalid(size.origin, format!("expected {EXPECTED}, found {number}")))
+        }
+        None => Err(size.mismatch(EXPECTED)),
+    }
+}
+
+fn labels(list: Located<'_>) -> Result<(), Fault> {
+    list.expect_elements()?.try_for_each(|label| label.expect_str().map(drop))
+}
