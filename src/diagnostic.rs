@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::Malformation;
 use crate::source::{Origin, Source, SourceId, Sources, Span};
 use crate::syntax::{Reason, SyntaxError};
 
@@ -16,6 +17,7 @@ struct Refusal {
     kind: SchemaErrorKind,
     message: String,
     location: Option<SourceLocation>,
+    malformation: Option<Malformation>,
 }
 
 /// What sort of fault a [`SchemaError`] is.
@@ -37,17 +39,14 @@ pub enum SchemaErrorKind {
 }
 
 impl SchemaError {
-    pub(crate) fn new(
-        kind: SchemaErrorKind,
-        message: String,
-        location: Option<SourceLocation>,
-    ) -> Self {
-        Self(Box::new(Refusal { kind, message, location }))
-    }
-
     /// What sort of fault it is.
     pub fn kind(&self) -> SchemaErrorKind {
         self.0.kind
+    }
+
+    /// The way in which a JSON or YAML document is not well-formed, if that is the fault.
+    pub fn malformation(&self) -> Option<Malformation> {
+        self.0.malformation
     }
 
     /// The cause, without the place.
@@ -164,35 +163,35 @@ pub(crate) struct Fault {
     pub(crate) kind: SchemaErrorKind,
     pub(crate) message: String,
     place: Option<(SourceId, Span)>,
+    malformation: Option<Malformation>,
 }
 
 impl Fault {
     pub(crate) fn new(kind: SchemaErrorKind, at: Origin<'_>, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into(), place: Some((at.source, at.span)) }
+        Self { place: Some((at.source, at.span)), ..Self::unplaced(kind, message.into()) }
     }
 
     pub(crate) fn unplaced(kind: SchemaErrorKind, message: String) -> Self {
-        Self { kind, message, place: None }
+        Self { kind, message, place: None, malformation: None }
     }
 
     pub(crate) fn syntax(source: SourceId, error: SyntaxError) -> Self {
-        let kind = match error.reason {
-            Reason::Limit(_) => SchemaErrorKind::Limit,
-            Reason::Malformed(_) => SchemaErrorKind::Syntax,
+        let (kind, malformation) = match error.reason {
+            Reason::Limit(_) => (SchemaErrorKind::Limit, None),
+            Reason::Malformed(cause) => (SchemaErrorKind::Syntax, Some(cause)),
         };
         Self {
             kind,
             message: error.message,
             place: Some((source, (error.offset..error.offset).into())),
+            malformation,
         }
     }
 
     pub(crate) fn into_error(self, sources: &Sources) -> SchemaError {
-        SchemaError::new(
-            self.kind,
-            self.message,
-            self.place.map(|(source, span)| sources.locate(source, span)),
-        )
+        let Self { kind, message, place, malformation } = self;
+        let location = place.map(|(source, span)| sources.locate(source, span));
+        SchemaError(Box::new(Refusal { kind, message, location, malformation }))
     }
 
     pub(crate) fn invalid(at: Origin<'_>, message: impl Into<String>) -> Self {

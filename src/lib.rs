@@ -11,6 +11,8 @@ pub mod ingest;
 mod ir;
 mod limits;
 mod notation;
+#[cfg(doctest)]
+mod pages;
 mod pattern;
 mod pointer;
 mod schema;

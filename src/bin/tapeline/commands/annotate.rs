@@ -1,0 +1,23 @@
+//! `tapeline annotate`.
+
+use clap::Args;
+
+use crate::console::Console;
+use crate::documents::DocumentArgs;
+use crate::failure::{Exit, Failure};
+
+/// Print the annotations of each valid record, by instance location
+#[derive(Args)]
+pub struct Annotate {
+    #[command(flatten)]
+    documents: DocumentArgs,
+}
+
+impl Annotate {
+    pub fn run(&self, console: &Console) -> Result<Exit, Failure> {
+        let schema = self.documents.schema.compile(console)?;
+        let mut validator = schema.validator();
+        self.documents
+            .answer_each(&schema, console, |json| Ok(validator.annotate(json)?.to_string()))
+    }
+}

@@ -1,0 +1,37 @@
+//! The subcommands, one to a module: its arguments, and a `run` on them.
+//!
+//! [`SchemaArgs`](crate::schema_args::SchemaArgs) gives a command the schema flags,
+//! [`DocumentArgs`](crate::documents::DocumentArgs) those and an input, and
+//! [`Output`](crate::output::Output) its standard output.
+
+mod annotate;
+mod check;
+mod completions;
+mod disasm;
+mod validate;
+
+use clap::Subcommand;
+
+use crate::console::Console;
+use crate::failure::{Exit, Failure};
+
+#[derive(Subcommand)]
+pub enum Command {
+    Validate(validate::Validate),
+    Check(check::Check),
+    Disasm(disasm::Disasm),
+    Annotate(annotate::Annotate),
+    Completions(completions::Completions),
+}
+
+impl Command {
+    pub fn run(&self, console: &Console) -> Result<Exit, Failure> {
+        match self {
+            Self::Validate(command) => command.run(console),
+            Self::Check(command) => command.run(console),
+            Self::Disasm(command) => command.run(console),
+            Self::Annotate(command) => command.run(console),
+            Self::Completions(command) => command.run(),
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! `tapeline validate`.
+
+mod report;
+mod run;
+mod sorter;
+mod summary;
+
+use std::io::{self, IsTerminal};
+use std::path::PathBuf;
+
+use clap::Args;
+use tapeline::ingest::Ingest;
+
+use self::report::{Format, Report};
+use self::run::Run;
+use self::sorter::Sorter;
+use crate::console::Console;
+use crate::failure::{Exit, Failure};
+use crate::input::{Input, InputArgs, STANDARD};
+use crate::progress::Progress;
+use crate::schema_args::SchemaArgs;
+
+/// Check records against a schema
+#[derive(Args)]
+#[command(after_help = crate::EXIT_CODES)]
+pub struct Validate {
+    /// The records, plain or packed with gzip or zstd; - is standard input
+    #[arg(value_name = "FILE", default_value = STANDARD)]
+    files: Vec<PathBuf>,
+    #[command(flatten)]
+    input: InputArgs,
+    /// The form of the report [default: text]
+    #[arg(short, long, value_name = "FORMAT")]
+    output: Option<Format>,
+    /// Write the valid records to FILE; - is standard output, and moves the report to standard error
+    #[arg(long, value_name = "FILE")]
+    valid: Option<PathBuf>,
+    /// Write the other records to FILE, likewise
+    #[arg(long, value_name = "FILE")]
+    rejects: Option<PathBuf>,
+    /// How many threads validate [default: one for each core]
+    #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(0..=1024))]
+    jobs: Option<u16>,
+    /// Stop at the first rejected record
+    #[arg(long)]
+    fail_fast: bool,
+    #[command(flatten)]
+    schema: SchemaArgs,
+}
+
+impl Validate {
+    pub fn run(&self, console: &Console) -> Result<Exit, Failure> {
+        let schema = self.schema.compile(console)?;
+        let inputs: Vec<_> = self.files.iter().map(|path| self.input.input(path)).collect();
+        if inputs.iter().filter(|input| input.is_stdin()).count() > 1 {
+            return Err(Failure::Other("standard input (-) can be read only once".into()));
+        }
+        let sorter =
+            Sorter::open(self.valid.as_deref(), self.rejects.as_deref(), &schema, &inputs)?;
+        let format = self.output.or((!console.is_quiet()).then_some(Format::Text));
+        let report =
+            format.map(|format| Report::new(format, &schema, console, sorter.takes_stdout()));
+        let ingest = Ingest::new(&schema)
+            .threads(self.jobs.unwrap_or(0).into())
+            .allow_comments(self.schema.allow_comments)
+            .verdict_only(report.is_none());
+        let progress = has_room_for_progress(console, &inputs, &sorter).then(|| {
+            Progress::new(inputs.iter().map(|input| input.size().unwrap_or(Some(0))).sum())
+        });
+        Run::new(console, report, sorter, progress, self.fail_fast).check_all(&ingest, &inputs)
+    }
+}
+
+/// Whether standard error is a terminal that no records are typed into or shown on.
+fn has_room_for_progress(console: &Console, inputs: &[Input], sorter: &Sorter) -> bool {
+    let is_typed = inputs.iter().any(Input::is_stdin) && io::stdin().is_terminal();
+    !console.is_quiet() && io::stderr().is_terminal() && !is_typed && !sorter.is_on_terminal()
+}

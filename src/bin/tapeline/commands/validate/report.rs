@@ -1,0 +1,151 @@
+//! The report on records, in the form that `--output` names.
+
+use std::borrow::Cow;
+
+use clap::ValueEnum;
+use serde::Serialize;
+use tapeline::ingest::Record;
+use tapeline::{OutputFormat, Rejection, Schema, Status, ValidationError, Validator};
+
+use crate::console::Console;
+use crate::documents::answer_one;
+use crate::failure::Failure;
+use crate::input::Input;
+use crate::output::Output;
+use crate::render::{Renderer, advice, position};
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Format {
+    /// Each error with its place and an excerpt, for people
+    Text,
+    /// One line of JSON for each rejected record
+    Jsonl,
+    /// One line of JSON Schema's "basic" output for every record
+    Basic,
+}
+
+pub struct Report {
+    output: Output,
+    writer: Writer,
+}
+
+enum Writer {
+    Text(Renderer),
+    Jsonl,
+    /// With the validator that collects the annotations of valid records.
+    Basic(Box<Validator>),
+}
+
+impl Report {
+    pub fn new(format: Format, schema: &Schema, console: &Console, on_stderr: bool) -> Self {
+        let (output, renderer) = if on_stderr {
+            (Output::stderr(), console.renderer())
+        } else {
+            (Output::stdout(), console.stdout_renderer())
+        };
+        let writer = match format {
+            Format::Text => Writer::Text(renderer),
+            Format::Jsonl => Writer::Jsonl,
+            Format::Basic => Writer::Basic(Box::new(schema.validator())),
+        };
+        Self { output, writer }
+    }
+
+    pub fn covers_valid_records(&self) -> bool {
+        matches!(self.writer, Writer::Basic(_))
+    }
+
+    pub fn is_on_terminal(&self) -> bool {
+        self.output.is_terminal()
+    }
+
+    pub fn is_closed(&self) -> bool {
+        self.output.is_closed()
+    }
+
+    pub fn write(&mut self, input: &Input, record: Record<'_>) -> Result<(), Failure> {
+        let output = &mut self.output;
+        match (&mut self.writer, record.rejection()) {
+            _ if output.is_closed() => Ok(()),
+            (Writer::Text(renderer), Some(rejection)) => {
+                output.write(renderer.rejection(input, record, rejection).as_bytes())
+            }
+            (Writer::Jsonl, Some(rejection)) => {
+                output.write_json(&Line::new(input, record, rejection))
+            }
+            (Writer::Basic(_), Some(rejection)) => {
+                output.write_json(&rejection.output(OutputFormat::Basic))
+            }
+            (Writer::Basic(validator), None) => {
+                match answer_one(record, |json| validator.annotate(json)) {
+                    Ok(annotations) => output.write_json(&annotations.output(OutputFormat::Basic)),
+                    // Collecting annotations takes more work than the verdict, which stands.
+                    Err(_) => output.write_line(br#"{"valid":true}"#),
+                }
+            }
+            (Writer::Text(_) | Writer::Jsonl, None) => Ok(()),
+        }
+    }
+
+    pub fn flush(&mut self) -> Result<(), Failure> {
+        self.output.flush()
+    }
+}
+
+/// A line of `--output jsonl`. Other programs rely on these fields, so they are spelt out here and do
+/// not follow the library's own serialization.
+#[derive(Serialize)]
+struct Line<'a> {
+    file: &'a str,
+    record: u64,
+    line: u64,
+    status: Status,
+    errors: Vec<Entry<'a>>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Entry<'a> {
+    instance_location: &'a str,
+    keyword_location: &'a str,
+    keyword: &'a str,
+    message: Cow<'a, str>,
+    line: u64,
+    column: u64,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    branches: Vec<Vec<Entry<'a>>>,
+}
+
+impl<'a> Line<'a> {
+    fn new(input: &'a Input, record: Record<'_>, rejection: &'a Rejection) -> Self {
+        Self {
+            file: input.name(),
+            record: record.number(),
+            line: record.line(),
+            status: rejection.status(),
+            errors: Entry::list(input, record, rejection.errors()),
+        }
+    }
+}
+
+impl<'a> Entry<'a> {
+    fn list(input: &Input, record: Record<'_>, errors: &'a [ValidationError]) -> Vec<Self> {
+        errors.iter().map(|error| Self::new(input, record, error)).collect()
+    }
+
+    fn new(input: &Input, record: Record<'_>, error: &'a ValidationError) -> Self {
+        let (line, column) = position(record, error);
+        Self {
+            instance_location: error.instance_location(),
+            keyword_location: error.keyword_location(),
+            keyword: error.keyword(),
+            message: match advice::for_error(error, input.framing()) {
+                Some(advice) => format!("{} ({advice})", error.message()).into(),
+                None => error.message().into(),
+            },
+            line,
+            column,
+            branches: error.branches().map(|errors| Self::list(input, record, errors)).collect(),
+        }
+    }
+}

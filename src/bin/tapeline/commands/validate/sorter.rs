@@ -1,0 +1,187 @@
+//! Writes each record, as it was read, to the `--valid` or the `--rejects` output.
+
+use std::fs::File;
+use std::io;
+use std::path::Path;
+
+use tapeline::Schema;
+use tapeline::ingest::{Framing, Record};
+
+use crate::failure::Failure;
+use crate::input::{Input, STANDARD};
+use crate::output::Output;
+use crate::overlap::{FilesInUse, Identity};
+
+pub struct Sorter {
+    valid: Option<Pile>,
+    rejects: Option<Pile>,
+    takes_stdout: bool,
+}
+
+impl Sorter {
+    /// Opens the outputs. No file is emptied unless all checks pass and both outputs can be opened.
+    pub fn open(
+        valid: Option<&Path>,
+        rejects: Option<&Path>,
+        schema: &Schema,
+        inputs: &[Input],
+    ) -> Result<Self, Failure> {
+        let targets = [("--valid", valid), ("--rejects", rejects)]
+            .map(|(flag, path)| path.map(|path| Target::new(flag, path)));
+        refuse_overlap(&targets, FilesInUse::new(schema, inputs)?)?;
+        if targets.iter().any(Option::is_some) {
+            // A mistyped input must not cost the last run's results.
+            inputs.iter().try_for_each(|input| input.size().map(drop))?;
+        }
+        let takes_stdout = targets.iter().flatten().any(|target| target.is_stdout);
+        let [valid, rejects] = targets;
+        let (valid, rejects) =
+            (valid.map(Target::open).transpose()?, rejects.map(Target::open).transpose()?);
+        let (valid, rejects) =
+            (valid.map(Opened::empty).transpose()?, rejects.map(Opened::empty).transpose()?);
+        Ok(Self { valid, rejects, takes_stdout })
+    }
+
+    pub fn keeps_valid(&self) -> bool {
+        self.valid.is_some()
+    }
+
+    pub fn takes_stdout(&self) -> bool {
+        self.takes_stdout
+    }
+
+    pub fn is_on_terminal(&self) -> bool {
+        self.outputs().any(Output::is_terminal)
+    }
+
+    /// Whether any output still takes records.
+    pub fn is_open(&self) -> bool {
+        self.outputs().any(|output| !output.is_closed())
+    }
+
+    /// Whether records were bound for a pipe that has closed.
+    pub fn has_closed(&self) -> bool {
+        self.outputs().any(Output::is_closed)
+    }
+
+    pub fn put(&mut self, record: Record<'_>, framing: Framing) -> Result<(), Failure> {
+        let pile = if record.is_valid() { &mut self.valid } else { &mut self.rejects };
+        let Some(pile) = pile else { return Ok(()) };
+        pile.separate(record.bytes(), framing)?;
+        pile.write(record.bytes(), !record.is_partial())
+    }
+
+    /// Adds to the last record, which is too large to be valid.
+    pub fn put_overflow(&mut self, bytes: &[u8], last: bool) -> Result<(), Failure> {
+        self.rejects.as_mut().map_or(Ok(()), |pile| pile.write(bytes, last))
+    }
+
+    pub fn flush(&mut self) -> Result<(), Failure> {
+        self.valid.iter_mut().chain(&mut self.rejects).try_for_each(|pile| pile.output.flush())
+    }
+
+    fn outputs(&self) -> impl Iterator<Item = &Output> {
+        self.valid.iter().chain(&self.rejects).map(|pile| &pile.output)
+    }
+}
+
+fn refuse_overlap(targets: &[Option<Target<'_>>; 2], mut files: FilesInUse) -> Result<(), Failure> {
+    if targets.iter().flatten().filter(|target| target.is_stdout).count() > 1 {
+        return Err(Failure::Other("--valid and --rejects cannot both be standard output".into()));
+    }
+    let log = Identity::of_stream(io::stderr()).filter(Identity::has_positions);
+    files.add(log, "standard error".into());
+    for Target { flag, path, .. } in targets.iter().flatten().filter(|target| !target.is_stdout) {
+        files.claim(Identity::of_path(path), format!("{flag} {}", path.display()))?;
+    }
+    Ok(())
+}
+
+struct Target<'p> {
+    flag: &'static str,
+    path: &'p Path,
+    /// By `-` or by any other name, such as `/dev/stdout`.
+    is_stdout: bool,
+}
+
+impl<'p> Target<'p> {
+    fn new(flag: &'static str, path: &'p Path) -> Self {
+        let is_stdout = path.as_os_str() == STANDARD
+            || Identity::of_stream(io::stdout())
+                .is_some_and(|stdout| Identity::of_path(path) == Some(stdout));
+        Self { flag, path, is_stdout }
+    }
+
+    fn open(self) -> Result<Opened, Failure> {
+        if self.is_stdout {
+            return Ok(Opened::Stdout);
+        }
+        let name = self.path.display().to_string();
+        match File::options().write(true).create(true).truncate(false).open(self.path) {
+            Ok(file) => Ok(Opened::File(name, file)),
+            Err(error) => Err(Failure::writing(&name, error)),
+        }
+    }
+}
+
+/// An output that still has its old content.
+enum Opened {
+    Stdout,
+    File(String, File),
+}
+
+impl Opened {
+    fn empty(self) -> Result<Pile, Failure> {
+        let output = match self {
+            Self::Stdout => Output::stdout(),
+            Self::File(name, file) => {
+                let emptied = file
+                    .metadata()
+                    .and_then(|about| if about.is_file() { file.set_len(0) } else { Ok(()) });
+                emptied.map_err(|error| Failure::writing(&name, error))?;
+                Output::file(name, file)
+            }
+        };
+        Ok(Pile { output, is_in_document: false })
+    }
+}
+
+/// An output that records are added to, each ending in a line break.
+struct Pile {
+    output: Output,
+    /// Whether YAML that follows would be read as part of the last record.
+    is_in_document: bool,
+}
+
+impl Pile {
+    /// Keeps a YAML document apart from the record before it, if its own text does not.
+    fn separate(&mut self, record: &[u8], framing: Framing) -> Result<(), Failure> {
+        let is_yaml = !matches!(
+            framing,
+            Framing::Lines | Framing::Sequence | Framing::Single | Framing::Array
+        );
+        let follows_document = std::mem::replace(&mut self.is_in_document, true);
+        if !is_yaml {
+            return Ok(());
+        }
+        let mut lines = record
+            .split(|&byte| byte == b'\n')
+            .filter(|line| line.trim_ascii_start().first().is_some_and(|&first| first != b'#'));
+        self.is_in_document =
+            !lines.clone().next_back().is_some_and(|line| is_marker(line, b"..."));
+        match lines.next().unwrap_or_default() {
+            first if !follows_document || is_marker(first, b"---") => Ok(()),
+            // A directive may only follow the end of a document.
+            [b'%', ..] => self.output.write_line(b"..."),
+            _ => self.output.write_line(b"---"),
+        }
+    }
+
+    fn write(&mut self, bytes: &[u8], ends_record: bool) -> Result<(), Failure> {
+        if ends_record { self.output.write_line(bytes) } else { self.output.write(bytes) }
+    }
+}
+
+fn is_marker(line: &[u8], marker: &[u8]) -> bool {
+    line.strip_prefix(marker).is_some_and(|rest| rest.first().is_none_or(u8::is_ascii_whitespace))
+}

@@ -1,0 +1,80 @@
+//! What a command tells the person who runs it, on standard error.
+
+use std::io::{self, Write};
+
+use anstream::AutoStream;
+use anstream::stream::RawStream;
+use clap::{Args, ColorChoice};
+
+use crate::failure::Failure;
+use crate::render::{Level, Renderer};
+
+#[derive(Args)]
+#[command(next_help_heading = "Messages", next_display_order = 100)]
+pub struct ConsoleArgs {
+    /// Print no warnings, progress or summary, and no report unless --output asks for one
+    #[arg(short, long, global = true)]
+    quiet: bool,
+    /// Show no lines of the records or the schema, for logs that must hold no data
+    #[arg(long, global = true)]
+    no_excerpts: bool,
+    /// When to use colour; auto is on a terminal, unless NO_COLOR is set
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
+    color: ColorChoice,
+}
+
+pub struct Console {
+    args: ConsoleArgs,
+    renderer: Renderer,
+}
+
+impl Console {
+    pub fn new(args: ConsoleArgs) -> Self {
+        Self { renderer: args.renderer_for(io::stderr()), args }
+    }
+
+    pub fn is_quiet(&self) -> bool {
+        self.args.quiet
+    }
+
+    /// For text on standard error.
+    pub fn renderer(&self) -> Renderer {
+        self.renderer
+    }
+
+    /// For text on standard output.
+    pub fn stdout_renderer(&self) -> Renderer {
+        self.args.renderer_for(io::stdout())
+    }
+
+    /// Prints `text`, unless asked to be quiet.
+    pub fn inform(&self, text: &str) {
+        if !self.is_quiet() {
+            self.alert(text);
+        }
+    }
+
+    /// Prints `text` in any case. If that fails, there is nowhere left to say so.
+    pub fn alert(&self, text: &str) {
+        let _ = io::stderr().write_all(text.as_bytes());
+    }
+
+    pub fn fail(&self, failure: &Failure) {
+        self.alert(&match failure {
+            Failure::Schema(error) => self.renderer.schema_error(error),
+            Failure::Other(message) => self.renderer.message(Level::Error, None, message),
+        });
+    }
+}
+
+impl ConsoleArgs {
+    fn renderer_for(&self, stream: impl RawStream) -> Renderer {
+        let colour = match self.color {
+            ColorChoice::Auto => {
+                AutoStream::auto(stream).current_choice() == anstream::ColorChoice::AlwaysAnsi
+            }
+            choice => choice == ColorChoice::Always,
+        };
+        Renderer { colour, excerpts: !self.no_excerpts }
+    }
+}

@@ -1,0 +1,48 @@
+//! How a command ends.
+
+use std::fmt::Display;
+use std::process::ExitCode;
+
+use tapeline::SchemaError;
+
+/// The exit codes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Exit {
+    /// Every record is valid.
+    Success = 0,
+    /// Some record is invalid, malformed or over a limit.
+    Rejected = 1,
+    /// A usage, schema or I/O error.
+    Failed = 2,
+}
+
+impl From<Exit> for ExitCode {
+    fn from(exit: Exit) -> Self {
+        Self::from(exit as u8)
+    }
+}
+
+/// Why a command cannot go on.
+#[derive(Debug)]
+pub enum Failure {
+    /// The schema was refused.
+    Schema(SchemaError),
+    /// Any other cause, in words.
+    Other(String),
+}
+
+impl Failure {
+    pub fn reading(name: &str, cause: impl Display) -> Self {
+        Self::Other(format!("cannot read {name}: {cause}"))
+    }
+
+    pub fn writing(name: &str, cause: impl Display) -> Self {
+        Self::Other(format!("cannot write {name}: {cause}"))
+    }
+}
+
+impl From<SchemaError> for Failure {
+    fn from(error: SchemaError) -> Self {
+        Self::Schema(error)
+    }
+}

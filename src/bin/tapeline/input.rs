@@ -1,0 +1,143 @@
+//! Where records come from: a file or standard input, perhaps compressed.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum};
+use tapeline::ingest::{Framing, Ingest, Stream, StreamError};
+
+use crate::console::Console;
+use crate::decompress::unpacked;
+use crate::failure::Failure;
+use crate::overlap::Identity;
+use crate::progress::Meter;
+use crate::render::Level;
+
+/// The file name that stands for standard input or output.
+pub const STANDARD: &str = "-";
+
+#[derive(Args)]
+pub struct InputArgs {
+    /// How the input is divided into records
+    #[arg(short, long, value_name = "FORMAT", default_value = "auto")]
+    input: Format,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    /// By the name: .jsonl and .ndjson are jsonl, .yaml and .yml are yaml; else one or more JSON values
+    Auto,
+    /// Exactly one JSON value
+    Json,
+    /// One JSON value a line
+    #[value(alias = "ndjson")]
+    Jsonl,
+    /// Each element of one top-level array
+    Array,
+    /// Each document of a YAML stream
+    #[cfg(feature = "yaml")]
+    Yaml,
+}
+
+impl InputArgs {
+    /// The input that `path` names.
+    pub fn input(&self, path: &Path) -> Input {
+        let framing = match self.input {
+            Format::Auto => Framing::of_path(path),
+            Format::Json => Framing::Single,
+            Format::Jsonl => Framing::Lines,
+            Format::Array => Framing::Array,
+            #[cfg(feature = "yaml")]
+            Format::Yaml => Framing::Yaml,
+        };
+        Input { path: path.to_owned(), name: path.display().to_string(), framing }
+    }
+}
+
+pub struct Input {
+    path: PathBuf,
+    name: String,
+    framing: Framing,
+}
+
+impl Input {
+    pub fn is_stdin(&self) -> bool {
+        self.path.as_os_str() == STANDARD
+    }
+
+    /// The name as it was given, for programs.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The name for people.
+    pub fn label(&self) -> &str {
+        if self.is_stdin() { "<stdin>" } else { &self.name }
+    }
+
+    pub fn role(&self) -> String {
+        if self.is_stdin() { "standard input".into() } else { format!("the input {}", self.name) }
+    }
+
+    pub fn framing(&self) -> Framing {
+        self.framing
+    }
+
+    pub fn identity(&self) -> Option<Identity> {
+        if self.is_stdin() {
+            Identity::of_stream(io::stdin())
+        } else {
+            Identity::of_path(&self.path)
+        }
+    }
+
+    /// The size as stored, which a pipe does not have. Fails if there is no such file.
+    pub fn size(&self) -> Result<Option<u64>, Failure> {
+        if self.is_stdin() {
+            return Ok(None);
+        }
+        let metadata = fs::metadata(&self.path).map_err(|error| self.unreadable(error))?;
+        if metadata.is_dir() {
+            return Err(self.unreadable(io::ErrorKind::IsADirectory.into()));
+        }
+        Ok(metadata.is_file().then_some(metadata.len()))
+    }
+
+    /// Starts on the records. `meter` counts the bytes as stored.
+    pub fn open(&self, ingest: &Ingest, meter: &Meter) -> Result<Stream<'static>, Failure> {
+        let reader = if self.is_stdin() {
+            unpacked(meter.watch(io::stdin()))
+        } else {
+            File::open(&self.path).and_then(|file| unpacked(meter.watch(file)))
+        };
+        let reader = reader.map_err(|error| self.unreadable(error))?;
+        Ok(ingest.clone().for_path(&self.path).framing(self.framing).stream(reader))
+    }
+
+    /// Says what there is to say when `stream` has ended, perhaps with `error`. Fails if reading did.
+    pub fn close(
+        &self,
+        stream: &Stream<'_>,
+        error: Option<StreamError>,
+        console: &Console,
+    ) -> Result<(), Failure> {
+        let warning =
+            |text: &str| console.renderer().message(Level::Warning, Some(self.label()), text);
+        match error {
+            Some(StreamError::Read(error)) => return Err(self.unreadable(error)),
+            // Records go unchecked, which even a quiet run must not hide.
+            Some(stop) => console.alert(&warning(&stop.to_string())),
+            None if stream.summary().records() > 0 => {}
+            None if self.framing == Framing::Array => {
+                console.inform(&warning("no records: the array is empty"))
+            }
+            None => console.inform(&warning("no records: the file is empty")),
+        }
+        Ok(())
+    }
+
+    fn unreadable(&self, error: io::Error) -> Failure {
+        Failure::reading(if self.is_stdin() { "standard input" } else { &self.name }, error)
+    }
+}

@@ -1,0 +1,48 @@
+//! Names the flag that deals with an error. The library's messages know of few flags.
+
+use tapeline::ingest::Framing;
+use tapeline::{
+    ErrorKind, Limit, Malformation, Rejection, SchemaError, SchemaErrorKind, ValidationError,
+    ValueType,
+};
+
+/// For text that only `--allow-comments` accepts.
+fn for_malformation(malformation: Malformation) -> Option<&'static str> {
+    matches!(malformation, Malformation::Comment | Malformation::TrailingComma)
+        .then_some("--allow-comments accepts comments and trailing commas")
+}
+
+pub fn for_error(error: &ValidationError, framing: Framing) -> Option<&'static str> {
+    let is_whole_file = matches!(framing, Framing::Sequence | Framing::Single);
+    Some(match error.kind() {
+        ErrorKind::Limit(Limit::Depth(_)) => "--max-depth raises this limit",
+        ErrorKind::Limit(Limit::RecordBytes(_)) if is_whole_file => {
+            "--max-record-bytes raises this limit; --input array takes an array of any size element by element"
+        }
+        ErrorKind::Limit(Limit::RecordBytes(_)) => "--max-record-bytes raises this limit",
+        ErrorKind::Limit(Limit::Work(_)) | ErrorKind::Unexplained => "--max-work raises this limit",
+        ErrorKind::Malformed(Malformation::TrailingText) if framing == Framing::Single => {
+            "--input json takes exactly one value; --input jsonl takes one a line"
+        }
+        ErrorKind::Malformed(malformation) => return for_malformation(*malformation),
+        ErrorKind::Type { found: ValueType::Array, .. }
+            if is_whole_file && error.instance_location().is_empty() =>
+        {
+            "--input array makes each element a record"
+        }
+        _ => return None,
+    })
+}
+
+pub fn for_rejection(rejection: &Rejection) -> Option<&'static str> {
+    // Whoever asked for one error knows that there may be more.
+    (rejection.is_truncated() && rejection.errors().len() > 1)
+        .then_some("the record may have further errors; --max-errors shows more")
+}
+
+pub fn for_schema(error: &SchemaError) -> Option<&'static str> {
+    let is_too_large =
+        error.kind() == SchemaErrorKind::Limit && error.message().contains("size limit");
+    let advice = error.malformation().and_then(for_malformation);
+    advice.or(is_too_large.then_some("--max-schema-bytes raises this limit"))
+}

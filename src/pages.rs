@@ -1,0 +1,13 @@
+//! The README and every page of the manual, so that `cargo test` runs their Rust examples.
+
+/// An item for each page, which names its doctests.
+macro_rules! pages {
+    ($($name:ident: $path:literal,)*) => {
+        $(#[doc = include_str!($path)] mod $name {})*
+    };
+}
+
+pages! {
+    cli: "../docs/cli.md",
+    patterns_and_formats: "../docs/patterns-and-formats.md",
+}
