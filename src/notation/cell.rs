@@ -19,30 +19,39 @@ enum Role {
 }
 
 /// The root of a copy of the graph under `root` in which links are opaque.
-pub(super) fn with_opaque_links<'a>(cx: &mut Lowering<'a, '_>, root: NodeId) -> NodeId {
+pub(crate) fn with_opaque_links<'a>(cx: &mut Lowering<'a, '_>, root: NodeId) -> NodeId {
     let (is_link, mut copies) = (link_shape(cx), Copies::default());
     let on_idle_cycle = cx.ir.on_idle_cycles();
     let new_root = copies.of(&mut cx.ir, root, Role::Guard);
     while let Some((original, role, copy)) = copies.unfilled() {
         let (node, arena) = (cx.ir[original], cx.arena);
         let mut copy_of = |node, role| copies.of(&mut cx.ir, node, role);
-        let needs_no_guard = matches!(node.rules, [] | [Rule { check: Check::Test(Test::Never), .. }]);
-        let mut mapped = |rule: &Rule<'a>, role| rule.check.map_nodes(arena, |next| copy_of(next, role));
+        let needs_no_guard =
+            matches!(node.rules, [] | [Rule { check: Check::Test(Test::Never), .. }]);
+        let mut mapped =
+            |rule: &Rule<'a>, role| rule.check.map_nodes(arena, |next| copy_of(next, role));
         let new_node = match role {
             Role::Guard | Role::Body if needs_no_guard => node,
             Role::Guard => {
-                let (then, otherwise) = (copy_of(original, Role::Head), copy_of(original, Role::Body));
-                let check = Check::If { condition: is_link, then: Some(then), otherwise: Some(otherwise) };
+                let (then, otherwise) =
+                    (copy_of(original, Role::Head), copy_of(original, Role::Body));
+                let check =
+                    Check::If { condition: is_link, then: Some(then), otherwise: Some(otherwise) };
                 Node::new(cx.slice(&[Rule::new(check, "", node.origin)]), node.origin)
             }
             Role::Body => {
-                let rules = node.rules.iter().map(|rule| Rule { check: mapped(rule, role_below(rule)), ..*rule });
+                let rules = node
+                    .rules
+                    .iter()
+                    .map(|rule| Rule { check: mapped(rule, role_below(rule)), ..*rule });
                 Node { rules: arena.alloc_slice_fill_iter(rules), ..node }
             }
             Role::Head => {
-                let goes_on = |rule: &&Rule<'_>| rule.keyword == "$ref" && !on_idle_cycle[original.index()];
+                let goes_on =
+                    |rule: &&Rule<'_>| rule.keyword == "$ref" && !on_idle_cycle[original.index()];
                 let reference = node.rules.iter().find(goes_on);
-                let reference = reference.map(|rule| Rule { check: mapped(rule, Role::Head), ..*rule });
+                let reference =
+                    reference.map(|rule| Rule { check: mapped(rule, Role::Head), ..*rule });
                 Node { rules: cx.slice(reference.as_slice()), name: None, ..node }
             }
         };
@@ -62,8 +71,10 @@ fn role_below(rule: &Rule<'_>) -> Role {
 
 /// Passes an object whose only member is a string named `/`.
 fn link_shape(cx: &mut Lowering<'_, '_>) -> NodeId {
-    let [id, nothing] = [Test::Type(Types::STRING), Test::Never].map(|test| cx.node_of(test, "", Origin::NOWHERE));
-    let members = Members { named: cx.slice(&[("/", id)]), rest: Some(nothing), ..Members::default() };
+    let [id, nothing] =
+        [Test::Type(Types::STRING), Test::Never].map(|test| cx.node_of(test, "", Origin::NOWHERE));
+    let members =
+        Members { named: cx.slice(&[("/", id)]), rest: Some(nothing), ..Members::default() };
     let checks = [
         Test::Type(Types::OBJECT).into(),
         Check::Members(cx.arena.alloc(members)),

@@ -1,4 +1,4 @@
-//! Pieces that the front ends of X-Type, JSON Type and JTD share.
+//! Pieces that the front ends of the notations written in JSON share.
 
 use tapeline_vm::Number;
 

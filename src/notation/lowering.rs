@@ -59,6 +59,12 @@ impl<'a, 'o> Lowering<'a, 'o> {
         }
     }
 
+    /// Gives a warning that explains the others, and so stands before them.
+    pub(crate) fn warn_first(&mut self, at: Origin<'_>, message: String) {
+        let location = self.loader.sources.locate(at.source, at.span);
+        self.warnings.insert(0, Warning::new(message, location));
+    }
+
     pub(crate) fn slice<T: Copy>(&self, items: &[T]) -> &'a [T] {
         self.arena.alloc_slice_copy(items)
     }

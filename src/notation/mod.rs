@@ -1,6 +1,8 @@
 //! The front ends: each reads one notation, checks it, and lowers it to the IR.
 
+mod cell;
 mod common;
+mod detect;
 mod json_schema;
 mod json_type;
 mod jtd;
@@ -8,6 +10,7 @@ mod lowering;
 mod names;
 mod x_type;
 
+pub(crate) use cell::with_opaque_links;
 pub use jtd::JtdIndicator;
 pub(crate) use lowering::Lowering;
 pub use names::{Direction, Draft, Notation, UnknownName};
@@ -18,11 +21,13 @@ use crate::source::Origin;
 
 /// Settles the notation of the root document and lowers its entry.
 pub(crate) fn lower(cx: &mut Lowering<'_, '_>) -> Result<(Notation, NodeId), Fault> {
-    let notation = cx.options.notation.unwrap_or(Notation::JsonSchema);
+    let notation = detect::notation(cx)?;
     let root = match notation {
-        Notation::JsonSchema | Notation::OpenApi | Notation::UiSchema | Notation::Cell => {
-            json_schema::lower(cx, notation)
+        Notation::JsonSchema => {
+            let lowered = json_schema::lower(cx, notation);
+            detect::review(cx, lowered)
         }
+        Notation::OpenApi | Notation::UiSchema | Notation::Cell => json_schema::lower(cx, notation),
 
         Notation::Jtd => jtd::lower(cx),
 

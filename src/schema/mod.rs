@@ -38,6 +38,9 @@ struct Compiled {
     /// Kept for explanations and tools, which compile further programs from it.
     graph: Graph,
     root: NodeId,
+    /// The root as the author wrote it. In the cell dialect, `root` is a copy that lets links pass.
+    #[expect(dead_code, reason = "kept for the tools that follow links or export the schema")]
+    written_root: NodeId,
     sources: Sources,
     warnings: Vec<Warning>,
     spares: Spares,
@@ -114,8 +117,13 @@ impl Schema {
             let loader = Loader::new(&options.access, options.limits.schema_bytes());
             let mut cx = Lowering::new(arena.borrow_mut(), &options, loader);
             let compiled = start(&mut cx.loader).and_then(|()| {
-                let (notation, root) = notation::lower(&mut cx)?;
-                Ok((notation, root, compile::compile(&cx.ir, &[root], !options.unoptimized)?))
+                let (notation, written_root) = notation::lower(&mut cx)?;
+                let root = match notation {
+                    Notation::Cell => notation::with_opaque_links(&mut cx, written_root),
+                    _ => written_root,
+                };
+                let program = compile::compile(&cx.ir, &[root], !options.unoptimized)?;
+                Ok((notation, written_root, root, program))
             });
             parts = Some((
                 compiled.map_err(|fault| fault.into_error(&cx.loader.sources))?,
@@ -124,7 +132,7 @@ impl Schema {
             ));
             Ok(cx.ir)
         })?;
-        let ((notation, root, program), sources, warnings) =
+        let ((notation, written_root, root, program), sources, warnings) =
             parts.expect("set when the graph is built");
         let (spares, plans) = Default::default();
         Ok(Self(Arc::new(Compiled {
@@ -133,6 +141,7 @@ impl Schema {
             notation,
             graph,
             root,
+            written_root,
             sources,
             warnings,
             spares,

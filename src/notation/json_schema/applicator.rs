@@ -23,7 +23,7 @@ impl<'a> Reader<'_, 'a, '_> {
 
     /// Has `schema`, which applies to nothing where it stands, checked all the same.
     pub(super) fn leave_unused(&mut self, object: &Object<'a>, schema: Located<'a>) {
-        let place = self.place(schema, object.place.resource);
+        let place = self.registry.place(schema, object.place.resource);
         self.unused.push(place);
     }
 
@@ -175,7 +175,7 @@ impl<'a> Reader<'_, 'a, '_> {
     }
 
     fn subschema(&mut self, object: &Object<'a>, entry: Entry<'a>) -> NodeId {
-        let place = self.place(entry.value, object.place.resource);
+        let place = self.registry.place(entry.value, object.place.resource);
         self.node(place, entry.name)
     }
 

@@ -6,12 +6,14 @@
 use foldhash::{HashMap, HashSet};
 
 use super::Reader;
+use super::entry::definitions;
 use super::object::{Entry, Object};
 use super::openapi::components;
 use super::registry::{Place, ResourceId};
 use crate::diagnostic::Fault;
 use crate::ir::{Check, Members, Node, NodeId, Rule, Test, Types};
 use crate::notation::Lowering;
+use crate::notation::common::unknown;
 use crate::source::{Json, Located, Origin, SourceId};
 use crate::wording::Quoted;
 
@@ -121,11 +123,10 @@ impl<'a> Reader<'_, 'a, '_> {
             let text = value.expect_str()?;
             let place = match documents.into_iter().find_map(|top| self.component(top, text)) {
                 None if object.is_scrutinized && !text.contains(['#', '/', '.']) => {
-                    return Err(self.no_definition(
-                        documents[1],
-                        "component schema",
-                        text,
+                    let names = definitions(self.registry[documents[1]].root).map(|(name, _)| name);
+                    return Err(Fault::unresolved(
                         value.origin,
+                        unknown("component schema", text, names),
                     ));
                 }
                 None => self.follow(text, object, value.origin)?.map(|target| target.place),
@@ -136,9 +137,9 @@ impl<'a> Reader<'_, 'a, '_> {
         Ok(found)
     }
 
-    fn component(&mut self, top: ResourceId, name: &str) -> Option<Place<'a>> {
+    fn component(&self, top: ResourceId, name: &str) -> Option<Place<'a>> {
         let schema = components(self.registry[top].root)?.get(name)?;
-        Some(self.place(schema, top))
+        Some(self.registry.place(schema, top))
     }
 
     fn branches(
@@ -148,7 +149,7 @@ impl<'a> Reader<'_, 'a, '_> {
     ) -> Result<Vec<Branch<'a>>, Fault> {
         let mut branches = Vec::new();
         for schema in union.value.elements() {
-            let place = self.place(schema, object.place.resource);
+            let place = self.registry.place(schema, object.place.resource);
             let mut branch = Branch { node: self.node(place, union.name), schema, name: None };
             if let Some(reference) = schema.get("$ref")
                 && let Some(text) = reference.as_str()
@@ -322,7 +323,7 @@ impl<'a> Choice<'a> {
         let mut rules = if self.union.is_some() { cx.ir[base].rules.to_vec() } else { Vec::new() };
         let is_key = |rule: &Rule<'_>| matches!(rule.check, Check::Required { keys, .. } if keys.contains(&key));
         if !rules.iter().any(is_key) {
-            rules.push(self.rule(Check::Required { keys: cx.slice(&[key]), filled: false }));
+            rules.push(cx.requiring(key, KEYWORD, origin));
         }
         let named = [(key, cx.node_of(Test::Type(Types::STRING), KEYWORD, origin))];
         let members = cx.arena.alloc(Members { named: cx.slice(&named), ..Members::default() });

@@ -3,11 +3,11 @@
 use super::Reader;
 use super::dialect::Flavor;
 use super::openapi::components;
-use super::reference::suggestion;
 use super::registry::{Place, ResourceId};
 use crate::diagnostic::Fault;
+use crate::notation::common::unknown_entry;
 use crate::source::{Located, Origin};
-use crate::wording::{Quoted, closest, listing};
+use crate::wording::listing;
 
 impl<'a> Reader<'_, 'a, '_> {
     /// The place that `entry` names: a definition's key, a JSON Pointer, or a reference.
@@ -21,14 +21,16 @@ impl<'a> Reader<'_, 'a, '_> {
         let entry = match entry.filter(|entry| !matches!(*entry, "" | "#")) {
             Some(entry) => &*self.cx.arena.alloc_str(entry),
             None if is_openapi => {
+                let choice = defined_names(root)
+                    .map_or(String::new(), |names| format!(", or one of {names}"));
                 let message =
-                    format!("an OpenAPI document needs an entry (--entry){}", candidates(root));
+                    format!("an OpenAPI document needs an entry (--entry): a JSON Pointer{choice}");
                 return Err(Fault::unresolved(at, message));
             }
             None => return Ok(self.registry.top(top)),
         };
         if let Some((_, schema)) = definitions(root).find(|&(name, _)| name == entry) {
-            return Ok(self.place(schema, top));
+            return Ok(self.registry.place(schema, top));
         }
         let pointer = entry.strip_prefix('#').map_or(entry, |fragment| self.decoded(fragment));
         let found = match pointer.starts_with('/') {
@@ -39,42 +41,21 @@ impl<'a> Reader<'_, 'a, '_> {
             }
             false => None,
         };
-        found.ok_or_else(|| self.no_definition(top, "entry", entry, at))
-    }
-
-    /// The fault of looking for `name`, as a `role`, in a document that does not define it.
-    pub(super) fn no_definition(
-        &self,
-        top: ResourceId,
-        role: &str,
-        name: &str,
-        at: Origin<'_>,
-    ) -> Fault {
-        let root = self.registry[top].root;
-        let near = suggestion(closest(name, definitions(root).map(|(name, _)| name)));
-        Fault::unresolved(
-            at,
-            format!("there is no {role} {}{}{near}", Quoted(name), candidates(root)),
-        )
+        found.ok_or_else(|| unknown_entry(entry, definitions(root).map(|(name, _)| name), at))
     }
 }
 
 /// The schemas that `root` gives names.
-pub(super) fn definitions(root: Located<'_>) -> impl Iterator<Item = (&str, Located<'_>)> {
+pub(super) fn definitions(root: Located<'_>) -> impl Iterator<Item = (&str, Located<'_>)> + Clone {
     [root.get("$defs"), root.get("definitions"), components(root)]
         .into_iter()
         .flatten()
         .flat_map(Located::members)
 }
 
-/// The end of a message that lists the names in `root`.
-pub(super) fn candidates(root: Located<'_>) -> String {
-    match listing(definitions(root).map(|(name, _)| name)) {
-        names if names.is_empty() => {
-            "; the document names no schemas, so give a JSON Pointer".into()
-        }
-        names => format!("; the document defines {names}"),
-    }
+/// A list of the names in `root`, for a message, if it has any.
+pub(crate) fn defined_names(root: Located<'_>) -> Option<String> {
+    Some(listing(definitions(root).map(|(name, _)| name))).filter(|names| !names.is_empty())
 }
 
 /// The first character of `value`, for what is said about all of it.

@@ -156,3 +156,14 @@ impl Keyword {
         }
     }
 }
+
+/// Whether `name` is a keyword in any draft.
+pub(crate) fn is_keyword(name: &str) -> bool {
+    definition(name).is_some()
+}
+
+/// Whether the keys right under `name` are not, in JSON Schema, names or data of the author's choice.
+pub(crate) fn has_fixed_keys(name: &str) -> bool {
+    let holds = definition(name).map(|known| known.keyword.holds());
+    holds.is_none_or(|holds| holds == Holds::Schemas) && !name.starts_with("x-")
+}

@@ -29,7 +29,12 @@ use std::collections::VecDeque;
 
 use foldhash::{HashMap, HashSet};
 
-pub(crate) use self::typebox::lower_typebox;
+pub(super) use self::entry::{defined_names, start_of};
+pub(super) use self::extension::VIEW_SIZES;
+pub(super) use self::keyword::{has_fixed_keys, is_keyword};
+pub(super) use self::openapi::openapi_version;
+pub(super) use self::registry::all_subschemas;
+pub(super) use self::typebox::{lower_typebox, typebox_type};
 
 use self::dialect::{Dialect, Flavor};
 use self::discriminator::Discriminators;
@@ -42,7 +47,7 @@ use self::registry::{Place, Registry, ResourceId};
 use super::Lowering;
 use crate::diagnostic::Fault;
 use crate::ir::{Check, FormatId, NodeId};
-use crate::source::{Located, SourceId};
+use crate::source::SourceId;
 use crate::{Draft, Notation};
 
 /// Lowers the entry of the root document, which is written in `notation`.
@@ -67,7 +72,8 @@ struct Reader<'c, 'a, 'o> {
     registry: Registry<'a>,
     searches: Searches,
     customized: Vec<Customized<'a>>,
-    typebox: typebox::Names<'a>,
+    /// In TypeBox, the first schema with each `$id`.
+    first_ids: HashMap<&'a str, Place<'a>>,
 
     stage: Stage,
     /// Whether the entry is the whole root document, all of which is then the user's concern.
@@ -116,7 +122,7 @@ impl<'c, 'a, 'o> Reader<'c, 'a, 'o> {
             registry: Registry::default(),
             searches: Searches::default(),
             customized: Vec::new(),
-            typebox: typebox::Names::default(),
+            first_ids: HashMap::default(),
             stage: Stage::Lowering,
             uses_whole_root: false,
             nodes: HashMap::default(),
@@ -158,14 +164,6 @@ impl<'c, 'a, 'o> Reader<'c, 'a, 'o> {
 
     fn is_lowering(&self) -> bool {
         self.stage == Stage::Lowering
-    }
-
-    /// The place of `schema`, which is written in `outer`.
-    fn place(&mut self, schema: Located<'a>, outer: ResourceId) -> Place<'a> {
-        match self.default_dialect.flavor {
-            Flavor::TypeBox => self.scoped(schema, outer),
-            _ => self.registry.place(schema, outer),
-        }
     }
 
     /// The node of the subschema at `place`, which is read later.

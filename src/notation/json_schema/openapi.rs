@@ -104,7 +104,7 @@ impl<'a> Reader<'_, 'a, '_> {
         while let Some(token) = left.first() {
             let shared = place.schema.get("$ref").filter(|_| hops < MOST_HOPS);
             if let Some(next) = place.schema.step(token) {
-                (place, left) = (self.place(next, place.resource), &left[1..]);
+                (place, left) = (self.registry.place(next, place.resource), &left[1..]);
             } else if let Some(shared) = shared {
                 let (text, at) = (shared.expect_str()?, shared.origin);
                 let target = self.resolve(text, place.resource, at)?;
@@ -131,6 +131,36 @@ impl<'a> Reader<'_, 'a, '_> {
             entry::start_of(place.schema),
             format!("{} is not a schema{hint}", Quoted(path)),
         ))
+    }
+
+    /// Adds the range of the format `name`, and says whether it is a numeric one.
+    pub(super) fn numeric_format(
+        &self,
+        object: &mut Object<'a>,
+        name: &str,
+        entry: Entry<'a>,
+    ) -> bool {
+        let up_to = |min, max| {
+            [(Side::Min, min), (Side::Max, max)].map(|(side, limit)| Test::Bound {
+                side,
+                exclusive: false,
+                limit: Number::new(limit),
+            })
+        };
+        let bounds = match (name, name.split_once("int")) {
+            // Rounded up, so that every way to print the largest value passes.
+            ("float", _) => up_to("-3.4028235e38", "3.4028235e38"),
+            ("double", _) => up_to("-1.7976931348623158e308", "1.7976931348623158e308"),
+            (_, Some((sign @ ("" | "u"), bits @ ("8" | "16" | "32" | "64")))) => {
+                if object.raw("type").and_then(Json::as_str) != Some("integer") {
+                    object.add(Test::MultipleOf(Number::new("1")), entry);
+                }
+                self.cx.integer_bounds(sign.is_empty(), bits.parse().unwrap_or(64))
+            }
+            _ => return false,
+        };
+        bounds.into_iter().for_each(|bound| object.add(bound, entry));
+        true
     }
 
     /// Reads `entry` if it is a keyword of OpenAPI.
@@ -165,30 +195,5 @@ impl<'a> Object<'a> {
         }
         let is_nullable = self.raw("nullable").and_then(Json::as_bool) == Some(true);
         Ok(if is_nullable { types | Types::NULL } else { types })
-    }
-
-    /// Adds the range of the `format` in `entry`, and says whether it is a numeric one.
-    pub(super) fn numeric_format(&mut self, name: &str, entry: Entry<'a>) -> bool {
-        let (min, max) = match name {
-            "int8" => ("-128", "127"),
-            "int16" => ("-32768", "32767"),
-            "int32" => ("-2147483648", "2147483647"),
-            "int64" => ("-9223372036854775808", "9223372036854775807"),
-            "uint8" => ("0", "255"),
-            "uint16" => ("0", "65535"),
-            "uint32" => ("0", "4294967295"),
-            "uint64" => ("0", "18446744073709551615"),
-            // Rounded up, so that every way to print the largest value passes.
-            "float" => ("-3.4028235e38", "3.4028235e38"),
-            "double" => ("-1.7976931348623158e308", "1.7976931348623158e308"),
-            _ => return false,
-        };
-        if name.contains("int") && self.raw("type").and_then(Json::as_str) != Some("integer") {
-            self.add(Test::MultipleOf(Number::new("1")), entry);
-        }
-        for (side, limit) in [(Side::Min, min), (Side::Max, max)] {
-            self.add(Test::Bound { side, exclusive: false, limit: Number::new(limit) }, entry);
-        }
-        true
     }
 }

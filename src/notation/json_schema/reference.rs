@@ -129,7 +129,7 @@ impl<'a> Reader<'_, 'a, '_> {
             let Some(next) = place.schema.step(token) else {
                 return Err(unresolved(text, &dead_end(place.schema, &tokens[..depth], token), at));
             };
-            place = self.place(next, place.resource);
+            place = self.registry.place(next, place.resource);
         }
         if place.schema.as_object().is_none() && place.schema.as_bool().is_none() {
             let found = place.schema.type_name();

@@ -7,6 +7,7 @@ use foldhash::HashMap;
 use super::dialect::{Dialect, Flavor};
 use super::keyword::{Holds, Keyword};
 use super::{Reader, openapi};
+use crate::Draft;
 use crate::diagnostic::Fault;
 use crate::source::{Located, SourceId, uri};
 
@@ -82,6 +83,7 @@ impl<'a> Registry<'a> {
         let (dynamic_anchors, is_reached) = Default::default();
         self.resources.push(Resource { uri, root, dialect, outer, dynamic_anchors, is_reached });
         self.by_uri.entry(uri).or_insert(id);
+        self.embedded.extend(outer.map(|_| (root.address(), id)));
         id
     }
 
@@ -181,7 +183,11 @@ impl<'a> Reader<'_, 'a, '_> {
     }
 
     /// Finds the resources, anchors and definitions in `schemas` and all their subschemas.
-    fn index(&mut self, top: ResourceId, schemas: Vec<Located<'a>>) -> Result<(), Fault> {
+    pub(super) fn index(
+        &mut self,
+        top: ResourceId,
+        schemas: Vec<Located<'a>>,
+    ) -> Result<(), Fault> {
         let mut left: Vec<_> = schemas.into_iter().rev().map(|schema| (schema, top)).collect();
         while let Some((schema, outer)) = left.pop() {
             let place = self.index_identifiers(schema, outer)?;
@@ -211,8 +217,11 @@ impl<'a> Reader<'_, 'a, '_> {
             return Ok(Place { schema, resource: outer });
         }
         let is_top = schema.address() == self.registry[outer].root.address();
-        let place =
-            if is_top { self.registry.top(outer) } else { self.index_embedded(schema, outer)? };
+        let place = match self.default_dialect.flavor {
+            Flavor::TypeBox => self.index_scope(schema, outer, is_top),
+            _ if is_top => self.registry.top(outer),
+            _ => self.index_embedded(schema, outer)?,
+        };
         self.index_anchors(place);
         Ok(place)
     }
@@ -241,12 +250,11 @@ impl<'a> Reader<'_, 'a, '_> {
             None => return Ok(plain),
         }
         let resource = self.registry.add(own_uri.unwrap_or(base), schema, dialect, Some(outer));
-        self.registry.embedded.insert(schema.address(), resource);
         self.note_meta_schema(resource, base);
         Ok(Place { schema, resource })
     }
 
-    pub(super) fn index_anchors(&mut self, place: Place<'a>) {
+    fn index_anchors(&mut self, place: Place<'a>) {
         let Resource { dialect, root, .. } = self.registry[place.resource];
         if dialect.has_anchors_in_ids()
             && !(dialect.ref_stands_alone() && place.schema.json.get("$ref").is_some())
@@ -289,7 +297,7 @@ fn id_of<'a>(schema: Located<'a>, dialect: Dialect) -> Option<&'a str> {
 
 /// The values directly in `schema` that stand where a subschema does, with their names if they are
 /// definitions.
-pub(super) fn subschemas<'a>(
+fn subschemas<'a>(
     schema: Located<'a>,
     dialect: Dialect,
 ) -> impl Iterator<Item = (Option<&'a str>, Located<'a>)> {
@@ -308,5 +316,17 @@ pub(super) fn subschemas<'a>(
             .map(move |(key, schema)| ((holds == Holds::Definitions).then_some(key), schema));
         let unnamed = is_schema.then_some(value).into_iter().chain(value.elements());
         named.chain(unnamed.map(|schema| (None, schema)))
+    })
+}
+
+/// `root` and every schema written in it, going by the keywords of draft 2019-09 and 2020-12.
+pub(crate) fn all_subschemas(root: Located<'_>) -> impl Iterator<Item = Located<'_>> {
+    // This dialect has both spellings of a tuple.
+    let dialect = Dialect::new(Draft::Draft2020_12, Flavor::TypeBox);
+    let mut left = vec![root];
+    std::iter::from_fn(move || {
+        let schema = left.pop()?;
+        left.extend(subschemas(schema, dialect).map(|(_, subschema)| subschema));
+        Some(schema)
     })
 }

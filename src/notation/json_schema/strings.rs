@@ -67,7 +67,7 @@ impl<'a> Reader<'_, 'a, '_> {
                 self.content_format(Content::Base64)
             }
             (None, None) if is_openapi && matches!(name, "binary" | "password") => return Ok(()),
-            (None, None) if is_openapi && object.numeric_format(name, entry) => return Ok(()),
+            (None, None) if is_openapi && self.numeric_format(object, name, entry) => return Ok(()),
             (None, None) if is_demanded && dialect.draft == Draft::Draft2020_12 => {
                 let message = format!(
                     "the meta-schema demands that formats are checked, but {} is unknown",

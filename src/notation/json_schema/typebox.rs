@@ -1,17 +1,14 @@
 //! Serialized TypeBox: types that no JSON value has, and references by plain name.
 //!
 //! Each schema that binds a name becomes a resource with its document's URI, which makes the chain of
-//! outer resources the lexical scope. Builder source yields trees that share subtrees, so one value may
-//! stand in several scopes.
-
-use foldhash::{HashMap, HashSet};
+//! outer resources the lexical scope.
 
 use super::Reader;
 use super::dialect::{Dialect, Flavor};
 use super::entry::{definitions, start_of};
 use super::object::{Entry, Object};
 use super::reference::{suggestion, unresolved};
-use super::registry::{Place, ResourceId, subschemas};
+use super::registry::{Place, ResourceId};
 use crate::Draft;
 use crate::diagnostic::Fault;
 use crate::ir::{NodeId, Test, Types};
@@ -34,19 +31,9 @@ pub(crate) fn lower_typebox<'a>(
     let dialect = Dialect::new(Draft::Draft2020_12, Flavor::TypeBox);
     let mut reader = Reader::new(cx, dialect);
     let top = reader.registry.add(uri::TEXT_ROOT, document, dialect, None);
-    reader.index_names(top);
+    reader.index(top, vec![document])?;
     let entry = reader.entry(top, entry)?;
     reader.lower(top, entry)
-}
-
-#[derive(Default)]
-pub(super) struct Names<'a> {
-    /// The text of every `$ref`.
-    used: HashSet<&'a str>,
-    /// The first schema with each `$id`.
-    first: HashMap<&'a str, Place<'a>>,
-    /// Scopes, by the address of the schema that opens them and the scope around it.
-    scopes: HashMap<(usize, ResourceId), ResourceId>,
 }
 
 /// The JSON types of a `type` that only TypeBox has.
@@ -66,7 +53,6 @@ impl<'a> Reader<'_, 'a, '_> {
     /// Reads what makes `object` special to TypeBox, and says whether its keywords count.
     pub(super) fn read_typebox(&mut self, object: &mut Object<'a>) -> Result<bool, Fault> {
         let schema = object.place.schema;
-        self.cx.check_growth("shared schemas", schema.origin)?;
         let Some(kind) = object.get("type") else {
             let operator = object.raw("target").and_then(Json::as_str);
             return match operator.filter(|_| object.raw("parameters").is_some()) {
@@ -90,73 +76,48 @@ impl<'a> Reader<'_, 'a, '_> {
         }
     }
 
-    /// The place of `schema` in the scope `outer`.
-    pub(super) fn scoped(&mut self, schema: Located<'a>, outer: ResourceId) -> Place<'a> {
-        let is_used = id_of(schema).is_some_and(|id| self.typebox.used.contains(id));
-        if !is_used && schema.json.get("$defs").is_none() {
-            return Place { schema, resource: outer };
+    /// Opens the scope that starts at `schema`, if one does, and notes the name that it has.
+    pub(super) fn index_scope(
+        &mut self,
+        schema: Located<'a>,
+        outer: ResourceId,
+        is_top: bool,
+    ) -> Place<'a> {
+        let resource = match !is_top
+            && (id_of(schema).is_some() || schema.json.get("$defs").is_some())
+        {
+            true => self.registry.add(uri::TEXT_ROOT, schema, self.default_dialect, Some(outer)),
+            false => outer,
+        };
+        let place = Place { schema, resource };
+        if let Some(id) = id_of(schema) {
+            self.first_ids.entry(id).or_insert(place);
+            self.registry.names.entry(schema.address()).or_insert(id);
         }
-        let open = || self.registry.add(uri::TEXT_ROOT, schema, self.default_dialect, Some(outer));
-        let resource = *self.typebox.scopes.entry((schema.address(), outer)).or_insert_with(open);
-        Place { schema, resource }
+        place
     }
 
     /// The schema that `name` stands for in the scope `from`.
     pub(super) fn find_name(
-        &mut self,
+        &self,
         name: &str,
         from: ResourceId,
         at: Origin<'a>,
     ) -> Result<Place<'a>, Fault> {
         let bound = self.registry.outward(from).find_map(|scope| {
-            let root = self.registry[scope].root;
-            let member = || root.get("$defs")?.get(name).map(Some);
-            Some((scope, if id_of(root) == Some(name) { None } else { member()? }))
+            let top = self.registry.top(scope);
+            let member = || Some(self.registry.place(top.schema.get("$defs")?.get(name)?, scope));
+            if id_of(top.schema) == Some(name) { Some(top) } else { member() }
         });
-        match bound {
-            Some((scope, None)) => Ok(self.registry.top(scope)),
-            Some((scope, Some(member))) => Ok(self.scoped(member, scope)),
-            None => self.typebox.first.get(name).copied().ok_or_else(|| {
-                let mut names: Vec<_> = self.registry.names.values().copied().collect();
-                names.sort_unstable();
-                unresolved(
-                    name,
-                    &format!("no schema has this name{}", suggestion(closest(name, names))),
-                    at,
-                )
-            }),
-        }
-    }
-
-    fn index_names(&mut self, top: ResourceId) {
-        self.visit_each(top, |reader, place| {
-            reader.typebox.used.extend(place.schema.json.get("$ref").and_then(Json::as_str));
-        });
-        // The scopes of the first pass were opened before it was known which names matter.
-        self.typebox.scopes.clear();
-        self.visit_each(top, |reader, place| {
-            reader.index_anchors(place);
-            if let Some(id) = id_of(place.schema) {
-                reader.typebox.first.entry(id).or_insert(place);
-                reader.registry.names.entry(place.schema.address()).or_insert(id);
-            }
-        });
-    }
-
-    /// Visits each schema once, in the order of the document.
-    fn visit_each(&mut self, top: ResourceId, visit: impl Fn(&mut Self, Place<'a>)) {
-        let (mut left, mut seen) = (vec![self.registry.top(top)], HashSet::default());
-        while let Some(place) = left.pop() {
-            visit(self, place);
-            let first = left.len();
-            for (name, schema) in subschemas(place.schema, self.default_dialect) {
-                if seen.insert(schema.address()) {
-                    self.registry.names.extend(name.map(|name| (schema.address(), name)));
-                    left.push(self.scoped(schema, place.resource));
-                }
-            }
-            left[first..].reverse();
-        }
+        bound.or_else(|| self.first_ids.get(name).copied()).ok_or_else(|| {
+            let mut names: Vec<_> = self.registry.names.values().copied().collect();
+            names.sort_unstable();
+            unresolved(
+                name,
+                &format!("no schema has this name{}", suggestion(closest(name, names))),
+                at,
+            )
+        })
     }
 
     fn regular_expression(&mut self, object: &mut Object<'a>) -> Result<(), Fault> {

@@ -19,6 +19,7 @@ use crate::ir::NodeId;
 use crate::source::SourceId;
 use crate::wording::listing;
 use module::Module;
+pub(super) use read::KINDS;
 
 /// Lowers every type of the root document and of the supplied ones. An entry is an id.
 pub(super) fn lower(cx: &mut Lowering<'_, '_>) -> Result<NodeId, Fault> {

@@ -10,7 +10,7 @@ use crate::source::Located;
 use crate::stack::recurse;
 use crate::wording::Quoted;
 
-const KINDS: [&str; 17] = [
+pub(in crate::notation) const KINDS: [&str; 17] = [
     "any", "bool", "num", "str", "bin", "arr", "tup", "obj", "map", "const", "ref", "or", "field",
     "con", "key", "fn", "fn$",
 ];

@@ -17,7 +17,7 @@ use crate::wording::Quoted;
 use form::{Form, Properties};
 pub use indicator::JtdIndicator;
 
-const TYPES: [&str; 11] = [
+pub(super) const TYPES: [&str; 11] = [
     "boolean",
     "string",
     "timestamp",
