@@ -2,11 +2,50 @@
 //!
 //! Set up an [`Ingest`], open a [`Stream`] with it, and take [`Event`]s from that, in input order,
 //! until there are no more. To stop early, drop the stream.
+//!
+//! ```
+//! use tapeline::Schema;
+//! use tapeline::ingest::{Event, Framing, Ingest};
+//!
+//! let schema = Schema::compile(r#"{"required": ["id"]}"#)?;
+//! let ingest = Ingest::new(&schema).framing(Framing::Lines).threads(2);
+//! let mut stream = ingest.stream(&b"{\"id\": 1}\n\n{}\n"[..]);
+//! while let Some(event) = stream.next_event()? {
+//!     if let Event::Record(record) = event && !record.is_valid() {
+//!         assert_eq!((record.number(), record.line(), record.bytes()), (2, 3, &b"{}"[..]));
+//!     }
+//! }
+//! assert_eq!((stream.summary().valid, stream.summary().invalid), (1, 1));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
-use std::io::{self, Read};
+// A `source` cuts input into `chunk`s with the help of a `frame`r. `workers` run a `judge` over each,
+// a `supply` brings them back in order, and the `stream` gives out their `record`s.
+mod chunk;
+mod flaw;
+mod frame;
+mod judge;
+mod record;
+mod source;
+mod stream;
+mod summary;
+mod supply;
+mod workers;
+
+use std::io::Read;
+use std::num::NonZero;
 use std::path::Path;
+use std::sync::Arc;
 
-use crate::{Rejection, Schema};
+pub use record::Record;
+pub use stream::{Event, Stream, StreamError};
+pub use summary::Summary;
+
+use crate::Schema;
+use crate::syntax::{Dialect, ending};
+use source::{Batch, Reader};
+use supply::{Local, ReadAhead};
+use workers::Workers;
 
 /// How a stream is divided into records.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -27,190 +66,128 @@ pub enum Framing {
 }
 
 impl Framing {
-    /// The framing that a file's name stands for, in any case and before a `.gz` or `.zst`.
-    pub fn of_path(_path: impl AsRef<Path>) -> Self {
-        todo!()
+    /// The framing that a file's extension stands for, in either case and before a `.gz` or `.zst`:
+    /// lines for `.jsonl` and `.ndjson`, YAML for `.yaml` and `.yml`, and else a sequence.
+    pub fn of_path(path: impl AsRef<Path>) -> Self {
+        match ending(path.as_ref()).as_str() {
+            "jsonl" | "ndjson" => Self::Lines,
+            #[cfg(feature = "yaml")]
+            "yaml" | "yml" => Self::Yaml,
+            _ => Self::Sequence,
+        }
     }
 }
 
 /// The options of a run. Clones share their threads, so use one for all files.
 #[derive(Clone, Debug)]
 #[must_use]
-pub struct Ingest;
+pub struct Ingest(Options);
+
+#[derive(Clone, Debug)]
+struct Options {
+    schema: Schema,
+    framing: Framing,
+    allow_comments: bool,
+    verdict_only: bool,
+    chunk_bytes: Option<usize>,
+    workers: Arc<Workers>,
+}
 
 impl Ingest {
     /// Checks a [`Framing::Sequence`] against `schema` on the calling thread, and explains rejects.
-    pub fn new(_schema: &Schema) -> Self {
-        Self
+    pub fn new(schema: &Schema) -> Self {
+        Self(Options {
+            schema: schema.clone(),
+            framing: Framing::default(),
+            allow_comments: false,
+            verdict_only: false,
+            chunk_bytes: None,
+            workers: Workers::new(1),
+        })
     }
+
     /// Sets how streams are divided into records.
-    pub fn framing(self, _framing: Framing) -> Self {
-        self
+    pub fn framing(self, framing: Framing) -> Self {
+        Self(Options { framing, ..self.0 })
     }
+
     /// Goes by a file's name: sets [`Framing::of_path`], and allows comments if it ends in `.jsonc`.
-    pub fn for_path(self, _path: impl AsRef<Path>) -> Self {
-        self
+    pub fn for_path(self, path: impl AsRef<Path>) -> Self {
+        let allow_comments = self.0.allow_comments || ending(path.as_ref()) == "jsonc";
+        self.framing(Framing::of_path(path)).allow_comments(allow_comments)
     }
-    /// Sets how many threads validate. 0 is one for each core.
-    pub fn threads(self, _threads: usize) -> Self {
-        self
+
+    /// Sets how many threads validate, up to 512. 0 is one for each core; 1, the default, is the
+    /// calling thread alone. They are a rayon pool of their own, started on first need.
+    pub fn threads(self, threads: usize) -> Self {
+        const MOST: usize = 512;
+        let count = NonZero::new(threads).or_else(|| std::thread::available_parallelism().ok());
+        Self(Options { workers: Workers::new(count.map_or(1, NonZero::get).min(MOST)), ..self.0 })
     }
-    /// Accepts comments and trailing commas.
-    pub fn allow_comments(self, _allow: bool) -> Self {
-        self
+
+    /// Accepts comments and trailing commas in JSON.
+    pub fn allow_comments(self, allow_comments: bool) -> Self {
+        Self(Options { allow_comments, ..self.0 })
     }
+
     /// Skips explanations: no record has a [`Record::rejection`].
-    pub fn verdict_only(self, _verdict_only: bool) -> Self {
-        self
+    pub fn verdict_only(self, verdict_only: bool) -> Self {
+        Self(Options { verdict_only, ..self.0 })
     }
-    /// Sets how many bytes are read, and handed to a thread, at a time.
-    pub fn chunk_bytes(self, _bytes: usize) -> Self {
-        self
+
+    /// Sets how many bytes are read, and handed to a thread, at a time: from 1 to 16 MiB. It
+    /// changes no result, and the default suits nearly all uses.
+    pub fn chunk_bytes(self, bytes: usize) -> Self {
+        Self(Options { chunk_bytes: Some(bytes.clamp(1, chunk::Chunk::HUGE)), ..self.0 })
     }
-    /// The records of `reader`, which with several threads is read ahead on one of its own.
-    pub fn stream(&self, _reader: impl Read + Send + 'static) -> Stream<'static> {
-        todo!()
+
+    /// The records of `reader`, which needs no buffering.
+    ///
+    /// With several threads, a long input is read ahead on one more. If the stream is dropped, that
+    /// thread drops `reader` when the read that it is in returns.
+    pub fn stream(&self, reader: impl Read + Send + 'static) -> Stream<'static> {
+        if self.0.workers.count == 1 {
+            return self.stream_local(reader);
+        }
+        let options = Arc::new(self.0.clone());
+        Stream::new(ReadAhead::new(Reader::new(reader, &options, 1), Arc::clone(&options)), options)
     }
-    /// Like [`Ingest::stream`], for a reader that must stay on the calling thread.
-    pub fn stream_local<'r>(&self, _reader: impl Read + 'r) -> Stream<'r> {
-        todo!()
+
+    /// Like [`Ingest::stream`], for a reader that must stay on the calling thread. Reading and
+    /// validating then take turns, so several threads gain less.
+    pub fn stream_local<'r>(&self, reader: impl Read + 'r) -> Stream<'r> {
+        let chunks_at_once = 4 * self.0.workers.count - 3;
+        self.local(Reader::new(reader, &self.0, chunks_at_once))
     }
-    /// Takes each of `records` as one record.
-    pub fn batch<'r>(&self, _records: &'r [impl AsRef<[u8]>]) -> Stream<'r> {
-        todo!()
+
+    /// Takes each of `records` as one record: a YAML document if that is the framing, else a JSON value.
+    pub fn batch<'r>(&self, records: &'r [impl AsRef<[u8]>]) -> Stream<'r> {
+        self.local(Batch { records, chunk_bytes: self.0.chunk_bytes() })
+    }
+
+    fn local<'r>(&self, source: impl source::Source + 'r) -> Stream<'r> {
+        let options = Arc::new(self.0.clone());
+        Stream::new(Local::new(source, Arc::clone(&options)), options)
     }
 }
 
-/// The results for one input, in its order.
-pub struct Stream<'r>(std::marker::PhantomData<&'r ()>);
-
-impl Stream<'_> {
-    /// What comes next, or `None` at the end. An error comes after all records before it.
-    pub fn next_event(&mut self) -> Result<Option<Event<'_>>, StreamError> {
-        todo!()
+impl Options {
+    fn dialect(&self) -> Dialect {
+        match self.framing {
+            #[cfg(feature = "yaml")]
+            Framing::Yaml => Dialect::Yaml,
+            _ if self.allow_comments => Dialect::Jsonc,
+            _ => Dialect::Json,
+        }
     }
-    /// The counts of the records given so far.
-    pub fn summary(&self) -> Summary {
-        todo!()
+
+    /// One thread does best when a chunk stays in its cache; several, when they seldom have to meet.
+    fn chunk_bytes(&self) -> usize {
+        self.chunk_bytes.unwrap_or(if self.workers.count == 1 { 128 << 10 } else { 512 << 10 })
+    }
+
+    /// The size of the largest record.
+    fn limit(&self) -> usize {
+        self.schema.limits().record_bytes()
     }
 }
-
-/// What a [`Stream`] gives.
-#[derive(Debug)]
-#[non_exhaustive]
-pub enum Event<'s> {
-    /// A record with its verdict.
-    Record(Record<'s>),
-    /// More of the last record, which was [partial](Record::is_partial).
-    Overflow {
-        /// The next bytes.
-        bytes: &'s [u8],
-        /// Whether they end the record.
-        last: bool,
-    },
-    /// The stream may now have to wait for input: the time to flush output.
-    Idle,
-}
-
-/// One record, with its place and its verdict.
-#[derive(Clone, Copy, Debug)]
-pub struct Record<'s>(&'s [u8]);
-
-impl<'s> Record<'s> {
-    /// Its number, from 1.
-    pub fn number(&self) -> u64 {
-        todo!()
-    }
-    /// The offset of its first byte.
-    pub fn offset(&self) -> u64 {
-        todo!()
-    }
-    /// The line of its first byte, from 1.
-    pub fn line(&self) -> u64 {
-        todo!()
-    }
-    /// The column of its first byte, from 1, in characters.
-    pub fn column(&self) -> u64 {
-        todo!()
-    }
-    /// Its text as it was written, without a final `\n` (a `\r` before that stays).
-    pub fn bytes(&self) -> &'s [u8] {
-        self.0
-    }
-    /// Whether it is over the size limit, and [`Event::Overflow`]s bring the rest of its bytes.
-    pub fn is_partial(&self) -> bool {
-        todo!()
-    }
-    /// Its text as plain JSON: YAML translated, comments blanked. `None` if there is none.
-    pub fn json(&self) -> Option<&'s [u8]> {
-        todo!()
-    }
-    /// Whether it passes the schema.
-    pub fn is_valid(&self) -> bool {
-        todo!()
-    }
-    /// Why it does not, with positions in the stream.
-    pub fn rejection(&self) -> Option<&'s Rejection> {
-        todo!()
-    }
-    /// Moves the positions of a rejection of [`Record::json`] to the stream.
-    pub fn relocate(&self, _rejection: &mut Rejection) {
-        todo!()
-    }
-}
-
-/// Counts of records. Summaries add up with `+=`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Summary {
-    /// Records that pass.
-    pub valid: u64,
-    /// Records that break the schema.
-    pub invalid: u64,
-    /// Records that are not well-formed.
-    pub malformed: u64,
-    /// Records over a limit.
-    pub over_limit: u64,
-    /// Bytes of input gone through.
-    pub bytes: u64,
-}
-
-impl Summary {
-    /// All records.
-    pub fn records(&self) -> u64 {
-        self.valid + self.rejected()
-    }
-    /// Records that do not pass.
-    pub fn rejected(&self) -> u64 {
-        self.invalid + self.malformed + self.over_limit
-    }
-}
-
-impl std::ops::AddAssign for Summary {
-    fn add_assign(&mut self, _other: Self) {
-        todo!()
-    }
-}
-
-/// Why a stream ended before its input did.
-#[derive(Debug)]
-#[non_exhaustive]
-pub enum StreamError {
-    /// Reading failed.
-    Read(io::Error),
-    /// After the malformed record that was given last, there is no telling where the next one starts.
-    Stopped {
-        /// The first byte that is in no record.
-        offset: u64,
-        /// Its line, from 1.
-        line: u64,
-    },
-}
-
-impl std::fmt::Display for StreamError {
-    fn fmt(&self, _: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        todo!()
-    }
-}
-
-impl std::error::Error for StreamError {}

@@ -1,0 +1,132 @@
+//! Frames the elements of one top-level array.
+//!
+//! A malformed element whose brackets and quotes pair up costs only itself. After any other mistake
+//! there is no telling elements from their insides, so framing stops.
+
+use tapeline_vm::Cause;
+
+use super::gap::{After, Gap};
+use super::nest::{Nest, Stop};
+use super::sequence::ends_word;
+use super::{Content, Flaw, Frame, Framer, Window};
+
+pub(super) struct Array {
+    state: State,
+    /// Where the open element starts.
+    start: u64,
+    at: u64,
+    gap: Gap,
+}
+
+enum State {
+    Expecting(Expected),
+    Word,
+    Nested(Nest),
+    Finished,
+    Stuck,
+}
+
+#[derive(Clone, Copy)]
+enum Expected {
+    Bracket,
+    FirstElement,
+    Element,
+    Comma,
+    Nothing,
+}
+
+impl Array {
+    pub(super) fn new(comments: bool) -> Self {
+        Self {
+            state: State::Expecting(Expected::Bracket),
+            start: 0,
+            at: 0,
+            gap: Gap::new(comments),
+        }
+    }
+
+    /// Takes the `byte` after a gap.
+    #[inline]
+    fn step(&mut self, expected: Expected, byte: u8) -> Option<Flaw> {
+        use Expected::{Bracket, Comma, Element, FirstElement, Nothing};
+        self.start = self.at;
+        self.state = match (expected, byte) {
+            (_, b'/') if !self.gap.allows_comments => {
+                return self.stick(Flaw::Json(Cause::Comment));
+            }
+            (Bracket, b'[') => State::Expecting(FirstElement),
+            (Bracket, _) => return self.stick(Flaw::NoArray),
+            (Nothing, _) => return self.stick(Flaw::Json(Cause::TrailingText)),
+            (FirstElement | Element | Comma, b']') => State::Expecting(Nothing),
+            (Comma, b',') => State::Expecting(Element),
+            (Comma, _) => return self.stick(Flaw::Json(Cause::ExpectedCommaOrBracket)),
+            (_, b',' | b'}') => return self.stick(Flaw::Json(Cause::ExpectedValue)),
+            (_, b'{' | b'[' | b'"') => State::Nested(Nest::after(byte, self.gap)),
+            _ => State::Word,
+        };
+        self.at += 1;
+        let is_trailing = matches!((expected, byte), (Element, b']')) && !self.gap.allows_comments;
+        is_trailing.then_some(Flaw::Json(Cause::TrailingComma))
+    }
+
+    fn stick(&mut self, flaw: Flaw) -> Option<Flaw> {
+        self.state = State::Stuck;
+        Some(flaw)
+    }
+
+    fn close(&mut self, input: &Window<'_>, then: State) -> Frame {
+        self.state = then;
+        Frame::record(input.trimmed(self.start, self.at))
+    }
+}
+
+impl Framer for Array {
+    fn next(&mut self, input: &Window<'_>) -> Option<Frame> {
+        const COMMA: State = State::Expecting(Expected::Comma);
+        loop {
+            match &mut self.state {
+                &mut State::Expecting(expected) => {
+                    let after = self.gap.skip(input, &mut self.at)?;
+                    if let After::Byte(byte) = after {
+                        let Some(flaw) = self.step(expected, byte) else { continue };
+                        return Some(Frame::flaw(self.start, flaw));
+                    }
+                    self.state = State::Finished;
+                    let flaw = match (after, expected) {
+                        (After::End, Expected::Nothing) => return None,
+                        (After::End, Expected::Bracket) => Flaw::Empty,
+                        (After::End, _) => Flaw::OpenArray,
+                        _ => Flaw::Json(Cause::CutOff),
+                    };
+                    return Some(Frame::flaw(self.at, flaw));
+                }
+                State::Nested(nest) => match nest.run(input, &mut self.at)? {
+                    Stop::Closed => return Some(self.close(input, COMMA)),
+                    Stop::BrokenString => return Some(self.close(input, State::Stuck)),
+                    Stop::CutOff => return Some(self.close(input, State::Finished)),
+                    Stop::SecondLine | Stop::Opener => {}
+                },
+                State::Word
+                    if input
+                        .seek(&mut self.at, |text| text.iter().copied().position(ends_word)) =>
+                {
+                    return Some(self.close(input, COMMA));
+                }
+                // A number at the very end may have lost digits.
+                State::Word if input.ended => {
+                    let content = Content::Flawed(Flaw::OpenArray);
+                    return Some(Frame { content, ..self.close(input, State::Finished) });
+                }
+                State::Word | State::Finished | State::Stuck => return None,
+            }
+        }
+    }
+
+    fn pending(&self) -> u64 {
+        if let State::Word | State::Nested(_) = self.state { self.start } else { self.at }
+    }
+
+    fn is_stuck(&self) -> bool {
+        matches!(self.state, State::Stuck)
+    }
+}

@@ -1,0 +1,130 @@
+//! Finds where records start and end, without parsing them.
+//!
+//! A framer is a state machine over stream offsets. It looks at each byte a bounded number of times,
+//! and what it finds never depends on how the bytes were divided into reads.
+
+mod array;
+mod gap;
+mod lines;
+mod nest;
+mod sequence;
+#[cfg(feature = "yaml")]
+mod yaml;
+
+use std::ops::Range;
+
+use super::Framing;
+use super::flaw::Flaw;
+
+pub(super) trait Framer: Send {
+    /// The next frame that `input` completes.
+    fn next(&mut self, input: &Window<'_>) -> Option<Frame>;
+
+    /// The first offset that may be part of a frame still to come.
+    fn pending(&self) -> u64;
+
+    /// Whether the bytes from [`Framer::pending`] on cannot be framed.
+    fn is_stuck(&self) -> bool {
+        false
+    }
+}
+
+/// `limit` is the size of the largest record.
+pub(super) fn framer(framing: Framing, comments: bool, limit: usize) -> Box<dyn Framer> {
+    match framing {
+        Framing::Sequence => Box::new(sequence::Sequence::new(0, comments, limit)),
+        Framing::Lines => Box::new(lines::Lines::new(comments, limit)),
+        Framing::Single => Box::new(Single::default()),
+        Framing::Array => Box::new(array::Array::new(comments)),
+        #[cfg(feature = "yaml")]
+        Framing::Yaml => Box::new(yaml::Documents::new(limit)),
+    }
+}
+
+/// The part of the stream that is in memory. It reaches back to [`Framer::pending`], or, once that
+/// is more than the size limit behind, to [`Window::LOOKBACK`] bytes before the newest read.
+pub(super) struct Window<'t> {
+    pub(super) text: &'t [u8],
+    /// The offset of `text`.
+    pub(super) base: u64,
+    /// Whether the stream ends here.
+    pub(super) ended: bool,
+}
+
+impl Window<'_> {
+    pub(super) const LOOKBACK: usize = 8;
+
+    fn end(&self) -> u64 {
+        self.base + self.text.len() as u64
+    }
+
+    fn from(&self, offset: u64) -> &[u8] {
+        &self.text[(offset - self.base) as usize..]
+    }
+
+    fn follows_newline(&self, offset: u64) -> bool {
+        offset > self.base && self.from(offset - 1)[0] == b'\n'
+    }
+
+    /// `start..end` without a final line break.
+    fn trimmed(&self, start: u64, end: u64) -> Range<u64> {
+        start..end - u64::from(end > start && self.follows_newline(end))
+    }
+
+    /// Moves `at` to the next byte that `search` finds, or else to the end, and says which.
+    fn seek(&self, at: &mut u64, search: impl FnOnce(&[u8]) -> Option<usize>) -> bool {
+        let found = search(self.from(*at));
+        *at = found.map_or(self.end(), |gap| *at + gap as u64);
+        found.is_some()
+    }
+}
+
+pub(super) struct Frame {
+    pub(super) range: Range<u64>,
+    pub(super) content: Content,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Content {
+    Record,
+    /// Whole lines. Splitting them is left to the thread that validates them.
+    Lines,
+    /// A record that the framer knows to be malformed.
+    Flawed(Flaw),
+    /// The start of a record over the size limit.
+    Partial,
+    /// More of such a record.
+    Overflow {
+        last: bool,
+    },
+}
+
+impl Frame {
+    fn record(range: Range<u64>) -> Self {
+        Self { range, content: Content::Record }
+    }
+
+    /// A flaw between records, which has a place but no bytes.
+    fn flaw(at: u64, flaw: Flaw) -> Self {
+        Self { range: at..at, content: Content::Flawed(flaw) }
+    }
+}
+
+/// Takes the whole stream as one record.
+#[derive(Default)]
+struct Single {
+    given: Option<u64>,
+}
+
+impl Framer for Single {
+    fn next(&mut self, input: &Window<'_>) -> Option<Frame> {
+        (input.ended && self.given.replace(input.end()).is_none()).then(|| match input.end() {
+            0 => Frame::flaw(0, Flaw::Empty),
+            end => Frame::record(input.trimmed(0, end)),
+        })
+    }
+
+    fn pending(&self) -> u64 {
+        self.given.unwrap_or(0)
+    }
+}

@@ -1,0 +1,217 @@
+//! Frames a sequence of JSON values, and finds its feet again after a broken one.
+//!
+//! Most sequences are JSON Lines, so a broken line should cost only itself. But a broken document
+//! that spans lines should stay one record, lest pieces of it pass for records. What tells the two
+//! apart is the margin: in JSON, a value can start a line only after `,`, `:` or `[`.
+
+use memchr::memchr;
+use tapeline_vm::Cause;
+
+use super::gap::{After, Gap};
+use super::nest::{Nest, Stop};
+use super::{Flaw, Frame, Framer, Window};
+use crate::syntax::is_blank;
+
+pub(super) struct Sequence {
+    state: State,
+    /// Where the open record starts.
+    start: u64,
+    at: u64,
+    gap: Gap,
+    limit: u64,
+    is_empty: bool,
+}
+
+enum State {
+    Between,
+    /// In a number, a literal, or what turns out to be neither.
+    Word,
+    Nested(Nest, Margin),
+    /// In text that is not JSON, up to the end of its line.
+    Garbage,
+    /// In what is left of a broken document, up to a line that could start a record.
+    Debris,
+}
+
+/// The lines of the open record that start with `{` or `[`, and so may be records themselves.
+#[derive(Default)]
+struct Margin {
+    lines: u64,
+    /// How many of the latest ones in a row came after a comma.
+    listed: u64,
+    /// If the record's second line is one of them, its offset and the depth there.
+    second_line: Option<(u64, u64)>,
+}
+
+impl Margin {
+    /// Going back over more lines than this would take quadratic time.
+    const MOST_REREAD: u64 = 2;
+
+    /// Notes a line that starts with `first`, and says whether it must be a new record's.
+    fn breaks_at(&mut self, at: u64, first: u8, nest: &Nest, is_second_line: bool) -> bool {
+        let is_allowed = b",:[".contains(&nest.last);
+        if !matches!(first, b'{' | b'[') {
+            return could_start_record(first) && !is_allowed && nest.last != b'{';
+        }
+        // In a list with an element a line, this is one missing comma.
+        if !is_allowed && self.listed < 2 {
+            return true;
+        }
+        self.lines += 1;
+        self.listed = if nest.last == b',' { self.listed + 1 } else { 0 };
+        if is_second_line {
+            self.second_line = Some((at, nest.depth));
+        }
+        false
+    }
+
+    /// Where to read again from, if a first line that was cut short has swallowed the next.
+    fn swallowed(&self) -> Option<u64> {
+        self.second_line.filter(|_| self.lines <= Self::MOST_REREAD).map(|(offset, _)| offset)
+    }
+
+    /// The same at the end of the stream, where a document that is cut off is as likely.
+    fn swallowed_last(&self, nest: &Nest) -> Option<u64> {
+        let (offset, depth) = self.second_line?;
+        (self.lines == 1 && depth == nest.depth && b"]}".contains(&nest.last)).then_some(offset)
+    }
+}
+
+/// A quote could too, but more likely starts a key.
+fn could_start_record(byte: u8) -> bool {
+    !is_blank(byte) && !b"\",:]}/*#".contains(&byte)
+}
+
+/// Whether `byte` ends a number or literal, in a sequence or in an array.
+pub(super) fn ends_word(byte: u8) -> bool {
+    is_blank(byte) || b"\",[]{}/".contains(&byte)
+}
+
+impl Sequence {
+    pub(super) fn new(at: u64, comments: bool, limit: usize) -> Self {
+        let gap = Gap::new(comments);
+        Self { state: State::Between, start: at, at, gap, limit: limit as u64, is_empty: true }
+    }
+
+    #[inline]
+    fn open(&mut self, first: u8) {
+        self.start = self.at;
+        self.at += 1;
+        self.is_empty = false;
+        self.state = match first {
+            b'{' | b'[' | b'"' => State::Nested(Nest::after(first, self.gap), Margin::default()),
+            _ if could_start_record(first) => State::Word,
+            _ => State::Debris,
+        };
+    }
+
+    /// Ends the open record at `end`, and goes on from there.
+    #[inline]
+    fn close(&mut self, input: &Window<'_>, end: u64) -> Frame {
+        (self.state, self.at) = (State::Between, end);
+        Frame::record(input.trimmed(self.start, end))
+    }
+
+    /// Whether the open record is all in memory, as it is up to the size limit.
+    fn is_held(&self) -> bool {
+        self.at - self.start <= self.limit
+    }
+
+    /// Whether the word before `at` looks like a value. If not, the rest of its line is not one either.
+    fn is_scalar(&self, input: &Window<'_>) -> bool {
+        let stands_apart = match input.from(self.at).first() {
+            Some(b',' | b']' | b'}') => false,
+            Some(b'/') => self.gap.allows_comments,
+            _ => true,
+        };
+        stands_apart
+            && self.is_held()
+            && match &input.from(self.start)[..(self.at - self.start) as usize] {
+                b"true" | b"false" | b"null" => true,
+                word => is_numeric(word),
+            }
+    }
+
+    /// The end of the open array, object or string.
+    #[inline]
+    fn nested_end(&mut self, input: &Window<'_>) -> Option<u64> {
+        let State::Nested(nest, margin) = &mut self.state else { return None };
+        let reread = loop {
+            match nest.run(input, &mut self.at)? {
+                Stop::Closed => return Some(self.at),
+                Stop::BrokenString if nest.depth == 0 => return Some(self.at),
+                Stop::BrokenString => {}
+                Stop::CutOff => break margin.swallowed_last(nest),
+                line => {
+                    let first = input.from(self.at)[0];
+                    if margin.breaks_at(self.at, first, nest, matches!(line, Stop::SecondLine)) {
+                        break margin.swallowed();
+                    }
+                }
+            }
+        };
+        Some(reread.filter(|_| self.is_held()).unwrap_or(self.at))
+    }
+}
+
+/// Tells numbers from the dates and times that start the lines of a log.
+fn is_numeric(word: &[u8]) -> bool {
+    let is_digits = |part: &[u8]| {
+        let unsigned = if let [b'+' | b'-', rest @ ..] = part { rest } else { part };
+        !unsigned.is_empty() && unsigned.iter().all(|byte| matches!(byte, b'0'..=b'9' | b'.'))
+    };
+    word.splitn(2, |byte| matches!(byte, b'e' | b'E')).all(is_digits)
+}
+
+impl Framer for Sequence {
+    fn next(&mut self, input: &Window<'_>) -> Option<Frame> {
+        loop {
+            match self.state {
+                State::Between => match self.gap.skip(input, &mut self.at)? {
+                    After::Byte(first) => self.open(first),
+                    After::End => {
+                        return std::mem::take(&mut self.is_empty)
+                            .then(|| Frame::flaw(self.at, Flaw::Empty));
+                    }
+                    After::OpenComment => {
+                        self.is_empty = false;
+                        return Some(Frame::flaw(self.at, Flaw::Json(Cause::CutOff)));
+                    }
+                },
+                State::Nested(..) => {
+                    return self.nested_end(input).map(|end| self.close(input, end));
+                }
+                State::Word => {
+                    let found =
+                        input.seek(&mut self.at, |text| text.iter().copied().position(ends_word));
+                    if !found && !input.ended {
+                        return None;
+                    }
+                    if self.is_scalar(input) {
+                        return Some(self.close(input, self.at));
+                    }
+                    self.state = State::Garbage;
+                }
+                State::Garbage => {
+                    let found = input.seek(&mut self.at, |text| memchr(b'\n', text));
+                    return (found || input.ended).then(|| self.close(input, self.at));
+                }
+                State::Debris => match input.from(self.at).first() {
+                    None => return input.ended.then(|| self.close(input, self.at)),
+                    Some(&first) if input.follows_newline(self.at) && could_start_record(first) => {
+                        return Some(self.close(input, self.at));
+                    }
+                    Some(_) => {
+                        input.seek(&mut self.at, |text| {
+                            memchr(b'\n', text).map(|newline| newline + 1)
+                        });
+                    }
+                },
+            }
+        }
+    }
+
+    fn pending(&self) -> u64 {
+        if let State::Between = self.state { self.at } else { self.start }
+    }
+}

@@ -1,0 +1,213 @@
+//! One record as the consumer sees it. Its line, column and JSON form are worked out only if asked for.
+
+use std::cell::{Cell, OnceCell};
+use std::fmt;
+use std::sync::Arc;
+
+use super::Options;
+use super::chunk::{Chunk, Entry};
+use super::frame::Content;
+use super::judge::{is_oversized, translate, untranslate};
+use super::workers::Workers;
+use crate::explain::Place;
+use crate::source::advance;
+use crate::syntax::{Dialect, Translation};
+use crate::{Rejection, Status};
+
+/// One record, with its place and its verdict.
+///
+/// In a [batch](super::Ingest::batch), each record is at offset 0, line 1 and column 1.
+#[derive(Clone, Copy)]
+pub struct Record<'s> {
+    current: &'s Current,
+    entry: &'s Entry,
+    number: u64,
+}
+
+impl<'s> Record<'s> {
+    /// Its number, from 1.
+    #[inline]
+    pub fn number(&self) -> u64 {
+        self.number
+    }
+
+    /// The offset of its first byte. In a UTF-16 stream, that is in the UTF-8 form of the text.
+    #[inline]
+    pub fn offset(&self) -> u64 {
+        self.current.chunk.offset.map_or(0, |offset| offset + self.entry.range.start as u64)
+    }
+
+    /// The line of its first byte, from 1.
+    pub fn line(&self) -> u64 {
+        self.position().0 as u64
+    }
+
+    /// The column of its first byte, from 1, in characters.
+    pub fn column(&self) -> u64 {
+        self.position().1 as u64
+    }
+
+    /// Its text as it was written, but always in UTF-8, and without a final `\n`. A line keeps its `\r`.
+    #[inline]
+    pub fn bytes(&self) -> &'s [u8] {
+        &self.current.chunk.buffer[self.entry.range.clone()]
+    }
+
+    /// Whether it is too large to hold, so that [`Overflow`](super::Event::Overflow) events bring
+    /// the rest of its bytes.
+    #[inline]
+    pub fn is_partial(&self) -> bool {
+        self.entry.content == Content::Partial
+    }
+
+    /// Its text as plain JSON: YAML translated, comments blanked out. A record that is malformed or
+    /// over the size limit has none.
+    pub fn json(&self) -> Option<&'s [u8]> {
+        let options = &self.current.options;
+        if self.status() == Some(Status::Malformed)
+            || is_oversized(self.bytes(), self.entry.content, options.limit())
+        {
+            return None;
+        }
+        match options.dialect() {
+            Dialect::Json => Some(self.bytes()),
+            _ => self.translation().map(|translation| translation.json.as_bytes()),
+        }
+    }
+
+    /// Whether it passes the schema.
+    #[inline]
+    pub fn is_valid(&self) -> bool {
+        self.entry.status.is_none()
+    }
+
+    /// In which way it is rejected, if it is.
+    #[inline]
+    pub fn status(&self) -> Option<Status> {
+        self.entry.status
+    }
+
+    /// Why it is rejected, unless it is valid or only [verdicts](super::Ingest::verdict_only) were
+    /// asked for. Lines, columns and spans are those of the stream.
+    #[inline]
+    pub fn rejection(&self) -> Option<&'s Rejection> {
+        self.entry.status.and(self.current.rejection.as_ref())
+    }
+
+    /// Moves the positions in a rejection of [`Record::json`] to the stream.
+    pub fn relocate(&self, rejection: &mut Rejection) {
+        if self.current.options.dialect() != Dialect::Json
+            && let Some(translation) = self.translation()
+        {
+            rejection.relocate(|place| untranslate(place, translation, self.bytes()));
+        }
+        self.move_to_stream(rejection);
+    }
+
+    fn move_to_stream(&self, rejection: &mut Rejection) {
+        let (offset, start) = (self.offset() as usize, self.position());
+        rejection.relocate(|Place { span, line, column }| {
+            let (line, column) =
+                moved(start, (line - 1, if line == 1 { column - 1 } else { column }));
+            Place {
+                span: span.start.saturating_add(offset)..span.end.saturating_add(offset),
+                line,
+                column,
+            }
+        });
+    }
+
+    fn position(&self) -> (usize, usize) {
+        self.current.chunk.offset.map_or((1, 1), |_| self.current.position(self.entry.range.start))
+    }
+
+    fn translation(&self) -> Option<&'s Translation<'static>> {
+        let Current { translation, options, .. } = self.current;
+        translation
+            .get_or_init(|| translate(self.bytes(), options).ok().map(Translation::into_owned))
+            .as_ref()
+    }
+}
+
+impl fmt::Debug for Record<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Record")
+            .field("number", &self.number)
+            .field("offset", &self.offset())
+            .field("status", &self.status())
+            .finish_non_exhaustive()
+    }
+}
+
+/// The chunk that is being given out, and what is known of its latest record.
+pub(super) struct Current {
+    pub(super) chunk: Chunk,
+    options: Arc<Options>,
+    /// The line and column where the chunk starts.
+    start: (usize, usize),
+    /// The last index in the chunk whose line and column were asked for, and those. Going on from
+    /// there keeps a giant line linear.
+    cursor: Cell<(usize, (usize, usize))>,
+    rejection: Option<Rejection>,
+    translation: OnceCell<Option<Translation<'static>>>,
+}
+
+impl Current {
+    pub(super) fn new(options: Arc<Options>) -> Self {
+        let (chunk, rejection, translation) = Default::default();
+        Self {
+            chunk,
+            options,
+            start: (1, 1),
+            cursor: Cell::new((0, (1, 1))),
+            rejection,
+            translation,
+        }
+    }
+
+    pub(super) fn leave_chunk(&mut self) -> Chunk {
+        self.start = moved(self.start, self.chunk.extent);
+        self.cursor.set((0, self.start));
+        std::mem::take(&mut self.chunk)
+    }
+
+    /// The line and column of `index` in the chunk, which is not before any that was asked for.
+    pub(super) fn position(&self, index: usize) -> (usize, usize) {
+        let (from, position) = self.cursor.get();
+        let position = advance(position, &self.chunk.text()[from..index]);
+        self.cursor.set((index, position));
+        position
+    }
+
+    /// Moves on to the entry at `index`.
+    #[inline]
+    pub(super) fn record(&mut self, index: usize, number: u64) -> Record<'_> {
+        if self.translation.get().is_some() {
+            self.translation.take();
+        }
+        if self.chunk.entries[index].status.is_some() && !self.options.verdict_only {
+            self.explain(index);
+        }
+        Record { current: self, entry: &self.chunk.entries[index], number }
+    }
+
+    fn explain(&mut self, index: usize) {
+        let ready = self.chunk.rejections.pop_front();
+        let record = Record { current: self, entry: &self.chunk.entries[index], number: 0 };
+        let (bytes, content) = (record.bytes(), record.entry.content);
+        let mut rejection = ready.or_else(|| {
+            Workers::with_judge(&self.options, bytes.len(), |judge| {
+                judge.explain(bytes, content).err()
+            })
+        });
+        if let Some(rejection) = &mut rejection {
+            record.move_to_stream(rejection);
+        }
+        self.rejection = rejection;
+    }
+}
+
+/// The position after text that starts at `line` and `column`, and has the [extent](Chunk::extent) given.
+fn moved((line, column): (usize, usize), (lines, columns): (usize, usize)) -> (usize, usize) {
+    if lines == 0 { (line, column + columns) } else { (line + lines, columns) }
+}

@@ -1,0 +1,148 @@
+//! Gives out the results of one input, an event at a time.
+
+use std::sync::Arc;
+use std::{fmt, io, mem};
+
+use super::chunk::{Chunk, Ending};
+use super::frame::Content;
+use super::record::{Current, Record};
+use super::supply::Supply;
+use super::{Options, Summary};
+
+/// The results for one input, in its order.
+///
+/// Drop it to stop early. That never waits, even while a read is stalled.
+pub struct Stream<'r> {
+    /// `None` once the last chunk has come.
+    supply: Option<Box<dyn Supply + 'r>>,
+    current: Current,
+    /// The index of the next entry of the current chunk.
+    next: usize,
+    /// Whether anything was given since the last [`Event::Idle`].
+    is_idle_due: bool,
+    summary: Summary,
+}
+
+/// What a [`Stream`] gives.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Event<'s> {
+    /// A record with its verdict.
+    Record(Record<'s>),
+    /// More of the last record, which was [partial](Record::is_partial).
+    Overflow {
+        /// The next bytes.
+        bytes: &'s [u8],
+        /// Whether they end the record.
+        last: bool,
+    },
+    /// The stream may now have to wait for input: the time to flush output.
+    Idle,
+}
+
+/// Why a stream ended before its input did.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum StreamError {
+    /// Reading failed. A record that was not yet complete is not given.
+    Read(io::Error),
+    /// After the malformed record that was given last, there is no telling where the next one starts.
+    Stopped {
+        /// The first byte that is in no record.
+        offset: u64,
+        /// Its line, from 1.
+        line: u64,
+    },
+}
+
+impl<'r> Stream<'r> {
+    pub(super) fn new(supply: impl Supply + 'r, options: Arc<Options>) -> Self {
+        let (supply, summary) = (Some(Box::new(supply) as _), Summary::default());
+        Self { supply, current: Current::new(options), next: 0, is_idle_due: false, summary }
+    }
+
+    /// What comes next, or `None` at the end. An error comes after all the records before it, and
+    /// is followed by `None`.
+    ///
+    /// # Panics
+    ///
+    /// If the reader or a custom format or keyword panics, on whichever thread.
+    #[inline]
+    pub fn next_event(&mut self) -> Result<Option<Event<'_>>, StreamError> {
+        while self.next == self.current.chunk.entries.len() {
+            let Some(supply) = &mut self.supply else { return self.finish().map(|()| None) };
+            if mem::take(&mut self.is_idle_due) && !supply.is_ready() {
+                return Ok(Some(Event::Idle));
+            }
+            self.next_chunk();
+        }
+        let index = self.next;
+        self.next += 1;
+        self.is_idle_due = true;
+        let entry = &self.current.chunk.entries[index];
+        if let Content::Overflow { last } = entry.content {
+            let bytes = &self.current.chunk.buffer[self.current.chunk.entries[index].range.clone()];
+            return Ok(Some(Event::Overflow { bytes, last }));
+        }
+        self.summary.count(entry.status);
+        Ok(Some(Event::Record(self.current.record(index, self.summary.records()))))
+    }
+
+    /// The counts of the records given so far.
+    pub fn summary(&self) -> Summary {
+        let Chunk { entries, len, .. } = &self.current.chunk;
+        let given = entries.get(self.next).map_or(*len, |entry| entry.range.start);
+        Summary { bytes: self.summary.bytes + given as u64, ..self.summary }
+    }
+
+    fn next_chunk(&mut self) {
+        // Taken out meanwhile, so that after a panic the stream is at its end.
+        let Some(mut supply) = self.supply.take() else { return };
+        let spent = self.leave_chunk();
+        self.current.chunk = supply.next(spent);
+        self.supply = self.current.chunk.ending.is_none().then_some(supply);
+    }
+
+    fn leave_chunk(&mut self) -> Chunk {
+        self.next = 0;
+        self.summary.bytes += self.current.chunk.len as u64;
+        self.current.leave_chunk()
+    }
+
+    fn finish(&mut self) -> Result<(), StreamError> {
+        let chunk = self.leave_chunk();
+        match chunk.ending {
+            None | Some(Ending::Complete) => Ok(()),
+            Some(Ending::Failed(error)) => Err(StreamError::Read(error)),
+            Some(Ending::Stuck) => Err(StreamError::Stopped {
+                offset: chunk.offset.unwrap_or(0) + chunk.len as u64,
+                line: self.current.position(0).0 as u64,
+            }),
+        }
+    }
+}
+
+impl fmt::Debug for Stream<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Stream").field("summary", &self.summary()).finish_non_exhaustive()
+    }
+}
+
+impl fmt::Display for StreamError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            StreamError::Read(error) => error.fmt(f),
+            StreamError::Stopped { offset, line } => write!(
+                f,
+                "stopped at line {line} (byte {offset}), as there is no telling where the next \
+                 record starts; the rest was not read"
+            ),
+        }
+    }
+}
+
+impl std::error::Error for StreamError {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        if let StreamError::Read(error) = self { error.source() } else { None }
+    }
+}

@@ -1,0 +1,101 @@
+//! The threads that validate chunks, and the validators that they use.
+
+use std::fmt;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::mpsc::{self, Receiver};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::thread;
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::Options;
+use super::chunk::Chunk;
+use super::judge::Judge;
+use crate::Validator;
+
+/// What the streams of one [`Ingest`](super::Ingest) share.
+pub(super) struct Workers {
+    pub(super) count: usize,
+    /// Started on first need. Where threads cannot be had, chunks are validated without.
+    pool: OnceLock<Option<ThreadPool>>,
+    idle: Mutex<Vec<Validator>>,
+}
+
+/// A chunk that is being validated.
+pub(super) struct Ticket(Receiver<thread::Result<Chunk>>);
+
+impl Ticket {
+    /// Runs `work` in `pool`, or without one here and now.
+    fn new(work: impl FnOnce() -> Chunk + Send + 'static, pool: Option<&ThreadPool>) -> Self {
+        let (sender, receiver) = mpsc::sync_channel(1);
+        // Nobody listens if the stream was dropped.
+        let job = move || drop(sender.send(panic::catch_unwind(AssertUnwindSafe(work))));
+        match pool {
+            Some(pool) => pool.spawn_fifo(job),
+            None => job(),
+        }
+        Self(receiver)
+    }
+
+    /// Waits for the chunk. A panic of the host's code on the worker goes on from here.
+    pub(super) fn redeem(self) -> Chunk {
+        self.0
+            .recv()
+            .expect("every job answers")
+            .unwrap_or_else(|panic| panic::resume_unwind(panic))
+    }
+}
+
+impl Workers {
+    pub(super) fn new(count: usize) -> Arc<Self> {
+        Arc::new(Self { count, pool: OnceLock::new(), idle: Mutex::default() })
+    }
+
+    /// Whether to hand out another chunk while `chunks` that hold `bytes` are not yet consumed.
+    pub(super) fn have_room(&self, chunks: usize, bytes: usize) -> bool {
+        const BYTES_EACH: usize = 8 << 20;
+        chunks < 2 * self.count + 2 && bytes < self.count * BYTES_EACH
+    }
+
+    pub(super) fn start(options: &Arc<Options>, mut chunk: Chunk) -> Ticket {
+        let Self { count, pool, .. } = &*options.workers;
+        let pool = pool.get_or_init(|| {
+            let name = |index| format!("tapeline-{index}");
+            ThreadPoolBuilder::new().num_threads(*count).thread_name(name).build().ok()
+        });
+        let shared = Arc::clone(options);
+        let work = move || {
+            Self::validate(&shared, &mut chunk);
+            chunk
+        };
+        Ticket::new(work, pool.as_ref())
+    }
+
+    /// Validates `chunk` on this thread.
+    pub(super) fn validate(options: &Options, chunk: &mut Chunk) {
+        Self::with_judge(options, chunk.len, |judge| judge.chunk(chunk));
+    }
+
+    /// Lends `work` a judge for `bytes` of records.
+    pub(super) fn with_judge<T>(
+        options: &Options,
+        bytes: usize,
+        work: impl FnOnce(&mut Judge<'_>) -> T,
+    ) -> T {
+        let idle = || options.workers.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let spare = idle().pop();
+        let mut validator = spare.unwrap_or_else(|| options.schema.validator());
+        let result = work(&mut Judge::new(options, &mut validator));
+        // Its scratch memory has grown to fit the largest record.
+        if bytes <= Chunk::HUGE {
+            idle().push(validator);
+        }
+        result
+    }
+}
+
+impl fmt::Debug for Workers {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Workers").field("count", &self.count).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,130 @@
+//! Streams of records, through the public API.
+
+mod flow;
+mod framing;
+mod properties;
+mod saved;
+#[cfg(feature = "yaml")]
+mod yaml;
+
+use std::io::{self, ErrorKind, Read};
+
+use tapeline::ingest::{Event, Framing, Ingest, Stream, StreamError};
+use tapeline::{Limits, Schema, Status};
+
+/// Takes any value but an object whose `n` is no integer.
+const SCHEMA: &str = r#"{"properties": {"n": {"type": "integer"}}}"#;
+
+fn ingest(framing: Framing) -> Ingest {
+    ingest_within(framing, Limits::default())
+}
+
+fn ingest_within(framing: Framing, limits: Limits) -> Ingest {
+    Ingest::new(&Schema::builder().limits(limits).compile(SCHEMA).unwrap()).framing(framing)
+}
+
+/// A record, with any overflow joined on.
+#[derive(Clone, Debug, PartialEq)]
+struct Seen {
+    offset: usize,
+    position: (u64, u64),
+    bytes: Vec<u8>,
+    json: Option<String>,
+    status: Option<Status>,
+    /// Displayed, so with the line and column of each error.
+    why: String,
+}
+
+#[derive(Debug, PartialEq)]
+struct Outcome {
+    records: Vec<Seen>,
+    error: Option<String>,
+}
+
+impl Outcome {
+    /// Each record's text, after `!` if it is rejected.
+    fn texts(&self) -> Vec<String> {
+        let sign = |seen: &Seen| if seen.status.is_some() { "!" } else { "" };
+        self.records.iter().map(|seen| format!("{}{}", sign(seen), String::from_utf8_lossy(&seen.bytes))).collect()
+    }
+
+    /// The explanation of the only rejected record.
+    #[track_caller]
+    fn only_reason(&self) -> &str {
+        let rejected: Vec<_> = self.records.iter().filter(|seen| seen.status.is_some()).collect();
+        assert_eq!(rejected.len(), 1, "{:?}", self.texts());
+        &rejected[0].why
+    }
+}
+
+fn drain(mut stream: Stream<'_>) -> Outcome {
+    let mut records = Vec::<Seen>::new();
+    let mut is_open = false;
+    let error = loop {
+        match stream.next_event() {
+            Ok(Some(Event::Record(record))) => {
+                assert!(!std::mem::replace(&mut is_open, record.is_partial()));
+                assert_eq!(record.number(), records.len() as u64 + 1);
+                records.push(Seen {
+                    offset: record.offset() as usize,
+                    position: (record.line(), record.column()),
+                    bytes: record.bytes().to_vec(),
+                    json: record.json().map(|json| String::from_utf8_lossy(json).into_owned()),
+                    status: record.status(),
+                    why: record.rejection().map(ToString::to_string).unwrap_or_default(),
+                });
+            }
+            Ok(Some(Event::Overflow { bytes, last })) => {
+                assert!(std::mem::replace(&mut is_open, !last));
+                records.last_mut().unwrap().bytes.extend(bytes);
+            }
+            Ok(Some(_)) => {}
+            Ok(None) => break None,
+            Err(error) => break Some(error),
+        }
+    };
+    assert!(!is_open || matches!(error, Some(StreamError::Read(_))));
+    assert!(matches!(stream.next_event(), Ok(None)));
+    let summary = stream.summary();
+    let count = |status| records.iter().filter(|seen| seen.status == status).count() as u64;
+    assert_eq!(
+        [summary.valid, summary.invalid, summary.malformed, summary.over_limit],
+        [None, Some(Status::Invalid), Some(Status::Malformed), Some(Status::Limit)].map(count)
+    );
+    Outcome { records, error: error.map(|error| error.to_string()) }
+}
+
+/// The outcome for `input`, which must be the same when it comes a byte at a time.
+#[track_caller]
+fn run(ingest: &Ingest, input: impl AsRef<[u8]>) -> Outcome {
+    let outcome = drain(ingest.stream_local(input.as_ref()));
+    assert_eq!(drain(ingest.clone().chunk_bytes(1).stream_local(input.as_ref())), outcome);
+    outcome
+}
+
+/// Gives its text in reads of random size, with interruptions, and then may fail.
+struct Choppy {
+    text: io::Cursor<Vec<u8>>,
+    most: usize,
+    fails: bool,
+    rng: fastrand::Rng,
+}
+
+impl Choppy {
+    fn new(text: &[u8], most: usize, seed: u64) -> Self {
+        Self { text: io::Cursor::new(text.to_vec()), most, fails: false, rng: fastrand::Rng::with_seed(seed) }
+    }
+}
+
+impl Read for Choppy {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.rng.u8(..8) == 0 {
+            return Err(ErrorKind::Interrupted.into());
+        }
+        let size = self.rng.usize(1..=self.most).min(buffer.len());
+        match self.text.read(&mut buffer[..size])? {
+            0 if self.fails => Err(io::Error::other("the disk is on fire")),
+            count => Ok(count),
+        }
+    }
+}

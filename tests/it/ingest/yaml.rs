@@ -1,0 +1,137 @@
+//! YAML as data and as schemas.
+
+use tapeline::ingest::{Event, Framing, Ingest};
+use tapeline::{Schema, SchemaErrorKind, Status};
+
+use super::saved::compile_saved;
+use super::{drain, ingest, run};
+
+#[track_caller]
+fn json_of(yaml: &str) -> String {
+    let outcome = run(&ingest(Framing::Yaml), yaml);
+    assert_eq!(outcome.records.len(), 1, "{outcome:?}");
+    outcome.records[0].json.clone().unwrap_or_else(|| panic!("{yaml}: {}", outcome.records[0].why))
+}
+
+#[test]
+fn scalars_follow_the_core_schema() {
+    for (yaml, json) in [
+        ("[~, Null, TRUE, false, yes, off, nUll]", r#"[null,null,true,false,"yes","off","nUll"]"#),
+        ("[+1, -007, 0o17, 0xfF, -0x1, 0b1, 1_000, 0x]", r#"[1,-7,15,255,"-0x1","0b1","1_000","0x"]"#),
+        ("[.5, 5., -0.10e+03, 1E400, ., e1, 1e, 1.2.3, é]", r#"[0.5,5.0,-0.10e+03,1E400,".","e1","1e","1.2.3","é"]"#),
+        ("- 0x100000000000000000000000000000000\n- 0.1000000000000000000001", "[340282366920938463463374607431768211456,0.1000000000000000000001]"),
+        ("['1', !!str 2, ! 3, !!int '4', !!float 5, 2026-01-01, 12:30]", r#"["1","2","3",4,5,"2026-01-01","12:30"]"#),
+        ("200: a\ntrue: b\n~: c\n1.0: d\n.inf:", r#"{"200":"a","true":"b","~":"c","1.0":"d",".inf":null}"#),
+        ("a: \"\\t\\\"\\0\"\r\nb: >\r\n  x\r\n  y\r\nc: |\r\n  z", r#"{"a":"\t\"\u0000","b":"x y\n","c":"z\n"}"#),
+        ("a: |+\n  x\n\n", r#"{"a":"x\n\n"}"#),
+        ("{\"a\":\t\"\\ud83d\\ude00\"}", "{\"a\":\t\"\\ud83d\\ude00\"}\n"),
+    ] {
+        assert_eq!(json_of(yaml), json);
+    }
+}
+
+#[test]
+fn aliases_and_merge_keys_are_written_out() {
+    let yaml = "- &a {x: 1, y: 1}\n- &b {y: 2, z: 2, <<: *a}\n- {x: 3, <<: [*b, *a], '<<': &k w}\n- {*k : *a}";
+    let json = r#"[{"x":1,"y":1},{"y":2,"z":2,"x":1},{"x":3,"y":2,"z":2,"<<":"w"},{"w":{"x":1,"y":1}}]"#;
+    assert_eq!(json_of(yaml), json);
+}
+
+#[test]
+fn each_document_is_a_record() {
+    let yaml = "# top\n%YAML 1.2\n---\na: |\n  ---\n---x: 1\n--- [\n---\n# none\n--- 3\n...\n\n4\n---\n";
+    let expected = ["# top\n%YAML 1.2\n---\na: |\n  ---\n---x: 1", "!--- [", "--- 3\n...", "\n4"];
+    assert_eq!(run(&ingest(Framing::Yaml), yaml).texts(), expected);
+}
+
+#[test]
+fn errors_are_placed_in_the_yaml() {
+    for (yaml, place) in [
+        ("a: 1\n---\n# é😀\né: é\nn:   x", "5:6: /n: "),
+        ("{é: 'é', n: [1]}", "1:13: /n: "),
+        ("a: |\n  é\nn:\n  b: 1", "4:3: /n: "),
+        ("n:\n- 1", "2:1: /n: "),
+        ("a: &x []\nn: *x", "2:4: /n: "),
+        ("a: &x\n  n: 0.5\n<<: *x", "2:6: /n: "),
+        ("a: 1\nn:\nb: 2", "2:"),
+    ] {
+        let outcome = run(&ingest(Framing::Yaml), yaml);
+        assert!(outcome.only_reason().starts_with(place), "{outcome:?}");
+    }
+}
+
+#[test]
+fn a_rejection_of_the_json_form_can_be_moved_to_the_yaml() {
+    let yaml = "1\n---\nlist: [a, 'b c' ] # é\n";
+    let mut stricter = Schema::compile(r#"{"properties": {"list": {"items": {"maxLength": 1}}}}"#).unwrap().validator();
+    let mut stream = Ingest::new(&Schema::compile("true").unwrap()).for_path("a.YML").stream(yaml.as_bytes());
+    let mut found = Vec::new();
+    while let Some(event) = stream.next_event().unwrap() {
+        if let Event::Record(record) = event && let Err(mut rejection) = stricter.validate(record.json().unwrap()) {
+            record.relocate(&mut rejection);
+            assert!(rejection.to_string().starts_with("3:11: /list/1: "));
+            found.push(&yaml[rejection.errors()[0].span().unwrap()]);
+        }
+    }
+    assert_eq!(found, ["'b c'"]);
+}
+
+#[test]
+fn what_json_cannot_hold_is_named() {
+    for (yaml, reason) in [
+        ("a: -.inf", "1:4: JSON has no number"),
+        ("? [a]\n: 1", "1:3: JSON cannot hold a key"),
+        ("&a [*a]", "1:5: the alias is inside its own anchor"),
+        ("a: !Ref b", "1:4: the YAML tag \"!Ref\""),
+        ("a: !!int b", "1:4: the value cannot be read as its YAML tag \"!!int\""),
+        ("<<: [1]", "1:6: the merge key"),
+        ("a: 1\n\0b: 2", "2:1: YAML does not allow a zero byte"),
+        ("a: *b", "1:4: malformed YAML"),
+    ] {
+        let outcome = run(&ingest(Framing::Yaml), yaml);
+        assert!(outcome.only_reason().starts_with(reason), "{outcome:?}");
+    }
+}
+
+#[test]
+fn expansion_and_depth_are_bounded() {
+    let chain = |links: usize, link: fn(usize) -> String| {
+        let start = format!("a0: &a0 {{{}: 1}}\n", "k".repeat(900));
+        (1..links).fold(start, |yaml, n| yaml + &format!("a{n}: &a{n} {}\n", link(n - 1)))
+    };
+    for (yaml, limit) in [
+        (chain(60, |n| format!("[*a{n}, *a{n}]")), "expansion limit"),
+        (chain(100, |n| format!("{{<<: [{}]}}", format!("*a{n},").repeat(100))), "expansion limit"),
+        (chain(1100, |n| format!("[*a{n}]")), "depth limit of 1024"),
+        ("- ".repeat(100_000), "depth limit of 1024"),
+        (format!("a: {}", "[".repeat(100_000)), "depth limit of 255"),
+    ] {
+        let outcome = drain(ingest(Framing::Yaml).stream_local(yaml.as_bytes()));
+        assert!(outcome.only_reason().contains(limit), "{}", outcome.only_reason());
+        assert_eq!(outcome.records[0].status, Some(Status::Limit));
+        assert_eq!(compile_saved("s.yaml", yaml).unwrap_err().kind(), SchemaErrorKind::Limit);
+    }
+}
+
+#[test]
+fn a_schema_may_be_yaml() {
+    let yaml = "# é\nproperties:\n  200: &small\n    maximum: 0x10\n  b: *small\n---\n";
+    for schema in [compile_saved("s.YML", yaml), compile_saved("s", yaml), Schema::compile(yaml)] {
+        let schema = schema.unwrap();
+        assert!(schema.is_valid(br#"{"200": 16}"#) && !schema.is_valid(br#"{"b": 17}"#));
+    }
+    let error = Schema::compile("title: é\nproperties:\n  a: {minimum: [x] }").unwrap_err();
+    let location = error.location().unwrap();
+    assert_eq!((location.line(), location.column(), &location.document()[location.span()]), (3, 16, "[x]"));
+    let error = Schema::compile("type: string\n---\ntype: number").unwrap_err();
+    assert!(error.to_string().starts_with("schema:3:1: a second YAML document"), "{error}");
+}
+
+#[test]
+fn broken_json_is_not_taken_for_yaml() {
+    for text in ["{type: string}", "{\"type\": 'string'}", "\"type\": \"string\",\n\"title\": \"a\"", "// a: b\n{}", "nonsense"] {
+        let error = Schema::compile(text).unwrap_err();
+        assert!(error.kind() == SchemaErrorKind::Syntax && !error.message().contains("YAML"), "{error}");
+    }
+    assert_eq!(compile_saved("s.json", "type: string").unwrap_err().kind(), SchemaErrorKind::Syntax);
+}
