@@ -9,5 +9,6 @@ macro_rules! pages {
 
 pages! {
     cli: "../docs/cli.md",
+    ingestion: "../docs/ingestion.md",
     patterns_and_formats: "../docs/patterns-and-formats.md",
 }

@@ -87,21 +87,13 @@ impl<'j> Judge<'j> {
             return Some(rejection.status());
         }
         if self.dialect == Dialect::Json {
-            return self
-                .validator
-                .validate(without_line_ends(record))
-                .err()
-                .map(|rejection| rejection.status());
+            return self.validator.status(without_line_ends(record));
         }
         if self.passes_untranslated(record) {
             return None;
         }
         match translate(record, self.options) {
-            Ok(translation) => self
-                .validator
-                .validate(translation.json.as_bytes())
-                .err()
-                .map(|rejection| rejection.status()),
+            Ok(translation) => self.validator.status(translation.json.as_bytes()),
             Err(rejection) => Some(rejection.status()),
         }
     }

@@ -13,7 +13,7 @@ pub use deserialize::DeserializeError;
 pub(crate) use spares::Spares;
 
 use crate::explain::Explainer;
-use crate::{Limit, Rejection, Schema};
+use crate::{Limit, Rejection, Schema, Status};
 
 /// Checks records against one schema, reusing its memory from one to the next.
 ///
@@ -103,6 +103,16 @@ impl Validator {
     /// As [`Validator::validate_tape`], for a `serde_json` value.
     pub fn validate_value(&mut self, record: &serde_json::Value) -> Result<(), Rejection> {
         self.with_flattened(record, Self::validate_tape)
+    }
+
+    /// In which way `record` is rejected, if it is, at no cost for an explanation.
+    #[inline]
+    pub(crate) fn status(&mut self, record: &[u8]) -> Option<Status> {
+        self.scratch.check_text(&self.schema, record).err().map(|refusal| match refusal {
+            Refusal::Invalid => Status::Invalid,
+            Refusal::Malformed(_) | Refusal::RepeatedKey(_) => Status::Malformed,
+            Refusal::Over(..) => Status::Limit,
+        })
     }
 
     /// Validates `record`, and gives its tape, which has no repeated keys.

@@ -3,4 +3,5 @@
 mod cases;
 mod cli;
 mod suite;
+mod ingest;
 mod support;

@@ -70,9 +70,13 @@ impl Framer for Lines {
     fn next(&mut self, input: &Window<'_>) -> Option<Frame> {
         loop {
             match &mut self.state {
-State::Probing => {
-self.state = if self.probe(input)? { State::Document(Sequence::new(self.start, self.comments, self.limit)) } else { State::OpenLine };
-}
+                State::Probing => {
+                    self.state = if self.probe(input)? {
+                        State::Document(Sequence::new(self.start, self.comments, self.limit))
+                    } else {
+                        State::OpenLine
+                    };
+                }
                 State::Document(values) => {
                     let frame = values.next(input)?;
                     (self.start, self.at) = (values.pending(), values.pending());

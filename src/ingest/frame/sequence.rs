@@ -37,10 +37,12 @@ enum State {
 #[derive(Default)]
 struct Margin {
     lines: u64,
-    /// How many of the latest ones in a row came after a comma.
-    listed: u64,
-    /// If the record's second line is one of them, its offset and the depth there.
-    second_line: Option<(u64, u64)>,
+    /// The depth at the latest one.
+    depth: u64,
+    /// Whether that one followed the one before as the next element of a list.
+    is_list: bool,
+    /// If the record's second line is one of them, its offset.
+    second_line: Option<u64>,
 }
 
 impl Margin {
@@ -54,26 +56,27 @@ impl Margin {
             return could_start_record(first) && !is_allowed && nest.last != b'{';
         }
         // In a list with an element a line, this is one missing comma.
-        if !is_allowed && self.listed < 2 {
+        if !is_allowed && !self.is_list {
             return true;
         }
         self.lines += 1;
-        self.listed = if nest.last == b',' { self.listed + 1 } else { 0 };
+        self.is_list = nest.last == b',' && nest.depth == self.depth;
+        self.depth = nest.depth;
         if is_second_line {
-            self.second_line = Some((at, nest.depth));
+            self.second_line = Some(at);
         }
         false
     }
 
     /// Where to read again from, if a first line that was cut short has swallowed the next.
     fn swallowed(&self) -> Option<u64> {
-        self.second_line.filter(|_| self.lines <= Self::MOST_REREAD).map(|(offset, _)| offset)
+        self.second_line.filter(|_| self.lines <= Self::MOST_REREAD)
     }
 
     /// The same at the end of the stream, where a document that is cut off is as likely.
     fn swallowed_last(&self, nest: &Nest) -> Option<u64> {
-        let (offset, depth) = self.second_line?;
-        (self.lines == 1 && depth == nest.depth && b"]}".contains(&nest.last)).then_some(offset)
+        self.swallowed()
+            .filter(|_| !self.is_list && self.depth == nest.depth && b"]}".contains(&nest.last))
     }
 }
 

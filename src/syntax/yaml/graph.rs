@@ -107,6 +107,7 @@ struct Reader<'t> {
 }
 
 struct Collection {
+    is_mapping: bool,
     start: usize,
     anchor: usize,
     items: Vec<Link>,
@@ -124,11 +125,10 @@ impl<'t> Reader<'t> {
                 self.scalar(text, style, anchor, tag.as_deref(), span)
             }
             Event::SequenceStart(anchor, tag) => {
-                self.open(false, anchor, tag.as_deref(), span.start)
+                self.open(false, anchor, tag.as_deref(), self.sequence_start(span))
             }
             Event::MappingStart(anchor, tag) => self.open(true, anchor, tag.as_deref(), span.start),
-            Event::SequenceEnd => self.close(false, span),
-            Event::MappingEnd => self.close(true, span),
+            Event::SequenceEnd | Event::MappingEnd => self.close(span),
             Event::Alias(anchor) => {
                 let endless = || {
                     refusal(
@@ -159,6 +159,16 @@ impl<'t> Reader<'t> {
         self.attach(Link { node, span, is_merge_key })
     }
 
+    /// A sequence that is not indented below its key has an empty span after its first dash.
+    fn sequence_start(&self, span: Range<usize>) -> usize {
+        if !span.is_empty() || !self.open.last().is_some_and(|parent| parent.is_mapping) {
+            return span.start;
+        }
+        let line =
+            self.text[..span.start].rsplit(['\n', '\r']).next().unwrap_or_default().trim_start();
+        span.start - if line.starts_with('-') { line.len() } else { 0 }
+    }
+
     fn open(
         &mut self,
         is_mapping: bool,
@@ -170,12 +180,12 @@ impl<'t> Reader<'t> {
         if let Some(tag) = tag {
             scalar::check_collection(is_mapping, tag).map_err(|why| refusal(start, why))?;
         }
-        self.open.push(Collection { start, anchor, items: Vec::new() });
+        self.open.push(Collection { is_mapping, start, anchor, items: Vec::new() });
         Ok(())
     }
 
-    fn close(&mut self, is_mapping: bool, closer: Range<usize>) -> Result<(), SyntaxError> {
-        let Collection { start, anchor, items } =
+    fn close(&mut self, closer: Range<usize>) -> Result<(), SyntaxError> {
+        let Collection { is_mapping, start, anchor, items } =
             self.open.pop().expect("the parser pairs its events");
         let end = match items.last() {
             _ if self.text[closer.clone()].starts_with([']', '}']) => closer.start + 1,

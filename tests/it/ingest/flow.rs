@@ -46,10 +46,16 @@ fn a_complete_record_is_answered_before_more_input_comes() {
         (Framing::Yaml, &["a: 1\n...\n", "b: 2\n---\n", "c: 3\n---\n"]),
     ];
     for &(framing, parts) in feeds {
-        for (threads, chunk_bytes, local) in [(1, 999, true), (3, 999, true), (3, 999, false), (3, 4, false), (3, 1, true)] {
+        for (threads, chunk_bytes, local) in
+            [(1, 999, true), (3, 999, true), (3, 999, false), (3, 4, false), (3, 1, true)]
+        {
             let (sender, receiver) = mpsc::channel();
             let ingest = ingest(framing).threads(threads).chunk_bytes(chunk_bytes);
-            let mut stream = if local { ingest.stream_local(Pipe(receiver)) } else { ingest.stream(Pipe(receiver)) };
+            let mut stream = if local {
+                ingest.stream_local(Pipe(receiver))
+            } else {
+                ingest.stream(Pipe(receiver))
+            };
             for part in parts {
                 part.bytes().for_each(|byte| sender.send(byte).unwrap());
                 assert!(!next_record(&mut stream).is_empty());
@@ -101,8 +107,11 @@ fn a_panic_on_another_thread_reaches_the_consumer() {
             panic!("in the reader")
         }
     }
-    let builder = Schema::builder().assert_formats(true).format("touchy", |text: &str| text != "boom" || panic!("in the format"));
-    let ingest = Ingest::new(&builder.compile(r#"{"format": "touchy"}"#).unwrap()).threads(2).chunk_bytes(8);
+    let builder = Schema::builder().assert_formats(true).format("touchy", |text: &str| {
+        if text == "boom" { panic!("in the format") } else { Ok(()) }
+    });
+    let ingest =
+        Ingest::new(&builder.compile(r#"{"format": "touchy"}"#).unwrap()).threads(2).chunk_bytes(8);
     let fine = || io::Cursor::new("\"fine\"\n".repeat(20));
     for (stream, expected) in [
         (ingest.stream(fine().chain(Panics)), "in the reader"),
@@ -119,18 +128,25 @@ const MIXED: &[u8] = b"{\"n\": 1}\r\n{\"n\": \"x\"}\n{\"n\"\n2";
 #[test]
 fn the_example_puts_each_record_in_one_output() {
     let (mut accepted, mut dead) = (Vec::new(), Vec::new());
-    let summary = dead_letter::consume(&Schema::compile(SCHEMA).unwrap(), MIXED, &mut accepted, &mut dead).unwrap();
+    let summary =
+        dead_letter::consume(&Schema::compile(SCHEMA).unwrap(), MIXED, &mut accepted, &mut dead)
+            .unwrap();
     assert_eq!((summary.valid, summary.invalid, summary.malformed), (2, 1, 1));
     assert_eq!(accepted, b"{\"n\": 1}\r\n2\n");
     let letters = serde_json::Deserializer::from_slice(&dead).into_iter::<serde_json::Value>();
-    let letters: Vec<_> = letters.map(Result::unwrap).map(|letter| format!("{} {} {}", letter["line"], letter["why"]["status"], letter["text"])).collect();
+    let letters: Vec<_> = letters
+        .map(Result::unwrap)
+        .map(|letter| format!("{} {} {}", letter["line"], letter["why"]["status"], letter["text"]))
+        .collect();
     assert_eq!(letters, [r#"2 "invalid" "{\"n\": \"x\"}""#, r#"3 "malformed" "{\"n\"""#]);
 }
 
 #[test]
 fn the_example_reports_a_write_fault_at_any_offset() {
     let schema = Schema::compile(SCHEMA).unwrap();
-    let consume = |mut accepted: &mut dyn Write, mut dead: &mut dyn Write| dead_letter::consume(&schema, MIXED, &mut accepted, &mut dead);
+    let consume = |mut accepted: &mut dyn Write, mut dead: &mut dyn Write| {
+        dead_letter::consume(&schema, MIXED, &mut accepted, &mut dead)
+    };
     let (mut accepted, mut dead) = (Vec::new(), Vec::new());
     consume(&mut accepted, &mut dead).unwrap();
     for room in 0..accepted.len() {

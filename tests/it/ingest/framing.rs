@@ -14,7 +14,11 @@ fn check(framing: Framing, input: &str, expected: &[&str]) {
 
 #[test]
 fn a_bad_line_costs_only_itself() {
-    check(Framing::Lines, "{\n{}\n\n \t\n\"a\n[1]\r\n1 2\n3", &["!{", "{}", "!\"a", "[1]\r", "!1 2", "3"]);
+    check(
+        Framing::Lines,
+        "{\n{}\n\n \t\n\"a\n[1]\r\n1 2\n3",
+        &["!{", "{}", "!\"a", "[1]\r", "!1 2", "3"],
+    );
     check(Framing::Lines, "[1,\n[2]\n", &["![1,", "[2]"]);
     check(Framing::Lines, "\n\n", &[]);
 }
@@ -22,7 +26,11 @@ fn a_bad_line_costs_only_itself() {
 #[test]
 fn a_sequence_takes_any_layout() {
     let expected = ["1", "true", r#""a\"]""#, "[]", "{\n \"a\": [\n{}\n]\n}", r#""\\""#, "-2e+3"];
-    check(Framing::Sequence, "1 true\"a\\\"]\"[]{\n \"a\": [\n{}\n]\n}\r\n\"\\\\\"-2e+3", &expected);
+    check(
+        Framing::Sequence,
+        "1 true\"a\\\"]\"[]{\n \"a\": [\n{}\n]\n}\r\n\"\\\\\"-2e+3",
+        &expected,
+    );
 }
 
 #[test]
@@ -32,13 +40,21 @@ fn a_line_cut_anywhere_costs_a_sequence_only_that_line() {
         let (start, rejected) = (&line[..cut], format!("!{}", &line[..cut]));
         check(Framing::Sequence, &format!("{start}\n{line}\n{line}\n"), &[&rejected, line, line]);
         check(Framing::Sequence, &format!("{line}\n{start}\n{line}\n"), &[line, &rejected, line]);
-        check(Framing::Sequence, &format!("{start}\n{start}\n{line}\n{line}"), &[&rejected, &rejected, line, line]);
+        check(
+            Framing::Sequence,
+            &format!("{start}\n{start}\n{line}\n{line}"),
+            &[&rejected, &rejected, line, line],
+        );
     }
 }
 
 #[test]
 fn text_that_is_not_json_costs_a_sequence_its_line() {
-    check(Framing::Sequence, "1\n2026-01-01 12:00 [x\nnot json\n2\n", &["1", "!2026-01-01 12:00 [x", "!not json", "2"]);
+    check(
+        Framing::Sequence,
+        "1\n2026-01-01 12:00 [x\nnot json\n2\n",
+        &["1", "!2026-01-01 12:00 [x", "!not json", "2"],
+    );
     check(Framing::Sequence, "{\"a\": \"b\n7\n\"c\n8", &["!{\"a\": \"b", "7", "!\"c", "8"]);
     check(Framing::Sequence, "{}}\n{}", &["{}", "!}", "{}"]);
 }
@@ -66,13 +82,17 @@ fn single_takes_exactly_one_value() {
 
 #[test]
 fn an_array_gives_its_elements() {
-    check(Framing::Array, " [ 1,\"],\" ,[2,[]],\n{\"a\":},tru,null ]\n", &["1", "\"],\"", "[2,[]]", "!{\"a\":}", "!tru", "null"]);
+    check(
+        Framing::Array,
+        " [ 1,\"],\" ,[2,[]],\n{\"a\":},tru,null ]\n",
+        &["1", "\"],\"", "[2,[]]", "!{\"a\":}", "!tru", "null"],
+    );
     check(Framing::Array, "[]", &[]);
 }
 
 #[test]
 fn an_array_that_is_cut_off_anywhere_is_rejected() {
-    let array = r#"[12, "a", {"n": [1]}, true]"#;
+    let array = r#"[12, "a", {"m": [1]}, true]"#;
     for cut in 0..array.len() {
         run(&ingest(Framing::Array), &array[..cut]).only_reason();
     }
@@ -96,7 +116,8 @@ fn an_array_says_where_it_stopped() {
 
 #[test]
 fn positions_are_those_of_the_stream() {
-    let outcome = run(&ingest(Framing::Sequence), "\n\"éé\" {\"é\": 0, \"n\": []} {\n  \"n\": null}");
+    let outcome =
+        run(&ingest(Framing::Sequence), "\n\"éé\" {\"é\": 0, \"n\": []} {\n  \"n\": null}");
     let places: Vec<_> = outcome.records.iter().map(|seen| (seen.offset, seen.position)).collect();
     assert_eq!(places, [(1, (2, 1)), (8, (2, 6)), (27, (2, 24))]);
     assert!(outcome.records[1].why.starts_with("2:20: /n: "), "{outcome:?}");
@@ -121,7 +142,8 @@ fn an_oversized_record_is_passed_on_without_being_held() {
         (Framing::Sequence, format!("1 {huge} 2")),
         (Framing::Array, format!("[1, {huge}, 2]")),
     ] {
-        let ingest = ingest_within(framing, Limits::default().with_record_bytes(100)).chunk_bytes(64);
+        let ingest =
+            ingest_within(framing, Limits::default().with_record_bytes(100)).chunk_bytes(64);
         let outcome = run(&ingest, &input);
         assert_eq!(outcome.texts(), ["1", &format!("!{huge}"), "2"]);
         assert!(outcome.only_reason().contains("record size limit of 100 bytes"));
@@ -146,7 +168,8 @@ fn the_size_limit_does_not_count_line_endings() {
 fn a_batch_takes_each_slice_as_a_record() {
     let records = ["{\n\"n\": 0.5}", "", "1", "1 2"].repeat(50);
     for threads in [1, 3] {
-        let outcome = drain(ingest(Framing::Lines).threads(threads).chunk_bytes(20).batch(&records));
+        let outcome =
+            drain(ingest(Framing::Lines).threads(threads).chunk_bytes(20).batch(&records));
         assert_eq!(outcome.texts(), ["!{\n\"n\": 0.5}", "!", "1", "!1 2"].repeat(50));
         assert!(outcome.records.iter().all(|seen| (seen.offset, seen.position) == (0, (1, 1))));
         assert!(outcome.records[196].why.starts_with("2:6: /n: "));
@@ -156,7 +179,8 @@ fn a_batch_takes_each_slice_as_a_record() {
 
 #[test]
 fn every_reject_of_a_crowded_chunk_is_explained() {
-    let outcome = drain(ingest(Framing::Lines).stream_local("{\"n\":[]}\n".repeat(6000).as_bytes()));
+    let outcome =
+        drain(ingest(Framing::Lines).stream_local("{\"n\":[]}\n".repeat(6000).as_bytes()));
     for (line, seen) in (1..).zip(&outcome.records) {
         assert_eq!(seen.status, Some(Status::Invalid));
         assert!(seen.why.starts_with(&format!("{line}:6: /n: ")));

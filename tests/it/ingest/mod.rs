@@ -45,7 +45,10 @@ impl Outcome {
     /// Each record's text, after `!` if it is rejected.
     fn texts(&self) -> Vec<String> {
         let sign = |seen: &Seen| if seen.status.is_some() { "!" } else { "" };
-        self.records.iter().map(|seen| format!("{}{}", sign(seen), String::from_utf8_lossy(&seen.bytes))).collect()
+        self.records
+            .iter()
+            .map(|seen| format!("{}{}", sign(seen), String::from_utf8_lossy(&seen.bytes)))
+            .collect()
     }
 
     /// The explanation of the only rejected record.
@@ -112,7 +115,12 @@ struct Choppy {
 
 impl Choppy {
     fn new(text: &[u8], most: usize, seed: u64) -> Self {
-        Self { text: io::Cursor::new(text.to_vec()), most, fails: false, rng: fastrand::Rng::with_seed(seed) }
+        Self {
+            text: io::Cursor::new(text.to_vec()),
+            most,
+            fails: false,
+            rng: fastrand::Rng::with_seed(seed),
+        }
     }
 }
 

@@ -17,14 +17,19 @@ const FRAMINGS: &[Framing] = &[
 
 fn value(rng: &mut Rng, depth: usize, space: &str) -> String {
     let items = |rng: &mut Rng, key: &str| {
-        let items: Vec<_> = (0..rng.usize(..4)).map(|_| format!("{space}{key}{}", value(rng, depth + 1, space))).collect();
+        let items: Vec<_> = (0..rng.usize(..4))
+            .map(|_| format!("{space}{key}{}", value(rng, depth + 1, space)))
+            .collect();
         items.join(",") + space
     };
     match rng.usize(..if depth < 3 { 7 } else { 3 }) {
         0 => rng.choice(["0", "-12.5e3", "true", "null", "1234567"]).unwrap().into(),
         1 | 2 => {
             let pieces = ["\\\"", "\\\\", "é", "😀", "]", "{", "//", "/*", ",", "some words"];
-            format!("\"{}\"", (0..rng.usize(..12)).map(|_| rng.choice(pieces).unwrap()).collect::<String>())
+            format!(
+                "\"{}\"",
+                (0..rng.usize(..12)).map(|_| rng.choice(pieces).unwrap()).collect::<String>()
+            )
         }
         3 => format!("[{}]", items(rng, "")),
         _ => format!("{{{}}}", items(rng, "\"n\":")),
@@ -33,7 +38,8 @@ fn value(rng: &mut Rng, depth: usize, space: &str) -> String {
 
 /// Well-formed records, and a text that holds them.
 fn clean_input(rng: &mut Rng, framing: Framing) -> (Vec<String>, String) {
-    let space = if framing == Framing::Lines { " " } else { rng.choice(["", "\n", "\r\n  "]).unwrap() };
+    let space =
+        if framing == Framing::Lines { " " } else { rng.choice(["", "\n", "\r\n  "]).unwrap() };
     let count = if framing == Framing::Single { 1 } else { rng.usize(1..12) };
     let records: Vec<_> = (0..count).map(|_| value(rng, 0, space)).collect();
     let text = match framing {
@@ -47,8 +53,25 @@ fn clean_input(rng: &mut Rng, framing: Framing) -> (Vec<String>, String) {
 
 fn damage(rng: &mut Rng, text: &mut Vec<u8>) {
     const NOISE: &[&[u8]] = &[
-        b"\n", b"\r\n", b"\"", b"\\", b"{", b"\n[", b"]", b"}", b",", b"/", b"// \"\n", b"/* ] */", b"/*", b"x",
-        b"\xE9", b"\n---\n", b"\n--- ", b"\n# c\n", &[b' '; 70],
+        b"\n",
+        b"\r\n",
+        b"\"",
+        b"\\",
+        b"{",
+        b"\n[",
+        b"]",
+        b"}",
+        b",",
+        b"/",
+        b"// \"\n",
+        b"/* ] */",
+        b"/*",
+        b"x",
+        b"\xE9",
+        b"\n---\n",
+        b"\n--- ",
+        b"\n# c\n",
+        &[b' '; 70],
     ];
     for _ in 0..rng.usize(..5) {
         let start = rng.usize(..=text.len());
@@ -79,8 +102,10 @@ fn well_formed_records_are_found_exactly() {
         let rng = &mut Rng::with_seed(seed);
         let framing = FRAMINGS[rng.usize(..4)];
         let (records, text) = clean_input(rng, framing);
-        let outcome = drain(ingest(framing).allow_comments(rng.bool()).stream_local(text.as_bytes()));
-        let found: Vec<_> = outcome.records.iter().map(|seen| seen.json.as_deref().unwrap()).collect();
+        let outcome =
+            drain(ingest(framing).allow_comments(rng.bool()).stream_local(text.as_bytes()));
+        let found: Vec<_> =
+            outcome.records.iter().map(|seen| seen.json.as_deref().unwrap()).collect();
         assert_eq!(found, records, "seed {seed}");
     }
 }
@@ -92,7 +117,8 @@ fn results_depend_on_neither_chunks_nor_reads_nor_threads() {
         let (framing, comments) = (*rng.choice(FRAMINGS).unwrap(), rng.bool());
         let mut text = clean_input(rng, framing).1.into_bytes();
         damage(rng, &mut text);
-        let limits = Limits::default().with_record_bytes(rng.choice([1, 30, 100, 1 << 20, 1 << 20]).unwrap());
+        let limits = Limits::default()
+            .with_record_bytes(rng.choice([1, 30, 100, 1 << 20, 1 << 20]).unwrap());
         let ingest = ingest_within(framing, limits).allow_comments(comments);
         let context = format!("seed {seed}, {framing:?}: {:?}", String::from_utf8_lossy(&text));
 
@@ -104,9 +130,13 @@ fn results_depend_on_neither_chunks_nor_reads_nor_threads() {
         }
 
         for threads in [1, rng.usize(2..5)] {
-            let ingest = ingest.clone().threads(threads).chunk_bytes(rng.choice([1, 2, 7, 63, 64, 65, 300]).unwrap());
+            let ingest = ingest
+                .clone()
+                .threads(threads)
+                .chunk_bytes(rng.choice([1, 2, 7, 63, 64, 65, 300]).unwrap());
             let reader = Choppy::new(&text, rng.choice([1, 5, 100, 5000]).unwrap(), seed);
-            let stream = if rng.bool() { ingest.stream(reader) } else { ingest.stream_local(reader) };
+            let stream =
+                if rng.bool() { ingest.stream(reader) } else { ingest.stream_local(reader) };
             assert_eq!(drain(stream), expected, "{context}");
         }
         expected.records.iter_mut().for_each(|seen| seen.why.clear());
@@ -125,9 +155,16 @@ fn a_read_fault_at_any_offset_comes_after_the_records_before_it() {
         for threads in [1, 3] {
             let ingest = ingest(framing).threads(threads).chunk_bytes(4);
             for fault in 0..=text.len() {
-                let reader = || Choppy { fails: true, ..Choppy::new(&text.as_bytes()[..fault], 5, fault as u64) };
-                let complete = whole.iter().filter(|seen| seen.offset + seen.bytes.len() + lookahead <= fault);
-                let expected = Outcome { records: complete.cloned().collect(), error: Some("the disk is on fire".into()) };
+                let reader = || Choppy {
+                    fails: true,
+                    ..Choppy::new(&text.as_bytes()[..fault], 5, fault as u64)
+                };
+                let complete =
+                    whole.iter().filter(|seen| seen.offset + seen.bytes.len() + lookahead <= fault);
+                let expected = Outcome {
+                    records: complete.cloned().collect(),
+                    error: Some("the disk is on fire".into()),
+                };
                 assert_eq!(drain(ingest.stream(reader())), expected);
                 assert_eq!(drain(ingest.stream_local(reader())), expected);
             }

@@ -50,14 +50,19 @@ fn every_unicode_encoding_gives_the_clean_result() {
 fn broken_utf16_costs_only_its_record() {
     let units = "\"a\"\n\"".encode_utf16().chain([0xD83D]).chain("\"\n1\n2".encode_utf16());
     let bytes: Vec<_> = units.flat_map(u16::to_le_bytes).chain([b'3']).collect();
-    assert_eq!(run(&ingest(Framing::Lines), bytes).texts(), ["\"a\"", "!\"\u{fffd}\"", "1", "!2\u{fffd}"]);
+    assert_eq!(
+        run(&ingest(Framing::Lines), bytes).texts(),
+        ["\"a\"", "!\"\u{fffd}\"", "1", "!2\u{fffd}"]
+    );
 }
 
 #[test]
 fn a_legacy_code_page_is_named() {
     let bytes = b"{\n  \"title\": \"caf\xE9 cr\xE8me\"\n}\n";
     let outcome = run(&ingest(Framing::Sequence), bytes);
-    assert!(outcome.only_reason().starts_with("2:16: ") && outcome.only_reason().contains("code page"));
+    assert!(
+        outcome.only_reason().starts_with("2:16: ") && outcome.only_reason().contains("code page")
+    );
     let error = compile_saved("schema.json", bytes).unwrap_err().to_string();
     assert!(error.contains(":2:16: ") && error.contains("code page"), "{error}");
 }
@@ -75,7 +80,12 @@ fn an_empty_file_is_named() {
 
 #[test]
 fn a_pretty_printed_document_in_json_lines_gets_one_message() {
-    for document in ["{\n  \"a\": [\n    1\n  ]\n}", "[\r\n  {\r\n    \"a\": 1\r\n  }\r\n]", "[\n{},\n{}\n]", "{\"a\": 1,\n \"b\": 2}"] {
+    for document in [
+        "{\n  \"a\": [\n    1\n  ]\n}",
+        "[\r\n  {\r\n    \"a\": 1\r\n  }\r\n]",
+        "[\n{},\n{}\n]",
+        "{\"a\": 1,\n \"b\": 2}",
+    ] {
         let outcome = run(&ingest(Framing::Lines), format!("\n{document}\n{{}}\n"));
         assert_eq!(outcome.texts(), [&format!("!{document}"), "{}"]);
         assert!(outcome.only_reason().starts_with("2:1: this is a pretty-printed document"));
@@ -93,7 +103,8 @@ fn extensions_count_in_either_case() {
     assert_eq!(run(&ingest(Framing::Lines).for_path("A.JSONC"), "[\n1,]").texts(), ["[\n1,]"]);
 }
 
-const COMMENTED: &str = "// it's \"one [\n/* two\n{ */ {\"a\": \"//\", /* é ] */ \"n\": [1, /**/], // }\n} // end";
+const COMMENTED: &str =
+    "// it's \"one [\n/* two\n{ */ {\"a\": \"//\", /* é ] */ \"n\": [1, /**/], // }\n} // end";
 
 #[test]
 fn comments_and_trailing_commas_are_accepted_on_request() {
@@ -104,11 +115,16 @@ fn comments_and_trailing_commas_are_accepted_on_request() {
     let outcome = run(&allowing(Framing::Array), "/**/[1/**/, // x\n[2,/*]*/],]//");
     let json: Vec<_> = outcome.records.iter().map(|seen| seen.json.as_deref().unwrap()).collect();
     assert_eq!(json, ["1", "[2      ]"]);
-    assert_eq!(run(&allowing(Framing::Lines), "// a\n1 // b\n[,]\n[1,,]").texts(), ["1 // b", "![,]", "![1,,]"]);
+    assert_eq!(
+        run(&allowing(Framing::Lines), "// a\n1 // b\n[,]\n[1,,]").texts(),
+        ["1 // b", "![,]", "![1,,]"]
+    );
     assert!(run(&allowing(Framing::Sequence), "1 /* 2").only_reason().contains("cut off"));
 
     let schema = "// a\n{\"enum\": [1, /* b */ 2,],}";
-    for schema in [compile_saved("s.JSONC", schema), Schema::builder().allow_comments(true).compile(schema)] {
+    for schema in
+        [compile_saved("s.JSONC", schema), Schema::builder().allow_comments(true).compile(schema)]
+    {
         assert!(schema.as_ref().unwrap().is_valid(b"2") && !schema.unwrap().is_valid(b"3"));
     }
 }

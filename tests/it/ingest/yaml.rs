@@ -17,12 +17,30 @@ fn json_of(yaml: &str) -> String {
 fn scalars_follow_the_core_schema() {
     for (yaml, json) in [
         ("[~, Null, TRUE, false, yes, off, nUll]", r#"[null,null,true,false,"yes","off","nUll"]"#),
-        ("[+1, -007, 0o17, 0xfF, -0x1, 0b1, 1_000, 0x]", r#"[1,-7,15,255,"-0x1","0b1","1_000","0x"]"#),
-        ("[.5, 5., -0.10e+03, 1E400, ., e1, 1e, 1.2.3, é]", r#"[0.5,5.0,-0.10e+03,1E400,".","e1","1e","1.2.3","é"]"#),
-        ("- 0x100000000000000000000000000000000\n- 0.1000000000000000000001", "[340282366920938463463374607431768211456,0.1000000000000000000001]"),
-        ("['1', !!str 2, ! 3, !!int '4', !!float 5, 2026-01-01, 12:30]", r#"["1","2","3",4,5,"2026-01-01","12:30"]"#),
-        ("200: a\ntrue: b\n~: c\n1.0: d\n.inf:", r#"{"200":"a","true":"b","~":"c","1.0":"d",".inf":null}"#),
-        ("a: \"\\t\\\"\\0\"\r\nb: >\r\n  x\r\n  y\r\nc: |\r\n  z", r#"{"a":"\t\"\u0000","b":"x y\n","c":"z\n"}"#),
+        (
+            "[+1, -007, 0o17, 0xfF, -0x1, 0b1, 1_000, 0x]",
+            r#"[1,-7,15,255,"-0x1","0b1","1_000","0x"]"#,
+        ),
+        (
+            "[.5, 5., -0.10e+03, 1E400, ., e1, 1e, 1.2.3, é]",
+            r#"[0.5,5.0,-0.10e+03,1E400,".","e1","1e","1.2.3","é"]"#,
+        ),
+        (
+            "- 0x100000000000000000000000000000000\n- 0.1000000000000000000001",
+            "[340282366920938463463374607431768211456,0.1000000000000000000001]",
+        ),
+        (
+            "['1', !!str 2, ! 3, !!int '4', !!float 5, 2026-01-01, 12:30]",
+            r#"["1","2","3",4,5,"2026-01-01","12:30"]"#,
+        ),
+        (
+            "200: a\ntrue: b\n~: c\n1.0: d\n.inf:",
+            r#"{"200":"a","true":"b","~":"c","1.0":"d",".inf":null}"#,
+        ),
+        (
+            "a: \"\\t\\\"\\0\"\r\nb: >\r\n  x\r\n  y\r\nc: |\r\n  z",
+            r#"{"a":"\t\"\u0000","b":"x y\n","c":"z\n"}"#,
+        ),
         ("a: |+\n  x\n\n", r#"{"a":"x\n\n"}"#),
         ("{\"a\":\t\"\\ud83d\\ude00\"}", "{\"a\":\t\"\\ud83d\\ude00\"}\n"),
     ] {
@@ -33,13 +51,15 @@ fn scalars_follow_the_core_schema() {
 #[test]
 fn aliases_and_merge_keys_are_written_out() {
     let yaml = "- &a {x: 1, y: 1}\n- &b {y: 2, z: 2, <<: *a}\n- {x: 3, <<: [*b, *a], '<<': &k w}\n- {*k : *a}";
-    let json = r#"[{"x":1,"y":1},{"y":2,"z":2,"x":1},{"x":3,"y":2,"z":2,"<<":"w"},{"w":{"x":1,"y":1}}]"#;
+    let json =
+        r#"[{"x":1,"y":1},{"y":2,"z":2,"x":1},{"x":3,"y":2,"z":2,"<<":"w"},{"w":{"x":1,"y":1}}]"#;
     assert_eq!(json_of(yaml), json);
 }
 
 #[test]
 fn each_document_is_a_record() {
-    let yaml = "# top\n%YAML 1.2\n---\na: |\n  ---\n---x: 1\n--- [\n---\n# none\n--- 3\n...\n\n4\n---\n";
+    let yaml =
+        "# top\n%YAML 1.2\n---\na: |\n  ---\n---x: 1\n--- [\n---\n# none\n--- 3\n...\n\n4\n---\n";
     let expected = ["# top\n%YAML 1.2\n---\na: |\n  ---\n---x: 1", "!--- [", "--- 3\n...", "\n4"];
     assert_eq!(run(&ingest(Framing::Yaml), yaml).texts(), expected);
 }
@@ -51,6 +71,8 @@ fn errors_are_placed_in_the_yaml() {
         ("{é: 'é', n: [1]}", "1:13: /n: "),
         ("a: |\n  é\nn:\n  b: 1", "4:3: /n: "),
         ("n:\n- 1", "2:1: /n: "),
+        ("n:\n- # a\n  - 1", "2:1: /n: "),
+        ("n:\n  - - 1", "2:3: /n: "),
         ("a: &x []\nn: *x", "2:4: /n: "),
         ("a: &x\n  n: 0.5\n<<: *x", "2:6: /n: "),
         ("a: 1\nn:\nb: 2", "2:"),
@@ -63,11 +85,16 @@ fn errors_are_placed_in_the_yaml() {
 #[test]
 fn a_rejection_of_the_json_form_can_be_moved_to_the_yaml() {
     let yaml = "1\n---\nlist: [a, 'b c' ] # é\n";
-    let mut stricter = Schema::compile(r#"{"properties": {"list": {"items": {"maxLength": 1}}}}"#).unwrap().validator();
-    let mut stream = Ingest::new(&Schema::compile("true").unwrap()).for_path("a.YML").stream(yaml.as_bytes());
+    let mut stricter = Schema::compile(r#"{"properties": {"list": {"items": {"maxLength": 1}}}}"#)
+        .unwrap()
+        .validator();
+    let mut stream =
+        Ingest::new(&Schema::compile("true").unwrap()).for_path("a.YML").stream(yaml.as_bytes());
     let mut found = Vec::new();
     while let Some(event) = stream.next_event().unwrap() {
-        if let Event::Record(record) = event && let Err(mut rejection) = stricter.validate(record.json().unwrap()) {
+        if let Event::Record(record) = event
+            && let Err(mut rejection) = stricter.validate(record.json().unwrap())
+        {
             record.relocate(&mut rejection);
             assert!(rejection.to_string().starts_with("3:11: /list/1: "));
             found.push(&yaml[rejection.errors()[0].span().unwrap()]);
@@ -122,16 +149,31 @@ fn a_schema_may_be_yaml() {
     }
     let error = Schema::compile("title: é\nproperties:\n  a: {minimum: [x] }").unwrap_err();
     let location = error.location().unwrap();
-    assert_eq!((location.line(), location.column(), &location.document()[location.span()]), (3, 16, "[x]"));
+    assert_eq!(
+        (location.line(), location.column(), &location.document()[location.span()]),
+        (3, 16, "[x]")
+    );
     let error = Schema::compile("type: string\n---\ntype: number").unwrap_err();
     assert!(error.to_string().starts_with("schema:3:1: a second YAML document"), "{error}");
 }
 
 #[test]
 fn broken_json_is_not_taken_for_yaml() {
-    for text in ["{type: string}", "{\"type\": 'string'}", "\"type\": \"string\",\n\"title\": \"a\"", "// a: b\n{}", "nonsense"] {
+    for text in [
+        "{type: string}",
+        "{\"type\": 'string'}",
+        "\"type\": \"string\",\n\"title\": \"a\"",
+        "// a: b\n{}",
+        "nonsense",
+    ] {
         let error = Schema::compile(text).unwrap_err();
-        assert!(error.kind() == SchemaErrorKind::Syntax && !error.message().contains("YAML"), "{error}");
+        assert!(
+            error.kind() == SchemaErrorKind::Syntax && !error.message().contains("YAML"),
+            "{error}"
+        );
     }
-    assert_eq!(compile_saved("s.json", "type: string").unwrap_err().kind(), SchemaErrorKind::Syntax);
+    assert_eq!(
+        compile_saved("s.json", "type: string").unwrap_err().kind(),
+        SchemaErrorKind::Syntax
+    );
 }
