@@ -8,6 +8,10 @@ mod json_type;
 mod jtd;
 mod lowering;
 mod names;
+#[cfg(feature = "typescript")]
+mod script;
+#[cfg(feature = "typescript")]
+mod typescript;
 mod x_type;
 
 pub(crate) use cell::with_opaque_links;
@@ -37,11 +41,21 @@ pub(crate) fn lower(cx: &mut Lowering<'_, '_>) -> Result<(Notation, NodeId), Fau
 
         Notation::TypeBox => missing(notation),
 
-        Notation::TypeScript => missing(notation),
+        #[cfg(feature = "typescript")]
+        Notation::TypeScript => typescript::lower(cx),
+        #[cfg(not(feature = "typescript"))]
+        Notation::TypeScript => Err(needs_feature("TypeScript")),
     }?;
     Ok((notation, root))
 }
 
 fn missing(notation: Notation) -> Result<NodeId, Fault> {
     Err(Fault::unsupported(Origin::NOWHERE, format!("{notation} has no front end")))
+}
+
+#[cfg(not(feature = "typescript"))]
+fn needs_feature(what: &str) -> Fault {
+    let message =
+        format!("reading {what} needs the feature \"typescript\", which this build lacks");
+    Fault::unplaced(crate::SchemaErrorKind::Unsupported, message)
 }

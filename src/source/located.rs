@@ -5,7 +5,7 @@ use std::ops::Deref;
 use bumpalo::Bump;
 use tapeline_vm::Number;
 
-use super::{Json, Member, Origin};
+use super::{Json, Member, Origin, SourceId};
 use crate::diagnostic::Fault;
 use crate::pointer;
 
@@ -15,7 +15,12 @@ pub(crate) struct Located<'a> {
     pub(crate) json: &'a Json<'a>,
     pub(crate) origin: Origin<'a>,
     arena: &'a Bump,
+    patchwork: Option<&'a Patchwork<'a>>,
 }
+
+/// For a tree that was put together from several documents: its spans count as if their texts were
+/// joined. This has the offset at which each starts, in order.
+pub(crate) struct Patchwork<'a>(pub(crate) &'a [(usize, SourceId)]);
 
 impl<'a> Deref for Located<'a> {
     type Target = Json<'a>;
@@ -27,7 +32,24 @@ impl<'a> Deref for Located<'a> {
 
 impl<'a> Located<'a> {
     pub(crate) fn new(arena: &'a Bump, json: &'a Json<'a>, origin: Origin<'a>) -> Self {
-        Self { json, origin, arena }
+        Self { json, origin, arena, patchwork: None }
+    }
+
+    /// The top of a tree whose values come from several documents.
+    #[cfg(feature = "typescript")]
+    pub(crate) fn patched(arena: &'a Bump, json: &'a Json<'a>, patchwork: Patchwork<'a>) -> Self {
+        let top = Self::new(arena, json, Origin::root(SourceId::ROOT, json.span));
+        let top = Self { patchwork: Some(arena.alloc(patchwork)), ..top };
+        Self { origin: top.placed(top.origin), ..top }
+    }
+
+    /// `origin`, which has just been given a span of the tree, in the document that the span lies in.
+    fn placed(self, mut origin: Origin<'a>) -> Origin<'a> {
+        let Some(Patchwork(starts)) = self.patchwork else { return origin };
+        let span = origin.span.range();
+        let (start, source) = starts[starts.partition_point(|part| part.0 <= span.start) - 1];
+        origin.source = source;
+        origin.with_span((span.start - start..span.end - start).into())
     }
 
     /// Identifies the value among all documents, as a key for memo tables.
@@ -43,14 +65,18 @@ impl<'a> Located<'a> {
     pub(crate) fn enter(self, member: &'a Member<'a>) -> Self {
         Self {
             json: &member.value,
-            origin: self.origin.key(self.arena, member.key, member.value.span),
+            origin: self.placed(self.origin.key(self.arena, member.key, member.value.span)),
             ..self
         }
     }
 
     pub(crate) fn element(self, index: usize) -> Option<Self> {
         let json = self.json.as_array()?.get(index)?;
-        Some(Self { json, origin: self.origin.index(self.arena, index, json.span), ..self })
+        Some(Self {
+            json,
+            origin: self.placed(self.origin.index(self.arena, index, json.span)),
+            ..self
+        })
     }
 
     /// The member or element that an unescaped pointer token names.
@@ -74,9 +100,9 @@ impl<'a> Located<'a> {
 
     /// The origin of the member `key` with the span of the key itself, or else this value's.
     pub(crate) fn key_origin(self, key: &str) -> Origin<'a> {
-        self.json
-            .member(key)
-            .map_or(self.origin, |member| self.enter(member).origin.with_span(member.key_span))
+        self.json.member(key).map_or(self.origin, |member| {
+            self.placed(self.enter(member).origin.with_span(member.key_span))
+        })
     }
 
     /// The fault of finding this value where `expected` ("a string") must stand.

@@ -16,6 +16,8 @@ pub(crate) use json::write_string;
 pub(crate) use json::{Data, Json, Member};
 pub(crate) use loader::{Access, Loader, Retriever};
 pub(crate) use located::Located;
+#[cfg(feature = "typescript")]
+pub(crate) use located::Patchwork;
 pub(crate) use origin::Origin;
 pub(crate) use parse::parse;
 

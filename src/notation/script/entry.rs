@@ -1,0 +1,69 @@
+//! The names of the root file that can be its entry.
+
+use foldhash::HashSet;
+
+use super::{Meaning, Place, Project, ScopeId, Symbol};
+use crate::SchemaErrorKind;
+use crate::diagnostic::Fault;
+use crate::wording::listing;
+
+impl<'s> Project<'s, '_, '_> {
+    /// What the root file exports or declares as `name`.
+    pub(crate) fn top_level(
+        &mut self,
+        name: &'s str,
+        meaning: Meaning,
+    ) -> Result<Option<Symbol<'s>>, Fault> {
+        match self.member(Symbol::File(ScopeId::ROOT), name, meaning, Place::start()) {
+            found @ Ok(Some(Symbol::Declared(_) | Symbol::File(_))) => found,
+            unread => match self.lookup(ScopeId::ROOT, name, meaning, Place::start())? {
+                None => unread,
+                local => Ok(local),
+            },
+        }
+    }
+
+    /// The names that the root file exports, with those of `export *` from files that can be read.
+    pub(crate) fn exported_names(&mut self) -> Vec<&'s str> {
+        let (mut names, mut files) = (Vec::new(), vec![ScopeId::ROOT]);
+        let (mut seen_names, mut seen_files) = (HashSet::default(), HashSet::default());
+        seen_names.insert("default");
+        while let Some(file) = files.pop() {
+            if !seen_files.insert(file) {
+                continue;
+            }
+            names.extend(self[file].exports.order.iter().filter(|&&name| seen_names.insert(name)));
+            for from in self[file].stars.clone().into_iter().rev() {
+                files.extend(self.imported_file(file, from).ok().flatten());
+            }
+        }
+        names
+    }
+
+    /// The names that `scope` declares itself, and so does not import.
+    pub(crate) fn declared_names(&self, scope: ScopeId) -> Vec<&'s str> {
+        let names = &self[scope].names;
+        let is_declared = |name: &&str| {
+            names.get(name).iter().any(|it| matches!(it, super::declare::Binding::Declared(..)))
+        };
+        names.order.iter().copied().filter(is_declared).collect()
+    }
+
+    /// The names that `scope` declares or imports.
+    pub(crate) fn all_names(&self, scope: ScopeId) -> Vec<&'s str> {
+        self[scope].names.order.clone()
+    }
+}
+
+/// The one of `candidates`, which are each a `noun`, when no entry is named.
+pub(crate) fn only_candidate<'n>(candidates: &[&'n str], noun: &str) -> Result<&'n str, Fault> {
+    let message = match candidates {
+        [only] => return Ok(only),
+        [] => format!("the source declares no {noun}"),
+        _ => format!(
+            "the source has more than one {noun}, so an entry must be named: {}",
+            listing(candidates.iter().copied())
+        ),
+    };
+    Err(Fault::unplaced(SchemaErrorKind::Unresolved, message))
+}

@@ -1,0 +1,152 @@
+//! Unions, and the flat list of members that every type comes down to.
+
+use foldhash::HashSet;
+
+use super::types::{Identity, Kind, Lazy, Leaf, Shape, Ty};
+use super::{Algebra, Recipe};
+use crate::diagnostic::Fault;
+use crate::notation::script::{Evaluator, Place, check_union};
+
+impl<'s> Algebra<'s, '_, '_> {
+    pub(super) fn union(&self, operands: &[Ty<'s>], at: Place) -> Ty<'s> {
+        match operands {
+            [only] => *only,
+            _ => self.make(Kind::Union(self.project.slice(operands)), at),
+        }
+    }
+
+    pub(super) fn or(&self, ty: Ty<'s>, leaf: Leaf<'s>) -> Ty<'s> {
+        self.union(&[ty, self.leaf(leaf, ty.place)], ty.place)
+    }
+
+    /// `ty` without `undefined`, to be evaluated when it is needed.
+    pub(super) fn defined(&mut self, ty: Ty<'s>) -> Ty<'s> {
+        self.make_once(Recipe::Defined(ty), Kind::Lazy(Lazy::Defined(ty)), ty.place)
+    }
+
+    pub(super) fn without(
+        &mut self,
+        ty: Ty<'s>,
+        dropped: &[Leaf<'s>],
+        at: Place,
+    ) -> Result<Ty<'s>, Fault> {
+        self.filter(ty, at, |this, member| {
+            Ok(!this.shape(member)?.as_leaf().is_some_and(|leaf| dropped.contains(&leaf)))
+        })
+    }
+
+    /// The union of the members of `ty` for which `keeps` holds.
+    pub(super) fn filter(
+        &mut self,
+        ty: Ty<'s>,
+        at: Place,
+        mut keeps: impl FnMut(&mut Self, Ty<'s>) -> Result<bool, Fault>,
+    ) -> Result<Ty<'s>, Fault> {
+        let (members, mut kept) = (self.members(ty)?, Vec::new());
+        for &member in members {
+            if keeps(self, member)? {
+                kept.push(member);
+            }
+        }
+        Ok(if kept.len() == members.len() { ty } else { self.union(&kept, at) })
+    }
+
+    /// The distinct members of `ty`, none of them a union. Each keeps its own name and its constraints.
+    pub(super) fn members(&mut self, ty: Ty<'s>) -> Result<&'s [Ty<'s>], Fault> {
+        if let Some(&known) = self.known.members.get(&ty) {
+            return known.ok_or_else(|| self.cycle(ty));
+        }
+        self.known.members.insert(ty, None);
+        let members = self.nested(ty.place, |this| this.flatten(ty));
+        match members {
+            Ok(members) => self.known.members.insert(ty, Some(members)),
+            Err(_) => self.known.members.remove(&ty),
+        };
+        members
+    }
+
+    /// The shape of each member of `ty`.
+    pub(super) fn shapes(&mut self, ty: Ty<'s>) -> Result<Vec<Ty<'s>>, Fault> {
+        self.members(ty)?.iter().map(|&member| self.shape(member)).collect()
+    }
+
+    pub(super) fn has(&mut self, ty: Ty<'s>, leaf: Leaf<'s>) -> Result<bool, Fault> {
+        if let Some(&known) = self.known.has.get(&(ty, leaf)) {
+            return Ok(known);
+        }
+        let has = match self.force(ty)? {
+            forced if forced != ty => self.nested(ty.place, |this| this.has(forced, leaf))?,
+            _ => self.shapes(ty)?.iter().any(|shape| shape.as_leaf() == Some(leaf)),
+        };
+        self.known.has.insert((ty, leaf), has);
+        Ok(has)
+    }
+
+    /// What one of [`Algebra::members`] comes down to.
+    pub(super) fn shape(&mut self, member: Ty<'s>) -> Result<Ty<'s>, Fault> {
+        Ok(self.unwrap(member)?.ty)
+    }
+
+    pub(super) fn unwrap(&mut self, member: Ty<'s>) -> Result<Shape<'s>, Fault> {
+        let mut shape = Shape { ty: member, constraints: Vec::new() };
+        loop {
+            self.project.spend(1, member.place)?;
+            let inner = match shape.ty.kind {
+                Kind::Named { target, .. } => target,
+                Kind::Documented(doc, inner) => {
+                    shape.constraints.extend(doc.constrains().then_some(doc));
+                    inner
+                }
+                _ => return Ok(shape),
+            };
+            shape.ty = self.members(inner)?[0];
+        }
+    }
+
+    pub(super) fn identity(&mut self, member: Ty<'s>) -> Result<Identity<'s>, Fault> {
+        let shape = self.unwrap(member)?;
+        Ok(match shape.ty.as_leaf() {
+            _ if !shape.constraints.is_empty() => Identity::Same(member),
+            Some(leaf) => Identity::Leaf(leaf),
+            None => Identity::Same(shape.ty),
+        })
+    }
+
+    fn flatten(&mut self, ty: Ty<'s>) -> Result<&'s [Ty<'s>], Fault> {
+        match ty.kind {
+            Kind::Lazy(_) => {
+                let forced = self.force(ty)?;
+                self.members(forced)
+            }
+            Kind::Union(operands) => self.distinct_members(operands, ty.place),
+            Kind::Named { target: inner, .. } | Kind::Documented(_, inner) => {
+                match (self.members(inner)?, ty.kind) {
+                    ([_], _) => Ok(self.project.slice(&[ty])),
+                    (members, Kind::Documented(doc, _)) if doc.constrains() => {
+                        self.project.spend(members.len(), ty.place)?;
+                        let each = members.iter().map(|&member| self.constrained(doc, member));
+                        let each: Vec<_> = each.collect();
+                        Ok(self.project.slice(&each))
+                    }
+                    (members, _) => Ok(members),
+                }
+            }
+            _ => Ok(self.project.slice(&[ty])),
+        }
+    }
+
+    fn distinct_members(&mut self, operands: &[Ty<'s>], at: Place) -> Result<&'s [Ty<'s>], Fault> {
+        let (mut members, mut seen) = (Vec::new(), HashSet::default());
+        for &operand in operands {
+            for &member in self.members(operand)? {
+                if seen.insert(self.identity(member)?) {
+                    members.push(member);
+                }
+            }
+            // A full union may still be optional.
+            let optional = usize::from(seen.contains(&Identity::Leaf(Leaf::Undefined)));
+            check_union(members.len() - optional, at)?;
+        }
+        Ok(self.project.slice(&members))
+    }
+}
