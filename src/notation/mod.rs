@@ -10,6 +10,7 @@ mod lowering;
 mod names;
 #[cfg(feature = "typescript")]
 mod script;
+mod typebox;
 #[cfg(feature = "typescript")]
 mod typescript;
 mod x_type;
@@ -21,7 +22,6 @@ pub use names::{Direction, Draft, Notation, UnknownName};
 
 use crate::diagnostic::Fault;
 use crate::ir::NodeId;
-use crate::source::Origin;
 
 /// Settles the notation of the root document and lowers its entry.
 pub(crate) fn lower(cx: &mut Lowering<'_, '_>) -> Result<(Notation, NodeId), Fault> {
@@ -39,7 +39,7 @@ pub(crate) fn lower(cx: &mut Lowering<'_, '_>) -> Result<(Notation, NodeId), Fau
 
         Notation::XType => x_type::lower(cx),
 
-        Notation::TypeBox => missing(notation),
+        Notation::TypeBox => typebox::lower(cx),
 
         #[cfg(feature = "typescript")]
         Notation::TypeScript => typescript::lower(cx),
@@ -47,10 +47,6 @@ pub(crate) fn lower(cx: &mut Lowering<'_, '_>) -> Result<(Notation, NodeId), Fau
         Notation::TypeScript => Err(needs_feature("TypeScript")),
     }?;
     Ok((notation, root))
-}
-
-fn missing(notation: Notation) -> Result<NodeId, Fault> {
-    Err(Fault::unsupported(Origin::NOWHERE, format!("{notation} has no front end")))
 }
 
 #[cfg(not(feature = "typescript"))]

@@ -2,7 +2,7 @@
 
 use oxc_ast::ast::{
     ArrayExpression, ArrayExpressionElement, Expression, ObjectExpression, ObjectPropertyKind,
-    TSTypeName,
+    TSSignature, TSType, TSTypeName, TSTypeOperatorOperator,
 };
 
 use super::object::Draft;
@@ -28,8 +28,12 @@ impl<'s> Algebra<'s, '_, '_> {
             let key = self.literal(Constant::String(path.right.name.as_str()), at);
             return self.index(object, key, at);
         }
-        let symbol = self.project.resolve(scope, name, Meaning::Value)?;
-        self.symbol_value(symbol, at)
+        match self.project.resolve(scope, name, Meaning::Value)? {
+            Symbol::Declared(Declared {
+                name, declaration: Declaration::Constant(value), ..
+            }) if !is_as_const(value) => Err(not_as_const(name, at)),
+            symbol => self.symbol_value(symbol, at),
+        }
     }
 
     fn symbol_value(&mut self, symbol: Symbol<'s>, at: Place) -> Result<Ty<'s>, Fault> {
@@ -47,16 +51,10 @@ impl<'s> Algebra<'s, '_, '_> {
             {
                 Ok(self.defer_value(value, declared.scope))
             }
-            // This is how a declaration file says `as const`.
-            Declaration::Variable(Some(written)) => {
+            Declaration::Variable(Some(written)) if is_declared_as_const(written) => {
                 Ok(self.defer(written, Env::new(declared.scope)))
             }
-            _ => {
-                let name = Quoted(declared.name);
-                let what =
-                    format!("{name} is not a literal with \"as const\", so \"typeof\" it is");
-                Err(unsupported(at, &what))
-            }
+            _ => Err(not_as_const(declared.name, at)),
         }
     }
 
@@ -164,6 +162,26 @@ impl<'s> Algebra<'s, '_, '_> {
             }
         }
         self.object(draft, at)
+    }
+}
+
+fn not_as_const(name: &str, at: Place) -> Fault {
+    let message = format!(
+        "\"typeof\" is supported only of literals written \"as const\", which {} is not",
+        Quoted(name)
+    );
+    Fault::unsupported(at.origin(), message)
+}
+
+/// Whether `ty` is what a declaration file makes of `as const`.
+fn is_declared_as_const(ty: &TSType<'_>) -> bool {
+    match ty {
+        TSType::TSTypeOperatorType(it) => it.operator == TSTypeOperatorOperator::Readonly,
+        TSType::TSTypeLiteral(object) => object
+            .members
+            .iter()
+            .all(|member| matches!(member, TSSignature::TSPropertySignature(it) if it.readonly)),
+        _ => false,
     }
 }
 
