@@ -10,5 +10,7 @@ macro_rules! pages {
 pages! {
     cli: "../docs/cli.md",
     ingestion: "../docs/ingestion.md",
+    errors: "../docs/errors.md",
+    extending: "../docs/extending.md",
     patterns_and_formats: "../docs/patterns-and-formats.md",
 }

@@ -137,13 +137,17 @@ impl<'r> Inquiry<'r> {
             (Role::Missing(index), Check::Required { keys, filled: true }) => {
                 value.get(keys[index]).map_or((value, Detail::None), |at| (at, Detail::Unfilled))
             }
-            (Role::Unexpected(by), _) if matches!(by.get(ir).check, Check::Elements(_)) => {
+            (Role::Unexpected(by), _) => match by.get(ir).check {
+                Check::Keys(_) => (value.at(value.position() + 1), Detail::None),
                 // A run of surplus elements is one mistake.
-                if std::mem::replace(&mut self.surplus_end, value.end()) == value.position() {
+                Check::Elements(_) | Check::UnevaluatedElements(_)
+                    if std::mem::replace(&mut self.surplus_end, value.end())
+                        == value.position() =>
+                {
                     return;
                 }
-                (value, Detail::None)
-            }
+                _ => (value, Detail::None),
+            },
             (Role::Ambiguous, _) | (_, Check::Contains(_)) => {
                 (value, Detail::Matches(std::mem::take(&mut self.matches)))
             }
@@ -206,7 +210,7 @@ impl<'r> Inquiry<'r> {
     fn end_branch(&mut self) {
         let Scope { findings, errors, .. } =
             std::mem::replace(&mut self.scope, Scope::new(self.arena));
-        self.surplus_end = 0;
+        (self.surplus_end, self.matches) = Default::default();
         if let Some(union) = self.unions.last_mut().filter(|_| !findings.is_empty()) {
             let depth = depth_below(union.value, &findings);
             union.outcomes.push(Outcome { findings: findings.into_bump_slice(), errors, depth });

@@ -9,7 +9,7 @@ use crate::{Limit, ValueType};
 ///
 /// A kind holds keys, types and counts from the record, but none of its values. Numbers and constants
 /// of the schema are JSON text, which keeps them exact.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ErrorKind {
     /// The text is not well-formed.

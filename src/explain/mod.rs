@@ -39,6 +39,7 @@ use crate::Schema;
 #[derive(Default)]
 pub(crate) struct Plans {
     errors: OnceLock<Option<Plan<plan::Site>>>,
+    named_keys: OnceLock<foldhash::HashSet<String>>,
     annotations: OnceLock<annotation::Annotator>,
 }
 

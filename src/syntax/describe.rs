@@ -30,7 +30,9 @@ pub(crate) fn describe(error: ScanError) -> String {
         Cause::ControlCharacter => {
             "a line break or other control character in a string: escape it, or add the closing quote"
         }
-        Cause::BadUtf8 => "the text is not valid UTF-8",
+        Cause::BadUtf8 => {
+            "the text is not valid UTF-8: it may be in a legacy encoding, such as Windows-1252"
+        }
         Cause::TooDeep => "arrays and objects nest deeper than the depth limit",
         Cause::TooLong => "the text is larger than the size limit",
     };

@@ -2,6 +2,7 @@
 
 mod cases;
 mod cli;
-mod suite;
+mod explain;
 mod ingest;
+mod suite;
 mod support;

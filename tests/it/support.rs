@@ -8,6 +8,8 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 use tapeline::{Notation, Schema, SchemaBuilder, SchemaError};
 
+use crate::explain::invariant;
+
 #[derive(Deserialize)]
 pub struct Group {
     pub description: String,
@@ -95,9 +97,13 @@ impl Group {
 /// How some way of checking `record` differs from the verdict `valid`, if one does.
 pub fn disagreement(schema: &Schema, record: &str, valid: bool) -> Option<String> {
     let mut validator = schema.validator();
+    let rejection = validator.validate(record.as_bytes()).err();
+    if let Some(fault) = rejection.as_ref().and_then(|why| invariant::fault(why, record)) {
+        return Some(format!("{fault} for {record:.300}"));
+    }
     let mut verdicts = vec![
         ("is_valid", validator.is_valid(record.as_bytes())),
-        ("validate", validator.validate(record.as_bytes()).is_ok()),
+        ("validate", rejection.is_none()),
     ];
     if numbers_fit(record) {
         if let Ok(tape) = simd_json::to_tape(&mut record.as_bytes().to_vec()) {

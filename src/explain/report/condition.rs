@@ -1,156 +1,149 @@
-//! Puts simple subschemas into words, to say what `not` rules out and why a conditional rule applies.
+//! The sentences about other subschemas: what `not` rules out, what `contains` and `oneOf` matched, and
+//! why a conditional rule applies.
 
 use std::fmt::Write;
 
-use super::Path;
-use super::expectation::{Brief, alternatives, phrase, series};
-use super::message::Scene;
-use crate::ErrorKind;
-use crate::explain::union::Allowed;
-use crate::ir::{Check, Ir, NodeId, Test, Types};
+use tapeline_vm::Kind;
+
+use super::clause::{MOST_PARTS, Topic, name, values};
+use super::expectation::{Brief, quoted, series};
+use super::message::{Scene, count};
+use super::{Expectation, Path};
+use crate::explain::inquiry::Matches;
+use crate::ir::{Check, Contains, Ir, NodeId, Side, Test};
 use crate::wording::Quoted;
+use crate::{ErrorKind, Unit, ValueRef};
 
-/// How deep into a subschema the words go, and how many clauses they have.
-const DEEPEST: usize = 4;
-const MOST_CLAUSES: usize = 6;
-
-/// Adds the condition under which the rule applies, if that is on this value or its parent.
-pub(super) fn mention(
-    scene: &Scene<'_, '_>,
-    kind: &ErrorKind,
-    path: Path<'_>,
-    message: &mut String,
-) {
-    let ir = scene.schema.ir();
-    let mut conditional =
-        path.iter().rev().filter(|hop| !matches!(hop.0.rule.get(ir).check, Check::Ref(_)));
-    let Some(&(hop, position)) = conditional.next() else { return };
-    let is_here = position == scene.finding.value.position();
-    let is_parent = scene.cursor.parent().is_some_and(|parent| parent.position() == position);
-    // A missing key is told at its object, so the parent of that is a step too far.
-    if !is_here && (!is_parent || matches!(kind, ErrorKind::MissingKey { .. })) {
-        return;
-    }
-    let reason = match hop.rule.get(ir).check {
-        Check::WhenPresent { key, .. } => Some(("since", format!("{} is present", Quoted(key)))),
-        Check::If { condition, then, .. } if is_about_keys(ir, condition) => {
-            let word = if then == Some(hop.target) { "when" } else { "unless" };
-            clause(ir, condition, "the object", 0).map(|clause| (word, clause))
+impl Scene<'_, '_> {
+    /// Adds the condition under which the rule applies, if that is on this value or its parent.
+    pub(super) fn mention_condition(&self, kind: &ErrorKind, path: Path<'_>, message: &mut String) {
+        let (ir, value) = (self.schema.ir(), self.finding.value);
+        let mut hops = path.iter().map(|&(hop, at)| (hop.rule.get(ir).check, hop.target, at));
+        let Some((check, target, at)) = hops.rfind(|hop| !matches!(hop.0, Check::Ref(_))) else {
+            return;
+        };
+        // A missing key is told at its object, so the parent of that is a step too far.
+        let parent = self.cursor.parent().filter(|_| !matches!(kind, ErrorKind::MissingKey { .. }));
+        let mut near = [value].into_iter().chain(parent);
+        let Some(object) = near.find(|near| near.position() == at && near.kind() == Kind::Object)
+        else {
+            return;
+        };
+        let (word, clause) = match check {
+            Check::WhenPresent { key, .. } => ("when", Some(format!("{} is present", Quoted(key)))),
+            // A test of the type alone is how notations write "or null".
+            Check::If { condition, .. } if ir[condition].checks().all(is_test) => return,
+            Check::If { condition, then, .. } if then == Some(target) => {
+                ("when", Topic::new(ir, "the object", Some(object)).clause(condition))
+            }
+            Check::If { condition, .. } => {
+                ("unless", Topic::new(ir, "the object", None).clause(condition))
+            }
+            _ => return,
+        };
+        let Some(clause) = clause else { return };
+        if *kind == ErrorKind::Never {
+            *message = format!("not allowed {word} {clause}");
+        } else {
+            let hint = ["; did you mean ", "; is \""].iter().find_map(|start| message.rfind(start));
+            message.insert_str(hint.unwrap_or(message.len()), &format!(" ({word} {clause})"));
         }
-        _ => None,
-    };
-    if let Some((word, clause)) = reason {
-        let end = message.find("; ").filter(|_| message.ends_with('?')).unwrap_or(message.len());
-        let hint = message.split_off(end);
-        _ = write!(message, " ({word} {clause}){hint}");
+    }
+
+    /// The value passes `node`, but must not.
+    pub(super) fn ruled_out(&self, node: NodeId) -> (ErrorKind, String) {
+        let (ir, value) = (self.schema.ir(), self.finding.value);
+        let found = ValueRef(value).value_type().with_article();
+        // A rule about one type passes all others, so its negation fails them.
+        let message = match ir[node].rules {
+            [rule]
+                if value.kind() != Kind::Object
+                    && matches!(rule.check, Check::Required { .. } | Check::Members(_)) =>
+            {
+                format!("expected an object, found {found}")
+            }
+            [rule]
+                if value.kind() != Kind::String
+                    && matches!(rule.check, Check::Test(Test::Pattern(_))) =>
+            {
+                format!("expected a string, found {found}")
+            }
+            _ => self.expectation(|| Expectation::of_words(negation(ir, node))).phrase.clone(),
+        };
+        (ErrorKind::Not, message)
+    }
+
+    pub(super) fn ambiguous(&self, branches: &[NodeId], matches: Matches) -> (ErrorKind, String) {
+        let [first, second] = matches.first;
+        let called = |index: usize| match label(self.schema.ir(), branches[index]) {
+            Some(label) => format!("{index} ({label})"),
+            None => index.to_string(),
+        };
+        let (a, b) = (called(first), called(second));
+        let message = format!("must match exactly one alternative, but matches both {a} and {b}");
+        (ErrorKind::Ambiguous { first, second }, message)
+    }
+
+    pub(super) fn contains(&self, contains: Contains, found: u64) -> (ErrorKind, String) {
+        let (side, limit) = match contains.max {
+            Some(max) if found > max => (Side::Max, max),
+            _ => (Side::Min, contains.min),
+        };
+        let (kind, mut message) = count(Unit::Matches, side, limit, found);
+        let ir = self.schema.ir();
+        match (Topic::new(ir, "it", None).clause(contains.node), name(ir, contains.node)) {
+            (Some(clause), _) => _ = write!(message, " (an element matches if {clause})"),
+            (None, Some(name)) => _ = write!(message, " (the match is against {})", Quoted(name)),
+            (None, None) => {}
+        }
+        (kind, message)
     }
 }
 
 /// The sentence for a value that passes `node`, but must not.
-pub(super) fn ruled_out(ir: &Ir<'_>, node: NodeId) -> String {
-    let checks: Vec<_> = ir[node].checks().collect();
-    match checks[..] {
-        [] => "no value is allowed here".into(),
-        [Check::Required { keys: [key], filled: false }] => {
-            format!("key {} is not allowed here", Quoted(key))
-        }
-        [Check::Required { keys: keys @ [_, _, ..], filled: false }]
-            if keys.len() <= MOST_CLAUSES =>
-        {
-            format!("keys {} are not allowed together", series(&quoted(keys), "and"))
-        }
-        [Check::Test(Test::Pattern(id))] => {
-            format!("must not match the pattern {}", Brief(&ir[*id].to_string()))
-        }
-        [Check::Test(test @ (Test::Type(_) | Test::Enum(_)))] => {
-            format!("must not be {}", values(test).unwrap_or_default())
-        }
-        _ => match (clause(ir, node, "the value", 0), name(ir, node)) {
-            (Some(clause), _) => format!("it is not allowed that {clause}"),
-            (None, Some(name)) => format!("must not match {}", Quoted(name)),
-            (None, None) => "matches a schema that it must not match".into(),
-        },
-    }
-}
-
-/// What the author called `node`, or the node that it refers to.
-pub(super) fn name<'a>(ir: &Ir<'a>, node: NodeId) -> Option<&'a str> {
-    let own = |node: NodeId| ir[node].name.or_else(|| ir[node].annotation("title")?.as_str());
-    let target =
-        |check: &Check<'_>| if let Check::Ref(target) = *check { own(target) } else { None };
-    own(node).or_else(|| ir[node].checks().find_map(target))
-}
-
-/// A clause that is true of what passes `node`, with `it` for its subject; none if it is too involved.
-pub(super) fn clause(ir: &Ir<'_>, node: NodeId, it: &str, depth: usize) -> Option<String> {
-    if depth > DEEPEST {
-        return None;
-    }
-    let node = &ir[node];
-    let constrained = |key: &str| {
-        node.checks().any(|check| {
-            matches!(check, Check::Members(members) if members.named.iter().any(|named| named.0 == key && !ir[named.1].rules.is_empty()))
-        })
-    };
-    let of_all = |nodes: &[NodeId]| {
-        let clauses = nodes.iter().map(|&node| clause(ir, node, it, depth + 1));
-        (nodes.len() <= MOST_CLAUSES).then(|| clauses.collect::<Option<Vec<_>>>())?
-    };
-    let mut clauses = Vec::new();
-    for check in node.checks() {
-        match *check {
-            // Next to other rules, a type goes without saying.
-            Check::Test(Test::Type(_)) if node.rules.len() > 1 => {}
-            Check::Test(Test::Pattern(id)) => {
-                clauses.push(format!("{it} matches {}", Brief(&ir[id].to_string())));
-            }
-            Check::Test(test) => clauses.push(format!("{it} is {}", values(&test)?)),
-            Check::Required { keys, .. } if keys.len() <= MOST_CLAUSES => {
-                let bare = keys.iter().filter(|key| !constrained(key));
-                clauses.extend(bare.map(|key| format!("{} is present", inside(it, key, depth))));
-            }
-            Check::Members(members)
-                if members.named.len() <= MOST_CLAUSES
-                    && check.nested().len() == members.named.len() =>
-            {
-                for &(key, member) in
-                    members.named.iter().filter(|named| !ir[named.1].rules.is_empty())
-                {
-                    clauses.push(clause(ir, member, &inside(it, key, depth), depth + 1)?);
-                }
-            }
-            Check::Ref(target) => clauses.extend(of_all(&[target])?),
-            Check::AllOf(nodes) => clauses.extend(of_all(nodes)?),
-            Check::AnyOf(nodes) if node.rules.len() == 1 => {
-                clauses.push(alternatives(&of_all(nodes)?))
-            }
-            _ => return None,
-        }
-    }
-    let clause = series(&clauses, "and");
-    (1..=240).contains(&clause.len()).then_some(clause)
-}
-
-/// How a clause names the member `key` of `it`.
-fn inside(it: &str, key: &str, depth: usize) -> String {
-    match it.starts_with('"') && depth > 0 {
-        true => format!("{it}.{}", Quoted(key)),
-        false => Quoted(key).to_string(),
-    }
-}
-
-fn is_about_keys(ir: &Ir<'_>, node: NodeId) -> bool {
-    !ir[node].checks().all(|check| matches!(check, Check::Test(_)))
-}
-
-fn values(test: &Test<'_>) -> Option<String> {
-    match *test {
-        Test::Type(types) => Some(phrase(&Allowed::new(types, []))),
-        Test::Enum(constants) => Some(phrase(&Allowed::new(Types::NONE, constants))),
+fn negation(ir: &Ir<'_>, node: NodeId) -> String {
+    let only = |node: NodeId| if let [rule] = ir[node].rules { Some(rule.check) } else { None };
+    let only_key = |&node: &NodeId| match only(node)? {
+        Check::Required { keys: [key], filled: false } => Some(*key),
         _ => None,
-    }
+    };
+    let plain = match only(node) {
+        None if ir[node].rules.is_empty() => Some("no value is allowed here".into()),
+        Some(Check::Required { keys: [key], filled: false }) => {
+            Some(format!("key {} is not allowed here", Quoted(key)))
+        }
+        Some(Check::Required { keys, filled: false }) if (2..=MOST_PARTS).contains(&keys.len()) => {
+            Some(format!("keys {} are not allowed together", series(&quoted(keys), "and")))
+        }
+        Some(Check::AnyOf(nodes)) if (2..=2 * MOST_PARTS).contains(&nodes.len()) => {
+            let keys = nodes.iter().map(only_key).collect::<Option<Vec<_>>>();
+            keys.map(|keys| format!("must not have the key {}", series(&quoted(&keys), "or")))
+        }
+        Some(Check::Test(Test::Pattern(id))) => {
+            Some(format!("must not match the pattern {}", Brief(&ir[id].to_string())))
+        }
+        Some(Check::Test(test)) => values(&test).map(|values| format!("must not be {values}")),
+        _ => None,
+    };
+    plain
+        .or_else(|| {
+            Some(format!("not allowed when {}", Topic::new(ir, "the value", None).clause(node)?))
+        })
+        .or_else(|| Some(format!("must not match {}", Quoted(name(ir, node)?))))
+        .unwrap_or_else(|| "matches a schema that it must not match".into())
 }
 
-fn quoted(keys: &[&str]) -> Vec<String> {
-    keys.iter().map(|key| Quoted(key).to_string()).collect()
+/// A few words to know a branch by: its name, the keys that it requires, or what it says.
+fn label(ir: &Ir<'_>, node: NodeId) -> Option<String> {
+    let required = ir[node].checks().find_map(|check| match *check {
+        Check::Required { keys, .. } if (1..=MOST_PARTS).contains(&keys.len()) => Some(keys),
+        _ => None,
+    });
+    (name(ir, node).map(|name| Quoted(name).to_string()))
+        .or_else(|| Some(format!("with {}", series(&quoted(required?), "and"))))
+        .or_else(|| Topic::new(ir, "it", None).clause(node))
+}
+
+fn is_test(check: &Check<'_>) -> bool {
+    matches!(check, Check::Test(_))
 }

@@ -2,12 +2,10 @@
 
 use std::fmt;
 
-use foldhash::HashSet;
-
 use crate::ValueType;
 use crate::explain::union::Allowed;
 use crate::ir::Types;
-use crate::wording::Escaped;
+use crate::wording::{Escaped, Quoted};
 
 /// What a rule asks for. Each kind of rule fills the part that it needs.
 #[derive(Default)]
@@ -17,7 +15,6 @@ pub(crate) struct Expectation {
     pub(super) allowed: Option<Allowed>,
     /// The keys that the schema names for the object.
     pub(super) keys: Vec<String>,
-    pub(super) key_set: HashSet<String>,
 }
 
 impl Expectation {
@@ -26,15 +23,21 @@ impl Expectation {
     }
 
     pub(super) fn of_keys(keys: Vec<&str>, phrase: String) -> Self {
-        let keys: Vec<_> = keys.into_iter().map(str::to_owned).collect();
-        Self { phrase, key_set: keys.iter().cloned().collect(), keys, allowed: None }
+        Self { phrase, keys: keys.into_iter().map(str::to_owned).collect(), allowed: None }
+    }
+
+    pub(super) fn of_words(phrase: String) -> Self {
+        Self { phrase, ..Self::default() }
     }
 }
 
 /// `allowed` in words: `"auto", "none" or a number`.
 pub(super) fn phrase(allowed: &Allowed) -> String {
-    const SHOWN: usize = 12;
-    let hidden = allowed.texts.len().checked_sub(SHOWN).filter(|&hidden| hidden > 1);
+    // A list is of most use whole. One that is too long for that only gives a taste.
+    const LONGEST: usize = 800;
+    const TASTE: usize = 6;
+    let is_long = allowed.texts.iter().map(|text| text.len() + 2).sum::<usize>() > LONGEST;
+    let hidden = allowed.texts.len().checked_sub(TASTE).filter(|&hidden| is_long && hidden > 1);
     let shown = &allowed.texts[..allowed.texts.len() - hidden.unwrap_or(0)];
     let items = (shown.iter().map(|text| Brief(text).to_string()))
         .chain(hidden.map(|hidden| format!("one of {hidden} more")))
@@ -44,6 +47,10 @@ pub(super) fn phrase(allowed: &Allowed) -> String {
 
 pub(super) fn value_types(types: Types) -> impl Iterator<Item = ValueType> {
     types.names().filter_map(|name| ValueType::ALL.into_iter().find(|of| of.name() == name))
+}
+
+pub(super) fn quoted(keys: &[&str]) -> Vec<String> {
+    keys.iter().map(|key| Quoted(key).to_string()).collect()
 }
 
 /// `a`, `a or b`, `a, b or c`.

@@ -16,16 +16,12 @@ use crate::{ErrorKind, Unit};
 
 impl Scene<'_, '_> {
     pub(super) fn missing_key(&self, key: &str) -> (ErrorKind, String) {
-        let (ir, node) = (self.schema.ir(), self.finding.subject.rule.node);
-        let expectation = self.expectation(|| {
-            let phrase = format!("missing required key {}", Quoted(key));
-            Expectation::of_keys(declared_keys(ir, node), phrase)
-        });
-        let mut message = expectation.phrase.clone();
+        let make = || Expectation::of_words(format!("missing required key {}", Quoted(key)));
+        let mut message = self.expectation(make).phrase.clone();
+        // A key that the schema names, wherever that is, is more likely meant than misspelt.
+        let named = || self.schema.plans().named_keys.get_or_init(|| named_keys(self.schema.ir()));
         let present = self.finding.value.members().map(|member| member.0);
-        if let Some(slip) =
-            closest(key, present).filter(|slip| !expectation.key_set.contains(*slip))
-        {
+        if let Some(slip) = closest(key, present).filter(|slip| !named().contains(*slip)) {
             _ = write!(message, "; is {} a misspelling of it?", Quoted(slip));
         }
         (ErrorKind::MissingKey { key: key.into() }, message)
@@ -118,6 +114,18 @@ fn declared_keys<'a>(ir: &Ir<'a>, node: NodeId) -> Vec<&'a str> {
         }
     }
     keys
+}
+
+fn named_keys(ir: &Ir<'_>) -> HashSet<String> {
+    let mut keys = HashSet::default();
+    for check in ir.ids().flat_map(|node| ir[node].checks()) {
+        match check {
+            Check::Members(members) => keys.extend(members.named.iter().map(|named| named.0)),
+            Check::Required { keys: required, .. } => keys.extend(required.iter().copied()),
+            _ => {}
+        }
+    }
+    keys.into_iter().map(str::to_owned).collect()
 }
 
 fn open_keys<'a>(ir: &Ir<'a>, members: &Members<'a>) -> impl Iterator<Item = &'a str> {

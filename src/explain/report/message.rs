@@ -7,13 +7,12 @@ use foldhash::HashMap;
 use tapeline_vm::{Kind, Value};
 
 use super::Expectation;
-use super::condition::{clause, name, ruled_out};
 use super::expectation::{Brief, phrase, value_types};
 use crate::explain::cursor::Cursor;
-use crate::explain::inquiry::{Detail, Finding, Matches};
+use crate::explain::inquiry::{Detail, Finding};
 use crate::explain::plan::Role;
 use crate::explain::union::{Allowed, Union};
-use crate::ir::{Check, Contains, FormatId, Measure, Side, Test, Types};
+use crate::ir::{Check, FormatId, Measure, Side, Test, Types};
 use crate::source::{Data, Json, Member, Span};
 use crate::wording::{Escaped, Quoted, closest};
 use crate::{ErrorKind, Schema, Unit, ValueRef};
@@ -44,7 +43,10 @@ impl Scene<'_, '_> {
             Detail::Every(outcomes) | Detail::Likeliest(outcomes) => {
                 (ErrorKind::NoMatch, format!("matches none of the {} alternatives", outcomes.len()))
             }
-            Detail::Matches(matches) => self.matches(matches),
+            Detail::Matches(matches) => match self.check() {
+                Check::Contains(contains) => self.contains(contains, matches.count),
+                union => self.ambiguous(&union.in_place(), matches),
+            },
             Detail::None => self.rule(),
         };
         match self.as_key().filter(|_| !matches!(kind, ErrorKind::UnexpectedKey { .. })) {
@@ -76,10 +78,7 @@ impl Scene<'_, '_> {
             (Role::Unexpected(by), _) => self.unexpected(by),
             (Role::Missing(index), Check::Required { keys, .. }) => self.missing_key(keys[index]),
             (_, Check::Test(test)) => self.test(test),
-            (_, Check::Not(node)) => {
-                let make = || Expectation::of_keys(Vec::new(), ruled_out(self.schema.ir(), node));
-                (ErrorKind::Not, self.expectation(make).phrase.clone())
-            }
+            (_, Check::Not(node)) => self.ruled_out(node),
             (_, Check::Tagged { cases, .. }) => {
                 self.mismatch_with(|| Allowed::of_strings(cases.iter().map(|case| case.0)))
             }
@@ -109,7 +108,7 @@ impl Scene<'_, '_> {
             Test::Pattern(id) => {
                 let make = || {
                     let phrase = format!("must match the pattern {}", Brief(&ir[id].to_string()));
-                    Expectation::of_keys(Vec::new(), phrase)
+                    Expectation::of_words(phrase)
                 };
                 let kind = ErrorKind::Pattern { pattern: ir[id].source().into() };
                 (kind, self.expectation(make).phrase.clone())
@@ -186,40 +185,6 @@ impl Scene<'_, '_> {
         (ErrorKind::Duplicate { first, second }, message)
     }
 
-    fn matches(&self, Matches { count, first: [first, second] }: Matches) -> (ErrorKind, String) {
-        let ir = self.schema.ir();
-        let branches = match self.check() {
-            Check::Contains(contains) => return self.contains(contains, count),
-            check => check.in_place(),
-        };
-        let called = |index: usize| {
-            let node = branches[index];
-            match (name(ir, node), clause(ir, node, "the value", 0)) {
-                (Some(name), _) => format!("{index} ({})", Quoted(name)),
-                (None, Some(clause)) => format!("{index} ({clause})"),
-                (None, None) => index.to_string(),
-            }
-        };
-        let (a, b) = (called(first), called(second));
-        let message = format!("must match exactly one alternative, but matches both {a} and {b}");
-        (ErrorKind::Ambiguous { first, second }, message)
-    }
-
-    fn contains(&self, contains: Contains, found: u64) -> (ErrorKind, String) {
-        let (side, limit) = match contains.max {
-            Some(max) if found > max => (Side::Max, max),
-            _ => (Side::Min, contains.min),
-        };
-        let (kind, mut message) = count(Unit::Matches, side, limit, found);
-        let ir = self.schema.ir();
-        match (clause(ir, contains.node, "it", 0), name(ir, contains.node)) {
-            (Some(clause), _) => _ = write!(message, " (an element matches if {clause})"),
-            (None, Some(name)) => _ = write!(message, " (the match is against {})", Quoted(name)),
-            (None, None) => {}
-        }
-        (kind, message)
-    }
-
     /// The value as JSON, if the caller has asked for values. A container is too long to be of help.
     fn shown(&self) -> Option<String> {
         let value = self.finding.value;
@@ -275,7 +240,7 @@ fn size(measure: Measure, side: Side, limit: u64, value: Value<'_>) -> (ErrorKin
     count(unit, side, limit, found as u64)
 }
 
-fn count(unit: Unit, side: Side, limit: u64, found: u64) -> (ErrorKind, String) {
+pub(super) fn count(unit: Unit, side: Side, limit: u64, found: u64) -> (ErrorKind, String) {
     let (kind, relation) = match side {
         Side::Min => (ErrorKind::TooFew { unit, limit, found }, "at least"),
         Side::Max => (ErrorKind::TooMany { unit, limit, found }, "at most"),

@@ -1,5 +1,6 @@
 //! Turns findings into errors: in the record's order, each with its places and its sentence.
 
+mod clause;
 mod condition;
 mod expectation;
 mod keys;
@@ -10,6 +11,8 @@ use std::sync::Arc;
 
 use bumpalo::Bump;
 use bumpalo::collections::Vec as ArenaVec;
+use foldhash::{HashMap, HashMapExt};
+use smallvec::{SmallVec, smallvec};
 use tapeline_vm::Value;
 
 pub(super) use expectation::Expectation;
@@ -132,7 +135,7 @@ impl<'r> Reporter<'r> {
         let scene =
             Scene { schema: self.schema, arena: self.arena, finding, cursor: &reader.cursor };
         let (kind, mut message) = scene.describe();
-        condition::mention(&scene, &kind, path, &mut message);
+        scene.mention_condition(&kind, path, &mut message);
         let mut error = self.placed(kind, message, finding, path, reader);
         if let Detail::Every(outcomes) = finding.detail {
             let branch =
@@ -186,18 +189,30 @@ impl Reader<'_> {
 /// Drops those errors of one value, from `start` on, that add nothing: repeats, and failures to be one
 /// of some constants or alternatives where the type is wrong to begin with.
 fn drop_echoes(errors: &mut Vec<ValidationError>, start: usize) {
+    use ErrorKind::{Ambiguous, Custom, Enum, NoMatch, Not, Type};
     if errors.len() - start < 2 {
         return;
     }
-    let same = errors.split_off(start);
-    let is_type = |error: &&ValidationError| matches!(error.kind, ErrorKind::Type { .. });
-    let mistyped = same.iter().find(is_type).map(|error| error.instance_location.clone());
-    let mut seen = foldhash::HashSet::default();
-    let is_news = |error: &ValidationError| {
-        let follows = matches!(error.kind, ErrorKind::Enum { .. } | ErrorKind::Ambiguous { .. })
-            && mistyped.as_ref() == Some(&error.instance_location);
-        let is_first = seen.insert((error.instance_location.clone(), error.message.clone()));
-        !follows && (is_first || !error.branches.is_empty())
-    };
-    errors.extend(same.into_iter().filter(is_news));
+    let same = &errors[start..];
+    let mistyped = same.iter().find(|error| matches!(error.kind, Type { .. }));
+    let mut kept = HashMap::with_capacity(same.len());
+    for (index, error) in same.iter().enumerate() {
+        let is_mistyped =
+            mistyped.is_some_and(|own| own.instance_location == error.instance_location);
+        let words = match error.kind {
+            Enum { .. } | Ambiguous { .. } | Not if is_mistyped => continue,
+            Not | NoMatch | Custom | Ambiguous { .. } => &error.message,
+            _ => "",
+        };
+        let own = (!error.branches.is_empty()).then_some(index);
+        // Of repeats, the shortest stays: the one that holds without a condition.
+        let best = kept.entry((&error.instance_location, &error.kind, words, own)).or_insert(index);
+        if error.message.len() < same[*best].message.len() {
+            *best = index;
+        }
+    }
+    let mut stays: SmallVec<[bool; 32]> = smallvec![false; same.len()];
+    kept.into_values().for_each(|index| stays[index] = true);
+    let mut stays = stays.into_iter();
+    errors.extract_if(start.., |_| stays.next() == Some(false)).for_each(drop);
 }

@@ -2,11 +2,11 @@
 
 use std::fmt::Write;
 
-use super::expectation::alternatives;
+use super::expectation::{alternatives, quoted, series};
 use super::{Path, Reader, Reporter};
 use crate::explain::inquiry::{Finding, Outcome};
 use crate::explain::{ErrorKind, ValidationError};
-use crate::wording::{Escaped, Quoted};
+use crate::wording::Escaped;
 
 /// How many of the tied branches are looked at, and how many errors of each.
 const BRANCHES: usize = 12;
@@ -59,38 +59,47 @@ fn same(a: &ValidationError, b: &ValidationError) -> bool {
 
 /// The sentence for branches that each lack nothing but one key.
 fn missing_one_of(branches: &[Vec<ValidationError>], here: &str) -> Option<String> {
-    let key = |errors: &Vec<ValidationError>| match &errors[..] {
-        [ValidationError { kind: ErrorKind::MissingKey { key }, instance_location, .. }]
-            if instance_location == here =>
-        {
-            Some(Quoted(key).to_string())
-        }
-        _ => None,
-    };
-    let keys = branches.iter().map(key).collect::<Option<Vec<_>>>()?;
-    Some(format!("missing one of the keys {}", alternatives(&keys)))
+    let key = |errors| missing_keys(errors, here).filter(|keys| keys.len() == 1)?.pop();
+    let keys = branches.iter().map(Vec::as_slice).map(key).collect::<Option<Vec<_>>>()?;
+    Some(format!("missing one of the keys {}", alternatives(&quoted(&keys))))
 }
 
-/// The first errors of the first branches, with their pointers from `here`.
+/// The keys that the value at `here` lacks, if nothing else is wrong.
+fn missing_keys<'e>(errors: &'e [ValidationError], here: &str) -> Option<Vec<&'e str>> {
+    let key = |error: &'e ValidationError| match &error.kind {
+        ErrorKind::MissingKey { key } if error.instance_location == here => Some(key.as_str()),
+        _ => None,
+    };
+    errors.iter().map(key).collect()
+}
+
+/// What is wrong with each of the first branches.
 fn summary(branches: &[Vec<ValidationError>], here: &str, unseen: usize) -> String {
-    const SHOWN_BRANCHES: usize = 4;
-    const SHOWN_ERRORS: usize = 2;
+    const SHOWN: usize = 4;
     let mut message = String::from("matches none of the alternatives:");
-    for (index, errors) in branches.iter().take(SHOWN_BRANCHES).enumerate() {
-        _ = write!(message, " ({})", index + 1);
-        for (index, error) in errors.iter().take(SHOWN_ERRORS).enumerate() {
-            message.push_str(if index == 0 { " " } else { ", and " });
-            let below = error.instance_location.strip_prefix(here).unwrap_or_default();
-            if !below.is_empty() && !matches!(error.kind, ErrorKind::UnexpectedKey { .. }) {
-                _ = write!(message, "at {}, ", Escaped(below));
-            }
-            message.push_str(&error.message);
-        }
-        message.push_str(if errors.len() > SHOWN_ERRORS { ", and more;" } else { ";" });
+    for errors in branches.iter().take(SHOWN) {
+        _ = write!(message, " [{}]", gist(errors, here));
     }
-    match branches.len().saturating_sub(SHOWN_BRANCHES) + unseen {
-        0 => _ = message.pop(),
-        more => _ = write!(message, " and {more} more"),
+    if let more @ 1.. = branches.len().saturating_sub(SHOWN) + unseen {
+        _ = write!(message, " and {more} more");
     }
     message
+}
+
+/// The first errors of one branch, with their pointers from `here`.
+fn gist(errors: &[ValidationError], here: &str) -> String {
+    const SHOWN: usize = 2;
+    if let Some(keys @ [_, _, ..]) = missing_keys(errors, here).as_deref() {
+        return format!("missing required keys {}", series(&quoted(keys), "and"));
+    }
+    let told = |error: &ValidationError| match error.instance_location.strip_prefix(here) {
+        Some(below)
+            if !below.is_empty() && !matches!(error.kind, ErrorKind::UnexpectedKey { .. }) =>
+        {
+            format!("{}: {}", Escaped(below), error.message)
+        }
+        _ => error.message.clone(),
+    };
+    let rest = (errors.len() > SHOWN).then(|| "…".into());
+    errors.iter().take(SHOWN).map(told).chain(rest).collect::<Vec<_>>().join("; ")
 }

@@ -1,0 +1,212 @@
+//! Snapshots of what each kind of mistake is told as.
+
+use std::fmt::Write;
+
+use tapeline::{Notation, Schema, SchemaBuilder};
+
+use super::reject;
+
+/// Each schema, and under it each record with its errors.
+fn transcript(builder: SchemaBuilder, cases: &[(&str, &[&str])]) -> String {
+    let mut out = String::new();
+    for (schema, records) in cases {
+        writeln!(out, "{}", schema.split_whitespace().collect::<Vec<_>>().join(" ")).unwrap();
+        let schema = builder.compile(schema).unwrap();
+        for record in *records {
+            writeln!(out, "  {}", record.replace('\n', "⏎")).unwrap();
+            for error in reject(&schema, record).errors() {
+                writeln!(out, "    {error}  [{} {}]", error.keyword(), error.keyword_location())
+                    .unwrap();
+            }
+        }
+    }
+    out
+}
+
+const SCALARS: &[(&str, &[&str])] = &[
+    ("false", &["1"]),
+    (r#"{"type": ["integer", "null"]}"#, &[r#""7""#, "1.5", "[]"]),
+    (
+        r#"{"type": "string", "enum": ["red", "green", "blue"]}"#,
+        &[r#""gren""#, r#""RED""#, r#""x""#, "3"],
+    ),
+    (r#"{"enum": [1, null, {"a": 1}]}"#, &["0", "true"]),
+    (r#"{"const": "v1"}"#, &[r#""v2""#]),
+    (r#"{"minimum": 1, "exclusiveMaximum": 1e3, "multipleOf": 0.5}"#, &["0.25", "1000"]),
+    (r#"{"minLength": 2, "maxLength": 3, "pattern": "^\\d+$"}"#, &[r#""é""#, r#""1234""#]),
+    (r#"{"minLength": 1, "format": "date"}"#, &[r#""""#, r#""2023-02-30""#]),
+];
+
+#[test]
+fn scalars() {
+    insta::assert_snapshot!(transcript(Schema::builder().assert_formats(true), SCALARS));
+}
+
+#[test]
+fn scalars_with_values() {
+    let builder = Schema::builder().assert_formats(true).values_in_messages(true);
+    insta::assert_snapshot!(transcript(builder, SCALARS));
+}
+
+#[test]
+fn objects_and_arrays() {
+    let cases: &[(&str, &[&str])] = &[
+        (
+            r#"{"properties": {"name": {}, "email": {}, "old": false}, "patternProperties": {"^x-": {}},
+                "required": ["name"], "additionalProperties": false}"#,
+            &[
+                "{}",
+                r#"{"nmae": 1}"#,
+                r#"{"name": 1, "zip": 2, "old": 3}"#,
+                r#"{"name": 1, "\u001b[0m": 2}"#,
+            ],
+        ),
+        (r#"{"required": ["address"]}"#, &[r#"{"adress": 1}"#]),
+        (
+            r#"{"propertyNames": {"pattern": "^[a-z]+$"}, "maxProperties": 1}"#,
+            &[r#"{"a": 1, "B": 2}"#],
+        ),
+        (r#"{"propertyNames": {"enum": ["width", "height"]}}"#, &[r#"{"widht": 1}"#]),
+        (r#"{"propertyNames": false}"#, &[r#"{"a": 1}"#]),
+        (r#"{"dependentRequired": {"card": ["expiry"]}}"#, &[r#"{"card": 1}"#]),
+        (
+            r#"{"allOf": [{"properties": {"size": {"type": "integer"}}}], "unevaluatedProperties": false}"#,
+            &[r#"{"size": "big"}"#, r#"{"sise": 1, "other": 2}"#],
+        ),
+        (r#"{"prefixItems": [{"type": "string"}], "items": false}"#, &["[1, 2, 3, 4]"]),
+        (r#"{"prefixItems": [true], "unevaluatedItems": false}"#, &["[1, 2, 3]"]),
+        (r#"{"minItems": 2, "uniqueItems": true}"#, &["[1]", r#"[{"a": 1}, 2, {"a": 1.0}]"#]),
+        (
+            r#"{"contains": {"const": "admin"}, "maxContains": 1}"#,
+            &["[1]", r#"["admin", "admin"]"#],
+        ),
+    ];
+    insta::assert_snapshot!(transcript(Schema::builder(), cases));
+}
+
+#[test]
+fn conditions() {
+    let cases: &[(&str, &[&str])] = &[
+        (
+            r#"{"if": {"properties": {"country": {"const": "US"}}, "required": ["country"]},
+                "then": {"required": ["zip"], "properties": {"state": {"enum": ["Ohio", "Utah"]}}},
+                "else": {"properties": {"zip": false}}}"#,
+            &[r#"{"country": "US", "state": "Ohoi"}"#, r#"{"zip": 1}"#],
+        ),
+        (r#"{"if": {"required": ["a", "b"]}, "then": false}"#, &[r#"{"a": 1, "b": 2}"#]),
+        (
+            r#"{"if": {"properties": {"mode": {"const": "cron"}}}, "then": {"required": ["at"]}}"#,
+            &["{}"],
+        ),
+        (
+            r#"{"required": ["at"], "dependentSchemas": {"mode": {"required": ["at"]}}}"#,
+            &[r#"{"mode": 1}"#],
+        ),
+        (
+            r#"{"properties": {"maximum": {}}, "allOf": [{"required": ["minimum"]}]}"#,
+            &[r#"{"maximum": 1}"#],
+        ),
+        (r#"{"not": {"required": ["a"]}}"#, &[r#"{"a": 1}"#, "1"]),
+        (r#"{"not": {"required": ["a", "b"]}}"#, &[r#"{"a": 1, "b": 2}"#]),
+        (r#"{"not": {"anyOf": [{"required": ["a"]}, {"required": ["b"]}]}}"#, &[r#"{"b": 2}"#]),
+        (r#"{"not": {"enum": ["root", "admin"]}}"#, &[r#""root""#]),
+        (r#"{"not": {"pattern": "^_"}}"#, &[r#""_a""#]),
+        (r#"{"not": {"title": "Reserved", "minimum": 1, "maximum": 9}}"#, &["5"]),
+    ];
+    insta::assert_snapshot!(transcript(Schema::builder(), cases));
+}
+
+#[test]
+fn unions() {
+    let cases: &[(&str, &[&str])] = &[
+        (
+            r#"{"anyOf": [{"type": "string"}, {"type": "array", "items": {"type": "string"}}]}"#,
+            &["1", r#"["a", 1]"#],
+        ),
+        (
+            r#"{"oneOf": [{"const": "auto"}, {"const": "none"}, {"type": "number"}]}"#,
+            &[r#""atuo""#, "true"],
+        ),
+        (
+            r#"{"anyOf": [{"enum": ["daily", "weekly"]}, {"type": "string", "pattern": "^@"}]}"#,
+            &[r#""dayly""#],
+        ),
+        (
+            r##"{"oneOf": [{"$ref": "#/$defs/circle"}, {"$ref": "#/$defs/square"}], "unevaluatedProperties": false, "$defs": {
+                "circle": {"properties": {"kind": {"const": "circle"}, "r": {"type": "number"}}, "required": ["kind", "r"]},
+                "square": {"properties": {"kind": {"const": "square"}, "side": {"type": "number"}}, "required": ["kind", "side"]}}}"##,
+            &[
+                r#"{"kind": "square", "side": "2"}"#,
+                r#"{"kind": "square", "r": 1}"#,
+                r#"{"kind": "cirle", "r": 1}"#,
+                r#"{"side": 1}"#,
+                "{}",
+            ],
+        ),
+        (
+            r#"{"anyOf": [{"required": ["url"]}, {"properties": {"git": {"properties": {"rev": {"type": "string"}}}}, "required": ["git"]}]}"#,
+            &[r#"{"git": {"rev": 1}}"#, "{}"],
+        ),
+        (r#"{"anyOf": [{"maximum": 0}, {"minimum": 10}]}"#, &["5"]),
+        (
+            r#"{"oneOf": [{"required": ["a"]}, {"required": ["b", "c"]}]}"#,
+            &["{}", r#"{"b": 1}"#, r#"{"a": 1, "b": 1, "c": 1}"#],
+        ),
+        (
+            r#"{"oneOf": [{"title": "Even", "multipleOf": 2}, {"type": "string"}, {"minimum": 0}]}"#,
+            &["4"],
+        ),
+    ];
+    insta::assert_snapshot!(transcript(Schema::builder(), cases));
+}
+
+#[test]
+fn malformed() {
+    let records: &[&str] = &[
+        " ",
+        "[1, 2,]",
+        "{\n  // note\n}",
+        "{'a': 1}",
+        "{a: 1}",
+        "[NaN]",
+        "[01]",
+        r#"{"a": [1"#,
+        r#"{"a" 1}"#,
+        r#"{"a": 1 "b": 2}"#,
+        "[1 2]",
+        "[True]",
+        "{} {}",
+        r#""C:\Users""#,
+        r#""\ud800 ""#,
+        "\"a\nb\"",
+    ];
+    insta::assert_snapshot!(transcript(Schema::builder(), &[("true", records)]));
+}
+
+#[test]
+fn other_notations() {
+    let of = |notation, schema, records| {
+        transcript(Schema::builder().notation(notation), &[(schema, records)])
+    };
+    let jtd = of(
+        Notation::Jtd,
+        r#"{"discriminator": "op", "mapping": {"move": {"properties": {"x": {"type": "uint8"}}}, "stop": {"properties": {}}}}"#,
+        &[r#"{"op": "mvoe"}"#, r#"{"op": "move", "x": 256, "y": 1}"#, r#"{"op": 1}"#, "{}"],
+    );
+    let x_type = of(
+        Notation::XType,
+        r#"{"name": "string", "role": ["admin", "guest", "undefined"], "tags": {"$array": "string"}}"#,
+        &[r#"{"role": "gest", "tags": [1], "nam": ""}"#],
+    );
+    let json_type = of(
+        Notation::JsonType,
+        r#"{"kind": "or", "discriminator": ["$", "/n"], "types": [{"kind": "obj", "fields": []}, {"kind": "any", "validator": ["==", ["$", "/m", 0], 1]}]}"#,
+        &[r#"{"n": 5}"#, r#"{"n": 1}"#],
+    );
+    let ui_schema = of(
+        Notation::UiSchema,
+        r#"{"type": "object", "properties": {"name": {"type": "string"}, "agreed": {"type": "boolean"}}, "required": ["name", "agreed"]}"#,
+        &[r#"{"name": " ", "agreed": false}"#],
+    );
+    insta::assert_snapshot!([jtd, x_type, json_type, ui_schema].concat());
+}
