@@ -3,7 +3,9 @@
 #![forbid(unsafe_code)]
 
 mod dataset;
+mod shape;
 mod workload;
 
 pub use dataset::Dataset;
-pub use workload::Workload;
+pub use shape::{Growth, Shape};
+pub use workload::{Workload, order_events};

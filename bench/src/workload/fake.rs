@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use fastrand::Rng;
+use serde_json::Value;
 
 const WORDS: &str = "a the of to and in for with order payment customer request failed was not \
     warehouse delivery account updated pending review service connection after timeout retry \
@@ -32,6 +33,10 @@ pub fn words(rng: &mut Rng, count: RangeInclusive<usize>) -> String {
 
 pub fn slug(rng: &mut Rng) -> String {
     words(rng, 1..=3).replace(' ', "-")
+}
+
+pub fn labels(rng: &mut Rng) -> Value {
+    list(rng, 1..=5, |rng| (slug(rng), slug(rng))).into_iter().collect()
 }
 
 pub fn uuid(rng: &mut Rng) -> String {

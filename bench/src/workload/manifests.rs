@@ -49,11 +49,9 @@ pub fn schema() -> Value {
 }
 
 pub fn record(rng: &mut Rng) -> String {
-    let labels: Value =
-        fake::list(rng, 1..=5, |rng| (fake::slug(rng), fake::slug(rng))).into_iter().collect();
     let manifest = json!({
         "kind": fake::pick(rng, &KINDS),
-        "metadata": {"name": fake::slug(rng), "labels": labels},
+        "metadata": {"name": fake::slug(rng), "labels": fake::labels(rng)},
         "spec": {"replicas": fake::count(rng, 2), "containers": fake::list(rng, 1..=3, container)},
     });
     format!("{manifest:#}")

@@ -3,11 +3,14 @@
 mod events;
 mod fake;
 mod manifests;
+mod orders;
 mod rows;
 mod text;
 
 use fastrand::Rng;
 use serde_json::{Value, json};
+
+pub use orders::order_events;
 
 use crate::Dataset;
 

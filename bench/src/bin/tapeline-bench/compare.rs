@@ -1,23 +1,18 @@
 //! The comparison table: every contender on every dataset, and the ratios that have targets.
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use clap::ValueEnum;
 use tapeline_bench::Dataset;
 
 use crate::contender::Contender::{self, *};
-use crate::data::{Group, Sources};
+use crate::data::{Group, Selection};
 use crate::report::{self, Target, geometric_mean, megabytes_per_second};
 use crate::timing::Effort;
-
-const CELL_WIDTH: usize = 10;
 
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
-    sources: Sources,
-    /// Only these datasets or groups (corpus, large, workloads, big-schemas)
-    #[arg(long, value_name = "NAME", value_delimiter = ',')]
-    only: Vec<String>,
+    selection: Selection,
     /// Only these contenders
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     columns: Vec<Contender>,
@@ -128,14 +123,7 @@ impl Row<'_> {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let names = |only: &str, group: Group, name: &str| only == name || only == group.name();
-    let datasets = args.sources.load(|group, name| {
-        args.only.is_empty() || args.only.iter().any(|only| names(only, group, name))
-    })?;
-    for only in &args.only {
-        let found = datasets.iter().any(|(group, dataset)| names(only, *group, &dataset.name));
-        ensure!(found, "no dataset or group is named {only:?}; is --corpus missing?");
-    }
+    let datasets = args.selection.load()?;
     let contenders =
         if args.columns.is_empty() { Contender::value_variants() } else { &args.columns };
     let ratios =
@@ -171,16 +159,16 @@ fn print_group<'a>(
         return Ok(rows);
     }
     println!();
-    report::row(group.name(), CELL_WIDTH, columns.iter().map(|column| column.heading()));
+    report::row(group.name(), columns.iter().map(|column| column.heading()));
     for dataset in datasets {
         let row = Row { group, dataset, seconds: measure(dataset, contenders, effort)? };
         let cells = columns.iter().map(|&column| column.cell(row.figure(column)));
-        report::row(&format!("  {}", dataset.name), CELL_WIDTH, cells);
+        report::row(&format!("  {}", dataset.name), cells);
         rows.push(row);
     }
     let mean = |column| geometric_mean(rows.iter().filter_map(|row| row.figure(column)));
     let means = columns.iter().map(|&column| column.cell(mean(column)));
-    report::row(&format!("  geometric mean of {}", rows.len()), CELL_WIDTH, means);
+    report::row(&format!("  geometric mean of {}", rows.len()), means);
     Ok(rows)
 }
 
@@ -211,7 +199,7 @@ fn measure(
     Ok(entered.into_iter().zip(effort.race(&mut passes, records)).collect())
 }
 
-fn print_targets(rows: &[Row<'_>]) {
+fn print_targets<'a>(rows: &[Row<'a>]) {
     let figures = |ratio: Ratio| rows.iter().filter_map(move |row| Some((row, row.ratio(ratio)?)));
     let in_group = |ratio, group| figures(ratio).filter(move |(row, _)| row.group == group);
     for ratio in RATIOS {
@@ -220,13 +208,10 @@ fn print_targets(rows: &[Row<'_>]) {
             ratio.target.report(&format!("{}, corpus mean", ratio.meaning), mean);
         }
     }
-    if let Some((row, figure)) = figures(AGAINST_JSONTEXT).min_by(|a, b| a.1.total_cmp(&b.1)) {
-        let what = format!("{}, weakest dataset ({})", AGAINST_JSONTEXT.meaning, row.dataset.name);
-        FLOOR.report(&what, figure);
-    }
-    for (row, figure) in in_group(COMPILE_TIME, Group::BigSchemas) {
-        COMPILE_TIME
-            .target
-            .report(&format!("{}, {}", COMPILE_TIME.meaning, row.dataset.name), figure);
-    }
+    let named = |(row, figure): (&Row<'a>, f64)| (row.dataset.name.as_str(), figure);
+    FLOOR.report_worst(AGAINST_JSONTEXT.meaning, figures(AGAINST_JSONTEXT).map(named));
+    let big_schemas = in_group(COMPILE_TIME, Group::BigSchemas).map(named);
+    COMPILE_TIME
+        .target
+        .report_worst(&format!("{}, big schemas", COMPILE_TIME.meaning), big_schemas);
 }

@@ -9,7 +9,7 @@ use tapeline_bench::Dataset;
 use tapeline_vm::Scanner;
 
 use crate::peers::{self, Engine};
-use crate::timing::{Pass, building, checked, over_bytes, time_each};
+use crate::timing::{Pass, building, checked, is_valid, over_bytes, time_each};
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Contender {
@@ -58,10 +58,7 @@ impl Contender {
 
     fn pass<'a>(self, dataset: &'a Dataset, storage: &'a mut Vec<u8>) -> Result<Pass<'a>> {
         Ok(match self {
-            Self::Tapeline => {
-                let mut validator = dataset.compile()?.validator();
-                over_bytes(dataset, move |record| validator.is_valid(record))
-            }
+            Self::Tapeline => is_valid(dataset, &dataset.compile()?),
             Self::Jsontext => {
                 let validator = peers::jsonschema::<JsonText>(dataset)?;
                 over_bytes(dataset, move |record| {

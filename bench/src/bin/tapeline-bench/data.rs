@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use tapeline_bench::{Dataset, Workload};
 
 /// The size of a generated dataset: about that of the larger ones in the corpus.
@@ -29,6 +29,29 @@ impl Group {
             Self::Workloads => "workloads",
             Self::BigSchemas => "big-schemas",
         }
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Selection {
+    #[command(flatten)]
+    sources: Sources,
+    /// Only these datasets or groups (corpus, large, workloads, big-schemas)
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    only: Vec<String>,
+}
+
+impl Selection {
+    pub fn load(&self) -> Result<Vec<(Group, Dataset)>> {
+        let names = |only: &str, group: Group, name: &str| only == name || only == group.name();
+        let datasets = self.sources.load(|group, name| {
+            self.only.is_empty() || self.only.iter().any(|only| names(only, group, name))
+        })?;
+        for only in &self.only {
+            let found = datasets.iter().any(|(group, dataset)| names(only, *group, &dataset.name));
+            ensure!(found, "no dataset or group is named {only:?}; is --corpus missing?");
+        }
+        Ok(datasets)
     }
 }
 

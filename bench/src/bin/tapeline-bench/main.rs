@@ -5,8 +5,13 @@
 mod compare;
 mod contender;
 mod data;
+mod errors;
+mod ingest;
+mod notations;
 mod peers;
 mod report;
+mod scaling;
+mod sibling;
 mod spin;
 mod timing;
 
@@ -24,6 +29,14 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Time and memory at ten times the record size, key count and schema size
+    Scaling(scaling::Args),
+    /// What explanations cost on valid records, and their speed on half-invalid streams
+    Errors(errors::Args),
+    /// One event type in each notation, against its JSON Schema form
+    Notations(timing::Effort),
+    /// The command's rate and memory on a large file, against the library's rate
+    Ingest(ingest::Args),
     /// Loops one contender on one dataset, for a profiler
     Spin(spin::Args),
 }
@@ -35,6 +48,10 @@ fn main() -> anyhow::Result<()> {
     }
     match cli.command {
         None => compare::run(&cli.compare),
+        Some(Command::Scaling(args)) => scaling::run(&args),
+        Some(Command::Errors(args)) => errors::run(&args),
+        Some(Command::Notations(effort)) => notations::run(&effort),
+        Some(Command::Ingest(args)) => ingest::run(&args),
         Some(Command::Spin(args)) => spin::run(&args),
     }
 }

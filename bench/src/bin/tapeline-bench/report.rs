@@ -3,10 +3,11 @@
 use std::fmt;
 
 const NAME_WIDTH: usize = 26;
+const CELL_WIDTH: usize = 10;
 
-/// Prints a line of a table whose cells are `width` wide.
-pub fn row(name: &str, width: usize, cells: impl IntoIterator<Item = impl fmt::Display>) {
-    let cells: String = cells.into_iter().map(|cell| format!(" {cell:>width$}")).collect();
+/// Prints a line of a table.
+pub fn row(name: &str, cells: impl IntoIterator<Item = impl fmt::Display>) {
+    let cells: String = cells.into_iter().map(|cell| format!(" {cell:>CELL_WIDTH$}")).collect();
     println!("{name:NAME_WIDTH$}{cells}");
 }
 
@@ -35,5 +36,17 @@ impl Target {
         };
         let outcome = if met { "met" } else { "MISSED" };
         println!("{outcome:6} {figure:6.2}  {what}: {relation} {bound}");
+    }
+
+    /// Prints whether all of the named `figures` meet the target, and which is furthest from it.
+    pub fn report_worst<'a>(self, what: &str, figures: impl IntoIterator<Item = (&'a str, f64)>) {
+        let badness = |&(_, figure): &(&str, f64)| match self {
+            Self::AtLeast(_) => -figure,
+            Self::AtMost(_) => figure,
+        };
+        let worst = figures.into_iter().max_by(|a, b| badness(a).total_cmp(&badness(b)));
+        if let Some((name, figure)) = worst {
+            self.report(&format!("{what}, worst case ({name})"), figure);
+        }
     }
 }

@@ -7,6 +7,7 @@ use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
+use tapeline::Schema;
 use tapeline_bench::Dataset;
 
 /// A contender repeats its pass for this long in each round.
@@ -34,6 +35,12 @@ pub fn time_each<T>(
 /// The pass that gives the bytes of each record to `judge`.
 pub fn over_bytes<'a>(dataset: &'a Dataset, mut judge: impl FnMut(&[u8]) -> bool + 'a) -> Pass<'a> {
     Box::new(move |verdicts| time_each(dataset.records(), verdicts, &mut judge))
+}
+
+/// The pass that gives the bytes of each record to Tapeline.
+pub fn is_valid<'a>(dataset: &'a Dataset, schema: &Schema) -> Pass<'a> {
+    let mut validator = schema.validator();
+    over_bytes(dataset, move |record| validator.is_valid(record))
 }
 
 /// The pass that calls `build` once. Dropping what it built is not timed.
