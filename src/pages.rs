@@ -9,8 +9,10 @@ macro_rules! pages {
 
 pages! {
     cli: "../docs/cli.md",
-    ingestion: "../docs/ingestion.md",
     errors: "../docs/errors.md",
     extending: "../docs/extending.md",
+    ingestion: "../docs/ingestion.md",
+    json_type: "../docs/notations/json-type.md",
+    jtd: "../docs/notations/jtd.md",
     patterns_and_formats: "../docs/patterns-and-formats.md",
 }

@@ -4,5 +4,6 @@ mod cases;
 mod cli;
 mod explain;
 mod ingest;
+mod json_notations;
 mod suite;
 mod support;

@@ -3,7 +3,6 @@
 use foldhash::HashSet;
 use serde::Serialize;
 
-use crate::source::uri;
 use crate::{Rejection, ValidationError};
 
 /// An error in the standard form of JSON Type Definition (RFC 8927, section 3.2).
@@ -18,10 +17,9 @@ pub struct JtdIndicator {
 
 impl JtdIndicator {
     fn new(error: &ValidationError) -> Option<Self> {
-        let (_, fragment) = uri::split_fragment(error.absolute_keyword_location()?);
         Some(Self {
             instance_path: error.instance_location().to_owned(),
-            schema_path: uri::decode(fragment)?.into_owned(),
+            schema_path: error.schema_pointer()?.to_owned(),
         })
     }
 

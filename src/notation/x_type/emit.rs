@@ -40,14 +40,16 @@ impl<'a> XType<'_, 'a, '_> {
             let (keyword, members) = match self.types[id].form {
                 Form::Union(members) => ("union", members),
                 Form::Computed(keyword, members) => (keyword, members),
-                Form::Ref(target) => {
+                Form::Ref(target, at) => {
                     return Ok(vec![rule(Check::Ref(self.node(target)), "$ref", at)]);
                 }
                 Form::Any => return Ok(Vec::new()),
                 Form::Literal(value) => {
                     return Ok(vec![rule(Test::Enum(std::slice::from_ref(value)), "literal", at)]);
                 }
-                Form::Primitive(_, rules) => return Ok(rules.to_vec()),
+                Form::Primitive(_, rules) => {
+                    return self.budget.spend(rules.len(), "suffixes", at).map(|()| rules.to_vec());
+                }
                 Form::Array(element) => return self.array(element, at),
                 Form::Object(object) => return self.object_rules(object, at),
             };

@@ -30,7 +30,8 @@ pub(super) enum Form<'a> {
     Union(&'a [TypeId]),
     /// The alternatives that the keyword `$and` or `$omit` gave.
     Computed(&'static str, &'a [TypeId]),
-    Ref(TypeId),
+    /// With the place of the `$ref` keyword.
+    Ref(TypeId, Origin<'a>),
     Any,
     Literal(&'a Json<'a>),
     /// Strings, numbers or booleans, with the rules that the keyword and its suffixes stand for.
@@ -65,7 +66,7 @@ impl Form<'_> {
     pub(super) fn members(&self) -> Option<&[TypeId]> {
         match self {
             Form::Union(members) | Form::Computed(_, members) => Some(members),
-            Form::Ref(target) => Some(std::slice::from_ref(target)),
+            Form::Ref(target, _) => Some(std::slice::from_ref(target)),
             _ => None,
         }
     }

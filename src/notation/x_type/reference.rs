@@ -31,7 +31,7 @@ impl<'a> XType<'_, 'a, '_> {
         self.name(target, written);
         match omitted {
             Some(omitted) => self.omit(target, &omitted, at),
-            None => Ok(self.types.add(Form::Ref(target), at.origin)),
+            None => Ok(self.types.add(Form::Ref(target, reference.origin), at.origin)),
         }
     }
 

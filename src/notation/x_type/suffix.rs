@@ -134,7 +134,7 @@ impl<'a> XType<'_, 'a, '_> {
         self.cx.format(name).or_else(|| match name {
             "url" => self.cx.format("uri"),
             "byte" => {
-                let add = || self.cx.own_format("base64", format::base64::is_valid);
+                let add = || self.cx.own_format("base64 string", format::base64::is_valid);
                 Some(*self.base64.get_or_insert_with(add))
             }
             "binary" | "password" => None,

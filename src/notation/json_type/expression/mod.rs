@@ -29,11 +29,16 @@ use compile::Program;
 use run::{Run, Stop};
 use value::Val;
 
+/// An arena up to this size is kept for the next evaluation, and any evaluation may fill one.
+const KEPT_BYTES: usize = 16 << 20;
+
 /// A validator, which passes a value if its result is truthy, or a discriminator.
 pub(super) struct Expression {
     program: OwnedProgram,
     /// As it was written, for messages.
     text: String,
+    /// The most bytes that one evaluation may take, however much work a large record allows.
+    room: usize,
 }
 
 self_cell!(
@@ -62,7 +67,10 @@ impl Expression {
         if let Some((end, _)) = text.char_indices().nth(SHOWN) {
             text.replace_range(end.., "…");
         }
-        Ok(Self { program, text })
+        let limits = &cx.options.limits;
+        let room =
+            (4 * limits.record_bytes()).max(KEPT_BYTES).saturating_mul(limits.work() as usize);
+        Ok(Self { program, text, room })
     }
 
     /// Evaluates the expression on `input`, and gives the result to `read` while the arena holds it.
@@ -73,11 +81,10 @@ impl Expression {
         work: &mut Work,
         read: impl for<'v> FnOnce(&mut Run<'v, '_>, Val<'v>) -> Result<T, Stop>,
     ) -> Result<T, Stop> {
-        const KEPT_BYTES: usize = 16 << 20;
         let Program { root, patterns } = self.program.borrow_dependent();
         let Scratch { arena, caches } = cache.get_or_insert_with(Scratch::default);
         caches.resize_with(patterns.len(), Cache::default);
-        let mut run = Run { arena, input, work, patterns, caches };
+        let mut run = Run { arena, input, work, room: self.room, patterns, caches };
         let result = run.evaluate(root, None).and_then(|value| read(&mut run, value));
         arena.reset();
         if arena.allocated_bytes() > KEPT_BYTES {

@@ -79,7 +79,7 @@ impl<'v> Run<'v, '_> {
     ) -> Result<(), Stop> {
         let before = out.len();
         write(out).expect("a string takes any text");
-        self.spend(2 * (out.len() - before))
+        self.reserve(2 * (out.len() - before))
     }
 }
 

@@ -13,6 +13,8 @@ pub(super) struct Run<'v, 'r> {
     pub(super) arena: &'v Bump,
     pub(super) input: Value<'v>,
     pub(super) work: &'r mut Work,
+    /// How many more bytes it may take.
+    pub(super) room: usize,
     pub(super) patterns: &'r [Arc<Pattern>],
     /// One for each of `patterns`.
     pub(super) caches: &'r mut [Cache],
@@ -42,9 +44,15 @@ impl<'v> Run<'v, '_> {
         self.spend(1 + bytes / 4)
     }
 
+    /// Pays for `bytes` of memory.
+    pub(super) fn reserve(&mut self, bytes: usize) -> Result<(), Stop> {
+        self.room = self.room.checked_sub(bytes).ok_or(Stop::OutOfWork)?;
+        self.spend(bytes)
+    }
+
     /// A list with room for `len` items, which is paid for. It must not grow beyond that.
     pub(super) fn list<T>(&mut self, len: usize) -> Result<Vec<'v, T>, Stop> {
-        self.spend(len.saturating_mul(size_of::<T>()))?;
+        self.reserve(len.saturating_mul(size_of::<T>()))?;
         Ok(Vec::with_capacity_in(len, self.arena))
     }
 
@@ -71,7 +79,7 @@ impl<'v> Run<'v, '_> {
         step: impl FnOnce(&mut Self) -> Result<T, Stop>,
     ) -> Result<T, Stop> {
         const FRAME: usize = 64;
-        self.spend(FRAME)?;
+        self.reserve(FRAME)?;
         recurse(|| step(self))
     }
 }

@@ -67,7 +67,7 @@ impl<'v> Run<'v, '_> {
     pub(super) fn keep(&mut self, text: Cow<'v, str>) -> Result<Text<'v>, Stop> {
         Ok(Text::Utf8(match text {
             Cow::Borrowed(text) => text,
-            Cow::Owned(text) => self.spend(text.len()).map(|()| self.arena.alloc_str(&text))?,
+            Cow::Owned(text) => self.reserve(text.len()).map(|()| self.arena.alloc_str(&text))?,
         }))
     }
 
@@ -134,7 +134,7 @@ impl<'v> Run<'v, '_> {
     }
 
     fn string(&mut self, bytes: usize) -> Result<bumpalo::collections::String<'v>, Stop> {
-        self.spend(bytes)?;
+        self.reserve(bytes)?;
         Ok(bumpalo::collections::String::with_capacity_in(bytes, self.arena))
     }
 }
