@@ -28,6 +28,7 @@ pub(crate) use error::Place;
 pub use error::ValidationError;
 pub use kind::{ErrorKind, Malformation, Unit};
 pub use output::{Output, OutputFormat};
+pub(crate) use rejection::malformation;
 pub use rejection::{Rejection, Status};
 
 use self::inquiry::Inquiry;

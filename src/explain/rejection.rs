@@ -105,7 +105,7 @@ fn character_at(text: &[u8], offset: usize) -> std::ops::Range<usize> {
     offset..offset + length
 }
 
-fn malformation(cause: Cause) -> Malformation {
+pub(crate) fn malformation(cause: Cause) -> Malformation {
     match cause {
         Cause::Empty => Malformation::Empty,
         Cause::CutOff => Malformation::CutOff,

@@ -8,7 +8,7 @@ use tapeline_vm::{Cause, Kind, Scanner, Value};
 use super::{Data, Json, Member, Source, Span};
 use crate::stack::recurse;
 use crate::syntax::{self, SyntaxError, Translation};
-use crate::{Limit, Limits, Malformation};
+use crate::{Limit, Limits, explain};
 
 /// The tree of `source`, which is JSON or, by its name, YAML or JSON with comments.
 pub(crate) fn parse<'a>(
@@ -23,7 +23,11 @@ pub(crate) fn parse<'a>(
         let offset = translation.original(error.offset..error.offset).start;
         match error.cause {
             Cause::TooDeep => SyntaxError::over_limit(offset, Limit::Depth(limits.schema_depth())),
-            _ => SyntaxError::new(offset, Malformation::Syntax, syntax::describe(error)),
+            _ => SyntaxError::new(
+                offset,
+                explain::malformation(error.cause),
+                syntax::describe(error),
+            ),
         }
     })?;
     scanner.resolve_repeats();

@@ -159,7 +159,6 @@ fn line_matches(expected: &str, line: &str) -> bool {
 }
 
 fn without_timing(line: &str) -> &str {
-    let summary =
-        line.rsplit_once(" (").filter(|(_, end)| end.ends_with(" MB/s)") || *end == "...)");
+    let summary = line.rsplit_once(" (").filter(|(_, end)| end.ends_with("B/s)") || *end == "...)");
     summary.map_or(line.trim_end(), |(counts, _)| counts)
 }

@@ -102,8 +102,7 @@ fn a_write_that_fails_at_any_byte_is_reported() {
 
 #[test]
 fn every_output_reports_a_full_disk_early_or_late() {
-    let pad = " ".repeat(1024 - GOOD.len() - 1);
-    let pair = format!("{{\"n\":1,\"\":\"{}\"}}\n{{}}{pad}       \n", &pad[..1010]);
+    let pair = format!("{{\"n\":1}}{0:1000}\n{{}}{0:1000}\n", "");
     let folder = Folder::new().with("a.jsonl", pair.repeat(300));
     for arguments in ["--valid out", "--rejects out", "> out", "-o jsonl > out", "-o basic > out"] {
         with_room(&folder, 1 << 20, &format!("a.jsonl {arguments}")).exits(1);
@@ -132,6 +131,14 @@ fn a_closed_pipe_ends_the_run_quietly() {
     for (arguments, code) in [("", 1), ("-o jsonl", 1), ("-q --valid -", 2)] {
         let outcome = folder.validate_into_closed_pipe(&format!("{arguments} a.jsonl"));
         assert_eq!(outcome.exits(code).stderr, "");
+    }
+}
+
+#[test]
+fn a_closed_pipe_ends_an_endless_run() {
+    for jobs in [1, 2] {
+        let script = format!("yes '{{}}' | tapeline validate -s s.json -j {jobs} | head -n 1");
+        Folder::new().run(&script).prints("<stdin>:1:1: error");
     }
 }
 

@@ -36,7 +36,7 @@ fn line_ends_are_kept_and_a_missing_one_is_added() {
         .with("b.jsonl", "{\"n\":3}\n[");
     assert_eq!(
         sorted(&folder, "a.jsonl b.jsonl"),
-        ["{\"n\":1}\r\n{\"n\":2}\n{\"n\":3}\n", "{}\n[\n"]
+        ["{\"n\":1}\r\n{\"n\":2}\n{\"n\":3}\n", "{}\r\n[\n"]
     );
 }
 

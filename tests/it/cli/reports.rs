@@ -55,6 +55,16 @@ fn text_reads_like_a_compiler() {
 }
 
 #[test]
+fn missing_keys_share_an_excerpt_and_an_unexpected_key_is_marked() {
+    let folder = Folder::empty()
+        .with("s.json", r#"{"required": ["first", "second"], "additionalProperties": false}"#)
+        .with("a.json", "{\n\"odd\":\n  1}");
+    let outcome = folder.validate("a.json").prints("   2 | \"odd\":\n     | ^^^^^\n");
+    assert_eq!(outcome.stdout.matches("error: missing").count(), 2);
+    assert_eq!(outcome.stdout.matches("   1 | {\n").count(), 1);
+}
+
+#[test]
 fn a_long_line_is_cut_to_a_window_around_the_span() {
     let pad = "é".repeat(5000);
     let folder = Folder::new().with(
@@ -119,12 +129,10 @@ fn the_summary_ranks_errors_by_rule() {
     let lines: Vec<_> = summary.lines().collect();
     assert!(lines[0].starts_with("7 records: 1 valid, 4 invalid, 2 malformed ("), "{summary}");
     assert_eq!(lines[1], "most frequent errors:");
-    assert!(
-        lines[2].starts_with("  3  s.json:4:32: ") && lines[2].ends_with("(and the like)"),
-        "{summary}"
-    );
+    let most = "  3  /n: expected an integer, found a string, and the like (type at s.json:4:32)";
+    assert_eq!(lines[2], most);
     assert!(lines[3].starts_with("  2  ") && lines[3].contains("cut off"), "{summary}");
-    assert!(lines[4].starts_with("  1  s.json:3:"), "{summary}");
+    assert!(lines[4].starts_with("  1  missing required key \"n\" (required at"), "{summary}");
 }
 
 #[test]
@@ -153,7 +161,7 @@ fn annotate_answers_valid_records_and_explains_the_others() {
 fn schema_errors_and_warnings_look_like_the_others() {
     let folder = Folder::new()
         .with("bad.json", "{\n  \"minimum\": \"1\"\n}")
-        .with("odd.json", "{\"requried\": [\"n\"]}");
+        .with("odd.json", "{\"requried\": [\"n\"], \"type\": \"object\"}");
     let outcome =
         folder.run("tapeline check --schema bad.json").exits(2).says("bad.json:2:14: error: ");
     assert_eq!(outcome.says("   2 |   \"minimum\": \"1\"\n     |              ^^^\n").stdout, "");

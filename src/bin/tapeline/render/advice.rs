@@ -20,9 +20,14 @@ pub fn for_error(error: &ValidationError, framing: Framing) -> Option<&'static s
             "--max-record-bytes raises this limit; --input array takes an array of any size element by element"
         }
         ErrorKind::Limit(Limit::RecordBytes(_)) => "--max-record-bytes raises this limit",
-        ErrorKind::Limit(Limit::Work(_) | Limit::Expansion(_)) | ErrorKind::Unexplained => "--max-work raises this limit",
+        ErrorKind::Limit(Limit::Work(_) | Limit::Expansion(_)) | ErrorKind::Unexplained => {
+            "--max-work raises this limit"
+        }
         ErrorKind::Malformed(Malformation::TrailingText) if framing == Framing::Single => {
             "--input json takes exactly one value; --input jsonl takes one a line"
+        }
+        ErrorKind::Malformed(Malformation::TrailingText) if framing == Framing::Lines => {
+            "in JSON Lines each value has its own line, which ends in LF or CRLF"
         }
         ErrorKind::Malformed(malformation) => return for_malformation(*malformation),
         ErrorKind::Type { found: ValueType::Array, .. }

@@ -58,7 +58,9 @@ impl Excerpt {
     }
 
     pub fn is_blank(&self) -> bool {
-        [&self.before, &self.marked, &self.after].iter().all(|part| part.trim().is_empty())
+        [&self.before, &self.marked, &self.after]
+            .iter()
+            .all(|part| part.trim_matches([' ', '…']).is_empty())
     }
 
     /// The spaces and carets that mark the span on the line below.

@@ -28,6 +28,11 @@ pub enum Level {
 }
 
 impl Level {
+    /// The errors of a union's branches are notes on the union's own.
+    fn of(branch: Option<usize>) -> Self {
+        if branch.is_some() { Level::Note } else { Level::Error }
+    }
+
     fn name(self) -> &'static str {
         match self {
             Level::Error => "error",
@@ -74,18 +79,15 @@ impl Renderer {
     }
 
     pub fn rejection(self, input: &Input, record: Record<'_>, rejection: &Rejection) -> String {
+        let errors = with_branches(rejection);
         let mut text = String::new();
-        for error in rejection.errors() {
-            text += &self.in_record(input, record, error, None);
-            // A stack, as branches nest as deep as the record does.
-            let mut pending: Vec<_> = branch_errors(error).collect();
-            pending.reverse();
-            while let Some((branch, error)) = pending.pop() {
-                text += &self.in_record(input, record, error, Some(branch));
-                let first = pending.len();
-                pending.extend(branch_errors(error));
-                pending[first..].reverse();
-            }
+        // One excerpt serves a run of errors about one value and rule, such as its missing keys.
+        let alike = |(_, a): &Listed<'_>, (_, b): &Listed<'_>| {
+            a.span() == b.span() && a.absolute_keyword_location() == b.absolute_keyword_location()
+        };
+        for run in errors.chunk_by(alike) {
+            text.extend(run.iter().map(|&listed| self.heading(input, record, listed)));
+            text += &self.details(input, record, run[0]);
         }
         text + &self.help(advice::for_rejection(rejection))
     }
@@ -96,22 +98,15 @@ impl Renderer {
             + &self.excerpt(level, location.line() as u64, excerpt)
     }
 
-    fn in_record(
-        self,
-        input: &Input,
-        record: Record<'_>,
-        error: &ValidationError,
-        branch: Option<usize>,
-    ) -> String {
+    fn heading(self, input: &Input, record: Record<'_>, (branch, error): Listed<'_>) -> String {
         let (line, column) = position(record, error);
-        let level = if branch.is_some() { Level::Note } else { Level::Error };
-        let branch = branch.map_or(String::new(), |number| format!("in branch {number}, "));
-        let pointer = error.instance_location();
-        let separator = if pointer.is_empty() { "" } else { ": " };
-        let message = format!("{branch}{pointer}{separator}{}", error.message());
+        let within = branch.map_or(String::new(), |number| format!("in branch {number}, "));
+        let place = format!("{}:{line}:{column}", input.label());
+        self.message(Level::of(branch), Some(&place), &(within + &sentence(error)))
+    }
 
-        let mut text =
-            self.message(level, Some(&format!("{}:{line}:{column}", input.label())), &message);
+    fn details(self, input: &Input, record: Record<'_>, (branch, error): Listed<'_>) -> String {
+        let (level, mut text) = (Level::of(branch), String::new());
         if let Some((line, span)) = marked(record, error) {
             text += &self
                 .excerpt(level, line, || Excerpt::new(record.bytes(), span, record.column() > 1));
@@ -180,11 +175,36 @@ fn marked(record: Record<'_>, error: &ValidationError) -> Option<(u64, Range<usi
     Some((line as u64, inside(span.start)..inside(span.end)))
 }
 
-/// The errors of each branch of a union, with the branch's number from 1.
-fn branch_errors(error: &ValidationError) -> impl Iterator<Item = (usize, &ValidationError)> {
-    (1..)
-        .zip(error.branches())
-        .flat_map(|(number, errors)| errors.iter().map(move |error| (number, error)))
+/// An error, and for one within a union the number of its branch, from 1.
+type Listed<'r> = (Option<usize>, &'r ValidationError);
+
+/// The errors, each followed by those of its branches.
+fn with_branches(rejection: &Rejection) -> Vec<Listed<'_>> {
+    let mut pending: Vec<_> = rejection.errors().iter().rev().map(|error| (None, error)).collect();
+    let mut listed = Vec::with_capacity(pending.len());
+    while let Some((branch, error)) = pending.pop() {
+        listed.push((branch, error));
+        let first = pending.len();
+        for (number, errors) in (1..).zip(error.branches()) {
+            pending.extend(errors.iter().map(|error| (Some(number), error)));
+        }
+        pending[first..].reverse();
+    }
+    listed
+}
+
+/// The message, after the pointer of the value if it has one. A long pointer loses its middle.
+pub fn sentence(error: &ValidationError) -> String {
+    const END: usize = 100;
+    let (pointer, message) = (error.instance_location(), error.message());
+    match pointer.len() {
+        0 => message.to_owned(),
+        length if length <= 2 * END => format!("{pointer}: {message}"),
+        length => {
+            let start = &pointer[..pointer.floor_char_boundary(END)];
+            format!("{start}…{}: {message}", &pointer[pointer.ceil_char_boundary(length - END)..])
+        }
+    }
 }
 
 /// `count` with commas between its thousands.

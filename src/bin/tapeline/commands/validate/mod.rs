@@ -39,8 +39,8 @@ pub struct Validate {
     #[arg(long, value_name = "FILE")]
     rejects: Option<PathBuf>,
     /// How many threads validate [default: one for each core]
-    #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(0..=1024))]
-    jobs: Option<u16>,
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<usize>,
     /// Stop at the first rejected record
     #[arg(long)]
     fail_fast: bool,
@@ -61,7 +61,7 @@ impl Validate {
         let report =
             format.map(|format| Report::new(format, &schema, console, sorter.takes_stdout()));
         let ingest = Ingest::new(&schema)
-            .threads(self.jobs.unwrap_or(0).into())
+            .threads(self.jobs.unwrap_or(0))
             .allow_comments(self.schema.allow_comments)
             .verdict_only(report.is_none());
         let progress = has_room_for_progress(console, &inputs, &sorter).then(|| {

@@ -1,5 +1,7 @@
 //! Takes the records of each input to the report, the record files and the summary.
 
+use std::ops::ControlFlow::{self, Break, Continue};
+
 use tapeline::ingest::{Event, Ingest, Record, Stream, StreamError};
 
 use super::report::Report;
@@ -9,6 +11,10 @@ use crate::console::Console;
 use crate::failure::{Exit, Failure};
 use crate::input::Input;
 use crate::progress::{Meter, Progress};
+
+/// A stream that never has to wait is interrupted after this many bytes, to see to the progress bar
+/// and to closed pipes.
+const STRIDE: u64 = 1 << 20;
 
 pub struct Run<'c> {
     console: &'c Console,
@@ -21,10 +27,8 @@ pub struct Run<'c> {
     has_unread_input: bool,
 }
 
-/// Why no more is taken from an input.
-enum End {
-    /// It has no more to give.
-    OfInput(Option<StreamError>),
+/// Why a run ends before its inputs do.
+enum Halt {
     FirstReject,
     /// Nobody reads the output any more.
     ClosedPipe,
@@ -46,72 +50,91 @@ impl<'c> Run<'c> {
     /// the run.
     pub fn check_all(mut self, ingest: &Ingest, inputs: &[Input]) -> Result<Exit, Failure> {
         for input in inputs {
-            let mut stream = match input.open(ingest, &self.meter) {
-                Ok(stream) => stream,
-                Err(failure) => {
-                    self.pass_over(&failure);
-                    continue;
-                }
-            };
-            let end = self.drain(input, &mut stream);
-            self.hide_progress();
-            let end = end?;
-            self.flush()?;
-            self.tally.add_input(stream.summary());
-            match end {
-                _ if self.is_unheard() => return Ok(self.exit_unheard()),
-                End::OfInput(error) => {
-                    input
-                        .close(&stream, error, self.console)
-                        .unwrap_or_else(|failure| self.pass_over(&failure));
-                }
-                End::FirstReject | End::ClosedPipe => {
+            match self.check(ingest, input)? {
+                Continue(()) => {}
+                Break(Halt::FirstReject) => {
                     self.tally.stop_early();
                     break;
                 }
+                Break(Halt::ClosedPipe) => return Ok(self.exit_unheard()),
             }
         }
-        self.console.inform(&self.tally.to_string());
+        if !self.is_unheard() {
+            self.console.inform(&self.tally.to_string());
+        }
         Ok(self.exit())
     }
 
-    fn drain(&mut self, input: &Input, stream: &mut Stream<'_>) -> Result<End, Failure> {
-        let reports_valid = self.report.as_ref().is_some_and(Report::covers_valid_records);
-        let needs_valid = reports_valid || self.sorter.keeps_valid();
+    fn check(&mut self, ingest: &Ingest, input: &Input) -> Result<ControlFlow<Halt>, Failure> {
+        if self.is_unheard() {
+            return Ok(Break(Halt::ClosedPipe));
+        }
+        let mut stream = match input.open(ingest, &self.meter) {
+            Ok(stream) => stream,
+            Err(failure) => return Ok(self.pass_over(&failure)),
+        };
+        let end = self.drain(input, &mut stream);
+        self.hide_progress();
+        let end = end?;
+        self.flush()?;
+        self.tally.add_input(stream.summary());
+        Ok(match end.map_continue(|error| input.close(&stream, error, self.console)) {
+            Continue(Err(failure)) => self.pass_over(&failure),
+            end => end.map_continue(drop),
+        })
+    }
+
+    /// Goes through `stream` to its end, which may be an error, or to a reason to halt.
+    fn drain(
+        &mut self,
+        input: &Input,
+        stream: &mut Stream<'_>,
+    ) -> Result<ControlFlow<Halt, Option<StreamError>>, Failure> {
+        let needs_valid = self.reports_valid_records() || self.sorter.keeps_valid();
+        let mut next_pause = STRIDE;
         loop {
             match stream.next_event() {
-                Ok(Some(Event::Record(record))) if record.is_valid() && !needs_valid => {}
                 Ok(Some(Event::Record(record))) => {
-                    self.sorter.put(record, input.framing())?;
-                    if reports_valid || !record.is_valid() {
-                        self.report(input, record)?;
+                    let is_valid = record.is_valid();
+                    if needs_valid || !is_valid {
+                        self.take(input, record)?;
                     }
-                    if self.fail_fast && !record.is_valid() && !record.is_partial() {
-                        return Ok(End::FirstReject);
+                    if !is_valid && self.fail_fast && !record.is_partial() {
+                        return Ok(Break(Halt::FirstReject));
                     }
+                    if record.offset() < next_pause {
+                        continue;
+                    }
+                    next_pause = record.offset() + STRIDE;
                 }
                 Ok(Some(Event::Overflow { bytes, last })) => {
                     self.sorter.put_overflow(bytes, last)?;
                     if self.fail_fast && last {
-                        return Ok(End::FirstReject);
+                        return Ok(Break(Halt::FirstReject));
                     }
                 }
-                Ok(Some(_)) => {
-                    self.flush()?;
-                    if self.is_unheard() {
-                        return Ok(End::ClosedPipe);
-                    }
-                    if let Some(progress) = &mut self.progress {
-                        progress.update(self.meter.bytes(), || self.tally.so_far(stream.summary()));
-                    }
-                }
-                Ok(None) => return Ok(End::OfInput(None)),
-                Err(error) => return Ok(End::OfInput(Some(error))),
+                Ok(Some(_)) => self.flush()?,
+                Ok(None) => return Ok(Continue(None)),
+                Err(error) => return Ok(Continue(Some(error))),
+            }
+            if self.is_unheard() {
+                return Ok(Break(Halt::ClosedPipe));
+            }
+            if let Some(progress) = &mut self.progress {
+                progress.update(self.meter.bytes(), || self.tally.so_far(stream.summary()));
             }
         }
     }
 
-    fn report(&mut self, input: &Input, record: Record<'_>) -> Result<(), Failure> {
+    fn reports_valid_records(&self) -> bool {
+        self.report.as_ref().is_some_and(Report::covers_valid_records)
+    }
+
+    fn take(&mut self, input: &Input, record: Record<'_>) -> Result<(), Failure> {
+        self.sorter.put(record, input.framing())?;
+        if record.is_valid() && !self.reports_valid_records() {
+            return Ok(());
+        }
         if let Some(rejection) = record.rejection().filter(|_| !self.console.is_quiet()) {
             self.tally.add_errors(rejection);
         }
@@ -121,9 +144,10 @@ impl<'c> Run<'c> {
         self.report.as_mut().map_or(Ok(()), |report| report.write(input, record))
     }
 
-    fn pass_over(&mut self, failure: &Failure) {
+    fn pass_over(&mut self, failure: &Failure) -> ControlFlow<Halt> {
         self.console.fail(failure);
         self.has_unread_input = true;
+        Continue(())
     }
 
     fn hide_progress(&mut self) {

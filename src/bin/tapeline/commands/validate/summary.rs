@@ -1,5 +1,6 @@
 //! The closing summary: counts, rate and the most frequent errors.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::fmt;
 use std::time::Instant;
@@ -7,9 +8,9 @@ use std::time::Instant;
 use foldhash::HashMap;
 use indicatif::DecimalBytes;
 use tapeline::ingest::Summary;
-use tapeline::{Rejection, SourceLocation, ValidationError};
+use tapeline::{ErrorKind, Rejection, ValidationError};
 
-use crate::render::{Escaped, counted, number};
+use crate::render::{Escaped, counted, number, sentence};
 
 /// How many kinds of error are listed.
 const LISTED: usize = 5;
@@ -21,7 +22,7 @@ pub struct Tally {
     inputs: u64,
     counts: Summary,
     stopped_early: bool,
-    /// By the rule's absolute location.
+    /// By the rule's absolute location, and the key if one is missing.
     by_rule: HashMap<String, Kind>,
     by_wording: HashMap<String, Kind>,
 }
@@ -31,9 +32,11 @@ struct Kind {
     count: u64,
     /// How many kinds came before it, which settles ties.
     rank: usize,
-    rule: Option<SourceLocation>,
-    first_message: String,
-    has_other_messages: bool,
+    rule: Option<String>,
+    /// The words of the first error.
+    first: String,
+    /// Whether others have other words.
+    varies: bool,
 }
 
 impl Tally {
@@ -69,27 +72,29 @@ impl Tally {
 
     fn add_error(&mut self, error: &ValidationError) {
         let rank = self.by_rule.len() + self.by_wording.len();
-        let (kinds, key, most) = match error.absolute_keyword_location() {
-            Some(location) => (&mut self.by_rule, location, usize::MAX),
-            None => (&mut self.by_wording, error.message(), MOST_WORDINGS),
+        let (kinds, key, most) = match (error.absolute_keyword_location(), error.kind()) {
+            (Some(rule), ErrorKind::MissingKey { key, .. }) => {
+                (&mut self.by_rule, Cow::from(format!("{rule} {key}")), usize::MAX)
+            }
+            (Some(rule), _) => (&mut self.by_rule, rule.into(), usize::MAX),
+            (None, _) => (&mut self.by_wording, error.message().into(), MOST_WORDINGS),
         };
-        if let Some(kind) = kinds.get_mut(key) {
+        if let Some(kind) = kinds.get_mut(&*key) {
             kind.count += 1;
-            kind.has_other_messages |= kind.first_message != error.message();
+            kind.varies = kind.varies || kind.first != sentence(error);
         } else if kinds.len() < most {
-            let (rule, first_message) = (error.schema_location(), error.message().to_owned());
+            let rule =
+                error.schema_location().map(|place| format!("{} at {place}", error.keyword()));
             kinds.insert(
-                key.to_owned(),
-                Kind { count: 1, rank, rule, first_message, has_other_messages: false },
+                key.into(),
+                Kind { count: 1, rank, rule, first: sentence(error), varies: false },
             );
         }
     }
 
     fn rate(&self, counts: Summary) -> String {
-        format!(
-            "{:.1} MB/s",
-            counts.bytes as f64 / 1e6 / self.start.elapsed().as_secs_f64().max(1e-9)
-        )
+        let rate = counts.bytes as f64 / self.start.elapsed().as_secs_f64().max(1e-9);
+        format!("{}/s", DecimalBytes(rate as u64))
     }
 
     fn write_counts(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -120,15 +125,10 @@ impl Tally {
         let width = number(first.count).to_string().len();
         writeln!(f, "most frequent errors:")?;
         for kind in kinds.iter().take(LISTED) {
-            let rule = kind.rule.as_ref().map_or(String::new(), |rule| format!("{rule}: "));
-            let others = if kind.has_other_messages { " (and the like)" } else { "" };
+            let others = if kind.varies { ", and the like" } else { "" };
+            let rule = kind.rule.as_ref().map_or(String::new(), |rule| format!(" ({rule})"));
             let count = number(kind.count).to_string();
-            writeln!(
-                f,
-                "  {count:>width$}  {}{}{others}",
-                Escaped(&rule),
-                Escaped(&kind.first_message)
-            )?;
+            writeln!(f, "  {count:>width$}  {}{others}{}", Escaped(&kind.first), Escaped(&rule))?;
         }
         Ok(())
     }
