@@ -7,3 +7,4 @@ mod ingest;
 mod json_notations;
 mod suite;
 mod support;
+mod validator;

@@ -40,12 +40,14 @@ impl Functions {
         Self { labels: vec![None; uses.len()], uses, pending: VecDeque::new() }
     }
 
-    pub(super) fn is_inlined(&self, graph: &Graph<'_>, id: Id, site: Site) -> bool {
+    /// Whether to emit `id` here. A node that is not small is inlined at most once, so code stays linear.
+    pub(super) fn inlines(&mut self, graph: &Graph<'_>, id: Id, site: Site) -> bool {
         let is_leaf = graph[id].steps.len() <= SMALL && graph[id].steps.iter().all(Step::is_leaf);
         let has_room = is_leaf || (site.free <= MOST_REGISTERS && site.depth < MOST_DEPTH);
+        let mut is_only_use = || std::mem::replace(&mut self.uses[id.index()], 2) == 1;
         graph.passes.has(Pass::Inline)
             && has_room
-            && (self.uses[id.index()] == 1 || spend_on(graph, id, SMALL).is_some())
+            && (is_only_use() || spend_on(graph, id, SMALL).is_some())
     }
 
     /// The label of the function for `id`, which is emitted later if it has not been.
@@ -91,7 +93,7 @@ fn spend_on(graph: &Graph<'_>, id: Id, budget: usize) -> Option<usize> {
         }
         step.each_child(|child| {
             let child = graph.resolved(child);
-            if !graph[child].facts.is_exact() {
+            if !(graph[child].facts.is_exact() && graph.passes.has(Pass::Masks)) {
                 left = left.and_then(|left| spend_on(graph, child, left));
             }
         });

@@ -105,7 +105,10 @@ impl<'a> Emitter<'_, 'a> {
         if !facts.accepts.meets(site.kinds) {
             return self.asm.jump(site.fail);
         }
-        if self.functions.is_inlined(self.graph, id, site) {
+        if facts.is_exact() {
+            return self.test(&Step::Kinds(facts.accepts), site, false);
+        }
+        if self.functions.inlines(self.graph, id, site) {
             return recurse(|| {
                 self.steps(self.graph[id].steps, Site { depth: site.depth + 1, ..site })
             });

@@ -1,0 +1,14 @@
+//! What each pass does to the code, and that none changes a verdict.
+
+mod listings;
+mod random;
+mod verdicts;
+
+use tapeline_vm::Program;
+
+use super::passes::Passes;
+use crate::Schema;
+
+fn program(schema: &Schema, passes: Passes) -> Program {
+    super::compile_with(schema.ir(), &[schema.root()], passes).unwrap()
+}

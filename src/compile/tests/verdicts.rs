@@ -1,0 +1,62 @@
+//! Whichever passes run, on whichever tape, the verdict is that of the unoptimized program.
+
+use fastrand::Rng;
+use tapeline_vm::{Machine, Program, Scanner};
+
+use super::super::passes::Passes;
+use super::program;
+use super::random::Random;
+use crate::Schema;
+
+/// `TAPELINE_SEEDS` runs more.
+const SEEDS: u64 = 600;
+const RECORDS: usize = 30;
+
+fn verdicts(program: &Program, record: &str) -> [bool; 2] {
+    let (mut machine, mut scanner, mut bytes) =
+        (Machine::default(), Scanner::new(), record.as_bytes().to_vec());
+    scanner.scan(record.as_bytes(), 64).unwrap();
+    let tape = simd_json::to_tape(&mut bytes).unwrap();
+    [
+        machine.verdict(program, &mut scanner, 1).unwrap(),
+        machine.verdict_on_nodes(program, &tape.0, 1).unwrap(),
+    ]
+}
+
+#[test]
+fn no_pass_changes_a_verdict() {
+    let seeds = std::env::var("TAPELINE_SEEDS").map_or(SEEDS, |count| count.parse().unwrap());
+    let mut counts = [0; 2];
+    for seed in 0..seeds {
+        let mut random = Random(Rng::with_seed(seed));
+        let document = random.document();
+        let schema = Schema::compile(&document.to_string()).unwrap();
+        let plain = program(&schema, Passes::NONE);
+        let optimized = [Passes::ALL, Passes(random.0.u16(..))]
+            .map(|passes| (passes, program(&schema, passes)));
+        let (peer, mut validator) =
+            (jsonschema::validator_for(&document).unwrap(), schema.validator());
+        for _ in 0..RECORDS {
+            let record = random.record(3);
+            let expected = peer.is_valid(&serde_json::from_str(&record).unwrap());
+            assert_eq!(
+                verdicts(&plain, &record),
+                [expected; 2],
+                "seed {seed}, against the peer\n{document}\n{record}"
+            );
+            for (passes, program) in &optimized {
+                assert_eq!(
+                    verdicts(program, &record),
+                    [expected; 2],
+                    "seed {seed}, {passes:?}\n{document}\n{record}\n{program}"
+                );
+            }
+            assert_eq!(validator.validate(record.as_bytes()).is_ok(), expected);
+            counts[usize::from(expected)] += 1;
+        }
+    }
+    assert!(
+        counts.iter().all(|&count| count > seeds as usize * RECORDS / 5),
+        "too one-sided: {counts:?}"
+    );
+}

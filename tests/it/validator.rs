@@ -1,0 +1,168 @@
+//! The calls of `Validator`, and what they promise.
+
+use serde::Deserialize;
+use tapeline::{DeserializeError, Limits, Schema, Status, Validator};
+
+use crate::support::{assert_verdicts, entries, numbers_fit, outside};
+
+fn status(schema: &Schema, record: &str) -> Option<Status> {
+    schema.validator().validate(record.as_bytes()).err().map(|rejection| rejection.status())
+}
+
+#[test]
+fn schemas_and_validators_cross_threads() {
+    fn shared<T: Send + Sync + 'static>() {}
+    fn moved<T: Send + 'static>() {}
+    shared::<(Schema, tapeline::SchemaError, tapeline::Rejection, DeserializeError)>();
+    moved::<Validator>();
+
+    let schema = Schema::compile(r#"{"pattern": "^(a|bc)+$"}"#).unwrap();
+    std::thread::scope(|scope| {
+        for _ in 0..4 {
+            scope.spawn(|| assert!(schema.is_valid(br#""abc""#) && !schema.is_valid(br#""ab""#)));
+        }
+    });
+}
+
+#[test]
+fn the_last_of_a_repeated_key_counts_for_every_keyword() {
+    let check = |schema, valid: &[&str], invalid: &[&str]| {
+        assert_verdicts(&Schema::compile(schema).unwrap(), valid, invalid)
+    };
+    check(
+        r#"{"additionalProperties": {"type": "null"}}"#,
+        &[r#"{"a":1,"b":null,"a":null}"#],
+        &[r#"{"a":null,"a":1}"#],
+    );
+    check(r#"{"const": {"a": 2}}"#, &[r#"{"a":1,"a":2}"#], &[r#"{"a":2,"a":1}"#]);
+    check(
+        r#"{"uniqueItems": true}"#,
+        &[r#"[{"a":1,"a":2},{"a":1}]"#],
+        &[r#"[{"a":1,"a":2},{"a":2}]"#],
+    );
+    check(
+        r#"{"minProperties": 2, "maxProperties": 2}"#,
+        &[r#"{"a":1,"b":1,"a":1}"#],
+        &[r#"{"a":1,"a":1}"#],
+    );
+    check(
+        r##"{"additionalProperties": {"if": {"type": "null"}, "then": {"$ref": "#/additionalProperties"}}}"##,
+        &[r#"{"a":null,"a":1}"#],
+        &[],
+    );
+}
+
+#[test]
+fn repeated_keys_can_be_rejected() {
+    let schema = Schema::builder().reject_repeated_keys(true).compile("true").unwrap();
+    let wide = (0..40).map(|n| format!("\"k{n}\":0,")).collect::<String>();
+    let (distinct, repeated) =
+        (format!("{{{wide}\"k\":0}}"), format!("[{{{wide}\"k\\u0037\":0}}]"));
+    for (record, valid) in [
+        (&*distinct, true),
+        (r#"{"a":{"a":1}}"#, true),
+        (&repeated, false),
+        (r#"{"a":1,"a":1}"#, false),
+    ] {
+        assert_eq!(schema.is_valid(record.as_bytes()), valid);
+        assert_eq!(
+            schema
+                .validator()
+                .is_valid_tape(&simd_json::to_tape(&mut record.as_bytes().to_vec()).unwrap()),
+            valid
+        );
+    }
+}
+
+#[test]
+fn any_number_of_keys_can_be_required() {
+    for count in [31, 32, 33, 64, 1000, 66_000] {
+        let keys: Vec<_> = (0..count).map(|n| format!("\"k{n}\"")).collect();
+        let schema = Schema::compile(&format!(
+            r#"{{"required": [{}], "additionalProperties": {{"items": {{"const": 1}}}}}}"#,
+            keys.join(",")
+        ))
+        .unwrap();
+        let without = |skipped: &str| {
+            format!(
+                "{{{}}}",
+                keys.iter()
+                    .filter(|key| *key != skipped)
+                    .map(|key| format!("{key}:[1]"))
+                    .collect::<Vec<_>>()
+                    .join(",")
+            )
+        };
+        assert!(schema.is_valid(without("").as_bytes()));
+        for missing in [keys.iter().min(), keys.iter().max()] {
+            assert!(!schema.is_valid(without(missing.unwrap()).as_bytes()), "{count} keys");
+        }
+    }
+}
+
+#[test]
+fn a_limit_is_never_turned_into_a_pass() {
+    let cycle =
+        Schema::compile(r##"{"anyOf": [{"type": "string"}, {"not": {"$ref": "#"}}]}"##).unwrap();
+    assert_eq!((status(&cycle, "\"\""), status(&cycle, "1")), (None, Some(Status::Limit)));
+
+    let small = Schema::builder()
+        .limits(Limits::default().with_depth(1).with_record_bytes(6))
+        .compile("true")
+        .unwrap();
+    assert_eq!(
+        [status(&small, "[1,23]"), status(&small, "[1,234]"), status(&small, "[[]]")],
+        [None, Some(Status::Limit), Some(Status::Limit)]
+    );
+    assert!(!small.validator().is_valid_value(&serde_json::json!([[]])));
+}
+
+#[test]
+fn deserializing_sees_what_was_validated() {
+    #[derive(Debug, Deserialize, PartialEq)]
+    struct Row<'a> {
+        name: &'a str,
+        size: u8,
+    }
+    let mut validator =
+        Schema::compile(r#"{"properties": {"size": {"minimum": 1}}}"#).unwrap().validator();
+    let mut record = "\u{feff}{\"size\": 0, \"name\": \"a\\n\", \"size\": 2}".as_bytes().to_vec();
+    assert_eq!(validator.deserialize::<Row>(&mut record).unwrap(), Row { name: "a\n", size: 2 });
+
+    let mut failure = |record: &str| match validator
+        .deserialize::<Row>(&mut record.as_bytes().to_vec())
+        .unwrap_err()
+    {
+        DeserializeError::Rejected(rejection) => {
+            Some((rejection.status(), rejection.errors()[0].column()))
+        }
+        _ => None,
+    };
+    assert_eq!(failure(r#"{"name": "\n", "size": 0}"#), Some((Status::Invalid, Some(24))));
+    assert_eq!(failure(r#"{"name": "\n",}"#), Some((Status::Malformed, Some(14))));
+    assert_eq!(failure(r#"{"name": "", "size": 300}"#), None);
+    assert_eq!(failure(r#"{"name": "", "size": 1e400}"#), None);
+}
+
+#[test]
+#[ignore = "needs the JSON parsing suite"]
+fn every_must_accept_file_is_json() {
+    let schema = Schema::compile("true").unwrap();
+    let files: Vec<_> = entries(&outside("suites/json-parsing"))
+        .into_iter()
+        .filter(|path| path.extension().is_some_and(|ending| ending == "json"))
+        .collect();
+    assert!(files.len() > 90);
+    for file in files {
+        let text = std::fs::read_to_string(&file).unwrap();
+        assert!(schema.is_valid(text.as_bytes()), "{}", file.display());
+        assert!(tapeline_vm::Scanner::portable().scan(text.as_bytes(), 1024).is_ok());
+        if numbers_fit(&text) {
+            assert_verdicts(
+                &Schema::compile(&format!(r#"{{"const": {text}}}"#)).unwrap(),
+                &[&text],
+                &["\"another value\""],
+            );
+        }
+    }
+}
