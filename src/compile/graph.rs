@@ -164,7 +164,7 @@ impl<'a> Index<Id> for Graph<'a> {
 impl<'a> Graph<'a> {
     pub(super) fn new(arena: &'a Bump, ir: &'a Ir<'a>, passes: Passes) -> Self {
         let (nodes, raw, optimized, parts) = Default::default();
-        let growth = 20_000 + 16 * ir.node_count();
+        let growth = 500 + 16 * ir.node_count();
         let mut graph = Self { arena, ir, passes, nodes, raw, optimized, parts, growth };
         for steps in [&[][..], &[Step::Kinds(Kinds::NONE)], &[Step::Mark]] {
             let id = graph.reserve(Effects::default());

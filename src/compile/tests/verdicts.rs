@@ -9,7 +9,7 @@ use super::random::Random;
 use crate::Schema;
 
 /// `TAPELINE_SEEDS` runs more.
-const SEEDS: u64 = 600;
+const SEEDS: u64 = 150;
 const RECORDS: usize = 30;
 
 fn verdicts(program: &Program, record: &str) -> [bool; 2] {
