@@ -5,6 +5,8 @@ mod cli;
 mod explain;
 mod ingest;
 mod json_notations;
+mod ingest;
+mod json_schema;
 mod suite;
 mod support;
 mod validator;

@@ -1,0 +1,111 @@
+//! Warnings about what a schema says that will not be checked.
+
+use serde_json::json;
+use tapeline::{Draft, Schema, SchemaBuilder};
+
+use super::warnings;
+
+/// Asserts that each schema has one warning, at the last place where a key stands, that has a text.
+#[track_caller]
+fn check_warnings(builder: &SchemaBuilder, cases: &[(&str, &str, &str)]) {
+    for &(text, key, cause) in cases {
+        let schema = builder.compile(text).unwrap();
+        let [warning] = schema.warnings() else { panic!("{text}: {:?}", warnings(&schema)) };
+        assert!(warning.message().contains(cause), "{text}: {warning}");
+        assert_eq!(
+            Some(warning.location().span().start),
+            text.rfind(&format!("\"{key}\"")),
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn unknown_keywords_that_were_meant_to_check() {
+    check_warnings(
+        &Schema::builder(),
+        &[
+            (r#"{"type": "object", "requried": ["a"]}"#, "requried", r#"did you mean "required"?"#),
+            (r#"{"items": {"min_length": 1}}"#, "min_length", r#"did you mean "minLength"?"#),
+            (r##"{"items": {"ref": "#"}}"##, "ref", r#"did you mean "$ref"?"#),
+            (
+                r#"{"type": "object", "age": {"type": "integer"}}"#,
+                "age",
+                "belong in \"properties\"",
+            ),
+            (r#"{"type": "string", "nullable": true}"#, "nullable", "OpenAPI 3.0"),
+            (
+                r#"{"type": "array", "additionalItems": false}"#,
+                "additionalItems",
+                "ended with draft 2019-09",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn keywords_that_an_old_draft_ignores() {
+    check_warnings(
+        &Schema::builder().draft(Draft::Draft7),
+        &[
+            (
+                r#"{"type": "array", "prefixItems": [false]}"#,
+                "prefixItems",
+                "came with draft 2020-12",
+            ),
+            (
+                r##"{"items": {"$ref": "#", "minItems": 1}}"##,
+                "minItems",
+                r#"ignores "minItems" beside "$ref""#,
+            ),
+        ],
+    );
+}
+
+#[test]
+fn formats() {
+    let two = r#"{"items": {"format": "date"}, "format": "email"}"#;
+    check_warnings(&Schema::builder(), &[(two, "format", "--assert-formats")]);
+    let unknown = r#"{"format": "datetime"}"#;
+    check_warnings(
+        &Schema::builder().assert_formats(true),
+        &[(unknown, "format", r#"did you mean "date-time"?"#)],
+    );
+}
+
+#[test]
+fn keywords_that_defeat_each_other() {
+    check_warnings(
+        &Schema::builder(),
+        &[
+            (r#"{"minimum": 3, "exclusiveMaximum": 3}"#, "minimum", "no number can pass"),
+            (r#"{"minItems": 3, "maxItems": 2}"#, "minItems", "no array can pass"),
+            (r#"{"enum": []}"#, "enum", "nothing can pass"),
+            (r#"{"type": "string", "const": 1}"#, "const", "nothing can pass"),
+            (
+                r#"{"required": ["a"], "additionalProperties": false}"#,
+                "required",
+                "no object can pass",
+            ),
+            (r#"{"type": "array", "maxLength": 3}"#, "maxLength", "applies to strings"),
+            (r#"{"type": "array", "then": false}"#, "then", r#"without "if""#),
+            (r#"{"type": "array", "minContains": 2}"#, "minContains", r#"without "contains""#),
+        ],
+    );
+}
+
+#[test]
+fn what_is_harmless_passes_in_silence() {
+    let schema = json!({
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "id": "old", "deprecated": true, "example": 1, "note": "a", "markdownDescription": "b", "x-items": {},
+        "properties": {
+            "requried": {"$ref": "#/shared", "type": "string", "description": "c"},
+            "official": {"$ref": "http://json-schema.org/draft-07/schema#"},
+            "either": {"type": ["string", "null"], "nullable": true, "format": "colour"},
+            "range": {"minimum": 3, "maximum": 3},
+        },
+        "shared": {"type": "string"},
+    });
+    assert_eq!(warnings(&Schema::compile(&schema.to_string()).unwrap()), [""; 0]);
+}
