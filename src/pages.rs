@@ -12,7 +12,10 @@ pages! {
     errors: "../docs/errors.md",
     extending: "../docs/extending.md",
     ingestion: "../docs/ingestion.md",
+    json_schema: "../docs/notations/json-schema.md",
     json_type: "../docs/notations/json-type.md",
     jtd: "../docs/notations/jtd.md",
+    openapi: "../docs/notations/openapi.md",
     patterns_and_formats: "../docs/patterns-and-formats.md",
+    ui_schema: "../docs/notations/ui-schema.md",
 }

@@ -16,7 +16,11 @@ impl<'a> Reader<'_, 'a, '_> {
         let rules =
             || object.rules.iter().filter(|rule| !matches!(rule.check, Check::WhenPresent { .. }));
         for rule in rules() {
+            // Generated schemas repeat this slip by the hundred.
             let problem = misapplied(rule, types)
+                .filter(|_| {
+                    object.is_scrutinized && self.lints.misapplied.insert((rule.keyword, types))
+                })
                 .or_else(|| impossible_choice(rule, types))
                 .or_else(|| rules().find_map(|other| conflict(rule, other, object)));
             if let Some(message) = problem {

@@ -116,8 +116,10 @@ impl<'a> Reader<'_, 'a, '_> {
         discriminator: Located<'a>,
     ) -> Result<Vec<(&'a str, Place<'a>, Origin<'a>)>, Fault> {
         let Some(mapping) = discriminator.get("mapping") else { return Ok(Vec::new()) };
-        let documents =
-            [self.registry.outermost(object.place.resource), self.open(SourceId::ROOT)?];
+        let documents = [
+            self.registry.outermost(object.place.resource),
+            self.open(SourceId::ROOT, object.dialect)?,
+        ];
         let mut found = Vec::new();
         for (tag, value) in mapping.expect_members()? {
             let text = value.expect_str()?;

@@ -2,6 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 
+use super::dialect::{Dialect, Flavor};
 use super::registry::ResourceId;
 use super::{Reader, official};
 use crate::diagnostic::Fault;
@@ -10,7 +11,7 @@ use crate::source::{Origin, SourceId, uri};
 /// What earlier searches have learnt.
 #[derive(Default)]
 pub(super) struct Searches {
-    /// The root and the supplied documents, by the id at their top.
+    /// The root and the supplied documents, by the id at their top and by where they were found.
     declared: Option<HashMap<String, SourceId>>,
     has_opened_supplied: bool,
     /// What the retriever does not have, so that it is asked once.
@@ -32,21 +33,25 @@ impl Reader<'_, '_, '_> {
     pub(super) fn find_resource(
         &mut self,
         wanted: Wanted<'_>,
+        asking: Dialect,
     ) -> Result<Option<ResourceId>, Fault> {
         if let Some(resource) = self.registry.by_uri(wanted.uri) {
             return Ok(Some(resource));
         }
+        // A document with no `$schema` is most likely written like the one that uses it.
+        let chosen = self.cx.options.draft.filter(|_| asking.flavor != Flavor::OpenApi);
+        let usual = Dialect::new(chosen.unwrap_or(asking.draft), asking.flavor);
         if let Some(source) = self.given_document(wanted.uri)? {
-            return self.open(source).map(Some);
+            return self.open(source, usual).map(Some);
         }
         if !std::mem::replace(&mut self.searches.has_opened_supplied, true) {
             for source in self.cx.loader.supplied().to_vec() {
                 // A supplied document's faults count only once something refers to it.
-                let _ = self.open(source);
+                let _ = self.open(source, usual);
             }
-            return self.find_resource(wanted);
+            return self.find_resource(wanted, asking);
         }
-        self.load_document(wanted)?.map(|source| self.open(source)).transpose()
+        self.load_document(wanted)?.map(|source| self.open(source, usual)).transpose()
     }
 
     /// Like [`Reader::find_resource`], but for whole documents only, and it indexes none.
@@ -57,7 +62,7 @@ impl Reader<'_, '_, '_> {
         }
     }
 
-    /// The document whose own id is `uri`, among those of the caller and of the library.
+    /// The document that has `uri`, among those of the caller and of the library.
     fn given_document(&mut self, uri: &str) -> Result<Option<SourceId>, Fault> {
         if self.searches.declared.is_none() {
             self.searches.declared = Some(self.declared_ids()?);
@@ -71,13 +76,17 @@ impl Reader<'_, '_, '_> {
 
     fn declared_ids(&mut self) -> Result<HashMap<String, SourceId>, Fault> {
         let mut ids = HashMap::default();
-        for source in [&[SourceId::ROOT], self.cx.loader.supplied()].concat() {
+        let sources = [&[SourceId::ROOT], self.cx.loader.supplied()].concat();
+        for &source in &sources {
             let top = self.cx.document(source)?.json;
             let id = ["$id", "id"].into_iter().find_map(|key| top.get(key)?.as_str());
             let found_at = &self.cx.loader.sources.get(source).uri;
             if let Some(uri) = id.and_then(|id| uri::resolve(found_at, id)) {
                 ids.entry(uri).or_insert(source);
             }
+        }
+        for source in sources {
+            ids.entry(self.cx.loader.sources.get(source).uri.clone()).or_insert(source);
         }
         Ok(ids)
     }

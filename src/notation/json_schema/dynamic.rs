@@ -9,14 +9,15 @@ use foldhash::{HashMap, HashSet};
 
 use super::registry::ResourceId;
 use crate::diagnostic::Fault;
-use crate::ir::{Check, Copies, Ir, Node, NodeId};
+use crate::ir::{Check, Copies, Ir, Node, NodeId, Rule};
 use crate::notation::Lowering;
+use crate::source::{Origin, SourceId, Span};
 
 /// What lowering has seen of dynamic anchors and references.
 #[derive(Default)]
 pub(super) struct Dynamic<'a> {
-    /// The anchor that each dynamic reference names, by its node and the index of its rule.
-    references: HashMap<(NodeId, usize), &'a str>,
+    /// The anchor that each dynamic reference names, by where it is written.
+    references: HashMap<(SourceId, Span), &'a str>,
     anchors: HashMap<ResourceId, Vec<(&'a str, NodeId)>>,
     /// The resource of each node that lies in one with dynamic anchors.
     homes: HashMap<NodeId, ResourceId>,
@@ -26,8 +27,8 @@ pub(super) struct Dynamic<'a> {
 type Scope<'a> = Rc<[(&'a str, NodeId)]>;
 
 impl<'a> Dynamic<'a> {
-    pub(super) fn note_reference(&mut self, node: NodeId, rule: usize, anchor: &'a str) {
-        self.references.insert((node, rule), anchor);
+    pub(super) fn note_reference(&mut self, at: Origin<'_>, anchor: &'a str) {
+        self.references.insert((at.source, at.span), anchor);
     }
 
     pub(super) fn note_anchor(&mut self, resource: ResourceId, name: &'a str, node: NodeId) {
@@ -55,8 +56,8 @@ impl<'a> Dynamic<'a> {
             let node = cx.ir[original];
             cx.check_growth_by(scopes.size, "dynamic references", node.origin)?;
             let rules = cx.arena.alloc_slice_copy(node.rules);
-            for (index, rule) in rules.iter_mut().enumerate() {
-                let anchor = self.references.get(&(original, index));
+            for rule in rules.iter_mut() {
+                let anchor = self.anchor_of(rule);
                 if let Some(target) = anchor.and_then(|name| bound(&scopes.all[scope], name)) {
                     rule.check = Check::Ref(target);
                 }
@@ -68,6 +69,12 @@ impl<'a> Dynamic<'a> {
             cx.ir.set(copy, Node { rules, ..node });
         }
         Ok(new_root)
+    }
+
+    /// The name that `rule` looks up in its scope, if it is a dynamic reference.
+    fn anchor_of(&self, rule: &Rule<'_>) -> Option<&'a str> {
+        let name = self.references.get(&(rule.origin.source, rule.origin.span));
+        name.copied().filter(|_| matches!(rule.check, Check::Ref(_)))
     }
 
     /// Forgets the names that no reference uses, and those that leave no choice.
@@ -87,7 +94,9 @@ impl<'a> Dynamic<'a> {
         for id in ir.ids() {
             ir[id].children().for_each(|child| parents[child.index()].push(id));
         }
-        let mut left: Vec<_> = self.references.keys().map(|&(node, _)| node).collect();
+        let is_dynamic =
+            |&id: &NodeId| ir[id].rules.iter().any(|rule| self.anchor_of(rule).is_some());
+        let mut left: Vec<_> = ir.ids().filter(is_dynamic).collect();
         let mut found = HashSet::default();
         while let Some(node) = left.pop() {
             if found.insert(node) {

@@ -17,7 +17,7 @@ impl<'a> Reader<'_, 'a, '_> {
         entry: Option<&str>,
     ) -> Result<Place<'a>, Fault> {
         let root = self.registry[top].root;
-        let (at, is_openapi) = (start_of(root), self.default_dialect.flavor == Flavor::OpenApi);
+        let (at, is_openapi) = (start_of(root), self.flavor == Flavor::OpenApi);
         let entry = match entry.filter(|entry| !matches!(*entry, "" | "#")) {
             Some(entry) => &*self.cx.arena.alloc_str(entry),
             None if is_openapi => {

@@ -22,6 +22,8 @@ pub(super) struct Lints<'a> {
     spellings: HashMap<&'a str, Option<&'static str>>,
     /// Unknown keywords whose value looks like a schema, with the place of the key.
     strays: Vec<(Entry<'a>, Origin<'a>)>,
+    /// The keywords that were told not to apply to a set of types.
+    pub(super) misapplied: HashSet<(&'a str, Types)>,
     unknown_formats: HashSet<&'a str>,
     has_told_of_formats: bool,
 }

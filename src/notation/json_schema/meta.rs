@@ -95,7 +95,7 @@ impl<'a> Reader<'_, 'a, '_> {
                 if compiled.len() == MOST_META_SCHEMAS {
                     return Err(too_many_meta_schemas(named));
                 }
-                let meta = self.open(source)?;
+                let meta = self.open(source, self.registry[resource].dialect)?;
                 self.registry[meta].is_reached = true;
                 compiled.insert(source, self.compile_meta_schema(source, named)?);
             }

@@ -59,16 +59,17 @@ pub(crate) fn lower(cx: &mut Lowering<'_, '_>, notation: Notation) -> Result<Nod
         _ => (Flavor::Standard, Draft::Draft2020_12),
     };
     let options = cx.options;
-    let mut reader = Reader::new(cx, Dialect::new(options.draft.unwrap_or(usual_draft), flavor));
-    let top = reader.open(SourceId::ROOT)?;
+    let mut reader = Reader::new(cx, flavor);
+    let top =
+        reader.open(SourceId::ROOT, Dialect::new(options.draft.unwrap_or(usual_draft), flavor))?;
     let entry = reader.entry(top, options.entry.as_deref())?;
     reader.lower(top, entry)
 }
 
 struct Reader<'c, 'a, 'o> {
     cx: &'c mut Lowering<'a, 'o>,
-    /// For documents that name none.
-    default_dialect: Dialect,
+    /// That of the root document.
+    flavor: Flavor,
     registry: Registry<'a>,
     searches: Searches,
     customized: Vec<Customized<'a>>,
@@ -114,11 +115,11 @@ struct Task<'a> {
 }
 
 impl<'c, 'a, 'o> Reader<'c, 'a, 'o> {
-    fn new(cx: &'c mut Lowering<'a, 'o>, default_dialect: Dialect) -> Self {
+    fn new(cx: &'c mut Lowering<'a, 'o>, flavor: Flavor) -> Self {
         Self {
             discarded: cx.ir.reserve(),
             cx,
-            default_dialect,
+            flavor,
             registry: Registry::default(),
             searches: Searches::default(),
             customized: Vec::new(),
@@ -143,7 +144,7 @@ impl<'c, 'a, 'o> Reader<'c, 'a, 'o> {
         let root = self.referred_node(entry, "false");
         self.run_tasks()?;
         // TypeBox refuses only what the entry reaches.
-        if self.default_dialect.flavor != Flavor::TypeBox {
+        if self.flavor != Flavor::TypeBox {
             self.check_the_rest()?;
         }
         if !self.cx.options.is_meta_schema {
@@ -257,7 +258,7 @@ impl<'c, 'a, 'o> Reader<'c, 'a, 'o> {
             let Some(at) = reference else { continue };
             let cause =
                 "this reference leads back to itself without entering a property or an element";
-            if self.default_dialect.flavor == Flavor::TypeBox {
+            if self.flavor == Flavor::TypeBox {
                 return Err(Fault::invalid(at, cause));
             }
             self.cx.warn(at, format!("{cause}, so a record that reaches it cannot be checked"));

@@ -54,7 +54,7 @@ impl<'a> Reader<'_, 'a, '_> {
         base: &str,
     ) -> Result<Option<Dialect>, Fault> {
         let is_root = top.origin.source == SourceId::ROOT;
-        if is_root && self.default_dialect.flavor != Flavor::OpenApi {
+        if is_root && self.flavor != Flavor::OpenApi {
             return Ok(None);
         }
         let Some(version) = openapi_version(&top) else {

@@ -7,7 +7,7 @@ use super::dialect::Flavor;
 use super::documents::Wanted;
 use super::keyword::Keyword;
 use super::object::{Entry, Object};
-use super::registry::{Place, ResourceId};
+use super::registry::{Place, Resource, ResourceId};
 use crate::diagnostic::Fault;
 use crate::ir::{Check, NodeId};
 use crate::pointer;
@@ -43,7 +43,7 @@ impl<'a> Reader<'_, 'a, '_> {
             _ => None,
         };
         if let Some(anchor) = anchor.filter(|_| self.is_lowering()) {
-            self.dynamic.note_reference(object.node, object.rules.len(), anchor);
+            self.dynamic.note_reference(entry.value.origin, anchor);
         }
         let node = self.referred_node(target.place, entry.name);
         object.add(Check::Ref(node), entry);
@@ -70,12 +70,19 @@ impl<'a> Reader<'_, 'a, '_> {
         if let Some(&target) = self.targets.get(&(from, text)) {
             return Ok(Some(target));
         }
-        let target = self.resolve(text, from, at)?;
-        match target {
-            Some(target) => drop(self.targets.insert((from, text), target)),
-            None => self.postpone(self.no_document(text, from, at)),
+        let Some(target) = self.resolve(text, from, at)? else {
+            self.postpone(self.no_document(text, from, at));
+            return Ok(None);
+        };
+        let is_by_id = !text.contains("#/") && text != "#";
+        if is_by_id && self.registry.ambiguous.contains(&target.place.schema.address()) {
+            self.cx.warn(
+                at,
+                format!("{} names several schemas; only the first is checked", Quoted(text)),
+            );
         }
-        Ok(target)
+        self.targets.insert((from, text), target);
+        Ok(Some(target))
     }
 
     /// The target of the reference `text`, or `None` if its document is nowhere to be found.
@@ -88,7 +95,7 @@ impl<'a> Reader<'_, 'a, '_> {
         let (written, fragment) = uri::split_fragment(text);
         let resource = match written {
             "" => Some(self.registry.base(from)),
-            _ if self.default_dialect.flavor == Flavor::TypeBox => {
+            _ if self.flavor == Flavor::TypeBox => {
                 return self.find_name(text, from, at).map(|place| Some(place.into()));
             }
             _ => self.resource(written, from, at)?,
@@ -182,15 +189,13 @@ impl<'a> Reader<'_, 'a, '_> {
         from: ResourceId,
         at: Origin<'a>,
     ) -> Result<Option<ResourceId>, Fault> {
-        let base = self.registry[from].uri;
+        let Resource { uri: base, dialect, .. } = self.registry[from];
         // Nothing is relative to a URN, but the file beside it may be meant.
-        let found_at = &self.cx.loader.sources.get(at.source).uri;
-        let Some(uri) = uri::resolve(base, written).or_else(|| uri::resolve(found_at, written))
-        else {
-            return Ok(None);
-        };
+        let uri = self.absolute(base, written, at)?;
+        let beside = || uri::resolve(&self.cx.loader.sources.get(at.source).uri, written);
+        let Some(uri) = uri.or_else(beside) else { return Ok(None) };
         let asker = self.registry[self.registry.outermost(from)].uri;
-        self.find_resource(Wanted { uri: &uri, written, asker, at })
+        self.find_resource(Wanted { uri: &uri, written, asker, at }, dialect)
     }
 
     fn find_anchor(&self, resource: ResourceId, name: &'a str) -> Result<Target<'a>, String> {

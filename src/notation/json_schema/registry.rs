@@ -2,14 +2,14 @@
 
 use std::ops::{Index, IndexMut};
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::dialect::{Dialect, Flavor};
 use super::keyword::{Holds, Keyword};
 use super::{Reader, openapi};
 use crate::Draft;
 use crate::diagnostic::Fault;
-use crate::source::{Located, SourceId, uri};
+use crate::source::{Located, Origin, SourceId, uri};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct ResourceId(u32);
@@ -45,6 +45,10 @@ pub(super) struct Registry<'a> {
     anchors: HashMap<(ResourceId, &'a str), Anchor<'a>>,
     /// The keys of definitions, by their address.
     pub(super) names: HashMap<usize, &'a str>,
+    /// The addresses of schemas whose id or anchor a different schema has too.
+    pub(super) ambiguous: HashSet<usize>,
+    /// The length of all base URIs that were resolved against.
+    uri_bytes: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -82,7 +86,10 @@ impl<'a> Registry<'a> {
         let id = ResourceId(self.resources.len() as u32);
         let (dynamic_anchors, is_reached) = Default::default();
         self.resources.push(Resource { uri, root, dialect, outer, dynamic_anchors, is_reached });
-        self.by_uri.entry(uri).or_insert(id);
+        let first = *self.by_uri.entry(uri).or_insert(id);
+        if first != id && outer.is_none_or(|outer| self[outer].uri != uri) {
+            self.note_rival(self[first].root, root);
+        }
         self.embedded.extend(outer.map(|_| (root.address(), id)));
         id
     }
@@ -139,32 +146,37 @@ impl<'a> Registry<'a> {
         if is_dynamic && !anchor.is_dynamic {
             *anchor = Anchor { place, is_dynamic };
             self[owner].dynamic_anchors.push((name, place));
+        } else if anchor.place.schema.address() != place.schema.address() {
+            let first = anchor.place.schema;
+            self.note_rival(first, place.schema);
+        }
+    }
+
+    /// Notes that `later` claims the identifier of `first`. Bundles often hold harmless copies.
+    fn note_rival(&mut self, first: Located<'a>, later: Located<'a>) {
+        if first.json != later.json {
+            self.ambiguous.insert(first.address());
         }
     }
 }
 
 impl<'a> Reader<'_, 'a, '_> {
-    /// The top resource of a loaded document, which is indexed on first use.
-    pub(super) fn open(&mut self, source: SourceId) -> Result<ResourceId, Fault> {
+    /// The top resource of a loaded document, which is in the dialect `usual` unless it names one.
+    pub(super) fn open(&mut self, source: SourceId, usual: Dialect) -> Result<ResourceId, Fault> {
         if let Some(opened) = self.registry.documents.get(&source) {
             return opened.clone();
         }
-        let opened = self.index_document(source);
+        let opened = self.index_document(source, usual);
         self.registry.documents.insert(source, opened.clone());
         opened
     }
 
-    fn index_document(&mut self, source: SourceId) -> Result<ResourceId, Fault> {
+    fn index_document(&mut self, source: SourceId, usual: Dialect) -> Result<ResourceId, Fault> {
         let mut root = self.cx.document(source)?;
         let found_at = &*self.cx.arena.alloc_str(&self.cx.loader.sources.get(source).uri);
         let openapi = self.openapi_dialect(root, found_at)?;
-        let dialect =
-            openapi.map_or_else(|| self.dialect_of(root, found_at, self.default_dialect), Ok)?;
-        // Documents with no `$schema` are most likely written like the one that uses them.
-        if source == SourceId::ROOT && (openapi.is_some() || self.cx.options.draft.is_none()) {
-            self.default_dialect = Dialect::new(dialect.draft, self.default_dialect.flavor);
-        }
-        let own_uri = self.own_uri(root, dialect, found_at);
+        let dialect = openapi.map_or_else(|| self.dialect_of(root, found_at, usual), Ok)?;
+        let own_uri = self.own_uri(root, dialect, found_at)?;
         if let Some(uri) = own_uri {
             root.origin = root.origin.starting_resource(self.cx.arena, uri);
         }
@@ -217,7 +229,7 @@ impl<'a> Reader<'_, 'a, '_> {
             return Ok(Place { schema, resource: outer });
         }
         let is_top = schema.address() == self.registry[outer].root.address();
-        let place = match self.default_dialect.flavor {
+        let place = match self.flavor {
             Flavor::TypeBox => self.index_scope(schema, outer, is_top),
             _ if is_top => self.registry.top(outer),
             _ => self.index_embedded(schema, outer)?,
@@ -240,10 +252,10 @@ impl<'a> Reader<'_, 'a, '_> {
         let may_switch = has_id || is_openapi;
         let dialect = if may_switch { self.dialect_of(schema, base, around)? } else { around };
         let is_hidden = around.ref_stands_alone() && dialect.ref_stands_alone();
-        if is_hidden && schema.json.get("$ref").is_some() {
+        if is_hidden && schema.json.get("$ref").is_some() && schema.json.get("$schema").is_none() {
             return Ok(plain);
         }
-        let own_uri = self.own_uri(schema, dialect, base);
+        let own_uri = self.own_uri(schema, dialect, base)?;
         match own_uri {
             Some(uri) => schema.origin = schema.origin.starting_resource(self.cx.arena, uri),
             None if is_openapi && schema.json.get("$schema").is_some() => {}
@@ -282,11 +294,31 @@ impl<'a> Reader<'_, 'a, '_> {
     }
 
     /// The URI that the id of `schema` gives it, if that is not `base`.
-    fn own_uri(&self, schema: Located<'a>, dialect: Dialect, base: &str) -> Option<&'a str> {
-        let id =
-            Some(uri::split_fragment(id_of(schema, dialect)?).0).filter(|id| !id.is_empty())?;
-        let uri = uri::resolve(base, id).filter(|uri| uri != base)?;
-        Some(self.cx.arena.alloc_str(&uri))
+    fn own_uri(
+        &mut self,
+        schema: Located<'a>,
+        dialect: Dialect,
+        base: &str,
+    ) -> Result<Option<&'a str>, Fault> {
+        let id = uri::split_fragment(id_of(schema, dialect).unwrap_or_default()).0;
+        if id.is_empty() {
+            return Ok(None);
+        }
+        let uri = self.absolute(base, id, schema.origin)?.filter(|uri| uri != base);
+        Ok(uri.map(|uri| &*self.cx.arena.alloc_str(&uri)))
+    }
+
+    /// The URI that `reference` names from `base`. A long base is paid for each time that it is used.
+    pub(super) fn absolute(
+        &mut self,
+        base: &str,
+        reference: &str,
+        at: Origin<'_>,
+    ) -> Result<Option<String>, Fault> {
+        const BYTES_PER_NODE: usize = 256;
+        self.registry.uri_bytes += base.len();
+        self.cx.check_growth_by(self.registry.uri_bytes / BYTES_PER_NODE, "relative URIs", at)?;
+        Ok(uri::resolve(base, reference))
     }
 }
 

@@ -29,7 +29,7 @@ pub(crate) fn lower_typebox<'a>(
         return Err(Fault::unresolved(start_of(document), message));
     }
     let dialect = Dialect::new(Draft::Draft2020_12, Flavor::TypeBox);
-    let mut reader = Reader::new(cx, dialect);
+    let mut reader = Reader::new(cx, dialect.flavor);
     let top = reader.registry.add(uri::TEXT_ROOT, document, dialect, None);
     reader.index(top, vec![document])?;
     let entry = reader.entry(top, entry)?;
@@ -86,7 +86,9 @@ impl<'a> Reader<'_, 'a, '_> {
         let resource = match !is_top
             && (id_of(schema).is_some() || schema.json.get("$defs").is_some())
         {
-            true => self.registry.add(uri::TEXT_ROOT, schema, self.default_dialect, Some(outer)),
+            true => {
+                self.registry.add(uri::TEXT_ROOT, schema, self.registry[outer].dialect, Some(outer))
+            }
             false => outer,
         };
         let place = Place { schema, resource };

@@ -80,6 +80,11 @@ fn keywords_that_defeat_each_other() {
         &[
             (r#"{"minimum": 3, "exclusiveMaximum": 3}"#, "minimum", "no number can pass"),
             (r#"{"minItems": 3, "maxItems": 2}"#, "minItems", "no array can pass"),
+            (
+                r##"{"$ref": "#a", "$defs": {"a": {"$anchor": "a"}, "b": {"$anchor": "a", "enum": [1]}}}"##,
+                "#a",
+                "several schemas",
+            ),
             (r#"{"enum": []}"#, "enum", "nothing can pass"),
             (r#"{"type": "string", "const": 1}"#, "const", "nothing can pass"),
             (
