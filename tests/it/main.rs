@@ -5,7 +5,6 @@ mod cli;
 mod explain;
 mod ingest;
 mod json_notations;
-mod ingest;
 mod json_schema;
 mod suite;
 mod support;
