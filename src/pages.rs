@@ -18,4 +18,5 @@ pages! {
     openapi: "../docs/notations/openapi.md",
     patterns_and_formats: "../docs/patterns-and-formats.md",
     ui_schema: "../docs/notations/ui-schema.md",
+    x_type: "../docs/notations/x-type.md",
 }
