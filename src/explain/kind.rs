@@ -112,6 +112,8 @@ pub enum ErrorKind {
     MissingKey {
         /// The key.
         key: String,
+        /// A key of the object that is close to it, and that the schema does not know.
+        lookalike: Option<String>,
     },
     /// The object has a key that is not allowed.
     #[non_exhaustive]
@@ -185,6 +187,18 @@ pub enum Malformation {
     Encoding,
     /// Any other break of the grammar.
     Syntax,
+}
+
+impl ErrorKind {
+    /// Whether the record comes close to something that would have been right.
+    pub(super) fn is_near_miss(&self) -> bool {
+        matches!(
+            self,
+            Self::Enum { suggestion: Some(_), .. }
+                | Self::UnexpectedKey { suggestion: Some(_), .. }
+                | Self::MissingKey { lookalike: Some(_), .. }
+        )
+    }
 }
 
 impl fmt::Display for Unit {

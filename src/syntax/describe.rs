@@ -31,7 +31,7 @@ pub(crate) fn describe(error: ScanError) -> String {
             "a line break or other control character in a string: escape it, or add the closing quote"
         }
         Cause::BadUtf8 => {
-            "the text is not valid UTF-8: it may be in a legacy encoding, such as Windows-1252"
+            "the text is not valid UTF-8: if it is in a legacy code page such as Windows-1252, save it as UTF-8"
         }
         Cause::TooDeep => "arrays and objects nest deeper than the depth limit",
         Cause::TooLong => "the text is larger than the size limit",

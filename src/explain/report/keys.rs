@@ -21,10 +21,11 @@ impl Scene<'_, '_> {
         // A key that the schema names, wherever that is, is more likely meant than misspelt.
         let named = || self.schema.plans().named_keys.get_or_init(|| named_keys(self.schema.ir()));
         let present = self.finding.value.members().map(|member| member.0);
-        if let Some(slip) = closest(key, present).filter(|slip| !named().contains(*slip)) {
+        let lookalike = closest(key, present).filter(|slip| !named().contains(*slip));
+        if let Some(slip) = lookalike {
             _ = write!(message, "; is {} a misspelling of it?", Quoted(slip));
         }
-        (ErrorKind::MissingKey { key: key.into() }, message)
+        (ErrorKind::MissingKey { key: key.into(), lookalike: lookalike.map(Into::into) }, message)
     }
 
     /// The rule `by` gave the value a node that lets nothing pass.

@@ -38,7 +38,7 @@ impl Scene<'_, '_> {
                 let values = phrase(&self.union().tag_values(tag, among));
                 let message =
                     format!("missing required key {}, which must be {values}", Quoted(&tag.key));
-                (ErrorKind::MissingKey { key: tag.key.to_string() }, message)
+                (ErrorKind::MissingKey { key: tag.key.to_string(), lookalike: None }, message)
             }
             Detail::Every(outcomes) | Detail::Likeliest(outcomes) => {
                 (ErrorKind::NoMatch, format!("matches none of the {} alternatives", outcomes.len()))

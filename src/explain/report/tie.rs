@@ -2,9 +2,11 @@
 
 use std::fmt::Write;
 
+use bumpalo::collections::Vec as ArenaVec;
+
 use super::expectation::{alternatives, quoted, series};
 use super::{Path, Reader, Reporter};
-use crate::explain::inquiry::{Finding, Outcome};
+use crate::explain::inquiry::{Detail, Finding, Outcome};
 use crate::explain::{ErrorKind, ValidationError};
 use crate::wording::Escaped;
 
@@ -18,39 +20,82 @@ impl<'r> Reporter<'r> {
         self.ties < 2
     }
 
-    /// The errors that all `tied` branches have, which are certain; or else one that sums them up.
+    /// The errors that stand for all the `tied` branches; or else one that sums them up.
     pub(super) fn tie(
         &mut self,
         finding: &Finding<'r>,
-        tied: &[Outcome<'r>],
+        tied: &'r [Outcome<'r>],
         path: Path<'r>,
         reader: &mut Reader<'r>,
     ) -> Vec<ValidationError> {
-        let mut is_cut = false;
-        let errors_of = |outcome: &Outcome<'r>| {
+        let (contenders, is_partial) = self.contenders(finding, tied, path);
+        let (mut branches, mut is_cut) = (Vec::<Vec<_>>::new(), false);
+        for (findings, path) in contenders {
             let mut inner =
                 Reporter { room: ERRORS, is_truncated: false, ties: self.ties + 1, ..*self };
-            let errors = inner.errors(outcome.findings, path, reader.clone());
+            let errors = inner.errors(findings, path, reader.clone());
             is_cut |= inner.is_truncated;
-            errors
-        };
-        let mut branches: Vec<_> = tied.iter().take(BRANCHES).map(errors_of).collect();
-        let mut shared = branches[0].clone();
-        shared.retain(|error| branches.iter().all(|errors| errors.iter().any(|e| same(e, error))));
-        if !shared.is_empty() && tied.len() <= BRANCHES {
-            self.is_truncated |= is_cut || shared.len() > self.room + 1;
-            shared.truncate(self.room + 1);
-            self.room -= shared.len() - 1;
-            return shared;
+            let is_alike = |other: &Vec<_>| {
+                other.len() == errors.len() && other.iter().zip(&errors).all(|(a, b)| same(a, b))
+            };
+            if !branches.iter().any(is_alike) {
+                branches.push(errors);
+            }
         }
-        branches.dedup_by(|a, b| a.len() == b.len() && a.iter().zip(b).all(|(a, b)| same(a, b)));
-        let (here, unseen) = (reader.cursor.pointer(), tied.len().saturating_sub(BRANCHES));
-        let message = (unseen == 0)
-            .then(|| missing_one_of(&branches, &here))
-            .flatten()
-            .unwrap_or_else(|| summary(&branches, &here, unseen));
+        let shared = || shared(&branches).filter(|_| !is_partial);
+        if let Some(mut errors) = near_miss(&branches).or_else(shared) {
+            self.is_truncated |= is_cut || errors.len() > self.room.saturating_add(1);
+            errors.truncate(self.room.saturating_add(1));
+            self.room -= errors.len() - 1;
+            return errors;
+        }
+        let here = reader.cursor.pointer();
+        let message = missing_one_of(&branches, &here)
+            .filter(|_| !is_partial)
+            .unwrap_or_else(|| summary(&branches, &here, is_partial));
         vec![self.placed(ErrorKind::NoMatch, message, finding, path, reader)]
     }
+
+    /// The first tied branches, and whether there are more. One that is itself a tied union gives its own.
+    fn contenders(
+        &self,
+        union: &Finding<'r>,
+        tied: &'r [Outcome<'r>],
+        path: Path<'r>,
+    ) -> (Vec<(&'r [Finding<'r>], Path<'r>)>, bool) {
+        let listed =
+            |tied: &'r [Outcome<'r>], path| tied.iter().rev().map(move |one| (one.findings, path));
+        let (mut found, mut pending) = (Vec::new(), Vec::from_iter(listed(tied, path)));
+        while let Some((findings, path)) = pending.pop_if(|_| found.len() < BRANCHES) {
+            match findings {
+                [Finding { detail: Detail::Likeliest(inner), value, trail, .. }]
+                    if value.position() == union.value.position() =>
+                {
+                    let mut path = ArenaVec::from_iter_in(path.iter().copied(), self.arena);
+                    trail.unroll(&mut path);
+                    pending.extend(listed(inner, path.into_bump_slice()));
+                }
+                _ => found.push((findings, path)),
+            }
+        }
+        (found, !pending.is_empty())
+    }
+}
+
+/// The errors of the only branch that a slip of the pen may have missed.
+fn near_miss(branches: &[Vec<ValidationError>]) -> Option<Vec<ValidationError>> {
+    let mut near =
+        branches.iter().filter(|errors| errors.iter().any(|error| error.kind.is_near_miss()));
+    near.next().filter(|_| near.next().is_none()).cloned()
+}
+
+/// The errors that all branches have, which are certain.
+fn shared(branches: &[Vec<ValidationError>]) -> Option<Vec<ValidationError>> {
+    let (first, others) = branches.split_first()?;
+    let in_all = |error: &&ValidationError| {
+        others.iter().all(|errors| errors.iter().any(|own| same(own, error)))
+    };
+    Some(Vec::from_iter(first.iter().filter(in_all).cloned())).filter(|errors| !errors.is_empty())
 }
 
 fn same(a: &ValidationError, b: &ValidationError) -> bool {
@@ -67,21 +112,21 @@ fn missing_one_of(branches: &[Vec<ValidationError>], here: &str) -> Option<Strin
 /// The keys that the value at `here` lacks, if nothing else is wrong.
 fn missing_keys<'e>(errors: &'e [ValidationError], here: &str) -> Option<Vec<&'e str>> {
     let key = |error: &'e ValidationError| match &error.kind {
-        ErrorKind::MissingKey { key } if error.instance_location == here => Some(key.as_str()),
+        ErrorKind::MissingKey { key, .. } if error.instance_location == here => Some(key.as_str()),
         _ => None,
     };
     errors.iter().map(key).collect()
 }
 
 /// What is wrong with each of the first branches.
-fn summary(branches: &[Vec<ValidationError>], here: &str, unseen: usize) -> String {
+fn summary(branches: &[Vec<ValidationError>], here: &str, is_partial: bool) -> String {
     const SHOWN: usize = 4;
     let mut message = String::from("matches none of the alternatives:");
     for errors in branches.iter().take(SHOWN) {
         _ = write!(message, " [{}]", gist(errors, here));
     }
-    if let more @ 1.. = branches.len().saturating_sub(SHOWN) + unseen {
-        _ = write!(message, " and {more} more");
+    if is_partial || branches.len() > SHOWN {
+        message.push_str(" and more");
     }
     message
 }

@@ -145,9 +145,8 @@ impl Union {
     pub(super) fn fit(&self, branch: usize, value: Value<'_>) -> usize {
         let keys = &self.branches[branch].keys;
         let worth = |(name, member)| match keys.get(name).map(|key: &Key| &key.allowed) {
-            Some(allowed) if allowed.is_listed() && allowed.texts.len() == 1 => {
-                3 * usize::from(allowed.admits(member))
-            }
+            Some(allowed) if allowed.is_listed() && !allowed.admits(member) => 0,
+            Some(allowed) if allowed.is_listed() && allowed.texts.len() == 1 => 3,
             Some(allowed) => usize::from(allowed.types.meets(Types::of_value(member))),
             None => 0,
         };

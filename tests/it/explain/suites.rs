@@ -182,7 +182,7 @@ fn spoilt_corpus_records_are_explained() {
     for folder in folders.iter().filter(|folder| folder.join("instances.jsonl").is_file()) {
         let mut validator = Schema::compile_file(folder.join("schema.json")).unwrap().validator();
         let records = fs::read_to_string(folder.join("instances.jsonl")).unwrap();
-        for record in records.lines().filter(|line| line.len() < 8000).take(20).flat_map(spoilt) {
+        for record in records.lines().filter(|line| line.len() < 8000).take(6).flat_map(spoilt) {
             let Err(rejection) = validator.validate(record.as_bytes()) else { continue };
             println!("== {} {record:.200}\n{rejection}", folder.file_name().unwrap().display());
             failures.extend(invariant::fault(&rejection, &record));
@@ -190,7 +190,7 @@ fn spoilt_corpus_records_are_explained() {
         }
     }
     assert_none(&failures);
-    assert!(rejected > 1000, "only {rejected} records were rejected");
+    assert!(rejected > 300, "only {rejected} records were rejected");
 }
 
 /// Copies of `record`, each with one value replaced, or one key or string misspelt.

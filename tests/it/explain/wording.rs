@@ -129,7 +129,7 @@ fn unions() {
         ),
         (
             r#"{"anyOf": [{"enum": ["daily", "weekly"]}, {"type": "string", "pattern": "^@"}]}"#,
-            &[r#""dayly""#],
+            &[r#""dayly""#, r#""never""#],
         ),
         (
             r##"{"oneOf": [{"$ref": "#/$defs/circle"}, {"$ref": "#/$defs/square"}], "unevaluatedProperties": false, "$defs": {
@@ -147,7 +147,12 @@ fn unions() {
             r#"{"anyOf": [{"required": ["url"]}, {"properties": {"git": {"properties": {"rev": {"type": "string"}}}}, "required": ["git"]}]}"#,
             &[r#"{"git": {"rev": 1}}"#, "{}"],
         ),
-        (r#"{"anyOf": [{"maximum": 0}, {"minimum": 10}]}"#, &["5"]),
+        (r#"{"anyOf": [{"maximum": 0}, {"anyOf": [{"minimum": 10}, {"multipleOf": 2}]}]}"#, &["5"]),
+        (
+            r#"{"anyOf": [{"properties": {"op": {"enum": ["+", "-"]}}}, {"properties": {"op": {"type": "string"}, "args": {"type": "array"}}}]}"#,
+            &[r#"{"op": "avg", "args": 1}"#],
+        ),
+        (r#"{"anyOf": [{"required": ["id", "a"]}, {"required": ["id", "b"]}]}"#, &["{}"]),
         (
             r#"{"oneOf": [{"required": ["a"]}, {"required": ["b", "c"]}]}"#,
             &["{}", r#"{"b": 1}"#, r#"{"a": 1, "b": 1, "c": 1}"#],
@@ -209,4 +214,20 @@ fn other_notations() {
         &[r#"{"name": " ", "agreed": false}"#],
     );
     insta::assert_snapshot!([jtd, x_type, json_type, ui_schema].concat());
+}
+
+#[test]
+#[cfg(feature = "typescript")]
+fn typescript() {
+    let source = r#"
+        type Shape = { kind: "circle"; r: number } | { kind: "line"; ends: [number, number] };
+        export interface Drawing { title?: string | null; shapes: Shape[]; meta?: Record<string, boolean> }"#;
+    let records: &[&str] = &[
+        r#"{"title": 1, "meta": {"a": 0}}"#,
+        r#"{"shapes": [{"kind": "lime"}, {"kind": "line", "ends": [1]}, {"kind": "line", "ends": [1, 2, 3]}, 4]}"#,
+    ];
+    insta::assert_snapshot!(transcript(
+        Schema::builder().notation(Notation::TypeScript),
+        &[(source, records)]
+    ));
 }
