@@ -3,7 +3,11 @@
 /// An item for each page, which names its doctests.
 macro_rules! pages {
     ($($name:ident: $path:literal,)*) => {
-        $(#[doc = include_str!($path)] mod $name {})*
+        $(
+            #[doc = include_str!($path)]
+            #[allow(rustdoc::invalid_codeblock_attributes, reason = "`file=` is for the CLI's test")]
+            mod $name {}
+        )*
     };
 }
 

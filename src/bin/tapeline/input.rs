@@ -17,6 +17,9 @@ use crate::render::Level;
 /// The file name that stands for standard input or output.
 pub const STANDARD: &str = "-";
 
+/// A smaller file is done sooner than it is handed to other threads.
+const WORTH_THREADS: u64 = 32 << 10;
+
 #[derive(Args)]
 pub struct InputArgs {
     /// How the input is divided into records
@@ -112,7 +115,9 @@ impl Input {
             File::open(&self.path).and_then(|file| unpacked(meter.watch(file)))
         };
         let reader = reader.map_err(|error| self.unreadable(error))?;
-        Ok(ingest.clone().for_path(&self.path).framing(self.framing).stream(reader))
+        let ingest = ingest.clone().for_path(&self.path).framing(self.framing);
+        let is_small = matches!(self.size(), Ok(Some(..WORTH_THREADS)));
+        Ok(if is_small { ingest.threads(1) } else { ingest }.stream(reader))
     }
 
     /// Says what there is to say when `stream` has ended, perhaps with `error`. Fails if reading did.

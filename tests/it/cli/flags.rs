@@ -51,7 +51,14 @@ fn closed_typescript() {
     let validate = "tapeline validate --schema t.ts --entry A";
     folder.run(&format!("{validate} a.json")).exits(0);
     folder.run(&format!("{validate} --closed a.json")).exits(1);
-    folder.run(&format!("echo '{{\"n\": null}}' | {validate}")).exits(1).prints("schema: t.ts:2:");
+    folder
+        .run(&format!("echo '{{\"n\": null}}' | {validate}"))
+        .exits(1)
+        .prints("schema: t.ts:2:6: n: number;\n");
+    folder
+        .run(&format!("echo {{}} | {validate}"))
+        .exits(1)
+        .prints("schema: t.ts:2:3: n: number;\n");
 }
 
 #[test]

@@ -11,6 +11,8 @@ use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 const WIDTH: usize = 88;
 /// The columns that the text on either side of the span may keep, however long the span is.
 const CONTEXT: usize = 24;
+/// The most columns that the text of a rule takes.
+const RULE_WIDTH: usize = 60;
 /// No character that fills a column has more bytes than this.
 const BYTES_PER_COLUMN: usize = 4;
 
@@ -69,14 +71,28 @@ impl Excerpt {
     }
 }
 
-/// The start of the rule at `span` of a schema, on one line, with the key that it is the value of.
+/// The start of the rule at `span` of a schema, on one line.
+///
+/// In JSON that is the key and its value. In source text a span may be a lone name, so a short line is
+/// shown whole.
 pub fn rule(document: &str, span: Range<usize>) -> String {
-    const COLUMNS: usize = 60;
-    let start = key_before(document, span.start).unwrap_or(span.start);
-    let end = document.floor_char_boundary(span.end.min(start + 4096));
-    let lines: Vec<_> =
-        document.get(start..end).unwrap_or_default().lines().map(str::trim).take(COLUMNS).collect();
-    head(&glyphs(lines.join(" ").as_bytes()), COLUMNS)
+    let keyed = key_before(document, span.start).map(|key| key..span.end);
+    let is_json = keyed.as_ref().is_some_and(|keyed| document[keyed.start..].starts_with('"'));
+    let line = if is_json { None } else { short_line_around(document, &span) };
+    let Range { start, end } = line.or(keyed).unwrap_or(span);
+    let end = document.floor_char_boundary(end.min(start + RULE_WIDTH * RULE_WIDTH));
+    let lines = document.get(start..end).unwrap_or_default().lines();
+    let text = lines.map(str::trim).take(RULE_WIDTH).collect::<Vec<_>>().join(" ");
+    head(&glyphs(text.as_bytes()), RULE_WIDTH)
+}
+
+/// The line that holds all of `span`, if it is short.
+fn short_line_around(document: &str, span: &Range<usize>) -> Option<Range<usize>> {
+    let on_line = |byte: &u8| *byte != b'\n';
+    let (before, rest) = document.as_bytes().split_at_checked(span.start)?;
+    let back = before.iter().copied().rev().take(RULE_WIDTH).take_while(on_line).count();
+    let on = rest.iter().copied().take(RULE_WIDTH).take_while(on_line).count();
+    (back + on < RULE_WIDTH && span.len() <= on).then(|| span.start - back..span.start + on)
 }
 
 /// Where the `"key":` or `key:` that ends just before `offset` starts.
