@@ -72,3 +72,21 @@ pub(super) fn room(buffer: &mut Vec<u8>, len: usize, wanted: usize) -> &mut [u8]
     }
     &mut buffer[len..len + wanted]
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn memory_for_a_large_record_is_kept_only_while_it_is_needed() {
+        let kept = |buffer: usize, len: usize| {
+            let mut chunk = Chunk { buffer: vec![0; buffer], len, ..Chunk::default() };
+            chunk.recycle(1000);
+            chunk.buffer.capacity()
+        };
+        assert_eq!(kept(2000, 10), 2000);
+        assert_eq!(kept(1 << 20, 1 << 19), 1 << 20);
+        assert_eq!(kept(1 << 20, 10), 0);
+        assert_eq!(kept(2 * Chunk::HUGE, 2 * Chunk::HUGE), 0);
+    }
+}

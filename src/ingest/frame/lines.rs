@@ -37,7 +37,7 @@ impl Lines {
         let reach = REACH.min(self.limit);
         let text = input.from(self.start);
         let is_all = input.ended || text.len() >= reach;
-        is_pretty_printed(&text[..text.len().min(reach)]).or(is_all.then_some(false))
+        is_pretty_printed(&text[..text.len().min(reach)], is_all).or(is_all.then_some(false))
     }
 
     fn lines_to(&mut self, end: u64, next: u64) -> Frame {
@@ -47,8 +47,9 @@ impl Lines {
     }
 }
 
-/// Whether the first line of `text` leaves a value open, and the second goes on with it.
-fn is_pretty_printed(text: &[u8]) -> Option<bool> {
+/// Whether the first line of `text` leaves a value open, and the second goes on with it. `None`
+/// if that is not yet clear, though with `is_all` no more text will come.
+fn is_pretty_printed(text: &[u8], is_all: bool) -> Option<bool> {
     fn split_line(text: &[u8]) -> Option<(&[u8], &[u8])> {
         memchr(b'\n', text).map(|newline| (&text[..newline], &text[newline + 1..]))
     }
@@ -56,7 +57,7 @@ fn is_pretty_printed(text: &[u8]) -> Option<bool> {
     if !matches!((first[0], last_non_blank(first)?), (b'{' | b'[', b'{' | b'[' | b',')) {
         return Some(false);
     }
-    let (second, _) = split_line(rest)?;
+    let second = split_line(rest).map(|(line, _)| line).or(is_all.then_some(rest))?;
     let is_indented = second.len() > 1 && is_blank(second[0]);
     let is_member = trim_start(second).starts_with(b"\"") && second.contains(&b':');
     let opens_list = last_non_blank(first) == Some(b'[');

@@ -89,6 +89,7 @@ fn a_pretty_printed_document_in_json_lines_gets_one_message() {
         let outcome = run(&ingest(Framing::Lines), format!("\n{document}\n{{}}\n"));
         assert_eq!(outcome.texts(), [&format!("!{document}"), "{}"]);
         assert!(outcome.only_reason().starts_with("2:1: this is a pretty-printed document"));
+        assert!(run(&ingest(Framing::Lines), document).only_reason().contains("pretty-printed"));
     }
 }
 
