@@ -6,7 +6,6 @@ mod explain;
 mod ingest;
 mod json_notations;
 mod json_schema;
-mod ingest;
 mod suite;
 mod support;
 mod validator;
