@@ -12,6 +12,7 @@ macro_rules! pages {
 }
 
 pages! {
+    benchmarks: "../docs/benchmarks.md",
     cli: "../docs/cli.md",
     errors: "../docs/errors.md",
     extending: "../docs/extending.md",
