@@ -14,6 +14,7 @@ mod documents;
 mod dynamic;
 mod entry;
 mod extension;
+mod index;
 mod keyword;
 mod lint;
 mod meta;
@@ -31,9 +32,9 @@ use foldhash::{HashMap, HashSet};
 
 pub(super) use self::entry::{defined_names, start_of};
 pub(super) use self::extension::VIEW_SIZES;
+pub(super) use self::index::all_subschemas;
 pub(super) use self::keyword::{has_fixed_keys, is_keyword};
 pub(super) use self::openapi::openapi_version;
-pub(super) use self::registry::all_subschemas;
 pub(super) use self::typebox::{lower_typebox, typebox_type};
 
 use self::dialect::{Dialect, Flavor};
