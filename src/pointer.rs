@@ -6,7 +6,7 @@ use std::fmt::Write;
 /// Appends `/` and the escaped `token` to `pointer`.
 pub(crate) fn push(pointer: &mut String, token: &str) {
     pointer.push('/');
-    if token.contains(['~', '/']) {
+    if token.bytes().any(|byte| matches!(byte, b'~' | b'/')) {
         pointer.push_str(&token.replace('~', "~0").replace('/', "~1"));
     } else {
         pointer.push_str(token);

@@ -14,8 +14,17 @@ use crate::source::advance;
 #[derive(Clone)]
 pub(super) struct Cursor<'t> {
     root: Value<'t>,
-    /// For each level, the value's position and its index in its container.
-    steps: SmallVec<[(usize, usize); 8]>,
+    steps: SmallVec<[Step; 8]>,
+}
+
+/// One value in its container.
+#[derive(Clone, Copy)]
+struct Step {
+    position: usize,
+    index: usize,
+    /// How many tokens stand before each value of the container: 1 in an object.
+    keys: usize,
+    container_end: usize,
 }
 
 /// A line and column in a record's text.
@@ -33,24 +42,27 @@ impl<'t> Cursor<'t> {
 
     /// Moves to the value at `position`, or to the value of the key there.
     pub(super) fn seek(&mut self, position: usize) {
-        while self.parent().is_some_and(|parent| !encloses(parent, position)) {
-            self.steps.pop();
-        }
-        if self.parent().is_some_and(|parent| self.value().position() > position + keys_in(parent))
-        {
+        let cannot_reach =
+            |step: &Step| position + step.keys < step.position || step.container_end <= position;
+        while self.steps.last().is_some_and(cannot_reach) {
             self.steps.pop();
         }
         loop {
-            if let (Some(parent), Some(step)) = (self.parent(), self.steps.last_mut()) {
-                while parent.at(step.0).end() <= position {
-                    *step = (parent.at(step.0).end() + keys_in(parent), step.1 + 1);
+            let mut value = self.value();
+            let mut end = value.end();
+            if let Some(step) = self.steps.last_mut() {
+                while end <= position {
+                    (value, step.index) = (value.at(end + step.keys), step.index + 1);
+                    end = value.end();
                 }
+                step.position = value.position();
             }
-            let value = self.value();
-            if !encloses(value, position) {
+            if position <= value.position() || end <= position {
                 return;
             }
-            self.steps.push((value.position() + 1 + keys_in(value), 0));
+            let keys = usize::from(value.kind() == Kind::Object);
+            let position = value.position() + 1 + keys;
+            self.steps.push(Step { position, index: 0, keys, container_end: end });
         }
     }
 
@@ -68,28 +80,27 @@ impl<'t> Cursor<'t> {
 
     /// The value's key, if it is a member.
     pub(super) fn key(&self) -> Option<Value<'t>> {
-        let is_member = self.parent()?.kind() == Kind::Object;
-        is_member.then(|| self.root.at(self.value().position() - 1))
+        self.steps.last().filter(|step| step.keys == 1).map(|step| self.root.at(step.position - 1))
     }
 
     /// The value's index in its container.
     pub(super) fn index(&self) -> usize {
-        self.steps.last().map_or(0, |step| step.1)
+        self.steps.last().map_or(0, |step| step.index)
     }
 
     pub(super) fn pointer(&self) -> String {
-        let mut pointer = String::with_capacity(16 * self.depth());
-        for (depth, &(position, index)) in self.steps.iter().enumerate() {
-            match self.at_depth(depth).kind() {
-                Kind::Object => pointer::push(&mut pointer, self.root.at(position - 1).as_key()),
-                _ => pointer::push_index(&mut pointer, index),
+        let mut pointer = String::with_capacity(24 * self.depth());
+        for step in &self.steps {
+            match step.keys {
+                0 => pointer::push_index(&mut pointer, step.index),
+                _ => pointer::push(&mut pointer, self.root.at(step.position - 1).as_key()),
             }
         }
         pointer
     }
 
     fn at_depth(&self, depth: usize) -> Value<'t> {
-        depth.checked_sub(1).map_or(self.root, |step| self.root.at(self.steps[step].0))
+        depth.checked_sub(1).map_or(self.root, |step| self.root.at(self.steps[step].position))
     }
 }
 
@@ -102,7 +113,7 @@ impl<'t> Lines<'t> {
 
     pub(super) fn place(&mut self, span: std::ops::Range<usize>) -> Place {
         if span.start < self.offset {
-            *self = Self::new(self.text);
+            self.step_back(span.start);
         }
         let passed =
             self.text.get(self.offset..span.start.min(self.text.len())).unwrap_or_default();
@@ -110,21 +121,39 @@ impl<'t> Lines<'t> {
         self.offset += passed.len();
         Place { span, line: self.line_and_column.0, column: self.line_and_column.1 }
     }
-}
 
-/// Whether `position` is nested in `value`.
-fn encloses(value: Value<'_>, position: usize) -> bool {
-    (value.position() + 1..value.end()).contains(&position)
-}
-
-/// How many tokens stand before each value in `container`.
-fn keys_in(container: Value<'_>) -> usize {
-    usize::from(container.kind() == Kind::Object)
+    /// Moves back to `offset` if that is on this line, or else to the start of its line.
+    fn step_back(&mut self, offset: usize) {
+        let (line, column) = self.line_and_column;
+        let (lines, columns) = advance((0, 0), &self.text[offset..self.offset]);
+        let line_start = || memchr::memrchr(b'\n', &self.text[..offset]).map(|end| end + 1);
+        *self = match lines {
+            0 if columns < column => {
+                Self { offset, line_and_column: (line, column - columns), ..*self }
+            }
+            _ => line_start().map_or(Self::new(self.text), |offset| Self {
+                offset,
+                line_and_column: (line - lines, 1),
+                ..*self
+            }),
+        };
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn places_do_not_depend_on_their_order() {
+        let text = "\u{feff}aé\n\nb€c\nd";
+        let starts = || text.char_indices().map(|(start, _)| start..start);
+        for (first, second) in starts().flat_map(|a| starts().map(move |b| (a.clone(), b))) {
+            let mut lines = Lines::new(text.as_bytes());
+            lines.place(first);
+            assert_eq!(lines.place(second.clone()), Lines::new(text.as_bytes()).place(second));
+        }
+    }
 
     #[test]
     fn reaches_every_token_from_every_other() {

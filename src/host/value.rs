@@ -115,16 +115,6 @@ impl fmt::Debug for ValueRef<'_> {
 }
 
 impl ValueType {
-    pub(crate) const ALL: [Self; 7] = [
-        Self::Null,
-        Self::Boolean,
-        Self::Integer,
-        Self::Number,
-        Self::String,
-        Self::Array,
-        Self::Object,
-    ];
-
     /// The name with its article, for messages.
     pub(crate) fn with_article(self) -> &'static str {
         match self {
@@ -137,14 +127,10 @@ impl ValueType {
             Self::Object => "an object",
         }
     }
-
-    pub(crate) fn name(self) -> &'static str {
-        self.with_article().rsplit(' ').next().unwrap_or_default()
-    }
 }
 
 impl fmt::Display for ValueType {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.name())
+        f.write_str(self.with_article().rsplit(' ').next().unwrap_or_default())
     }
 }

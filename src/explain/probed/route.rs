@@ -30,9 +30,11 @@ pub(crate) struct Keyword {
 pub(crate) struct Hop {
     pub(crate) rule: RuleId,
     pub(crate) target: NodeId,
-    /// For a reference, its own place and its target's.
-    ends: OnceLock<Option<Box<(Arc<Keyword>, Keyword)>>>,
+    ends: OnceLock<Option<Box<Ends>>>,
 }
+
+/// The place of a reference, and of its target.
+type Ends = (Arc<Keyword>, Keyword);
 
 /// The hops that a run is within, innermost first, each with the position of the value that it was on.
 #[derive(Clone, Copy, Default)]
@@ -83,7 +85,7 @@ impl Hop {
         Self { rule, target, ends: OnceLock::new() }
     }
 
-    fn ends(&self, schema: &Schema) -> Option<&(Arc<Keyword>, Keyword)> {
+    fn ends(&self, schema: &Schema) -> Option<&Ends> {
         let ends = self.ends.get_or_init(|| {
             let rule = self.rule.get(schema.ir());
             matches!(rule.check, Check::Ref(_)).then(|| {

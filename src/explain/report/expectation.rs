@@ -46,7 +46,15 @@ pub(super) fn phrase(allowed: &Allowed) -> String {
 }
 
 pub(super) fn value_types(types: Types) -> impl Iterator<Item = ValueType> {
-    types.names().filter_map(|name| ValueType::ALL.into_iter().find(|of| of.name() == name))
+    types.names().map(|name| match name {
+        "string" => ValueType::String,
+        "number" => ValueType::Number,
+        "integer" => ValueType::Integer,
+        "boolean" => ValueType::Boolean,
+        "array" => ValueType::Array,
+        "object" => ValueType::Object,
+        _ => ValueType::Null,
+    })
 }
 
 pub(super) fn quoted(keys: &[&str]) -> Vec<String> {

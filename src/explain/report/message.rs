@@ -138,12 +138,11 @@ impl Scene<'_, '_> {
         }
         let value = self.finding.value;
         let mut message = String::with_capacity(phrase.len() + 48);
-        message.extend(["expected ", phrase]);
-        match self.shown() {
-            Some(shown) => message.extend([", found ", &shown]),
-            None => {
-                message.extend(found(allowed, value).into_iter().flat_map(|of| [", found ", of]))
-            }
+        message.push_str("expected ");
+        message.push_str(phrase);
+        if let Some(found) = self.shown().as_deref().or_else(|| found(allowed, value)) {
+            message.push_str(", found ");
+            message.push_str(found);
         }
         let types = value_types(allowed.open).collect();
         if allowed.texts.is_empty() {

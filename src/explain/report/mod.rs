@@ -83,7 +83,6 @@ impl<'r> Reporter<'r> {
         for same in flat.chunk_by(|a, b| a.0.value.position() == b.0.value.position()) {
             let start = errors.len();
             reader.cursor.seek(same[0].0.value.position());
-            reader.catch_up();
             for (finding, path) in same {
                 match finding.detail {
                     Detail::Likeliest(tied) => {
@@ -170,17 +169,9 @@ impl<'r> Reporter<'r> {
 }
 
 impl Reader<'_> {
-    /// Moves the lines up to the current value, or to its key, which its errors may point back at.
-    fn catch_up(&mut self) {
-        let start = self.cursor.key().unwrap_or(self.cursor.value()).start();
-        if let (Some(lines), Some(start)) = (&mut self.lines, start) {
-            lines.place(start..start);
-        }
-    }
-
     fn place(&mut self, value: Value<'_>) -> Option<Place> {
         if self.last.as_ref().is_none_or(|last| last.0 != value.position()) {
-            self.last = Some((value.position(), self.lines?.place(value.span()?)));
+            self.last = Some((value.position(), self.lines.as_mut()?.place(value.span()?)));
         }
         self.last.as_ref().map(|last| last.1.clone())
     }

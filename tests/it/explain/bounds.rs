@@ -88,3 +88,14 @@ fn a_cycle_that_only_the_explanation_reaches_leaves_the_record_invalid() {
     assert_eq!((rejection.status(), rejection.is_truncated()), (Status::Invalid, true));
     assert_eq!(rejection.to_string(), "1:1: expected a string, found an object");
 }
+
+#[test]
+fn a_record_stays_invalid_when_its_explanation_runs_out_of_work() {
+    // The verdict stops at `maxLength`. Only the explanation meets the pattern, and ahead of it.
+    let schema = r#"{"pattern": "^(a*)*\\1b$", "maxLength": 3}"#;
+    let record = format!("\"{}\"", "a".repeat(64));
+    let rejection =
+        Schema::compile(schema).unwrap().validator().validate(record.as_bytes()).unwrap_err();
+    assert_eq!((rejection.status(), rejection.is_truncated()), (Status::Invalid, true));
+    assert_eq!(*rejection.errors()[0].kind(), ErrorKind::Unexplained);
+}
