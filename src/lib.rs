@@ -19,6 +19,7 @@ mod schema;
 mod source;
 mod stack;
 mod syntax;
+mod tools;
 mod validator;
 mod wording;
 
@@ -31,4 +32,5 @@ pub use host::{ValueRef, ValueType};
 pub use limits::{Limit, Limits};
 pub use notation::{Direction, Draft, JtdIndicator, Notation, UnknownName};
 pub use schema::{Schema, SchemaBuilder};
+pub use tools::export::Export;
 pub use validator::{DeserializeError, Validator};

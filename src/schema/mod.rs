@@ -39,7 +39,6 @@ struct Compiled {
     graph: Graph,
     root: NodeId,
     /// The root as the author wrote it. In the cell dialect, `root` is a copy that lets links pass.
-    #[expect(dead_code, reason = "kept for the tools that follow links or export the schema")]
     written_root: NodeId,
     sources: Sources,
     warnings: Vec<Warning>,
@@ -163,6 +162,10 @@ impl Schema {
 
     pub(crate) fn root(&self) -> NodeId {
         self.0.root
+    }
+
+    pub(crate) fn written_root(&self) -> NodeId {
+        self.0.written_root
     }
 
     pub(crate) fn sources(&self) -> &Sources {

@@ -11,9 +11,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
-#[cfg(feature = "yaml")]
-pub(crate) use json::write_string;
-pub(crate) use json::{Data, Json, Member};
+pub(crate) use json::{Data, Json, Member, write_string};
 pub(crate) use loader::{Access, Loader, Retriever};
 pub(crate) use located::Located;
 #[cfg(feature = "typescript")]

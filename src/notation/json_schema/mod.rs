@@ -33,7 +33,8 @@ use foldhash::{HashMap, HashSet};
 pub(super) use self::entry::{defined_names, start_of};
 pub(super) use self::extension::VIEW_SIZES;
 pub(super) use self::index::all_subschemas;
-pub(super) use self::keyword::{has_fixed_keys, is_keyword};
+pub(super) use self::keyword::has_fixed_keys;
+pub(crate) use self::keyword::is_keyword;
 pub(super) use self::openapi::openapi_version;
 pub(super) use self::typebox::{lower_typebox, typebox_type};
 

@@ -1,0 +1,150 @@
+//! Writes a graph as JSON Schema 2020-12.
+
+mod applicators;
+mod assertions;
+mod exactness;
+mod keywords;
+mod pretty;
+
+use bumpalo::Bump;
+use foldhash::HashMap;
+
+use self::keywords::{Keywords, Values};
+use super::Export;
+use super::layout::{Layout, label};
+use super::losses::Losses;
+use crate::ir::{Annotation, Check, Ir, Node, NodeId, Test};
+use crate::notation::is_keyword;
+use crate::pointer;
+use crate::source::{Data, Json, Sources, uri};
+
+const DIALECT: &str = "https://json-schema.org/draft/2020-12/schema";
+
+/// A document for the graph under `root`, which accepts all that the graph does.
+pub(crate) fn json_schema(ir: &Ir<'_>, root: NodeId, sources: &Sources) -> Export {
+    let (arena, layout) = (Bump::new(), Layout::of(ir, root));
+    let mut writer = Writer::new(ir, &layout, Values(&arena));
+    let document = writer.document(root, &layout.definitions[1..]);
+    Export { text: pretty::text(&document), warnings: writer.losses.into_warnings(sources) }
+}
+
+struct Writer<'a> {
+    ir: &'a Ir<'a>,
+    make: Values<'a>,
+    root: NodeId,
+    names: HashMap<NodeId, String>,
+    /// For each node, whether its export may accept more than it does.
+    is_loose: Vec<bool>,
+    /// Whether any rule asks what the others evaluated.
+    tracks_evaluation: bool,
+    losses: Losses,
+}
+
+impl<'a> Writer<'a> {
+    fn new(ir: &'a Ir<'a>, layout: &Layout, make: Values<'a>) -> Self {
+        let root = layout.definitions[0];
+        let mut checks = layout.nodes.iter().flat_map(|&id| ir[id].checks());
+        Self {
+            ir,
+            make,
+            root,
+            names: layout.names(ir, |id| if id == root { "#".into() } else { label(&ir[id]) }),
+            is_loose: exactness::loose_nodes(ir, &layout.nodes),
+            tracks_evaluation: checks.any(|check| {
+                matches!(check, Check::UnevaluatedMembers(_) | Check::UnevaluatedElements(_))
+            }),
+            losses: Losses::default(),
+        }
+    }
+
+    fn document(&mut self, root: NodeId, definitions: &[NodeId]) -> Json<'a> {
+        let (make, node) = (self.make, &self.ir[root]);
+        let mut keywords = Keywords::new(make);
+        keywords.set("$schema", make.string(DIALECT));
+        // The root has no key in `$defs` to keep its name.
+        match (node.name, node.annotation("title")) {
+            (Some(name), None) => keywords.set("title", make.string(name)),
+            (Some(name), Some(_)) if is_anchor(name) => keywords.set("$anchor", make.string(name)),
+            _ => {}
+        }
+        self.fill(&mut keywords, node);
+        let mut members = keywords.into_members();
+        if !definitions.is_empty() {
+            let define = |&id| (make.text(&self.names[&id]), self.body(id));
+            members.push(("$defs", make.object(definitions.iter().map(define))));
+        }
+        make.object(members)
+    }
+
+    /// The subschema that stands where `id` is used.
+    fn subschema(&mut self, id: NodeId) -> Json<'a> {
+        match self.reference(id) {
+            Some(reference) => self.make.object([("$ref", reference)]),
+            None => self.body(id),
+        }
+    }
+
+    fn subschemas(&mut self, ids: &[NodeId]) -> Vec<Json<'a>> {
+        ids.iter().map(|&id| self.subschema(id)).collect()
+    }
+
+    /// The value of a `$ref` to `id`, if that is a definition.
+    fn reference(&self, id: NodeId) -> Option<Json<'a>> {
+        if id == self.root {
+            return Some(self.make.string("#"));
+        }
+        let mut path = String::from("/$defs");
+        pointer::push(&mut path, self.names.get(&id)?);
+        Some(self.make.string(&format!("#{}", uri::encode_fragment(&path))))
+    }
+
+    fn body(&mut self, id: NodeId) -> Json<'a> {
+        let node = &self.ir[id];
+        let refuses_all = node.checks().any(|check| matches!(check, Check::Test(Test::Never)));
+        if refuses_all && node.annotations.is_empty() {
+            return Data::Bool(false).into();
+        }
+        let mut keywords = Keywords::new(self.make);
+        crate::stack::recurse(|| self.fill(&mut keywords, node));
+        match keywords.into_members() {
+            members if members.is_empty() => Data::Bool(true).into(),
+            members => self.make.object(members),
+        }
+    }
+
+    fn fill(&mut self, keywords: &mut Keywords<'a>, node: &Node<'a>) {
+        let (headings, notes): (Vec<_>, Vec<_>) = (node.annotations.iter())
+            .filter(|annotation| stays_an_annotation(annotation))
+            .partition(|annotation| matches!(annotation.keyword, "title" | "description"));
+        headings
+            .iter()
+            .for_each(|heading: &&Annotation<'a>| keywords.set(heading.keyword, *heading.value));
+        for rule in node.rules {
+            if let Some(loss) = exactness::loss(self.ir, rule) {
+                self.losses.note(rule.origin, loss);
+            }
+            self.rule(keywords, node, rule);
+        }
+        notes.iter().for_each(|note| keywords.set(note.keyword, *note.value));
+    }
+}
+
+/// Whether 2020-12 would take it as it is, and not for a check, a reference or a mistake.
+fn stays_an_annotation(&Annotation { keyword, value, .. }: &Annotation<'_>) -> bool {
+    match keyword {
+        "title" | "description" | "format" | "contentEncoding" | "contentMediaType" => {
+            value.as_str().is_some()
+        }
+        "readOnly" | "writeOnly" | "deprecated" => value.as_bool().is_some(),
+        "examples" => value.as_array().is_some(),
+        "default" => true,
+        // Their meaning is in the rules by now, and a mapping would point into the old document.
+        "discriminator" | "nullable" => false,
+        _ => !is_keyword(keyword) && !keyword.starts_with('$'),
+    }
+}
+
+fn is_anchor(name: &str) -> bool {
+    name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
+        && name.chars().all(|c| c.is_ascii_alphanumeric() || "-._".contains(c))
+}

@@ -1,0 +1,64 @@
+//! Lays JSON out for reading, with its numbers as they were written.
+
+use std::fmt::{self, Write};
+
+use crate::source::{Data, Json, write_string};
+use crate::stack::recurse;
+
+/// Deeper values stay on one line, since indenting them would take quadratic room.
+const MOST_INDENTS: usize = 128;
+/// An array of up to this many scalars stays on one line.
+const SHORT_LIST: usize = 8;
+
+pub(super) fn text(document: &Json<'_>) -> String {
+    let mut text = String::new();
+    write_value(&mut text, document, 0).expect("a string takes any text");
+    text + "\n"
+}
+
+fn write_value(out: &mut String, json: &Json<'_>, depth: usize) -> fmt::Result {
+    if depth > MOST_INDENTS {
+        return write!(out, "{json}");
+    }
+    match (json.as_array(), json.as_object()) {
+        (Some(elements), _) if elements.len() <= SHORT_LIST && elements.iter().all(is_flat) => {
+            let elements: Vec<_> = elements.iter().map(Json::to_string).collect();
+            write!(out, "[{}]", elements.join(", "))
+        }
+        (Some(elements), _) => {
+            write_lines(out, ['[', ']'], elements.iter().map(|element| (None, element)), depth)
+        }
+        (_, Some(members @ [_, ..])) => write_lines(
+            out,
+            ['{', '}'],
+            members.iter().map(|member| (Some(member.key), &member.value)),
+            depth,
+        ),
+        _ => write!(out, "{json}"),
+    }
+}
+
+fn write_lines<'a>(
+    out: &mut String,
+    [open, close]: [char; 2],
+    lines: impl Iterator<Item = (Option<&'a str>, &'a Json<'a>)>,
+    depth: usize,
+) -> fmt::Result {
+    let indent = "  ".repeat(depth);
+    for (index, (key, value)) in lines.enumerate() {
+        write!(out, "{}\n{indent}  ", if index == 0 { open } else { ',' })?;
+        if let Some(key) = key {
+            write_string(out, key)?;
+            out.push_str(": ");
+        }
+        recurse(|| write_value(out, value, depth + 1))?;
+    }
+    write!(out, "\n{indent}{close}")
+}
+
+fn is_flat(json: &Json<'_>) -> bool {
+    match json.data {
+        Data::Array(elements) => elements.is_empty(),
+        _ => json.as_object().is_none_or(<[_]>::is_empty),
+    }
+}

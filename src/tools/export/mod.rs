@@ -1,0 +1,62 @@
+//! Writes a schema out in another notation.
+//!
+//! Exports read the IR alone. Where the target cannot say a rule, the export accepts more than the
+//! schema does, never less, and a warning tells what was lost.
+
+mod constraint;
+mod json_schema;
+mod layout;
+mod losses;
+
+pub(crate) use self::json_schema::json_schema;
+use crate::source::Origin;
+use crate::{Notation, Schema, Warning};
+
+/// A schema written in another notation, with warnings about what that notation cannot say.
+#[derive(Clone, Debug)]
+pub struct Export {
+    text: String,
+    warnings: Vec<Warning>,
+}
+
+impl Export {
+    /// The document, which ends in a line break.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The document, without the warnings.
+    pub fn into_text(self) -> String {
+        self.text
+    }
+
+    /// Each way in which the document differs from the schema, at the first place where it does.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+}
+
+impl Schema {
+    /// The schema as one JSON Schema 2020-12 document that refers to no other.
+    ///
+    /// ```
+    /// use tapeline::{Notation, Schema};
+    ///
+    /// let schema = Schema::builder().notation(Notation::Jtd).compile(r#"{"type": "uint8"}"#)?;
+    /// let export = schema.to_json_schema();
+    /// assert!(export.text().contains(r#""maximum": 255"#));
+    /// assert!(export.warnings().is_empty());
+    /// # Ok::<(), tapeline::SchemaError>(())
+    /// ```
+    pub fn to_json_schema(&self) -> Export {
+        let mut export = json_schema(self.ir(), self.written_root(), self.sources());
+        if self.notation() == Notation::Cell {
+            let Origin { source, span, .. } = self.ir()[self.written_root()].origin;
+            let message = "JSON Schema has no links, so the export is for values whose links have been replaced by their cells";
+            export
+                .warnings
+                .insert(0, Warning::new(message.into(), self.sources().locate(source, span)));
+        }
+        export
+    }
+}
