@@ -18,9 +18,10 @@ pub fn order_events(bytes: usize) -> Dataset {
 }
 
 type Members = Vec<(&'static str, Value)>;
+type Variant = fn(&mut Rng) -> Members;
 
 fn event(rng: &mut Rng) -> String {
-    let variants: [(&str, fn(&mut Rng) -> Members); 4] = [
+    let variants: [(&str, Variant); 4] = [
         ("order.placed", placed),
         ("order.paid", paid),
         ("order.shipped", shipped),

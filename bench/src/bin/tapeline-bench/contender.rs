@@ -2,13 +2,12 @@
 
 use anyhow::Result;
 use clap::ValueEnum;
-use jsonschema::json::{JsonText, SerdeJson};
 use serde_json::Value;
 use tapeline::Limits;
 use tapeline_bench::Dataset;
 use tapeline_vm::Scanner;
 
-use crate::peers::{self, Engine};
+use crate::peers;
 use crate::timing::{Pass, building, checked, is_valid, over_bytes, time_each};
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -60,16 +59,17 @@ impl Contender {
         Ok(match self {
             Self::Tapeline => is_valid(dataset, &dataset.compile()?),
             Self::Jsontext => {
-                let validator = peers::jsonschema::<JsonText>(dataset)?;
-                over_bytes(dataset, move |record| {
-                    JsonText::parse(record).is_ok_and(|text| validator.is_valid(text.root()))
-                })
+                let validator = peers::setup(dataset).on_text()?;
+                over_bytes(dataset, move |record| validator.is_valid(record))
             }
             Self::Serde => {
-                let validator = peers::jsonschema::<SerdeJson>(dataset)?;
+                let validator = peers::setup(dataset).on_values()?;
                 over_serde_json(dataset, move |value| validator.is_valid(value))
             }
-            Self::Boon => over_serde_json(dataset, peers::boon(dataset)?),
+            Self::Boon => {
+                let validator = peers::setup(dataset).boon()?;
+                over_serde_json(dataset, move |value| validator.is_valid(value))
+            }
             Self::Simd => peers::over_simd_json(dataset, |_| true),
             Self::Tape => {
                 let mut validator = dataset.compile()?.validator();
@@ -80,7 +80,7 @@ impl Contender {
                 over_ready(dataset.tapes(storage)?, move |tape| validator.is_valid_tape(tape))
             }
             Self::Value => {
-                let validator = peers::jsonschema::<SerdeJson>(dataset)?;
+                let validator = peers::setup(dataset).on_values()?;
                 let values = dataset.records().map(serde_json::from_slice::<Value>);
                 over_ready(values.collect::<Result<_, _>>()?, move |value| {
                     validator.is_valid(value)
@@ -95,9 +95,9 @@ impl Contender {
                 building(|| dataset.compile().map(|schema| schema.validator()))
             }
             Self::JsCompile => {
-                let engine = Engine::fastest_for(dataset);
-                engine.compile::<SerdeJson>(dataset)?;
-                building(move || engine.compile::<SerdeJson>(dataset))
+                let setup = peers::setup(dataset);
+                setup.on_values()?;
+                building(move || setup.on_values())
             }
         })
     }

@@ -5,7 +5,6 @@ use std::hint::black_box;
 
 use anyhow::{Context, Result};
 use fastrand::Rng;
-use jsonschema::json::{JsonText, SerdeJson};
 use serde_json::Value;
 use tapeline_bench::{Dataset, Workload};
 
@@ -112,24 +111,18 @@ fn tapeline_messages(stream: &Dataset) -> Result<Pass<'_>> {
 
 /// Whether it pays to ask for the verdict first depends on the schema, so both ways are timed.
 fn peer_messages(stream: &Dataset, verdict_first: bool) -> Result<Pass<'_>> {
-    let validator = peers::jsonschema::<JsonText>(stream)?;
+    let validator = peers::setup(stream).on_text()?;
     let mut text = String::new();
     Ok(over_bytes(stream, move |record| {
-        let Ok(document) = JsonText::parse(record) else { return false };
-        if verdict_first && validator.is_valid(document.root()) {
-            return true;
-        }
         text.clear();
-        for error in validator.iter_errors(document.root()) {
-            _ = writeln!(text, "{}: {error}", error.instance_path());
-        }
+        validator.write_errors(record, verdict_first, &mut text);
         black_box(&text).is_empty()
     }))
 }
 
 /// A copy of `dataset` with one mistyped value in about every second record, as jsonschema judges.
 fn half_invalid(dataset: &Dataset) -> Result<Dataset> {
-    let oracle = peers::jsonschema::<SerdeJson>(dataset)?;
+    let oracle = peers::setup(dataset).on_values()?;
     let mut stream = Dataset::new(&dataset.name, dataset.schema.clone());
     stream.assert_formats = dataset.assert_formats;
     let mut rng = Rng::with_seed(1);

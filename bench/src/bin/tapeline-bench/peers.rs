@@ -1,68 +1,15 @@
-//! Sets up the other validators and simd-json, each in its fastest documented way.
+//! Puts the other validators and simd-json to work on a dataset.
 
 use std::ops::Range;
 
-use anyhow::{Result, anyhow};
-use jsonschema::json::Json;
-use jsonschema::{PatternOptions, Validator};
-use serde_json::Value;
 use simd_json::{Buffers, INPUT_PADDING, Tape};
 use tapeline_bench::Dataset;
+use tapeline_bench_peers::Setup;
 
 use crate::timing::{Pass, time_each};
 
-/// The formats that boon asserts unasked up to draft 7, except `regex`, which it lets no one replace.
-const BOON_FORMATS: &str = "date date-time duration email hostname idn-email idn-hostname ipv4 \
-    ipv6 iri iri-reference json-pointer period relative-json-pointer time uri uri-reference \
-    uri-template uuid";
-
-/// The regex engine under jsonschema.
-#[derive(Clone, Copy)]
-pub enum Engine {
-    Linear,
-    Backtracking,
-}
-
-impl Engine {
-    /// The linear engine, unless the schema has patterns that it cannot run.
-    pub fn fastest_for(dataset: &Dataset) -> Self {
-        match Self::Linear.compile::<jsonschema::json::SerdeJson>(dataset) {
-            Ok(_) => Self::Linear,
-            Err(_) => Self::Backtracking,
-        }
-    }
-
-    pub fn compile<F: Json>(self, dataset: &Dataset) -> Result<Validator<F>> {
-        let options =
-            jsonschema::options_for::<F>().should_validate_formats(dataset.assert_formats);
-        let options = match self {
-            Self::Linear => options.with_pattern_options(PatternOptions::regex()),
-            Self::Backtracking => options,
-        };
-        Ok(options.build(&serde_json::from_str(&dataset.schema)?)?)
-    }
-}
-
-pub fn jsonschema<F: Json>(dataset: &Dataset) -> Result<Validator<F>> {
-    Engine::fastest_for(dataset).compile(dataset)
-}
-
-pub fn boon(dataset: &Dataset) -> Result<impl Fn(&Value) -> bool> {
-    const NAME: &str = "urn:tapeline:bench";
-    let mut compiler = boon::Compiler::new();
-    if dataset.assert_formats {
-        compiler.enable_format_assertions();
-    } else {
-        for name in BOON_FORMATS.split(' ') {
-            compiler.register_format(boon::Format { name, func: |_| Ok(()) });
-        }
-    }
-    let mut schemas = boon::Schemas::new();
-    let root = compiler
-        .add_resource(NAME, serde_json::from_str(&dataset.schema)?)
-        .and_then(|()| compiler.compile(NAME, &mut schemas))
-        .map_err(|error| anyhow!("{error}"))?;
-    Ok(move |record: &Value| schemas.validate(record, root).is_ok())
+pub fn setup(dataset: &Dataset) -> Setup<'_> {
+    Setup::new(&dataset.schema, dataset.assert_formats)
 }
 
 /// The pass that parses each record with simd-json and gives its tape to `judge`.
