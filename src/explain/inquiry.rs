@@ -159,15 +159,12 @@ impl<'r> Inquiry<'r> {
 
     /// Starts on the branches of a failed union, unless it can be reported without them.
     fn open(&mut self, subject: &'r Subject, value: Value<'r>) -> bool {
-        const DEEPEST_LISTING: usize = 16;
         if let Some(&detail) = self.settled.get(&identity(subject, value)) {
             self.scope.push_undecided(subject, value, value, detail);
             return false;
         }
         let (union, arena) = (subject.union(self.schema.ir()), self.arena);
-        let wants_every = self.schema.options().all_branches
-            && self.unions.len() < DEEPEST_LISTING
-            && union.len() > 0;
+        let wants_every = self.lists_branches() && union.len() > 0;
         let triage = match wants_every {
             true => Triage::Candidates((0..union.len()).collect()),
             false => union.triage(value),
@@ -244,6 +241,12 @@ impl<'r> Inquiry<'r> {
         }
     }
 
+    /// Whether a union that fails here is reported with all its branches.
+    fn lists_branches(&self) -> bool {
+        const DEEPEST: usize = 16;
+        self.schema.options().all_branches && self.unions.len() < DEEPEST
+    }
+
     /// Pays for a verdict on `value`, if the budget allows. A small value is free.
     fn affords_verdict(&mut self, value: Value<'r>) -> bool {
         const FREE: usize = 16;
@@ -284,7 +287,7 @@ impl<'r> Observer<'r> for Inquiry<'r> {
             Site::Guard => self.affords_verdict(value),
             Site::GuardUnion(subject) => {
                 self.affords_verdict(value)
-                    || self.schema.options().all_branches
+                    || self.lists_branches()
                     || !subject.union(self.schema.ir()).leaves_no_choice(value)
             }
             Site::Match(branch) => {

@@ -99,3 +99,12 @@ fn a_record_stays_invalid_when_its_explanation_runs_out_of_work() {
     assert_eq!((rejection.status(), rejection.is_truncated()), (Status::Invalid, true));
     assert_eq!(*rejection.errors()[0].kind(), ErrorKind::Unexplained);
 }
+
+#[test]
+fn listing_all_branches_does_not_ask_for_a_verdict_at_every_level() {
+    let builder = Schema::builder().all_branches(true).limits(Limits::default().with_depth(20_000));
+    let schema = r##"{"anyOf": [{"type": "null"}, {"type": "array", "items": {"$ref": "#"}}]}"##;
+    let record = nested("[", "1", "]", 20_000);
+    let rejection = builder.compile(schema).unwrap().validator().validate(record.as_bytes());
+    assert!(!rejection.unwrap_err().is_truncated());
+}
