@@ -8,4 +8,5 @@ mod json_notations;
 mod json_schema;
 mod suite;
 mod support;
+mod typescript;
 mod validator;

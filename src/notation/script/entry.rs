@@ -2,6 +2,7 @@
 
 use foldhash::HashSet;
 
+use super::declare::Binding;
 use super::{Meaning, Place, Project, ScopeId, Symbol};
 use crate::SchemaErrorKind;
 use crate::diagnostic::Fault;
@@ -40,12 +41,23 @@ impl<'s> Project<'s, '_, '_> {
         names
     }
 
+    /// Refuses a root file that exports from a file which cannot be read.
+    pub(crate) fn check_reexports(&mut self) -> Result<(), Fault> {
+        let root = &self[ScopeId::ROOT];
+        let exports = root.exports.order.iter().flat_map(|name| root.exports.get(name));
+        let named = exports.filter_map(|export| match export {
+            Binding::Import(from, _) => Some(*from),
+            _ => None,
+        });
+        let files: Vec<_> = named.chain(root.stars.iter().copied()).collect();
+        files.into_iter().try_for_each(|from| self.imported_file(ScopeId::ROOT, from).map(drop))
+    }
+
     /// The names that `scope` declares itself, and so does not import.
     pub(crate) fn declared_names(&self, scope: ScopeId) -> Vec<&'s str> {
         let names = &self[scope].names;
-        let is_declared = |name: &&str| {
-            names.get(name).iter().any(|it| matches!(it, super::declare::Binding::Declared(..)))
-        };
+        let is_declared =
+            |name: &&str| names.get(name).iter().any(|it| matches!(it, Binding::Declared(..)));
         names.order.iter().copied().filter(is_declared).collect()
     }
 

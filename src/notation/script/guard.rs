@@ -15,9 +15,9 @@ const MAX_BRACKETS: usize = 1024;
 /// The most tokens that unfinished statements may hold, a closed bracket counting as one.
 const MAX_UNFINISHED: usize = 200_000;
 
-/// Twice what the deepest paths of an unoptimized parser were seen to take.
-const STACK_PER_BRACKET: usize = 16 * 1024;
-const STACK_PER_TOKEN: usize = 4 * 1024;
+/// At least twice what the deepest paths of an unoptimized parser were seen to take.
+const STACK_PER_BRACKET: usize = 8 * 1024;
+const STACK_PER_TOKEN: usize = 3 * 1024;
 const BASE_STACK: usize = 256 * 1024;
 
 const BASE_READS: usize = 1 << 22;
@@ -164,7 +164,10 @@ impl<'t> Guard<'t> {
             (Token::Sign(b'<'), _) => statement.angles += 1,
             (Token::Sign(b'>'), _) => statement.angles = statement.angles.saturating_sub(1),
             (Token::Sign(b'&' | b'|' | b'='), [last, _]) if last == token => statement.angles = 0,
-            (Token::Word("extends"), [_, Token::Word("infer")]) => statement.infers += 1,
+            // An escape may spell `infer` too.
+            (Token::Word("extends"), [_, Token::Word("infer")]) | (Token::Sign(b'\\'), _) => {
+                statement.infers += 1
+            }
             (Token::Sign(b':'), [Token::Sign(b'?'), _]) => statement.in_conditional = false,
             (Token::Arrow, _) => statement.arrows += usize::from(statement.in_conditional),
             (Token::Sign(b'?'), _) if statement.angles == 0 => {

@@ -105,7 +105,7 @@ impl<'t> Lexer<'t> {
             }
             b'=' if self.eat(b'>') => Token::Arrow,
             // These may follow their operand, as in `count!` and `count++`.
-            b'!' => self.keeping_position(first, after_operand),
+            b'!' => self.keeping_position(first, after_operand && !self.starts_line()),
             b'+' | b'-' if self.eat(first) => self.keeping_position(first, after_operand),
             _ => Token::Sign(first),
         }
@@ -114,6 +114,11 @@ impl<'t> Lexer<'t> {
     fn keeping_position(&mut self, sign: u8, after_operand: bool) -> Token<'t> {
         self.expects_operand = !after_operand;
         Token::Sign(sign)
+    }
+
+    /// Whether the byte that has just been read is the first on its line, blanks aside.
+    fn starts_line(&self) -> bool {
+        self.text[..self.at - 1].trim_end_matches([' ', '\t']).ends_with(LINE_ENDS)
     }
 
     fn string(&mut self, quote: u8) -> Token<'t> {

@@ -29,7 +29,7 @@ use crate::source::{Origin, SourceId, Span};
 use crate::stack::recurse;
 
 /// The most members that a union may have once it is expanded.
-pub(super) const MAX_UNION: usize = 10_000;
+const MAX_UNION: usize = 10_000;
 
 /// The memory of syntax trees and of what is evaluated from them. It is freed once the IR is built.
 #[derive(Default)]
@@ -85,7 +85,7 @@ impl<'s, 'a, 'o> Project<'s, 'a, 'o> {
     /// Parses the root document.
     pub(super) fn open(cx: &'s mut Lowering<'a, 'o>, arenas: &'s Arenas) -> Result<Self, Fault> {
         const BYTES_PER_STEP: usize = 32;
-        const LEAST_STEPS: usize = 1 << 20;
+        const LEAST_STEPS: usize = 1 << 16;
         let steps_left = (cx.options.limits.schema_bytes() / BYTES_PER_STEP).max(LEAST_STEPS);
         let (files, imports, scopes, enums) = Default::default();
         let (arena, syntax) = (&arenas.values, &arenas.syntax);
@@ -153,6 +153,12 @@ impl<'s, 'a, 'o> Project<'s, 'a, 'o> {
     pub(super) fn read(&mut self, bytes: usize, at: Place) -> Result<(), Fault> {
         const BYTES_PER_STEP: usize = 32;
         self.spend(1 + bytes / BYTES_PER_STEP, at)
+    }
+
+    /// Counts the steps of going over a list of `length` items that are evaluated already.
+    pub(super) fn scan(&mut self, length: usize, at: Place) -> Result<(), Fault> {
+        const ITEMS_PER_STEP: usize = 8;
+        self.spend(1 + length / ITEMS_PER_STEP, at)
     }
 
     /// The top scope of a loaded document, which is parsed on first use.

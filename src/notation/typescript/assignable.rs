@@ -55,6 +55,7 @@ impl<'s> Algebra<'s, '_, '_> {
             if matches!(shape.as_leaf(), Some(Leaf::Literal(it)) if target.literals.contains(&it)) {
                 continue;
             }
+            self.project.scan(target.others.len(), shape.place)?;
             for &other in &target.others {
                 if self.shape_fits(shape, other, &mut target.pairs)? {
                     continue 'members;

@@ -3,6 +3,7 @@
 use super::tags::is_constraint;
 use super::types::{Kind, Leaf, Ty};
 use super::{Algebra, Recipe};
+use crate::diagnostic::Fault;
 use crate::notation::script::Place;
 
 pub(super) struct Doc<'s> {
@@ -54,6 +55,22 @@ impl<'s> Algebra<'s, '_, '_> {
     pub(super) fn constrained(&mut self, doc: &'s Doc<'s>, member: Ty<'s>) -> Ty<'s> {
         let recipe = Recipe::Constrained(doc.place, member);
         self.make_once(recipe, Kind::Documented(doc, member), member.place)
+    }
+
+    /// The shapes of `ty` as the compiler sees it: the `null` of a `@nullable` around it is not there.
+    pub(super) fn written_shapes(&mut self, mut ty: Ty<'s>) -> Result<Vec<Ty<'s>>, Fault> {
+        // This refuses cycles, which the loop would follow for ever.
+        self.members(ty)?;
+        loop {
+            ty = match self.force(ty)?.kind {
+                Kind::Named { target, .. } => target,
+                Kind::Documented(doc, inner) => match inner.kind {
+                    Kind::Union(&[written, _null]) if doc.is_nullable => written,
+                    _ => inner,
+                },
+                _ => return self.shapes(ty),
+            };
+        }
     }
 
     fn read_doc(&self, place: Place) -> &'s Doc<'s> {

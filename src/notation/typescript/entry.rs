@@ -17,7 +17,7 @@ impl<'s> Algebra<'s, '_, '_> {
         let name = match &self.project.cx.options.entry {
             Some(name) => self.project.arena.alloc_str(name),
             None if self.declared_type("default").is_some() => "default",
-            None => only_candidate(&self.candidates(), "type")?,
+            None => only_candidate(&self.candidates()?, "type")?,
         };
         let Some(symbol) = self.find(name, Meaning::Type)? else {
             let mut names = self.project.exported_names();
@@ -39,17 +39,17 @@ impl<'s> Algebra<'s, '_, '_> {
     }
 
     /// The exported types, or if there are none, all types. Those in namespaces come second.
-    fn candidates(&mut self) -> Vec<&'s str> {
+    fn candidates(&mut self) -> Result<Vec<&'s str>, Fault> {
         let tiers = [self.project.exported_names(), self.project.declared_names(ScopeId::ROOT)];
         for names in tiers {
             for list in [Self::types_among, Self::types_within] {
                 let types = list(self, &names);
                 if !types.is_empty() {
-                    return types;
+                    return Ok(types);
                 }
             }
         }
-        Vec::new()
+        self.project.check_reexports().map(|()| Vec::new())
     }
 
     /// Those of `names` that are types, each type once.

@@ -13,6 +13,8 @@ impl<'s> Algebra<'s, '_, '_> {
     pub(super) fn defer(&mut self, written: &'s TSType<'s>, env: Env<'s>) -> Ty<'s> {
         let place = self.project.place(env.scope, written);
         let text = self.project.text(place);
+        // If this is over the limit, so is the next step that can fail.
+        _ = self.project.read(text.len() * env.parameters.len(), place);
         let used = env.parameters.iter().filter(|parameter| mentions(text, parameter.name));
         let arguments = used.map(|parameter| parameter.argument.number).collect();
         let recipe = Recipe::Written(std::ptr::from_ref(written).addr(), arguments);

@@ -13,7 +13,7 @@ impl<'s> Algebra<'s, '_, '_> {
     /// The members of `ty` as keys: literals, `string`, `number` and templates. Symbols are left out.
     pub(super) fn keys(&mut self, ty: Ty<'s>) -> Result<Vec<Leaf<'s>>, Fault> {
         let mut keys = Vec::new();
-        for shape in self.shapes(ty)? {
+        for shape in self.written_shapes(ty)? {
             match shape.as_leaf() {
                 Some(
                     key @ (Leaf::Literal(Constant::String(_) | Constant::Number(_))
@@ -41,7 +41,7 @@ impl<'s> Algebra<'s, '_, '_> {
 
     /// `ty` as one object type. That of a union has what all of its members have.
     pub(super) fn view(&mut self, ty: Ty<'s>, at: Place) -> Result<&'s Object<'s>, Fault> {
-        let shapes = self.shapes(ty)?;
+        let shapes = self.written_shapes(ty)?;
         let mut objects = Vec::new();
         for shape in &shapes {
             let mut draft = Draft::default();
@@ -139,7 +139,7 @@ impl<'s> Algebra<'s, '_, '_> {
 
     pub(super) fn index(&mut self, ty: Ty<'s>, keys: Ty<'s>, at: Place) -> Result<Ty<'s>, Fault> {
         let (wanted, mut found) = (self.keys(keys)?, Vec::new());
-        for shape in self.shapes(ty)? {
+        for shape in self.written_shapes(ty)? {
             for &key in &wanted {
                 let value = self.value_at(shape, key, at)?;
                 found.push(value.ok_or_else(|| self.missing_key(ty, shape, key, keys.place))?);
@@ -173,7 +173,7 @@ impl<'s> Algebra<'s, '_, '_> {
         key: Leaf<'s>,
         at: Place,
     ) -> Result<Option<Ty<'s>>, Fault> {
-        self.project.read(elements.len(), at)?;
+        self.project.scan(elements.len(), at)?;
         let (prefix, rest, _) = split(elements);
         let chosen = match key {
             Leaf::Number => elements,

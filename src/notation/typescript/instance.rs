@@ -3,7 +3,7 @@
 use oxc_ast::ast::{TSType, TSTypeName, TSTypeParameter, TSTypeParameterInstantiation};
 
 use super::evaluate::bare_name;
-use super::types::{Argument, Env, Identity, Kind, Lazy, Parameter, Ty};
+use super::types::{Argument, Env, Identity, Kind, Lazy, Leaf, Parameter, Ty};
 use super::{Algebra, Recipe, unsupported};
 use crate::diagnostic::Fault;
 use crate::notation::script::{Declaration, Declared, Meaning, Place, Symbol, from_package};
@@ -167,8 +167,9 @@ impl<'s> Algebra<'s, '_, '_> {
     /// fault comes again if the argument is used.
     fn argument(&mut self, ty: Ty<'s>) -> Argument<'s> {
         let forced = self.force(ty).unwrap_or(ty);
-        let is_declared = matches!(forced.kind, Kind::Named { is_generic: false, .. });
-        let members = if is_declared { None } else { self.identities(forced).ok() };
+        let members = if is_declared(forced) { None } else { self.identities(forced).ok() };
+        let is_declared = is_declared(forced)
+            || self.members(forced).is_ok_and(|all| all.iter().all(|&it| is_declared(it)));
         let next = self.known.arguments.len();
         let key = members.unwrap_or_else(|| vec![Identity::Same(forced)]);
         Argument { ty, number: *self.known.arguments.entry(key).or_insert(next), is_declared }
@@ -177,6 +178,14 @@ impl<'s> Algebra<'s, '_, '_> {
     fn identities(&mut self, ty: Ty<'s>) -> Result<Vec<Identity<'s>>, Fault> {
         self.members(ty)?.iter().map(|&member| self.identity(member)).collect()
     }
+}
+
+/// Whether `ty` is one of the types that are there before any generic is instantiated.
+fn is_declared(ty: Ty<'_>) -> bool {
+    matches!(
+        ty.kind,
+        Kind::Named { is_generic: false, .. } | Kind::Leaf(Leaf::NULL | Leaf::Undefined)
+    )
 }
 
 pub(super) fn parameters_of<'s>(declaration: Declaration<'s>) -> &'s [TSTypeParameter<'s>] {

@@ -26,14 +26,16 @@ impl<'s> Algebra<'s, '_, '_> {
     }
 
     pub(super) fn intersect(&mut self, operands: &[Ty<'s>], at: Place) -> Result<Ty<'s>, Fault> {
+        const PAIRS_PER_STEP: usize = 4;
         let operands = self.without_brands(operands)?;
         let mut result = operands[0];
         for &operand in &operands[1..] {
             let (left, right) = (self.members(result)?, self.members(operand)?);
+            self.project.spend(left.len() * right.len() / PAIRS_PER_STEP, at)?;
             let (is_choice, mut met) = (left.len() * right.len() > 1, Vec::new());
             for &left in left {
                 for &right in right {
-                    if !(is_choice && self.tags_differ(left, right)?) {
+                    if !(is_choice && self.tags_differ(left, right, at)?) {
                         met.extend(self.meet_members(left, right, at)?);
                     }
                 }
@@ -62,12 +64,13 @@ impl<'s> Algebra<'s, '_, '_> {
     }
 
     /// Whether two objects require different literals at one key, so that no value is both.
-    fn tags_differ(&mut self, left: Ty<'s>, right: Ty<'s>) -> Result<bool, Fault> {
+    fn tags_differ(&mut self, left: Ty<'s>, right: Ty<'s>, at: Place) -> Result<bool, Fault> {
         let (Kind::Object(left), Kind::Object(right)) =
             (self.shape(left)?.kind, self.shape(right)?.kind)
         else {
             return Ok(false);
         };
+        self.project.scan(right.properties.len(), at)?;
         for right in right.properties {
             if let Some(left) = left.property(right.name())
                 && !(left.is_optional() && right.is_optional())

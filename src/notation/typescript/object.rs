@@ -176,7 +176,7 @@ impl<'s> Algebra<'s, '_, '_> {
         base: Ty<'s>,
         at: Place,
     ) -> Result<Option<Ty<'s>>, Fault> {
-        let shapes = self.shapes(base)?;
+        let shapes = self.written_shapes(base)?;
         match shapes.first().filter(|_| shapes.len() == 1).map(|shape| shape.kind) {
             Some(Kind::Object(object)) => {
                 self.project.spend(object.properties.len(), at)?;

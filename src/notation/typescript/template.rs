@@ -44,7 +44,8 @@ impl<'s> Algebra<'s, '_, '_> {
             self.extend_each(&mut lists, &[vec![text]], at)?;
             if let Some(hole) = template.types.get(index) {
                 let hole = self.defer(hole, env);
-                let choices = self.shapes(hole)?.into_iter().map(|shape| pieces_of(shape, hole));
+                let choices =
+                    self.written_shapes(hole)?.into_iter().map(|shape| pieces_of(shape, hole));
                 self.extend_each(&mut lists, &choices.collect::<Result<Vec<_>, _>>()?, at)?;
             }
         }
@@ -95,7 +96,7 @@ impl<'s> Algebra<'s, '_, '_> {
         at: Place,
     ) -> Result<Ty<'s>, Fault> {
         let mut members = Vec::new();
-        for shape in self.shapes(ty)? {
+        for shape in self.written_shapes(ty)? {
             let Some(Leaf::Literal(Constant::String(text))) = shape.as_leaf() else {
                 return Err(unsupported(
                     at,

@@ -64,7 +64,7 @@ impl<'s> Algebra<'s, '_, '_> {
             Kind::Leaf(Leaf::Any) => Ok(vec![Element { ty: shape, count: Count::Rest }]),
             _ => Err(Fault::invalid(ty.place.origin(), "only an array or a tuple can be spread")),
         };
-        self.shapes(ty)?.into_iter().map(elements).collect()
+        self.written_shapes(ty)?.into_iter().map(elements).collect()
     }
 
     /// A tuple in its normal form: required elements, optional ones, at most one rest, required ones.

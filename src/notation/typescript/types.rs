@@ -120,7 +120,7 @@ pub(super) struct Argument<'s> {
     pub(super) ty: Ty<'s>,
     /// Shared only by arguments that mean the same.
     pub(super) number: usize,
-    /// Whether it is a declared type without parameters, of which there are only so many.
+    /// Whether it is made of declared types without parameters, of which there are only so many.
     pub(super) is_declared: bool,
 }
 

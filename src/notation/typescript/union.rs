@@ -54,7 +54,8 @@ impl<'s> Algebra<'s, '_, '_> {
     /// The distinct members of `ty`, none of them a union. Each keeps its own name and its constraints.
     pub(super) fn members(&mut self, ty: Ty<'s>) -> Result<&'s [Ty<'s>], Fault> {
         if let Some(&known) = self.known.members.get(&ty) {
-            return known.ok_or_else(|| self.cycle(ty));
+            let members = known.ok_or_else(|| self.cycle(ty))?;
+            return self.project.scan(members.len(), ty.place).map(|()| members);
         }
         self.known.members.insert(ty, None);
         let members = self.nested(ty.place, |this| this.flatten(ty));
@@ -90,7 +91,6 @@ impl<'s> Algebra<'s, '_, '_> {
     pub(super) fn unwrap(&mut self, member: Ty<'s>) -> Result<Shape<'s>, Fault> {
         let mut shape = Shape { ty: member, constraints: Vec::new() };
         loop {
-            self.project.spend(1, member.place)?;
             let inner = match shape.ty.kind {
                 Kind::Named { target, .. } => target,
                 Kind::Documented(doc, inner) => {

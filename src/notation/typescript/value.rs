@@ -86,13 +86,21 @@ impl<'s> Algebra<'s, '_, '_> {
         if let Some(symbol) = self.project.symbol_of(scope, value)? {
             return self.symbol_value(symbol, at);
         }
-        if let Some(access) = value.as_member_expression()
-            && let Some(key) = access.static_property_name()
-        {
-            let object = self.defer_value(access.object(), scope);
-            return self.index(object, self.literal(Constant::String(key), at), at);
-        }
+
         match value {
+            Expression::StaticMemberExpression(access) => {
+                let object = self.defer_value(&access.object, scope);
+                self.index(
+                    object,
+                    self.literal(Constant::String(access.property.name.as_str()), at),
+                    at,
+                )
+            }
+            Expression::ComputedMemberExpression(access) => {
+                let [object, key] =
+                    [&access.object, &access.expression].map(|it| self.defer_value(it, scope));
+                self.index(object, key, at)
+            }
             Expression::ArrayExpression(array) => self.array_value(array, scope, at),
             Expression::ObjectExpression(object) => self.object_value(object, scope, at),
             Expression::TSSatisfiesExpression(it) => Ok(self.defer_value(&it.expression, scope)),

@@ -75,7 +75,7 @@ impl<'s> Interpreter<'s, '_, '_> {
                 return Ok(found);
             }
         }
-        Ok(Vec::new())
+        self.project.check_reexports().map(|()| Vec::new())
     }
 
     fn survey(&mut self, names: &[&'s str]) -> Result<Survey<'s>, Fault> {

@@ -1,6 +1,6 @@
 //! Objects, arrays and tuples, and what `undefined` means in each.
 
-use super::{Emitter, Rules, moved, type_rule, types_of};
+use super::{Emitter, Rules, moved, type_rule};
 use crate::diagnostic::Fault;
 use crate::ir::{Check, Elements, Measure, Members, NodeId, Rule, Side, Test, Types};
 use crate::notation::typescript::object::{Object, Property};
@@ -14,11 +14,13 @@ impl<'s, 'a> Emitter<'_, 's, 'a, '_> {
         let (mut rules, mut named) = (vec![type_rule(Types::OBJECT, origin)], Vec::new());
         for property in object.properties {
             let key = self.keep(property.name());
+            let is_required = self.is_required(property)?;
             // A rule for each key, so that its absence is reported at its own line.
-            if self.is_required(property)? {
+            if is_required {
                 rules.push(self.cx().requiring(key, "required", moved(origin, property.place)));
             }
             let ty = self.property_type(object, property)?;
+            self.review(property, ty, is_required)?;
             named.push((key, self.child(ty, origin, key)));
         }
         let members = Members { named: self.cx().slice(&named), ..self.unnamed(object, origin)? };
@@ -30,24 +32,31 @@ impl<'s, 'a> Emitter<'_, 's, 'a, '_> {
     fn is_required(&mut self, property: &Property<'s>) -> Result<bool, Fault> {
         for &ty in property.demands {
             if !self.algebra.has(ty, Leaf::Undefined)? {
-                self.warn_if_impossible(property)?;
                 return Ok(true);
             }
         }
         Ok(false)
     }
 
-    fn warn_if_impossible(&mut self, property: &Property<'s>) -> Result<(), Fault> {
-        let ty = self.algebra.documented(property.doc, property.ty);
-        for &member in self.algebra.members(ty)? {
-            if types_of(self.algebra.shape(member)?) != Types::NONE {
-                return Ok(());
+    /// Warns of a property that no record can have, and of a `Date` that is likely sent as a string.
+    fn review(
+        &mut self,
+        property: &Property<'s>,
+        ty: Ty<'s>,
+        is_required: bool,
+    ) -> Result<(), Fault> {
+        const DATE_ADVICE: &str =
+            "JSON has no Date; for its text, write string with @format date-time";
+        let (types, name) = (self.json_types(ty)?, Quoted(property.name()));
+        let is_date = !types.meets(Types::STRING) && self.algebra.has(ty, Leaf::Runtime("Date"))?;
+        let message = match (is_required && types == Types::NONE, is_date) {
+            (true, false) => {
+                format!("no JSON value fits the required property {name}, so no object is valid")
             }
-        }
-        let message = format!(
-            "no JSON value has the type of the required property {}, so no object is valid here",
-            Quoted(property.name())
-        );
+            (true, true) => format!("no object is valid, as {name} is required: {DATE_ADVICE}"),
+            (false, true) => format!("no date is valid at {name}: {DATE_ADVICE}"),
+            (false, false) => return Ok(()),
+        };
         self.cx().warn(property.place.origin(), message);
         Ok(())
     }

@@ -27,6 +27,7 @@ impl<'s, 'a> Emitter<'_, 's, 'a, '_> {
         if types == Types::ALL {
             return Ok(Vec::new());
         }
+        self.algebra.project.scan(literals.len(), ty.place)?;
         let mut scalars = Vec::new();
         scalars.extend((!literals.is_empty()).then(|| self.enum_rule(&literals, origin)));
         scalars.extend((types != Types::NONE).then(|| type_rule(types, origin)));
