@@ -1,5 +1,7 @@
 //! Template literal types, and the operators that change the case of strings.
 
+use std::collections::hash_map::Entry;
+
 use oxc_ast::ast::TSTemplateLiteralType;
 
 use super::types::{Env, Leaf, Piece, Ty};
@@ -77,15 +79,19 @@ impl<'s> Algebra<'s, '_, '_> {
 
     /// Whether `text` is among the strings or keys that `leaf` stands for.
     pub(super) fn matches(&mut self, leaf: Leaf<'s>, text: &str, at: Place) -> Result<bool, Fault> {
-        if !self.known.matchers.contains_key(&leaf) {
-            let Some(source) = pattern_of(leaf) else { return Ok(true) };
-            let pattern = Pattern::new(&source, Flags::default())
-                .map_err(|error| Fault::limit(at.origin(), format!("this template: {error}")))?;
-            self.known.matchers.insert(leaf, pattern);
-        }
         self.project.read(text.len(), at)?;
+        let pattern = match self.known.matchers.entry(leaf) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => {
+                let Some(source) = pattern_of(leaf) else { return Ok(true) };
+                let pattern = Pattern::new(&source, Flags::default()).map_err(|error| {
+                    Fault::limit(at.origin(), format!("this template: {error}"))
+                })?;
+                new.insert(pattern)
+            }
+        };
         let message = "matching a string against this template takes more than the work limit";
-        self.known.matchers[&leaf].is_match(text).map_err(|_| Fault::limit(at.origin(), message))
+        pattern.is_match(text).map_err(|_| Fault::limit(at.origin(), message))
     }
 
     pub(super) fn change_case(

@@ -147,6 +147,30 @@ impl<'s> Algebra<'s, '_, '_> {
             let optional = usize::from(seen.contains(&Identity::Leaf(Leaf::Undefined)));
             check_union(members.len() - optional, at)?;
         }
+        for wide in [Leaf::Any, Leaf::Unknown, Leaf::String, Leaf::Number] {
+            if seen.contains(&Identity::Leaf(wide)) {
+                members = self.absorb(&members, wide, at)?;
+            }
+        }
         Ok(self.project.slice(&members))
+    }
+
+    /// Drops the members that the member `wide` includes, as the compiler does. Operators can tell:
+    /// `Record<"a" | string, T>` requires no key. `undefined` stays, as it makes a property optional.
+    fn absorb(
+        &mut self,
+        members: &[Ty<'s>],
+        wide: Leaf<'s>,
+        at: Place,
+    ) -> Result<Vec<Ty<'s>>, Fault> {
+        let (all, mut kept) = (self.leaf(wide, at), Vec::new());
+        for &member in members {
+            let shape = self.shape(member)?;
+            let stays = shape.as_leaf().is_some_and(|leaf| [wide, Leaf::Undefined].contains(&leaf));
+            if stays || !self.includes(all, shape, at)? {
+                kept.push(member);
+            }
+        }
+        Ok(kept)
     }
 }

@@ -97,6 +97,13 @@ fn members_with_different_tags_drop_out_of_an_intersection() {
 }
 
 #[test]
+fn a_wide_member_absorbs_narrow_ones() {
+    assert_type("", "Record<'a' | string, 1>", "{}", r#"{"a":2}"#);
+    assert_type("", "Extract<1 | number, 1> | Extract<unknown | 2, 2>", "", "1 2");
+    assert_type("", "{ a: any | unknown | undefined }", r#"{} {"a":1}"#, "1");
+}
+
+#[test]
 fn case_operators() {
     assert_type(
         "",
