@@ -22,8 +22,8 @@ pages! {
     jtd: "../docs/notations/jtd.md",
     openapi: "../docs/notations/openapi.md",
     patterns_and_formats: "../docs/patterns-and-formats.md",
-    ui_schema: "../docs/notations/ui-schema.md",
-    x_type: "../docs/notations/x-type.md",
     typebox: "../docs/notations/typebox.md",
     typescript: "../docs/notations/typescript.md",
+    ui_schema: "../docs/notations/ui-schema.md",
+    x_type: "../docs/notations/x-type.md",
 }

@@ -147,10 +147,12 @@ impl<'s> Algebra<'s, '_, '_> {
             let optional = usize::from(seen.contains(&Identity::Leaf(Leaf::Undefined)));
             check_union(members.len() - optional, at)?;
         }
-        for wide in [Leaf::Any, Leaf::Unknown, Leaf::String, Leaf::Number] {
-            if seen.contains(&Identity::Leaf(wide)) {
-                members = self.absorb(&members, wide, at)?;
-            }
+        let is_member = |leaf: &Leaf<'s>| seen.contains(&Identity::Leaf(*leaf));
+        let top = [Leaf::Any, Leaf::Unknown].into_iter().find(is_member);
+        for wide in
+            top.into_iter().chain([Leaf::String, Leaf::Number].into_iter().filter(is_member))
+        {
+            members = self.absorb(&members, wide, at)?;
         }
         Ok(self.project.slice(&members))
     }
