@@ -81,7 +81,7 @@ fn race(dataset: &Dataset, passes: Vec<Pass<'_>>, effort: &Effort) -> Result<Vec
 /// Prints two rates, and returns the second time over the first.
 fn print_row(name: &str, dataset: &Dataset, seconds: [f64; 2]) -> f64 {
     let [first, second] =
-        seconds.map(|time| format!("{:.0}", megabytes_per_second(dataset.bytes(), time)));
+        seconds.map(|time| format!("{:.1}", megabytes_per_second(dataset.bytes(), time)));
     let ratio = seconds[1] / seconds[0];
     report::row(&format!("  {name}"), [first, second, format!("{ratio:.2}")]);
     ratio

@@ -123,8 +123,12 @@ pub fn run(args: &Args) -> Result<()> {
     let mut cases =
         Input::ALL.map(|input| [1, 2].map(|jobs| Case { input, jobs, rate: 0.0, peak_mib: 0.0 }));
     for _ in 0..args.rounds {
-        // As many bytes as the command reads, so that both meet as much noise.
-        let seconds = (0..BLOCKS).map(|_| library(&mut verdicts).as_secs_f64()).sum();
+        // As many bytes as the command reads, on the same clock, so that both meet as much noise.
+        let start = Instant::now();
+        for _ in 0..BLOCKS {
+            library(&mut verdicts);
+        }
+        let seconds = start.elapsed().as_secs_f64();
         library_rate = megabytes_per_second(block.bytes() * BLOCKS, seconds).max(library_rate);
         for case in cases.as_flattened_mut() {
             case.run(&cli, folder.path(), &block)?;

@@ -1,12 +1,14 @@
 //! Times contenders fairly on a noisy machine.
 //!
 //! They take turns in short rounds, so a slow spell hits all alike. Each is credited with its
-//! fastest pass, since other work on the machine can only add time.
+//! fastest pass, since other work on the machine can only add time. The clock is the thread's
+//! CPU time, or a pass longer than the scheduler's slice would always include a wait for a core.
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
+use cpu_time::ThreadTime;
 use tapeline::Schema;
 use tapeline_bench::Dataset;
 
@@ -25,7 +27,7 @@ pub fn time_each<T>(
     verdicts: &mut [bool],
     mut judge: impl FnMut(T) -> bool,
 ) -> Duration {
-    let start = Instant::now();
+    let start = ThreadTime::now();
     for (record, verdict) in records.zip(verdicts) {
         *verdict = judge(black_box(record));
     }
@@ -46,7 +48,7 @@ pub fn is_valid<'a>(dataset: &'a Dataset, schema: &Schema) -> Pass<'a> {
 /// The pass that calls `build` once. Dropping what it built is not timed.
 pub fn building<'a, T>(build: impl Fn() -> T + 'a) -> Pass<'a> {
     Box::new(move |_| {
-        let start = Instant::now();
+        let start = ThreadTime::now();
         let _built = black_box(build());
         start.elapsed()
     })
