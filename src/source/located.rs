@@ -20,7 +20,7 @@ pub(crate) struct Located<'a> {
 
 /// For a tree that was put together from several documents: its spans count as if their texts were
 /// joined. This has the offset at which each starts, in order.
-pub(crate) struct Patchwork<'a>(pub(crate) &'a [(usize, SourceId)]);
+type Patchwork<'a> = &'a [(usize, SourceId)];
 
 impl<'a> Deref for Located<'a> {
     type Target = Json<'a>;
@@ -35,7 +35,7 @@ impl<'a> Located<'a> {
         Self { json, origin, arena, patchwork: None }
     }
 
-    /// The top of a tree whose values come from several documents.
+    /// The top of a tree whose values come from several documents, as `patchwork` lays them out.
     #[cfg(feature = "typescript")]
     pub(crate) fn patched(arena: &'a Bump, json: &'a Json<'a>, patchwork: Patchwork<'a>) -> Self {
         let top = Self::new(arena, json, Origin::root(SourceId::ROOT, json.span));
@@ -45,7 +45,7 @@ impl<'a> Located<'a> {
 
     /// `origin`, which has just been given a span of the tree, in the document that the span lies in.
     fn placed(self, mut origin: Origin<'a>) -> Origin<'a> {
-        let Some(Patchwork(starts)) = self.patchwork else { return origin };
+        let Some(starts) = self.patchwork else { return origin };
         let span = origin.span.range();
         let (start, source) = starts[starts.partition_point(|part| part.0 <= span.start) - 1];
         origin.source = source;

@@ -14,8 +14,6 @@ use std::sync::{Arc, OnceLock};
 pub(crate) use json::{Data, Json, Member, write_string};
 pub(crate) use loader::{Access, Loader, Retriever};
 pub(crate) use located::Located;
-#[cfg(feature = "typescript")]
-pub(crate) use located::Patchwork;
 pub(crate) use origin::Origin;
 pub(crate) use parse::parse;
 

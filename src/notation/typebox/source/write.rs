@@ -11,7 +11,7 @@ use super::value::{Datum, Kind, Member, Value};
 use crate::diagnostic::Fault;
 use crate::notation::script::{Constant, Place};
 use crate::pointer;
-use crate::source::{self, Data, Json, Located, Patchwork, SourceId, Span, uri};
+use crate::source::{self, Data, Json, Located, SourceId, Span, uri};
 use crate::stack::recurse;
 
 /// Below this depth, a schema goes to the `$defs`, and plain data is refused at eight times as much.
@@ -31,7 +31,7 @@ pub(super) fn write<'s, 'a>(
     let mut starts: Vec<_> =
         writer.starts.into_iter().map(|(source, start)| (start, source)).collect();
     starts.sort_unstable();
-    Ok(Located::patched(arena, arena.alloc(root), Patchwork(arena.alloc_slice_copy(&starts))))
+    Ok(Located::patched(arena, arena.alloc(root), arena.alloc_slice_copy(&starts)))
 }
 
 struct Writer<'i, 's, 'a, 'o> {
@@ -186,7 +186,7 @@ impl<'s, 'a> Writer<'_, 's, 'a, '_> {
         }
     }
 
-    /// The span of `place` as a [`Patchwork`] counts it.
+    /// The span of `place` as [`Located::patched`] counts it.
     fn span(&mut self, place: Place) -> Span {
         let start = *self.starts.entry(place.source).or_insert_with(|| {
             let length = self.interpreter.project.cx.loader.sources.get(place.source).text.len();
