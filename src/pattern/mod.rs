@@ -161,7 +161,14 @@ impl fmt::Display for Pattern {
         write!(f, "/{}/", self.source)?;
         let Flags { ignore_case, multiline, dot_all } = self.flags;
         let flags = [(ignore_case, 'i'), (multiline, 'm'), (dot_all, 's')];
-        flags.into_iter().filter(|&(on, _)| on).try_for_each(|(_, letter)| f.write_char(letter))
+        flags.into_iter().filter(|&(on, _)| on).try_for_each(|(_, letter)| f.write_char(letter))?;
+        // A disassembly also names the engine.
+        match f.alternate().then(|| self.engine()) {
+            None => Ok(()),
+            Some(Engine::Shortcut(_)) => f.write_str(" by scan"),
+            Some(Engine::Dfa(_)) => f.write_str(" by automaton"),
+            Some(Engine::Backtracker(_)) => f.write_str(" by backtracking"),
+        }
     }
 }
 

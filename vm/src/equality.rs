@@ -6,12 +6,13 @@ use std::hash::BuildHasher;
 
 use foldhash::quality::RandomState;
 
+use crate::key::Key;
 use crate::machine::Stop;
 use crate::tape::{Item, RepeatFinder, Tape};
 use crate::{Kind, Work};
 
-/// Up to this many plain strings, comparing all pairs is faster than hashing.
-const FEW_STRINGS: usize = 12;
+/// Up to this many elements, comparing all pairs is faster than sorting.
+const FEW_ELEMENTS: usize = 32;
 
 /// What a comparison needs of the run that asks for it.
 pub(crate) struct Context<'r> {
@@ -42,16 +43,70 @@ impl Comparer {
         at: usize,
         cx: &mut Context<'_>,
     ) -> Result<bool, Stop> {
-        if let Some(unique) = few_strings_are_unique(tape, at, cx.work)? {
-            return Ok(unique);
-        }
-        if tape.children(at).nth(1).is_none() {
+        if self.sketches_differ(tape, at, cx)? {
             return Ok(true);
         }
         let mut elements = std::mem::take(&mut self.elements);
         let unique = self.is_unique_by_hash(tape, at, &mut elements, cx);
         self.elements = elements;
         unique
+    }
+
+    /// A quick proof for the usual array: the elements differ in which tokens they hold.
+    #[inline(always)]
+    fn sketches_differ<'t>(
+        &mut self,
+        tape: impl Tape<'t>,
+        at: usize,
+        cx: &mut Context<'_>,
+    ) -> Result<bool, Stop> {
+        let (mut sketches, mut count) = ([0; FEW_ELEMENTS], 0);
+        let mut elements = tape.children(at);
+        if tape.item(at).nested() > FEW_ELEMENTS
+            && !(2..=FEW_ELEMENTS).contains(&elements.clone().take(FEW_ELEMENTS + 1).count())
+        {
+            return Ok(elements.nth(1).is_none());
+        }
+        cx.work.spend(tape.item(at).nested())?;
+        for element in elements {
+            let mut sketch = 0_u64;
+            for at in element..tape.after(element) {
+                let item = tape.item(at);
+                if item.is(Kind::Object)
+                    && item.nested() > 2
+                    && !cx.distinct_keys
+                    && self.repeats.has_repeats(tape, at)
+                {
+                    return Err(Stop::Repeats);
+                }
+                sketch = sketch.wrapping_add(self.sketch(item, cx.work));
+            }
+            if sketches[..count].iter().any(|&earlier| earlier == sketch) {
+                return Ok(false);
+            }
+            sketches[count] = sketch;
+            count += 1;
+        }
+        Ok(true)
+    }
+
+    /// Equal for equal tokens. It goes by the ends of a string, and by whole numbers only.
+    #[inline(always)]
+    fn sketch<'t>(&mut self, item: impl Item<'t>, work: &mut Work) -> u64 {
+        let digest = match item.kind() {
+            Kind::String if !item.is_escaped() => item.key().digest(),
+            Kind::String => {
+                work.owe(item.raw().len() / 8);
+                Key::new(item.text(&mut self.texts[0]).as_bytes()).digest()
+            }
+            Kind::Integer | Kind::Decimal => {
+                work.owe(item.number().size());
+                item.number().to_i128().unwrap_or(0) as u64
+            }
+            kind => kind as u64,
+        };
+        // Sums of mixed digests seldom meet by chance.
+        digest.wrapping_mul(digest.rotate_left(32) | 1)
     }
 
     fn is_unique_by_hash<'t>(
@@ -165,28 +220,4 @@ fn sorted_keys<'k, 't>(tape: impl Tape<'t>, at: usize, keys: &'k mut Vec<usize>)
     keys.extend(tape.keys(at));
     keys.sort_unstable_by_key(|&key| tape.item(key).raw());
     keys
-}
-
-/// The answer for the usual case, a short list of names, or `None` for any other array.
-#[inline(always)]
-fn few_strings_are_unique<'t>(
-    tape: impl Tape<'t>,
-    at: usize,
-    work: &mut Work,
-) -> Result<Option<bool>, Stop> {
-    let count = tape.item(at).nested();
-    if count > FEW_STRINGS {
-        return Ok(None);
-    }
-    let mut digests = [0; FEW_STRINGS];
-    for index in 0..count {
-        let item = tape.item(at + 1 + index);
-        let digest = item.key().digest();
-        if item.kind() != Kind::String || item.is_escaped() || digests[..index].contains(&digest) {
-            return Ok(None);
-        }
-        digests[index] = digest;
-    }
-    work.spend(count)?;
-    Ok(Some(true))
 }

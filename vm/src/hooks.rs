@@ -5,7 +5,7 @@ use std::fmt;
 
 use crate::{OutOfWork, Value, Work};
 
-/// A predicate on decoded text. Its `Display` form names it in a disassembly.
+/// A predicate on decoded text. Its alternate `Display` form names it in a disassembly.
 pub trait TextTest: fmt::Display + Send + Sync {
     /// Whether `text` passes.
     ///

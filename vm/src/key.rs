@@ -23,10 +23,15 @@ impl<'t> Key<'t> {
             let head = byte(0) | byte(1) | byte(2);
             return Self { bytes, head, tail: head };
         }
-        // Overlapping halves cover every length from four up without a branch.
-        let second = len.min(8) - 4;
-        let word = |at: usize| half_word(bytes, at) | half_word(bytes, at + second) << (8 * second);
-        Self { bytes, head: word(0), tail: word(len - 4 - second) }
+        if let (Some(head), Some(tail)) = (bytes.first_chunk(), bytes.last_chunk()) {
+            return Self {
+                bytes,
+                head: u64::from_le_bytes(*head),
+                tail: u64::from_le_bytes(*tail),
+            };
+        }
+        let head = half_word(bytes, 0) | half_word(bytes, len - 4) << (8 * (len - 4));
+        Self { bytes, head, tail: head }
     }
 
     /// The key that is `bytes` without their last [`Key::SLACK`].
@@ -42,11 +47,10 @@ impl<'t> Key<'t> {
             masks
         };
         let len = bytes.len() - Self::SLACK;
-        let width = len.min(8);
-        let word = |at: usize| {
-            bytes[at..].first_chunk().map_or(0, |word| u64::from_le_bytes(*word)) & MASKS[width]
-        };
-        Self { bytes: &bytes[..len], head: word(0), tail: word(len - width) }
+        let mask = MASKS[len.min(8)];
+        // A longer key's last word ends eight bytes before the slice does.
+        let last_two = bytes.last_chunk::<16>().map_or(bytes, |last| last);
+        Self { bytes: &bytes[..len], head: word(bytes) & mask, tail: word(last_two) & mask }
     }
 
     /// Equal for equal keys, and seldom for others.
@@ -58,16 +62,13 @@ impl<'t> Key<'t> {
     /// Whether `other`, which is as long, has the same bytes between `head` and `tail`.
     #[inline(always)]
     pub(crate) fn has_middle_of(self, other: &[u8]) -> bool {
-        let word =
-            |bytes: &[u8], at: usize| bytes.get(at..).and_then(<[u8]>::first_chunk::<8>).copied();
-        let mut at = 8;
-        while at + 8 < self.bytes.len() {
-            if word(self.bytes, at) != word(other, at) {
-                return false;
-            }
-            at += 8;
-        }
-        true
+        let inner = |bytes: &[u8]| {
+            let (first, last) = (bytes.first_chunk::<16>()?, bytes.last_chunk::<16>()?);
+            Some((word(&first[8..]), word(last)))
+        };
+        // Two more words reach up to twice the covered length.
+        inner(self.bytes) == inner(other)
+            && (other.len() <= 2 * Self::COVERED || self.bytes == other)
     }
 }
 
@@ -79,6 +80,11 @@ impl PartialEq for Key<'_> {
             (self.head ^ other.head) | (self.tail ^ other.tail) | (len ^ other.bytes.len()) as u64;
         ends == 0 && (len <= Self::COVERED || self.has_middle_of(other.bytes))
     }
+}
+
+#[inline(always)]
+fn word(bytes: &[u8]) -> u64 {
+    bytes.first_chunk().map_or(0, |word| u64::from_le_bytes(*word))
 }
 
 #[inline(always)]

@@ -1,6 +1,6 @@
 //! Loops over an array's elements.
 
-use tapeline_vm::{Bounds, ElementLoop, Kinds, Label, Opcode, Reg};
+use tapeline_vm::{Bounds, Case, ElementLoop, Kinds, Label, Opcode, Reg};
 
 use super::super::graph::{Array, Id};
 use super::{Emitter, Site};
@@ -10,7 +10,16 @@ impl Emitter<'_, '_> {
         let passes = self.facts(array.rest).passes;
         let rest = |this: &mut Self, element| this.node(array.rest, element);
         if array.prefix.is_empty() && array.suffix.is_empty() {
-            return self.each_element(site, strict, passes, rest);
+            return match self.scalar_kinds(array.rest) {
+                Some(kinds) => self.asm.test(
+                    Opcode::ScalarElements,
+                    site.value,
+                    kinds.bits(),
+                    site.fail,
+                    strict,
+                ),
+                None => self.each_element(site, strict, passes, rest),
+            };
         }
         self.block(|this, done| {
             let (cursor, inner) = site.take(4);
@@ -115,8 +124,7 @@ impl Emitter<'_, '_> {
             let start = this.asm.label();
             let constant = this.asm.constant(ElementLoop {
                 cursor: element.value,
-                passes: skipped,
-                body: start,
+                body: Case::new(start, 0, skipped),
                 done,
             });
             enter(this, constant, done);

@@ -10,7 +10,9 @@ mod leaves;
 mod objects;
 
 use foldhash::HashMap;
-use tapeline_vm::{Assembler, Call, Kind, Kinds, Label, Opcode, Program, Reg, VerifyError};
+use tapeline_vm::{
+    Assembler, Call, Kind, Kinds, Label, NumberRange, Opcode, Program, Reg, VerifyError,
+};
 
 use super::facts::Facts;
 use super::graph::{Graph, Id, Step};
@@ -96,6 +98,13 @@ impl<'a> Emitter<'_, 'a> {
         }
     }
 
+    /// The kinds that pass `id`, if it asks nothing else and they hold no other values.
+    fn scalar_kinds(&self, id: Id) -> Option<Kinds> {
+        let facts = self.facts(id);
+        (facts.is_exact() && !facts.passes.meets(Kinds::ARRAY | Kinds::OBJECT))
+            .then_some(facts.passes)
+    }
+
     fn node(&mut self, id: Id, site: Site) {
         let id = self.graph.resolved(id);
         let facts = self.facts(id);
@@ -123,6 +132,13 @@ impl<'a> Emitter<'_, 'a> {
         while let Some((step, rest)) = steps.split_first() {
             steps = rest;
             match (*step, rest) {
+                (Step::Kinds(kinds), [Step::Whole, Step::Range((min, max)), rest @ ..])
+                    if masks && kinds == Kinds::NUMBER =>
+                {
+                    let range = self.asm.constant(NumberRange::new(*min, *max));
+                    self.asm.branch(Opcode::IntegerRange, site.value, range, site.fail);
+                    steps = rest;
+                }
                 (Step::Kinds(kinds), [Step::Whole, rest @ ..])
                     if masks && kinds.has(Kind::Decimal) =>
                 {

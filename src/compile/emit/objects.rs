@@ -27,6 +27,17 @@ impl<'a> Emitter<'_, 'a> {
         {
             return self.single_field(field, site, strict);
         }
+        if let ([], [], Some(kinds)) =
+            (object.fields, object.patterns, self.scalar_kinds(object.rest))
+        {
+            return self.asm.test(
+                Opcode::ScalarMembers,
+                site.value,
+                kinds.bits(),
+                site.fail,
+                strict,
+            );
+        }
         let required: Vec<_> = object
             .fields
             .iter()
@@ -62,9 +73,9 @@ impl<'a> Emitter<'_, 'a> {
         let each = self.plan_loop(site, required as u16);
 
         let (mut cases, mut bits) = (Cases::default(), 0..each.required);
-        let mut case = |this: &mut Self, id: Id, required: bool| Case {
-            bit: required.then(|| bits.next()).flatten().unwrap_or(each.required),
-            ..this.member_case(&mut cases, id, &each)
+        let mut case = |this: &mut Self, id: Id, required: bool| {
+            let bit = required.then(|| bits.next()).flatten().unwrap_or(each.required);
+            this.member_case(&mut cases, id, bit, &each)
         };
         let named: Vec<_> = object
             .fields
@@ -74,7 +85,7 @@ impl<'a> Emitter<'_, 'a> {
         let by_pattern = self.asm.label();
         let otherwise = match object.patterns {
             [] => case(self, object.rest, false),
-            _ => Case { bit: each.required, ..by_pattern.into() },
+            _ => Case::new(by_pattern, each.required, Kinds::NONE),
         };
         self.run_loop(&each, KeyTable::new(&named, otherwise), strict, |this| {
             if !object.patterns.is_empty() {
@@ -86,7 +97,7 @@ impl<'a> Emitter<'_, 'a> {
         });
     }
 
-    fn member_case(&mut self, cases: &mut Cases, id: Id, each: &Loop) -> Case {
+    fn member_case(&mut self, cases: &mut Cases, id: Id, bit: u16, each: &Loop) -> Case {
         let facts = self.facts(id);
         // A forbidden key fails whichever of its repeats counts.
         let target = if facts.accepts == Kinds::NONE {
@@ -94,7 +105,7 @@ impl<'a> Emitter<'_, 'a> {
         } else {
             self.case(cases, id, each.member.within(!facts.passes), each.next)
         };
-        Case { target, bit: 0, passes: facts.passes }
+        Case::new(target, bit, facts.passes)
     }
 
     /// The code for a key that no field names. `spare` is the first of two registers.

@@ -104,6 +104,11 @@ fn unevaluated_properties_are_settled_at_compile_time() {
 }
 
 #[test]
+fn simple_patterns_need_no_engine() {
+    check("patterns", Pass::Patterns, r#"{"pattern": "^x-[a-z]+$"}"#);
+}
+
+#[test]
 fn dynamic_references_are_plain_calls() {
     let text = r##"{"$dynamicAnchor": "node", "$ref": "list", "maxItems": 2, "$defs": {
         "list": {"$id": "list", "$dynamicAnchor": "node", "items": {"$dynamicRef": "#node"}}}}"##;

@@ -43,13 +43,13 @@ fn operand(op: Op, pools: &Pools) -> Option<String> {
     Some(match op.opcode().shape().operand {
         Operand::None | Operand::KindTable | Operand::KeyTable => return None,
         Operand::Number => index.to_string(),
-        Operand::Kinds => Kinds::from_bits(index as u32).to_string(),
+        Operand::Kinds => op.kinds().to_string(),
         Operand::Registers(_) => format!("r{index}"),
         Operand::Call => format!("function {}", pools.calls[index].function),
         Operand::Range => pools.ranges[index].to_string(),
         Operand::Divisor => pools.divisors[index].to_string(),
         Operand::Bounds => pools.bounds[index].to_string(),
-        Operand::TextTest => printable(&pools.text_tests[index].to_string()),
+        Operand::TextTest => printable(&format!("{:#}", pools.text_tests[index])),
         Operand::ValueSet => printable(&pools.value_sets[index].to_string()),
         Operand::ValueTest => printable(&pools.value_tests[index].to_string()),
         Operand::Selection => printable(&pools.selections[index].selector.to_string()),
@@ -59,8 +59,8 @@ fn operand(op: Op, pools: &Pools) -> Option<String> {
         Operand::MemberLoop => format!("into r{}", pools.member_loops[index].cursor.0),
         Operand::ElementLoop => {
             let each = pools.element_loops[index];
-            let case = Case { passes: each.passes, ..each.body.into() };
-            format!("into r{}, {}, done {}", each.cursor.0, action(case), each.done)
+
+            format!("into r{}, {}, done {}", each.cursor.0, action(each.body), each.done)
         }
     })
 }

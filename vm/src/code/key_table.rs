@@ -21,11 +21,20 @@ pub struct Case {
     pub bit: u16,
     /// The kinds of value that need no code.
     pub passes: Kinds,
+    /// If the code is only tests of the value, how many; otherwise zero. The assembler counts them.
+    pub(crate) tests: u8,
+}
+
+impl Case {
+    /// A case whose code is at `target`.
+    pub fn new(target: Label, bit: u16, passes: Kinds) -> Self {
+        Self { target, bit, passes, tests: 0 }
+    }
 }
 
 impl From<Label> for Case {
     fn from(target: Label) -> Self {
-        Self { target, bit: 0, passes: Kinds::NONE }
+        Self::new(target, 0, Kinds::NONE)
     }
 }
 
@@ -47,7 +56,7 @@ struct Slot {
     head: u64,
     tail: u64,
     /// [`Slot::EMPTY`] if there is no key.
-    len: u32,
+    len: i32,
     /// Where the key is in `text`, shifted left. The low bit tells that a search must go on to the next
     /// slot, since a key was turned away from this one.
     start_and_more: u32,
@@ -55,7 +64,7 @@ struct Slot {
 }
 
 impl Slot {
-    const EMPTY: u32 = u32::MAX;
+    const EMPTY: i32 = -1;
 }
 
 impl KeyTable {
@@ -78,6 +87,9 @@ impl KeyTable {
             table.slots.fill(empty);
             table.full_hash = Some(RandomState::default());
             table.fill(cases, usize::MAX);
+            // Every lookup now lands on the first slot, which sends it on to the search.
+            table.multiplier = 0;
+            table.slots[0].start_and_more |= 1;
         }
         table
     }
@@ -97,7 +109,7 @@ impl KeyTable {
             self.slots[index] = Slot {
                 head: key.head,
                 tail: key.tail,
-                len: text.len() as u32,
+                len: text.len() as i32,
                 start_and_more: start << 1,
                 case,
             };
@@ -106,12 +118,11 @@ impl KeyTable {
         true
     }
 
-    #[inline(always)]
     fn home(&self, key: Key<'_>) -> usize {
-        let hash = match &self.full_hash {
-            None => key.digest().wrapping_mul(self.multiplier),
-            Some(state) => full_hash(state, key.bytes),
-        };
+        let hash = self
+            .full_hash
+            .as_ref()
+            .map_or(key.digest().wrapping_mul(self.multiplier), |state| state.hash_one(key.bytes));
         (hash >> self.shift) as usize
     }
 
@@ -123,15 +134,22 @@ impl KeyTable {
 
     #[inline(always)]
     pub(crate) fn get(&self, key: Key<'_>) -> Option<&Case> {
+        let index = (key.digest().wrapping_mul(self.multiplier) >> self.shift) as usize;
+        // SAFETY: `shift` leaves as many bits as index the slots.
+        let slot = unsafe { self.slots.get_unchecked(index) };
+        if self.holds(slot, key) {
+            return Some(&slot.case);
+        }
+        if slot.start_and_more & 1 == 0 { None } else { self.search(key.bytes) }
+    }
+
+    #[inline(never)]
+    fn search(&self, bytes: &[u8]) -> Option<&Case> {
+        let key = Key::new(bytes);
         let mut index = self.home(key);
         loop {
-            // SAFETY: `shift` leaves as many bits as index the slots, and the mask below does the same.
-            let slot = unsafe { self.slots.get_unchecked(index) };
-            let len = key.bytes.len();
-            let ends = (slot.head ^ key.head)
-                | (slot.tail ^ key.tail)
-                | (u64::from(slot.len) ^ len as u64);
-            if ends == 0 && (len <= Key::COVERED || key.has_middle_of(self.key_of(slot))) {
+            let slot = &self.slots[index];
+            if self.holds(slot, key) {
                 return Some(&slot.case);
             }
             if slot.start_and_more & 1 == 0 {
@@ -139,6 +157,15 @@ impl KeyTable {
             }
             index = (index + 1) & (self.slots.len() - 1);
         }
+    }
+
+    #[inline(always)]
+    fn holds(&self, slot: &Slot, key: Key<'_>) -> bool {
+        let len = key.bytes.len();
+        slot.head == key.head
+            && slot.tail == key.tail
+            && i64::from(slot.len) == len as i64
+            && (len <= Key::COVERED || key.has_middle_of(self.key_of(slot)))
     }
 
     #[inline(always)]
@@ -161,20 +188,22 @@ impl KeyTable {
         self.otherwise
     }
 
-    /// Every case that a lookup can give, and those of the empty slots.
+    /// Every case that a lookup can give. None gives an empty slot's, whose length no string has.
     pub(super) fn cases(&self) -> impl Iterator<Item = Case> {
-        self.slots.iter().map(|slot| slot.case).chain([self.otherwise])
+        self.slots
+            .iter()
+            .filter(|slot| slot.len != Slot::EMPTY)
+            .map(|slot| slot.case)
+            .chain([self.otherwise])
     }
 
-    pub(super) fn targets_mut(&mut self) -> impl Iterator<Item = &mut Label> {
-        self.slots.iter_mut().map(|slot| &mut slot.case.target).chain([&mut self.otherwise.target])
+    pub(super) fn cases_mut(&mut self) -> impl Iterator<Item = &mut Case> {
+        self.slots
+            .iter_mut()
+            .filter(|slot| slot.len != Slot::EMPTY)
+            .map(|slot| &mut slot.case)
+            .chain([&mut self.otherwise])
     }
-}
-
-#[cold]
-#[inline(never)]
-fn full_hash(state: &RandomState, bytes: &[u8]) -> u64 {
-    state.hash_one(bytes)
 }
 
 /// Of a few fixed multipliers, the one that sends the fewest `digests` to a slot that is taken.

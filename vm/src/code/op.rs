@@ -2,8 +2,7 @@
 //! each operand means.
 //!
 //! ```text
-//! bit 63      40          16         8        0
-//! | strict | label (23) | operand (24) | register | opcode |
+//! | opcode (8) | operand (24) | register (8) | strict (1) | label (23) |
 //! ```
 //!
 //! `R` is the op's register, and "the value" is the one at the tape position in `R`. A test goes on to
@@ -12,6 +11,8 @@
 //! next one, and the end.
 
 use std::fmt;
+
+use crate::Kinds;
 
 /// A register of the current call's frame. A function gets its value in register 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,6 +58,8 @@ pub(crate) enum Operand {
 pub(crate) enum Flow {
     Next,
     NextOrLabel,
+    /// The same, for an op that only looks at its value, so that a loop can run it in its stride.
+    Test,
     Label,
     /// To neither.
     Away,
@@ -83,6 +86,7 @@ macro_rules! opcodes {
             /// Every opcode.
             pub const ALL: &'static [Opcode] = &[$(Opcode::$opcode),*];
 
+            #[inline]
             pub(crate) fn shape(self) -> Shape {
                 use Operand::*;
                 match self {
@@ -104,32 +108,36 @@ opcodes! {
     Call "call", 1, Call, NextOrLabel;
 
     /// Test that the value is of one of the kinds.
-    Kind "kind", 1, Kinds, NextOrLabel;
+    Kind "kind", 1, Kinds, Test;
     /// Test that the value is of one of the kinds, or a decimal with a whole value.
-    KindOrWhole "kind_or_whole", 1, Kinds, NextOrLabel;
+    KindOrWhole "kind_or_whole", 1, Kinds, Test;
     /// Go to the label that the table has for the value's kind.
     SwitchKind "switch_kind", 1, KindTable, Away;
     /// Test that the value equals one in the set.
-    Enum "enum", 1, ValueSet, NextOrLabel;
+    Enum "enum", 1, ValueSet, Test;
     /// Test that the value is not `false`, an empty container or a blank string.
-    Filled "filled", 1, None, NextOrLabel;
+    Filled "filled", 1, None, Test;
 
     /// Test that a number is in the range.
-    Range "range", 1, Range, NextOrLabel;
+    Range "range", 1, Range, Test;
+    /// Test that the value is a whole number in the range.
+    IntegerRange "integer_range", 1, Range, Test;
     /// Test that a number is a multiple of the divisor.
-    MultipleOf "multiple_of", 1, Divisor, NextOrLabel;
+    MultipleOf "multiple_of", 1, Divisor, Test;
 
     /// Test that a string's count of code points is within the bounds.
-    Length "length", 1, Bounds, NextOrLabel;
+    Length "length", 1, Bounds, Test;
     /// Test that a string's count of UTF-16 code units is within the bounds.
-    Utf16Length "utf16_length", 1, Bounds, NextOrLabel;
+    Utf16Length "utf16_length", 1, Bounds, Test;
     /// Test a string with a pattern or format.
-    Text "text", 1, TextTest, NextOrLabel;
+    Text "text", 1, TextTest, Test;
     /// Go to the target that the table has for a string; for any other value, to the label.
     SwitchText "switch_text", 1, KeyTable, Label;
 
     /// Test that an object's count of members is within the bounds.
-    MemberCount "member_count", 1, Bounds, NextOrLabel;
+    MemberCount "member_count", 1, Bounds, Test;
+    /// Test that each member of an object is of one of the kinds, which are all scalar.
+    ScalarMembers "scalar_members", 1, Kinds, Test;
     /// Test that the value is an object with the needle's key, and put that member in the needle's register.
     Find "find", 1, Needle, NextOrLabel;
     /// Start the loop over an object, and go on as `NextMember`. For any other value, go to the label.
@@ -143,9 +151,11 @@ opcodes! {
     FailMember "fail_member", 3, None, Label;
 
     /// Test that an array's count of elements is within the bounds.
-    ElementCount "element_count", 1, Bounds, NextOrLabel;
+    ElementCount "element_count", 1, Bounds, Test;
+    /// Test that each element of an array is of one of the kinds, which are all scalar.
+    ScalarElements "scalar_elements", 1, Kinds, Test;
     /// Test that no two elements of an array are equal.
-    Unique "unique", 1, None, NextOrLabel;
+    Unique "unique", 1, None, Test;
     /// Start the loop over an array, and go on as `NextElement`. For any other value, go to the label.
     Elements "elements", 1, ElementLoop, Label;
     /// Move on to the next element that does not pass by kind alone, and go to the loop's body.
@@ -186,18 +196,13 @@ opcodes! {
     Probe "probe", 1, Number, NextOrLabel;
 }
 
-/// One instruction.
+/// One instruction, as two words that each start with a byte, so that any field is one load and a shift.
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[repr(C, align(8))]
-pub struct Op {
-    opcode: Opcode,
-    reg: Reg,
-    /// The operand's low bits; the rest of it, the label and the strict flag follow in `high`.
-    low: u16,
-    high: u32,
+pub(crate) struct Op {
+    opcode_and_operand: u32,
+    register_and_label: u32,
 }
-
-const _: () = assert!(size_of::<Op>() == 8);
 
 impl Op {
     pub(crate) const MAX_OPERAND: u32 = (1 << 24) - 1;
@@ -205,46 +210,57 @@ impl Op {
 
     /// Bits beyond an operand's width are dropped.
     pub(crate) fn new(opcode: Opcode, reg: Reg, operand: u32, label: Label, strict: bool) -> Self {
-        let high =
-            (operand >> 16 & 0xff) | (label.0 & Self::MAX_LABEL) << 8 | u32::from(strict) << 31;
-        Self { opcode, reg, low: operand as u16, high }
+        Self {
+            opcode_and_operand: opcode as u32 | operand << 8,
+            register_and_label: u32::from(reg.0) | u32::from(strict) << 8 | label.0 << 9,
+        }
     }
 
     #[inline(always)]
-    pub(crate) fn opcode(self) -> Opcode {
-        self.opcode
+    pub(crate) fn opcode(&self) -> Opcode {
+        // SAFETY: only `new` writes this byte, from an `Opcode`, which is `repr(u8)`.
+        unsafe { std::mem::transmute::<u8, Opcode>(self.opcode_and_operand as u8) }
     }
 
     #[inline(always)]
-    pub(crate) fn reg(self) -> usize {
-        self.reg.0.into()
+    pub(crate) fn operand(&self) -> usize {
+        (self.opcode_and_operand >> 8) as usize
     }
 
     #[inline(always)]
-    pub(crate) fn operand(self) -> usize {
-        ((u32::from(self.low) | self.high << 16) & Self::MAX_OPERAND) as usize
+    pub(crate) fn kinds(&self) -> Kinds {
+        Kinds::from_bits(self.opcode_and_operand >> 8)
     }
 
     #[inline(always)]
-    pub(crate) fn label(self) -> Label {
-        Label(self.high >> 8 & Self::MAX_LABEL)
+    pub(crate) fn reg(&self) -> usize {
+        usize::from(self.register_and_label as u8)
     }
 
     #[inline(always)]
-    pub(crate) fn is_strict(self) -> bool {
-        self.high >> 31 != 0
+    pub(crate) fn is_strict(&self) -> bool {
+        self.register_and_label >> 8 & 1 != 0
     }
 
-    pub(crate) fn has_label(self) -> bool {
-        matches!(self.opcode.shape().flow, Flow::Label | Flow::NextOrLabel)
+    #[inline(always)]
+    pub(crate) fn label(&self) -> Label {
+        Label(self.register_and_label >> 9)
     }
 
-    pub(crate) fn falls_through(self) -> bool {
-        matches!(self.opcode.shape().flow, Flow::Next | Flow::NextOrLabel)
+    pub(crate) fn has_label(&self) -> bool {
+        matches!(self.opcode().shape().flow, Flow::Label | Flow::NextOrLabel | Flow::Test)
+    }
+
+    pub(crate) fn falls_through(&self) -> bool {
+        matches!(self.opcode().shape().flow, Flow::Next | Flow::NextOrLabel | Flow::Test)
+    }
+
+    pub(crate) fn is_test_of(&self, register: Reg) -> bool {
+        self.opcode().shape().flow == Flow::Test && self.reg() == usize::from(register.0)
     }
 
     pub(crate) fn with_label(self, label: Label) -> Self {
-        Self::new(self.opcode, self.reg, self.operand() as u32, label, self.is_strict())
+        Self { register_and_label: self.register_and_label & 0x1ff | label.0 << 9, ..self }
     }
 }
 

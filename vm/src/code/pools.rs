@@ -3,9 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{KeyTable, Label, Reg, ValueSet};
+use super::{Case, KeyTable, Label, Reg, ValueSet};
 use crate::key::Key;
-use crate::{Divisor, Kinds, NumberRange, Selector, TextTest, ValueTest};
+use crate::{Divisor, NumberRange, Selector, TextTest, ValueTest};
 
 /// A constant that an op's operand can index.
 pub trait Pooled: Sized {
@@ -47,17 +47,23 @@ pools! {
 
 impl Pools {
     pub(super) fn labels_mut(&mut self) -> impl Iterator<Item = &mut Label> {
+        fn target(case: &mut Case) -> &mut Label {
+            &mut case.target
+        }
         let calls = self.calls.iter_mut().map(|call| &mut call.function);
-        let members = self
-            .member_loops
-            .iter_mut()
-            .flat_map(|each| each.keys.targets_mut().chain([&mut each.done, &mut each.missing]));
+        let members = self.member_loops.iter_mut().flat_map(|each| {
+            each.keys.cases_mut().map(target).chain([&mut each.done, &mut each.missing])
+        });
         calls
             .chain(self.kind_tables.iter_mut().flat_map(|table| &mut table.0))
             .chain(self.selections.iter_mut().flat_map(|selection| &mut selection.cases))
-            .chain(self.key_tables.iter_mut().flat_map(KeyTable::targets_mut))
+            .chain(self.key_tables.iter_mut().flat_map(KeyTable::cases_mut).map(target))
             .chain(members)
-            .chain(self.element_loops.iter_mut().flat_map(|each| [&mut each.body, &mut each.done]))
+            .chain(
+                self.element_loops
+                    .iter_mut()
+                    .flat_map(|each| [&mut each.body.target, &mut each.done]),
+            )
     }
 }
 
@@ -171,10 +177,8 @@ impl MemberLoop {
 pub struct ElementLoop {
     /// The first of three registers.
     pub cursor: Reg,
-    /// The kinds of element that need no further look.
-    pub passes: Kinds,
-    /// Where to go with any other element.
-    pub body: Label,
+    /// What to do with each element.
+    pub body: Case,
     /// Where to go at the end.
     pub done: Label,
 }

@@ -1,15 +1,16 @@
 //! The register machine that runs a program over a tape.
 
-mod checks;
+mod loops;
 mod run;
 mod stack;
+mod values;
 
 use simd_json::Node;
 
 use crate::equality::Comparer;
 use crate::tape::{AnyTape, NodeTape, Tape};
 use crate::{Cache, Observer, OutOfWork, Program, RepeatFinder, Scanner, Value, Work};
-use run::Task;
+use run::Run;
 use stack::Stack;
 
 /// Why a run ended without a verdict.
@@ -148,20 +149,20 @@ impl Machine {
 
     /// A run on a tape that may have repeated keys, unless the program cannot do with that.
     #[inline(always)]
-    fn attempt<'t, T: Entered<'t>>(
+    fn attempt<'t>(
         &mut self,
         program: &Program,
-        tape: T,
-        mut work: Work,
+        tape: impl Entered<'t>,
+        work: Work,
     ) -> Option<Result<bool, Stop>> {
         if program.calls_host() {
             return None;
         }
         let place = self.start(program, 0, 0);
-        let mut task =
-            Task { program, tape, work: &mut work, distinct_keys: false, observer: None };
         // SAFETY: `start` has reset the stack for this program, and gave its entry point.
-        Some(unsafe { T::run(self, &mut task, place) })
+        Some(unsafe {
+            Entered::dispatch(&mut Run::new(self, program, tape, work, place.base), place.pc)
+        })
     }
 
     /// Runs entry point `entry` on `value`, whose objects have no repeated keys. Probes pass.
@@ -247,29 +248,27 @@ impl Machine {
 
     /// # Safety
     ///
-    /// See [`run::run`].
-    unsafe fn run_from<'r, 't>(
+    /// See [`Run::dispatch`].
+    unsafe fn run_from<'t>(
         &mut self,
         place: Place,
-        program: &'r Program,
+        program: &Program,
         value: Value<'t>,
-        work: &'r mut Work,
-        observer: Option<&'r mut dyn Observer<'t>>,
+        work: &mut Work,
+        observer: Option<&mut dyn Observer<'t>>,
     ) -> Result<bool, Halt> {
-        // SAFETY: the caller's promise.
-        let outcome = unsafe {
-            match value.tape {
-                AnyTape::Text(tape) => Entered::run(
-                    self,
-                    &mut Task { program, tape, work, distinct_keys: true, observer },
-                    place,
-                ),
-                AnyTape::Nodes(tape) => Entered::run(
-                    self,
-                    &mut Task { program, tape, work, distinct_keys: true, observer },
-                    place,
-                ),
-            }
+        macro_rules! run_on {
+            ($tape:expr) => {{
+                let mut run = Run::new(self, program, $tape, *work, place.base);
+                (run.distinct_keys, run.observer) = (true, observer.map(|observer| observer as _));
+                // SAFETY: the caller's promise.
+                (unsafe { Entered::dispatch(&mut run, place.pc) }, run.work)
+            }};
+        }
+        let outcome;
+        (outcome, *work) = match value.tape {
+            AnyTape::Text(tape) => run_on!(tape),
+            AnyTape::Nodes(tape) => run_on!(tape),
         };
         outcome.map_err(|stop| match stop {
             Stop::Halt(halt) => halt,
@@ -278,25 +277,27 @@ impl Machine {
     }
 }
 
+/// The size at which the stack or the log of marks counts as too much work. It fits a register.
+#[inline(always)]
+fn most_words(tokens: usize) -> usize {
+    tokens.saturating_mul(64).saturating_add(1 << 24).min(1 << 31)
+}
+
 /// A way into the loop that is not generic, so that the loop is compiled once per tape, in this crate.
 trait Entered<'t>: Tape<'t> {
     /// # Safety
     ///
-    /// See [`run::run`].
-    unsafe fn run(
-        machine: &mut Machine,
-        task: &mut Task<'_, 't, Self>,
-        place: Place,
-    ) -> Result<bool, Stop>;
+    /// See [`Run::dispatch`].
+    unsafe fn dispatch(run: &mut Run<'_, 't, Self>, pc: usize) -> Result<bool, Stop>;
 }
 
 macro_rules! entered {
     ($($tape:ty),*) => {$(
         impl<'t> Entered<'t> for $tape {
             #[inline(never)]
-            unsafe fn run(machine: &mut Machine, task: &mut Task<'_, 't, Self>, place: Place) -> Result<bool, Stop> {
+            unsafe fn dispatch(run: &mut Run<'_, 't, Self>, pc: usize) -> Result<bool, Stop> {
                 // SAFETY: the caller's promise.
-                unsafe { run::run(machine, task, place) }
+                unsafe { run.dispatch(pc) }
             }
         }
     )*};

@@ -32,25 +32,25 @@ impl Stack {
         self.registers[0] = value;
     }
 
-    /// Pushes `frame`, and makes room for a function whose registers start at `base`.
+    /// Pushes `frame`, and makes room for a function whose registers start at `base`. The tape has `tokens`.
     #[inline(always)]
     pub(super) fn push(
         &mut self,
         frame: Frame,
         base: usize,
         program: &Program,
-        most_words: usize,
+        tokens: usize,
     ) -> Result<(), Halt> {
         self.frames.push(frame);
         if self.frames.len() >= self.next_look || base + program.headroom() > self.registers.len() {
-            return self.deepen(base, program, most_words);
+            return self.deepen(base, program, tokens);
         }
         Ok(())
     }
 
     #[cold]
     #[inline(never)]
-    fn deepen(&mut self, base: usize, program: &Program, most_words: usize) -> Result<(), Halt> {
+    fn deepen(&mut self, base: usize, program: &Program, tokens: usize) -> Result<(), Halt> {
         if self.frames.len() >= self.next_look {
             // More calls in a row on one value than there are functions: one of them has called itself.
             let mut values = self
@@ -65,7 +65,7 @@ impl Stack {
             }
             self.next_look += program.functions() + 32;
         }
-        if base + 2 * self.frames.len() > most_words {
+        if base + 2 * self.frames.len() > super::most_words(tokens) {
             return Err(Halt::OutOfWork);
         }
         self.registers.resize(self.registers.len().max(base + program.headroom()), 0);

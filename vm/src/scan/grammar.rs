@@ -11,7 +11,7 @@ use std::marker::PhantomData;
 use std::slice;
 
 use super::escape::{read_escape, unescape_into};
-use super::lanes::{Lanes, Portable};
+use super::lanes::{Lanes, Portable, Run};
 use super::{Cause, ScanError, Scanner};
 use crate::Kind;
 use crate::tape::{PADDING, Token};
@@ -278,7 +278,7 @@ impl<'s, L: Lanes> Cursor<'s, L> {
         let start = self.at;
         self.at += usize::from(first == b'-');
         let leading = self.peek();
-        let digits = self.skip_until(L::non_digits);
+        let digits = self.skip(Run::Digits);
         if digits == 0 || (leading == b'0') & (digits > 1) {
             self.at = if digits == 0 && self.peek() == 0 { self.at } else { start };
             return self.fail(if digits == 0 { Cause::ExpectedValue } else { Cause::BadNumber });
@@ -300,7 +300,7 @@ impl<'s, L: Lanes> Cursor<'s, L> {
 
     #[inline(always)]
     fn digits(&mut self) -> Scanned {
-        if self.skip_until(L::non_digits) == 0 { self.fail(Cause::BadNumber) } else { Ok(()) }
+        if self.skip(Run::Digits) == 0 { self.fail(Cause::BadNumber) } else { Ok(()) }
     }
 
     /// The string whose opening quote is at the cursor.
@@ -308,7 +308,7 @@ impl<'s, L: Lanes> Cursor<'s, L> {
     fn string(&mut self) -> Scanned<Token> {
         self.at += 1;
         let start = self.at;
-        self.skip_until(L::ascii_string_stops);
+        self.skip(Run::Ascii);
         let mut escaped = false;
         if self.peek() != b'"' {
             cold_path();
@@ -335,8 +335,8 @@ impl<'s, L: Lanes> Cursor<'s, L> {
                     check_utf8(self.scanner, self.at)?;
                     self.utf8_checked = true;
                 }
-                _ if self.utf8_checked => _ = self.skip_until(L::string_stops),
-                _ => _ = self.skip_until(L::ascii_string_stops),
+                _ if self.utf8_checked => _ = self.skip(Run::Text),
+                _ => _ = self.skip(Run::Ascii),
             }
         }
     }
@@ -356,18 +356,18 @@ impl<'s, L: Lanes> Cursor<'s, L> {
                 return byte;
             }
         }
-        self.skip_until(L::non_blanks);
+        self.skip(Run::Blanks);
         self.peek()
     }
 
-    /// Moves to the first byte that `stops` marks, which must mark zeros, and returns the distance.
+    /// Moves past `run`, and returns its length.
     #[inline(always)]
-    fn skip_until(&mut self, stops: impl Fn(L) -> u32) -> usize {
+    fn skip(&mut self, run: Run) -> usize {
         let start = self.at;
         loop {
             // SAFETY: a vector is narrower than the padding (see the module's invariant), and the
             // caller of `new` promised that the CPU has it.
-            let found = stops(unsafe { L::load(self.text.add(self.at)) });
+            let found = unsafe { L::load(self.text.add(self.at)) }.ends(run);
             if found != 0 {
                 self.at += found.trailing_zeros() as usize;
                 return self.at - start;

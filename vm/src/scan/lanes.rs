@@ -23,29 +23,32 @@ pub(super) trait Lanes: Copy {
     /// The top bit of each byte.
     fn bits(self) -> u32;
 
-    /// Quotes, backslashes, control characters and bytes outside ASCII.
+    /// A bit for each byte that ends `run`. A zero byte ends every run.
     #[inline(always)]
-    fn ascii_string_stops(self) -> u32 {
-        self.equal(b'"').or(self.equal(b'\\')).or(self.below(b' ')).bits()
-    }
-
-    /// Quotes, backslashes and control characters.
-    #[inline(always)]
-    fn string_stops(self) -> u32 {
-        self.ascii_string_stops() & !self.bits()
-    }
-
-    #[inline(always)]
-    fn non_digits(self) -> u32 {
-        self.below(b'0').or(self.above(b'9')).bits()
-    }
-
-    #[inline(always)]
-    fn non_blanks(self) -> u32 {
-        let blanks =
+    fn ends(self, run: Run) -> u32 {
+        let special = self.equal(b'"').or(self.equal(b'\\')).or(self.below(b' '));
+        let blank =
             self.equal(b' ').or(self.equal(b'\n')).or(self.equal(b'\t')).or(self.equal(b'\r'));
-        blanks.bits() ^ u32::MAX >> (32 - Self::WIDTH)
+        match run {
+            Run::Ascii => special.bits(),
+            Run::Text => special.bits() & !self.bits(),
+            Run::Digits => self.below(b'0').or(self.above(b'9')).bits(),
+            Run::Blanks => blank.bits() ^ u32::MAX >> (32 - Self::WIDTH),
+        }
     }
+}
+
+/// A stretch of bytes that the scanner skips in one go.
+///
+/// It is a value rather than a closure, since a closure would be compiled without the vector features.
+#[derive(Clone, Copy)]
+pub(super) enum Run {
+    /// ASCII other than quotes, backslashes and control characters.
+    Ascii,
+    /// The same, and every byte outside ASCII.
+    Text,
+    Digits,
+    Blanks,
 }
 
 /// Whatever the target has without asking: SSE2, NEON or plain integers.

@@ -31,6 +31,12 @@ pub(crate) trait Tape<'t>: Copy {
 
     fn item(self, at: usize) -> Self::Item;
 
+    /// The items at `at` and after it, if the tape has both.
+    fn pair(self, at: usize) -> Option<(Self::Item, Self::Item)>;
+
+    /// The tape without what stands from `end` on, so that one test ends a loop and guards its reads.
+    fn up_to(self, end: usize) -> Self;
+
     fn erase(self) -> AnyTape<'t>;
 
     /// The position after the value at `at`.
@@ -67,6 +73,12 @@ pub(crate) trait Tape<'t>: Copy {
 /// One token, with access to its text.
 pub(crate) trait Item<'t>: Copy {
     fn kind(self) -> Kind;
+
+    /// Whether the token is a `kind`, which on some tapes is quicker to tell than what it is.
+    #[inline(always)]
+    fn is(self, kind: Kind) -> bool {
+        self.kind() == kind
+    }
 
     /// How many tokens are nested in this one. Always below 2^32.
     fn nested(self) -> usize;

@@ -25,6 +25,17 @@ impl<'t> Tape<'t> for NodeTape<'t> {
         })
     }
 
+    #[inline(always)]
+    fn pair(self, at: usize) -> Option<(&'t Node<'t>, &'t Node<'t>)> {
+        let [first, second] = self.0.get(at..)?.first_chunk()?;
+        Some((first, second))
+    }
+
+    #[inline(always)]
+    fn up_to(self, end: usize) -> Self {
+        Self(&self.0[..end.min(self.len())])
+    }
+
     #[inline]
     fn erase(self) -> AnyTape<'t> {
         AnyTape::Nodes(self)
@@ -32,18 +43,32 @@ impl<'t> Tape<'t> for NodeTape<'t> {
 }
 
 impl<'t> Item<'t> for &'t Node<'t> {
+    /// Two matches without data, which compile to table lookups; one nested match would be a jump table.
     #[inline(always)]
     fn kind(self) -> Kind {
-        match self {
-            Node::String(_) => Kind::String,
-            Node::Object { .. } => Kind::Object,
-            Node::Array { .. } => Kind::Array,
-            Node::Static(StaticNode::Null) => Kind::Null,
-            Node::Static(StaticNode::Bool(value)) => {
-                Kind::from_bits(Kind::False as u64 + u64::from(*value))
-            }
-            Node::Static(StaticNode::F64(_)) => Kind::Decimal,
-            Node::Static(_) => Kind::Integer,
+        let Node::Static(scalar) = self else {
+            return match self {
+                Node::Object { .. } => Kind::Object,
+                Node::Array { .. } => Kind::Array,
+                _ => Kind::String,
+            };
+        };
+        let kind = match scalar {
+            StaticNode::Null => Kind::Null,
+            StaticNode::Bool(_) => Kind::False,
+            StaticNode::F64(_) => Kind::Decimal,
+            _ => Kind::Integer,
+        };
+        Kind::from_bits(kind as u64 + u64::from(matches!(scalar, StaticNode::Bool(true))))
+    }
+
+    #[inline(always)]
+    fn is(self, kind: Kind) -> bool {
+        match kind {
+            Kind::String => matches!(self, Node::String(_)),
+            Kind::Array => matches!(self, Node::Array { .. }),
+            Kind::Object => matches!(self, Node::Object { .. }),
+            _ => self.kind() == kind,
         }
     }
 

@@ -8,7 +8,6 @@ use std::hash::BuildHasher;
 
 use foldhash::fast::RandomState;
 use simd_json::Node;
-use smallvec::SmallVec;
 
 use super::{AnyTape, Item, Kind, NodeTape, Tape, Value};
 
@@ -55,6 +54,7 @@ impl RepeatFinder {
     }
 
     /// Whether the object at `at` has a key twice.
+    #[inline]
     pub(crate) fn has_repeats<'t>(&mut self, tape: impl Tape<'t>, at: usize) -> bool {
         let mut found = false;
         self.each_repeat(tape, at, |_, _| found = true);
@@ -71,15 +71,20 @@ impl RepeatFinder {
         repeats
     }
 
-    fn each_repeat<'t>(
+    #[inline]
+    fn each_repeat<'t>(&mut self, tape: impl Tape<'t>, at: usize, found: impl FnMut(usize, usize)) {
+        if may_repeat(tape, at) {
+            self.sort_out(tape, at, found);
+        }
+    }
+
+    #[inline(never)]
+    fn sort_out<'t>(
         &mut self,
         tape: impl Tape<'t>,
         at: usize,
         mut found: impl FnMut(usize, usize),
     ) {
-        if !may_repeat(tape, at) {
-            return;
-        }
         let text = |key: usize| tape.item(key).raw();
         self.keys.clear();
         self.keys.extend(tape.keys(at).map(|key| (self.hasher.hash_one(text(key)), key)));
@@ -122,13 +127,13 @@ impl RepeatFinder {
 /// A quick test that clears most small objects.
 #[inline]
 fn may_repeat<'t>(tape: impl Tape<'t>, at: usize) -> bool {
-    let mut seen = SmallVec::<[u64; FEW_KEYS]>::new();
-    for key in tape.keys(at) {
+    let mut seen = [0; FEW_KEYS];
+    for (count, key) in tape.keys(at).enumerate() {
         let digest = tape.item(key).key().digest();
-        if seen.len() == FEW_KEYS || seen.contains(&digest) {
+        if count == FEW_KEYS || seen[..count].iter().any(|&earlier| earlier == digest) {
             return true;
         }
-        seen.push(digest);
+        seen[count] = digest;
     }
     false
 }

@@ -76,6 +76,12 @@ impl<'t> TextTape<'t> {
         Self { tokens, text: if tokens.is_empty() { NO_TEXT } else { text } }
     }
 
+    #[inline(always)]
+    fn item_of(self, token: Token) -> TextItem<'t> {
+        TextItem { token, text: self.text.as_ptr(), tape: PhantomData }
+    }
+
+    #[inline(always)]
     pub(crate) fn text_len(self) -> usize {
         self.text.len() - PADDING
     }
@@ -133,7 +139,18 @@ impl<'t> Tape<'t> for TextTape<'t> {
                 Token::NULL
             }
         };
-        TextItem { token, text: self.text.as_ptr(), tape: PhantomData }
+        self.item_of(token)
+    }
+
+    #[inline(always)]
+    fn pair(self, at: usize) -> Option<(TextItem<'t>, TextItem<'t>)> {
+        let &[first, second] = self.tokens.get(at..)?.first_chunk()?;
+        Some((self.item_of(first), self.item_of(second)))
+    }
+
+    #[inline(always)]
+    fn up_to(self, end: usize) -> Self {
+        Self { tokens: &self.tokens[..end.min(self.len())], ..self }
     }
 
     #[inline]

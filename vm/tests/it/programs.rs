@@ -50,7 +50,7 @@ fn the_verifier_refuses_bad_code() {
     });
     assert_eq!(unbound.err(), Some(VerifyError::BadLabel));
     let bad_bit = function(|asm, _, fail| {
-        let keys = KeyTable::new(&[], Case { bit: 40, ..fail.into() });
+        let keys = KeyTable::new(&[], Case::new(fail, 40, Kinds::NONE));
         asm.constant(MemberLoop { cursor: Reg(1), keys, required: 1, done: fail, missing: fail });
     });
     assert_eq!(bad_bit.err(), Some(VerifyError::BadBit));
@@ -61,8 +61,7 @@ fn a_loop_that_never_ends_runs_out_of_work() {
     let program = function(|asm, start, fail| {
         let each = asm.constant(ElementLoop {
             cursor: Reg(1),
-            passes: Kinds::ALL,
-            body: start,
+            body: Case::new(start, 0, Kinds::ALL),
             done: start,
         });
         asm.branch(Opcode::Elements, Reg(0), each, fail);
