@@ -46,11 +46,16 @@ impl<'t> Key<'t> {
             }
             masks
         };
-        let len = bytes.len() - Self::SLACK;
-        let mask = MASKS[len.min(8)];
-        // A longer key's last word ends eight bytes before the slice does.
-        let last_two = bytes.last_chunk::<16>().map_or(bytes, |last| last);
-        Self { bytes: &bytes[..len], head: word(bytes) & mask, tail: word(last_two) & mask }
+        let len = bytes.len().checked_sub(Self::SLACK).expect("a key with its slack");
+        let width = len.min(8);
+        // SAFETY: both words start within the key, or at its end, and the slack follows it.
+        let (head, tail) = unsafe {
+            (
+                word(bytes.get_unchecked(..8)),
+                word(bytes.get_unchecked(len - width..len - width + 8)),
+            )
+        };
+        Self { bytes: &bytes[..len], head: head & MASKS[width], tail: tail & MASKS[width] }
     }
 
     /// Equal for equal keys, and seldom for others.

@@ -124,7 +124,7 @@ impl Emitter<'_, '_> {
             let start = this.asm.label();
             let constant = this.asm.constant(ElementLoop {
                 cursor: element.value,
-                body: Case::new(start, 0, skipped),
+                case: Case::new(start, 0, skipped),
                 done,
             });
             enter(this, constant, done);

@@ -1,6 +1,6 @@
 //! Builds code with named labels, then turns the names into addresses.
 
-use super::{Case, Code, Label, Op, Opcode, Pooled, Program, Reg, VerifyError};
+use super::{Body, Case, Code, Label, Op, Opcode, Pooled, Program, Reg, VerifyError};
 
 /// Collects ops and constants for a [`Program`].
 #[derive(Default)]
@@ -84,7 +84,7 @@ impl Assembler {
         for label in code.pools.labels_mut().chain(&mut code.entries) {
             *label = past_jump(address(*label), &code.ops);
         }
-        count_tests(&mut code);
+        classify_cases(&mut code);
         Program::new(code)
     }
 }
@@ -103,20 +103,27 @@ fn shortened(op: Op, at: usize, ops: &[Op]) -> Op {
 }
 
 /// Tells each loop which of its cases are only tests of the value, which it then runs by itself.
-fn count_tests(code: &mut Code) {
-    let count = |case: &mut Case, value: Reg, end: (Opcode, usize)| {
+fn classify_cases(code: &mut Code) {
+    const MOST_TESTS: usize = 16;
+    let classify = |case: &mut Case, value: Reg, end: (Opcode, usize)| {
         let ops = code.ops.get(case.target.index()..).unwrap_or_default();
-        let tests = ops.iter().take(u8::MAX.into()).take_while(|op| op.is_test_of(value)).count();
-        let ends = ops.get(tests).is_some_and(|op| (op.opcode(), op.operand()) == end);
-        case.tests = if ends { tests as u8 } else { 0 };
+        let tests = ops.iter().take(MOST_TESTS).take_while(|op| op.is_test_of(value)).count();
+        case.body = match &ops[..tests] {
+            _ if ops.get(tests).is_none_or(|op| (op.opcode(), op.operand()) != end) => Body::Code,
+            [only] if only.opcode() == Opcode::Enum => Body::Enum,
+            [only] if only.opcode() == Opcode::Length => Body::Length,
+            [only] if only.opcode() == Opcode::Text => Body::Text,
+            [only] if only.opcode() == Opcode::ScalarElements => Body::ScalarElements,
+            _ => Body::Tests,
+        };
     };
     for (index, each) in code.pools.member_loops.iter_mut().enumerate() {
         each.keys
             .cases_mut()
-            .for_each(|case| count(case, each.cursor, (Opcode::NextMember, index)));
+            .for_each(|case| classify(case, each.cursor, (Opcode::NextMember, index)));
     }
     for (index, each) in code.pools.element_loops.iter_mut().enumerate() {
-        count(&mut each.body, each.cursor, (Opcode::NextElement, index));
+        classify(&mut each.case, each.cursor, (Opcode::NextElement, index));
     }
 }
 

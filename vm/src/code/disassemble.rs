@@ -60,7 +60,7 @@ fn operand(op: Op, pools: &Pools) -> Option<String> {
         Operand::ElementLoop => {
             let each = pools.element_loops[index];
 
-            format!("into r{}, {}, done {}", each.cursor.0, action(each.body), each.done)
+            format!("into r{}, {}, done {}", each.cursor.0, action(each.case), each.done)
         }
     })
 }

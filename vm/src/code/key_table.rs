@@ -21,14 +21,28 @@ pub struct Case {
     pub bit: u16,
     /// The kinds of value that need no code.
     pub passes: Kinds,
-    /// If the code is only tests of the value, how many; otherwise zero. The assembler counts them.
-    pub(crate) tests: u8,
+    /// What the code amounts to. The assembler works this out.
+    pub(crate) body: Body,
+}
+
+/// How a loop can run the code of a [`Case`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Body {
+    /// Only by a dispatch.
+    Code,
+    /// It is tests of the value, and then the loop's own op.
+    Tests,
+    // The same, with just this one test. These are the most common by far.
+    Enum,
+    Length,
+    Text,
+    ScalarElements,
 }
 
 impl Case {
     /// A case whose code is at `target`.
     pub fn new(target: Label, bit: u16, passes: Kinds) -> Self {
-        Self { target, bit, passes, tests: 0 }
+        Self { target, bit, passes, body: Body::Code }
     }
 }
 

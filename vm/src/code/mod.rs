@@ -11,6 +11,7 @@ mod verify;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 pub use assembler::Assembler;
+pub(crate) use key_table::Body;
 pub use key_table::{Case, KeyTable};
 pub(crate) use op::Op;
 pub use op::{Label, Opcode, Reg};

@@ -62,7 +62,7 @@ impl Pools {
             .chain(
                 self.element_loops
                     .iter_mut()
-                    .flat_map(|each| [&mut each.body.target, &mut each.done]),
+                    .flat_map(|each| [&mut each.case.target, &mut each.done]),
             )
     }
 }
@@ -178,7 +178,7 @@ pub struct ElementLoop {
     /// The first of three registers.
     pub cursor: Reg,
     /// What to do with each element.
-    pub body: Case,
+    pub case: Case,
     /// Where to go at the end.
     pub done: Label,
 }

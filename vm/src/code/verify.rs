@@ -1,7 +1,7 @@
 //! Establishes what the interpreter relies on without checking.
 //!
 //! 1. Control stays in the code: every label is an op's address, and the last op does not fall through.
-//!    The tests that a loop runs by itself are ops too, as the assembler has just counted them.
+//!    The tests that a loop runs by itself are ops too, of the kind that the assembler has just seen.
 //! 2. Every pool index is in range.
 //! 3. Every register, and every bit of a loop, lies within the *headroom* that a frame is given.
 //! 4. Only calls and loop ops go backwards. They check the work budget, so every run ends.

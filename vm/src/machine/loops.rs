@@ -8,7 +8,7 @@ use std::hint::cold_path;
 use super::Stop;
 use super::run::{Run, cold, constant};
 use crate::Kind;
-use crate::code::{Case, ElementLoop, Label, MemberLoop, Op};
+use crate::code::{Body, Case, ElementLoop, Label, MemberLoop, Op, Opcode};
 use crate::tape::{Item, Tape};
 
 /// The registers of a cursor, counted from its first.
@@ -48,20 +48,32 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
         if case.passes.has(item.kind()) {
             return Ok(None);
         }
-        if case.tests == 0 {
-            return Ok(Some(case.target));
-        }
-        let (mut address, end) =
-            (case.target.index(), case.target.index() + usize::from(case.tests));
+        let op = self.fetch(case.target.index());
+        let passes = match case.body {
+            Body::Code => return Ok(Some(case.target)),
+            Body::Tests => return self.run_tests(case.target.index(), at),
+            Body::Enum => self.test(Opcode::Enum, op, at, item)?,
+            Body::Length => self.test(Opcode::Length, op, at, item)?,
+            Body::Text => self.test(Opcode::Text, op, at, item)?,
+            Body::ScalarElements => self.test(Opcode::ScalarElements, op, at, item)?,
+        };
+        Ok(if passes { None } else { Some(cold(op.label())) })
+    }
+
+    /// Runs the tests from `address` up to the loop's op, and gives the label of one that fails.
+    #[inline(never)]
+    fn run_tests(&mut self, mut address: usize, at: usize) -> Result<Option<Label>, Stop> {
         loop {
             let op = self.fetch(address);
-            if !self.test(op, at, item)? {
+            if matches!(op.opcode(), Opcode::NextMember | Opcode::NextElement) {
+                return Ok(None);
+            }
+            // Hidden from the optimizer, which would prepare every test's view of the token ahead of the loop.
+            let at = std::hint::black_box(at);
+            if !self.test(op.opcode(), op, at, self.tape.item(at))? {
                 return Ok(Some(cold(op.label())));
             }
             address += 1;
-            if address == end {
-                return Ok(None);
-            }
         }
     }
 
@@ -195,12 +207,12 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
             return Ok(each.done);
         }
         let item = self.tape.item(next);
-        if each.body.tests > 0 || each.body.passes.has(item.kind()) {
+        if each.case.body != Body::Code || each.case.passes.has(item.kind()) {
             return self.skim_elements(each, next, end);
         }
         self.set(usize::from(each.cursor.0) + VALUE, next);
         self.set(usize::from(each.cursor.0) + NEXT, next + 1 + item.nested());
-        Ok(each.body.target)
+        Ok(each.case.target)
     }
 
     /// As [`Run::skim_members`].
@@ -217,7 +229,7 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
             self.work.owe(1);
             let (at, element) = (next, tape.item(next));
             next += 1 + element.nested();
-            if let Some(target) = self.leaves_loop(&each.body, at, element)? {
+            if let Some(target) = self.leaves_loop(&each.case, at, element)? {
                 self.set(cursor + VALUE, at);
                 label = target;
                 break;

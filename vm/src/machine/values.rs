@@ -14,20 +14,27 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
     #[inline(always)]
     pub(super) fn test_register(&mut self, op: &Op) -> Result<bool, Stop> {
         let at = self.get(op.reg());
-        self.test(op, at, self.tape.item(at))
+        self.test(op.opcode(), op, at, self.tape.item(at))
     }
 
-    /// Whether `item`, which is at `at`, passes `op`. An op that is no such test passes it.
+    /// Whether `item`, which is at `at`, passes `op`, which must have `opcode`: a caller that knows it saves the match.
     #[inline(always)]
-    pub(super) fn test(&mut self, op: &Op, at: usize, item: T::Item) -> Result<bool, Stop> {
+    pub(super) fn test(
+        &mut self,
+        opcode: Opcode,
+        op: &Op,
+        at: usize,
+        item: T::Item,
+    ) -> Result<bool, Stop> {
         // A test of one type.
         macro_rules! only {
             ($applies:expr, $passes:expr) => {
                 if $applies { $passes } else { Ok(!op.is_strict()) }
             };
         }
+        debug_assert_eq!(opcode, op.opcode());
         let is_number = || Kinds::NUMBER.has(item.kind());
-        match op.opcode() {
+        match opcode {
             Opcode::Kind => Ok(op.kinds().has(item.kind())),
             Opcode::KindOrWhole => Ok(op.kinds().has(item.kind()) || self.is_whole_decimal(item)?),
             Opcode::Enum => self.is_in_set(op, at, item),
@@ -69,12 +76,15 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
         if item.is(Kind::String) {
             return Ok(set.strings.get(self.key_of_value(item)).is_some());
         }
-        Ok(set.singletons.has(item.kind()) || self.is_other_in_set(op, at)?)
+        self.is_other_in_set(op, at)
     }
 
     #[inline(never)]
     fn is_other_in_set(&mut self, op: &Op, at: usize) -> Result<bool, Stop> {
         let set = constant(&self.code().pools.value_sets, op);
+        if set.singletons.has(self.tape.item(at).kind()) {
+            return Ok(true);
+        }
         let cx = &mut Context { work: &mut self.work, distinct_keys: self.distinct_keys };
         set.has_other(self.tape, at, &mut self.machine.comparer, cx)
     }
@@ -127,11 +137,11 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
 
     // Strings.
 
-    /// A string's size in bytes often tells: a character takes at least one, and at most twelve as escapes.
+    /// A string's size in bytes often tells: a character takes at least one, and under sixteen even as escapes.
     #[inline(always)]
     fn length_within(&mut self, op: &Op, item: T::Item) -> Result<bool, Stop> {
         let (bounds, bytes) = (*constant(&self.code().pools.bounds, op), item.raw().len() as u64);
-        if (bytes <= bounds.max) & (bytes.div_ceil(12) >= bounds.min) {
+        if (bytes <= bounds.max) & (bytes.div_ceil(16) >= bounds.min) {
             Ok(true)
         } else {
             self.counted_length_within(op, bounds, item)

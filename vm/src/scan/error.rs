@@ -108,9 +108,7 @@ fn unexpected(expected: Cause, found: &[u8]) -> Cause {
     let unsigned = found.strip_prefix(b"-").unwrap_or(found);
     let is_non_finite =
         ["NaN", "nan", "Infinity", "inf"].iter().any(|word| unsigned.starts_with(word.as_bytes()));
-    let starts_badly = found.utf8_chunks().next().is_some_and(|chunk| chunk.valid().is_empty());
     match (expected, found) {
-        _ if starts_badly => Cause::BadUtf8,
         (_, [b'/', b'/' | b'*', ..] | [b'#', ..]) => Cause::Comment,
         (Cause::ExpectedValue | Cause::ExpectedKey, [b'\'', ..]) => Cause::SingleQuotes,
         (Cause::ExpectedKey, [first, ..])

@@ -10,19 +10,20 @@ use std::hint::cold_path;
 use std::marker::PhantomData;
 use std::slice;
 
+use super::copy::copy_and_mark;
 use super::escape::{read_escape, unescape_into};
 use super::lanes::{Lanes, Portable, Run};
-use super::{Cause, ScanError, Scanner};
+use super::{BYTE_ORDER_MARK, Cause, ScanError, Scanner};
 use crate::Kind;
 use crate::tape::{PADDING, Token};
 
 type Scanned<T = ()> = Result<T, ScanError>;
 
-/// Fills a scanner's tokens from its text, given the offset to start at and the depth limit.
+/// Fills a scanner's text and tokens from the input, given the depth limit.
 ///
-/// The caller promises that the CPU has the vectors used, that the text ends in [`PADDING`] zeros and
-/// fits a token's fields, that the start is not past the first of them, and that there are no tokens.
-pub(super) type Entry = unsafe fn(&mut Scanner, usize, usize) -> Scanned;
+/// The caller promises that the CPU has the vectors used, that the input is no longer than
+/// [`MAX_TEXT_LEN`](super::MAX_TEXT_LEN), and that there are no tokens.
+pub(super) type Entry = unsafe fn(&mut Scanner, &[u8], usize) -> Scanned;
 
 pub(super) fn fastest() -> Entry {
     #[cfg(target_arch = "x86_64")]
@@ -38,9 +39,9 @@ pub(super) fn fastest() -> Entry {
 /// # Safety
 ///
 /// See [`Entry`].
-pub(super) unsafe fn portable(scanner: &mut Scanner, start: usize, max_depth: usize) -> Scanned {
+pub(super) unsafe fn portable(scanner: &mut Scanner, input: &[u8], max_depth: usize) -> Scanned {
     // SAFETY: the caller's promise.
-    unsafe { Cursor::<Portable>::new(scanner, start, max_depth) }.document()
+    unsafe { Cursor::<Portable>::scan(scanner, input, max_depth) }
 }
 
 /// # Safety
@@ -48,13 +49,13 @@ pub(super) unsafe fn portable(scanner: &mut Scanner, start: usize, max_depth: us
 /// See [`Entry`].
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx2,bmi1,bmi2")]
-unsafe fn avx2(scanner: &mut Scanner, start: usize, max_depth: usize) -> Scanned {
+unsafe fn avx2(scanner: &mut Scanner, input: &[u8], max_depth: usize) -> Scanned {
     // SAFETY: the caller's promise.
-    unsafe { Cursor::<super::lanes::Avx2>::new(scanner, start, max_depth) }.document()
+    unsafe { Cursor::<super::lanes::Avx2>::scan(scanner, input, max_depth) }
 }
 
 /// What the grammar expects next.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Next {
     Member,
     Element,
@@ -64,9 +65,10 @@ enum Next {
 }
 
 struct Cursor<'s, L> {
-    /// Its text and tokens are reached through the two pointers below, which stay in registers.
+    /// Its buffers are reached through the pointers below, which stay in registers.
     scanner: &'s mut Scanner,
     text: *mut u8,
+    stops: *const u8,
     at: usize,
     tokens: *mut Token,
     count: usize,
@@ -75,7 +77,7 @@ struct Cursor<'s, L> {
     /// The innermost open container. Until it closes, its token's length names the one around it.
     open: usize,
     depth_left: usize,
-    utf8_checked: bool,
+
     lanes: PhantomData<L>,
 }
 
@@ -87,32 +89,41 @@ impl<'s, L: Lanes> Cursor<'s, L> {
     ///
     /// See [`Entry`].
     #[inline(always)]
-    unsafe fn new(scanner: &'s mut Scanner, at: usize, max_depth: usize) -> Self {
-        Self {
+    unsafe fn scan(scanner: &'s mut Scanner, input: &[u8], max_depth: usize) -> Scanned {
+        // SAFETY: the caller's promise.
+        if !unsafe { copy_and_mark::<L>(scanner, input) } {
+            check_utf8(input)?;
+        }
+        let cursor = Self {
             text: scanner.text.as_mut_ptr(),
-            at,
+            stops: scanner.stops.as_ptr(),
+            at: if input.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 },
             tokens: scanner.tokens.as_mut_ptr(),
             count: 0,
             roomy: scanner.tokens.capacity().saturating_sub(1),
             open: OUTSIDE,
             depth_left: max_depth,
-            utf8_checked: false,
             lanes: PhantomData,
             scanner,
-        }
+        };
+        cursor.document()
     }
 
     #[inline(always)]
     fn document(mut self) -> Scanned {
         self.make_room();
         let mut next = self.value()?;
-        loop {
-            next = match next {
-                Next::Member => self.members()?,
-                Next::Element => self.elements()?,
-                Next::Separator => self.separator()?,
-                Next::End => break,
-            };
+        // Loops rather than a `match`, which would become an indirect jump at every bracket.
+        while next != Next::End {
+            while next == Next::Member {
+                next = self.members()?;
+            }
+            while next == Next::Element {
+                next = self.elements()?;
+            }
+            if next == Next::Separator {
+                next = self.separator()?;
+            }
         }
         self.skip_blanks();
         if self.at != self.scanner.text.len() - PADDING {
@@ -192,18 +203,30 @@ impl<'s, L: Lanes> Cursor<'s, L> {
         if self.skip_blanks() != b'"' {
             return self.fail(Cause::ExpectedKey);
         }
+        let start = self.at + 1;
+        self.at = start;
+        self.skip_to_stop();
+        if self.ahead().starts_with(b"\":") {
+            self.push(Token::new(Kind::String, start, self.at - start));
+            self.at += 2;
+            return Ok(());
+        }
+        self.at = start - 1;
+        self.unusual_key()
+    }
+
+    /// A key with escapes, or with blanks before its colon.
+    #[inline(always)]
+    fn unusual_key(&mut self) -> Scanned {
+        cold_path();
         let mut token = self.string()?;
         if token.is_escaped() {
-            cold_path();
             token = decode_key(self.scanner, token);
             self.text = self.scanner.text.as_mut_ptr();
         }
         self.push(token);
-        if self.peek() != b':' {
-            cold_path();
-            if self.skip_blanks() != b':' {
-                return self.fail(Cause::ExpectedColon);
-            }
+        if self.skip_blanks() != b':' {
+            return self.fail(Cause::ExpectedColon);
         }
         self.at += 1;
         Ok(())
@@ -308,36 +331,42 @@ impl<'s, L: Lanes> Cursor<'s, L> {
     fn string(&mut self) -> Scanned<Token> {
         self.at += 1;
         let start = self.at;
-        self.skip(Run::Ascii);
-        let mut escaped = false;
+        self.skip_to_stop();
+        let mut token = Token::new(Kind::String, start, self.at - start);
         if self.peek() != b'"' {
             cold_path();
-            escaped = self.rest_of_string()?;
+            self.skip_escapes()?;
+            token = Token::new(Kind::String, start, self.at - start).escaped();
         }
-        let token = Token::new(Kind::String, start, self.at - start);
         self.at += 1;
-        Ok(if escaped { token.escaped() } else { token })
+        Ok(token)
     }
 
-    /// Goes on to the closing quote of a string that is not plain ASCII; tells whether it has escapes.
+    /// Goes on from a stop that is no quote to the end of the string.
     #[inline(always)]
-    fn rest_of_string(&mut self) -> Scanned<bool> {
-        let mut escaped = false;
+    fn skip_escapes(&mut self) -> Scanned {
         loop {
             match self.peek() {
-                b'"' => return Ok(escaped),
-                b'\\' => {
-                    escaped = true;
-                    self.at += read_escape(self.ahead()).or_else(|cause| self.fail(cause))?.1;
-                }
+                b'"' => return Ok(()),
+                b'\\' => self.at += read_escape(self.ahead()).or_else(|cause| self.fail(cause))?.1,
                 ..b' ' => return self.fail(Cause::ControlCharacter),
-                0x80.. if !self.utf8_checked => {
-                    check_utf8(self.scanner, self.at)?;
-                    self.utf8_checked = true;
-                }
-                _ if self.utf8_checked => _ = self.skip(Run::Text),
-                _ => _ = self.skip(Run::Ascii),
+                _ => self.skip_to_stop(),
             }
+        }
+    }
+
+    /// Moves to the next quote, backslash or control character.
+    #[inline(always)]
+    fn skip_to_stop(&mut self) {
+        loop {
+            // SAFETY: there is a bit for each byte of the padding, which covers these 64 (see the invariant).
+            let word = unsafe { self.stops.add(self.at / 8).cast::<u64>().read_unaligned() };
+            let stops = u64::from_le(word) >> (self.at % 8);
+            if stops != 0 {
+                self.at += stops.trailing_zeros() as usize;
+                return;
+            }
+            self.at += 56;
         }
     }
 
@@ -366,7 +395,7 @@ impl<'s, L: Lanes> Cursor<'s, L> {
         let start = self.at;
         loop {
             // SAFETY: a vector is narrower than the padding (see the module's invariant), and the
-            // caller of `new` promised that the CPU has it.
+            // caller of `scan` promised that the CPU has it.
             let found = unsafe { L::load(self.text.add(self.at)) }.ends(run);
             if found != 0 {
                 self.at += found.trailing_zeros() as usize;
@@ -435,13 +464,13 @@ unsafe fn grow(tokens: &mut Vec<Token>, count: usize) -> (*mut Token, usize) {
     (tokens.as_mut_ptr(), tokens.capacity() - 1)
 }
 
-/// Checks all the text from the first byte outside ASCII on, so ASCII text is never checked at all.
 #[inline(never)]
-fn check_utf8(scanner: &Scanner, from: usize) -> Scanned {
-    match simdutf8::compat::from_utf8(&scanner.text[from..scanner.text.len() - PADDING]) {
-        Ok(_) => Ok(()),
-        Err(error) => Err(ScanError { offset: from + error.valid_up_to(), cause: Cause::BadUtf8 }),
-    }
+fn check_utf8(input: &[u8]) -> Scanned {
+    // The faster check does not say where.
+    let checked = simdutf8::basic::from_utf8(input).or_else(|_| std::str::from_utf8(input));
+    checked
+        .map(drop)
+        .map_err(|error| ScanError { offset: error.valid_up_to(), cause: Cause::BadUtf8 })
 }
 
 /// Overwrites an escaped key with its decoded form, which is shorter, and blanks.

@@ -12,26 +12,40 @@ pub(super) trait Lanes: Copy {
     /// [`Lanes::WIDTH`] bytes at `from` are readable, and the CPU has this vector type.
     unsafe fn load(from: *const u8) -> Self;
 
+    /// # Safety
+    ///
+    /// [`Lanes::WIDTH`] bytes at `to` are writable.
+    #[inline(always)]
+    unsafe fn store(self, to: *mut u8) {
+        // SAFETY: the caller's promise; a vector is its bytes.
+        unsafe { to.cast::<Self>().write_unaligned(self) }
+    }
+
     fn equal(self, byte: u8) -> Self;
 
     fn below(self, byte: u8) -> Self;
 
     fn above(self, byte: u8) -> Self;
 
+    fn and(self, byte: u8) -> Self;
+
     fn or(self, other: Self) -> Self;
 
     /// The top bit of each byte.
     fn bits(self) -> u32;
 
+    /// Quotes, backslashes and control characters.
+    #[inline(always)]
+    fn string_stops(self) -> u32 {
+        self.equal(b'"').or(self.equal(b'\\')).or(self.and(!0x1f).equal(0)).bits()
+    }
+
     /// A bit for each byte that ends `run`. A zero byte ends every run.
     #[inline(always)]
     fn ends(self, run: Run) -> u32 {
-        let special = self.equal(b'"').or(self.equal(b'\\')).or(self.below(b' '));
         let blank =
             self.equal(b' ').or(self.equal(b'\n')).or(self.equal(b'\t')).or(self.equal(b'\r'));
         match run {
-            Run::Ascii => special.bits(),
-            Run::Text => special.bits() & !self.bits(),
             Run::Digits => self.below(b'0').or(self.above(b'9')).bits(),
             Run::Blanks => blank.bits() ^ u32::MAX >> (32 - Self::WIDTH),
         }
@@ -43,16 +57,13 @@ pub(super) trait Lanes: Copy {
 /// It is a value rather than a closure, since a closure would be compiled without the vector features.
 #[derive(Clone, Copy)]
 pub(super) enum Run {
-    /// ASCII other than quotes, backslashes and control characters.
-    Ascii,
-    /// The same, and every byte outside ASCII.
-    Text,
     Digits,
     Blanks,
 }
 
 /// Whatever the target has without asking: SSE2, NEON or plain integers.
 #[derive(Clone, Copy)]
+#[repr(transparent)]
 pub(super) struct Portable(i8x16);
 
 impl Lanes for Portable {
@@ -80,6 +91,11 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
+    fn and(self, byte: u8) -> Self {
+        Self(self.0 & i8x16::splat(byte as i8))
+    }
+
+    #[inline(always)]
     fn or(self, other: Self) -> Self {
         Self(self.0 | other.0)
     }
@@ -99,6 +115,7 @@ mod avx2 {
 
     /// Only `load` makes one, so holding one proves that the CPU has AVX2.
     #[derive(Clone, Copy)]
+    #[repr(transparent)]
     pub(in crate::scan) struct Avx2(__m256i);
 
     impl super::Lanes for Avx2 {
@@ -132,6 +149,12 @@ mod avx2 {
         fn or(self, other: Self) -> Self {
             // SAFETY: `self` proves AVX2.
             Self(unsafe { _mm256_or_si256(self.0, other.0) })
+        }
+
+        #[inline(always)]
+        fn and(self, byte: u8) -> Self {
+            // SAFETY: `self` proves AVX2.
+            Self(unsafe { _mm256_and_si256(self.0, _mm256_set1_epi8(byte as i8)) })
         }
 
         #[inline(always)]

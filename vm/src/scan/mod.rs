@@ -4,6 +4,7 @@
 //! byte after the end stops every loop without a bounds check. Numbers and the escapes of values are
 //! checked but not decoded. Keys are decoded in the copy, so that lookups never meet an escape.
 
+mod copy;
 mod error;
 mod escape;
 mod grammar;
@@ -28,6 +29,8 @@ const RELEASE_AFTER: u32 = 16;
 /// Scans one text at a time, and holds its tape until the next.
 pub struct Scanner {
     text: Vec<u8>,
+    /// A bit for each byte of `text` that can end a string.
+    stops: Vec<u8>,
     /// Empty, or the tokens of `text`.
     tokens: Vec<Token>,
     key_buffer: String,
@@ -53,6 +56,7 @@ impl Scanner {
     pub fn portable() -> Self {
         Self {
             text: Vec::new(),
+            stops: Vec::new(),
             tokens: Vec::new(),
             key_buffer: String::new(),
             repeats: RepeatFinder::default(),
@@ -63,7 +67,7 @@ impl Scanner {
 
     /// Scans `input`, in which containers may nest `max_depth` deep. A leading byte-order mark is
     /// skipped. The tape keeps repeated keys until [`Scanner::resolve_repeats`].
-    #[inline]
+    #[inline(always)]
     pub fn scan(&mut self, input: &[u8], max_depth: usize) -> Result<Value<'_>, ScanError> {
         self.tokens.clear();
         if input.len() > MAX_TEXT_LEN {
@@ -72,14 +76,8 @@ impl Scanner {
         if self.text.capacity() > KEPT_TEXT_LEN {
             self.release_if_oversized(input.len());
         }
-        self.text.clear();
-        self.text.reserve(input.len() + PADDING);
-        self.text.extend_from_slice(input);
-        self.text.extend_from_slice(&[0; PADDING]);
-        let start = if input.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 };
-        // SAFETY: `grammar` was chosen for this CPU. The text is short enough and ends in the padding,
-        // which `start` does not pass, and there are no tokens.
-        match unsafe { (self.grammar)(self, start, max_depth) } {
+        // SAFETY: `grammar` was chosen for this CPU, the text is short enough, and there are no tokens.
+        match unsafe { (self.grammar)(self, input, max_depth) } {
             Ok(()) => Ok(self.root()),
             Err(error) => {
                 self.tokens.clear();

@@ -61,7 +61,7 @@ fn a_loop_that_never_ends_runs_out_of_work() {
     let program = function(|asm, start, fail| {
         let each = asm.constant(ElementLoop {
             cursor: Reg(1),
-            body: Case::new(start, 0, Kinds::ALL),
+            case: Case::new(start, 0, Kinds::ALL),
             done: start,
         });
         asm.branch(Opcode::Elements, Reg(0), each, fail);
