@@ -7,10 +7,10 @@ use foldhash::HashMap;
 use smallvec::SmallVec;
 use tapeline_vm::{Bounds, Kinds, Measure, Number};
 
-use super::facts::Facts;
+use super::facts::{Facts, kinds_of};
 use super::passes::{Pass, Passes};
 use crate::ir::{FormatId, HostId, Ir, PatternId, SelectorId};
-use crate::source::Json;
+use crate::source::{Data, Json};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct Id(u32);
@@ -105,11 +105,21 @@ pub(super) struct Array<'a> {
 pub(super) struct ByTag<'a> {
     pub(super) key: &'a str,
     /// Sorted by tag.
-    pub(super) cases: &'a [(&'a str, Id)],
+    pub(super) cases: &'a [(Tag<'a>, Id)],
     pub(super) other_string: Id,
+    /// For a member that is no string, and has no case.
     pub(super) no_string: Id,
     /// For an object without the key, and for any other value.
     pub(super) absent: Id,
+}
+
+/// A value that can be switched on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) enum Tag<'a> {
+    Text(&'a str),
+    Whole(i64),
+    /// `null`, `false` or `true`.
+    Singleton(Kinds),
 }
 
 /// What a node does besides giving a verdict.
@@ -303,11 +313,23 @@ impl<'a> Object<'a> {
     }
 }
 
-impl ByTag<'_> {
-    pub(super) fn case(&self, tag: &str) -> Id {
+impl<'a> ByTag<'a> {
+    pub(super) fn case(&self, tag: Tag<'a>) -> Id {
+        let other = if let Tag::Text(_) = tag { self.other_string } else { self.no_string };
         self.cases
             .binary_search_by_key(&tag, |case| case.0)
-            .map_or(self.other_string, |index| self.cases[index].1)
+            .map_or(other, |index| self.cases[index].1)
+    }
+}
+
+impl<'a> Tag<'a> {
+    pub(super) fn of(json: &Json<'a>) -> Option<Self> {
+        match json.data {
+            Data::String(text) => Some(Tag::Text(text)),
+            Data::Number(text) => Number::new(text).to_i128()?.try_into().ok().map(Tag::Whole),
+            Data::Null | Data::Bool(_) => Some(Tag::Singleton(kinds_of(json))),
+            Data::Array(_) | Data::Object(_) => None,
+        }
     }
 }
 

@@ -5,7 +5,7 @@ use std::ops::Bound;
 use smallvec::SmallVec;
 use tapeline_vm::{Bounds, Kind, Kinds};
 
-use super::graph::{Array, ByTag, Effects, Field, Graph, Id, Step, Steps};
+use super::graph::{Array, ByTag, Effects, Field, Graph, Id, Step, Steps, Tag};
 use super::passes::Pass;
 use super::unevaluated::Coverage;
 use crate::ir::{Check, Elements, Ir, Members, NodeId, Side, Test, Types};
@@ -261,7 +261,7 @@ impl<'a> Translator<'_, 'a> {
     fn tagged(&mut self, key: &'a str, cases: &[(&'a str, NodeId)], marks: Marks) -> Step<'a> {
         let arena = self.graph.arena;
         let mut cases: Vec<_> =
-            cases.iter().map(|&(tag, node)| (tag, self.node(node, marks))).collect();
+            cases.iter().map(|&(tag, node)| (Tag::Text(tag), self.node(node, marks))).collect();
         cases.sort_by_key(|case| case.0);
         cases.dedup_by_key(|case| case.0);
         Step::ByTag(arena.alloc(ByTag {

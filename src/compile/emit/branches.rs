@@ -5,7 +5,7 @@ use tapeline_vm::{
     Bounds, KeyTable, Kind, KindTable, Kinds, Label, Needle, Opcode, Reg, Selection,
 };
 
-use super::super::graph::{ByTag, Id};
+use super::super::graph::{ByTag, Id, Tag};
 use super::{Emitter, Site};
 use crate::ir::SelectorId;
 
@@ -168,19 +168,53 @@ impl<'a> Emitter<'_, 'a> {
             let tags: Vec<_> = by
                 .cases
                 .iter()
-                .map(|&(tag, id)| (tag, this.case(&mut cases, id, object, passed).into()))
+                .map(|&(tag, id)| (tag, this.case(&mut cases, id, object, passed)))
                 .collect();
             let [other_string, no_string] =
                 [by.other_string, by.no_string].map(|id| this.case(&mut cases, id, object, passed));
             let absent = this.case(&mut cases, by.absent, site, passed);
 
             let tag = this.find(by.key, site, absent);
-            let table = this.asm.constant(KeyTable::new(&tags, other_string.into()));
-            this.asm.branch(Opcode::SwitchText, tag, table, no_string);
+            this.switch(tag, &tags, other_string, no_string);
             this.cases(cases, passed, |this, id| {
                 if id == this.graph.resolved(by.absent) { site } else { object }
             });
         });
+    }
+
+    /// Goes to the label of the tag in `member`.
+    fn switch(
+        &mut self,
+        member: Reg,
+        tags: &[(Tag<'_>, Label)],
+        other_string: Label,
+        no_string: Label,
+    ) {
+        let (mut texts, mut wholes) = (Vec::new(), Vec::new());
+        for &(tag, label) in tags {
+            match tag {
+                Tag::Text(text) => texts.push((text, label.into())),
+                Tag::Whole(whole) => {
+                    wholes.push((&*self.graph.arena.alloc_str(&whole.to_string()), label.into()))
+                }
+                Tag::Singleton(kinds) => {
+                    self.asm.branch(Opcode::Kind, member, (!kinds).bits(), label)
+                }
+            }
+        }
+        self.block(|this, not_a_string| {
+            let table = this.asm.constant(KeyTable::new(&texts, other_string.into()));
+            this.asm.branch(
+                Opcode::SwitchText,
+                member,
+                table,
+                if wholes.is_empty() { no_string } else { not_a_string },
+            );
+        });
+        if !wholes.is_empty() {
+            let table = self.asm.constant(KeyTable::new(&wholes, no_string.into()));
+            self.asm.branch(Opcode::SwitchWhole, member, table, no_string);
+        }
     }
 
     pub(super) fn select(&mut self, selector: SelectorId, ids: &[Id], site: Site) {

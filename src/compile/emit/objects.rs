@@ -72,9 +72,9 @@ impl<'a> Emitter<'_, 'a> {
             object.fields.iter().filter(|field| field.required).count().min(MOST_REQUIRED);
         let each = self.plan_loop(site, required as u16);
 
-        let (mut cases, mut bits) = (Cases::default(), 0..each.required);
+        let (mut cases, mut bits) = (Cases::default(), 1..=each.required);
         let mut case = |this: &mut Self, id: Id, required: bool| {
-            let bit = required.then(|| bits.next()).flatten().unwrap_or(each.required);
+            let bit = required.then(|| bits.next()).flatten().unwrap_or(0);
             this.member_case(&mut cases, id, bit, &each)
         };
         let named: Vec<_> = object
@@ -85,7 +85,7 @@ impl<'a> Emitter<'_, 'a> {
         let by_pattern = self.asm.label();
         let otherwise = match object.patterns {
             [] => case(self, object.rest, false),
-            _ => Case::new(by_pattern, each.required, Kinds::NONE),
+            _ => by_pattern.into(),
         };
         self.run_loop(&each, KeyTable::new(&named, otherwise), strict, |this| {
             if !object.patterns.is_empty() {

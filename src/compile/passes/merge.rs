@@ -4,9 +4,10 @@
 use std::cmp::Ordering;
 use std::ops::Bound;
 
-use tapeline_vm::{Bounds, Number};
+use smallvec::smallvec;
+use tapeline_vm::{Bounds, Kinds, Number};
 
-use super::super::graph::{Array, Field, Graph, Id, Object, Step, Steps};
+use super::super::graph::{Array, ByTag, Field, Graph, Id, Object, Step, Steps, Tag};
 
 /// How many earlier steps a step is tried against. More would only be quadratic on odd schemas.
 const LOOK_BACK: usize = 16;
@@ -56,6 +57,9 @@ fn merge_open_objects<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>) {
 fn merged<'a>(graph: &mut Graph<'a>, a: Step<'a>, b: Step<'a>) -> Option<Step<'a>> {
     Some(match (a, b) {
         (Step::Object(a), Step::Object(b)) => merged_objects(graph, a, b)?,
+        (Step::Object(object), Step::ByTag(by)) | (Step::ByTag(by), Step::Object(object)) => {
+            with_tag_rule(graph, by, object)?
+        }
         (Step::Array(a), Step::Array(b)) => merged_arrays(graph, a, b)?,
         (Step::Kinds(a), Step::Kinds(b)) => Step::Kinds(a & b),
         (Step::Range(a), Step::Range(b)) => Step::Range(
@@ -133,6 +137,30 @@ fn field_for<'a>(graph: &mut Graph<'a>, object: &Object<'a>, key: &'a str) -> Op
             required: false,
         })
     })
+}
+
+/// A switch that also does what `object` does, if that is only to ask for a string tag.
+fn with_tag_rule<'a>(
+    graph: &mut Graph<'a>,
+    by: &ByTag<'a>,
+    object: &Object<'a>,
+) -> Option<Step<'a>> {
+    let [field] = object.fields else { return None };
+    let asks_for_string = graph[graph.resolved(field.node)].steps == [Step::Kinds(Kinds::STRING)];
+    let only_strings = by.cases.iter().all(|case| matches!(case.0, Tag::Text(_)));
+    (object.is_open()
+        && field.key == by.key
+        && asks_for_string
+        && only_strings
+        && by.absent == Id::ANY)
+        .then(|| {
+            let absent = if field.required {
+                graph.derive(smallvec![Step::Kinds(!Kinds::OBJECT)], graph.passes)
+            } else {
+                Id::ANY
+            };
+            Step::ByTag(graph.arena.alloc(ByTag { no_string: Id::NEVER, absent, ..*by }))
+        })
 }
 
 fn merged_arrays<'a>(graph: &mut Graph<'a>, a: &Array<'a>, b: &Array<'a>) -> Option<Step<'a>> {

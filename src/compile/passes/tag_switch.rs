@@ -1,4 +1,4 @@
-//! Picks the branches of a union, or the `if`s of a chain, by a member that they compare with strings.
+//! Picks the branches of a union, or the `if`s of a chain, by a member that they compare with constants.
 //!
 //! A branch is only left out where the tag makes it fail for certain. So the rewrite holds when the tag is
 //! absent, when branches share a tag, and when some have none: those cases just keep more branches.
@@ -8,15 +8,15 @@ use std::collections::BTreeMap;
 use smallvec::{SmallVec, smallvec};
 use tapeline_vm::Kinds;
 
-use super::super::graph::{ByTag, Graph, Id, Ids, State, Step, Steps};
+use super::super::graph::{ByTag, Graph, Id, Ids, State, Step, Steps, Tag};
 use super::Pass;
 
-type Tags<'a> = SmallVec<[&'a str; 2]>;
+type Tags<'a> = SmallVec<[Tag<'a>; 2]>;
 
 /// What a node demands of one member.
 struct Gate<'a> {
     key: &'a str,
-    /// With the member present and not one of these strings, the node fails.
+    /// With the member present and not one of these, the node fails.
     tags: Tags<'a>,
     /// Whether it may pass with no such member.
     open_if_absent: bool,
@@ -51,7 +51,7 @@ fn switch_union<'a>(
     if !graph.may_grow(sorting.by_tag.len() * (1 + sorting.ungated.len())) {
         return None;
     }
-    let mut case = |indexes: &mut dyn Iterator<Item = usize>, tag: Option<&str>| {
+    let mut case = |indexes: &mut dyn Iterator<Item = usize>, tag: Option<Tag<'a>>| {
         let list: Ids =
             indexes.map(|index| given(graph, branches[index], sorting.key, tag)).collect();
         // A shorter list may have another tag to go by; the same one would only find this tag again.
@@ -96,7 +96,7 @@ fn switch_ifs<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>, kinds: Kinds) ->
         return None;
     }
 
-    let mut case = |open: &[usize], tag: Option<&str>| {
+    let mut case = |open: &[usize], tag: Option<Tag<'a>>| {
         let undecided = open
             .iter()
             .filter(|index| sorting.ungated.binary_search(index).is_err())
@@ -128,7 +128,7 @@ fn switch_ifs<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>, kinds: Kinds) ->
 fn by_tag<'a>(
     graph: &Graph<'a>,
     key: &'a str,
-    cases: &[(&'a str, Id)],
+    cases: &[(Tag<'a>, Id)],
     other: Id,
     absent: Id,
 ) -> Step<'a> {
@@ -145,7 +145,7 @@ fn by_tag<'a>(
 #[derive(Default)]
 struct Sorting<'a> {
     key: &'a str,
-    by_tag: BTreeMap<&'a str, Vec<usize>>,
+    by_tag: BTreeMap<Tag<'a>, Vec<usize>>,
     /// Those that say nothing certain of it.
     ungated: Vec<usize>,
     /// Those that may pass without it, the ungated among them.
@@ -181,11 +181,11 @@ impl<'a> Sorting<'a> {
 
 /// The key whose commonest tag leaves the fewest nodes to try. With several nodes, it must rule one out.
 fn best_key<'a>(gates: &[Vec<Gate<'a>>]) -> Option<&'a str> {
-    let mut by_key = BTreeMap::<&str, (usize, foldhash::HashMap<&str, usize>)>::new();
+    let mut by_key = BTreeMap::<&str, (usize, foldhash::HashMap<Tag<'a>, usize>)>::new();
     for gate in gates.iter().flatten() {
         let (gated, sharing) = by_key.entry(gate.key).or_default();
         *gated += 1;
-        gate.tags.iter().for_each(|tag| *sharing.entry(tag).or_default() += 1);
+        gate.tags.iter().for_each(|tag| *sharing.entry(*tag).or_default() += 1);
     }
     let left = by_key.into_iter().map(|(key, (gated, sharing))| {
         (gates.len().saturating_sub(gated) + sharing.into_values().max().unwrap_or(0), key)
@@ -201,7 +201,7 @@ fn gates<'a>(graph: &Graph<'a>, id: Id, kinds: Kinds) -> Vec<Gate<'a>> {
             Step::Object(object) => gates.extend(object.fields.iter().filter_map(|field| {
                 Some(Gate {
                     key: field.key,
-                    tags: strings_of(graph, field.node, 0)?,
+                    tags: tags_of(graph, field.node, 0)?,
                     open_if_absent: takes_others || !field.required,
                 })
             })),
@@ -218,19 +218,17 @@ fn gates<'a>(graph: &Graph<'a>, id: Id, kinds: Kinds) -> Vec<Gate<'a>> {
     gates
 }
 
-/// Strings that include every value that `id` accepts. The node may not have had its turn.
-fn strings_of<'a>(graph: &Graph<'a>, id: Id, depth: usize) -> Option<Tags<'a>> {
+/// Tags that include every value that `id` accepts. The node may not have had its turn.
+fn tags_of<'a>(graph: &Graph<'a>, id: Id, depth: usize) -> Option<Tags<'a>> {
     const MOST_DEPTH: usize = 3;
     const MOST_STEPS: usize = 4;
     const MOST_TAGS: usize = 256;
     graph[graph.resolved(id)].steps.iter().take(MOST_STEPS).find_map(|step| match *step {
-        Step::Enum(values) if values.len() <= MOST_TAGS => {
-            values.iter().map(|value| value.as_str()).collect()
-        }
-        Step::Apply(id) if depth < MOST_DEPTH => strings_of(graph, id, depth + 1),
+        Step::Enum(values) if values.len() <= MOST_TAGS => values.iter().map(Tag::of).collect(),
+        Step::Apply(id) if depth < MOST_DEPTH => tags_of(graph, id, depth + 1),
         Step::AnyOf(ids) | Step::OneOf(ids) if depth < MOST_DEPTH && ids.len() <= MOST_TAGS => {
             ids.iter().try_fold(Tags::new(), |all, &id| {
-                Some(all.into_iter().chain(strings_of(graph, id, MOST_DEPTH)?).collect())
+                Some(all.into_iter().chain(tags_of(graph, id, MOST_DEPTH)?).collect())
             })
         }
         _ => None,
@@ -239,20 +237,23 @@ fn strings_of<'a>(graph: &Graph<'a>, id: Id, depth: usize) -> Option<Tags<'a>> {
 
 /// Whether every object whose tag gets through the gate of `condition` passes it, with no effect.
 fn is_only_gate(graph: &Graph<'_>, condition: Id) -> bool {
-    let only = |id: Id, kinds: Kinds| match *graph[graph.resolved(id)].steps {
-        [step] => Some(step),
-        [Step::Kinds(allowed), step] | [step, Step::Kinds(allowed)] if allowed.covers(kinds) => {
-            Some(step)
-        }
-        _ => None,
+    let ([Step::Object(object)] | [Step::Kinds(Kinds::OBJECT), Step::Object(object)]) =
+        *graph[condition].steps
+    else {
+        return false;
     };
-    let Some(Step::Object(object)) = only(condition, Kinds::OBJECT) else { return false };
-    object.is_open()
-        && matches!(object.fields, [field] if matches!(only(field.node, Kinds::STRING), Some(Step::Enum(_))))
+    let is_enum = |id: Id| match *graph[graph.resolved(id)].steps {
+        [Step::Enum(_)] => true,
+        [Step::Kinds(kinds), step @ Step::Enum(_)] | [step @ Step::Enum(_), Step::Kinds(kinds)] => {
+            kinds.covers(graph.step_facts(&step).accepts)
+        }
+        _ => false,
+    };
+    object.is_open() && matches!(object.fields, [field] if is_enum(field.node))
 }
 
 /// What `id` comes to for an object whose member `key` is `tag`.
-fn given(graph: &Graph<'_>, id: Id, key: &str, tag: Option<&str>) -> Id {
+fn given<'a>(graph: &Graph<'a>, id: Id, key: &str, tag: Option<Tag<'a>>) -> Id {
     switch_of(graph, id, key).zip(tag).map_or(id, |(by, tag)| by.case(tag))
 }
 

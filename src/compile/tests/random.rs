@@ -109,7 +109,10 @@ impl Random {
         };
         let key = self.pick(&["t", "t", "t", "a"]);
         let tag = match self.0.u8(..8) {
-            0 => json!({"const": self.0.u8(..2)}),
+            0 => json!({"const": self.0.u8(..3)}),
+            3 => {
+                json!({"enum": [self.0.bool(), self.0.u8(..3), null], "type": self.some(&["integer", "boolean"])})
+            }
             1 => json!({"enum": self.some(&TAGS), "minLength": 1}),
             2 => json!({"type": "string", "enum": self.some(&TAGS)}),
             _ => json!({"const": self.pick(&TAGS)}),

@@ -70,7 +70,7 @@ fn table(op: Op, pools: &Pools) -> Vec<String> {
     let index = op.operand();
     match op.opcode() {
         Opcode::SwitchKind => kind_rows(&pools.kind_tables[index].0),
-        Opcode::SwitchText => {
+        Opcode::SwitchText | Opcode::SwitchWhole => {
             let keys = &pools.key_tables[index];
             let rows =
                 keys.entries().into_iter().map(|(key, case)| format!("{key:?}: {}", action(case)));
@@ -99,11 +99,7 @@ fn kind_rows(labels: &[Label; 8]) -> Vec<String> {
 
 fn member_rows(each: &MemberLoop) -> Vec<String> {
     let row = |(key, case): (&str, Case)| {
-        format!(
-            "{key:?}{}: {}",
-            if case.bit < each.required { " (required)" } else { "" },
-            action(case)
-        )
+        format!("{key:?}{}: {}", if case.bit > 0 { " (required)" } else { "" }, action(case))
     };
     let end = match each.required {
         0 => format!("done: to {}", each.done),

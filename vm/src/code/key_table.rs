@@ -17,7 +17,7 @@ use crate::key::Key;
 pub struct Case {
     /// The code for its value.
     pub target: Label,
-    /// Its bit among the required keys.
+    /// Its bit among the required keys, or zero.
     pub bit: u16,
     /// The kinds of value that need no code.
     pub passes: Kinds,
@@ -143,18 +143,27 @@ impl KeyTable {
     /// The case for `key`.
     #[inline(always)]
     pub(crate) fn case(&self, key: Key<'_>) -> &Case {
-        self.get(key).unwrap_or(&self.otherwise)
+        self.look_up(key, |case| case, &self.otherwise)
     }
 
     #[inline(always)]
-    pub(crate) fn get(&self, key: Key<'_>) -> Option<&Case> {
+    pub(crate) fn has(&self, key: Key<'_>) -> bool {
+        self.look_up(key, |_| true, false)
+    }
+
+    #[inline(always)]
+    fn look_up<'s, R>(&'s self, key: Key<'_>, found: impl Fn(&'s Case) -> R, missing: R) -> R {
         let index = (key.digest().wrapping_mul(self.multiplier) >> self.shift) as usize;
         // SAFETY: `shift` leaves as many bits as index the slots.
         let slot = unsafe { self.slots.get_unchecked(index) };
         if self.holds(slot, key) {
-            return Some(&slot.case);
+            return found(&slot.case);
         }
-        if slot.start_and_more & 1 == 0 { None } else { self.search(key.bytes) }
+        if slot.start_and_more & 1 == 0 {
+            missing
+        } else {
+            self.search(key.bytes).map_or(missing, found)
+        }
     }
 
     #[inline(never)]

@@ -62,22 +62,27 @@ impl Program {
             AnyTape::Text(tape) => (tape.len(), tape.text_len()),
             AnyTape::Nodes(tape) => (tape.len(), tape.0.iter().map(|node| node.raw().len()).sum()),
         };
-        self.allowance_for(tokens, bytes, factor)
+        Work::new(self.steps_for(tokens + bytes / 8).saturating_mul(factor.into()))
+    }
+
+    /// No more than the [allowance](Program::allowance) of any tape of `tokens`.
+    #[inline(always)]
+    pub(crate) fn least_allowance(&self, tokens: usize) -> Work {
+        Work::new(self.steps_for(tokens as u32 as usize))
     }
 
     /// Every op may look at every token and word of text, within a cap that keeps a huge program from
     /// buying minutes. The floor lets small records through schemas that repeat much work.
     #[inline(always)]
-    pub(crate) fn allowance_for(&self, tokens: usize, bytes: usize, factor: u32) -> Work {
+    fn steps_for(&self, size: usize) -> u64 {
         const FLOOR: u64 = 1 << 24;
-        let rate = (256 + self.code.ops.len()).min(1 << 14) as u64;
-        Work::new((FLOOR + rate * (tokens + bytes / 8) as u64).saturating_mul(factor.into()))
+        FLOOR + (256 + self.code.ops.len()).min(1 << 14) as u64 * size as u64
     }
 
     /// Whether host code runs, which must never see a repeated key.
     #[inline(always)]
     pub(crate) fn calls_host(&self) -> bool {
-        !(self.code.pools.value_tests.is_empty() && self.code.pools.selections.is_empty())
+        self.code.pools.value_tests.len() | self.code.pools.selections.len() != 0
     }
 
     #[inline(always)]

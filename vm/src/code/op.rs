@@ -124,6 +124,8 @@ opcodes! {
     IntegerRange "integer_range", 1, Range, Test;
     /// Test that a number is a multiple of the divisor.
     MultipleOf "multiple_of", 1, Divisor, Test;
+    /// Go to the target that the table has for a whole number's digits; for any other value, to the label.
+    SwitchWhole "switch_whole", 1, KeyTable, Label;
 
     /// Test that a string's count of code points is within the bounds.
     Length "length", 1, Bounds, Test;

@@ -152,7 +152,7 @@ pub struct MemberLoop {
     pub cursor: Reg,
     /// The case for each key.
     pub keys: KeyTable,
-    /// The keys whose case has a bit below this are required. Every other case has this bit.
+    /// How many keys are required. Their cases have the bits from 1 up; every other case has bit 0.
     pub required: u16,
     /// Where to go at the end.
     pub done: Label,
@@ -163,12 +163,25 @@ pub struct MemberLoop {
 impl MemberLoop {
     /// How many registers a loop with `required` keys takes: a cursor, then a bit for each.
     pub fn registers(required: u16) -> usize {
-        3 + Self::words(required)
+        3 + usize::from(required) / 32 + 1
+    }
+
+    /// How many registers hold bits.
+    #[inline(always)]
+    pub(crate) fn words(&self) -> usize {
+        Self::registers(self.required) - 3
     }
 
     #[inline(always)]
-    pub(crate) fn words(required: u16) -> usize {
-        usize::from(required) / 32 + 1
+    pub(crate) fn is_wide(&self) -> bool {
+        self.required >= 32
+    }
+
+    /// The bits of the required keys in one of those registers.
+    #[inline(always)]
+    pub(crate) fn bits(&self, word: usize) -> u32 {
+        let highest = (usize::from(self.required) - 32 * word).min(31);
+        ((2_u64 << highest) - 1) as u32 & !u32::from(word == 0)
     }
 }
 

@@ -3,12 +3,10 @@
 //! Most of a run is spent here. A loop settles what it can without a dispatch: values that pass by their
 //! kind alone, and cases that are only a few tests of the value.
 
-use std::hint::cold_path;
-
 use super::Stop;
 use super::run::{Run, cold, constant};
 use crate::Kind;
-use crate::code::{Body, Case, ElementLoop, Label, MemberLoop, Op, Opcode};
+use crate::code::{Body, Case, ElementLoop, MemberLoop, Op, Opcode};
 use crate::tape::{Item, Tape};
 
 /// The registers of a cursor, counted from its first.
@@ -19,17 +17,21 @@ const END: usize = 2;
 const EXTRA: usize = 3;
 
 impl<'t, T: Tape<'t>> Run<'_, 't, T> {
-    /// If the value is a `kind`, sets `cursor` before its first child, and returns its next and end.
+    /// If the value is a `kind`, the positions at which its content starts and ends.
     #[inline(always)]
-    pub(super) fn open(&mut self, op: &Op, kind: Kind, cursor: usize) -> Option<(usize, usize)> {
+    fn inside(&self, op: &Op, kind: Kind) -> Option<(usize, usize)> {
         let at = self.get(op.reg());
         let item = self.tape.item(at);
-        item.is(kind).then(|| {
-            let end = (at + 1 + item.nested()).min(self.tape.len());
-            self.set(cursor + NEXT, at + 1);
-            self.set(cursor + END, end);
-            (at + 1, end)
-        })
+        item.is(kind).then(|| (at + 1, (at + 1 + item.nested()).min(self.tape.len())))
+    }
+
+    /// If the value is an array, sets `cursor` before its first element, and returns its next and end.
+    #[inline(always)]
+    pub(super) fn open(&mut self, op: &Op, cursor: usize) -> Option<(usize, usize)> {
+        let (next, end) = self.inside(op, Kind::Array)?;
+        self.set(cursor + NEXT, next);
+        self.set(cursor + END, end);
+        Some((next, end))
     }
 
     #[inline(always)]
@@ -44,25 +46,27 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
         case: &Case,
         at: usize,
         item: T::Item,
-    ) -> Result<Option<Label>, Stop> {
+    ) -> Result<Option<usize>, Stop> {
         if case.passes.has(item.kind()) {
             return Ok(None);
         }
+        if case.body == Body::Code {
+            return Ok(Some(case.target.index()));
+        }
         let op = self.fetch(case.target.index());
         let passes = match case.body {
-            Body::Code => return Ok(Some(case.target)),
-            Body::Tests => return self.run_tests(case.target.index(), at),
+            Body::Code | Body::Tests => return self.run_tests(case.target.index(), at),
             Body::Enum => self.test(Opcode::Enum, op, at, item)?,
             Body::Length => self.test(Opcode::Length, op, at, item)?,
             Body::Text => self.test(Opcode::Text, op, at, item)?,
             Body::ScalarElements => self.test(Opcode::ScalarElements, op, at, item)?,
         };
-        Ok(if passes { None } else { Some(cold(op.label())) })
+        Ok(if passes { None } else { Some(cold(op.label().index())) })
     }
 
     /// Runs the tests from `address` up to the loop's op, and gives the label of one that fails.
     #[inline(never)]
-    fn run_tests(&mut self, mut address: usize, at: usize) -> Result<Option<Label>, Stop> {
+    fn run_tests(&mut self, mut address: usize, at: usize) -> Result<Option<usize>, Stop> {
         loop {
             let op = self.fetch(address);
             if matches!(op.opcode(), Opcode::NextMember | Opcode::NextElement) {
@@ -71,7 +75,7 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
             // Hidden from the optimizer, which would prepare every test's view of the token ahead of the loop.
             let at = std::hint::black_box(at);
             if !self.test(op.opcode(), op, at, self.tape.item(at))? {
-                return Ok(Some(cold(op.label())));
+                return Ok(Some(cold(op.label().index())));
             }
             address += 1;
         }
@@ -97,78 +101,68 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
         found != 0
     }
 
+    /// Starts or resumes a loop over an object, and goes through the members up to one that needs a dispatch.
     #[inline(always)]
-    pub(super) fn start_members(&mut self, op: &Op) -> Result<Label, Stop> {
+    pub(super) fn members(&mut self, op: &Op) -> Result<usize, Stop> {
+        self.work.check()?;
         let each = constant(&self.code().pools.member_loops, op);
         let cursor = usize::from(each.cursor.0);
-        let Some((next, end)) = self.open(op, Kind::Object, cursor) else { return Ok(op.label()) };
-        // A set bit is a required key that has not been seen.
-        let last = MemberLoop::words(each.required) - 1;
-        self.set(cursor + EXTRA + last, (1 << (each.required % 32)) - 1);
-        for word in 0..last {
-            cold_path();
-            self.work.owe(1);
-            self.set(cursor + EXTRA + word, u32::MAX as usize);
-        }
-        self.members(each, next, end)
-    }
+        // A set bit is a required key that has not been seen. The first word of them is kept at hand.
+        let (mut next, end, mut unseen) = if op.opcode() == Opcode::Members {
+            let Some((next, end)) = self.inside(op, Kind::Object) else {
+                return Ok(op.label().index());
+            };
+            self.set(cursor + END, end);
+            if each.is_wide() {
+                self.expect_further_keys(each);
+            }
+            (next, end, each.bits(0))
+        } else {
+            let (next, end) = self.cursor(cursor);
+            (next, end, self.get(cursor + EXTRA) as u32)
+        };
 
-    #[inline(always)]
-    pub(super) fn resume_members(&mut self, op: &Op) -> Result<Label, Stop> {
-        let each = constant(&self.code().pools.member_loops, op);
-        let (next, end) = self.cursor(each.cursor.0.into());
-        self.members(each, next, end)
-    }
-
-    #[inline(always)]
-    fn members(&mut self, each: &MemberLoop, next: usize, end: usize) -> Result<Label, Stop> {
-        self.work.check()?;
-        if next < end
-            && let Some(label) = self.skim_members(each, next, end)?
-        {
-            return Ok(label);
-        }
-        let bits = usize::from(each.cursor.0) + EXTRA;
-        let mut unseen = self.get(bits);
-        for word in 1..MemberLoop::words(each.required) {
-            cold_path();
-            self.work.owe(1);
-            unseen |= self.get(bits + word);
-        }
-        Ok(if unseen == 0 { each.done } else { cold(each.missing) })
-    }
-
-    /// Goes through the members up to one that needs a dispatch. Out of line, it has the CPU's registers
-    /// to itself.
-    #[inline(never)]
-    fn skim_members(
-        &mut self,
-        each: &MemberLoop,
-        mut next: usize,
-        end: usize,
-    ) -> Result<Option<Label>, Stop> {
-        let (tape, cursor) = (self.tape.up_to(end), usize::from(each.cursor.0));
+        let tape = self.tape.up_to(end);
         while let Some((key, value)) = tape.pair(next) {
             self.work.owe(1);
             let case = each.keys.case(key.key());
-            if case.bit != each.required {
-                let word = cursor + EXTRA + usize::from(case.bit / 32);
+            if case.bit < 32 {
+                unseen &= !(1 << case.bit);
+            } else {
+                let word = cold(usize::from(each.cursor.0)) + EXTRA + usize::from(case.bit / 32);
                 self.set(word, self.get(word) & !(1 << (case.bit % 32)));
             }
             let at = next + 1;
             next = at + 1 + value.nested();
-            if let Some(label) = self.leaves_loop(case, at, value)? {
+            if let Some(address) = self.leaves_loop(case, at, value)? {
+                let cursor = usize::from(each.cursor.0);
                 self.set(cursor + VALUE, at);
                 self.set(cursor + NEXT, next);
-                return Ok(Some(label));
+                self.set(cursor + EXTRA, unseen as usize);
+                return Ok(address);
             }
         }
-        Ok(None)
+        let complete = unseen == 0 && !(each.is_wide() && self.lacks_further_keys(each));
+        Ok(if complete { each.done.index() } else { cold(each.missing.index()) })
+    }
+
+    #[inline(never)]
+    fn expect_further_keys(&mut self, each: &MemberLoop) {
+        self.work.owe(each.words());
+        for word in 1..each.words() {
+            self.set(usize::from(each.cursor.0) + EXTRA + word, each.bits(word) as usize);
+        }
+    }
+
+    #[inline(never)]
+    fn lacks_further_keys(&mut self, each: &MemberLoop) -> bool {
+        self.work.owe(each.words());
+        (1..each.words()).any(|word| self.get(usize::from(each.cursor.0) + EXTRA + word) != 0)
     }
 
     /// A member that passes needs no such look: if it is replaced, its replacement is checked too.
     #[inline(never)]
-    pub(super) fn fail_member(&mut self, op: &Op) -> Result<Label, Stop> {
+    pub(super) fn fail_member(&mut self, op: &Op) -> Result<usize, Stop> {
         if !self.distinct_keys {
             let (next, end) = self.cursor(op.reg());
             let failed = self.tape.item(self.get(op.reg() + VALUE).saturating_sub(1)).key();
@@ -179,32 +173,32 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
                 }
             }
         }
-        Ok(op.label())
+        Ok(op.label().index())
     }
 
     // Arrays.
 
     #[inline(always)]
-    pub(super) fn start_elements(&mut self, op: &Op) -> Result<Label, Stop> {
+    pub(super) fn start_elements(&mut self, op: &Op) -> Result<usize, Stop> {
         let each = constant(&self.code().pools.element_loops, op);
-        match self.open(op, Kind::Array, each.cursor.0.into()) {
+        match self.open(op, each.cursor.0.into()) {
             Some((next, end)) => self.elements(each, next, end),
-            None => Ok(op.label()),
+            None => Ok(op.label().index()),
         }
     }
 
     #[inline(always)]
-    pub(super) fn resume_elements(&mut self, op: &Op) -> Result<Label, Stop> {
+    pub(super) fn resume_elements(&mut self, op: &Op) -> Result<usize, Stop> {
         let each = constant(&self.code().pools.element_loops, op);
         let (next, end) = self.cursor(each.cursor.0.into());
         self.elements(each, next, end)
     }
 
     #[inline(always)]
-    fn elements(&mut self, each: &ElementLoop, next: usize, end: usize) -> Result<Label, Stop> {
+    fn elements(&mut self, each: &ElementLoop, next: usize, end: usize) -> Result<usize, Stop> {
         self.work.check()?;
         if next >= end {
-            return Ok(each.done);
+            return Ok(each.done.index());
         }
         let item = self.tape.item(next);
         if each.case.body != Body::Code || each.case.passes.has(item.kind()) {
@@ -212,31 +206,31 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
         }
         self.set(usize::from(each.cursor.0) + VALUE, next);
         self.set(usize::from(each.cursor.0) + NEXT, next + 1 + item.nested());
-        Ok(each.case.target)
+        Ok(each.case.target.index())
     }
 
-    /// As [`Run::skim_members`].
+    /// Goes through the elements up to one that needs a dispatch.
     #[inline(never)]
     fn skim_elements(
         &mut self,
         each: &ElementLoop,
         mut next: usize,
         end: usize,
-    ) -> Result<Label, Stop> {
+    ) -> Result<usize, Stop> {
         let (tape, cursor) = (self.tape.up_to(end), usize::from(each.cursor.0));
-        let mut label = each.done;
+        let mut address = each.done.index();
         while next < tape.len() {
             self.work.owe(1);
             let (at, element) = (next, tape.item(next));
             next += 1 + element.nested();
             if let Some(target) = self.leaves_loop(&each.case, at, element)? {
                 self.set(cursor + VALUE, at);
-                label = target;
+                address = target;
                 break;
             }
         }
         self.set(cursor + NEXT, next);
-        Ok(label)
+        Ok(address)
     }
 
     #[inline(always)]

@@ -80,8 +80,6 @@ struct Place {
 
 impl Machine {
     /// The verdict of the program's first entry point on what `scanner` has just scanned.
-    ///
-    /// The first attempt ignores repeated keys until one matters, and only then are they resolved.
     #[inline]
     pub fn verdict(
         &mut self,
@@ -89,31 +87,8 @@ impl Machine {
         scanner: &mut Scanner,
         work_factor: u32,
     ) -> Result<bool, Halt> {
-        let tape = scanner.tape();
-        let work = program.allowance_for(tape.len(), tape.text_len(), work_factor);
-        match self.attempt(program, tape, work) {
-            Some(Ok(verdict)) => Ok(verdict),
-            attempt => self.verdict_without_repeats(program, scanner, work_factor, attempt),
-        }
-    }
-
-    #[inline(never)]
-    fn verdict_without_repeats(
-        &mut self,
-        program: &Program,
-        scanner: &mut Scanner,
-        work_factor: u32,
-        attempt: Option<Result<bool, Stop>>,
-    ) -> Result<bool, Halt> {
-        match (scanner.resolve_repeats(), attempt) {
-            (false, Some(Err(Stop::Halt(halt)))) => Err(halt),
-            _ => self.run(
-                program,
-                0,
-                scanner.root(),
-                &mut program.allowance(scanner.root(), work_factor),
-            ),
-        }
+        self.attempt(program, scanner.tape())
+            .map_or_else(|| self.careful_verdict(program, scanner, work_factor), Ok)
     }
 
     /// As [`Machine::verdict`], on simd-json's tape.
@@ -124,19 +99,37 @@ impl Machine {
         nodes: &[Node<'_>],
         work_factor: u32,
     ) -> Result<bool, Halt> {
-        // Adding up the lengths of the strings would cost a pass, so the first attempt goes without them.
-        match self.attempt(
-            program,
-            NodeTape(nodes),
-            program.allowance_for(nodes.len(), 0, work_factor),
-        ) {
-            Some(Ok(verdict)) => Ok(verdict),
-            _ => self.verdict_on_distinct_nodes(program, nodes, work_factor),
+        self.attempt(program, NodeTape(nodes))
+            .map_or_else(|| self.careful_verdict_on_nodes(program, nodes, work_factor), Ok)
+    }
+
+    /// A run with no preparation: repeated keys are left in until one matters, and the work allowed goes by
+    /// the count of tokens alone. Whatever stops it is left to a careful run.
+    #[inline(always)]
+    fn attempt<'t>(&mut self, program: &Program, tape: impl Entered<'t>) -> Option<bool> {
+        if program.calls_host() {
+            return None;
         }
+        let place = self.start(program, 0, 0);
+        let mut run =
+            Run::new(self, program, tape, program.least_allowance(tape.len()), place.base);
+        // SAFETY: `start` has reset the stack for this program, and gave its entry point.
+        unsafe { Entered::dispatch(&mut run, place.pc) }.ok()
     }
 
     #[inline(never)]
-    fn verdict_on_distinct_nodes(
+    fn careful_verdict(
+        &mut self,
+        program: &Program,
+        scanner: &mut Scanner,
+        work_factor: u32,
+    ) -> Result<bool, Halt> {
+        scanner.resolve_repeats();
+        self.run(program, 0, scanner.root(), &mut program.allowance(scanner.root(), work_factor))
+    }
+
+    #[inline(never)]
+    fn careful_verdict_on_nodes(
         &mut self,
         program: &Program,
         nodes: &[Node<'_>],
@@ -145,24 +138,6 @@ impl Machine {
         let nodes = self.repeats().resolve_nodes(nodes);
         let root = Value::from_nodes(&nodes);
         self.run(program, 0, root, &mut program.allowance(root, work_factor))
-    }
-
-    /// A run on a tape that may have repeated keys, unless the program cannot do with that.
-    #[inline(always)]
-    fn attempt<'t>(
-        &mut self,
-        program: &Program,
-        tape: impl Entered<'t>,
-        work: Work,
-    ) -> Option<Result<bool, Stop>> {
-        if program.calls_host() {
-            return None;
-        }
-        let place = self.start(program, 0, 0);
-        // SAFETY: `start` has reset the stack for this program, and gave its entry point.
-        Some(unsafe {
-            Entered::dispatch(&mut Run::new(self, program, tape, work, place.base), place.pc)
-        })
     }
 
     /// Runs entry point `entry` on `value`, whose objects have no repeated keys. Probes pass.
@@ -243,6 +218,7 @@ impl Machine {
             value_tests: caches(pools.value_tests.len()),
             selectors: caches(pools.selections.len()),
         };
+        self.stack.fit(program);
         self.program = program.id();
     }
 

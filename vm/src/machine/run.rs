@@ -7,12 +7,14 @@ use super::stack::{Frame, Window};
 use super::{Halt, Machine, Place, Stop};
 use crate::code::{Code, Label, Op, Opcode};
 use crate::tape::{Item, Tape};
-use crate::{Answer, Kind, Observer, Program, Value, Work};
+use crate::{Answer, Observer, Program, Value, Work};
 
 /// One run of a program over a tape.
 pub(super) struct Run<'r, 't, T> {
     pub(super) machine: &'r mut Machine,
     program: &'r Program,
+    /// The program's, one load closer.
+    ops: &'r [Op],
     pub(super) tape: T,
     pub(super) work: Work,
     /// Whether repeated keys are known to be gone from the tape. If not, the run stops where one matters.
@@ -34,7 +36,17 @@ impl<'r, 't, T: Tape<'t>> Run<'r, 't, T> {
         base: usize,
     ) -> Self {
         let window = machine.stack.window(base);
-        Self { machine, program, tape, work, distinct_keys: false, observer: None, base, window }
+        Self {
+            machine,
+            program,
+            ops: &program.code().ops,
+            tape,
+            work,
+            distinct_keys: false,
+            observer: None,
+            base,
+            window,
+        }
     }
 
     /// Runs from the op at `pc` until the outermost function returns.
@@ -93,18 +105,18 @@ impl<'r, 't, T: Tape<'t>> Run<'r, 't, T> {
                     [self.item(op).kind() as usize]
                     .index(),
                 Opcode::SwitchText => self.switch_text(op).index(),
+                Opcode::SwitchWhole => self.switch_whole(op).index(),
 
                 Opcode::Find => test!(self.find(op)),
-                Opcode::Members => self.start_members(op)?.index(),
-                Opcode::NextMember => self.resume_members(op)?.index(),
+                Opcode::Members | Opcode::NextMember => self.members(op)?,
                 Opcode::KeyOf => {
                     then!(self.set(op.operand(), self.get(op.reg()).saturating_sub(1)))
                 }
-                Opcode::FailMember => self.fail_member(op)?.index(),
+                Opcode::FailMember => self.fail_member(op)?,
 
-                Opcode::Elements => self.start_elements(op)?.index(),
-                Opcode::NextElement => self.resume_elements(op)?.index(),
-                Opcode::Open => test!(self.open(op, Kind::Array, op.operand()).is_some()),
+                Opcode::Elements => self.start_elements(op)?,
+                Opcode::NextElement => self.resume_elements(op)?,
+                Opcode::Open => test!(self.open(op, op.operand()).is_some()),
                 Opcode::Step => test!(self.step(op.reg())),
                 Opcode::Hide => then!(self.hide(op)),
                 Opcode::Reveal => then!(self.reveal(op)),
@@ -242,7 +254,7 @@ impl<'r, 't, T: Tape<'t>> Run<'r, 't, T> {
     #[inline(always)]
     pub(super) fn fetch(&self, address: usize) -> &'r Op {
         // SAFETY: an address is an entry point, a label, or follows an op that falls through (point 1).
-        unsafe { self.code().ops.get_unchecked(address) }
+        unsafe { self.ops.get_unchecked(address) }
     }
 
     #[inline(always)]

@@ -21,14 +21,16 @@ pub(super) struct Stack {
 }
 
 impl Stack {
-    /// Readies the stack for a run of `program` on the value at position `value`.
+    /// Gives the first frame the headroom that `program` needs.
+    pub(super) fn fit(&mut self, program: &Program) {
+        self.registers.resize(self.registers.len().max(program.headroom()), 0);
+    }
+
+    /// Readies a stack that [fits](Stack::fit) `program` for a run on the value at position `value`.
     #[inline(always)]
     pub(super) fn reset(&mut self, program: &Program, value: u32) {
         self.frames.clear();
         self.next_look = program.functions() + 32;
-        if self.registers.len() < program.headroom() {
-            self.registers.resize(program.headroom(), 0);
-        }
         self.registers[0] = value;
     }
 

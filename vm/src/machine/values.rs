@@ -74,7 +74,7 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
     fn is_in_set(&mut self, op: &Op, at: usize, item: T::Item) -> Result<bool, Stop> {
         let set = constant(&self.code().pools.value_sets, op);
         if item.is(Kind::String) {
-            return Ok(set.strings.get(self.key_of_value(item)).is_some());
+            return Ok(set.strings.has(self.key_of_value(item)));
         }
         self.is_other_in_set(op, at)
     }
@@ -133,6 +133,20 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
         }
         self.work.spend(divisor.cost(number))?;
         Ok(divisor.divides(number))
+    }
+
+    #[inline(never)]
+    pub(super) fn switch_whole(&mut self, op: &Op) -> Label {
+        let (table, item) = (constant(&self.code().pools.key_tables, op), self.item(op));
+        let Some(whole) =
+            Kinds::NUMBER.has(item.kind()).then(|| item.number()).and_then(|number| {
+                self.work.owe(number.size());
+                i64::try_from(number.to_i128()?).ok()
+            })
+        else {
+            return op.label();
+        };
+        table.case(Key::new(itoa::Buffer::new().format(whole).as_bytes())).target
     }
 
     // Strings.

@@ -200,18 +200,20 @@ impl<'s, L: Lanes> Cursor<'s, L> {
 
     #[inline(always)]
     fn key(&mut self) -> Scanned {
-        if self.skip_blanks() != b'"' {
-            return self.fail(Cause::ExpectedKey);
+        if !self.takes_quote() {
+            if self.skip_blanks() != b'"' {
+                return self.fail(Cause::ExpectedKey);
+            }
+            self.at += 1;
         }
-        let start = self.at + 1;
-        self.at = start;
+        let start = self.at;
         self.skip_to_stop();
         if self.ahead().starts_with(b"\":") {
             self.push(Token::new(Kind::String, start, self.at - start));
             self.at += 2;
             return Ok(());
         }
-        self.at = start - 1;
+        self.at = start;
         self.unusual_key()
     }
 
@@ -234,18 +236,18 @@ impl<'s, L: Lanes> Cursor<'s, L> {
 
     #[inline(always)]
     fn value(&mut self) -> Scanned<Next> {
-        let first = self.skip_blanks();
         // Tests in order of frequency are predicted better than a jump table.
-        let token = if first == b'"' {
+        let token = 'token: {
+            if !self.takes_quote() {
+                match self.skip_blanks() {
+                    b'"' => self.at += 1,
+                    first @ ..=b'9' => break 'token self.number(first)?,
+                    b'{' => return self.container(Kind::Object, Next::Member),
+                    b'[' => return self.container(Kind::Array, Next::Element),
+                    _ => break 'token self.literal()?,
+                }
+            }
             self.string()?
-        } else if first <= b'9' {
-            self.number(first)?
-        } else if first == b'{' {
-            return self.container(Kind::Object, Next::Member);
-        } else if first == b'[' {
-            return self.container(Kind::Array, Next::Element);
-        } else {
-            self.literal()?
         };
         self.push(token);
         Ok(Next::Separator)
@@ -326,10 +328,9 @@ impl<'s, L: Lanes> Cursor<'s, L> {
         if self.skip(Run::Digits) == 0 { self.fail(Cause::BadNumber) } else { Ok(()) }
     }
 
-    /// The string whose opening quote is at the cursor.
+    /// The string whose opening quote is just behind the cursor.
     #[inline(always)]
     fn string(&mut self) -> Scanned<Token> {
-        self.at += 1;
         let start = self.at;
         self.skip_to_stop();
         let mut token = Token::new(Kind::String, start, self.at - start);
@@ -358,16 +359,35 @@ impl<'s, L: Lanes> Cursor<'s, L> {
     /// Moves to the next quote, backslash or control character.
     #[inline(always)]
     fn skip_to_stop(&mut self) {
-        loop {
-            // SAFETY: there is a bit for each byte of the padding, which covers these 64 (see the invariant).
-            let word = unsafe { self.stops.add(self.at / 8).cast::<u64>().read_unaligned() };
-            let stops = u64::from_le(word) >> (self.at % 8);
-            if stops != 0 {
-                self.at += stops.trailing_zeros() as usize;
-                return;
-            }
+        // The first look stands apart from the loop, which most strings are too short to enter.
+        let mut stops = self.stops_ahead();
+        while stops == 0 {
+            cold_path();
             self.at += 56;
+            stops = self.stops_ahead();
         }
+        self.at += stops.trailing_zeros() as usize;
+    }
+
+    /// The stops among at least the next 56 bytes.
+    #[inline(always)]
+    fn stops_ahead(&self) -> u64 {
+        // SAFETY: there is a bit for each byte of the padding, which covers these 64 (see the invariant).
+        u64::from_le(unsafe { self.stops.add(self.at / 8).cast::<u64>().read_unaligned() })
+            >> (self.at % 8)
+    }
+
+    /// Moves past a quote, if one is next after at most a space, as it is in most text.
+    #[inline(always)]
+    fn takes_quote(&mut self) -> bool {
+        if self.peek() == b'"' {
+            self.at += 1;
+        } else if self.ahead().starts_with(b" \"") {
+            self.at += 2;
+        } else {
+            return false;
+        }
+        true
     }
 
     /// Moves past white space and returns the byte after it.

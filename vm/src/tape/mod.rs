@@ -70,6 +70,12 @@ pub(crate) trait Tape<'t>: Copy {
     }
 }
 
+#[inline(always)]
+fn pair<T>(tokens: &[T], at: usize) -> Option<&[T; 2]> {
+    // SAFETY: `at + 1` is below the length. The checked form takes two tests per member.
+    (at < tokens.len().saturating_sub(1)).then(|| unsafe { &*tokens.as_ptr().add(at).cast() })
+}
+
 /// One token, with access to its text.
 pub(crate) trait Item<'t>: Copy {
     fn kind(self) -> Kind;

@@ -27,7 +27,7 @@ impl<'t> Tape<'t> for NodeTape<'t> {
 
     #[inline(always)]
     fn pair(self, at: usize) -> Option<(&'t Node<'t>, &'t Node<'t>)> {
-        let [first, second] = self.0.get(at..)?.first_chunk()?;
+        let [first, second] = super::pair(self.0, at)?;
         Some((first, second))
     }
 
@@ -43,23 +43,28 @@ impl<'t> Tape<'t> for NodeTape<'t> {
 }
 
 impl<'t> Item<'t> for &'t Node<'t> {
-    /// Two matches without data, which compile to table lookups; one nested match would be a jump table.
+    /// Each match numbers the variants as simd-json does, so it compiles to nothing, and a table does the
+    /// rest. A match that gave the kinds would be an indirect jump.
     #[inline(always)]
     fn kind(self) -> Kind {
-        let Node::Static(scalar) = self else {
-            return match self {
-                Node::Object { .. } => Kind::Object,
-                Node::Array { .. } => Kind::Array,
-                _ => Kind::String,
-            };
-        };
-        let kind = match scalar {
-            StaticNode::Null => Kind::Null,
-            StaticNode::Bool(_) => Kind::False,
-            StaticNode::F64(_) => Kind::Decimal,
-            _ => Kind::Integer,
-        };
-        Kind::from_bits(kind as u64 + u64::from(matches!(scalar, StaticNode::Bool(true))))
+        static OUTER: [Kind; 4] = [Kind::String, Kind::Object, Kind::Array, Kind::Null];
+        static INNER: [Kind; 5] =
+            [Kind::Integer, Kind::Integer, Kind::Decimal, Kind::False, Kind::Null];
+        let outer = OUTER[match self {
+            Node::String(_) => 0,
+            Node::Object { .. } => 1,
+            Node::Array { .. } => 2,
+            Node::Static(_) => 3,
+        }];
+        let Node::Static(scalar) = self else { return outer };
+        let inner = INNER[match scalar {
+            StaticNode::U64(_) => 1,
+            StaticNode::F64(_) => 2,
+            StaticNode::Bool(_) => 3,
+            StaticNode::Null => 4,
+            _ => 0,
+        }];
+        Kind::from_bits(inner as u64 + u64::from(matches!(scalar, StaticNode::Bool(true))))
     }
 
     #[inline(always)]

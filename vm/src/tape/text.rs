@@ -144,7 +144,7 @@ impl<'t> Tape<'t> for TextTape<'t> {
 
     #[inline(always)]
     fn pair(self, at: usize) -> Option<(TextItem<'t>, TextItem<'t>)> {
-        let &[first, second] = self.tokens.get(at..)?.first_chunk()?;
+        let &[first, second] = super::pair(self.tokens, at)?;
         Some((self.item_of(first), self.item_of(second)))
     }
 
