@@ -27,7 +27,7 @@ fn joined<'a>(graph: &mut Graph<'a>, union: &Step<'a>, branches: &[Id]) -> Optio
     if matches!(union, Step::OneOf(_)) && !values.iter().all(|value| seen.insert(value)) {
         return None;
     }
-    others.insert(0, graph.derive(smallvec![Step::Enum(graph.slice(&values))], graph.passes));
+    others.insert(0, graph.derive(smallvec![Step::Enum(graph.slice(&values))]));
     Some(union.with_branches(graph.slice(&others)))
 }
 

@@ -52,10 +52,8 @@ fn split_union<'a>(
     while let Some(list) = left.iter().next().map(|kind| &lists[kind as usize]) {
         let case = match union.with_branches(graph.slice(list)) {
             Step::Apply(only) => only,
-            smaller => graph.derive(
-                smallvec![Step::Kinds(sharing(list)), smaller],
-                graph.passes.without(Pass::KindSwitch),
-            ),
+            smaller => graph
+                .derive_without(Pass::KindSwitch, smallvec![Step::Kinds(sharing(list)), smaller]),
         };
         sharing(list).iter().for_each(|kind| cases[kind as usize] = case);
         left = left & !sharing(list);

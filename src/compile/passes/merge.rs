@@ -139,28 +139,27 @@ fn field_for<'a>(graph: &mut Graph<'a>, object: &Object<'a>, key: &'a str) -> Op
     })
 }
 
-/// A switch that also does what `object` does, if that is only to ask for a string tag.
+/// A switch that also does what `object` does, if that is only to ask for the tag, or for a string there.
 fn with_tag_rule<'a>(
     graph: &mut Graph<'a>,
     by: &ByTag<'a>,
     object: &Object<'a>,
 ) -> Option<Step<'a>> {
-    let [field] = object.fields else { return None };
-    let asks_for_string = graph[graph.resolved(field.node)].steps == [Step::Kinds(Kinds::STRING)];
-    let only_strings = by.cases.iter().all(|case| matches!(case.0, Tag::Text(_)));
-    (object.is_open()
-        && field.key == by.key
-        && asks_for_string
-        && only_strings
-        && by.absent == Id::ANY)
-        .then(|| {
-            let absent = if field.required {
-                graph.derive(smallvec![Step::Kinds(!Kinds::OBJECT)], graph.passes)
-            } else {
-                Id::ANY
-            };
-            Step::ByTag(graph.arena.alloc(ByTag { no_string: Id::NEVER, absent, ..*by }))
-        })
+    let field = object.field(by.key).filter(|_| object.is_open() && object.fields.len() == 1)?;
+    let no_string = match graph[graph.resolved(field.node)].steps {
+        _ if field.node == Id::ANY => by.no_string,
+        [Step::Kinds(Kinds::STRING)]
+            if by.cases.iter().all(|case| matches!(case.0, Tag::Text(_))) =>
+        {
+            Id::NEVER
+        }
+        _ => return None,
+    };
+    let absent = match field.required {
+        true => graph.derive(smallvec![Step::Kinds(!Kinds::OBJECT), Step::Apply(by.absent)]),
+        false => by.absent,
+    };
+    Some(Step::ByTag(graph.arena.alloc(ByTag { no_string, absent, ..*by })))
 }
 
 fn merged_arrays<'a>(graph: &mut Graph<'a>, a: &Array<'a>, b: &Array<'a>) -> Option<Step<'a>> {

@@ -96,7 +96,7 @@ impl<'a> Graph<'a> {
             .map(|step| step.map_in_place(arena, |child| self.resolve(child)))
             .collect();
         if !self[id].effects.probes {
-            self.rewrite(&mut steps, self.passes);
+            self.rewrite(&mut steps);
         }
         match self.existing(&steps) {
             Some(other) => self.nodes[id.index()].state = State::Alias(other),
@@ -104,9 +104,19 @@ impl<'a> Graph<'a> {
         }
     }
 
+    /// As [`Graph::derive`], with `pass` off there and in all that is derived from it. A pass that hands on
+    /// part of its own input needs this to end.
+    fn derive_without(&mut self, pass: Pass, steps: Steps<'a>) -> Id {
+        let passes = self.passes;
+        self.passes = passes.without(pass);
+        let id = self.derive(steps);
+        self.passes = passes;
+        id
+    }
+
     /// An optimized node of `steps`, whose in-place nodes are optimized already.
-    fn derive(&mut self, mut steps: Steps<'a>, passes: Passes) -> Id {
-        recurse(|| self.rewrite(&mut steps, passes));
+    fn derive(&mut self, mut steps: Steps<'a>) -> Id {
+        recurse(|| self.rewrite(&mut steps));
         self.existing(&steps).unwrap_or_else(|| {
             let id = self.reserve(Default::default());
             self.set_optimized(id, self.slice(&steps));
@@ -114,9 +124,9 @@ impl<'a> Graph<'a> {
         })
     }
 
-    fn rewrite(&mut self, steps: &mut Steps<'a>, passes: Passes) {
+    fn rewrite(&mut self, steps: &mut Steps<'a>) {
         for (pass, rewrite) in PIPELINE {
-            if passes.has(pass) {
+            if self.passes.has(pass) {
                 rewrite(self, steps);
             }
         }

@@ -54,13 +54,14 @@ fn switch_union<'a>(
     let mut case = |indexes: &mut dyn Iterator<Item = usize>, tag: Option<Tag<'a>>| {
         let list: Ids =
             indexes.map(|index| given(graph, branches[index], sorting.key, tag)).collect();
-        // A shorter list may have another tag to go by; the same one would only find this tag again.
-        let passes = if list.len() < branches.len() {
-            graph.passes
+        // A list may have a second tag to go by. Only halving lists get one, or overlapping branches
+        // would be sorted into every subset.
+        let steps = smallvec![union.with_branches(graph.slice(&list))];
+        if 2 * list.len() <= branches.len() {
+            graph.derive(steps)
         } else {
-            graph.passes.without(Pass::TagSwitch)
-        };
-        graph.derive(smallvec![union.with_branches(graph.slice(&list))], passes)
+            graph.derive_without(Pass::TagSwitch, steps)
+        }
     };
     let ungated = || sorting.ungated.iter().copied();
     let cases: Vec<_> = sorting
@@ -110,7 +111,7 @@ fn switch_ifs<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>, kinds: Kinds) ->
         let steps = undecided
             .chain(failed.map(|&index| Step::Apply(given(graph, ifs[index][2], sorting.key, tag))))
             .collect();
-        graph.derive(steps, graph.passes.without(Pass::TagSwitch))
+        graph.derive_without(Pass::TagSwitch, steps)
     };
     let cases: Vec<_> =
         sorting.by_tag.iter().map(|(&tag, open)| (tag, case(open, Some(tag)))).collect();

@@ -109,6 +109,13 @@ fn simple_patterns_need_no_engine() {
 }
 
 #[test]
+fn a_tag_is_looked_up_once_even_where_no_branch_needs_it() {
+    let text = r#"{"anyOf": [{"properties": {"t": {"const": "a"}}}, {"properties": {"t": {"const": "b"}}}, {"maxProperties": 2, "type": ["object", "null"]}]}"#;
+    let listing = program(&Schema::compile(text).unwrap(), Passes::ALL).to_string();
+    assert!(listing.matches("switch_text").count() <= 1, "{listing}");
+}
+
+#[test]
 fn dynamic_references_are_plain_calls() {
     let text = r##"{"$dynamicAnchor": "node", "$ref": "list", "maxItems": 2, "$defs": {
         "list": {"$id": "list", "$dynamicAnchor": "node", "items": {"$dynamicRef": "#node"}}}}"##;
