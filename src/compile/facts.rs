@@ -1,6 +1,6 @@
 //! What can be told of a verdict from the value's kind alone.
 
-use tapeline_vm::{Kind, Kinds, Measure};
+use tapeline_vm::{Bounds, Kind, Kinds, Measure};
 
 use super::graph::{Graph, Id, Step};
 use crate::source::{Data, Json};
@@ -89,6 +89,10 @@ impl<'a> Graph<'a> {
                 let accepts = values.iter().map(kinds_of).fold(Kinds::NONE, |a, b| a | b);
                 Facts { accepts, passes: accepts & singletons() }
             }
+            Step::Filled => Facts {
+                accepts: !Kinds::of(Kind::False),
+                passes: Kinds::NUMBER | singletons() & !Kinds::of(Kind::False),
+            },
             Step::Apply(id) => self[id].facts,
             Step::Not(id) if !self[id].effects.probes => {
                 Facts { accepts: !self[id].facts.passes, passes: !self[id].facts.accepts }
@@ -151,10 +155,8 @@ impl<'a> Graph<'a> {
     /// Whether a step about one type passes that type too.
     fn is_vacuous(&self, step: &Step<'a>) -> bool {
         match *step {
-            Step::Size(_, bounds) => (bounds.min, bounds.max) == (0, u64::MAX),
-            Step::Contains(id, bounds) => {
-                (bounds.min, bounds.max) == (0, u64::MAX) && !self.has_effects(id)
-            }
+            Step::Size(_, bounds) => bounds == Bounds::ANY,
+            Step::Contains(id, bounds) => bounds == Bounds::ANY && !self.has_effects(id),
             Step::Pattern(pattern) => self.ir[pattern].matches_everything(),
             Step::Object(object) if object.fields.iter().any(|field| field.required) => false,
             Step::Object(_) | Step::Array(_) | Step::Keys(_) | Step::WhenPresent(..) => {

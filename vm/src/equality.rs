@@ -67,7 +67,7 @@ impl Comparer {
         {
             return Ok(elements.nth(1).is_none());
         }
-        cx.work.spend(tape.item(at).nested())?;
+        cx.work.spend(tape.after(at).saturating_sub(at))?;
         for element in elements {
             let mut sketch = 0_u64;
             for at in element..tape.after(element) {

@@ -16,7 +16,7 @@ mod work;
 
 pub use code::{
     Assembler, Bounds, Call, Case, ElementLoop, KeyTable, KindTable, Label, Measure, MemberLoop,
-    Needle, Opcode, Pooled, Program, Reg, Selection, ValueSet, VerifyError,
+    Needle, Opcode, Pooled, Program, Reg, Scalars, Selection, ValueSet, VerifyError,
 };
 pub use hooks::{Answer, Cache, Observer, Selector, TextTest, ValueTest};
 pub use machine::{Halt, Machine};

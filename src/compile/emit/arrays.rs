@@ -1,6 +1,6 @@
 //! Loops over an array's elements.
 
-use tapeline_vm::{Bounds, Case, ElementLoop, Kinds, Label, Opcode, Reg};
+use tapeline_vm::{Bounds, Case, ElementLoop, Kinds, Label, Opcode, Reg, Scalars};
 
 use super::super::graph::{Array, Id};
 use super::{Emitter, Site};
@@ -10,14 +10,8 @@ impl Emitter<'_, '_> {
         let passes = self.facts(array.rest).passes;
         let rest = |this: &mut Self, element| this.node(array.rest, element);
         if array.prefix.is_empty() && array.suffix.is_empty() {
-            return match self.scalar_kinds(array.rest) {
-                Some(kinds) => self.asm.test(
-                    Opcode::ScalarElements,
-                    site.value,
-                    kinds.bits(),
-                    site.fail,
-                    strict,
-                ),
+            return match self.scalar_elements(array) {
+                Some(kinds) => self.scalars(Scalars { kinds, count: Bounds::ANY }, site, strict),
                 None => self.each_element(site, strict, passes, rest),
             };
         }
@@ -44,6 +38,16 @@ impl Emitter<'_, '_> {
                 this.suffix(array.suffix, element);
             }
         });
+    }
+
+    /// The kinds of scalar that make up `array`, if it asks nothing else.
+    pub(super) fn scalar_elements(&self, array: &Array<'_>) -> Option<Kinds> {
+        self.scalar_kinds(array.rest).filter(|_| array.prefix.is_empty() && array.suffix.is_empty())
+    }
+
+    pub(super) fn scalars(&mut self, scalars: Scalars, site: Site, strict: bool) {
+        let scalars = self.asm.constant(scalars);
+        self.asm.test(Opcode::ScalarElements, site.value, scalars, site.fail, strict);
     }
 
     fn by_position(&mut self, ids: &[Id], element: Site, done: Label) {

@@ -11,7 +11,8 @@ mod objects;
 
 use foldhash::HashMap;
 use tapeline_vm::{
-    Assembler, Call, Kind, Kinds, Label, NumberRange, Opcode, Program, Reg, VerifyError,
+    Assembler, Call, Kind, Kinds, Label, Measure, NumberRange, Opcode, Program, Reg, Scalars,
+    VerifyError,
 };
 
 use super::facts::Facts;
@@ -128,46 +129,57 @@ impl<'a> Emitter<'_, 'a> {
     }
 
     fn steps(&mut self, mut steps: &[Step<'a>], mut site: Site) {
-        let masks = self.graph.passes.has(Pass::Masks);
-        while let Some((step, rest)) = steps.split_first() {
-            steps = rest;
-            match (*step, rest) {
-                (Step::Kinds(kinds), [Step::Whole, Step::Range((min, max)), rest @ ..])
-                    if masks && kinds == Kinds::NUMBER =>
-                {
-                    let range = self.asm.constant(NumberRange::new(*min, *max));
-                    self.asm.branch(Opcode::IntegerRange, site.value, range, site.fail);
-                    steps = rest;
-                }
-                (Step::Kinds(kinds), [Step::Whole, rest @ ..])
-                    if masks && kinds.has(Kind::Decimal) =>
-                {
-                    self.asm.branch(
-                        Opcode::KindOrWhole,
-                        site.value,
-                        (kinds & !Kinds::of(Kind::Decimal)).bits(),
-                        site.fail,
-                    );
-                    steps = rest;
-                }
-                (Step::Kinds(kinds), _) if masks && kinds.covers(site.kinds) => {}
-                (Step::Kinds(kinds), [next, rest @ ..])
-                    if masks
-                        && next
-                            .domain()
-                            .is_some_and(|domain| domain & site.kinds == kinds & site.kinds)
-                        && can_be_strict(next) =>
-                {
-                    self.step(next, site, true);
-                    steps = rest;
-                }
-                _ if masks && self.graph.step_facts(step).passes.covers(site.kinds) => {}
-                _ => self.step(step, site, false),
-            }
-            if let Step::Kinds(kinds) = *step {
+        while let [first, rest @ ..] = steps {
+            steps = if self.graph.passes.has(Pass::Masks) {
+                self.fused(steps, site)
+            } else {
+                self.step(first, site, false);
+                rest
+            };
+            if let Step::Kinds(kinds) = *first {
                 site = site.within(kinds);
             }
         }
+    }
+
+    /// Emits as many of the first `steps` as one op can do, and returns the others.
+    fn fused<'s>(&mut self, steps: &'s [Step<'a>], site: Site) -> &'s [Step<'a>] {
+        match steps {
+            [Step::Kinds(Kinds::NUMBER), Step::Whole, Step::Range((min, max)), rest @ ..] => {
+                let range = self.asm.constant(NumberRange::new(*min, *max));
+                self.asm.branch(Opcode::IntegerRange, site.value, range, site.fail);
+                rest
+            }
+            [Step::Kinds(kinds), Step::Whole, rest @ ..] if kinds.has(Kind::Decimal) => {
+                self.asm.branch(
+                    Opcode::KindOrWhole,
+                    site.value,
+                    (*kinds & !Kinds::of(Kind::Decimal)).bits(),
+                    site.fail,
+                );
+                rest
+            }
+            [first, rest @ ..] if self.graph.step_facts(first).passes.covers(site.kinds) => rest,
+            [Step::Kinds(kinds), next, ..]
+                if strict_kinds(next)
+                    .is_some_and(|own| own & site.kinds == *kinds & site.kinds) =>
+            {
+                self.leading(&steps[1..], site, true)
+            }
+            _ => self.leading(steps, site, false),
+        }
+    }
+
+    /// As [`Emitter::fused`], once the kind test is dealt with.
+    fn leading<'s>(&mut self, steps: &'s [Step<'a>], site: Site, strict: bool) -> &'s [Step<'a>] {
+        if let [Step::Size(Measure::Elements, count), Step::Array(array), rest @ ..] = steps
+            && let Some(kinds) = self.scalar_elements(array)
+        {
+            self.scalars(Scalars { kinds, count: *count }, site, strict);
+            return rest;
+        }
+        self.step(&steps[0], site, strict);
+        &steps[1..]
     }
 
     /// With `strict`, a step about one type fails the others.
@@ -203,6 +215,7 @@ impl<'a> Emitter<'_, 'a> {
     }
 }
 
-fn can_be_strict(step: &Step<'_>) -> bool {
-    !matches!(step, Step::Whole | Step::WhenPresent(..))
+/// The kinds that `step` would let through if it were strict, if it can be.
+fn strict_kinds(step: &Step<'_>) -> Option<Kinds> {
+    step.domain().filter(|_| !matches!(step, Step::Whole | Step::WhenPresent(..)))
 }

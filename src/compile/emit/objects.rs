@@ -67,7 +67,7 @@ impl<'a> Emitter<'_, 'a> {
 
     fn fields(&mut self, object: &Object<'_>, site: Site, strict: bool) {
         // Taken before the loop's registers, which may reach beyond what a byte can name.
-        let (spare, site) = site.take(if object.patterns.is_empty() { 0 } else { 2 });
+        let (matches, site) = site.take(usize::from(!object.patterns.is_empty()));
         let required =
             object.fields.iter().filter(|field| field.required).count().min(MOST_REQUIRED);
         let each = self.plan_loop(site, required as u16);
@@ -85,12 +85,19 @@ impl<'a> Emitter<'_, 'a> {
         let by_pattern = self.asm.label();
         let otherwise = match object.patterns {
             [] => case(self, object.rest, false),
-            _ => by_pattern.into(),
+            // A value that every node passes needs no look at its key.
+            patterns => Case::new(
+                by_pattern,
+                0,
+                patterns.iter().fold(self.facts(object.rest).passes, |kinds, pattern| {
+                    kinds & self.facts(pattern.1).passes
+                }),
+            ),
         };
         self.run_loop(&each, KeyTable::new(&named, otherwise), strict, |this| {
             if !object.patterns.is_empty() {
                 this.asm.bind(by_pattern);
-                this.patterns(object, spare, &each);
+                this.patterns(object, matches, &each);
                 this.asm.jump(each.next);
             }
             this.cases(cases, each.next, |this, id| each.member.within(!this.facts(id).passes));
@@ -108,11 +115,10 @@ impl<'a> Emitter<'_, 'a> {
         Case::new(target, bit, facts.passes)
     }
 
-    /// The code for a key that no field names. `spare` is the first of two registers.
-    fn patterns(&mut self, object: &Object<'_>, spare: Reg, each: &Loop) {
-        let (key, matches) = (spare, Reg(spare.0 + 1));
+    /// The code for a key that no field names. `matches` is a register to count in.
+    fn patterns(&mut self, object: &Object<'_>, matches: Reg, each: &Loop) {
         let counts = object.rest != Id::ANY && object.patterns.len() > 1;
-        self.asm.op(Opcode::KeyOf, each.member.value, key.0.into());
+
         if counts {
             self.asm.op(Opcode::Zero, matches, 0);
         }
@@ -120,7 +126,7 @@ impl<'a> Emitter<'_, 'a> {
             self.block(|this, no_match| {
                 if !this.graph.ir[pattern].matches_everything() {
                     let pattern = this.pattern(pattern);
-                    this.asm.branch(Opcode::Text, key, pattern, no_match);
+                    this.asm.branch(Opcode::KeyText, each.member.value, pattern, no_match);
                 }
                 this.node(id, each.member);
                 if counts {

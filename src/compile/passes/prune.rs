@@ -1,6 +1,9 @@
 //! Drops the steps that cannot fail, and puts the cheap ones first.
 
+use tapeline_vm::{Kinds, Measure};
+
 use super::super::graph::{Field, Graph, Id, Step, Steps};
+use crate::source::Json;
 
 pub(super) fn run<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>) {
     let kinds = graph.facts(steps).accepts;
@@ -10,10 +13,37 @@ pub(super) fn run<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>) {
     for step in &mut *steps {
         *step = without_idle_fields(graph, *step);
     }
+    if steps.contains(&Step::Filled)
+        && steps
+            .iter()
+            .fold(graph.step_facts(&Step::Filled).passes, |all, step| all | filled_by(graph, step))
+            .covers(kinds)
+    {
+        steps.retain(|step| *step != Step::Filled);
+    }
     steps.sort_by_key(rank);
     // Some steps test the kind as they go.
     if !kinds.covers(graph.facts(steps).accepts) {
         steps.insert(0, Step::Kinds(kinds));
+    }
+}
+
+/// The kinds of value that are surely not empty once they pass `step`.
+fn filled_by(graph: &Graph<'_>, step: &Step<'_>) -> Kinds {
+    const NEVER_BLANK: [&str; 6] = ["date", "date-time", "email", "time", "uri", "uuid"];
+    let is_visible = |value: &Json<'_>| {
+        value.as_str().is_some_and(|text| text.bytes().any(|byte| byte.is_ascii_graphic()))
+    };
+    match *step {
+        Step::Enum(values) if values.iter().all(is_visible) => Kinds::STRING,
+        Step::Format(id)
+            if graph.ir[id].is_standard && NEVER_BLANK.contains(&graph.ir[id].name) =>
+        {
+            Kinds::STRING
+        }
+        Step::Size(Measure::Elements, bounds) if bounds.min > 0 => Kinds::ARRAY,
+        Step::Object(object) if object.fields.iter().any(|field| field.required) => Kinds::OBJECT,
+        _ => Kinds::NONE,
     }
 }
 

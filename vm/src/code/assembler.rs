@@ -110,10 +110,7 @@ fn classify_cases(code: &mut Code) {
         let tests = ops.iter().take(MOST_TESTS).take_while(|op| op.is_test_of(value)).count();
         case.body = match &ops[..tests] {
             _ if ops.get(tests).is_none_or(|op| (op.opcode(), op.operand()) != end) => Body::Code,
-            [only] if only.opcode() == Opcode::Enum => Body::Enum,
-            [only] if only.opcode() == Opcode::Length => Body::Length,
-            [only] if only.opcode() == Opcode::Text => Body::Text,
-            [only] if only.opcode() == Opcode::ScalarElements => Body::ScalarElements,
+            [only] => Body::of_one(only.opcode()),
             _ => Body::Tests,
         };
     };

@@ -49,6 +49,9 @@ fn operand(op: Op, pools: &Pools) -> Option<String> {
         Operand::Range => pools.ranges[index].to_string(),
         Operand::Divisor => pools.divisors[index].to_string(),
         Operand::Bounds => pools.bounds[index].to_string(),
+        Operand::Scalars => {
+            format!("{}, {}", pools.scalars[index].kinds, pools.scalars[index].count)
+        }
         Operand::TextTest => printable(&format!("{:#}", pools.text_tests[index])),
         Operand::ValueSet => printable(&pools.value_sets[index].to_string()),
         Operand::ValueTest => printable(&pools.value_tests[index].to_string()),
@@ -74,7 +77,7 @@ fn table(op: Op, pools: &Pools) -> Vec<String> {
             let keys = &pools.key_tables[index];
             let rows =
                 keys.entries().into_iter().map(|(key, case)| format!("{key:?}: {}", action(case)));
-            rows.chain([format!("other: {}", action(keys.otherwise()))]).collect()
+            rows.chain([format!("other: {}", action(*keys.otherwise()))]).collect()
         }
         Opcode::Select => pools.selections[index]
             .cases
@@ -109,7 +112,7 @@ fn member_rows(each: &MemberLoop) -> Vec<String> {
         .entries()
         .into_iter()
         .map(row)
-        .chain([format!("other: {}", action(each.keys.otherwise())), end])
+        .chain([format!("other: {}", action(*each.keys.otherwise())), end])
         .collect()
 }
 

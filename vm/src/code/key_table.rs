@@ -8,7 +8,7 @@ use std::hash::BuildHasher;
 use foldhash::quality::RandomState;
 use smallvec::{SmallVec, smallvec};
 
-use super::Label;
+use super::{Label, Opcode};
 use crate::Kinds;
 use crate::key::Key;
 
@@ -34,9 +34,26 @@ pub(crate) enum Body {
     Tests,
     // The same, with just this one test. These are the most common by far.
     Enum,
+    Range,
+    IntegerRange,
     Length,
     Text,
     ScalarElements,
+}
+
+impl Body {
+    /// The body that is the one test `opcode`.
+    pub(super) fn of_one(opcode: Opcode) -> Self {
+        match opcode {
+            Opcode::Enum => Body::Enum,
+            Opcode::Range => Body::Range,
+            Opcode::IntegerRange => Body::IntegerRange,
+            Opcode::Length => Body::Length,
+            Opcode::Text => Body::Text,
+            Opcode::ScalarElements => Body::ScalarElements,
+            _ => Body::Tests,
+        }
+    }
 }
 
 impl Case {
@@ -57,6 +74,7 @@ pub struct KeyTable {
     /// A power of two of them, each indexed by the top bits of a hash.
     slots: Box<[Slot]>,
     shift: u32,
+    is_empty: bool,
     multiplier: u64,
     /// For keys that only differ in their middle, or were chosen to collide.
     full_hash: Option<RandomState>,
@@ -92,6 +110,7 @@ impl KeyTable {
         let mut table = Self {
             slots: vec![empty; size].into(),
             shift,
+            is_empty: cases.is_empty(),
             multiplier: best_multiplier(&digests, shift),
             full_hash: None,
             text: cases.iter().map(|(key, _)| key.as_bytes()).collect::<Vec<_>>().concat().into(),
@@ -138,6 +157,11 @@ impl KeyTable {
             .as_ref()
             .map_or(key.digest().wrapping_mul(self.multiplier), |state| state.hash_one(key.bytes));
         (hash >> self.shift) as usize
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_empty(&self) -> bool {
+        self.is_empty
     }
 
     /// The case for `key`.
@@ -207,8 +231,9 @@ impl KeyTable {
             .collect()
     }
 
-    pub(super) fn otherwise(&self) -> Case {
-        self.otherwise
+    #[inline(always)]
+    pub(crate) fn otherwise(&self) -> &Case {
+        &self.otherwise
     }
 
     /// Every case that a lookup can give. None gives an empty slot's, whose length no string has.

@@ -17,7 +17,7 @@ pub(crate) use op::Op;
 pub use op::{Label, Opcode, Reg};
 use pools::Pools;
 pub use pools::{
-    Bounds, Call, ElementLoop, KindTable, Measure, MemberLoop, Needle, Pooled, Selection,
+    Bounds, Call, ElementLoop, KindTable, Measure, MemberLoop, Needle, Pooled, Scalars, Selection,
 };
 pub use value_set::ValueSet;
 pub use verify::VerifyError;

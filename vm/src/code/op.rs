@@ -43,6 +43,7 @@ pub(crate) enum Operand {
     Range,
     Divisor,
     Bounds,
+    Scalars,
     TextTest,
     ValueSet,
     ValueTest,
@@ -149,13 +150,15 @@ opcodes! {
     NextMember "next_member", 0, MemberLoop, Away;
     /// Put the key of the member in `R` in the operand's register.
     KeyOf "key_of", 1, Registers(1), Next;
+    /// Test the key of the member in `R` with a pattern.
+    KeyText "key_text", 1, TextTest, NextOrLabel;
     /// Go to the label because the member at the cursor failed, unless a later one replaces it.
     FailMember "fail_member", 3, None, Label;
 
     /// Test that an array's count of elements is within the bounds.
     ElementCount "element_count", 1, Bounds, Test;
-    /// Test that each element of an array is of one of the kinds, which are all scalar.
-    ScalarElements "scalar_elements", 1, Kinds, Test;
+    /// Test that an array has that many elements, each of one of those kinds, which are all scalar.
+    ScalarElements "scalar_elements", 1, Scalars, Test;
     /// Test that no two elements of an array are equal.
     Unique "unique", 1, None, Test;
     /// Start the loop over an array, and go on as `NextElement`. For any other value, go to the label.

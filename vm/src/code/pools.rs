@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Case, KeyTable, Label, Reg, ValueSet};
 use crate::key::Key;
-use crate::{Divisor, NumberRange, Selector, TextTest, ValueTest};
+use crate::{Divisor, Kinds, NumberRange, Selector, TextTest, ValueTest};
 
 /// A constant that an op's operand can index.
 pub trait Pooled: Sized {
@@ -35,6 +35,7 @@ pools! {
     ranges: NumberRange,
     divisors: Divisor,
     bounds: Bounds,
+    scalars: Scalars,
     text_tests: Arc<dyn TextTest>,
     value_sets: ValueSet,
     value_tests: Arc<dyn ValueTest>,
@@ -90,6 +91,8 @@ pub struct Bounds {
 }
 
 impl Bounds {
+    /// Any count.
+    pub const ANY: Self = Self { min: 0, max: u64::MAX };
     #[inline(always)]
     pub(crate) fn contain(self, count: usize) -> bool {
         (self.min <= count as u64) & (count as u64 <= self.max)
@@ -103,6 +106,15 @@ impl fmt::Display for Bounds {
             max => write!(f, "{}..={max}", self.min),
         }
     }
+}
+
+/// What a list of scalars may hold.
+#[derive(Clone, Copy, Debug)]
+pub struct Scalars {
+    /// Their kinds.
+    pub kinds: Kinds,
+    /// How many.
+    pub count: Bounds,
 }
 
 /// What a size counts.

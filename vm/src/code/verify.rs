@@ -112,6 +112,7 @@ fn reach(op: Op, pools: &Pools) -> Option<Reach> {
         Operand::Range => plain(pools.ranges.len()),
         Operand::Divisor => plain(pools.divisors.len()),
         Operand::Bounds => plain(pools.bounds.len()),
+        Operand::Scalars => plain(pools.scalars.len()),
         Operand::TextTest => plain(pools.text_tests.len()),
         Operand::ValueSet => plain(pools.value_sets.len()),
         Operand::ValueTest => plain(pools.value_tests.len()),

@@ -57,6 +57,8 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
         let passes = match case.body {
             Body::Code | Body::Tests => return self.run_tests(case.target.index(), at),
             Body::Enum => self.test(Opcode::Enum, op, at, item)?,
+            Body::Range => self.test(Opcode::Range, op, at, item)?,
+            Body::IntegerRange => self.test(Opcode::IntegerRange, op, at, item)?,
             Body::Length => self.test(Opcode::Length, op, at, item)?,
             Body::Text => self.test(Opcode::Text, op, at, item)?,
             Body::ScalarElements => self.test(Opcode::ScalarElements, op, at, item)?,
@@ -125,7 +127,11 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
         let tape = self.tape.up_to(end);
         while let Some((key, value)) = tape.pair(next) {
             self.work.owe(1);
-            let case = each.keys.case(key.key());
+            let case = if each.keys.is_empty() {
+                each.keys.otherwise()
+            } else {
+                each.keys.case(key.key())
+            };
             if case.bit < 32 {
                 unseen &= !(1 << case.bit);
             } else {

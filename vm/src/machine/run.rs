@@ -73,70 +73,75 @@ impl<'r, 't, T: Tape<'t>> Run<'r, 't, T> {
                     next
                 }};
             }
-            pc = match op.opcode() {
-                Opcode::Pass => match self.leave() {
-                    Some(call) => call + 1,
-                    None => return Ok(true),
-                },
-                Opcode::Fail => match self.leave() {
-                    Some(call) => self.fetch(call).label().index(),
-                    None => return Ok(false),
-                },
-                Opcode::Jump => label(),
-                Opcode::Call => self.call(op, pc)?.index(),
+            pc =
+                match op.opcode() {
+                    Opcode::Pass => match self.leave() {
+                        Some(call) => call + 1,
+                        None => return Ok(true),
+                    },
+                    Opcode::Fail => match self.leave() {
+                        Some(call) => self.fetch(call).label().index(),
+                        None => return Ok(false),
+                    },
+                    Opcode::Jump => label(),
+                    Opcode::Call => self.call(op, pc)?.index(),
 
-                Opcode::Kind
-                | Opcode::KindOrWhole
-                | Opcode::Enum
-                | Opcode::Filled
-                | Opcode::Range
-                | Opcode::IntegerRange
-                | Opcode::MultipleOf
-                | Opcode::Length
-                | Opcode::Utf16Length
-                | Opcode::Text
-                | Opcode::MemberCount
-                | Opcode::ScalarMembers
-                | Opcode::ElementCount
-                | Opcode::ScalarElements
-                | Opcode::Unique => test!(self.test_register(op)?),
+                    Opcode::Kind
+                    | Opcode::KindOrWhole
+                    | Opcode::Enum
+                    | Opcode::Filled
+                    | Opcode::Range
+                    | Opcode::IntegerRange
+                    | Opcode::MultipleOf
+                    | Opcode::Length
+                    | Opcode::Utf16Length
+                    | Opcode::Text
+                    | Opcode::MemberCount
+                    | Opcode::ScalarMembers
+                    | Opcode::ElementCount
+                    | Opcode::ScalarElements
+                    | Opcode::Unique => test!(self.test_register(op)?),
 
-                Opcode::SwitchKind => constant(&self.code().pools.kind_tables, op).0
-                    [self.item(op).kind() as usize]
-                    .index(),
-                Opcode::SwitchText => self.switch_text(op).index(),
-                Opcode::SwitchWhole => self.switch_whole(op).index(),
+                    Opcode::SwitchKind => constant(&self.code().pools.kind_tables, op).0
+                        [self.item(op).kind() as usize]
+                        .index(),
+                    Opcode::SwitchText => self.switch_text(op).index(),
+                    Opcode::SwitchWhole => self.switch_whole(op).index(),
 
-                Opcode::Find => test!(self.find(op)),
-                Opcode::Members | Opcode::NextMember => self.members(op)?,
-                Opcode::KeyOf => {
-                    then!(self.set(op.operand(), self.get(op.reg()).saturating_sub(1)))
-                }
-                Opcode::FailMember => self.fail_member(op)?,
+                    Opcode::Find => test!(self.find(op)),
+                    Opcode::Members | Opcode::NextMember => self.members(op)?,
+                    Opcode::KeyOf => {
+                        then!(self.set(op.operand(), self.get(op.reg()).saturating_sub(1)))
+                    }
+                    Opcode::KeyText => test!(self.passes_text_test(
+                        op,
+                        self.tape.item(self.get(op.reg()).saturating_sub(1))
+                    )?),
+                    Opcode::FailMember => self.fail_member(op)?,
 
-                Opcode::Elements => self.start_elements(op)?,
-                Opcode::NextElement => self.resume_elements(op)?,
-                Opcode::Open => test!(self.open(op, op.operand()).is_some()),
-                Opcode::Step => test!(self.step(op.reg())),
-                Opcode::Hide => then!(self.hide(op)),
-                Opcode::Reveal => then!(self.reveal(op)),
+                    Opcode::Elements => self.start_elements(op)?,
+                    Opcode::NextElement => self.resume_elements(op)?,
+                    Opcode::Open => test!(self.open(op, op.operand()).is_some()),
+                    Opcode::Step => test!(self.step(op.reg())),
+                    Opcode::Hide => then!(self.hide(op)),
+                    Opcode::Reveal => then!(self.reveal(op)),
 
-                Opcode::Zero => then!(self.set(op.reg(), 0)),
-                Opcode::Increment => then!(self.set(op.reg(), self.get(op.reg()) + 1)),
-                Opcode::Within => {
-                    test!(constant(&self.code().pools.bounds, op).contain(self.get(op.reg())))
-                }
+                    Opcode::Zero => then!(self.set(op.reg(), 0)),
+                    Opcode::Increment => then!(self.set(op.reg(), self.get(op.reg()) + 1)),
+                    Opcode::Within => {
+                        test!(constant(&self.code().pools.bounds, op).contain(self.get(op.reg())))
+                    }
 
-                Opcode::Mark => then!(self.mark(op)?),
-                Opcode::SaveMarks => then!(self.set(op.reg(), self.machine.marks.len())),
-                Opcode::DropMarks => then!(self.drop_marks(op)),
-                Opcode::SortMarks => then!(self.sort_marks(op)),
-                Opcode::Unmarked => test!(!self.is_marked(op)),
+                    Opcode::Mark => then!(self.mark(op)?),
+                    Opcode::SaveMarks => then!(self.set(op.reg(), self.machine.marks.len())),
+                    Opcode::DropMarks => then!(self.drop_marks(op)),
+                    Opcode::SortMarks => then!(self.sort_marks(op)),
+                    Opcode::Unmarked => test!(!self.is_marked(op)),
 
-                Opcode::Host => test!(self.passes_value_test(op)?),
-                Opcode::Select => self.select(op)?.index(),
-                Opcode::Probe => test!(self.probe(op, next)?),
-            };
+                    Opcode::Host => test!(self.passes_value_test(op)?),
+                    Opcode::Select => self.select(op)?.index(),
+                    Opcode::Probe => test!(self.probe(op, next)?),
+                };
         }
     }
 

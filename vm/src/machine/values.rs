@@ -38,7 +38,9 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
             Opcode::Kind => Ok(op.kinds().has(item.kind())),
             Opcode::KindOrWhole => Ok(op.kinds().has(item.kind()) || self.is_whole_decimal(item)?),
             Opcode::Enum => self.is_in_set(op, at, item),
-            Opcode::Filled => self.is_filled(item),
+            // Most strings start with a visible ASCII character.
+            Opcode::Filled => Ok(matches!(item.raw().as_bytes(), [b'!'..=b'[' | b']'..=b'~', ..])
+                || self.is_filled(item)?),
 
             Opcode::Range => only!(is_number(), self.is_in_range(op, item)),
             Opcode::IntegerRange => Ok((item.kind() == Kind::Integer
@@ -179,7 +181,7 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
     }
 
     #[inline(always)]
-    fn passes_text_test(&mut self, op: &Op, item: T::Item) -> Result<bool, Stop> {
+    pub(super) fn passes_text_test(&mut self, op: &Op, item: T::Item) -> Result<bool, Stop> {
         let test = constant(&self.code().pools.text_tests, op);
         self.work.owe(4 + item.raw().len() / 8);
         self.work.check()?;
@@ -228,7 +230,7 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
 
     #[inline(always)]
     fn has_scalar_members(&mut self, op: &Op, at: usize, item: T::Item) -> Result<bool, Stop> {
-        let passes = self.scalars(op, at, item, 2)?;
+        let passes = self.are_scalars(op.kinds(), at, item, 2);
         if !passes {
             self.stop_at_repeats(at)?;
         }
@@ -237,19 +239,20 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
 
     #[inline(always)]
     fn has_scalar_elements(&mut self, op: &Op, at: usize, item: T::Item) -> Result<bool, Stop> {
-        self.scalars(op, at, item, 1)
+        let scalars = constant(&self.code().pools.scalars, op);
+        Ok(scalars.count.contain(item.nested()) && self.are_scalars(scalars.kinds, at, item, 1))
     }
 
-    /// Whether every `stride`th token in the container is of the op's kinds. Scalars need no skipping.
+    /// Whether every `stride`th token in the container is of `kinds`. Scalars need no skipping.
     #[inline(always)]
-    fn scalars(&mut self, op: &Op, at: usize, item: T::Item, stride: usize) -> Result<bool, Stop> {
-        let (inside, kinds) = (self.tape.up_to(at + 1 + item.nested()), op.kinds());
+    fn are_scalars(&mut self, kinds: Kinds, at: usize, item: T::Item, stride: usize) -> bool {
+        let inside = self.tape.up_to(at + 1 + item.nested());
         let mut next = at + stride;
         while next < inside.len() && kinds.has(inside.item(next).kind()) {
             next += stride;
         }
         self.work.owe(next - at);
-        Ok(next >= inside.len())
+        next >= inside.len()
     }
 
     #[inline(never)]

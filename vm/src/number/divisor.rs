@@ -81,7 +81,7 @@ fn scaled(number: Number<'_>) -> Option<(u64, usize)> {
         }
     };
     match number.0 {
-        Form::Text(text) => from_text(text),
+        Form::Text(text, _) => from_text(text),
         Form::Node(_) => number
             .short_integer()
             .map(|whole| (whole.unsigned_abs(), 0))

@@ -24,7 +24,8 @@ pub struct Number<'a>(Form<'a>);
 
 #[derive(Clone, Copy)]
 enum Form<'a> {
-    Text(&'a [u8]),
+    /// With whether it may have an exponent.
+    Text(&'a [u8], bool),
     Node(&'a StaticNode),
 }
 
@@ -35,12 +36,12 @@ impl<'a> Number<'a> {
     /// The number that `text`, in JSON's syntax, spells.
     #[inline]
     pub fn new(text: &'a str) -> Self {
-        Self::from_bytes(text.as_bytes())
+        Self::from_bytes(text.as_bytes(), true)
     }
 
     #[inline(always)]
-    pub(crate) fn from_bytes(text: &'a [u8]) -> Self {
-        Self(Form::Text(text))
+    pub(crate) fn from_bytes(text: &'a [u8], may_have_exponent: bool) -> Self {
+        Self(Form::Text(text, may_have_exponent))
     }
 
     #[inline(always)]
@@ -51,7 +52,7 @@ impl<'a> Number<'a> {
     /// The text that the number was written as, if that is kept.
     pub fn as_text(self) -> Option<&'a str> {
         match self.0 {
-            Form::Text(text) => std::str::from_utf8(text).ok(),
+            Form::Text(text, _) => std::str::from_utf8(text).ok(),
             Form::Node(_) => None,
         }
     }
@@ -83,7 +84,7 @@ impl<'a> Number<'a> {
     #[inline(always)]
     pub(crate) fn short_integer(self) -> Option<i64> {
         match self.0 {
-            Form::Text(text) => match leading_integer(text) {
+            Form::Text(text, _) => match leading_integer(text) {
                 (value, []) => Some(value),
                 _ => None,
             },
@@ -106,7 +107,7 @@ impl<'a> Number<'a> {
     #[inline(always)]
     pub(crate) fn size(self) -> usize {
         match self.0 {
-            Form::Text(text) => text.len(),
+            Form::Text(text, _) => text.len(),
             Form::Node(_) => 24,
         }
     }
@@ -114,7 +115,7 @@ impl<'a> Number<'a> {
     fn with_text<T>(self, read: impl FnOnce(&[u8]) -> T) -> T {
         match (self.0, self.float()) {
             (_, Some(float)) => read(ryu::Buffer::new().format(float).as_bytes()),
-            (Form::Text(text), _) => read(text),
+            (Form::Text(text, _), _) => read(text),
             (Form::Node(&StaticNode::I64(value)), _) => {
                 read(itoa::Buffer::new().format(value).as_bytes())
             }
@@ -142,9 +143,9 @@ fn leading_integer(text: &[u8]) -> (i64, &[u8]) {
 /// `value` with up to `most` digits from the start of `text` appended, and the rest of `text`.
 #[inline(always)]
 fn append_digits(mut value: i64, text: &[u8], most: usize) -> (i64, &[u8]) {
-    let mut read = 0;
-    for &byte in text.iter().take(most).take_while(|byte| byte.is_ascii_digit()) {
-        value = value * 10 + i64::from(byte - b'0');
+    let (mut read, most) = (0, most.min(text.len()));
+    while read < most && text[read].is_ascii_digit() {
+        value = value * 10 + i64::from(text[read] - b'0');
         read += 1;
     }
     (value, &text[read..])

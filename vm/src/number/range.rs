@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::{Bound, RangeBounds, RangeInclusive};
 
-use super::{Form, Number, leading_integer};
+use super::{Form, Number, append_digits, leading_integer};
 
 /// An interval with exact ends.
 #[derive(Clone, Debug)]
@@ -46,23 +46,41 @@ impl NumberRange {
     pub(crate) fn quickly_contains(&self, number: Number<'_>) -> Option<bool> {
         let has =
             |integer: i64| (*self.integers.start() <= integer) & (integer <= *self.integers.end());
-        if let Form::Text(text) = number.0 {
+        if let Form::Text(text, may_have_exponent) = number.0 {
             return match leading_integer(text) {
                 (whole, []) => Some(has(whole)),
-                // Without an exponent, the value lies between `whole` and its neighbour away from zero.
-                (whole, [b'.', fraction @ ..])
-                    if fraction.len() < 32 && fraction.iter().all(u8::is_ascii_digit) =>
-                {
-                    (has(whole) && has(whole + if text[0] == b'-' { -1 } else { 1 }))
-                        .then_some(true)
+                (whole, [b'.', fraction @ ..]) if !may_have_exponent => {
+                    // The value lies between `whole` and its neighbour away from zero.
+                    let away = if text[0] == b'-' { -1 } else { 1 };
+                    (has(whole) && has(whole + away)
+                        || self.has_leading_digits(whole, away, fraction))
+                    .then_some(true)
                 }
                 _ => None,
             };
         }
         match number.float() {
-            Some(float) => (self.floats[0] < float && float < self.floats[1]).then_some(true),
+            Some(float) => self.has_float(float).then_some(true),
             None => number.short_integer().map(has),
         }
+    }
+
+    /// Whether all numbers are inside that start with `whole` and the first digits of `fraction`.
+    #[inline(never)]
+    fn has_leading_digits(&self, whole: i64, away: i64, fraction: &[u8]) -> bool {
+        // Up to 15 digits are exact as a float, and so is their scale: the quotients are rounded only once.
+        const PLACES: usize = 6;
+        if whole.abs() >= 1_000_000_000 {
+            return false;
+        }
+        let (units, rest) = append_digits(whole.abs(), fraction, PLACES);
+        let scale = f64::from(10_u32.pow((fraction.len() - rest.len()) as u32));
+        [units, units + 1].iter().all(|&units| self.has_float((away * units) as f64 / scale))
+    }
+
+    #[inline(always)]
+    fn has_float(&self, float: f64) -> bool {
+        self.floats[0] < float && float < self.floats[1]
     }
 
     /// Whether `number` is inside.

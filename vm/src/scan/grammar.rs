@@ -302,11 +302,15 @@ impl<'s, L: Lanes> Cursor<'s, L> {
     fn number(&mut self, first: u8) -> Scanned<Token> {
         let start = self.at;
         self.at += usize::from(first == b'-');
-        let leading = self.peek();
-        let digits = self.skip(Run::Digits);
-        if digits == 0 || (leading == b'0') & (digits > 1) {
-            self.at = if digits == 0 && self.peek() == 0 { self.at } else { start };
-            return self.fail(if digits == 0 { Cause::ExpectedValue } else { Cause::BadNumber });
+        let (digits, leading) = (self.at, self.peek());
+        self.skip(Run::Digits);
+        if self.at == digits {
+            self.at = if leading == 0 { digits } else { start };
+            return self.fail(Cause::ExpectedValue);
+        }
+        if (leading == b'0') & (self.at > digits + 1) {
+            self.at = start;
+            return self.fail(Cause::BadNumber);
         }
         let mut kind = Kind::Integer;
         if self.peek() == b'.' {
@@ -314,18 +318,21 @@ impl<'s, L: Lanes> Cursor<'s, L> {
             self.at += 1;
             self.digits()?;
         }
-        if self.peek() | 0x20 == b'e' {
-            kind = Kind::Decimal;
-            self.at += 1;
-            self.at += usize::from(matches!(self.peek(), b'+' | b'-'));
-            self.digits()?;
+        if self.peek() | 0x20 != b'e' {
+            return Ok(Token::new(kind, start, self.at - start));
         }
-        Ok(Token::new(kind, start, self.at - start))
+        cold_path();
+        self.at += 1;
+        self.at += usize::from(matches!(self.peek(), b'+' | b'-'));
+        self.digits()?;
+        Ok(Token::new(Kind::Decimal, start, self.at - start).escaped())
     }
 
     #[inline(always)]
     fn digits(&mut self) -> Scanned {
-        if self.skip(Run::Digits) == 0 { self.fail(Cause::BadNumber) } else { Ok(()) }
+        let start = self.at;
+        self.skip(Run::Digits);
+        if self.at == start { self.fail(Cause::BadNumber) } else { Ok(()) }
     }
 
     /// The string whose opening quote is just behind the cursor.
@@ -409,20 +416,24 @@ impl<'s, L: Lanes> Cursor<'s, L> {
         self.peek()
     }
 
-    /// Moves past `run`, and returns its length.
+    /// Moves past `run`.
     #[inline(always)]
-    fn skip(&mut self, run: Run) -> usize {
-        let start = self.at;
-        loop {
-            // SAFETY: a vector is narrower than the padding (see the module's invariant), and the
-            // caller of `scan` promised that the CPU has it.
-            let found = unsafe { L::load(self.text.add(self.at)) }.ends(run);
-            if found != 0 {
-                self.at += found.trailing_zeros() as usize;
-                return self.at - start;
-            }
+    fn skip(&mut self, run: Run) {
+        // The first look stands apart from the loop, as in `skip_to_stop`.
+        let mut ends = self.ends_ahead(run);
+        while ends == 0 {
+            cold_path();
             self.at += L::WIDTH;
+            ends = self.ends_ahead(run);
         }
+        self.at += ends.trailing_zeros() as usize;
+    }
+
+    #[inline(always)]
+    fn ends_ahead(&self, run: Run) -> u32 {
+        // SAFETY: a vector is narrower than the padding (see the module's invariant), and the caller of `scan`
+        // promised that the CPU has it.
+        unsafe { L::load(self.text.add(self.at)) }.ends(run)
     }
 
     #[inline(always)]

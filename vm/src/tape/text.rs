@@ -14,7 +14,7 @@ pub(crate) const PADDING: usize = 64;
 /// From the low bits up: kind (3 bits), escaped (1), length (30), byte offset (30).
 ///
 /// The length is in bytes for a scalar and in nested tokens for a container. A string's offset and
-/// length leave out its quotes.
+/// length leave out its quotes. A number counts as escaped if it has an exponent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Token(u64);
 
@@ -211,6 +211,6 @@ impl<'t> Item<'t> for TextItem<'t> {
 
     #[inline(always)]
     fn number(self) -> Number<'t> {
-        Number::from_bytes(self.bytes(0))
+        Number::from_bytes(self.bytes(0), self.token.is_escaped())
     }
 }

@@ -7,8 +7,7 @@ use tapeline_vm::{Assembler, Divisor, Number, NumberRange, Opcode, Pooled, Reg};
 
 use crate::programs::{finish, verdicts};
 
-const NUMBER: &str =
-    r"-?(0|[1-9][0-9]{0,2}|[19][09]{16,22})(\.[0-9]{1,2}|\.0{1,20}[05])?([eE][+-]?[0-9])?";
+const NUMBER: &str = r"-?(0|[1-9][0-9]{0,2}|[19][09]{16,22})(\.[0-9]{1,2}|\.[09]{5,7}|\.0{1,20}[05])?([eE][+-]?[0-9])?";
 
 /// The number times 10^40, which is whole.
 fn scaled(text: &str) -> BigInt {
