@@ -20,6 +20,7 @@ mod source;
 mod stack;
 mod syntax;
 mod tools;
+pub mod ujsx;
 mod validator;
 mod wording;
 
@@ -33,4 +34,5 @@ pub use limits::{Limit, Limits};
 pub use notation::{Direction, Draft, JtdIndicator, Notation, UnknownName};
 pub use schema::{Schema, SchemaBuilder};
 pub use tools::export::Export;
+pub use tools::select::{MemoryStore, SelectError, Selection, Store};
 pub use validator::{DeserializeError, Validator};

@@ -50,6 +50,25 @@ impl Ir<'_> {
         }
         found
     }
+
+    /// For each node, whether `edges` lead from it, in any number of steps, to one that `is_goal`.
+    pub(crate) fn leading_to<I: IntoIterator<Item = NodeId>>(
+        &self,
+        is_goal: impl Fn(NodeId) -> bool,
+        edges: impl Fn(NodeId) -> I,
+    ) -> Vec<bool> {
+        let mut parents = vec![Vec::new(); self.node_count()];
+        for id in self.ids() {
+            edges(id).into_iter().for_each(|child| parents[child.index()].push(id));
+        }
+        let mut leads = vec![false; self.node_count()];
+        let mut left: Vec<_> = self.ids().filter(|&id| is_goal(id)).collect();
+        while let Some(node) = left.pop() {
+            leads[node.index()] = true;
+            left.append(&mut parents[node.index()]);
+        }
+        leads
+    }
 }
 
 impl<'a> Node<'a> {

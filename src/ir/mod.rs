@@ -13,6 +13,7 @@ use std::fmt;
 use std::ops::Index;
 use std::sync::Arc;
 
+use bumpalo::Bump;
 use tapeline_vm::{Selector, TextTest, ValueTest};
 
 pub(crate) use check::{Check, Contains, Elements, Measure, Members, Side, Test};
@@ -118,6 +119,17 @@ impl<'a> Node<'a> {
         self.rules.iter().map(|rule| &rule.check)
     }
 
+    /// A node that no author wrote.
+    pub(crate) fn of_checks(arena: &'a Bump, checks: &[Check<'a>]) -> Self {
+        let rules = arena.alloc_slice_fill_iter(checks.iter().copied().map(Rule::from));
+        Self::new(rules, Origin::NOWHERE)
+    }
+
+    /// Whether it is written as `false`, or as the notation's word for that.
+    pub(crate) fn is_false(&self) -> bool {
+        matches!(self.rules, [Rule { check: Check::Test(Test::Never), .. }])
+    }
+
     pub(crate) fn annotation(&self, keyword: &str) -> Option<&'a Json<'a>> {
         self.annotations
             .iter()
@@ -142,6 +154,11 @@ impl<'a> From<Check<'a>> for Rule<'a> {
 impl<'a> Ir<'a> {
     pub(crate) fn add(&mut self, node: Node<'a>) -> NodeId {
         NodeId(push(&mut self.nodes, node))
+    }
+
+    /// Adds a node that no author wrote.
+    pub(crate) fn add_checks(&mut self, arena: &'a Bump, checks: &[Check<'a>]) -> NodeId {
+        self.add(Node::of_checks(arena, checks))
     }
 
     /// An id for a node that is [set](Ir::set) later, which is how recursive schemas are built.

@@ -3,9 +3,11 @@
 //! With no store to follow it in, a link is opaque: it passes every subschema but `false`. This pass
 //! copies the graph with that guard wherever a subschema is applied to the root, a member or an element.
 
+use bumpalo::Bump;
+
 use super::Lowering;
-use crate::ir::{Check, Copies, Members, Node, NodeId, Rule, Test, Types};
-use crate::source::Origin;
+use crate::ir::{Check, Copies, Ir, Members, Node, NodeId, Rule, Test, Types};
+use crate::source::Json;
 
 /// What a copy of a node is for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -20,14 +22,13 @@ enum Role {
 
 /// The root of a copy of the graph under `root` in which links are opaque.
 pub(crate) fn with_opaque_links<'a>(cx: &mut Lowering<'a, '_>, root: NodeId) -> NodeId {
-    let (is_link, mut copies) = (link_shape(cx), Copies::default());
+    let (is_link, mut copies) = (link_shape(&mut cx.ir, cx.arena), Copies::default());
     let on_idle_cycle = cx.ir.on_idle_cycles();
     let new_root = copies.of(&mut cx.ir, root, Role::Guard);
     while let Some((original, role, copy)) = copies.unfilled() {
         let (node, arena) = (cx.ir[original], cx.arena);
         let mut copy_of = |node, role| copies.of(&mut cx.ir, node, role);
-        let needs_no_guard =
-            matches!(node.rules, [] | [Rule { check: Check::Test(Test::Never), .. }]);
+        let needs_no_guard = node.rules.is_empty() || node.is_false();
         let mut mapped =
             |rule: &Rule<'a>, role| rule.check.map_nodes(arena, |next| copy_of(next, role));
         let new_node = match role {
@@ -70,15 +71,28 @@ fn role_below(rule: &Rule<'_>) -> Role {
 }
 
 /// Passes an object whose only member is a string named `/`.
-fn link_shape(cx: &mut Lowering<'_, '_>) -> NodeId {
+pub(crate) fn link_shape<'a>(ir: &mut Ir<'a>, arena: &'a Bump) -> NodeId {
     let [id, nothing] =
-        [Test::Type(Types::STRING), Test::Never].map(|test| cx.node_of(test, "", Origin::NOWHERE));
-    let members =
-        Members { named: cx.slice(&[("/", id)]), rest: Some(nothing), ..Members::default() };
+        [Test::Type(Types::STRING), Test::Never].map(|test| ir.add_checks(arena, &[test.into()]));
+    let named = arena.alloc_slice_copy(&[("/", id)]);
     let checks = [
         Test::Type(Types::OBJECT).into(),
-        Check::Members(cx.arena.alloc(members)),
+        Check::Members(arena.alloc(Members { named, rest: Some(nothing), ..Members::default() })),
         Check::Required { keys: &["/"], filled: false },
     ];
-    cx.node(&checks.map(Rule::from), Origin::NOWHERE)
+    ir.add_checks(arena, &checks)
+}
+
+/// The node for values that are no links, if `rule` is a guard that [`with_opaque_links`] made.
+pub(crate) fn behind_guard(rule: &Rule<'_>) -> Option<NodeId> {
+    match rule.check {
+        Check::If { otherwise, .. } if rule.keyword.is_empty() => otherwise,
+        _ => None,
+    }
+}
+
+/// The `ifc.classification` of `node`.
+pub(crate) fn labels<'a>(node: &Node<'a>) -> impl Iterator<Item = &'a str> + use<'a> {
+    let list = node.annotation("ifc").and_then(|ifc| ifc.get("classification")?.as_array());
+    list.unwrap_or_default().iter().filter_map(Json::as_str)
 }

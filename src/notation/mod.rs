@@ -1,6 +1,6 @@
 //! The front ends: each reads one notation, checks it, and lowers it to the IR.
 
-mod cell;
+pub(crate) mod cell;
 mod common;
 mod detect;
 mod json_schema;

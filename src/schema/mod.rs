@@ -18,7 +18,7 @@ use crate::ir::{Ir, NodeId};
 use crate::notation::{self, Lowering};
 use crate::source::{Loader, Sources};
 use crate::validator::Spares;
-use crate::{Limits, Notation, SchemaError, Validator, Warning, compile, explain};
+use crate::{Limits, Notation, SchemaError, Validator, Warning, compile, explain, tools};
 
 /// A compiled schema. Cloning is cheap, and all threads can share one.
 ///
@@ -44,6 +44,7 @@ struct Compiled {
     warnings: Vec<Warning>,
     spares: Spares,
     plans: explain::Plans,
+    tool_plans: tools::Plans,
 }
 
 self_cell!(
@@ -133,7 +134,7 @@ impl Schema {
         })?;
         let ((notation, written_root, root, program), sources, warnings) =
             parts.expect("set when the graph is built");
-        let (spares, plans) = Default::default();
+        let (spares, plans, tool_plans) = Default::default();
         Ok(Self(Arc::new(Compiled {
             program,
             options,
@@ -145,6 +146,7 @@ impl Schema {
             warnings,
             spares,
             plans,
+            tool_plans,
         })))
     }
 
@@ -174,6 +176,10 @@ impl Schema {
 
     pub(crate) fn plans(&self) -> &explain::Plans {
         &self.0.plans
+    }
+
+    pub(crate) fn tool_plans(&self) -> &tools::Plans {
+        &self.0.tool_plans
     }
 }
 

@@ -13,7 +13,7 @@ pub use deserialize::DeserializeError;
 pub(crate) use spares::Spares;
 
 use crate::explain::Explainer;
-use crate::{Limit, Rejection, Schema, Status};
+use crate::{Limit, Rejection, Schema, Status, tools};
 
 /// Checks records against one schema, reusing its memory from one to the next.
 ///
@@ -33,6 +33,7 @@ pub struct Validator {
     nodes: Tape<'static>,
     parser: Option<Box<deserialize::Parser>>,
     pub(crate) explainer: Explainer,
+    pub(crate) tools: Option<Box<tools::Scratch>>,
 }
 
 /// The memory that a verdict needs.
@@ -61,6 +62,7 @@ impl Validator {
             nodes: Tape(Vec::new()),
             parser: None,
             explainer: Explainer::default(),
+            tools: None,
         }
     }
 
@@ -127,6 +129,12 @@ impl Validator {
             .scan(&self.schema, record)
             .map_err(|refusal| self.reject_text(refusal, record))?;
         Ok(self.scratch.distinct_root())
+    }
+
+    /// As [`Validator::parse`], but gives away the scanner that holds the tape.
+    pub(crate) fn parse_to_keep(&mut self, record: &[u8]) -> Result<Scanner, Rejection> {
+        self.parse(record)?;
+        Ok(std::mem::take(&mut self.scratch.scanner))
     }
 
     fn with_flattened<T>(

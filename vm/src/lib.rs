@@ -19,7 +19,7 @@ pub use code::{
     Needle, Opcode, Pooled, Program, Reg, Scalars, Selection, ValueSet, VerifyError,
 };
 pub use hooks::{Answer, Cache, Observer, Selector, TextTest, ValueTest};
-pub use machine::{Halt, Machine};
+pub use machine::{Halt, Machine, PausedRun};
 pub use number::{Divisor, Number, NumberRange};
 pub use scan::{Cause, MAX_TEXT_LEN, ScanError, Scanner};
 pub use tape::{Kind, Kinds, RepeatFinder, Value};

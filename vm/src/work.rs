@@ -24,6 +24,11 @@ impl Work {
         self.check()
     }
 
+    /// Adds `steps` to the budget.
+    pub fn grant(&mut self, steps: u64) {
+        self.left = self.left.saturating_add_unsigned(steps);
+    }
+
     /// Takes `steps`, which are below 2^32, without looking at what is left. Between two
     /// [checks](Work::check) there are fewer than 2^23 ops, so this cannot overflow.
     #[inline(always)]

@@ -10,8 +10,7 @@ use tapeline_vm::Program;
 
 pub(super) use route::{Hop, Keyword, Route, RuleId, Trail};
 
-use crate::ir::{Check, Copies, Ir, Node, NodeId, Rule};
-use crate::source::Origin;
+use crate::ir::{Check, Copies, Ir, Node, NodeId};
 use crate::{Schema, compile};
 
 /// A program, with what each of its probes stands for.
@@ -52,7 +51,7 @@ impl<'a, S> Twins<'a, S> {
         let entry = self.twin(schema.root());
         while let Some((original, (), twin)) = self.twins.unfilled() {
             let checks = checks_for(&mut self, original);
-            self.ir.set(twin, self.unnamed(&checks));
+            self.ir.set(twin, Node::of_checks(self.arena, &checks));
         }
         if self.sites.len() > MOST_SITES {
             return None;
@@ -72,18 +71,13 @@ impl<'a, S> Twins<'a, S> {
     }
 
     pub(super) fn node(&mut self, checks: &[Check<'a>]) -> NodeId {
-        self.ir.add(self.unnamed(checks))
+        self.ir.add_checks(self.arena, checks)
     }
 
     /// A node of one probe.
     pub(super) fn probing(&mut self, site: S) -> NodeId {
         let probe = self.probe(site);
         self.node(&[probe])
-    }
-
-    fn unnamed(&self, checks: &[Check<'a>]) -> Node<'a> {
-        let rules = self.arena.alloc_slice_fill_iter(checks.iter().copied().map(Rule::from));
-        Node::new(rules, Origin::NOWHERE)
     }
 }
 

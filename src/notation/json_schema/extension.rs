@@ -2,8 +2,10 @@
 
 use tapeline_vm::Number;
 
-use super::object::Entry;
+use super::keyword::Keyword;
+use super::object::{Entry, Object};
 use crate::diagnostic::Fault;
+use crate::ir::{Measure, Side, Test};
 use crate::source::Located;
 
 /// The keys of `view` that give a width in a grid of twelve columns.
@@ -34,6 +36,19 @@ pub(super) fn cell_keyword(Entry { name, value }: Entry<'_>) -> Option<Result<()
         }
         _ => return None,
     })
+}
+
+/// In the cell dialect, a node with no rules follows every link below it. A schema with an idle
+/// assertion, such as `"uniqueItems": false`, does not, so it gets a rule that all values pass.
+pub(super) fn deny_wildcard(object: &mut Object<'_>) {
+    if !object.rules.is_empty() {
+        return;
+    }
+    let checks = |name| object.dialect.keyword(name).is_some_and(Keyword::checks);
+    if let Some((name, value)) = object.place.schema.members().find(|&(name, _)| checks(name)) {
+        let idle = Test::Size { measure: Measure::Elements, side: Side::Min, limit: 0 };
+        object.add(idle, Entry { name, value });
+    }
 }
 
 fn text_transform(value: Located<'_>) -> Result<(), Fault> {

@@ -119,6 +119,9 @@ impl<'a> Reader<'_, 'a, '_> {
             }
             .map_err(|fault| within(entry, fault))?;
         }
+        if object.dialect.flavor == Flavor::Cell {
+            extension::deny_wildcard(object);
+        }
         self.lint_contradictions(object);
         Ok(())
     }

@@ -58,11 +58,13 @@ impl Program {
 
     /// The work that a run on the tape of `value` may take, at `factor` times the usual allowance.
     pub fn allowance(&self, value: Value<'_>, factor: u32) -> Work {
-        let (tokens, bytes) = match value.tape {
-            AnyTape::Text(tape) => (tape.len(), tape.text_len()),
-            AnyTape::Nodes(tape) => (tape.len(), tape.0.iter().map(|node| node.raw().len()).sum()),
-        };
-        Work::new(self.steps_for(tokens + bytes / 8).saturating_mul(factor.into()))
+        Work::new(self.steps_for(size_of_tape(value)).saturating_mul(factor.into()))
+    }
+
+    /// Adds to `work` what the tape of `value` earns a run that goes over several tapes.
+    pub fn extend_allowance(&self, work: &mut Work, value: Value<'_>, factor: u32) {
+        let earned = self.steps_for(size_of_tape(value)) - self.steps_for(0);
+        work.grant(earned.saturating_mul(factor.into()));
     }
 
     /// No more than the [allowance](Program::allowance) of any tape of `tokens`.
@@ -106,4 +108,13 @@ impl Program {
     pub(crate) fn functions(&self) -> usize {
         self.functions
     }
+}
+
+/// The tokens and words of text of the tape that `value` is on.
+fn size_of_tape(value: Value<'_>) -> usize {
+    let (tokens, bytes) = match value.tape {
+        AnyTape::Text(tape) => (tape.len(), tape.text_len()),
+        AnyTape::Nodes(tape) => (tape.len(), tape.0.iter().map(|node| node.raw().len()).sum()),
+    };
+    tokens + bytes / 8
 }

@@ -64,6 +64,14 @@ pub struct Machine {
     paused: Option<[Place; 2]>,
 }
 
+/// A paused run that was [set aside](Machine::set_aside), so that its machine is free for others.
+pub struct PausedRun {
+    program: u64,
+    stack: Stack,
+    marks: Vec<u32>,
+    places: Option<[Place; 2]>,
+}
+
 /// A cache for each entry of the pools that hold outside code.
 #[derive(Default)]
 struct Caches {
@@ -189,8 +197,28 @@ impl Machine {
             .take()
             .filter(|_| self.program == program.id())
             .expect("a paused run of this program");
-        // SAFETY: this program paused there, and only `start`, which clears `paused`, has changed the stack since.
+        // SAFETY: this program paused there, with this stack: whatever replaces or resets the stack does so to `paused` too.
         unsafe { self.run_from(places[usize::from(passed)], program, value, work, Some(observer)) }
+    }
+
+    /// Takes the paused run out of the machine. The caches stay, so many runs in flight share them.
+    pub fn set_aside(&mut self) -> PausedRun {
+        PausedRun {
+            program: self.program,
+            stack: std::mem::take(&mut self.stack),
+            marks: std::mem::take(&mut self.marks),
+            places: self.paused.take(),
+        }
+    }
+
+    /// Makes `run` the machine's last run again.
+    ///
+    /// # Panics
+    ///
+    /// Unless `run` and the machine's last run are of the same program.
+    pub fn take_up(&mut self, run: PausedRun) {
+        assert_eq!(self.program, run.program, "a run of the machine's program");
+        (self.stack, self.marks, self.paused) = (run.stack, run.marks, run.places);
     }
 
     /// The machine's memory for finding repeated keys.

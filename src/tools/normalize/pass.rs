@@ -1,0 +1,352 @@
+//! Normalizes one record. For each array and object: expand its subschemas into a list, fill, decide
+//! conditionals, descend, and remove.
+
+use bumpalo::Bump;
+use foldhash::{HashMap, HashSet};
+use smallvec::SmallVec;
+use tapeline_vm::{Cache, Machine, Scanner, TextTest, Value, Work};
+
+use super::expansion::Expander;
+use super::object::Object;
+use super::tree::{Member, Record, Tree, Writer};
+use super::{Excess, Plan};
+use crate::ir::{Check, Elements, Ir, NodeId, PatternId, Rule};
+use crate::source::Json;
+use crate::stack::recurse;
+use crate::{Notation, Schema};
+
+type Nodes = SmallVec<[NodeId; 8]>;
+
+/// What passes reuse. None of it outlives a step, but for the caches.
+#[derive(Default)]
+pub(super) struct Memory {
+    machine: Machine,
+    /// The tape of a value that is not on the record's.
+    scanner: Scanner,
+    patterns: HashMap<PatternId, Cache>,
+    lists: Expander,
+    defaults: Expander,
+}
+
+pub(super) struct Pass<'a, 'm> {
+    schema: &'a Schema,
+    ir: &'a Ir<'a>,
+    plan: &'a Plan,
+    arena: &'a Bump,
+    memory: &'m mut Memory,
+    record: Record<'a>,
+    work: Work,
+    /// How many arrays and objects lie around the current value.
+    depth: usize,
+    /// The defaults that the current value lies inside of, each identified by its address.
+    enclosing_defaults: HashSet<*const Json<'a>>,
+    /// The least that the inserted members add to the text.
+    inserted_bytes: usize,
+}
+
+/// The value that a list is being made for.
+struct Subject<'a> {
+    original: Tree<'a>,
+    /// Absent for an array.
+    object: Option<Object<'a>>,
+    list: Nodes,
+    /// How many members had been inserted when it was put on the spare tape, if it was.
+    scanned_with: Option<usize>,
+}
+
+impl<'a, 'm> Pass<'a, 'm> {
+    pub(super) fn new(
+        schema: &'a Schema,
+        plan: &'a Plan,
+        arena: &'a Bump,
+        memory: &'m mut Memory,
+        root: Value<'a>,
+        text: &'a [u8],
+    ) -> Self {
+        let (ir, record) = (schema.ir(), Record { root, text });
+        let work = plan.allowance(root, schema.limits().work());
+        let (depth, enclosing_defaults, inserted_bytes) = Default::default();
+        Self {
+            schema,
+            ir,
+            plan,
+            arena,
+            memory,
+            record,
+            work,
+            depth,
+            enclosing_defaults,
+            inserted_bytes,
+        }
+    }
+
+    pub(super) fn run(mut self) -> Result<String, Excess> {
+        let tree = self.value(Tree::Kept(0), &[self.schema.root()])?;
+        self.text(tree)
+    }
+
+    fn value(&mut self, tree: Tree<'a>, nodes: &[NodeId]) -> Result<Tree<'a>, Excess> {
+        self.work.spend(1)?;
+        if !nodes.iter().any(|&node| self.plan.matters(node)) {
+            return Ok(tree);
+        }
+        self.depth += 1;
+        let normal = recurse(|| {
+            if let Some(elements) = self.record.elements(tree, self.arena) {
+                return self.array(tree, elements.into_bump_slice_mut(), nodes);
+            }
+            match self.record.members(tree, self.arena).filter(|members| !self.is_link(members)) {
+                Some(members) => self.object(tree, Object::new(members), nodes),
+                None => Ok(tree),
+            }
+        });
+        self.depth -= 1;
+        normal
+    }
+
+    fn is_link(&self, members: &[Member<'_>]) -> bool {
+        self.schema.notation() == Notation::Cell
+            && matches!(members, [Member { key: "/", value }] if self.record.is_string(*value))
+    }
+
+    fn array(
+        &mut self,
+        original: Tree<'a>,
+        elements: &'a mut [Tree<'a>],
+        nodes: &[NodeId],
+    ) -> Result<Tree<'a>, Excess> {
+        let Subject { list, .. } = self.settle(original, None, nodes)?;
+        let checks = list.iter().flat_map(|&id| self.ir[id].checks());
+        let rules: SmallVec<[&Elements<'_>; 2]> = checks
+            .filter_map(|check| if let Check::Elements(rule) = check { Some(*rule) } else { None })
+            .collect();
+        let count = elements.len();
+        for (index, element) in elements.iter_mut().enumerate() {
+            self.work.spend(rules.len())?;
+            let nodes: Nodes =
+                rules.iter().filter_map(|rule| node_at(rule, index, count)).collect();
+            *element = self.value(*element, &nodes)?;
+        }
+        Ok(Tree::Array(elements))
+    }
+
+    fn object(
+        &mut self,
+        original: Tree<'a>,
+        object: Object<'a>,
+        nodes: &[NodeId],
+    ) -> Result<Tree<'a>, Excess> {
+        let Subject { list, object, .. } = self.settle(original, Some(object), nodes)?;
+        let mut object = object.expect("the subject is an object");
+        for position in 0..object.members.len() {
+            let Member { key, value } = object.members[position];
+            let nodes = self.member_nodes(&list, key)?;
+            let default = object.default_at(position).map(std::ptr::from_ref);
+            self.enclosing_defaults.extend(default);
+            object.members[position].value = self.value(value, &nodes)?;
+            if let Some(default) = default {
+                self.enclosing_defaults.remove(&default);
+            }
+        }
+        self.remove_empty(&list, &mut object)?;
+        Ok(Tree::Object(object.members.into_bump_slice()))
+    }
+
+    /// Makes the list for a value, and fills the value from it.
+    fn settle(
+        &mut self,
+        original: Tree<'a>,
+        object: Option<Object<'a>>,
+        nodes: &[NodeId],
+    ) -> Result<Subject<'a>, Excess> {
+        if self.depth > self.schema.limits().depth() {
+            return Err(Excess::Depth);
+        }
+        let mut subject = Subject { original, object, list: Nodes::new(), scanned_with: None };
+        self.memory.lists.start_list(self.ir);
+        nodes.iter().try_for_each(|&node| self.append(&mut subject, node))?;
+        let mut turn = 0;
+        while let Some(&node) = subject.list.get(turn) {
+            self.decide(&mut subject, self.ir[node].rules)?;
+            turn += 1;
+        }
+        Ok(subject)
+    }
+
+    /// Appends the expansion of `node` to the list, and fills from it.
+    fn append(&mut self, subject: &mut Subject<'a>, node: NodeId) -> Result<(), Excess> {
+        let matters = |node| self.plan.matters(node);
+        self.memory.lists.add(node);
+        while let Some(node) = self.memory.lists.next(self.ir, matters, &mut self.work)? {
+            subject.list.push(node);
+            if let Some(object) = &mut subject.object {
+                self.fill(object, node)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn fill(&mut self, object: &mut Object<'a>, node: NodeId) -> Result<(), Excess> {
+        for (members, properties) in self.plan.members(self.ir, node) {
+            self.work.spend(properties.defaulted.len())?;
+            for (key, entry) in properties.defaulted.iter().map(|&at| members.named[at]) {
+                if !object.has(key)
+                    && let Some(default) = self.first_default(entry)?
+                {
+                    self.pay_for_insertion(key, default)?;
+                    object.members.push(Member { key, value: Tree::Given(default) });
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The first default in the expansion of `entry` that did not insert an enclosing value.
+    fn first_default(&mut self, entry: NodeId) -> Result<Option<&'a Json<'a>>, Excess> {
+        let has_default = |node| self.plan.has_default(node);
+        self.memory.defaults.start_list(self.ir);
+        self.memory.defaults.add(entry);
+        while let Some(node) = self.memory.defaults.next(self.ir, has_default, &mut self.work)? {
+            let is_free =
+                |&default: &_| !self.enclosing_defaults.contains(&std::ptr::from_ref(default));
+            if let Some(default) = self.ir[node].annotation("default").filter(is_free) {
+                return Ok(Some(default));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Defaults within defaults multiply, so the limits are applied before the tree takes the memory.
+    fn pay_for_insertion(&mut self, key: &str, default: &Json<'_>) -> Result<(), Excess> {
+        self.work.spend(Plan::INSERTION_STEPS)?;
+        self.inserted_bytes += key.len() + r#""":0"#.len();
+        let limits = self.schema.limits();
+        if self.inserted_bytes > limits.record_bytes() {
+            return Err(Excess::Size);
+        }
+        let is_container = default.as_array().is_some() || default.as_object().is_some();
+        if is_container && self.depth >= limits.depth() { Err(Excess::Depth) } else { Ok(()) }
+    }
+
+    /// Decides the conditionals among `rules`: `if`, then the dependent schemas.
+    fn decide(&mut self, subject: &mut Subject<'a>, rules: &'a [Rule<'a>]) -> Result<(), Excess> {
+        for rule in rules {
+            if let (Check::If { then, otherwise, .. }, Some(entry)) =
+                (rule.check, self.plan.entry(rule))
+            {
+                let picked = if self.holds(entry, subject)? { then } else { otherwise };
+                picked.into_iter().try_for_each(|node| self.append(subject, node))?;
+            }
+        }
+        for rule in rules {
+            if let Check::WhenPresent { key, then } = rule.check
+                && self.listed_by_dependency(rule).is_none()
+                && subject.object.as_mut().is_some_and(|object| object.has(key))
+            {
+                self.append(subject, then)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the value, as it is now, passes the condition at `entry`.
+    fn holds(&mut self, entry: usize, subject: &mut Subject<'a>) -> Result<bool, Excess> {
+        let inserted = subject.object.as_ref().map_or(0, Object::inserted);
+        if let (Tree::Kept(at), 0) = (subject.original, inserted) {
+            return self.passes(entry, Some(at));
+        }
+        if subject.scanned_with.replace(inserted) != Some(inserted) {
+            let filled = subject.object.as_ref().map(|object| Tree::Object(&object.members));
+            self.scan(filled.unwrap_or(subject.original))?;
+        }
+        self.passes(entry, None)
+    }
+
+    /// Puts `tree` on the spare tape.
+    fn scan(&mut self, tree: Tree<'_>) -> Result<(), Excess> {
+        let text = self.text(tree)?;
+        self.work.spend(text.len() / 2)?;
+        self.memory.scanner.scan(text.as_bytes(), usize::MAX).map_err(|_| Excess::Size)?;
+        Ok(())
+    }
+
+    /// Runs `entry` at a position of the record's tape, or else on the spare tape.
+    fn passes(&mut self, entry: usize, position: Option<usize>) -> Result<bool, Excess> {
+        let Memory { machine, scanner, .. } = &mut *self.memory;
+        let value = position.map_or(scanner.root(), |at| self.record.root.at(at));
+        machine.run(&self.plan.program, entry, value, &mut self.work).map_err(Excess::Halt)
+    }
+
+    /// The nodes that `list` gives the member `key`.
+    fn member_nodes(&mut self, list: &[NodeId], key: &str) -> Result<Nodes, Excess> {
+        let mut nodes = Nodes::new();
+        self.work.spend(list.len())?;
+        for (members, properties) in list.iter().flat_map(|&id| self.plan.members(self.ir, id)) {
+            let before = nodes.len();
+            nodes.extend(properties.by_key.get(key).copied());
+            for &(pattern, node) in members.patterns {
+                self.work.spend(1 + key.len() / 8)?;
+                let cache = self.memory.patterns.entry(pattern).or_default();
+                nodes.extend(self.ir[pattern].test(key, cache, &mut self.work)?.then_some(node));
+            }
+            nodes.extend(members.all.or(members.rest.filter(|_| nodes.len() == before)));
+        }
+        Ok(nodes)
+    }
+
+    /// Removes the members that `list` requires to be filled and that are not.
+    fn remove_empty(&mut self, list: &[NodeId], object: &mut Object<'a>) -> Result<(), Excess> {
+        let (ir, mut empty) = (self.ir, HashSet::default());
+        for rule in list.iter().flat_map(|&id| ir[id].rules) {
+            let demand = match rule.check {
+                Check::WhenPresent { key, .. } if object.has(key) => {
+                    self.listed_by_dependency(rule)
+                }
+                check => Some(check),
+            };
+            let Some(Check::Required { keys, filled: true }) = demand else { continue };
+            self.work.spend(keys.len())?;
+            for key in keys {
+                let value = object.position(key).map(|at| object.members[at].value);
+                if value.map(|value| self.is_filled(value)).transpose()? == Some(false) {
+                    empty.insert(*key);
+                }
+            }
+        }
+        object.members.retain(|member| !empty.contains(member.key));
+        Ok(())
+    }
+
+    /// The demand for keys that `rule` makes, if it is a dependency that lists them and is no schema.
+    fn listed_by_dependency(&self, rule: &Rule<'_>) -> Option<Check<'a>> {
+        let Check::WhenPresent { then, .. } = rule.check else { return None };
+        match self.ir[then].rules {
+            [list]
+                if list.keyword == rule.keyword && matches!(list.check, Check::Required { .. }) =>
+            {
+                Some(list.check)
+            }
+            _ => None,
+        }
+    }
+
+    fn is_filled(&mut self, tree: Tree<'a>) -> Result<bool, Excess> {
+        match tree {
+            Tree::Array(elements) => Ok(!elements.is_empty()),
+            Tree::Object(members) => Ok(!members.is_empty()),
+            Tree::Kept(at) => self.passes(Plan::FILLED_ENTRY, Some(at)),
+            Tree::Given(_) => self.scan(tree).and_then(|()| self.passes(Plan::FILLED_ENTRY, None)),
+        }
+    }
+
+    fn text(&self, tree: Tree<'_>) -> Result<String, Excess> {
+        Writer::text(self.record, tree, self.schema.limits().record_bytes())
+    }
+}
+
+/// The node that `rule` gives the element at `index` of an array of `count`.
+fn node_at(rule: &Elements<'_>, index: usize, count: usize) -> Option<NodeId> {
+    let suffix_start = count.saturating_sub(rule.suffix.len()).max(rule.prefix.len());
+    let in_suffix = || rule.suffix.get(index.checked_sub(suffix_start)?);
+    rule.prefix.get(index).or_else(in_suffix).copied().or(rule.rest)
+}

@@ -1,0 +1,147 @@
+//! A record while it is being normalized, and its text.
+
+use std::fmt::Write;
+
+use bumpalo::Bump;
+use bumpalo::collections::{CollectIn, Vec};
+use tapeline_vm::{Kind, Value};
+
+use super::Excess;
+use crate::source::{Json, write_string};
+use crate::stack::recurse;
+
+#[derive(Clone, Copy)]
+pub(super) enum Tree<'a> {
+    /// The record's own value, at this position of its tape.
+    Kept(usize),
+    /// A default, or a part of one.
+    Given(&'a Json<'a>),
+    Array(&'a [Tree<'a>]),
+    Object(&'a [Member<'a>]),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Member<'a> {
+    pub(super) key: &'a str,
+    pub(super) value: Tree<'a>,
+}
+
+/// What the kept values of a tree refer to.
+#[derive(Clone, Copy)]
+pub(super) struct Record<'a> {
+    pub(super) root: Value<'a>,
+    pub(super) text: &'a [u8],
+}
+
+/// Writes trees as compact JSON.
+pub(super) struct Writer<'a> {
+    record: Record<'a>,
+    most_bytes: usize,
+    text: String,
+}
+
+impl<'a> Record<'a> {
+    /// A list of the members of `tree`, if it is an object that has not been rebuilt.
+    pub(super) fn members(self, tree: Tree<'a>, arena: &'a Bump) -> Option<Vec<'a, Member<'a>>> {
+        Some(match tree {
+            Tree::Kept(at) if self.root.at(at).kind() == Kind::Object => {
+                kept_members(self.root.at(at)).collect_in(arena)
+            }
+            Tree::Given(json) => (json.as_object()?.iter())
+                .map(|member| Member { key: member.key, value: Tree::Given(&member.value) })
+                .collect_in(arena),
+            _ => return None,
+        })
+    }
+
+    /// As [`Record::members`], for an array.
+    pub(super) fn elements(self, tree: Tree<'a>, arena: &'a Bump) -> Option<Vec<'a, Tree<'a>>> {
+        Some(match tree {
+            Tree::Kept(at) if self.root.at(at).kind() == Kind::Array => {
+                kept_elements(self.root.at(at)).collect_in(arena)
+            }
+            Tree::Given(json) => json.as_array()?.iter().map(Tree::Given).collect_in(arena),
+            _ => return None,
+        })
+    }
+
+    pub(super) fn is_string(self, tree: Tree<'_>) -> bool {
+        match tree {
+            Tree::Kept(at) => self.root.at(at).kind() == Kind::String,
+            Tree::Given(json) => json.as_str().is_some(),
+            _ => false,
+        }
+    }
+}
+
+impl<'a> Writer<'a> {
+    /// The text of `tree`, unless that is longer than `most_bytes`.
+    pub(super) fn text(
+        record: Record<'a>,
+        tree: Tree<'_>,
+        most_bytes: usize,
+    ) -> Result<String, Excess> {
+        let mut writer = Self { record, most_bytes, text: String::new() };
+        writer.tree(tree)?;
+        Ok(writer.text)
+    }
+
+    fn tree(&mut self, tree: Tree<'_>) -> Result<(), Excess> {
+        match tree {
+            Tree::Kept(at) => self.kept(self.record.root.at(at))?,
+            Tree::Given(json) => write!(self.text, "{json}").map_err(|_| Excess::Size)?,
+            Tree::Array(elements) => self.array(elements.iter().copied())?,
+            Tree::Object(members) => self.object(members.iter().copied())?,
+        }
+        if self.text.len() > self.most_bytes { Err(Excess::Size) } else { Ok(()) }
+    }
+
+    fn kept(&mut self, value: Value<'_>) -> Result<(), Excess> {
+        match value.kind() {
+            Kind::Array => self.array(kept_elements(value)),
+            Kind::Object => self.object(kept_members(value)),
+            _ => {
+                let written = &self.record.text[value.span().unwrap_or_default()];
+                self.text.push_str(&String::from_utf8_lossy(written));
+                Ok(())
+            }
+        }
+    }
+
+    fn array<'t>(&mut self, elements: impl Iterator<Item = Tree<'t>>) -> Result<(), Excess> {
+        self.list(['[', ']'], elements, Self::tree)
+    }
+
+    fn object<'t>(&mut self, members: impl Iterator<Item = Member<'t>>) -> Result<(), Excess> {
+        self.list(['{', '}'], members, |this, Member { key, value }| {
+            write_string(&mut this.text, key).map_err(|_| Excess::Size)?;
+            this.text.push(':');
+            this.tree(value)
+        })
+    }
+
+    fn list<T>(
+        &mut self,
+        [open, close]: [char; 2],
+        items: impl Iterator<Item = T>,
+        write: impl Fn(&mut Self, T) -> Result<(), Excess>,
+    ) -> Result<(), Excess> {
+        self.text.push(open);
+        recurse(|| {
+            items.enumerate().try_for_each(|(index, item)| {
+                self.text.extend((index > 0).then_some(','));
+                write(self, item)
+            })
+        })?;
+        self.text.push(close);
+        Ok(())
+    }
+}
+
+fn kept_members(object: Value<'_>) -> impl Iterator<Item = Member<'_>> {
+    object.members().map(|(key, value)| Member { key, value: Tree::Kept(value.position()) })
+}
+
+fn kept_elements(array: Value<'_>) -> impl Iterator<Item = Tree<'_>> {
+    array.elements().map(|element| Tree::Kept(element.position()))
+}
