@@ -13,6 +13,7 @@ macro_rules! pages {
 
 pages! {
     benchmarks: "../docs/benchmarks.md",
+    cell: "../docs/notations/cell.md",
     cli: "../docs/cli.md",
     errors: "../docs/errors.md",
     extending: "../docs/extending.md",
@@ -20,10 +21,13 @@ pages! {
     json_schema: "../docs/notations/json-schema.md",
     json_type: "../docs/notations/json-type.md",
     jtd: "../docs/notations/jtd.md",
+    narrow: "../docs/narrow.md",
+    normalize: "../docs/normalize.md",
     openapi: "../docs/notations/openapi.md",
     patterns_and_formats: "../docs/patterns-and-formats.md",
     typebox: "../docs/notations/typebox.md",
     typescript: "../docs/notations/typescript.md",
     ui_schema: "../docs/notations/ui-schema.md",
+    ujsx: "../docs/ujsx.md",
     x_type: "../docs/notations/x-type.md",
 }

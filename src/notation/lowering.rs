@@ -7,13 +7,13 @@ use bumpalo::Bump;
 use foldhash::{HashMap, HashSet};
 use tapeline_vm::{Cache, OutOfWork, TextTest, Work};
 
-use crate::Warning;
 use crate::diagnostic::Fault;
 use crate::ir::{Check, Format, FormatId, Ir, Node, NodeId, PatternId, Rule};
 use crate::pattern::{Flags, Pattern};
 use crate::schema::Options;
 use crate::source::{self, Data, Json, Loader, Located, Origin, SourceId, Span};
 use crate::wording::Quoted;
+use crate::{Draft, Warning};
 
 pub(crate) struct Lowering<'a, 'o> {
     pub(crate) arena: &'a Bump,
@@ -21,6 +21,8 @@ pub(crate) struct Lowering<'a, 'o> {
     pub(crate) loader: Loader<'o>,
     pub(crate) ir: Ir<'a>,
     pub(crate) warnings: Vec<Warning>,
+    /// The draft that all subschemas so far are plain JSON Schema of. `None` until there is a first.
+    pub(crate) plain_draft: Option<Option<Draft>>,
     documents: HashMap<SourceId, Located<'a>>,
     patterns: HashMap<(&'a str, Flags), PatternId>,
     formats: HashMap<(&'a str, bool), FormatId>,
@@ -29,8 +31,19 @@ pub(crate) struct Lowering<'a, 'o> {
 
 impl<'a, 'o> Lowering<'a, 'o> {
     pub(crate) fn new(arena: &'a Bump, options: &'o Options, loader: Loader<'o>) -> Self {
-        let (ir, warnings, documents, patterns, formats, warned) = Default::default();
-        Self { arena, options, loader, ir, warnings, documents, patterns, formats, warned }
+        let (ir, warnings, plain_draft, documents, patterns, formats, warned) = Default::default();
+        Self {
+            arena,
+            options,
+            loader,
+            ir,
+            warnings,
+            plain_draft,
+            documents,
+            patterns,
+            formats,
+            warned,
+        }
     }
 
     /// The top of a loaded document that is written in JSON or YAML.
@@ -48,6 +61,11 @@ impl<'a, 'o> Lowering<'a, 'o> {
         let document = Located::new(self.arena, json, Origin::root(id, json.span));
         self.documents.insert(id, document);
         Ok(document)
+    }
+
+    /// Notes that a subschema is plain JSON Schema of `draft`, or is not.
+    pub(crate) fn note_draft(&mut self, draft: Option<Draft>) {
+        self.plain_draft = Some(draft.filter(|_| self.plain_draft.is_none_or(|all| all == draft)));
     }
 
     /// Warns once, however often the place is lowered.

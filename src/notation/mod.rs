@@ -16,7 +16,7 @@ mod typescript;
 mod x_type;
 
 pub(crate) use cell::with_opaque_links;
-pub(crate) use json_schema::is_keyword;
+pub(crate) use json_schema::{draft_uri, is_keyword};
 pub use jtd::JtdIndicator;
 pub(crate) use lowering::Lowering;
 pub use names::{Direction, Draft, Notation, UnknownName};

@@ -18,7 +18,7 @@ use crate::ir::{Ir, NodeId};
 use crate::notation::{self, Lowering};
 use crate::source::{Loader, Sources};
 use crate::validator::Spares;
-use crate::{Limits, Notation, SchemaError, Validator, Warning, compile, explain, tools};
+use crate::{Draft, Limits, Notation, SchemaError, Validator, Warning, compile, explain, tools};
 
 /// A compiled schema. Cloning is cheap, and all threads can share one.
 ///
@@ -40,6 +40,7 @@ struct Compiled {
     root: NodeId,
     /// The root as the author wrote it. In the cell dialect, `root` is a copy that lets links pass.
     written_root: NodeId,
+    plain_draft: Option<Draft>,
     sources: Sources,
     warnings: Vec<Warning>,
     spares: Spares,
@@ -127,12 +128,13 @@ impl Schema {
             });
             parts = Some((
                 compiled.map_err(|fault| fault.into_error(&cx.loader.sources))?,
+                cx.plain_draft.flatten(),
                 cx.loader.sources,
                 cx.warnings,
             ));
             Ok(cx.ir)
         })?;
-        let ((notation, written_root, root, program), sources, warnings) =
+        let ((notation, written_root, root, program), plain_draft, sources, warnings) =
             parts.expect("set when the graph is built");
         let (spares, plans, tool_plans) = Default::default();
         Ok(Self(Arc::new(Compiled {
@@ -142,6 +144,7 @@ impl Schema {
             graph,
             root,
             written_root,
+            plain_draft,
             sources,
             warnings,
             spares,
@@ -168,6 +171,11 @@ impl Schema {
 
     pub(crate) fn written_root(&self) -> NodeId {
         self.0.written_root
+    }
+
+    /// The draft, if the schema is plain JSON Schema of one draft throughout.
+    pub(crate) fn plain_draft(&self) -> Option<Draft> {
+        self.0.plain_draft
     }
 
     pub(crate) fn sources(&self) -> &Sources {

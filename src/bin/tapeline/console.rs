@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use anstream::AutoStream;
 use anstream::stream::RawStream;
 use clap::{Args, ColorChoice};
+use tapeline::Warning;
 
 use crate::failure::Failure;
 use crate::render::{Level, Renderer};
@@ -52,6 +53,11 @@ impl Console {
         if !self.is_quiet() {
             self.alert(text);
         }
+    }
+
+    /// Prints `warnings`, unless asked to be quiet.
+    pub fn warn(&self, warnings: &[Warning]) {
+        warnings.iter().for_each(|warning| self.inform(&self.renderer.warning(warning)));
     }
 
     /// Prints `text` in any case. If that fails, there is nowhere left to say so.

@@ -27,12 +27,12 @@ pub struct DocumentArgs {
 
 impl DocumentArgs {
     /// Prints, on a line of its own, what `answer` makes of the JSON text of each well-formed record.
-    /// Rejections go to standard error.
-    pub fn answer_each(
+    /// Rejections go to standard error. An answer of `None` prints nothing.
+    pub fn answer_each<A: Into<Option<String>>>(
         &self,
         schema: &Schema,
         console: &Console,
-        mut answer: impl FnMut(&[u8]) -> Result<String, Rejection>,
+        mut answer: impl FnMut(&[u8]) -> Result<A, Rejection>,
     ) -> Result<Exit, Failure> {
         let input = self.input.input(&self.file);
         FilesInUse::new(schema, std::slice::from_ref(&input))?;
@@ -42,8 +42,11 @@ impl DocumentArgs {
         let mut exit = Exit::Success;
         let error = loop {
             match stream.next_event() {
-                Ok(Some(Event::Record(record))) => match answer_one(record, &mut answer) {
-                    Ok(line) => output.write_line(line.as_bytes())?,
+                Ok(Some(Event::Record(record))) => match answer_one(record, &mut answer)
+                    .map(A::into)
+                {
+                    Ok(Some(line)) => output.write_line(line.as_bytes())?,
+                    Ok(None) => {}
                     Err(rejection) => {
                         output.flush()?;
                         console.alert(&console.renderer().rejection(&input, record, &rejection));

@@ -98,6 +98,13 @@ impl FilesInUse {
         Ok(())
     }
 
+    /// Refuses a further file that is read, if it is standard output.
+    pub fn refuse_if_stdout(path: &Path, role: String) -> Result<(), Failure> {
+        let mut files = Self(Vec::new());
+        files.add(Identity::of_path(path), role);
+        files.refuse_if_used(Identity::of_stream(std::io::stdout()).as_ref(), "standard output")
+    }
+
     fn refuse_if_used(&self, identity: Option<&Identity>, role: &str) -> Result<(), Failure> {
         let Some((_, other)) = self.0.iter().find(|(used, _)| Some(used) == identity) else {
             return Ok(());

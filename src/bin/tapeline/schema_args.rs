@@ -104,9 +104,17 @@ impl SchemaArgs {
     /// Compiles the schema and prints its warnings.
     pub fn compile(&self, console: &Console) -> Result<Schema, Failure> {
         let schema = self.builder().compile_file(&self.schema)?;
-        for warning in schema.warnings() {
-            console.inform(&console.renderer().warning(warning));
+        console.warn(schema.warnings());
+        Ok(schema)
+    }
+
+    /// As [`SchemaArgs::compile`], but what shows no sign of a notation is in the cell dialect.
+    pub fn compile_with_links(&self, console: &Console) -> Result<Schema, Failure> {
+        let mut schema = self.builder().compile_file(&self.schema)?;
+        if self.notation.is_none() && schema.notation() == Notation::JsonSchema {
+            schema = self.builder().notation(Notation::Cell).compile_file(&self.schema)?;
         }
+        console.warn(schema.warnings());
         Ok(schema)
     }
 

@@ -103,6 +103,12 @@ impl Dialect {
         is_on.then_some(known.keyword)
     }
 
+    /// The draft, if each keyword means here just what that draft says.
+    pub(super) fn plain_draft(self) -> Option<Draft> {
+        let is_plain = matches!(self.flavor, Flavor::Standard | Flavor::Cell);
+        (is_plain && self.vocabularies == Vocabularies::USUAL).then_some(self.draft)
+    }
+
     /// Whether a schema with `$ref` is that reference and nothing else.
     pub(super) fn ref_stands_alone(self) -> bool {
         self.draft <= Draft::Draft7

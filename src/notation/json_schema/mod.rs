@@ -35,6 +35,7 @@ pub(super) use self::extension::VIEW_SIZES;
 pub(super) use self::index::all_subschemas;
 pub(super) use self::keyword::has_fixed_keys;
 pub(crate) use self::keyword::is_keyword;
+pub(crate) use self::official::uri as draft_uri;
 pub(super) use self::openapi::openapi_version;
 pub(super) use self::typebox::{lower_typebox, typebox_type};
 

@@ -82,6 +82,7 @@ impl<'a> Reader<'_, 'a, '_> {
             None => self.keywords(&mut object)?,
         }
         if is_lowering {
+            self.cx.note_draft(dialect.plain_draft());
             let home = self.registry.base(resource);
             self.reach(home);
             if !self.registry[home].dynamic_anchors.is_empty() {

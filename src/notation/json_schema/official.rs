@@ -36,7 +36,7 @@ pub(super) fn declared(uri: &str) -> Declared {
 }
 
 /// The `$schema` that names `draft`.
-pub(super) fn uri(draft: Draft) -> &'static str {
+pub(crate) fn uri(draft: Draft) -> &'static str {
     match draft {
         Draft::Draft4 => "http://json-schema.org/draft-04/schema#",
         Draft::Draft6 => "http://json-schema.org/draft-06/schema#",

@@ -67,7 +67,7 @@ impl Layout {
 }
 
 /// What the author called a node, or else the last key on the way to it that tells something.
-pub(super) fn label(node: &Node<'_>) -> String {
+pub(crate) fn label(node: &Node<'_>) -> String {
     const LONGEST: usize = 64;
     if let Some(name) = node.name {
         return name.to_owned();

@@ -8,7 +8,8 @@ mod json_schema;
 mod layout;
 mod losses;
 
-pub(crate) use self::json_schema::json_schema;
+pub(crate) use self::json_schema::{json_schema, keywords::Values, pretty};
+pub(crate) use self::layout::label;
 use crate::source::Origin;
 use crate::{Notation, Schema, Warning};
 
@@ -20,6 +21,11 @@ pub struct Export {
 }
 
 impl Export {
+    /// A document that loses nothing.
+    pub(super) fn exact(text: String) -> Self {
+        Self { text, warnings: Vec::new() }
+    }
+
     /// The document, which ends in a line break.
     pub fn text(&self) -> &str {
         &self.text

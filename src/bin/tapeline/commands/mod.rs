@@ -8,6 +8,9 @@ mod annotate;
 mod check;
 mod completions;
 mod disasm;
+mod narrow;
+mod normalize;
+mod select;
 mod validate;
 
 use clap::Subcommand;
@@ -21,6 +24,9 @@ pub enum Command {
     Check(check::Check),
     Disasm(disasm::Disasm),
     Annotate(annotate::Annotate),
+    Normalize(normalize::Normalize),
+    Narrow(narrow::Narrow),
+    Select(select::Select),
     Completions(completions::Completions),
 }
 
@@ -31,6 +37,9 @@ impl Command {
             Self::Check(command) => command.run(console),
             Self::Disasm(command) => command.run(console),
             Self::Annotate(command) => command.run(console),
+            Self::Normalize(command) => command.run(console),
+            Self::Narrow(command) => command.run(console),
+            Self::Select(command) => command.run(console),
             Self::Completions(command) => command.run(),
         }
     }

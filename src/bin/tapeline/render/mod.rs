@@ -142,7 +142,7 @@ impl Renderer {
         )
     }
 
-    fn help(self, advice: Option<&str>) -> String {
+    pub fn help(self, advice: Option<&str>) -> String {
         advice.map_or(String::new(), |advice| self.footnote("help", advice))
     }
 

@@ -3,8 +3,8 @@
 mod applicators;
 mod assertions;
 mod exactness;
-mod keywords;
-mod pretty;
+pub(crate) mod keywords;
+pub(crate) mod pretty;
 
 use bumpalo::Bump;
 use foldhash::HashMap;

@@ -10,7 +10,7 @@ const MOST_INDENTS: usize = 128;
 /// An array of up to this many scalars stays on one line.
 const SHORT_LIST: usize = 8;
 
-pub(super) fn text(document: &Json<'_>) -> String {
+pub(crate) fn text(document: &Json<'_>) -> String {
     let mut text = String::new();
     write_value(&mut text, document, 0).expect("a string takes any text");
     text + "\n"

@@ -1,0 +1,30 @@
+//! `tapeline narrow`.
+
+use clap::Args;
+
+use crate::console::Console;
+use crate::failure::{Exit, Failure};
+use crate::output::Output;
+use crate::overlap::FilesInUse;
+use crate::schema_args::SchemaArgs;
+
+/// Print a stand-alone JSON Schema for the value at a pointer
+#[derive(Args)]
+pub struct Narrow {
+    /// The value's JSON Pointer within a record, such as /items/0/price
+    #[arg(short, long)]
+    pointer: String,
+    #[command(flatten)]
+    schema: SchemaArgs,
+}
+
+impl Narrow {
+    pub fn run(&self, console: &Console) -> Result<Exit, Failure> {
+        let schema = self.schema.compile(console)?;
+        FilesInUse::new(&schema, &[])?;
+        let narrowed = schema.narrow(&self.pointer)?;
+        console.warn(narrowed.warnings());
+        Output::print(narrowed.text().as_bytes())?;
+        Ok(Exit::Success)
+    }
+}

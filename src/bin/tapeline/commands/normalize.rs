@@ -1,0 +1,22 @@
+//! `tapeline normalize`.
+
+use clap::Args;
+
+use crate::console::Console;
+use crate::documents::DocumentArgs;
+use crate::failure::{Exit, Failure};
+
+/// Print each record with its defaults filled in and, for UI Schema, its empty required values removed
+#[derive(Args)]
+pub struct Normalize {
+    #[command(flatten)]
+    documents: DocumentArgs,
+}
+
+impl Normalize {
+    pub fn run(&self, console: &Console) -> Result<Exit, Failure> {
+        let schema = self.documents.schema.compile(console)?;
+        let mut validator = schema.validator();
+        self.documents.answer_each(&schema, console, |json| validator.normalize(json))
+    }
+}

@@ -1,0 +1,169 @@
+//! Copies subschemas from their source, so that they can stand in another document.
+//!
+//! The IR tells which values are subschemas and where each reference leads. References are rewritten to
+//! point at definitions, and what only served the old ones is left out.
+
+use foldhash::HashMap;
+
+use super::names::Names;
+use crate::diagnostic::Fault;
+use crate::ir::{Check, Ir, NodeId};
+use crate::source::{self, Data, Json, Member, SourceId};
+use crate::stack::recurse;
+use crate::tools::export::Values;
+use crate::{Draft, Schema, pointer};
+
+pub(super) struct Copier<'a> {
+    ir: &'a Ir<'a>,
+    make: Values<'a>,
+    draft: Draft,
+    documents: Documents<'a>,
+    pub(super) names: Names<'a>,
+    copies: HashMap<NodeId, Json<'a>>,
+}
+
+/// The schema's documents, parsed again as they are needed.
+pub(super) struct Documents<'a> {
+    schema: &'a Schema,
+    make: Values<'a>,
+    parsed: HashMap<SourceId, &'a Json<'a>>,
+}
+
+/// The nodes that a schema object applies, by the address of their source.
+type Children<'a> = HashMap<*const Json<'a>, NodeId>;
+
+impl<'a> Documents<'a> {
+    pub(super) fn new(schema: &'a Schema, make: Values<'a>) -> Self {
+        Self { schema, make, parsed: HashMap::default() }
+    }
+
+    pub(super) fn top(&mut self, id: SourceId) -> Result<&'a Json<'a>, Fault> {
+        if let Some(&top) = self.parsed.get(&id) {
+            return Ok(top);
+        }
+        let (source, options) = (self.schema.sources().get(id), self.schema.options());
+        let top = source::parse(self.make.0, source, options.allow_comments, &options.limits);
+        let top = &*self.make.0.alloc(top.map_err(|error| Fault::syntax(id, error))?);
+        self.parsed.insert(id, top);
+        Ok(top)
+    }
+}
+
+impl<'a> Copier<'a> {
+    pub(super) fn new(
+        ir: &'a Ir<'a>,
+        mut documents: Documents<'a>,
+        draft: Draft,
+    ) -> Result<Self, Fault> {
+        let make = documents.make;
+        let names = Names::new(make, documents.top(SourceId::ROOT)?, draft);
+        Ok(Self { ir, make, draft, documents, names, copies: HashMap::default() })
+    }
+
+    /// The copy of a node that the author wrote.
+    pub(super) fn copy(&mut self, id: NodeId) -> Result<Json<'a>, Fault> {
+        if let Some(&copy) = self.copies.get(&id) {
+            return Ok(copy);
+        }
+        let source = self.source(id)?;
+        let copy = source
+            .as_object()
+            .map_or(Ok(*source), |members| recurse(|| self.object(id, members)))?;
+        self.copies.insert(id, copy);
+        Ok(copy)
+    }
+
+    fn source(&mut self, id: NodeId) -> Result<&'a Json<'a>, Fault> {
+        let origin = self.ir[id].origin;
+        let (top, path) = (self.documents.top(origin.source)?, origin.pointer());
+        let found =
+            pointer::parse(&path).unwrap_or_default().iter().try_fold(top, |json, token| {
+                json.get(token).or_else(|| json.as_array()?.get(pointer::index(token)?))
+            });
+        found.ok_or_else(|| {
+            Fault::unsupported(origin, "this subschema cannot be copied from its document")
+        })
+    }
+
+    fn object(&mut self, id: NodeId, members: &'a [Member<'a>]) -> Result<Json<'a>, Fault> {
+        let (node, mut children, mut targets) = (self.ir[id], Children::default(), Vec::new());
+        for rule in node.rules {
+            if let Check::Ref(target) = rule.check {
+                targets.push(self.names.reference(self.ir, target));
+                continue;
+            }
+            for child in rule.check.in_place().into_iter().chain(rule.check.nested()) {
+                children.insert(self.source(child)?, child);
+            }
+        }
+        let hides_siblings = self.draft <= Draft::Draft7 && !targets.is_empty();
+        let (mut copy, mut targets) = (Vec::new(), targets.into_iter());
+        let mut reference = targets.next();
+        for Member { key, value, .. } in members {
+            let is_applied = children.contains_key(&std::ptr::from_ref(value));
+            let may_be_idle = hides_siblings
+                || matches!(*key, "then" | "else" | "additionalItems" | "contentSchema");
+            match *key {
+                _ if self.is_reference(key) => {
+                    copy.extend(reference.take().map(|target| ("$ref", target)))
+                }
+                _ if self.serves_references(key) => {}
+                _ if may_be_idle && !is_applied && mentions_references(value) => {}
+                _ => copy.push((*key, self.value(value, &children)?)),
+            }
+        }
+        // Dynamic references are resolved by now, and an object has room for one `$ref`.
+        targets
+            .for_each(|target| self.add_to_all_of(&mut copy, self.make.object([("$ref", target)])));
+        Ok(self.make.object(copy))
+    }
+
+    /// The value of a keyword: a subschema, an array or object of subschemas, or data.
+    fn value(&mut self, value: &'a Json<'a>, children: &Children<'a>) -> Result<Json<'a>, Fault> {
+        let make = self.make;
+        let mut copied = |json: &'a Json<'a>| match children.get(&std::ptr::from_ref(json)) {
+            Some(&child) => self.copy(child),
+            None => Ok(*json),
+        };
+        match (value.data, value.as_object()) {
+            _ if children.contains_key(&std::ptr::from_ref(value)) => copied(value),
+            (Data::Array(elements), _) => {
+                Ok(make.array(elements.iter().map(copied).collect::<Result<Vec<_>, _>>()?))
+            }
+            (_, Some(members)) => {
+                let members = members.iter().map(|member| Ok((member.key, copied(&member.value)?)));
+                Ok(make.object(members.collect::<Result<Vec<_>, Fault>>()?))
+            }
+            _ => Ok(*value),
+        }
+    }
+
+    fn add_to_all_of(&self, members: &mut Vec<(&'a str, Json<'a>)>, part: Json<'a>) {
+        let own =
+            members.iter().position(|member| member.0 == "allOf").map(|at| members.remove(at).1);
+        let own = own.and_then(|parts| parts.as_array()).unwrap_or_default();
+        members.push(("allOf", self.make.array(own.iter().copied().chain([part]))));
+    }
+
+    fn is_reference(&self, key: &str) -> bool {
+        matches!(
+            (key, self.draft),
+            ("$ref", _)
+                | ("$recursiveRef", Draft::Draft2019_09)
+                | ("$dynamicRef", Draft::Draft2020_12)
+        )
+    }
+
+    /// Whether `key` only makes a resource or a target.
+    fn serves_references(&self, key: &str) -> bool {
+        matches!(key, "$schema" | "$vocabulary" | "$id" | "$defs" | "definitions")
+            || matches!(key, "$anchor" | "$dynamicAnchor" | "$recursiveAnchor")
+            || (key == "id" && self.draft == Draft::Draft4)
+    }
+}
+
+/// Whether a subschema that applies to nothing may hold a reference, which would dangle in the copy.
+fn mentions_references(idle: &Json<'_>) -> bool {
+    let text = idle.to_string();
+    ["\"$ref\"", "\"$dynamicRef\"", "\"$recursiveRef\""].iter().any(|key| text.contains(key))
+}

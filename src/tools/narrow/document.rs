@@ -1,0 +1,188 @@
+//! Puts a narrowed schema together from copies, in the draft that they are written in.
+
+use foldhash::{HashMap, HashSet};
+
+use super::copy::{Copier, Documents};
+use super::{Narrowed, too_large};
+use crate::diagnostic::Fault;
+use crate::ir::{Check, Ir, NodeId, Test};
+use crate::notation::draft_uri;
+use crate::source::{Data, Json, SourceId};
+use crate::stack::recurse;
+use crate::tools::export::Values;
+use crate::{Draft, Schema};
+
+/// A larger part is defined once if it is used twice, or references that double would double the text.
+const MOST_REPEATED_BYTES: usize = 4096;
+/// So many levels of joins make a definition, so that a long chain of references nests no deeper.
+const MOST_NESTING: usize = 24;
+/// A subschema is copied both where it stands and for each target around or in it.
+const MOST_GROWTH: usize = 4;
+
+struct Assembly<'a> {
+    ir: &'a Ir<'a>,
+    make: Values<'a>,
+    draft: Draft,
+    copier: Copier<'a>,
+    /// The nodes from this index on were made by stepping.
+    first_made: usize,
+    /// The parts that several joins have.
+    shared: HashSet<NodeId>,
+    parts: HashMap<NodeId, Part<'a>>,
+    bytes_left: usize,
+}
+
+#[derive(Clone, Copy)]
+struct Part<'a> {
+    json: Json<'a>,
+    /// Roughly, the length of its text.
+    bytes: usize,
+    nesting: usize,
+}
+
+/// The document of `narrowed`, which `is_whole` if no step was taken.
+pub(super) fn write<'a>(
+    schema: &'a Schema,
+    narrowed: &'a Narrowed<'a>,
+    draft: Draft,
+    make: Values<'a>,
+    is_whole: bool,
+) -> Result<Json<'a>, Fault> {
+    let mut documents = Documents::new(schema, make);
+    let stands_alone = schema.sources().iter().count() == 1 && schema.options().entry.is_none();
+    let document = match is_whole && stands_alone {
+        true => *documents.top(SourceId::ROOT)?,
+        false => Assembly::new(schema, &narrowed.ir, documents, draft, make)?.document(narrowed)?,
+    };
+    let is_implied = draft == Draft::Draft2020_12 || document.get("$schema").is_some();
+    if is_implied || document.as_bool().is_some() {
+        return Ok(document);
+    }
+    let declaration = ("$schema", make.string(draft_uri(draft)));
+    Ok(make.object([declaration].into_iter().chain(members(document))))
+}
+
+impl<'a> Assembly<'a> {
+    fn new(
+        schema: &'a Schema,
+        ir: &'a Ir<'a>,
+        documents: Documents<'a>,
+        draft: Draft,
+        make: Values<'a>,
+    ) -> Result<Self, Fault> {
+        let (copier, first_made) = (Copier::new(ir, documents, draft)?, schema.ir().node_count());
+        let bytes_left = schema.limits().schema_bytes().saturating_mul(MOST_GROWTH);
+        let (shared, parts) = Default::default();
+        Ok(Self { ir, make, draft, copier, first_made, shared, parts, bytes_left })
+    }
+
+    fn document(mut self, narrowed: &Narrowed<'a>) -> Result<Json<'a>, Fault> {
+        self.find_shared(narrowed.root);
+        let (root, ifc) = (self.written_out(narrowed.root)?, narrowed.ifc(self.make));
+        let mut definitions = Vec::new();
+        while let Some(&(name, id)) = self.copier.names.defined.get(definitions.len()) {
+            definitions.push((name, self.written_out(id)?));
+        }
+        if ifc.is_none() && definitions.is_empty() {
+            return Ok(root);
+        }
+        let mut top: Vec<_> = match self.draft <= Draft::Draft7 && root.get("$ref").is_some() {
+            true => vec![("allOf", self.make.array([root]))],
+            false => members(root).collect(),
+        };
+        if let Some(ifc) = ifc {
+            top.retain(|member| member.0 != "ifc");
+            top.push(("ifc", ifc));
+        }
+        if !definitions.is_empty() {
+            top.push((self.copier.names.keyword, self.make.object(definitions)));
+        }
+        Ok(self.make.object(top))
+    }
+
+    fn find_shared(&mut self, root: NodeId) {
+        let (mut left, mut seen) = (vec![root], HashSet::default());
+        while let Some(id) = left.pop() {
+            if !seen.insert(id) {
+                self.shared.insert(id);
+            } else if id.index() >= self.first_made {
+                left.extend(self.ir[id].children());
+            }
+        }
+    }
+
+    /// The subschema of `id` in full, for the top of the document or for a definition.
+    fn written_out(&mut self, id: NodeId) -> Result<Json<'a>, Fault> {
+        let part = self.part(id)?;
+        self.bytes_left = self.bytes_left.checked_sub(part.bytes).ok_or_else(too_large)?;
+        Ok(part.json)
+    }
+
+    fn part(&mut self, id: NodeId) -> Result<Part<'a>, Fault> {
+        if let Some(&part) = self.parts.get(&id) {
+            return Ok(part);
+        }
+        let node = &self.ir[id];
+        let part = match node.checks().next() {
+            _ if id.index() < self.first_made => Part {
+                json: self.copier.copy(id)?,
+                bytes: node.origin.span.range().len(),
+                nesting: 0,
+            },
+            Some(Check::AllOf(ids)) => recurse(|| self.join("allOf", ids))?,
+            Some(Check::AnyOf(ids)) => recurse(|| self.join("anyOf", ids))?,
+            Some(&Check::Test(Test::Enum(values))) => {
+                Part::of(self.make.object([("enum", Data::Array(values).into())]))
+            }
+            check => Part::of(Data::Bool(check.is_none()).into()),
+        };
+        self.parts.insert(id, part);
+        Ok(part)
+    }
+
+    /// Subschemas that stand in different places may be equal, which only their copies show.
+    fn join(&mut self, keyword: &'a str, ids: &[NodeId]) -> Result<Part<'a>, Fault> {
+        let (mut parts, mut seen) = (Vec::new(), HashSet::default());
+        for &id in ids {
+            let part = self.part_in_join(id)?;
+            parts.extend(seen.insert(part.json).then_some(part));
+        }
+        if let [only] = parts[..] {
+            return Ok(only);
+        }
+        Ok(Part {
+            json: self
+                .make
+                .object([(keyword, self.make.array(parts.iter().map(|part| part.json)))]),
+            bytes: r#"{"":[]}"#.len()
+                + keyword.len()
+                + parts.iter().map(|part| part.bytes).sum::<usize>(),
+            nesting: 1 + parts.iter().map(|part| part.nesting).max().unwrap_or(0),
+        })
+    }
+
+    fn part_in_join(&mut self, id: NodeId) -> Result<Part<'a>, Fault> {
+        let part = self.part(id)?;
+        if part.nesting >= MOST_NESTING
+            || (part.bytes > MOST_REPEATED_BYTES && self.shared.contains(&id))
+        {
+            return Ok(Part::of(
+                self.make.object([("$ref", self.copier.names.reference(self.ir, id))]),
+            ));
+        }
+        // Draft 4 has no boolean schemas, and no join has `false`.
+        let lacks_spelling = self.draft == Draft::Draft4 && part.json.as_bool().is_some();
+        Ok(if lacks_spelling { Part::of(self.make.object([])) } else { part })
+    }
+}
+
+impl<'a> Part<'a> {
+    fn of(json: Json<'a>) -> Self {
+        Self { json, bytes: json.to_string().len(), nesting: 0 }
+    }
+}
+
+/// The members of a schema object; nothing for `true`.
+fn members(schema: Json<'_>) -> impl Iterator<Item = (&str, Json<'_>)> {
+    schema.as_object().unwrap_or_default().iter().map(|member| (member.key, member.value))
+}

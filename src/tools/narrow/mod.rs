@@ -1,0 +1,121 @@
+//! The schema of the value at a pointer.
+//!
+//! [`step`] works on the IR, where spellings, dialects and references are settled, and joins the
+//! subschemas that it arrives at with new nodes. The result is a [`copy`] of their source if that is plain
+//! JSON Schema of one draft, and otherwise their export.
+
+mod copy;
+mod document;
+mod names;
+mod step;
+
+use std::collections::BTreeSet;
+
+use bumpalo::Bump;
+
+use self::step::Stepper;
+use super::export::{self, Values};
+use crate::diagnostic::Fault;
+use crate::ir::{Annotation, Ir, Node, NodeId, Types};
+use crate::notation::cell;
+use crate::source::{Json, Origin};
+use crate::wording::Quoted;
+use crate::{Export, Schema, SchemaError, SchemaErrorKind, pointer};
+
+/// The graph of a narrowed schema.
+struct Narrowed<'a> {
+    /// The schema's own nodes, then those that stepping made.
+    ir: Ir<'a>,
+    root: NodeId,
+    /// The labels of the subschemas that were stepped through.
+    labels: BTreeSet<&'a str>,
+}
+
+impl Schema {
+    /// A stand-alone JSON Schema that accepts the value at the JSON Pointer `pointer` of every valid record.
+    ///
+    /// It may accept more, since it cannot see the rest of the record. It is an error if `pointer` is
+    /// malformed, or if the result would be out of proportion to the schema size limit.
+    ///
+    /// ```
+    /// use tapeline::Schema;
+    ///
+    /// let list = Schema::compile(r#"{"type": "array", "items": {"type": "integer"}}"#)?;
+    /// let element = Schema::compile(list.narrow("/0")?.text())?;
+    /// assert!(element.is_valid(b"7"));
+    /// assert!(!element.is_valid(b"[7]"));
+    /// # Ok::<(), tapeline::SchemaError>(())
+    /// ```
+    pub fn narrow(&self, pointer: &str) -> Result<Export, SchemaError> {
+        narrow(self, pointer).map_err(|fault| fault.into_error(self.sources()))
+    }
+}
+
+fn narrow(schema: &Schema, pointer: &str) -> Result<Export, Fault> {
+    let tokens = pointer::parse(pointer).ok_or_else(|| malformed(pointer))?;
+    // A direction changes the rules but not the text.
+    let draft = schema.plain_draft().filter(|_| schema.options().direction.is_none());
+    let arena = Bump::new();
+    let mut stepper = Stepper::new(schema, &arena, draft.is_some());
+    let root = tokens
+        .iter()
+        .try_fold(schema.written_root(), |node, token| stepper.descend(node, token))?;
+    let narrowed = stepper.finish(root);
+    match draft {
+        Some(draft) => {
+            let document =
+                document::write(schema, &narrowed, draft, Values(&arena), tokens.is_empty())?;
+            Ok(Export::exact(export::pretty::text(&document)))
+        }
+        None if tokens.is_empty() => Ok(schema.to_json_schema()),
+        None => Ok(narrowed.export(schema, &arena)),
+    }
+}
+
+impl<'a> Narrowed<'a> {
+    /// The root's own `ifc` with the labels added, if there are any to add.
+    fn ifc(&self, make: Values<'a>) -> Option<Json<'a>> {
+        let root = &self.ir[self.root];
+        if self.labels.is_empty() || root.is_false() {
+            return None;
+        }
+        let labels: BTreeSet<_> = cell::labels(root).chain(self.labels.iter().copied()).collect();
+        let own = root.annotation("ifc").and_then(Json::as_object).unwrap_or_default();
+        let others = own.iter().filter(|member| member.key != "classification");
+        let others = others.map(|member| (member.key, member.value));
+        Some(make.object(others.chain([("classification", make.strings(labels))])))
+    }
+
+    fn export(mut self, schema: &Schema, arena: &'a Bump) -> Export {
+        let node = self.ir[self.root];
+        let mut annotations = node.annotations.to_vec();
+        if let Some(ifc) = self.ifc(Values(arena)) {
+            let (keyword, value) = ("ifc", &*arena.alloc(ifc));
+            annotations.retain(|annotation| annotation.keyword != keyword);
+            annotations.push(Annotation {
+                keyword,
+                value,
+                applies_to: Types::ALL,
+                origin: Origin::NOWHERE,
+            });
+        }
+        // A node of its own, since what refers back to the subschema does not get the labels.
+        let top = self.ir.add(Node { annotations: arena.alloc_slice_copy(&annotations), ..node });
+        export::json_schema(&self.ir, top, schema.sources())
+    }
+}
+
+fn malformed(pointer: &str) -> Fault {
+    let why = match pointer.starts_with('/') {
+        true => "a \"~\" in a key must be written \"~0\"",
+        false => "it must be empty or start with \"/\"",
+    };
+    let message = format!("{} is not a JSON Pointer: {why}", Quoted(pointer));
+    Fault::unplaced(SchemaErrorKind::Invalid, message)
+}
+
+/// The fault of a narrowing that outgrows what the schema size limit allows.
+fn too_large() -> Fault {
+    let message = "narrowing to this pointer takes more than the schema size limit allows";
+    Fault::unplaced(SchemaErrorKind::Limit, message.into())
+}
