@@ -87,7 +87,7 @@ impl<'w> Walk<'w> {
                 (Err(Halt::Paused), Some(link)) => match self.follow(&link, frame)? {
                     Outcome::Verdict(passed) => passed,
                     Outcome::Unknown(pair) => {
-                        waiting.push((frame, self.machine.set_aside()));
+                        waiting.push((frame, self.machine.set_aside(&self.watcher.plan.program)));
                         (frame, ending) = self.start(pair);
                         continue;
                     }

@@ -202,13 +202,15 @@ impl Machine {
     }
 
     /// Takes the paused run out of the machine. The caches stay, so many runs in flight share them.
-    pub fn set_aside(&mut self) -> PausedRun {
-        PausedRun {
-            program: self.program,
-            stack: std::mem::take(&mut self.stack),
-            marks: std::mem::take(&mut self.marks),
-            places: self.paused.take(),
-        }
+    ///
+    /// # Panics
+    ///
+    /// Unless the machine's last run was of `program`.
+    pub fn set_aside(&mut self, program: &Program) -> PausedRun {
+        assert_eq!(self.program, program.id(), "the machine's program");
+        let (stack, marks) = (std::mem::take(&mut self.stack), std::mem::take(&mut self.marks));
+        self.stack.fit(program);
+        PausedRun { program: self.program, stack, marks, places: self.paused.take() }
     }
 
     /// Makes `run` the machine's last run again.
