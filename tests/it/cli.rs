@@ -5,6 +5,7 @@
 mod docs;
 mod faults;
 mod flags;
+mod operations;
 mod records;
 mod reports;
 

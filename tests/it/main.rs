@@ -6,6 +6,7 @@ mod explain;
 mod ingest;
 mod json_notations;
 mod json_schema;
+mod operations;
 mod same_verdict;
 mod suite;
 mod support;
