@@ -2,6 +2,8 @@
 //!
 //! Each function returns what it was given, so that dropping it is not counted.
 
+#![expect(missing_docs, reason = "the macros of iai-callgrind make public modules")]
+
 use iai_callgrind::{
     Callgrind, LibraryBenchmarkConfig, library_benchmark, library_benchmark_group, main,
 };
