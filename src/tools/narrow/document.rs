@@ -13,7 +13,7 @@ use crate::tools::export::Values;
 use crate::{Draft, Schema};
 
 /// A larger part is defined once if it is used twice, or references that double would double the text.
-const MOST_REPEATED_BYTES: usize = 4096;
+const MOST_REPEATED_BYTES: usize = 1024;
 /// So many levels of joins make a definition, so that a long chain of references nests no deeper.
 const MOST_NESTING: usize = 24;
 /// A subschema is copied both where it stands and for each target around or in it.
