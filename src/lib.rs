@@ -34,5 +34,6 @@ pub use limits::{Limit, Limits};
 pub use notation::{Direction, Draft, JtdIndicator, Notation, UnknownName};
 pub use schema::{Schema, SchemaBuilder};
 pub use tools::export::Export;
+pub use tools::generate::{GenerateError, Generator};
 pub use tools::select::{MemoryStore, SelectError, Selection, Store};
 pub use validator::{DeserializeError, Validator};

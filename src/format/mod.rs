@@ -16,6 +16,7 @@ mod uuid;
 
 use fastrand::Rng;
 
+pub(crate) use self::sample::letters;
 use crate::Draft::{self, Draft4, Draft6, Draft7, Draft2019_09, Draft2020_12};
 use crate::pattern;
 

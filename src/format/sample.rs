@@ -126,8 +126,13 @@ fn segments(rng: &mut Rng, count: RangeInclusive<u8>, segment: fn(&mut Rng) -> S
 
 /// A made-up word that can be pronounced.
 fn word(rng: &mut Rng) -> String {
-    let letters =
-        [b"bdfgklmnprstvz".as_slice(), b"aeiou"].into_iter().cycle().take(rng.usize(3..8));
+    let length = rng.usize(3..8);
+    letters(rng, length)
+}
+
+/// `length` letters that can be pronounced.
+pub(crate) fn letters(rng: &mut Rng, length: usize) -> String {
+    let letters = [b"bdfgklmnprstvz".as_slice(), b"aeiou"].into_iter().cycle().take(length);
     letters.map(|choices| char::from(pick(rng, choices))).collect()
 }
 

@@ -4,6 +4,7 @@
 //! [`Rule`]s. Front ends keep the shape that the author wrote, since errors, annotations and exports
 //! are told in those terms; simplifying is the compiler's job.
 
+mod admitted;
 mod check;
 mod copies;
 mod cycles;
@@ -16,6 +17,7 @@ use std::sync::Arc;
 use bumpalo::Bump;
 use tapeline_vm::{Selector, TextTest, ValueTest};
 
+pub(crate) use admitted::Admitted;
 pub(crate) use check::{Check, Contains, Elements, Measure, Members, Side, Test};
 pub(crate) use copies::Copies;
 pub(crate) use cycles::on_cycles;

@@ -19,10 +19,16 @@ impl Types {
     /// Numbers with a whole value, however they are written.
     pub(crate) const INTEGER: Self = Self(0b11 << 2);
     pub(crate) const NUMBER: Self = Self(0b111 << 2);
+    /// Numbers that are not whole.
+    pub(crate) const FRACTION: Self = Self(1 << 4);
     pub(crate) const STRING: Self = Self(1 << 5);
     pub(crate) const ARRAY: Self = Self(1 << 6);
     pub(crate) const OBJECT: Self = Self(1 << 7);
     pub(crate) const ALL: Self = Self(u8::MAX);
+
+    /// JSON's own six types.
+    pub(crate) const KINDS: [Self; 6] =
+        [Self::OBJECT, Self::ARRAY, Self::STRING, Self::NUMBER, Self::BOOLEAN, Self::NULL];
 
     /// JSON Schema's names. A wider set stands before its parts.
     const NAMES: [(Self, &'static str); 8] = [

@@ -6,6 +6,7 @@ mod located;
 mod origin;
 mod parse;
 pub(crate) mod uri;
+mod values;
 
 use std::ops::Range;
 use std::path::PathBuf;
@@ -16,6 +17,7 @@ pub(crate) use loader::{Access, Loader, Retriever};
 pub(crate) use located::Located;
 pub(crate) use origin::Origin;
 pub(crate) use parse::parse;
+pub(crate) use values::Values;
 
 use crate::SourceLocation;
 

@@ -3,6 +3,8 @@
 mod cases;
 mod cli;
 mod explain;
+mod export;
+mod generate;
 mod ingest;
 mod json_notations;
 mod json_schema;

@@ -7,7 +7,7 @@ use tapeline::{Draft, Schema};
 
 use crate::support::{Group, assert_none, disagreement, entries, outside, read_json};
 
-const FOLDERS: [(Draft, &str); 5] = [
+pub const FOLDERS: [(Draft, &str); 5] = [
     (Draft::Draft4, "draft4"),
     (Draft::Draft6, "draft6"),
     (Draft::Draft7, "draft7"),
@@ -15,7 +15,7 @@ const FOLDERS: [(Draft, &str); 5] = [
     (Draft::Draft2020_12, "draft2020-12"),
 ];
 
-fn files(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
+pub fn files(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     let all = if folder.exists() { entries(folder) } else { Vec::new() };
     all.into_iter().filter(|path| path.is_file())
 }

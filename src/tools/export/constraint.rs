@@ -49,7 +49,7 @@ pub(super) fn pattern_source<'i>(ir: &'i Ir<'_>, id: PatternId) -> Option<&'i st
 
 /// The smallest set around `types` that JSON Schema's names can spell.
 pub(super) fn widened(types: Types) -> Types {
-    if types.meets(Types::NUMBER & !Types::INTEGER) {
+    if types.meets(Types::FRACTION) {
         types | Types::NUMBER
     } else if types.meets(Types::INTEGER) {
         types | Types::INTEGER

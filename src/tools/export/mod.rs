@@ -7,9 +7,11 @@ mod constraint;
 mod json_schema;
 mod layout;
 mod losses;
+mod names;
+mod typescript;
 
-pub(crate) use self::json_schema::{json_schema, keywords::Values, pretty};
-pub(crate) use self::layout::label;
+pub(crate) use self::json_schema::{json_schema, pretty};
+pub(crate) use self::names::label;
 use crate::source::Origin;
 use crate::{Notation, Schema, Warning};
 
@@ -64,5 +66,19 @@ impl Schema {
                 .insert(0, Warning::new(message.into(), self.sources().locate(source, span)));
         }
         export
+    }
+
+    /// The schema as a module of TypeScript declarations, whose default export is the root.
+    ///
+    /// Bounds, patterns and formats become JSDoc tags, which Tapeline checks and `tsc` does not.
+    ///
+    /// ```
+    /// let schema = tapeline::Schema::compile(r#"{"title": "Size", "enum": ["S", "M", null]}"#)?;
+    /// assert!(schema.to_typescript().text().contains(r#"export type Size = "S" | "M" | null;"#));
+    /// # Ok::<(), tapeline::SchemaError>(())
+    /// ```
+    pub fn to_typescript(&self) -> Export {
+        let has_links = self.notation() == Notation::Cell;
+        typescript::typescript(self.ir(), self.written_root(), self.sources(), has_links)
     }
 }

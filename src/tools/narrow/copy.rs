@@ -8,9 +8,9 @@ use foldhash::HashMap;
 use super::names::Names;
 use crate::diagnostic::Fault;
 use crate::ir::{Check, Ir, NodeId};
+use crate::source::Values;
 use crate::source::{self, Data, Json, Member, SourceId};
 use crate::stack::recurse;
-use crate::tools::export::Values;
 use crate::{Draft, Schema, pointer};
 
 pub(super) struct Copier<'a> {

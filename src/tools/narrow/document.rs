@@ -7,9 +7,9 @@ use super::{Narrowed, too_large};
 use crate::diagnostic::Fault;
 use crate::ir::{Check, Ir, NodeId, Test};
 use crate::notation::draft_uri;
+use crate::source::Values;
 use crate::source::{Data, Json, SourceId};
 use crate::stack::recurse;
-use crate::tools::export::Values;
 use crate::{Draft, Schema};
 
 /// A larger part is defined once if it is used twice, or references that double would double the text.

@@ -14,10 +14,11 @@ use std::collections::BTreeSet;
 use bumpalo::Bump;
 
 use self::step::Stepper;
-use super::export::{self, Values};
+use super::export;
 use crate::diagnostic::Fault;
 use crate::ir::{Annotation, Ir, Node, NodeId, Types};
 use crate::notation::cell;
+use crate::source::Values;
 use crate::source::{Json, Origin};
 use crate::wording::Quoted;
 use crate::{Export, Schema, SchemaError, SchemaErrorKind, pointer};

@@ -3,8 +3,9 @@
 use foldhash::{HashMap, HashSet};
 
 use crate::ir::{Ir, NodeId};
+use crate::source::Values;
 use crate::source::{Json, SourceId, uri};
-use crate::tools::export::{Values, label};
+use crate::tools::export::label;
 use crate::{Draft, pointer};
 
 pub(super) struct Names<'a> {

@@ -7,7 +7,9 @@
 mod annotate;
 mod check;
 mod completions;
+mod convert;
 mod disasm;
+mod generate;
 mod narrow;
 mod normalize;
 mod select;
@@ -27,6 +29,8 @@ pub enum Command {
     Normalize(normalize::Normalize),
     Narrow(narrow::Narrow),
     Select(select::Select),
+    Convert(convert::Convert),
+    Generate(generate::Generate),
     Completions(completions::Completions),
 }
 
@@ -40,6 +44,8 @@ impl Command {
             Self::Normalize(command) => command.run(console),
             Self::Narrow(command) => command.run(console),
             Self::Select(command) => command.run(console),
+            Self::Convert(command) => command.run(console),
+            Self::Generate(command) => command.run(console),
             Self::Completions(command) => command.run(),
         }
     }

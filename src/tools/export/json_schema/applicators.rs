@@ -5,7 +5,7 @@
 
 use super::Writer;
 use super::keywords::{Keyword, Keywords};
-use crate::ir::{Check, Contains, Elements, Members, Node, NodeId, Rule, Test, Types};
+use crate::ir::{Check, Contains, Elements, Members, Node, NodeId, Rule};
 use crate::source::{Data, Json, Origin};
 
 impl<'a> Writer<'a> {
@@ -146,25 +146,12 @@ impl<'a> Writer<'a> {
             [] => ("not", make.object([])),
             _ => ("oneOf", make.array(cases.iter().map(branch))),
         };
-        if self.demands_tag(node, key) {
+        if node.demands_tag(self.ir, key) {
             return keywords.add_group(vec![union]);
         }
         let mut has_tag = vec![("type", make.string("object")), ("required", make.strings([key]))];
         has_tag.extend(self.unevaluating(tag_is("type", "string")));
         keywords.add_group(vec![("if", make.object(has_tag)), ("then", make.object([union]))]);
-    }
-
-    /// Whether the rules of `node` pass only objects with a string at `key`.
-    fn demands_tag(&self, node: &Node<'a>, key: &str) -> bool {
-        let is_only = |node: &Node<'a>, only| {
-            node.checks()
-                .any(|check| matches!(check, Check::Test(Test::Type(types)) if *types == only))
-        };
-        let is_string =
-            |&(name, id): &(&str, NodeId)| name == key && is_only(&self.ir[id], Types::STRING);
-        is_only(node, Types::OBJECT)
-            && node.checks().any(|check| matches!(check, Check::Required { keys, .. } if keys.contains(&key)))
-            && node.checks().any(|check| matches!(check, Check::Members(members) if members.named.iter().any(is_string)))
     }
 
     fn elements(&mut self, elements: &Elements<'a>) -> Vec<Keyword<'a>> {

@@ -1,11 +1,8 @@
 //! Builds schema objects, keeping apart the keywords that would clash or affect each other.
 
-use std::fmt::Display;
-
-use bumpalo::Bump;
 use foldhash::HashSet;
 
-use crate::source::{Data, Json, Member, Span};
+use crate::source::{Json, Values};
 
 /// Keywords that read their neighbours. An object has those of one rule at most.
 const FAMILIES: [&[&str]; 4] = [
@@ -15,42 +12,7 @@ const FAMILIES: [&[&str]; 4] = [
     &["if", "then", "else"],
 ];
 
-pub(crate) type Keyword<'a> = (&'a str, Json<'a>);
-
-/// Makes JSON values in an arena.
-#[derive(Clone, Copy)]
-pub(crate) struct Values<'a>(pub(crate) &'a Bump);
-
-impl<'a> Values<'a> {
-    pub(crate) fn text(self, text: &str) -> &'a str {
-        self.0.alloc_str(text)
-    }
-
-    pub(crate) fn string(self, text: &str) -> Json<'a> {
-        Data::String(self.text(text)).into()
-    }
-
-    pub(crate) fn number(self, number: impl Display) -> Json<'a> {
-        Data::Number(self.text(&number.to_string())).into()
-    }
-
-    pub(crate) fn array(self, elements: impl IntoIterator<Item = Json<'a>>) -> Json<'a> {
-        Data::Array(self.0.alloc_slice_copy(&elements.into_iter().collect::<Vec<_>>())).into()
-    }
-
-    /// An array of the distinct `texts`.
-    pub(crate) fn strings(self, texts: impl IntoIterator<Item = &'a str>) -> Json<'a> {
-        let mut seen = HashSet::default();
-        let distinct = texts.into_iter().filter(|&text| seen.insert(text));
-        self.array(distinct.map(|text| Data::String(text).into()))
-    }
-
-    pub(crate) fn object(self, members: impl IntoIterator<Item = Keyword<'a>>) -> Json<'a> {
-        let member = |(key, value)| Member { key, key_span: Span::default(), value };
-        let members: Vec<_> = members.into_iter().map(member).collect();
-        Data::object(self.0, self.0.alloc_slice_copy(&members)).into()
-    }
-}
+pub(super) type Keyword<'a> = (&'a str, Json<'a>);
 
 /// A schema object that is being put together.
 pub(super) struct Keywords<'a> {

@@ -3,20 +3,21 @@
 mod applicators;
 mod assertions;
 mod exactness;
-pub(crate) mod keywords;
+mod keywords;
 pub(crate) mod pretty;
 
 use bumpalo::Bump;
 use foldhash::HashMap;
 
-use self::keywords::{Keywords, Values};
+use self::keywords::Keywords;
 use super::Export;
-use super::layout::{Layout, label};
+use super::layout::Layout;
 use super::losses::Losses;
+use super::names::{Names, label};
 use crate::ir::{Annotation, Check, Ir, Node, NodeId, Test};
 use crate::notation::is_keyword;
 use crate::pointer;
-use crate::source::{Data, Json, Sources, uri};
+use crate::source::{Data, Json, Sources, Values, uri};
 
 const DIALECT: &str = "https://json-schema.org/draft/2020-12/schema";
 
@@ -48,7 +49,7 @@ impl<'a> Writer<'a> {
             ir,
             make,
             root,
-            names: layout.names(ir, |id| if id == root { "#".into() } else { label(&ir[id]) }),
+            names: Names::default().assign(ir, &layout.definitions[1..], |id| label(&ir[id])),
             is_loose: exactness::loose_nodes(ir, &layout.nodes),
             tracks_evaluation: checks.any(|check| {
                 matches!(check, Check::UnevaluatedMembers(_) | Check::UnevaluatedElements(_))

@@ -1,0 +1,43 @@
+//! `tapeline convert`.
+
+use clap::{Args, ValueEnum};
+
+use crate::console::Console;
+use crate::failure::{Exit, Failure};
+use crate::output::Output;
+use crate::overlap::FilesInUse;
+use crate::schema_args::SchemaArgs;
+
+/// Print a schema in another notation, and warn of what that cannot say
+#[derive(Args)]
+pub struct Convert {
+    /// The notation to write
+    #[arg(long, value_name = "NOTATION")]
+    to: Target,
+    #[command(flatten)]
+    schema: SchemaArgs,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Target {
+    /// One JSON Schema 2020-12 document
+    JsonSchema,
+    /// A module of TypeScript declarations
+    Typescript,
+}
+
+impl Convert {
+    pub fn run(&self, console: &Console) -> Result<Exit, Failure> {
+        let schema = self.schema.compile(console)?;
+        FilesInUse::new(&schema, &[])?;
+        let export = match self.to {
+            Target::JsonSchema => schema.to_json_schema(),
+            Target::Typescript => schema.to_typescript(),
+        };
+        for warning in export.warnings() {
+            console.inform(&console.renderer().warning(warning));
+        }
+        Output::print(export.text().as_bytes())?;
+        Ok(Exit::Success)
+    }
+}

@@ -1,0 +1,111 @@
+//! Builds arrays.
+
+use foldhash::HashSet;
+
+use super::maker::Maker;
+use super::plan::{Demand, Plan};
+use crate::ir::{Check, Contains, Elements, Measure, NodeId, Test};
+use crate::source::Json;
+
+/// How many elements an array usually has at most, beyond those that it needs.
+const USUAL_EXTRA: usize = 4;
+
+impl<'a> Maker<'a> {
+    pub(super) fn array(&mut self, plan: &mut Plan<'a>) -> Option<Json<'a>> {
+        let (least, length) = self.lengths(plan)?;
+        let wishes = self.wishes(plan, length);
+        plan.has_choices |= wishes.iter().any(|wishes| !wishes.is_empty());
+        let is_unique = plan.tests().any(|test| test == Test::Unique);
+        let (mut elements, mut seen) = (Vec::new(), HashSet::default());
+        for (index, wishes) in wishes.into_iter().enumerate() {
+            let is_needed = index < least || !wishes.is_empty();
+            let demands = [element_demands(plan, index, length), wishes].concat();
+            // The last of a few possible values takes the longest to come up.
+            let tries = if is_needed { 16 + 8 * index } else { 2 };
+            let mut candidates = (0..tries).map_while(|_| match is_needed {
+                true => self.part(&demands),
+                false => self.optional_part(&demands),
+            });
+            match candidates.find(|&element| !is_unique || seen.insert(element)) {
+                Some(element) => elements.push(element),
+                None if is_needed => return None,
+                None => break,
+            }
+        }
+        Some(self.make.array(elements))
+    }
+
+    /// The fewest elements that will do, and how many to aim for.
+    fn lengths(&mut self, plan: &Plan<'a>) -> Option<(usize, usize)> {
+        let (mut least, most) = plan.sizes(&[Measure::Elements]);
+        let (mut usual, mut contained) = (0, 0_usize);
+        for check in &plan.checks {
+            match check {
+                Check::Contains(contains) => {
+                    contained = contained.saturating_add(contains.min.try_into().ok()?)
+                }
+                Check::Elements(elements) => usual = usual.max(elements.prefix.len()),
+                _ => {}
+            }
+        }
+        least = plan.forced_elements.iter().map(|forced| forced.0 + 1).fold(least, usize::max);
+        // One element may have to serve several `contains`.
+        least = least.max(contained.min(most));
+        if least > most.min(self.fuel) {
+            return None;
+        }
+        let extra = if self.is_lean() { 0 } else { self.rng.usize(..=USUAL_EXTRA) };
+        let base = if self.is_lean() || self.rng.u8(..4) == 0 { least } else { least.max(usual) };
+        // With room, a prefix that cannot be what `contains` wants is no obstacle.
+        let spare = if contained > 0 && self.rng.bool() { usual } else { 0 };
+        Some((least, (base + extra + spare).min(most)))
+    }
+
+    /// For each position, what `contains` and broken conditions ask of it.
+    fn wishes(&mut self, plan: &Plan<'a>, length: usize) -> Vec<Vec<Demand<'a>>> {
+        let mut wishes = vec![Vec::new(); length];
+        for &(position, demand) in &plan.forced_elements {
+            wishes[position].push(demand);
+        }
+        let mut positions: Vec<_> = (0..length).collect();
+        self.rng.shuffle(&mut positions);
+        for check in &plan.checks {
+            let Check::Contains(Contains { node, min, max, .. }) = *check else { continue };
+            for (rank, &position) in (0..).zip(&positions) {
+                if rank < min {
+                    wishes[position].push(Demand::Pass(node));
+                } else if max.is_some_and(|max| rank >= max) {
+                    wishes[position].push(Demand::Fail(node));
+                }
+            }
+            positions.rotate_left(min.min(length as u64) as usize);
+        }
+        wishes
+    }
+}
+
+/// What the rules of `plan` ask of the element at `index` of `length`.
+pub(super) fn element_demands<'a>(plan: &Plan<'a>, index: usize, length: usize) -> Vec<Demand<'a>> {
+    let nodes = |pick: &dyn Fn(&Check<'a>) -> Option<NodeId>| {
+        plan.checks.iter().filter_map(pick).map(Demand::Pass).collect::<Vec<_>>()
+    };
+    let own = nodes(&|check| match check {
+        Check::Elements(elements) => node_at(elements, index, length),
+        _ => None,
+    });
+    let may_be_contained =
+        plan.checks.iter().any(|check| matches!(check, Check::Contains(it) if it.evaluates));
+    if !own.is_empty() || may_be_contained {
+        return own;
+    }
+    nodes(&|check| if let Check::UnevaluatedElements(id) = check { Some(*id) } else { None })
+}
+
+fn node_at(
+    &Elements { prefix, rest, suffix }: &Elements<'_>,
+    index: usize,
+    length: usize,
+) -> Option<NodeId> {
+    let from_end = suffix.iter().rev().nth(length - 1 - index);
+    prefix.get(index).or(from_end).copied().or(rest)
+}

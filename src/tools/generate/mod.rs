@@ -1,0 +1,164 @@
+//! Makes random records for a schema.
+//!
+//! It guesses and checks. A [plan](plan) gathers what the nodes on one value ask for, a value is
+//! built to that plan, and the VM judges it against those nodes. What a plan puts off, such as
+//! conditions, is settled when a value turns out to break it. All of it draws on a budget of fuel.
+
+mod array;
+mod heights;
+mod judge;
+mod maker;
+mod near_miss;
+mod negate;
+mod number;
+mod object;
+mod plan;
+mod string;
+
+use std::fmt;
+
+use bumpalo::Bump;
+use fastrand::Rng;
+
+use self::heights::Heights;
+use self::judge::Judge;
+use self::maker::Maker;
+use self::plan::Demand;
+use crate::ir::{Admitted, NodeId};
+use crate::source::{Origin, Values};
+use crate::{Schema, SourceLocation, Status, Validator};
+
+/// How often a record is started afresh. The fuel doubles after every [`ROUND`] of them.
+const ATTEMPTS: usize = 28;
+const ROUND: usize = 4;
+const FIRST_FUEL: usize = 20_000;
+
+/// A source of random records for one schema, made by [`Schema::generator`].
+///
+/// The same schema, seed and calls give the same records, within one release of Tapeline.
+///
+/// ```
+/// let schema = tapeline::Schema::compile(r#"{"type": "string", "pattern": "^[A-Z]{3}$"}"#)?;
+/// let mut generator = schema.generator(7);
+/// assert!(schema.is_valid(generator.valid()?.as_bytes()));
+/// assert!(!schema.is_valid(generator.near_miss()?.as_bytes()));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Generator {
+    validator: Validator,
+    rng: Rng,
+    judge: Judge,
+    admitted: Admitted,
+    heights: Heights,
+}
+
+/// The search for a record ended without one. That does not prove that there is none.
+#[derive(Clone, Debug)]
+pub struct GenerateError {
+    message: &'static str,
+    location: SourceLocation,
+}
+
+impl Schema {
+    /// Starts on the sequence of random records that `seed` stands for.
+    pub fn generator(&self, seed: u64) -> Generator {
+        let nodes = self.ir().reachable(self.written_root());
+        let admitted = Admitted::of(self.ir());
+        Generator {
+            validator: self.validator(),
+            rng: Rng::with_seed(seed),
+            judge: Judge::new(self, &nodes),
+            heights: Heights::of(self.ir(), &nodes, &admitted),
+            admitted,
+        }
+    }
+}
+
+impl Generator {
+    /// A record that passes the schema, as JSON on one line.
+    pub fn valid(&mut self) -> Result<String, GenerateError> {
+        let record =
+            self.search(None, |maker, root| Some(maker.value(&[Demand::Pass(root)])?.to_string()));
+        record.map_err(|culprit| {
+            let message =
+                "found no valid record: no value that was tried passes this part of the schema";
+            self.error(message, culprit)
+        })
+    }
+
+    /// A well-formed record that fails the schema: a valid one with one small change, if there is such.
+    pub fn near_miss(&mut self) -> Result<String, GenerateError> {
+        let record = self
+            .search(Some(Status::Invalid), |maker, root| Some(maker.near_miss(root)?.to_string()));
+        record.map_err(|_| {
+            let root = self.validator.schema().written_root();
+            self.error("found no invalid record: the schema may accept everything", root)
+        })
+    }
+
+    /// The first record from `make` that has the `wanted` status, or else the node that stood in the way.
+    fn search(
+        &mut self,
+        wanted: Option<Status>,
+        make: impl Fn(&mut Maker<'_>, NodeId) -> Option<String>,
+    ) -> Result<String, NodeId> {
+        let schema = self.validator.schema().clone();
+        let (root, mut culprit) = (schema.written_root(), None);
+        for attempt in 0..ATTEMPTS {
+            let arena = Bump::new();
+            let mut maker = Maker {
+                ir: schema.ir(),
+                admitted: &self.admitted,
+                heights: &self.heights,
+                make: Values(&arena),
+                room: if attempt % ROUND == ROUND - 1 { 0 } else { self.rng.usize(8..160) },
+                rng: &mut self.rng,
+                judge: &mut self.judge,
+                fuel: FIRST_FUEL << (attempt / ROUND),
+                depth: 0,
+                deepest: schema.limits().depth(),
+                honours_hints: attempt < ATTEMPTS / 2,
+                culprit: None,
+            };
+            match make(&mut maker, root) {
+                Some(record) if self.validator.status(record.as_bytes()) == wanted => {
+                    return Ok(record);
+                }
+                _ => culprit = maker.culprit.or(culprit),
+            }
+        }
+        Err(culprit.unwrap_or(root))
+    }
+
+    fn error(&self, message: &'static str, node: NodeId) -> GenerateError {
+        let schema = self.validator.schema();
+        let Origin { source, span, .. } = schema.ir()[node].origin;
+        GenerateError { message, location: schema.sources().locate(source, span) }
+    }
+}
+
+impl fmt::Debug for Generator {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Generator").field("schema", self.validator.schema()).finish_non_exhaustive()
+    }
+}
+
+impl GenerateError {
+    /// What was not found, without the place.
+    pub fn message(&self) -> &str {
+        self.message
+    }
+
+    /// The part of the schema that stood in the way.
+    pub fn location(&self) -> &SourceLocation {
+        &self.location
+    }
+}
+
+impl fmt::Display for GenerateError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.location, self.message)
+    }
+}
+
+impl std::error::Error for GenerateError {}
