@@ -8,6 +8,7 @@ use smallvec::SmallVec;
 use tapeline_vm::{Bounds, Kinds, Measure, Number};
 
 use super::facts::{Facts, kinds_of};
+use super::interner::Interner;
 use super::passes::{Pass, Passes};
 use crate::ir::{FormatId, HostId, Ir, PatternId, SelectorId};
 use crate::source::{Data, Json};
@@ -155,8 +156,8 @@ pub(super) struct Graph<'a> {
     pub(super) ir: &'a Ir<'a>,
     pub(super) passes: Passes,
     pub(super) nodes: Vec<Node<'a>>,
-    raw: HashMap<&'a [Step<'a>], Id>,
-    pub(super) optimized: HashMap<&'a [Step<'a>], Id>,
+    raw: Interner<'a>,
+    optimized: Interner<'a>,
     /// What each node made by [`Graph::all_of`] is made of.
     parts: HashMap<Id, &'a [Id]>,
     /// How much more the passes may copy. It keeps compile time and code size linear in the schema's.
@@ -178,8 +179,10 @@ impl<'a> Graph<'a> {
         let mut graph = Self { arena, ir, passes, nodes, raw, optimized, parts, growth };
         for steps in [&[][..], &[Step::Kinds(Kinds::NONE)], &[Step::Mark]] {
             let id = graph.reserve(Effects::default());
-            graph.set_optimized(id, steps);
-            graph.raw.insert(steps, id);
+            graph.settle(Some(id), steps);
+            if let Err(vacancy) = graph.raw.find(steps) {
+                graph.raw.insert(vacancy, steps, id);
+            }
         }
         graph
     }
@@ -194,16 +197,28 @@ impl<'a> Graph<'a> {
         self.nodes[id.index()].steps = self.slice(steps);
     }
 
-    pub(super) fn set_optimized(&mut self, id: Id, steps: &'a [Step<'a>]) {
+    /// The optimized node with `steps`: one that has them already, or else `spare`, or else a new one.
+    pub(super) fn settle(&mut self, spare: Option<Id>, steps: &[Step<'a>]) -> Id {
+        let shares = self.passes.has(Pass::Share);
+        let vacancy = match (steps, self.optimized.find(steps)) {
+            (&[Step::Apply(only)], _) if shares && self[only].state == State::Optimized => {
+                return only;
+            }
+            (_, Ok(id)) => return id,
+            (_, Err(vacancy)) => vacancy,
+        };
+        let id = spare.unwrap_or_else(|| self.reserve(Effects::default()));
+        let steps = self.slice(steps);
         self.nodes[id.index()] = Node {
             steps,
             effects: self.effects(steps),
             facts: self.facts(steps),
             state: State::Optimized,
         };
-        if self.passes.has(Pass::Share) {
-            self.optimized.insert(steps, id);
+        if shares {
+            self.optimized.insert(vacancy, steps, id);
         }
+        id
     }
 
     /// A node of `steps`, which is optimized when it is first needed.
@@ -214,13 +229,14 @@ impl<'a> Graph<'a> {
             [Step::Apply(id)] if shares => return *id,
             _ => {}
         }
-        if let Some(&id) = self.raw.get(steps) {
-            return id;
-        }
+        let vacancy = match self.raw.find(steps) {
+            Ok(id) => return id,
+            Err(vacancy) => vacancy,
+        };
         let id = self.reserve(self.effects(steps));
         self.set(id, steps);
         if shares {
-            self.raw.insert(self[id].steps, id);
+            self.raw.insert(vacancy, self[id].steps, id);
         }
         id
     }
@@ -229,8 +245,12 @@ impl<'a> Graph<'a> {
     ///
     /// The same set gives the same node however it is put together, so merging recursive schemas ends.
     pub(super) fn all_of(&mut self, ids: impl IntoIterator<Item = Id>) -> Id {
+        let ids: Ids = ids.into_iter().filter(|&id| id != Id::ANY).collect();
+        if let [only] = ids[..] {
+            return only;
+        }
         let mut parts = Ids::new();
-        for id in ids.into_iter().filter(|&id| id != Id::ANY) {
+        for id in ids {
             parts.extend_from_slice(self.parts.get(&id).copied().unwrap_or(&[id]));
         }
         if !parts.iter().any(|&id| self[id].effects.probes) {

@@ -7,6 +7,7 @@
 mod emit;
 mod facts;
 mod graph;
+mod interner;
 mod passes;
 #[cfg(test)]
 mod tests;

@@ -13,7 +13,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use json::{Data, Json, Member, write_string};
-pub(crate) use loader::{Access, Loader, Retriever};
+pub(crate) use loader::{Access, Loader};
 pub(crate) use located::Located;
 pub(crate) use origin::Origin;
 pub(crate) use parse::parse;

@@ -12,7 +12,7 @@ use crate::tape::{Item, RepeatFinder, Tape};
 use crate::{Kind, Work};
 
 /// Up to this many elements, comparing all pairs is faster than sorting.
-const FEW_ELEMENTS: usize = 32;
+const FEW_ELEMENTS: usize = 24;
 
 /// What a comparison needs of the run that asks for it.
 pub(crate) struct Context<'r> {
@@ -27,7 +27,7 @@ pub(crate) struct Comparer {
     pub(crate) repeats: RepeatFinder,
     hasher: RandomState,
     texts: [String; 2],
-    /// The hashes of the values whose container has not been reached yet.
+    /// The sketches of an array's elements, or the hashes of values whose container is yet to come.
     pending: Vec<u64>,
     pairs: Vec<(usize, usize)>,
     keys: [Vec<usize>; 2],
@@ -60,17 +60,15 @@ impl Comparer {
         at: usize,
         cx: &mut Context<'_>,
     ) -> Result<bool, Stop> {
-        let (mut sketches, mut count) = ([0; FEW_ELEMENTS], 0);
-        let mut elements = tape.children(at);
-        if tape.item(at).nested() > FEW_ELEMENTS
-            && !(2..=FEW_ELEMENTS).contains(&elements.clone().take(FEW_ELEMENTS + 1).count())
-        {
-            return Ok(elements.nth(1).is_none());
-        }
-        cx.work.spend(tape.after(at).saturating_sub(at))?;
-        for element in elements {
-            let mut sketch = 0_u64;
-            for at in element..tape.after(element) {
+        self.pending.clear();
+        let end = tape.after(at);
+        for element in tape.children(at) {
+            let (mut sketch, tokens) = (0_u64, element..tape.after(element));
+            if tokens == (at + 1..end) {
+                return Ok(true);
+            }
+            cx.work.spend(tokens.len())?;
+            for at in tokens {
                 let item = tape.item(at);
                 if item.is(Kind::Object)
                     && item.nested() > 2
@@ -81,13 +79,9 @@ impl Comparer {
                 }
                 sketch = sketch.wrapping_add(self.sketch(item, cx.work));
             }
-            if sketches[..count].iter().any(|&earlier| earlier == sketch) {
-                return Ok(false);
-            }
-            sketches[count] = sketch;
-            count += 1;
+            self.pending.push(sketch);
         }
-        Ok(true)
+        Ok(are_distinct(&mut self.pending))
     }
 
     /// Equal for equal tokens. It goes by the ends of a string, and by whole numbers only.
@@ -213,6 +207,16 @@ impl Comparer {
         }
         Ok(true)
     }
+}
+
+#[inline(always)]
+fn are_distinct(sketches: &mut [u64]) -> bool {
+    if sketches.len() <= FEW_ELEMENTS {
+        return (1..sketches.len())
+            .all(|index| sketches[..index].iter().all(|&earlier| earlier != sketches[index]));
+    }
+    sketches.sort_unstable();
+    sketches.windows(2).all(|pair| pair[0] != pair[1])
 }
 
 fn sorted_keys<'k, 't>(tape: impl Tape<'t>, at: usize, keys: &'k mut Vec<usize>) -> &'k [usize] {

@@ -50,7 +50,7 @@ impl<'a> Emitter<'_, 'a> {
                 self.pooled(Constant::Format(format), || Arc::clone(&ir[format].test)),
             ),
             Step::Unique => (Opcode::Unique, 0),
-            Step::Filled => (Opcode::Filled, 0),
+            Step::Filled => (Opcode::Filled, Kinds::ALL.bits()),
             Step::Host(host) => (
                 Opcode::Host,
                 self.pooled(Constant::Host(host), || Arc::clone(&ir[host]) as Arc<dyn ValueTest>),

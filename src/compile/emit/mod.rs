@@ -159,6 +159,10 @@ impl<'a> Emitter<'_, 'a> {
                 );
                 rest
             }
+            [Step::Kinds(kinds), Step::Filled, rest @ ..] => {
+                self.asm.branch(Opcode::Filled, site.value, kinds.bits(), site.fail);
+                rest
+            }
             [first, rest @ ..] if self.graph.step_facts(first).passes.covers(site.kinds) => rest,
             [Step::Kinds(kinds), next, ..]
                 if strict_kinds(next)

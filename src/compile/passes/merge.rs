@@ -101,17 +101,18 @@ fn merged_objects<'a>(graph: &mut Graph<'a>, a: &Object<'a>, b: &Object<'a>) -> 
         return None;
     }
     let mut fields = Vec::with_capacity(a.fields.len() + b.fields.len());
-    for field in a.fields {
-        let other = field_for(graph, b, field.key)?;
+    // Both lists are sorted, so each step takes the lower key from the front of either or both.
+    let (mut left_a, mut left_b) = (a.fields, b.fields);
+    while let Some(key) =
+        left_a.first().into_iter().chain(left_b.first()).map(|field| field.key).min()
+    {
+        let (x, y) =
+            (take_field(graph, a, &mut left_a, key)?, take_field(graph, b, &mut left_b, key)?);
         fields.push(Field {
-            key: field.key,
-            node: graph.all_of([field.node, other.node]),
-            required: field.required | other.required,
+            key,
+            node: graph.all_of([x.node, y.node]),
+            required: x.required | y.required,
         });
-    }
-    for field in b.fields.iter().filter(|field| a.field(field.key).is_none()) {
-        let other = field_for(graph, a, field.key)?;
-        fields.push(Field { node: graph.all_of([field.node, other.node]), ..*field });
     }
     let patterns: Vec<_> = if same_patterns {
         a.patterns.iter().zip(b.patterns).map(|(a, b)| (a.0, graph.all_of([a.1, b.1]))).collect()
@@ -127,15 +128,21 @@ fn merged_objects<'a>(graph: &mut Graph<'a>, a: &Object<'a>, b: &Object<'a>) -> 
     Some(graph.object(&fields, &patterns, rest))
 }
 
-/// What `object` asks of `key`, named or not.
-fn field_for<'a>(graph: &mut Graph<'a>, object: &Object<'a>, key: &'a str) -> Option<Field<'a>> {
-    object.field(key).copied().or_else(|| {
-        let matching = graph.matching(object.patterns, key)?;
-        Some(Field {
-            key,
-            node: if matching.is_empty() { object.rest } else { graph.all_of(matching) },
-            required: false,
-        })
+/// What `object` asks of `key`: the first of the fields `left`, which is then taken, or what it asks of others.
+fn take_field<'a>(
+    graph: &mut Graph<'a>,
+    object: &Object<'a>,
+    left: &mut &[Field<'a>],
+    key: &'a str,
+) -> Option<Field<'a>> {
+    if left.first().is_some_and(|field| field.key == key) {
+        return left.split_off_first().copied();
+    }
+    let matching = graph.matching(object.patterns, key)?;
+    Some(Field {
+        key,
+        node: if matching.is_empty() { object.rest } else { graph.all_of(matching) },
+        required: false,
     })
 }
 

@@ -98,9 +98,9 @@ impl<'a> Graph<'a> {
         if !self[id].effects.probes {
             self.rewrite(&mut steps);
         }
-        match self.existing(&steps) {
-            Some(other) => self.nodes[id.index()].state = State::Alias(other),
-            None => self.set_optimized(id, self.slice(&steps)),
+        let settled = self.settle(Some(id), &steps);
+        if settled != id {
+            self.nodes[id.index()].state = State::Alias(settled);
         }
     }
 
@@ -117,11 +117,7 @@ impl<'a> Graph<'a> {
     /// An optimized node of `steps`, whose in-place nodes are optimized already.
     fn derive(&mut self, mut steps: Steps<'a>) -> Id {
         recurse(|| self.rewrite(&mut steps));
-        self.existing(&steps).unwrap_or_else(|| {
-            let id = self.reserve(Default::default());
-            self.set_optimized(id, self.slice(&steps));
-            id
-        })
+        self.settle(None, &steps)
     }
 
     fn rewrite(&mut self, steps: &mut Steps<'a>) {
@@ -129,17 +125,6 @@ impl<'a> Graph<'a> {
             if self.passes.has(pass) {
                 rewrite(self, steps);
             }
-        }
-    }
-
-    fn existing(&self, steps: &[Step<'a>]) -> Option<Id> {
-        match *steps {
-            [Step::Apply(only)]
-                if self.passes.has(Pass::Share) && self[only].state == State::Optimized =>
-            {
-                Some(only)
-            }
-            _ => self.optimized.get(steps).copied(),
         }
     }
 }

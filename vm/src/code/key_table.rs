@@ -34,6 +34,7 @@ pub(crate) enum Body {
     Tests,
     // The same, with just this one test. These are the most common by far.
     Enum,
+    Filled,
     Range,
     IntegerRange,
     Length,
@@ -46,6 +47,7 @@ impl Body {
     pub(super) fn of_one(opcode: Opcode) -> Self {
         match opcode {
             Opcode::Enum => Body::Enum,
+            Opcode::Filled => Body::Filled,
             Opcode::Range => Body::Range,
             Opcode::IntegerRange => Body::IntegerRange,
             Opcode::Length => Body::Length,

@@ -116,8 +116,8 @@ opcodes! {
     SwitchKind "switch_kind", 1, KindTable, Away;
     /// Test that the value equals one in the set.
     Enum "enum", 1, ValueSet, Test;
-    /// Test that the value is not `false`, an empty container or a blank string.
-    Filled "filled", 1, None, Test;
+    /// Test that the value is of one of the kinds, and not `false`, an empty container or a blank string.
+    Filled "filled", 1, Kinds, Test;
 
     /// Test that a number is in the range.
     Range "range", 1, Range, Test;

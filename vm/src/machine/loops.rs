@@ -57,6 +57,7 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
         let passes = match case.body {
             Body::Code | Body::Tests => return self.run_tests(case.target.index(), at),
             Body::Enum => self.test(Opcode::Enum, op, at, item)?,
+            Body::Filled => self.test(Opcode::Filled, op, at, item)?,
             Body::Range => self.test(Opcode::Range, op, at, item)?,
             Body::IntegerRange => self.test(Opcode::IntegerRange, op, at, item)?,
             Body::Length => self.test(Opcode::Length, op, at, item)?,

@@ -88,7 +88,7 @@ struct Place {
 
 impl Machine {
     /// The verdict of the program's first entry point on what `scanner` has just scanned.
-    #[inline]
+    #[inline(always)]
     pub fn verdict(
         &mut self,
         program: &Program,
@@ -100,7 +100,7 @@ impl Machine {
     }
 
     /// As [`Machine::verdict`], on simd-json's tape.
-    #[inline]
+    #[inline(always)]
     pub fn verdict_on_nodes(
         &mut self,
         program: &Program,

@@ -39,8 +39,9 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
             Opcode::KindOrWhole => Ok(op.kinds().has(item.kind()) || self.is_whole_decimal(item)?),
             Opcode::Enum => self.is_in_set(op, at, item),
             // Most strings start with a visible ASCII character.
-            Opcode::Filled => Ok(matches!(item.raw().as_bytes(), [b'!'..=b'[' | b']'..=b'~', ..])
-                || self.is_filled(item)?),
+            Opcode::Filled => Ok(op.kinds().has(item.kind())
+                && (matches!(item.raw().as_bytes(), [b'!'..=b'[' | b']'..=b'~', ..])
+                    || self.is_filled(item)?)),
 
             Opcode::Range => only!(is_number(), self.is_in_range(op, item)),
             Opcode::IntegerRange => Ok((item.kind() == Kind::Integer

@@ -76,6 +76,10 @@ impl<'a> Decimal<'a> {
         self.signum() == 0 || self.whole_places() >= self.digit_count() as i128
     }
 
+    pub(super) fn to_i128(self) -> Option<i128> {
+        self.is_integer().then(|| self.truncated()).filter(|whole| whole.abs() < 10_i128.pow(38))
+    }
+
     /// The value rounded towards zero and clamped to ±10^38.
     pub(super) fn truncated(&self) -> i128 {
         let magnitude = match self.whole_places() {

@@ -67,11 +67,9 @@ impl<'a> Number<'a> {
 
     /// The value, if it is whole and has at most 38 digits.
     pub fn to_i128(self) -> Option<i128> {
-        self.short_integer().map(i128::from).or_else(|| {
-            let whole =
-                self.with_decimal(|decimal| decimal.is_integer().then(|| decimal.truncated()));
-            whole.filter(|whole| whole.abs() < 10_i128.pow(38))
-        })
+        self.short_integer()
+            .map(i128::from)
+            .or_else(|| self.with_decimal(|decimal| decimal.to_i128()))
     }
 
     /// The nearest float, or an infinity.
@@ -176,9 +174,12 @@ impl Eq for Number<'_> {}
 
 impl Hash for Number<'_> {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
-        match self.to_i128() {
+        match self.short_integer().map(i128::from) {
             Some(whole) => hasher.write_i128(whole),
-            None => self.with_decimal(|decimal| decimal.hash(hasher)),
+            None => self.with_decimal(|decimal| match decimal.to_i128() {
+                Some(whole) => hasher.write_i128(whole),
+                None => decimal.hash(hasher),
+            }),
         }
     }
 }

@@ -302,8 +302,8 @@ impl<'s, L: Lanes> Cursor<'s, L> {
     fn number(&mut self, first: u8) -> Scanned<Token> {
         let start = self.at;
         self.at += usize::from(first == b'-');
-        let (digits, leading) = (self.at, self.peek());
-        self.skip(Run::Digits);
+        let (digits, leading, ends) = (self.at, self.peek(), self.ends_ahead(Run::Digits));
+        self.skip_given(ends, Run::Digits);
         if self.at == digits {
             self.at = if leading == 0 { digits } else { start };
             return self.fail(Cause::ExpectedValue);
@@ -315,23 +315,42 @@ impl<'s, L: Lanes> Cursor<'s, L> {
         let mut kind = Kind::Integer;
         if self.peek() == b'.' {
             kind = Kind::Decimal;
-            self.at += 1;
-            self.digits()?;
+            self.fraction(digits, ends)?;
         }
-        if self.peek() | 0x20 != b'e' {
-            return Ok(Token::new(kind, start, self.at - start));
+        if self.peek() | 0x20 == b'e' {
+            cold_path();
+            self.exponent()?;
+            return Ok(Token::new(Kind::Decimal, start, self.at - start).escaped());
         }
-        cold_path();
+        Ok(Token::new(kind, start, self.at - start))
+    }
+
+    /// Moves past the point at the cursor and its digits. The look from `from`, which found `ends`, has
+    /// mostly seen their end too.
+    #[inline(always)]
+    fn fraction(&mut self, from: usize, ends: u32) -> Scanned {
         self.at += 1;
-        self.at += usize::from(matches!(self.peek(), b'+' | b'-'));
-        self.digits()?;
-        Ok(Token::new(Kind::Decimal, start, self.at - start).escaped())
+        let (start, after_point) = (self.at, ends & ends.wrapping_sub(1));
+        if after_point == 0 {
+            cold_path();
+            self.skip(Run::Digits);
+        } else {
+            self.at = from + after_point.trailing_zeros() as usize;
+        }
+        self.has_digits_since(start)
     }
 
     #[inline(always)]
-    fn digits(&mut self) -> Scanned {
+    fn exponent(&mut self) -> Scanned {
+        self.at += 1;
+        self.at += usize::from(matches!(self.peek(), b'+' | b'-'));
         let start = self.at;
         self.skip(Run::Digits);
+        self.has_digits_since(start)
+    }
+
+    #[inline(always)]
+    fn has_digits_since(&self, start: usize) -> Scanned {
         if self.at == start { self.fail(Cause::BadNumber) } else { Ok(()) }
     }
 
@@ -419,8 +438,12 @@ impl<'s, L: Lanes> Cursor<'s, L> {
     /// Moves past `run`.
     #[inline(always)]
     fn skip(&mut self, run: Run) {
-        // The first look stands apart from the loop, as in `skip_to_stop`.
-        let mut ends = self.ends_ahead(run);
+        self.skip_given(self.ends_ahead(run), run);
+    }
+
+    /// As [`Cursor::skip`], after a first look that found `ends`.
+    #[inline(always)]
+    fn skip_given(&mut self, mut ends: u32, run: Run) {
         while ends == 0 {
             cold_path();
             self.at += L::WIDTH;
@@ -452,7 +475,7 @@ impl<'s, L: Lanes> Cursor<'s, L> {
         if self.count >= self.roomy {
             cold_path();
             // SAFETY: `push` has written `count` tokens.
-            (self.tokens, self.roomy) = unsafe { grow(&mut self.scanner.tokens, self.count) };
+            (self.tokens, self.roomy) = unsafe { grow(self.scanner, self.count, self.at) };
         }
     }
 
@@ -482,16 +505,21 @@ const fn closer(kind: Kind) -> u8 {
     if matches!(kind, Kind::Object) { b'}' } else { b']' }
 }
 
-/// Enlarges `tokens`, and returns new values for `Cursor::tokens` and `Cursor::roomy`.
+/// Makes room for more tokens, and returns new values for `Cursor::tokens` and `Cursor::roomy`.
+///
+/// The rest of the text is taken to be as dense as the `scanned` bytes, within limits that keep the steps
+/// geometric. That wastes less than doubling would.
 ///
 /// # Safety
 ///
 /// The first `count` tokens are written.
 #[inline(never)]
-unsafe fn grow(tokens: &mut Vec<Token>, count: usize) -> (*mut Token, usize) {
+unsafe fn grow(scanner: &mut Scanner, count: usize, scanned: usize) -> (*mut Token, usize) {
+    let expected = count as u64 * (scanner.text.len() - scanned) as u64 / (scanned as u64 + 1);
+    let tokens = &mut scanner.tokens;
     // SAFETY: the caller's promise.
     unsafe { tokens.set_len(count) };
-    tokens.reserve(count.max(256));
+    tokens.reserve_exact(256 + count / 8 + expected.min(3 * count as u64) as usize);
     (tokens.as_mut_ptr(), tokens.capacity() - 1)
 }
 

@@ -101,7 +101,8 @@ impl<'t> Item<'t> for &'t Node<'t> {
 
     #[inline(always)]
     fn key(self) -> Key<'t> {
-        Key::new(self.raw().as_bytes())
+        let Node::String(text) = self else { return no_key() };
+        Key::new(text.as_bytes())
     }
 
     #[inline(always)]
@@ -111,4 +112,11 @@ impl<'t> Item<'t> for &'t Node<'t> {
             _ => Number::new("0"),
         }
     }
+}
+
+/// Out of line, so that the usual case is a branch and not two conditional moves.
+#[cold]
+#[inline(never)]
+fn no_key() -> Key<'static> {
+    Key::new(&[])
 }
