@@ -1,4 +1,33 @@
-//! Tapeline.
+//! Validates JSON against schemas in any of nine notations, faster than most parsers read it.
+//!
+//! A [`Schema`] is compiled once, to bytecode, and shared between threads. A [`Validator`] runs it over one
+//! record after another, and explains a [`Rejection`] only when there is one.
+//!
+//! ```
+//! use tapeline::Schema;
+//!
+//! let schema = Schema::compile(r#"{"properties": {"count": {"type": "integer", "minimum": 1}}}"#)?;
+//! let mut validator = schema.validator();
+//! assert!(validator.is_valid(br#"{"count": 3}"#));
+//!
+//! let rejection = validator.validate(br#"{"count": 0}"#).unwrap_err();
+//! let error = &rejection.errors()[0];
+//! assert_eq!((error.instance_location(), error.column()), ("/count", Some(11)));
+//! # Ok::<(), tapeline::SchemaError>(())
+//! ```
+//!
+//! [`SchemaBuilder`] has the other [notations](Notation) and all options, and [`ingest`] checks whole streams
+//! on many threads.
+//!
+//! # Features
+//!
+//! All are on by default.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `cli` | The `tapeline` command |
+//! | `typescript` | TypeScript types and TypeBox builder source as schemas |
+//! | `yaml` | Schemas and records written in YAML |
 
 #![forbid(unsafe_code)]
 

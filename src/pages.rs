@@ -12,7 +12,9 @@ macro_rules! pages {
 }
 
 pages! {
+    architecture: "../docs/architecture.md",
     benchmarks: "../docs/benchmarks.md",
+    bytecode: "../docs/bytecode.md",
     cell: "../docs/notations/cell.md",
     cli: "../docs/cli.md",
     errors: "../docs/errors.md",
@@ -27,6 +29,8 @@ pages! {
     normalize: "../docs/normalize.md",
     openapi: "../docs/notations/openapi.md",
     patterns_and_formats: "../docs/patterns-and-formats.md",
+    performance: "../docs/performance.md",
+    readme: "../README.md",
     typebox: "../docs/notations/typebox.md",
     typescript: "../docs/notations/typescript.md",
     ui_schema: "../docs/notations/ui-schema.md",

@@ -283,26 +283,10 @@ impl<'a> Translator<'_, 'a> {
 
 /// For each node, whether a probe can be reached from it.
 fn reaching_probes(ir: &Ir<'_>) -> Vec<bool> {
-    let mut probed = vec![false; ir.node_count()];
-    let mut pending: Vec<_> = ir
-        .ids()
-        .filter(|&id| ir[id].checks().any(|check| matches!(check, Check::Probe(_))))
-        .collect();
-    if pending.is_empty() {
-        return probed;
+    let has_probe = |id: NodeId| ir[id].checks().any(|check| matches!(check, Check::Probe(_)));
+    if ir.ids().any(has_probe) {
+        ir.leading_to(has_probe, |id| ir[id].children())
+    } else {
+        vec![false; ir.node_count()]
     }
-    let mut parents = vec![SmallVec::<[NodeId; 4]>::new(); ir.node_count()];
-    for id in ir.ids() {
-        for child in
-            ir[id].checks().flat_map(|check| check.in_place().into_iter().chain(check.nested()))
-        {
-            parents[child.index()].push(id);
-        }
-    }
-    while let Some(id) = pending.pop() {
-        if !std::mem::replace(&mut probed[id.index()], true) {
-            pending.extend(&parents[id.index()]);
-        }
-    }
-    probed
 }

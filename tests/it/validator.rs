@@ -101,6 +101,20 @@ fn any_number_of_keys_can_be_required() {
 }
 
 #[test]
+fn one_tagged_branch_does_not_make_a_recursive_union_exponential() {
+    let branch =
+        |tag: &str| format!(r##"{{"properties": {{"type": {tag}, "child": {{"$ref": "#"}}}}}}"##);
+    let schema = Schema::compile(&format!(
+        r#"{{"anyOf": [{}, {}]}}"#,
+        branch(r#"{"const": "root"}"#),
+        branch(r#"{"type": "string"}"#)
+    ))
+    .unwrap();
+    let record = format!("{}{{}}{}", r#"{"child":"#.repeat(500), r#","type":"leaf"}"#.repeat(500));
+    assert!(schema.is_valid(record.as_bytes()));
+}
+
+#[test]
 fn a_limit_is_never_turned_into_a_pass() {
     let cycle =
         Schema::compile(r##"{"anyOf": [{"type": "string"}, {"not": {"$ref": "#"}}]}"##).unwrap();

@@ -46,8 +46,7 @@ fn switch_union<'a>(
     branches: &[Id],
     kinds: Kinds,
 ) -> Option<Step<'a>> {
-    let sorting = Sorting::of(graph, branches, kinds)
-        .filter(|sorting| sorting.ungated.len() + 2 <= branches.len())?;
+    let sorting = Sorting::of(graph, branches, kinds)?;
     if !graph.may_grow(sorting.by_tag.len() * (1 + sorting.ungated.len())) {
         return None;
     }
@@ -180,7 +179,7 @@ impl<'a> Sorting<'a> {
     }
 }
 
-/// The key whose commonest tag leaves the fewest nodes to try. With several nodes, it must rule one out.
+/// The key whose commonest tag leaves the fewest nodes to try. A tag that all of several nodes share is none.
 fn best_key<'a>(gates: &[Vec<Gate<'a>>]) -> Option<&'a str> {
     let mut by_key = BTreeMap::<&str, (usize, foldhash::HashMap<Tag<'a>, usize>)>::new();
     for gate in gates.iter().flatten() {
@@ -188,10 +187,12 @@ fn best_key<'a>(gates: &[Vec<Gate<'a>>]) -> Option<&'a str> {
         *gated += 1;
         gate.tags.iter().for_each(|tag| *sharing.entry(*tag).or_default() += 1);
     }
-    let left = by_key.into_iter().map(|(key, (gated, sharing))| {
-        (gates.len().saturating_sub(gated) + sharing.into_values().max().unwrap_or(0), key)
+    let left = by_key.into_iter().filter_map(|(key, (gated, sharing))| {
+        let commonest = sharing.into_values().max().unwrap_or(0);
+        (commonest < gates.len() || gates.len() == 1)
+            .then_some((gates.len().saturating_sub(gated) + commonest, key))
     });
-    left.min().filter(|&(left, _)| left < gates.len() || gates.len() == 1).map(|(_, key)| key)
+    left.min().map(|(_, key)| key)
 }
 
 fn gates<'a>(graph: &Graph<'a>, id: Id, kinds: Kinds) -> Vec<Gate<'a>> {
