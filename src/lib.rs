@@ -62,6 +62,8 @@ pub use host::{ValueRef, ValueType};
 pub use limits::{Limit, Limits};
 pub use notation::{Direction, Draft, JtdIndicator, Notation, UnknownName};
 pub use schema::{Schema, SchemaBuilder};
+/// The version of simd-json whose tape [`Validator::is_valid_tape`] takes.
+pub use simd_json;
 pub use tools::export::Export;
 pub use tools::generate::{GenerateError, Generator};
 pub use tools::select::{MemoryStore, SelectError, Selection, Store};

@@ -2,7 +2,8 @@
 
 use tapeline_vm::{Bounds, Kind, Kinds, Measure};
 
-use super::graph::{Graph, Id, Step};
+use super::graph::{Graph, Id};
+use super::step::Step;
 use crate::source::{Data, Json};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,7 +5,8 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use foldhash::HashMap;
 use foldhash::fast::RandomState;
 
-use super::graph::{Id, Step};
+use super::graph::Id;
+use super::step::Step;
 
 #[derive(Default)]
 pub(super) struct Interner<'a> {

@@ -9,6 +9,7 @@ mod facts;
 mod graph;
 mod interner;
 mod passes;
+mod step;
 #[cfg(test)]
 mod tests;
 mod translate;

@@ -5,8 +5,9 @@ use std::ops::Bound;
 use smallvec::SmallVec;
 use tapeline_vm::{Bounds, Kind, Kinds};
 
-use super::graph::{Array, ByTag, Effects, Field, Graph, Id, Step, Steps, Tag};
+use super::graph::{Effects, Graph, Id};
 use super::passes::Pass;
+use super::step::{Array, ByTag, Field, Step, Steps, Tag};
 use super::unevaluated::Coverage;
 use crate::ir::{Check, Elements, Ir, Members, NodeId, Side, Test, Types};
 use crate::stack::recurse;

@@ -7,7 +7,8 @@ use std::collections::BTreeSet;
 
 use foldhash::HashSet;
 
-use super::graph::{Array, Field, Graph, Id, Step, Steps};
+use super::graph::{Graph, Id};
+use super::step::{Array, Field, Step, Steps};
 use crate::ir::{Check, NodeId, PatternId};
 
 pub(super) struct Coverage<'a> {

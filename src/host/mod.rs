@@ -70,7 +70,7 @@ impl SchemaBuilder {
     }
 
     /// Adds a validator that JSON Type schemas can name. `check` gives the error's message.
-    pub fn validator(
+    pub fn named_validator(
         mut self,
         name: impl Into<String>,
         check: impl Fn(ValueRef<'_>) -> Result<(), String> + Send + Sync + 'static,

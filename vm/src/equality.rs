@@ -212,8 +212,7 @@ impl Comparer {
 #[inline(always)]
 fn are_distinct(sketches: &mut [u64]) -> bool {
     if sketches.len() <= FEW_ELEMENTS {
-        return (1..sketches.len())
-            .all(|index| sketches[..index].iter().all(|&earlier| earlier != sketches[index]));
+        return (1..sketches.len()).all(|index| !sketches[..index].contains(&sketches[index]));
     }
     sketches.sort_unstable();
     sketches.windows(2).all(|pair| pair[0] != pair[1])

@@ -2,8 +2,9 @@
 
 use tapeline_vm::{Bounds, Case, ElementLoop, Kinds, Label, Opcode, Reg, Scalars};
 
-use super::super::graph::{Array, Id};
 use super::{Emitter, Site};
+use crate::compile::graph::Id;
+use crate::compile::step::Array;
 
 impl Emitter<'_, '_> {
     pub(super) fn array(&mut self, array: &Array<'_>, site: Site, strict: bool) {

@@ -5,8 +5,9 @@ use tapeline_vm::{
     Bounds, KeyTable, Kind, KindTable, Kinds, Label, Needle, Opcode, Reg, Selection,
 };
 
-use super::super::graph::{ByTag, Id, Tag};
 use super::{Emitter, Site};
+use crate::compile::graph::Id;
+use crate::compile::step::{ByTag, Tag};
 use crate::ir::SelectorId;
 
 /// The cases of a table. Each node gets one label, and its code is emitted once, after the table's op.

@@ -4,9 +4,10 @@ use std::collections::VecDeque;
 
 use tapeline_vm::{Assembler, Label};
 
-use super::super::graph::{Graph, Id, Ids, Step};
-use super::super::passes::Pass;
 use super::Site;
+use crate::compile::graph::{Graph, Id, Ids};
+use crate::compile::passes::Pass;
+use crate::compile::step::Step;
 
 /// A node of up to this size, with all that it refers to, is copied to each use.
 const SMALL: usize = 12;

@@ -8,10 +8,10 @@ use tapeline_vm::{
     Divisor, Kind, Kinds, Measure, NumberRange, Opcode, Pooled, TextTest, ValueSet, ValueTest,
 };
 
-use super::super::facts::{kinds_of, singletons};
-use super::super::graph::Step;
-use super::super::passes::Pass;
 use super::{Emitter, Site};
+use crate::compile::facts::{kinds_of, singletons};
+use crate::compile::passes::Pass;
+use crate::compile::step::Step;
 use crate::ir::{FormatId, HostId, PatternId};
 use crate::source::{Data, Json};
 

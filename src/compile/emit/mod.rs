@@ -16,8 +16,9 @@ use tapeline_vm::{
 };
 
 use super::facts::Facts;
-use super::graph::{Graph, Id, Step};
+use super::graph::{Graph, Id};
 use super::passes::Pass;
+use super::step::Step;
 use crate::stack::recurse;
 use functions::Functions;
 

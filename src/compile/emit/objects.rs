@@ -2,9 +2,10 @@
 
 use tapeline_vm::{Bounds, Case, KeyTable, Kinds, Label, MemberLoop, Opcode, Reg};
 
-use super::super::graph::{Field, Id, Object};
 use super::branches::Cases;
 use super::{Emitter, Site};
+use crate::compile::graph::Id;
+use crate::compile::step::{Field, Object};
 
 /// The most required keys that one loop has bits for.
 const MOST_REQUIRED: usize = u16::MAX as usize;

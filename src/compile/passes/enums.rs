@@ -3,7 +3,8 @@
 use foldhash::HashSet;
 use smallvec::smallvec;
 
-use super::super::graph::{Graph, Id, Ids, State, Step, Steps};
+use crate::compile::graph::{Graph, Id, Ids, State};
+use crate::compile::step::{Step, Steps};
 use crate::source::Json;
 
 pub(super) fn run<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>) {

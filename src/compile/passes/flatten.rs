@@ -1,7 +1,8 @@
 //! Puts the steps of an applied node in place of the reference to it, so that later passes see
 //! `allOf` and `$ref` as one list, and lifts the branches of nested `anyOf`s.
 
-use super::super::graph::{Graph, Id, Ids, State, Step, Steps};
+use crate::compile::graph::{Graph, Id, Ids, State};
+use crate::compile::step::{Step, Steps};
 
 pub(super) fn run<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>) {
     if !steps.iter().any(|step| matches!(step, Step::Apply(_) | Step::AnyOf(_))) {

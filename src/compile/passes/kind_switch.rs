@@ -3,8 +3,9 @@
 use smallvec::smallvec;
 use tapeline_vm::{Kind, Kinds};
 
-use super::super::graph::{Graph, Id, Ids, Step, Steps};
 use super::Pass;
+use crate::compile::graph::{Graph, Id, Ids};
+use crate::compile::step::{Step, Steps};
 
 pub(super) fn run<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>) {
     if !steps.iter().any(|step| matches!(step, Step::AnyOf(_) | Step::OneOf(_) | Step::If { .. })) {

@@ -7,7 +7,8 @@ use std::ops::Bound;
 use smallvec::smallvec;
 use tapeline_vm::{Bounds, Kinds, Number};
 
-use super::super::graph::{Array, ByTag, Field, Graph, Id, Object, Step, Steps, Tag};
+use crate::compile::graph::{Graph, Id};
+use crate::compile::step::{Array, ByTag, Field, Object, Step, Steps, Tag};
 
 /// How many earlier steps a step is tried against. More would only be quadratic on odd schemas.
 const LOOK_BACK: usize = 16;

@@ -10,7 +10,8 @@ mod merge;
 mod prune;
 mod tag_switch;
 
-use super::graph::{Graph, Id, State, Step, Steps};
+use super::graph::{Graph, Id, State};
+use super::step::{Step, Steps};
 use crate::stack::recurse;
 
 /// One optimization. Each can be switched off alone.

@@ -2,7 +2,8 @@
 
 use tapeline_vm::{Kinds, Measure};
 
-use super::super::graph::{Field, Graph, Id, Step, Steps};
+use crate::compile::graph::{Graph, Id};
+use crate::compile::step::{Field, Step, Steps};
 use crate::source::Json;
 
 pub(super) fn run<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>) {

@@ -8,8 +8,9 @@ use std::collections::BTreeMap;
 use smallvec::{SmallVec, smallvec};
 use tapeline_vm::Kinds;
 
-use super::super::graph::{ByTag, Graph, Id, Ids, State, Step, Steps, Tag};
 use super::Pass;
+use crate::compile::graph::{Graph, Id, Ids, State};
+use crate::compile::step::{ByTag, Step, Steps, Tag};
 
 type Tags<'a> = SmallVec<[Tag<'a>; 2]>;
 

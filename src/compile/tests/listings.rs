@@ -1,8 +1,8 @@
 //! One snapshot per pass: the code with the pass, then without it.
 
-use super::super::passes::{Pass, Passes};
 use super::program;
 use crate::Schema;
+use crate::compile::passes::{Pass, Passes};
 
 #[track_caller]
 fn check(name: &str, pass: Pass, text: &str) {

@@ -3,10 +3,10 @@
 use fastrand::Rng;
 use tapeline_vm::{Machine, Program, Scanner};
 
-use super::super::passes::Passes;
 use super::program;
 use super::random::Random;
 use crate::Schema;
+use crate::compile::passes::Passes;
 
 /// `TAPELINE_SEEDS` runs more.
 const SEEDS: u64 = 150;

@@ -33,11 +33,6 @@ impl Export {
         &self.text
     }
 
-    /// The document, without the warnings.
-    pub fn into_text(self) -> String {
-        self.text
-    }
-
     /// Each way in which the document differs from the schema, at the first place where it does.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings

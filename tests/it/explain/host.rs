@@ -55,7 +55,7 @@ fn a_format_replaces_the_built_in_one() {
 fn a_validator_sees_only_values_that_pass_their_type() {
     let builder = Schema::builder()
         .notation(Notation::JsonType)
-        .validator("even", |value| ensure(value.as_i128().unwrap() % 2 == 0, "must be even"));
+        .named_validator("even", |value| ensure(value.as_i128().unwrap() % 2 == 0, "must be even"));
     let schema =
         builder.compile(r#"{"kind": "num", "format": "i32", "validator": "even"}"#).unwrap();
     assert_verdicts(&schema, &["2", "4.0"], &["3", "0.5", "null"]);

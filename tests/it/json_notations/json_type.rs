@@ -183,7 +183,7 @@ fn host_validators_see_only_values_that_pass_the_type() {
             ..3 => Ok(()),
             _ => Err("the name is too long".to_owned()),
         };
-    let builder = json_type().validator("short", short);
+    let builder = json_type().named_validator("short", short);
     let text = r#"{"kind": "str", "validator": ["short", "hostname"]}"#;
     assert_schema(&builder, text, &[r#""ab""#], &[r#""abc""#, r#""?""#, "1"]);
     let field = r#"{"kind": "field", "key": "a", "type": {"kind": "str"}, "validator": "short"}"#;

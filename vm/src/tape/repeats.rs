@@ -130,7 +130,7 @@ fn may_repeat<'t>(tape: impl Tape<'t>, at: usize) -> bool {
     let mut seen = [0; FEW_KEYS];
     for (count, key) in tape.keys(at).enumerate() {
         let digest = tape.item(key).key().digest();
-        if count == FEW_KEYS || seen[..count].iter().any(|&earlier| earlier == digest) {
+        if count == FEW_KEYS || seen[..count].contains(&digest) {
             return true;
         }
         seen[count] = digest;
