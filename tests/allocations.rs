@@ -53,3 +53,15 @@ fn a_warm_verdict_allocates_nothing() {
     assert!(allocation_counter::measure(&mut round).count_total > 0);
     assert_eq!(allocation_counter::measure(&mut round).count_total, 0);
 }
+
+#[test]
+fn one_huge_record_does_not_pin_its_memory() {
+    let mut validator =
+        Schema::compile(r#"{"uniqueItems": true, "maxItems": 2}"#).unwrap().validator();
+    let huge = format!("[{}0]", (0..200_000).map(|n| format!("{n},")).collect::<String>());
+    let held = allocation_counter::measure(|| {
+        assert!(validator.validate(huge.as_bytes()).is_err());
+        assert!((0..20).all(|_| validator.is_valid(b"[1, 2]")));
+    });
+    assert!(held.bytes_max > 2 << 20 && held.bytes_current < 100_000, "{held:?}");
+}

@@ -9,6 +9,7 @@ use simd_json::{Buffers, Deserializer, Tape};
 use tapeline_vm::Value;
 
 use super::Validator;
+use super::footprint::ALWAYS_KEPT;
 use crate::Rejection;
 
 /// Why [`Validator::deserialize`] gave no value.
@@ -76,7 +77,6 @@ impl Validator {
 
     /// The tape of a valid record, without repeated keys.
     fn valid_tape<'de>(&mut self, record: &'de mut [u8]) -> Result<Tape<'de>, DeserializeError> {
-        const ALWAYS_KEPT: usize = 1 << 20;
         let limits = *self.schema.limits();
         if record.len() > limits.record_bytes() {
             self.validate(record).map_err(DeserializeError::Rejected)?;

@@ -2,6 +2,7 @@
 
 mod deserialize;
 mod flatten;
+mod footprint;
 mod spares;
 
 use std::fmt;
@@ -10,6 +11,7 @@ use simd_json::{Node, Tape};
 use tapeline_vm::{Cause, Halt, Machine, ScanError, Scanner, Value};
 
 pub use deserialize::DeserializeError;
+use footprint::Footprint;
 pub(crate) use spares::Spares;
 
 use crate::explain::Explainer;
@@ -41,6 +43,7 @@ pub struct Validator {
 struct Scratch {
     scanner: Scanner,
     machine: Machine,
+    footprint: Footprint,
 }
 
 /// Why there is no "valid", before any message is written.
@@ -168,7 +171,11 @@ impl Validator {
         } else {
             self.scratch.scanner.root()
         };
-        refusal.explained(&mut self.explainer, &self.schema, root, Some(record))
+        let rejection = refusal.explained(&mut self.explainer, &self.schema, root, Some(record));
+        if record.len() > footprint::ALWAYS_KEPT {
+            self.explainer = Explainer::default();
+        }
+        rejection
     }
 
     #[cold]
@@ -203,6 +210,9 @@ impl Scratch {
         if record.len() > limits.record_bytes() {
             return Err(Refusal::Over(Limit::RecordBytes(limits.record_bytes()), 0));
         }
+        if self.footprint.is_outgrown_after(record.len()) {
+            self.release();
+        }
         let root =
             self.scanner.scan(record, limits.depth()).map_err(|error| match error.cause {
                 Cause::TooDeep => Refusal::Over(Limit::Depth(limits.depth()), error.offset),
@@ -225,6 +235,12 @@ impl Scratch {
             self.machine.verdict_on_nodes(schema.program(), nodes, limits.work()),
             schema,
         )
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn release(&mut self) {
+        *self = Self::default();
     }
 
     fn distinct_root(&mut self) -> Value<'_> {

@@ -21,11 +21,6 @@ pub const MAX_TEXT_LEN: usize = Token::FIELD_MAX - PADDING;
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
-/// Buffers up to this size are kept for good.
-const KEPT_TEXT_LEN: usize = 1 << 20;
-/// Larger ones are released after this many texts in a row that needed a fraction of them.
-const RELEASE_AFTER: u32 = 16;
-
 /// Scans one text at a time, and holds its tape until the next.
 pub struct Scanner {
     text: Vec<u8>,
@@ -37,7 +32,6 @@ pub struct Scanner {
     repeats: RepeatFinder,
     /// The grammar, compiled for vectors that this CPU has.
     grammar: grammar::Entry,
-    small_texts: u32,
 }
 
 impl Default for Scanner {
@@ -61,7 +55,6 @@ impl Scanner {
             key_buffer: String::new(),
             repeats: RepeatFinder::default(),
             grammar: grammar::portable,
-            small_texts: 0,
         }
     }
 
@@ -73,9 +66,7 @@ impl Scanner {
         if input.len() > MAX_TEXT_LEN {
             return Err(ScanError { offset: 0, cause: Cause::TooLong });
         }
-        if self.text.capacity() > KEPT_TEXT_LEN {
-            self.release_if_oversized(input.len());
-        }
+
         // SAFETY: `grammar` was chosen for this CPU, the text is short enough, and there are no tokens.
         match unsafe { (self.grammar)(self, input, max_depth) } {
             Ok(()) => Ok(self.root()),
@@ -110,14 +101,5 @@ impl Scanner {
         // SAFETY: `tokens` is empty, or the grammar made it from `text`, where it found each scalar
         // and checked each string. A container has at least as many bytes as nested tokens.
         unsafe { TextTape::new(&self.tokens, &self.text) }
-    }
-
-    /// One huge record must not pin its memory for ever.
-    #[cold]
-    fn release_if_oversized(&mut self, needed: usize) {
-        self.small_texts = if needed < self.text.capacity() / 8 { self.small_texts + 1 } else { 0 };
-        if self.small_texts >= RELEASE_AFTER {
-            *self = Self { grammar: self.grammar, ..Self::portable() };
-        }
     }
 }
