@@ -185,6 +185,8 @@ pub enum Malformation {
     String,
     /// Bytes that are not UTF-8, or half of a surrogate pair.
     Encoding,
+    /// A value that spans lines, in JSON Lines.
+    PrettyPrinted,
     /// Any other break of the grammar.
     Syntax,
 }

@@ -31,6 +31,8 @@ pub(super) enum Ending {
     Failed(io::Error),
     /// What follows cannot be framed.
     Stuck,
+    /// The last record was left open, and has taken in the rest.
+    RanOn,
 }
 
 #[derive(Clone, Debug)]

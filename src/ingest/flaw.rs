@@ -21,7 +21,7 @@ impl Flaw {
             Flaw::Json(cause) => return Rejection::malformed(ScanError { offset: 0, cause }, b""),
             Flaw::Empty => (Malformation::Empty, "the input is empty: it holds no record"),
             Flaw::PrettyPrinted => (
-                Malformation::Syntax,
+                Malformation::PrettyPrinted,
                 "this is a pretty-printed document, but JSON Lines takes one record a line: \
                  name the file `.json`, or use `--input json` or `--input array`",
             ),

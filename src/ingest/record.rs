@@ -4,11 +4,11 @@ use std::cell::{Cell, OnceCell};
 use std::fmt;
 use std::sync::Arc;
 
-use super::Options;
 use super::chunk::{Chunk, Entry};
 use super::frame::Content;
 use super::judge::{is_oversized, translate, untranslate};
 use super::workers::Workers;
+use super::{Framing, Options};
 use crate::explain::Place;
 use crate::source::advance;
 use crate::syntax::{Dialect, Translation};
@@ -51,6 +51,23 @@ impl<'s> Record<'s> {
     #[inline]
     pub fn bytes(&self) -> &'s [u8] {
         &self.current.chunk.buffer[self.entry.range.clone()]
+    }
+
+    /// What to write after [`Record::bytes`] for CRLF to stay CRLF: `\n`, or in a
+    /// [sequence](Framing::Sequence), whose values do not hold their `\r`, also `\r\n`.
+    ///
+    /// A value is given without waiting for what follows it. If nothing has yet, this goes by the
+    /// line before.
+    #[inline]
+    pub fn line_break(&self) -> &'static [u8] {
+        let Current { chunk, options, follows_crlf, .. } = self.current;
+        let is_crlf = options.framing == Framing::Sequence
+            && match chunk.text().get(self.entry.range.end) {
+                _ if chunk.offset.is_none() => false,
+                Some(&next) => next == b'\r',
+                None => ends_in_crlf(&chunk.text()[..self.entry.range.start], *follows_crlf),
+            };
+        if is_crlf { b"\r\n" } else { b"\n" }
     }
 
     /// Whether it is too large to hold, so that [`Overflow`](super::Event::Overflow) events bring
@@ -148,6 +165,8 @@ pub(super) struct Current {
     /// The last index in the chunk whose line and column were asked for, and those. Going on from
     /// there keeps a giant line linear.
     cursor: Cell<(usize, (usize, usize))>,
+    /// Whether the text before the chunk ends in CRLF.
+    follows_crlf: bool,
     rejection: Option<Rejection>,
     translation: OnceCell<Option<Translation<'static>>>,
 }
@@ -160,6 +179,7 @@ impl Current {
             options,
             start: (1, 1),
             cursor: Cell::new((0, (1, 1))),
+            follows_crlf: false,
             rejection,
             translation,
         }
@@ -168,6 +188,7 @@ impl Current {
     pub(super) fn leave_chunk(&mut self) -> Chunk {
         self.start = moved(self.start, self.chunk.extent);
         self.cursor.set((0, self.start));
+        self.follows_crlf = ends_in_crlf(self.chunk.text(), self.follows_crlf);
         std::mem::take(&mut self.chunk)
     }
 
@@ -205,6 +226,11 @@ impl Current {
         }
         self.rejection = rejection;
     }
+}
+
+/// Whether `text` ends in CRLF or its first half. If it has only `\n`s, that is as `before` it.
+fn ends_in_crlf(text: &[u8], before: bool) -> bool {
+    text.iter().rfind(|&&byte| byte != b'\n').map_or(before, |&byte| byte == b'\r')
 }
 
 /// The position after text that starts at `line` and `column`, and has the [extent](Chunk::extent) given.

@@ -113,6 +113,8 @@ impl<R: Read> Source for Reader<R> {
                 done = self.frame(chunk, ended);
                 if self.framer.is_stuck() {
                     Some(Ending::Stuck)
+                } else if self.framer.has_run_on() {
+                    Some(Ending::RanOn)
                 } else {
                     ended.then_some(Ending::Complete)
                 }

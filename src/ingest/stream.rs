@@ -8,6 +8,7 @@ use super::frame::Content;
 use super::record::{Current, Record};
 use super::supply::Supply;
 use super::{Options, Summary};
+use crate::Status;
 
 /// The results for one input, in its order.
 ///
@@ -21,6 +22,8 @@ pub struct Stream<'r> {
     /// Whether anything was given since the last [`Event::Idle`].
     is_idle_due: bool,
     summary: Summary,
+    /// The offset and line of the latest record that got no verdict.
+    last_unchecked: (u64, u64),
 }
 
 /// What a [`Stream`] gives.
@@ -53,12 +56,20 @@ pub enum StreamError {
         /// Its line, from 1.
         line: u64,
     },
+    /// The record that was given last is never closed, so all the rest of the input is part of it.
+    Unclosed {
+        /// The record's first byte.
+        offset: u64,
+        /// Its line, from 1.
+        line: u64,
+    },
 }
 
 impl<'r> Stream<'r> {
     pub(super) fn new(supply: impl Supply + 'r, options: Arc<Options>) -> Self {
         let (supply, summary) = (Some(Box::new(supply) as _), Summary::default());
-        Self { supply, current: Current::new(options), next: 0, is_idle_due: false, summary }
+        let current = Current::new(options);
+        Self { supply, current, next: 0, is_idle_due: false, summary, last_unchecked: (0, 1) }
     }
 
     /// What comes next, or `None` at the end. An error comes after all the records before it, and
@@ -85,7 +96,11 @@ impl<'r> Stream<'r> {
             return Ok(Some(Event::Overflow { bytes, last }));
         }
         self.summary.count(entry.status);
-        Ok(Some(Event::Record(self.current.record(index, self.summary.records()))))
+        let record = self.current.record(index, self.summary.records());
+        if let Some(Status::Malformed | Status::Limit) = record.status() {
+            self.last_unchecked = (record.offset(), record.line());
+        }
+        Ok(Some(Event::Record(record)))
     }
 
     /// The counts of the records given so far.
@@ -118,6 +133,10 @@ impl<'r> Stream<'r> {
                 offset: chunk.offset.unwrap_or(0) + chunk.len as u64,
                 line: self.current.position(0).0 as u64,
             }),
+            Some(Ending::RanOn) => {
+                let (offset, line) = self.last_unchecked;
+                Err(StreamError::Unclosed { offset, line })
+            }
         }
     }
 }
@@ -136,6 +155,11 @@ impl fmt::Display for StreamError {
                 f,
                 "stopped at line {line} (byte {offset}), as there is no telling where the next \
                  record starts; the rest was not read"
+            ),
+            StreamError::Unclosed { offset, line } => write!(
+                f,
+                "stopped at line {line} (byte {offset}), at a record that is never closed; the \
+                 rest was not read as records, but taken as part of that one"
             ),
         }
     }

@@ -16,6 +16,12 @@ pub(super) struct Array {
     start: u64,
     at: u64,
     gap: Gap,
+    limit: u64,
+    /// The first byte of the latest element.
+    opener: u8,
+    /// Whether that is an object, and a `]` has closed it.
+    is_mismatched: bool,
+    has_run_on: bool,
 }
 
 enum State {
@@ -36,12 +42,16 @@ enum Expected {
 }
 
 impl Array {
-    pub(super) fn new(comments: bool) -> Self {
+    pub(super) fn new(comments: bool, limit: usize) -> Self {
         Self {
             state: State::Expecting(Expected::Bracket),
             start: 0,
             at: 0,
             gap: Gap::new(comments),
+            limit: limit as u64,
+            opener: 0,
+            is_mismatched: false,
+            has_run_on: false,
         }
     }
 
@@ -49,7 +59,7 @@ impl Array {
     #[inline]
     fn step(&mut self, expected: Expected, byte: u8) -> Option<Flaw> {
         use Expected::{Bracket, Comma, Element, FirstElement, Nothing};
-        self.start = self.at;
+        (self.start, self.opener, self.is_mismatched) = (self.at, byte, false);
         self.state = match (expected, byte) {
             (_, b'/') if !self.gap.allows_comments => {
                 return self.stick(Flaw::Json(Cause::Comment));
@@ -94,6 +104,11 @@ impl Framer for Array {
                     self.state = State::Finished;
                     let flaw = match (after, expected) {
                         (After::End, Expected::Nothing) => return None,
+                        // The element has taken the array's own `]`.
+                        (After::End, _) if self.is_mismatched => {
+                            self.has_run_on = true;
+                            return None;
+                        }
                         (After::End, Expected::Bracket) => Flaw::Empty,
                         (After::End, _) => Flaw::OpenArray,
                         _ => Flaw::Json(Cause::CutOff),
@@ -101,9 +116,16 @@ impl Framer for Array {
                     return Some(Frame::flaw(self.at, flaw));
                 }
                 State::Nested(nest) => match nest.run(input, &mut self.at)? {
-                    Stop::Closed => return Some(self.close(input, COMMA)),
+                    Stop::Closed => {
+                        self.is_mismatched =
+                            self.opener == b'{' && input.from(self.at - 1)[0] == b']';
+                        return Some(self.close(input, COMMA));
+                    }
                     Stop::BrokenString => return Some(self.close(input, State::Stuck)),
-                    Stop::CutOff => return Some(self.close(input, State::Finished)),
+                    Stop::CutOff => {
+                        self.has_run_on = input.ran_on(self.start, nest.last, self.limit);
+                        return Some(self.close(input, State::Finished));
+                    }
                     Stop::SecondLine | Stop::Opener => {}
                 },
                 State::Word
@@ -128,5 +150,9 @@ impl Framer for Array {
 
     fn is_stuck(&self) -> bool {
         matches!(self.state, State::Stuck)
+    }
+
+    fn has_run_on(&self) -> bool {
+        self.has_run_on
     }
 }

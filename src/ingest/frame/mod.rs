@@ -13,6 +13,8 @@ mod yaml;
 
 use std::ops::Range;
 
+use tapeline_vm::{Cause, Scanner};
+
 use super::Framing;
 use super::flaw::Flaw;
 
@@ -27,6 +29,11 @@ pub(super) trait Framer: Send {
     fn is_stuck(&self) -> bool {
         false
     }
+
+    /// Whether the last record was left open, and so has taken in what may have been others.
+    fn has_run_on(&self) -> bool {
+        false
+    }
 }
 
 /// `limit` is the size of the largest record.
@@ -35,7 +42,7 @@ pub(super) fn framer(framing: Framing, comments: bool, limit: usize) -> Box<dyn 
         Framing::Sequence => Box::new(sequence::Sequence::new(0, comments, limit)),
         Framing::Lines => Box::new(lines::Lines::new(comments, limit)),
         Framing::Single => Box::new(Single::default()),
-        Framing::Array => Box::new(array::Array::new(comments)),
+        Framing::Array => Box::new(array::Array::new(comments, limit)),
         #[cfg(feature = "yaml")]
         Framing::Yaml => Box::new(yaml::Documents::new(limit)),
     }
@@ -69,6 +76,16 @@ impl Window<'_> {
     /// `start..end` without a final line break.
     fn trimmed(&self, start: u64, end: u64) -> Range<u64> {
         start..end - u64::from(end > start && self.follows_newline(end))
+    }
+
+    /// Whether the record from `start`, which the end of the stream has left open after the byte
+    /// `last`, ran on past a mistake. If it is sound that far, it was merely cut off.
+    fn ran_on(&self, start: u64, last: u8, limit: u64) -> bool {
+        let is_cut_off = || {
+            let error = Scanner::new().scan(self.from(start).trim_ascii_end(), usize::MAX).err();
+            error.is_some_and(|error| error.cause == Cause::CutOff)
+        };
+        b"]}".contains(&last) && (self.end() - start > limit || !is_cut_off())
     }
 
     /// Moves `at` to the next byte that `search` finds, or else to the end, and says which.

@@ -20,6 +20,7 @@ pub(super) struct Sequence {
     gap: Gap,
     limit: u64,
     is_empty: bool,
+    has_run_on: bool,
 }
 
 enum State {
@@ -93,7 +94,8 @@ pub(super) fn ends_word(byte: u8) -> bool {
 impl Sequence {
     pub(super) fn new(at: u64, comments: bool, limit: usize) -> Self {
         let gap = Gap::new(comments);
-        Self { state: State::Between, start: at, at, gap, limit: limit as u64, is_empty: true }
+        let (state, limit) = (State::Between, limit as u64);
+        Self { state, start: at, at, gap, limit, is_empty: true, has_run_on: false }
     }
 
     #[inline]
@@ -144,7 +146,12 @@ impl Sequence {
                 Stop::Closed => return Some(self.at),
                 Stop::BrokenString if nest.depth == 0 => return Some(self.at),
                 Stop::BrokenString => {}
-                Stop::CutOff => break margin.swallowed_last(nest),
+                Stop::CutOff => {
+                    let reread = margin.swallowed_last(nest);
+                    self.has_run_on =
+                        reread.is_none() && input.ran_on(self.start, nest.last, self.limit);
+                    break reread;
+                }
                 line => {
                     let first = input.from(self.at)[0];
                     if margin.breaks_at(self.at, first, nest, matches!(line, Stop::SecondLine)) {
@@ -216,5 +223,9 @@ impl Framer for Sequence {
 
     fn pending(&self) -> u64 {
         if let State::Between = self.state { self.at } else { self.start }
+    }
+
+    fn has_run_on(&self) -> bool {
+        self.has_run_on
     }
 }

@@ -1,7 +1,7 @@
 //! Frames the documents of a YAML stream. YAML forbids `---` and `...` at the start of any line but
 //! a marker, even inside a scalar, so finding them takes no parsing.
 
-use memchr::memchr;
+use memchr::memchr2;
 
 use super::{Flaw, Frame, Framer, Window};
 use crate::syntax::is_blank;
@@ -49,16 +49,20 @@ impl Documents {
         match self.state {
             State::LineStart => return self.line_start(input),
             State::Indent => {
-                let found = input.seek(&mut self.at, |text| {
-                    text.iter().position(|byte| !b" \t\r".contains(byte))
-                });
+                let found = input
+                    .seek(&mut self.at, |text| text.iter().position(|byte| !b" \t".contains(byte)));
                 found.then_some(())?;
-                self.has_content |= !b"#\n".contains(&input.from(self.at)[0]);
+                self.has_content |= !b"#\n\r".contains(&input.from(self.at)[0]);
                 self.state = State::RestOfLine;
             }
             State::RestOfLine | State::EndMarker => {
-                input.seek(&mut self.at, |text| memchr(b'\n', text)).then_some(())?;
-                self.at += 1;
+                input.seek(&mut self.at, |text| memchr2(b'\n', b'\r', text)).then_some(())?;
+                // In YAML, a CR alone ends a line too.
+                self.at += match input.from(self.at) {
+                    [b'\r'] if !input.ended => return None,
+                    [b'\r', b'\n', ..] => 2,
+                    _ => 1,
+                };
                 if let State::EndMarker = std::mem::take(&mut self.state) {
                     return Some(self.close(input));
                 }

@@ -41,6 +41,25 @@ fn line_ends_are_kept_and_a_missing_one_is_added() {
 }
 
 #[test]
+fn crlf_is_kept_in_a_sequence() {
+    let folder = Folder::new().with("a.json", "{\"n\":1}\r\n{}\r\n{\"n\":\r\n{\"n\":2}\r\n");
+    for source in ["a.json", "< a.json"] {
+        assert_eq!(sorted(&folder, source), ["{\"n\":1}\r\n{\"n\":2}\r\n", "{}\r\n{\"n\":\r\n"]);
+    }
+}
+
+#[test]
+fn a_fault_of_the_whole_file_is_told_once() {
+    for (record, cause) in [(&b"\"caf\xE9\"\n"[..], "code page"), (b"{\n \"n\": 1\n}\n", "pretty")]
+    {
+        let folder = Folder::new().with("a.jsonl", record.repeat(4));
+        let outcome = folder.validate("a.jsonl a.jsonl").exits(1).says("8 malformed");
+        assert_eq!(outcome.prints("only counted").stdout.matches(cause).count(), 2);
+        assert_eq!(folder.validate("-o jsonl a.jsonl").json_lines().len(), 4);
+    }
+}
+
+#[test]
 fn elements_of_an_array_become_a_sequence() {
     let folder = Folder::new().with("a.json", "[{\"n\": 1}, 7,\n {\n\"n\": 2}]");
     assert_eq!(sorted(&folder, "--input array a.json"), ["{\"n\": 1}\n{\n\"n\": 2}\n", "7\n"]);

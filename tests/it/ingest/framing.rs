@@ -115,6 +115,46 @@ fn an_array_says_where_it_stopped() {
 }
 
 #[test]
+fn a_record_that_takes_in_the_rest_says_so() {
+    for (framing, first, rest) in [
+        (Framing::Array, "[1,\n", r#"{"n":[2}, {"n":3}, 4]"#),
+        (Framing::Array, "[1,\n", r#"{"n":2, {"n":3}]"#),
+        (Framing::Array, "[1,\n", r#"{"n":[{"m":2, {"n":3}]"#),
+        (Framing::Sequence, "123\n", r#"{"n":2 {"n":3} {"n":4}"#),
+        (Framing::Sequence, "123\n", "{\"n\":\"x\n  {\"n\":3}\n  {\"n\":4}"),
+    ] {
+        for limit in [5, 1000] {
+            let ingest = ingest_within(framing, Limits::default().with_record_bytes(limit));
+            let outcome = run(&ingest, format!("{first}{rest}\n"));
+            assert_eq!(outcome.texts()[1..], [format!("!{rest}")]);
+            let error = outcome.error.unwrap();
+            assert!(error.contains("line 2 (byte 4)") && error.contains("not read"), "{error}");
+        }
+    }
+    // What is only cut off hides no other record.
+    check(Framing::Array, r#"[1, {"n": {}"#, &["1", r#"!{"n": {}"#]);
+    check(Framing::Sequence, "{\"n\": {}\r\n", &["!{\"n\": {}\r"]);
+}
+
+#[test]
+fn a_sequence_knows_its_line_breaks_wherever_a_read_ends() {
+    for line_break in ["\n", "\r\n"] {
+        let text = ["1", "{}", "[2]", "no", "\"a\"", ""].join(line_break);
+        for size in 1..text.len() {
+            let mut stream =
+                ingest(Framing::Sequence).chunk_bytes(size).stream_local(text.as_bytes());
+            let mut copy = Vec::new();
+            while let Some(event) = stream.next_event().unwrap() {
+                if let Event::Record(record) = event {
+                    copy.extend([record.bytes(), record.line_break()].concat());
+                }
+            }
+            assert_eq!(String::from_utf8(copy).unwrap(), text, "{size}");
+        }
+    }
+}
+
+#[test]
 fn positions_are_those_of_the_stream() {
     let outcome =
         run(&ingest(Framing::Sequence), "\n\"éé\" {\"é\": 0, \"n\": []} {\n  \"n\": null}");

@@ -177,3 +177,9 @@ fn broken_json_is_not_taken_for_yaml() {
         SchemaErrorKind::Syntax
     );
 }
+
+#[test]
+fn a_carriage_return_alone_ends_a_line() {
+    let outcome = run(&ingest(Framing::Yaml), "# a\rn: 1\r---\rn: x\r...\r\rn: 2\r");
+    assert_eq!(outcome.texts(), ["# a\rn: 1\r", "!---\rn: x\r...\r", "\rn: 2\r"]);
+}

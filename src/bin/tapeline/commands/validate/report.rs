@@ -3,16 +3,19 @@
 use std::borrow::Cow;
 
 use clap::ValueEnum;
+use foldhash::HashMap;
 use serde::Serialize;
 use tapeline::ingest::Record;
-use tapeline::{OutputFormat, Rejection, Schema, Status, ValidationError, Validator};
+use tapeline::{
+    ErrorKind, Malformation, OutputFormat, Rejection, Schema, Status, ValidationError, Validator,
+};
 
 use crate::console::Console;
 use crate::documents::answer_one;
 use crate::failure::Failure;
 use crate::input::Input;
 use crate::output::Output;
-use crate::render::{Renderer, advice, position};
+use crate::render::{Level, Renderer, advice, position};
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Format {
@@ -30,10 +33,28 @@ pub struct Report {
 }
 
 enum Writer {
-    Text(Renderer),
+    Text(Renderer, FileFaults),
     Jsonl,
     /// With the validator that collects the annotations of valid records.
     Basic(Box<Validator>),
+}
+
+/// Counts, by message, the faults that come from how a file was saved. People need to read each once.
+#[derive(Default)]
+struct FileFaults(HashMap<String, u64>);
+
+impl FileFaults {
+    /// Notes `rejection`, and says how many before it had its fault, if that is one of the file.
+    fn count(&mut self, rejection: &Rejection) -> u64 {
+        use Malformation::{Encoding, PrettyPrinted};
+        let [error] = rejection.errors() else { return 0 };
+        if !matches!(error.kind(), ErrorKind::Malformed(Encoding | PrettyPrinted)) {
+            return 0;
+        }
+        let count = self.0.entry(error.message().into()).or_default();
+        *count += 1;
+        *count - 1
+    }
 }
 
 impl Report {
@@ -44,7 +65,7 @@ impl Report {
             (Output::stdout(), console.stdout_renderer())
         };
         let writer = match format {
-            Format::Text => Writer::Text(renderer),
+            Format::Text => Writer::Text(renderer, FileFaults::default()),
             Format::Jsonl => Writer::Jsonl,
             Format::Basic => Writer::Basic(Box::new(schema.validator())),
         };
@@ -67,8 +88,17 @@ impl Report {
         let output = &mut self.output;
         match (&mut self.writer, record.rejection()) {
             _ if output.is_closed() => Ok(()),
-            (Writer::Text(renderer), Some(rejection)) => {
-                output.write(renderer.rejection(input, record, rejection).as_bytes())
+            (Writer::Text(renderer, faults), Some(rejection)) => {
+                let text = match faults.count(rejection) {
+                    0 => renderer.rejection(input, record, rejection),
+                    1 => {
+                        let note =
+                            "more records are malformed in the same way; they are only counted";
+                        renderer.message(Level::Note, Some(input.label()), note)
+                    }
+                    _ => return Ok(()),
+                };
+                output.write(text.as_bytes())
             }
             (Writer::Jsonl, Some(rejection)) => {
                 output.write_json(&Line::new(input, record, rejection))
@@ -83,7 +113,13 @@ impl Report {
                     Err(_) => output.write_line(br#"{"valid":true}"#),
                 }
             }
-            (Writer::Text(_) | Writer::Jsonl, None) => Ok(()),
+            (Writer::Text(..) | Writer::Jsonl, None) => Ok(()),
+        }
+    }
+
+    pub fn start_input(&mut self) {
+        if let Writer::Text(_, faults) = &mut self.writer {
+            faults.0.clear();
         }
     }
 

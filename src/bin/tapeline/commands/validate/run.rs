@@ -73,6 +73,7 @@ impl<'c> Run<'c> {
             Ok(stream) => stream,
             Err(failure) => return Ok(self.pass_over(&failure)),
         };
+        self.report.iter_mut().for_each(Report::start_input);
         let end = self.drain(input, &mut stream);
         self.hide_progress();
         let end = end?;

@@ -68,12 +68,12 @@ impl Sorter {
         let pile = if record.is_valid() { &mut self.valid } else { &mut self.rejects };
         let Some(pile) = pile else { return Ok(()) };
         pile.separate(record.bytes(), framing)?;
-        pile.write(record.bytes(), !record.is_partial())
+        pile.write(record.bytes(), (!record.is_partial()).then(|| record.line_break()))
     }
 
     /// Adds to the last record, which is too large to be valid.
     pub fn put_overflow(&mut self, bytes: &[u8], last: bool) -> Result<(), Failure> {
-        self.rejects.as_mut().map_or(Ok(()), |pile| pile.write(bytes, last))
+        self.rejects.as_mut().map_or(Ok(()), |pile| pile.write(bytes, last.then_some(b"\n")))
     }
 
     pub fn flush(&mut self) -> Result<(), Failure> {
@@ -177,8 +177,9 @@ impl Pile {
         }
     }
 
-    fn write(&mut self, bytes: &[u8], ends_record: bool) -> Result<(), Failure> {
-        if ends_record { self.output.write_line(bytes) } else { self.output.write(bytes) }
+    fn write(&mut self, bytes: &[u8], line_break: Option<&[u8]>) -> Result<(), Failure> {
+        self.output.write(bytes)?;
+        line_break.map_or(Ok(()), |line_break| self.output.write(line_break))
     }
 }
 
