@@ -72,6 +72,18 @@ impl Keyword {
         Arc::new(Self::new(schema, rule.keyword, rule.origin))
     }
 
+    /// The keyword `name` that stands beside this one and modifies it.
+    pub(crate) fn modifier(&self, name: &str) -> Self {
+        let renamed = |place: &str| format!("{}{name}", place.trim_end_matches(&self.name));
+        Self {
+            name: name.into(),
+            pointer: renamed(&self.pointer),
+            absolute_location: renamed(&self.absolute_location),
+            source: self.source.clone(),
+            document: self.document,
+        }
+    }
+
     /// The pointer from `base`, if this is written within it.
     fn below(&self, base: &Keyword) -> Option<&str> {
         let rest = self.pointer.strip_prefix(&base.pointer)?;

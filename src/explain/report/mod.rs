@@ -22,7 +22,7 @@ use super::cursor::{Cursor, Lines};
 use super::inquiry::{Detail, Finding, Outcome};
 use super::probed::{Hop, Keyword, Route};
 use super::{ErrorKind, Place, ValidationError};
-use crate::Schema;
+use crate::{Schema, Unit};
 
 /// The hops from the top of the schema, each with the position of the value that it was on.
 type Path<'r> = &'r [(&'r Hop, usize)];
@@ -155,10 +155,19 @@ impl<'r> Reporter<'r> {
         let subject = finding.subject;
         let keyword = (subject.keyword)
             .get_or_init(|| Keyword::of_rule(self.schema, subject.rule.get(self.schema.ir())));
+        let keyword = match kind {
+            ErrorKind::TooMany { unit: Unit::Matches, .. } => {
+                keyword.modifier("maxContains").into()
+            }
+            ErrorKind::TooFew { unit: Unit::Matches, limit: 2.., .. } => {
+                keyword.modifier("minContains").into()
+            }
+            _ => Arc::clone(keyword),
+        };
         let key = reader.cursor.key().filter(|_| matches!(kind, ErrorKind::UnexpectedKey { .. }));
         ValidationError {
             instance_location: reader.cursor.pointer(),
-            route: Some(Route::new(self.schema, self.top, path, Arc::clone(keyword))),
+            route: Some(Route::new(self.schema, self.top, path, keyword)),
             key_place: key.and_then(|key| reader.place(key)),
             place: reader.place(finding.value),
             branches: Vec::new(),

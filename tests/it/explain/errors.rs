@@ -157,3 +157,19 @@ fn detailed_output_nests_as_the_schema_does() {
     ]});
     assert_eq!(serde_json::to_value(output).unwrap(), expected);
 }
+
+#[test]
+fn a_count_of_matches_is_reported_under_its_own_keyword() {
+    let schema = r#"{"items": {"contains": {"const": 1}, "minContains": 2, "maxContains": 3}}"#;
+    let schema = Schema::compile(schema).unwrap();
+    let rejection = schema.validator().validate(b"[[1], [1,1,1,1]]").unwrap_err();
+    let told: Vec<_> = rejection
+        .errors()
+        .iter()
+        .map(|error| (error.keyword(), error.keyword_location()))
+        .collect();
+    assert_eq!(
+        told,
+        [("minContains", "/items/minContains"), ("maxContains", "/items/maxContains")]
+    );
+}
