@@ -229,7 +229,10 @@ impl<'s> Project<'s, '_, '_> {
             Written::FunctionDeclaration(function) if function.declare => {
                 Declaration::Variable(None)
             }
-            Written::FunctionDeclaration(_) | Written::TSExternalModuleDeclaration(_) => return,
+            Written::FunctionDeclaration(_) => return,
+            Written::TSExternalModuleDeclaration(module) => {
+                return self.augmentations.push((site.scope, &**module));
+            }
             Written::VariableDeclaration(variables) => return self.variables(site, variables),
             Written::TSNamespaceDeclaration(namespace) => return self.namespace(site, namespace),
             Written::TSGlobalDeclaration(global) => {

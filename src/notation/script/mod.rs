@@ -1,6 +1,7 @@
 //! TypeScript source files, for the two notations that are written in them: parsing, names, imports
 //! and enums. Nothing here, or above, ever runs the code.
 
+mod augment;
 mod constant;
 mod declare;
 mod entry;
@@ -70,6 +71,7 @@ pub(super) struct Project<'s, 'a, 'o> {
     imports: HashMap<(SourceId, &'s str), ScopeId>,
     scopes: Vec<declare::Scope<'s>>,
     enums: HashMap<(ScopeId, &'s str), Rc<enums::Enum<'s>>>,
+    augmentations: Vec<augment::Augmentation<'s>>,
     steps_left: usize,
     depth: usize,
 }
@@ -87,10 +89,20 @@ impl<'s, 'a, 'o> Project<'s, 'a, 'o> {
         const BYTES_PER_STEP: usize = 32;
         const LEAST_STEPS: usize = 1 << 16;
         let steps_left = (cx.options.limits.schema_bytes() / BYTES_PER_STEP).max(LEAST_STEPS);
-        let (files, imports, scopes, enums) = Default::default();
+        let (files, imports, scopes, enums, augmentations) = Default::default();
         let (arena, syntax) = (&arenas.values, &arenas.syntax);
-        let mut project =
-            Self { cx, arena, syntax, files, imports, scopes, enums, steps_left, depth: 0 };
+        let mut project = Self {
+            cx,
+            arena,
+            syntax,
+            files,
+            imports,
+            scopes,
+            enums,
+            augmentations,
+            steps_left,
+            depth: 0,
+        };
         project.file_scope(SourceId::ROOT)?;
         Ok(project)
     }

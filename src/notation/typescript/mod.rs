@@ -22,7 +22,7 @@ mod types;
 mod union;
 mod value;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use self::types::{Identity, Kind, Leaf, Ty, Type};
 use super::Lowering;
@@ -35,7 +35,14 @@ pub(super) fn lower(cx: &mut Lowering<'_, '_>) -> Result<NodeId, Fault> {
     let arenas = Arenas::default();
     let mut algebra = Algebra { project: Project::open(cx, &arenas)?, known: Known::default() };
     let entry = algebra.entry()?;
-    emit::emit(&mut algebra, entry)
+    let root = emit::emit(&mut algebra, entry)?;
+    let instances = algebra.known.made.keys().filter_map(|recipe| match recipe {
+        Recipe::Instance(scope, name, _) => Some((*scope, *name)),
+        _ => None,
+    });
+    let used: HashSet<_> = instances.collect();
+    algebra.project.refuse_augmented(|declared| used.contains(&(declared.scope, declared.name)))?;
+    Ok(root)
 }
 
 /// Evaluates types.

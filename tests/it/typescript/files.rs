@@ -23,6 +23,15 @@ fn every_form_of_import() {
 }
 
 #[test]
+fn a_type_that_another_file_adds_to_is_refused_if_it_is_reached() {
+    let builder = typescript().resource("a.ts", "export interface A { a: 1 }; export type B = 2");
+    let head = "import { A, B } from './a'; declare module './a' { interface A { b: 1 } }
+        declare module 'package' { interface B {} }";
+    assert_refusals(&builder, &[(&format!("{head} export type T = A"), "A", "declare module")]);
+    assert_source(&builder, &format!("{head} export type T = B"), "2", "1");
+}
+
+#[test]
 fn files_are_read_beside_the_root() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::create_dir(folder.path().join("id")).unwrap();
