@@ -57,7 +57,12 @@ impl<'a, 'o> Lowering<'a, 'o> {
             self.options.allow_comments,
             &self.options.limits,
         );
-        let json = &*self.arena.alloc(parsed.map_err(|error| Fault::syntax(id, error))?);
+        let (json, repeat) = parsed.map_err(|error| Fault::syntax(id, error))?;
+        if let Some(key) = repeat {
+            let message = "this key is repeated in its object, and only the last one counts";
+            self.warn(Origin::root(id, key), message);
+        }
+        let json = &*self.arena.alloc(json);
         let document = Located::new(self.arena, json, Origin::root(id, json.span));
         self.documents.insert(id, document);
         Ok(document)

@@ -203,7 +203,7 @@ impl<'o> Loader<'o> {
     }
 
     /// The file under the longest mapped prefix of `uri`. It cannot lie outside that prefix's folder.
-    fn mapped_path(&self, uri: &str) -> Option<PathBuf> {
+    pub(crate) fn mapped_path(&self, uri: &str) -> Option<PathBuf> {
         let matching = self.access.maps.iter().filter(|(prefix, _)| uri.starts_with(prefix));
         let (prefix, folder) = matching.max_by_key(|(prefix, _)| prefix.len())?;
         let rest = uri::decode(&uri[prefix.len()..])?;

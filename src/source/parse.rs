@@ -3,20 +3,21 @@
 use std::ops::Range;
 
 use bumpalo::Bump;
-use tapeline_vm::{Cause, Kind, Scanner, Value};
+use tapeline_vm::{Cause, Kind, RepeatFinder, Scanner, Value};
 
 use super::{Data, Json, Member, Source, Span};
 use crate::stack::recurse;
 use crate::syntax::{self, SyntaxError, Translation};
 use crate::{Limit, Limits, explain};
 
-/// The tree of `source`, which is JSON or, by its name, YAML or JSON with comments.
+/// The tree of `source`, which is JSON or, by its name, YAML or JSON with comments, and the first
+/// key that an object in it repeats.
 pub(crate) fn parse<'a>(
     arena: &'a Bump,
     source: &Source,
     allow_comments: bool,
     limits: &Limits,
-) -> Result<Json<'a>, SyntaxError> {
+) -> Result<(Json<'a>, Option<Span>), SyntaxError> {
     let translation = syntax::translate_schema(&source.text, &source.uri, allow_comments, limits)?;
     let mut scanner = Scanner::new();
     scanner.scan(translation.json.as_bytes(), limits.schema_depth()).map_err(|error| {
@@ -30,8 +31,13 @@ pub(crate) fn parse<'a>(
             ),
         }
     })?;
-    scanner.resolve_repeats();
-    Ok(Tree { arena, translation: &translation }.build(scanner.root()).0)
+    let tree = Tree { arena, translation: &translation };
+    let repeat = RepeatFinder::default().first(scanner.root());
+    let repeat = repeat.map(|key| tree.original(span_of(key)));
+    if repeat.is_some() {
+        scanner.resolve_repeats();
+    }
+    Ok((tree.build(scanner.root()).0, repeat))
 }
 
 struct Tree<'a, 't> {

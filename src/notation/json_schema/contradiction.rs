@@ -2,7 +2,7 @@
 
 use super::Reader;
 use super::object::Object;
-use crate::ir::{Check, Measure, Members, Rule, Side, Test, Types};
+use crate::ir::{Admitted, Check, Measure, Members, NodeId, Rule, Side, Test, Types};
 use crate::wording::Quoted;
 
 impl<'a> Reader<'_, 'a, '_> {
@@ -25,6 +25,31 @@ impl<'a> Reader<'_, 'a, '_> {
                 .or_else(|| rules().find_map(|other| conflict(rule, other, object)));
             if let Some(message) = problem {
                 self.lint(object, rule.keyword, message);
+            }
+        }
+    }
+
+    /// Warns where `type`, `allOf` and `$ref` each allow some type, but together none.
+    pub(super) fn lint_clashing_types(&mut self, root: NodeId) {
+        let admitted = Admitted::of(&self.cx.ir);
+        if self.cx.ir.ids().all(|node| admitted[node] != Types::NONE) {
+            return;
+        }
+        for node in self.cx.ir.reachable(root) {
+            let (mut parts, mut joiner) = (Vec::new(), None);
+            for rule in self.cx.ir[node].rules {
+                match rule.check {
+                    Check::Test(Test::Type(types)) => parts.push(types),
+                    Check::AllOf(_) | Check::Ref(_) => {
+                        parts.extend(rule.check.in_place().into_iter().map(|part| admitted[part]));
+                        joiner = Some(rule.origin);
+                    }
+                    _ => {}
+                }
+            }
+            let common = parts.iter().fold(Types::ALL, |common, &types| common & types);
+            if let Some(at) = joiner.filter(|_| common == Types::NONE && !parts.contains(&common)) {
+                self.cx.warn(at, "nothing can pass this schema: its parts have no type in common");
             }
         }
     }

@@ -157,6 +157,7 @@ impl<'c, 'a, 'o> Reader<'c, 'a, 'o> {
         std::mem::take(&mut self.discriminators).build(self.cx)?;
         let root = std::mem::take(&mut self.dynamic).resolve(self.cx, root)?;
         self.report_idle_cycles(root)?;
+        self.lint_clashing_types(root);
         self.cx
             .warnings
             .sort_by(|left, right| left.location().order().cmp(&right.location().order()));

@@ -160,6 +160,12 @@ impl<'a> Reader<'_, 'a, '_> {
 
     /// Says that no document has `uri`, and what to do about it.
     pub(super) fn absence(&self, uri: &str) -> String {
+        if let Some(path) = self.cx.loader.mapped_path(uri) {
+            return format!(
+                "it is mapped to {}, which is no file",
+                Quoted(&path.display().to_string())
+            );
+        }
         let is_beside_text = uri.starts_with(uri::TEXT_ROOT.trim_end_matches("schema"));
         match uri::to_path(uri) {
             Some(path) if self.cx.options.from_file => {

@@ -62,7 +62,7 @@ impl Tag<'_> {
 
     fn json<'a>(&self, cx: &Lowering<'a, '_>) -> Option<Json<'a>> {
         let text = Source::new(String::new(), String::new(), self.value.to_owned());
-        source::parse(cx.arena, &text, false, &cx.options.limits).ok()
+        source::parse(cx.arena, &text, false, &cx.options.limits).ok().map(|(json, _)| json)
     }
 
     fn origin<'a>(&self, cx: &Lowering<'a, '_>, owner: Origin<'a>) -> (&'a str, Origin<'a>) {

@@ -42,7 +42,8 @@ impl<'a> Documents<'a> {
             return Ok(top);
         }
         let (source, options) = (self.schema.sources().get(id), self.schema.options());
-        let top = source::parse(self.make.0, source, options.allow_comments, &options.limits);
+        let top = source::parse(self.make.0, source, options.allow_comments, &options.limits)
+            .map(|(top, _)| top);
         let top = &*self.make.0.alloc(top.map_err(|error| Fault::syntax(id, error))?);
         self.parsed.insert(id, top);
         Ok(top)

@@ -148,6 +148,8 @@ fn text_reads_only_the_files_that_the_builder_names() {
     assert!(Schema::compile(&by_path).unwrap_err().message().contains("reads no files"));
     let mapped = Schema::builder().map("https://example.com/", files.path());
     assert_takes_integers(&mapped.compile(r#"{"$ref": "https://example.com/a.json"}"#).unwrap());
+    let absent = mapped.compile(r#"{"$ref": "https://example.com/b.json"}"#).unwrap_err();
+    assert!(absent.message().ends_with("b.json\", which is no file"), "{absent}");
     let supplied = Schema::builder()
         .resource_file(path)
         .resource("other.json", r#"{"$schema": "urn:unknown"}"#);

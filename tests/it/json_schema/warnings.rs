@@ -85,6 +85,12 @@ fn keywords_that_defeat_each_other() {
                 "#a",
                 "several schemas",
             ),
+            (r#"{"type": "array", "maxItems": 1, "maxItems": 9}"#, "maxItems", "repeated"),
+            (
+                r##"{"type": "string", "$defs": {"a": {"type": "null"}}, "$ref": "#/$defs/a"}"##,
+                "#/$defs/a",
+                "no type in common",
+            ),
             (r#"{"enum": []}"#, "enum", "nothing can pass"),
             (r#"{"type": "string", "const": 1}"#, "const", "nothing can pass"),
             (
