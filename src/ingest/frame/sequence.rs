@@ -122,6 +122,22 @@ impl Sequence {
         self.at - self.start <= self.limit
     }
 
+    /// The open record so far, if it is all in memory.
+    fn held<'w>(&self, input: &'w Window<'_>) -> Option<&'w [u8]> {
+        self.is_held().then(|| &input.from(self.start)[..(self.at - self.start) as usize])
+    }
+
+    /// Whether the open record ends in a bracket at the margin, as one pretty-printed document does.
+    fn ends_as_a_document(&self, input: &Window<'_>) -> bool {
+        matches!(self.held(input).map(<[u8]>::trim_ascii_end), Some([.., b'\n', b']' | b'}']))
+    }
+
+    /// The bracket or quote at `at`, if the word before it is the byte-order mark of a joined file.
+    fn opener_after_mark(&self, input: &Window<'_>) -> Option<u8> {
+        let next = input.from(self.at).first().copied().filter(|next| b"{[\"".contains(next));
+        next.filter(|_| self.held(input) == Some("\u{feff}".as_bytes()))
+    }
+
     /// Whether the word before `at` looks like a value. If not, the rest of its line is not one either.
     fn is_scalar(&self, input: &Window<'_>) -> bool {
         let stands_apart = match input.from(self.at).first() {
@@ -129,12 +145,9 @@ impl Sequence {
             Some(b'/') => self.gap.allows_comments,
             _ => true,
         };
-        stands_apart
-            && self.is_held()
-            && match &input.from(self.start)[..(self.at - self.start) as usize] {
-                b"true" | b"false" | b"null" => true,
-                word => is_numeric(word),
-            }
+        let is_value =
+            |word: &[u8]| matches!(word, b"true" | b"false" | b"null") || is_numeric(word);
+        stands_apart && self.held(input).is_some_and(is_value)
     }
 
     /// The end of the open array, object or string.
@@ -147,9 +160,10 @@ impl Sequence {
                 Stop::BrokenString if nest.depth == 0 => return Some(self.at),
                 Stop::BrokenString => {}
                 Stop::CutOff => {
-                    let reread = margin.swallowed_last(nest);
-                    self.has_run_on =
-                        reread.is_none() && input.ran_on(self.start, nest.last, self.limit);
+                    let (reread, last) = (margin.swallowed_last(nest), nest.last);
+                    self.has_run_on = reread.is_none()
+                        && !self.ends_as_a_document(input)
+                        && input.ran_on(self.start, last, self.limit);
                     break reread;
                 }
                 line => {
@@ -200,7 +214,13 @@ impl Framer for Sequence {
                     if self.is_scalar(input) {
                         return Some(self.close(input, self.at));
                     }
-                    self.state = State::Garbage;
+                    self.state = match self.opener_after_mark(input) {
+                        Some(first) => {
+                            self.at += 1;
+                            State::Nested(Nest::after(first, self.gap), Margin::default())
+                        }
+                        None => State::Garbage,
+                    };
                 }
                 State::Garbage => {
                     let found = input.seek(&mut self.at, |text| memchr(b'\n', text));

@@ -131,7 +131,8 @@ fn a_record_that_takes_in_the_rest_says_so() {
             assert!(error.contains("line 2 (byte 4)") && error.contains("not read"), "{error}");
         }
     }
-    // What is only cut off hides no other record.
+    // What is only cut off, or is one document, hides no other record.
+    check(Framing::Sequence, "{\n \"a\": [1,\n \"b\": 2\n}", &["!{\n \"a\": [1,\n \"b\": 2\n}"]);
     check(Framing::Array, r#"[1, {"n": {}"#, &["1", r#"!{"n": {}"#]);
     check(Framing::Sequence, "{\"n\": {}\r\n", &["!{\"n\": {}\r"]);
 }

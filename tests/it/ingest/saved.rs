@@ -47,6 +47,13 @@ fn every_unicode_encoding_gives_the_clean_result() {
 }
 
 #[test]
+fn joined_files_may_each_have_a_byte_order_mark() {
+    let file = "\u{feff}{\n \"n\": 1\n}";
+    let outcome = run(&ingest(Framing::Sequence), [file; 3].join("\n"));
+    assert_eq!(outcome.texts(), [&file[3..], file, file]);
+}
+
+#[test]
 fn broken_utf16_costs_only_its_record() {
     let units = "\"a\"\n\"".encode_utf16().chain([0xD83D]).chain("\"\n1\n2".encode_utf16());
     let bytes: Vec<_> = units.flat_map(u16::to_le_bytes).chain([b'3']).collect();
