@@ -38,9 +38,9 @@ pub(crate) struct Callback<F: ?Sized> {
 impl SchemaBuilder {
     /// Adds the string format `name`, or replaces a built-in one. `check` gives the error's message.
     ///
-    /// It is checked wherever built-in formats are, so in JSON Schema with
-    /// [`assert_formats`](Self::assert_formats). Like every callback, it may be called more than once
-    /// for a value, or not at all, and must give the same answer each time.
+    /// It is always checked, with or without [`assert_formats`](Self::assert_formats). Like every
+    /// callback, it may be called more than once for a value, or not at all, and must give the same
+    /// answer each time.
     pub fn format(
         mut self,
         name: impl Into<String>,

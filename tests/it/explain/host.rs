@@ -44,7 +44,6 @@ fn a_keyword_can_refuse_its_schema() {
 #[test]
 fn a_format_replaces_the_built_in_one() {
     let builder = Schema::builder()
-        .assert_formats(true)
         .format("email", |text| ensure(text.ends_with("@example.com"), "must be\nours"));
     let schema = builder.compile(r#"{"format": "email"}"#).unwrap();
     assert_verdicts(&schema, &[r#""\u0040example.com""#, "1"], &[r#""a@example.org""#]);
