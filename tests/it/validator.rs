@@ -115,6 +115,24 @@ fn one_tagged_branch_does_not_make_a_recursive_union_exponential() {
 }
 
 #[test]
+fn a_union_that_recurses_before_its_branches_differ_is_answered() {
+    let branch = |kind: &str| {
+        format!(r##"{{"properties": {{"child": {{"$ref": "#"}}, "size": {{"type": "{kind}"}}}}}}"##)
+    };
+    let text = format!(
+        r#"{{"anyOf": [{}, {}], "unevaluatedProperties": false}}"#,
+        branch("string"),
+        branch("number")
+    );
+    let schema = Schema::compile(&text).unwrap();
+    let nested = |innermost: &str| {
+        format!("{}{innermost}{}", r#"{"child":"#.repeat(200), r#","size":1}"#.repeat(200))
+    };
+    assert!(schema.is_valid(nested("{}").as_bytes()));
+    assert!(!schema.is_valid(nested(r#"{"other":1}"#).as_bytes()));
+}
+
+#[test]
 fn a_limit_is_never_turned_into_a_pass() {
     let cycle =
         Schema::compile(r##"{"anyOf": [{"type": "string"}, {"not": {"$ref": "#"}}]}"##).unwrap();

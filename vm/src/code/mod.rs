@@ -25,6 +25,9 @@ pub use verify::VerifyError;
 use crate::tape::{AnyTape, Item, Tape};
 use crate::{Value, Work};
 
+/// The steps that any record gets, which let a small one through a schema that repeats much work.
+const FLOOR: u64 = 1 << 24;
+
 #[derive(Default)]
 pub(crate) struct Code {
     pub(crate) ops: Vec<Op>,
@@ -58,27 +61,27 @@ impl Program {
 
     /// The work that a run on the tape of `value` may take, at `factor` times the usual allowance.
     pub fn allowance(&self, value: Value<'_>, factor: u32) -> Work {
-        Work::new(self.steps_for(size_of_tape(value)).saturating_mul(factor.into()))
+        Work::new((FLOOR + self.steps_for(size_of_tape(value))).saturating_mul(factor.into()))
     }
 
     /// Adds to `work` what the tape of `value` earns a run that goes over several tapes.
     pub fn extend_allowance(&self, work: &mut Work, value: Value<'_>, factor: u32) {
-        let earned = self.steps_for(size_of_tape(value)) - self.steps_for(0);
+        let earned = self.steps_for(size_of_tape(value));
         work.grant(earned.saturating_mul(factor.into()));
     }
 
-    /// No more than the [allowance](Program::allowance) of any tape of `tokens`.
+    /// What a first attempt on a tape of `tokens` gets: less than its [allowance](Program::allowance), so that
+    /// little is lost when it has to start again.
     #[inline(always)]
     pub(crate) fn least_allowance(&self, tokens: usize) -> Work {
-        Work::new(self.steps_for(tokens as u32 as usize))
+        Work::new(FLOOR / 16 + self.steps_for(tokens as u32 as usize))
     }
 
     /// Every op may look at every token and word of text, within a cap that keeps a huge program from
-    /// buying minutes. The floor lets small records through schemas that repeat much work.
+    /// buying minutes.
     #[inline(always)]
     fn steps_for(&self, size: usize) -> u64 {
-        const FLOOR: u64 = 1 << 24;
-        FLOOR + (256 + self.code.ops.len()).min(1 << 14) as u64 * size as u64
+        (256 + self.code.ops.len()).min(1 << 14) as u64 * size as u64
     }
 
     /// Whether host code runs, which must never see a repeated key.

@@ -1,6 +1,7 @@
 //! The register machine that runs a program over a tape.
 
 mod loops;
+mod memo;
 mod run;
 mod stack;
 mod values;
@@ -10,6 +11,7 @@ use simd_json::Node;
 use crate::equality::Comparer;
 use crate::tape::{AnyTape, NodeTape, Tape};
 use crate::{Cache, Observer, OutOfWork, Program, RepeatFinder, Scanner, Value, Work};
+use memo::Memo;
 use run::Run;
 use stack::Stack;
 
@@ -95,8 +97,10 @@ impl Machine {
         scanner: &mut Scanner,
         work_factor: u32,
     ) -> Result<bool, Halt> {
-        self.attempt(program, scanner.tape())
-            .map_or_else(|| self.careful_verdict(program, scanner, work_factor), Ok)
+        self.attempt(program, scanner.tape()).or_else(|stop| {
+            scanner.resolve_repeats();
+            self.careful_verdict(program, scanner.root(), work_factor, stop)
+        })
     }
 
     /// As [`Machine::verdict`], on simd-json's tape.
@@ -108,32 +112,21 @@ impl Machine {
         work_factor: u32,
     ) -> Result<bool, Halt> {
         self.attempt(program, NodeTape(nodes))
-            .map_or_else(|| self.careful_verdict_on_nodes(program, nodes, work_factor), Ok)
+            .or_else(|stop| self.careful_verdict_on_nodes(program, nodes, work_factor, stop))
     }
 
     /// A run with no preparation: repeated keys are left in until one matters, and the work allowed goes by
     /// the count of tokens alone. Whatever stops it is left to a careful run.
     #[inline(always)]
-    fn attempt<'t>(&mut self, program: &Program, tape: impl Entered<'t>) -> Option<bool> {
+    fn attempt<'t>(&mut self, program: &Program, tape: impl Entered<'t>) -> Result<bool, Stop> {
         if program.calls_host() {
-            return None;
+            return Err(Stop::Repeats);
         }
         let place = self.start(program, 0, 0);
         let mut run =
             Run::new(self, program, tape, program.least_allowance(tape.len()), place.base);
         // SAFETY: `start` has reset the stack for this program, and gave its entry point.
-        unsafe { Entered::dispatch(&mut run, place.pc) }.ok()
-    }
-
-    #[inline(never)]
-    fn careful_verdict(
-        &mut self,
-        program: &Program,
-        scanner: &mut Scanner,
-        work_factor: u32,
-    ) -> Result<bool, Halt> {
-        scanner.resolve_repeats();
-        self.run(program, 0, scanner.root(), &mut program.allowance(scanner.root(), work_factor))
+        unsafe { Entered::dispatch(&mut run, place.pc) }
     }
 
     #[inline(never)]
@@ -142,10 +135,31 @@ impl Machine {
         program: &Program,
         nodes: &[Node<'_>],
         work_factor: u32,
+        stop: Stop,
     ) -> Result<bool, Halt> {
         let nodes = self.repeats().resolve_nodes(nodes);
-        let root = Value::from_nodes(&nodes);
-        self.run(program, 0, root, &mut program.allowance(root, work_factor))
+        self.careful_verdict(program, Value::from_nodes(&nodes), work_factor, stop)
+    }
+
+    /// The verdict on `root`, which has no repeated keys, after an attempt that ended in `stop`.
+    #[inline(never)]
+    fn careful_verdict(
+        &mut self,
+        program: &Program,
+        root: Value<'_>,
+        work_factor: u32,
+        stop: Stop,
+    ) -> Result<bool, Halt> {
+        let allowance = program.allowance(root, work_factor);
+        if !matches!(stop, Stop::Halt(Halt::OutOfWork)) {
+            match self.run(program, 0, root, &mut { allowance }) {
+                Err(Halt::OutOfWork) => {}
+                outcome => return outcome,
+            }
+        }
+        let (place, mut memo) = (self.start(program, 0, 0), Memo::new(most_words(root.end()) / 16));
+        // SAFETY: `start` has reset the stack for this program, and gave its entry point.
+        unsafe { self.run_from(place, program, root, &mut { allowance }, None, Some(&mut memo)) }
     }
 
     /// Runs entry point `entry` on `value`, whose objects have no repeated keys. Probes pass.
@@ -162,7 +176,7 @@ impl Machine {
     ) -> Result<bool, Halt> {
         let place = self.start(program, entry, value.position());
         // SAFETY: `start` has reset the stack for this program, and gave its entry point.
-        unsafe { self.run_from(place, program, value, work, None) }
+        unsafe { self.run_from(place, program, value, work, None, None) }
     }
 
     /// As [`Machine::run`], with `observer` answering the probes.
@@ -176,7 +190,7 @@ impl Machine {
     ) -> Result<bool, Halt> {
         let place = self.start(program, entry, value.position());
         // SAFETY: `start` has reset the stack for this program, and gave its entry point.
-        unsafe { self.run_from(place, program, value, work, Some(observer)) }
+        unsafe { self.run_from(place, program, value, work, Some(observer), None) }
     }
 
     /// Goes on with a paused run on the tape of `value`; `passed` is the verdict of the probe.
@@ -198,7 +212,9 @@ impl Machine {
             .filter(|_| self.program == program.id())
             .expect("a paused run of this program");
         // SAFETY: this program paused there, with this stack: whatever replaces or resets the stack does so to `paused` too.
-        unsafe { self.run_from(places[usize::from(passed)], program, value, work, Some(observer)) }
+        unsafe {
+            self.run_from(places[usize::from(passed)], program, value, work, Some(observer), None)
+        }
     }
 
     /// Takes the paused run out of the machine. The caches stay, so many runs in flight share them.
@@ -262,11 +278,13 @@ impl Machine {
         value: Value<'t>,
         work: &mut Work,
         observer: Option<&mut dyn Observer<'t>>,
+        memo: Option<&mut Memo>,
     ) -> Result<bool, Halt> {
         macro_rules! run_on {
             ($tape:expr) => {{
                 let mut run = Run::new(self, program, $tape, *work, place.base);
-                (run.distinct_keys, run.observer) = (true, observer.map(|observer| observer as _));
+                (run.distinct_keys, run.memo) = (true, memo);
+                run.observer = observer.map(|observer| observer as _);
                 // SAFETY: the caller's promise.
                 (unsafe { Entered::dispatch(&mut run, place.pc) }, run.work)
             }};

@@ -3,6 +3,7 @@
 //! Ops, pools and registers are read without bounds checks. Each such read is one of the four
 //! accessors at the end of this file, and relies on a point that `code/verify.rs` establishes.
 
+use super::memo::Memo;
 use super::stack::{Frame, Window};
 use super::{Halt, Machine, Place, Stop};
 use crate::code::{Code, Label, Op, Opcode};
@@ -20,6 +21,8 @@ pub(super) struct Run<'r, 't, T> {
     /// Whether repeated keys are known to be gone from the tape. If not, the run stops where one matters.
     pub(super) distinct_keys: bool,
     pub(super) observer: Option<&'r mut dyn Observer<'t>>,
+    /// Only in a run with no observer.
+    pub(super) memo: Option<&'r mut Memo>,
     /// The first register of the current frame.
     base: usize,
     window: Window,
@@ -44,6 +47,7 @@ impl<'r, 't, T: Tape<'t>> Run<'r, 't, T> {
             work,
             distinct_keys: false,
             observer: None,
+            memo: None,
             base,
             window,
         }
@@ -75,16 +79,16 @@ impl<'r, 't, T: Tape<'t>> Run<'r, 't, T> {
             }
             pc =
                 match op.opcode() {
-                    Opcode::Pass => match self.leave() {
+                    Opcode::Pass => match self.leave(true) {
                         Some(call) => call + 1,
                         None => return Ok(true),
                     },
-                    Opcode::Fail => match self.leave() {
+                    Opcode::Fail => match self.leave(false) {
                         Some(call) => self.fetch(call).label().index(),
                         None => return Ok(false),
                     },
                     Opcode::Jump => label(),
-                    Opcode::Call => self.call(op, pc)?.index(),
+                    Opcode::Call => self.call(op, pc)?,
 
                     Opcode::Kind
                     | Opcode::KindOrWhole
@@ -148,22 +152,32 @@ impl<'r, 't, T: Tape<'t>> Run<'r, 't, T> {
     // Calls.
 
     #[inline(always)]
-    fn call(&mut self, op: &Op, pc: usize) -> Result<Label, Stop> {
+    fn call(&mut self, op: &Op, pc: usize) -> Result<usize, Stop> {
         self.work.check()?;
         let call = constant(&self.code().pools.calls, op);
         let value = self.get(op.reg());
+        if let Some(memo) = &mut self.memo
+            && let Some(passed) =
+                cold(memo).ask(call.function, value, &mut self.machine.marks, &mut self.work)
+        {
+            self.check_marks()?;
+            return Ok(if passed { pc + 1 } else { op.label().index() });
+        }
         let frame = Frame { call: pc as u32, base: self.base as u32 };
         self.base += call.live as usize;
         self.machine.stack.push(frame, self.base, self.program, self.tape.len())?;
         self.window = self.machine.stack.window(self.base);
         self.set(0, value);
-        Ok(call.function)
+        Ok(call.function.index())
     }
 
     /// Ends the innermost call, and gives the address of its op.
     #[inline(always)]
-    fn leave(&mut self) -> Option<usize> {
+    fn leave(&mut self, passed: bool) -> Option<usize> {
         let frame = self.machine.stack.frames.pop()?;
+        if let Some(memo) = &mut self.memo {
+            cold(memo).answer(passed, &self.machine.marks, &mut self.work);
+        }
         self.base = frame.base as usize;
         self.window = self.machine.stack.window(self.base);
         Some(frame.call as usize)
@@ -175,6 +189,11 @@ impl<'r, 't, T: Tape<'t>> Run<'r, 't, T> {
     fn mark(&mut self, op: &Op) -> Result<(), Stop> {
         let at = self.get(op.reg()) as u32;
         self.machine.marks.push(at);
+        self.check_marks()
+    }
+
+    #[inline(always)]
+    fn check_marks(&self) -> Result<(), Stop> {
         if self.machine.marks.len() > super::most_words(self.tape.len()) {
             Err(Halt::OutOfWork.into())
         } else {
@@ -284,9 +303,10 @@ pub(super) fn constant<'p, C>(pool: &'p [C], op: &Op) -> &'p C {
     unsafe { pool.get_unchecked(op.operand()) }
 }
 
-/// Keeps a choice of address a branch: as a conditional move it would hold up the next dispatch.
+/// Marks a path as rare. That also keeps a choice of address a branch: as a conditional move it would hold up
+/// the next dispatch.
 #[inline(always)]
-pub(super) fn cold<A>(address: A) -> A {
+pub(super) fn cold<T>(value: T) -> T {
     std::hint::cold_path();
-    address
+    value
 }
