@@ -29,6 +29,34 @@ pub(crate) struct Extensions {
     validators: HashMap<String, Arc<Callback<ValueCheck>>>,
 }
 
+impl Extensions {
+    const FORMAT: &str = "format:";
+    const KEYWORD: &str = "keyword:";
+    const VALIDATOR: &str = "validator:";
+
+    /// Each callback as `kind:name`, sorted.
+    pub(crate) fn names(&self) -> Vec<String> {
+        let formats = self.formats.keys().map(|name| [Self::FORMAT, name]);
+        let keywords = self.keywords.keys().map(|name| [Self::KEYWORD, name]);
+        let validators = self.validators.keys().map(|name| [Self::VALIDATOR, name]);
+        let mut names: Vec<_> =
+            formats.chain(keywords).chain(validators).map(|parts| parts.concat()).collect();
+        names.sort_unstable();
+        names
+    }
+
+    /// Just the callbacks with these [names](Self::names), or the first name that is missing.
+    pub(crate) fn only<'n>(&self, names: &'n [String]) -> Result<Self, Quoted<'n>> {
+        let is_named = |kind: &str, name: &str| names.contains(&[kind, name].concat());
+        let mut kept = self.clone();
+        kept.formats.retain(|name, _| is_named(Self::FORMAT, name));
+        kept.keywords.retain(|name, _| is_named(Self::KEYWORD, name));
+        kept.validators.retain(|name, _| is_named(Self::VALIDATOR, name));
+        let found = kept.names();
+        names.iter().find(|name| !found.contains(name)).map_or(Ok(kept), |name| Err(Quoted(name)))
+    }
+}
+
 /// A host's function, which answers with a message when it refuses.
 pub(crate) struct Callback<F: ?Sized> {
     name: String,

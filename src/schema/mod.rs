@@ -1,6 +1,7 @@
 //! A compiled schema, and how one is built.
 
 mod builder;
+mod bundle;
 
 use std::fmt;
 use std::path::Path;

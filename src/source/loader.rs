@@ -8,7 +8,8 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::{Origin, Source, SourceId, Sources, uri};
+use super::document::Documents;
+use super::{Document, Origin, Role, Source, SourceId, Sources, uri};
 use crate::diagnostic::Fault;
 use crate::wording::Quoted;
 use crate::{SchemaErrorKind, syntax};
@@ -28,6 +29,8 @@ pub(crate) struct Access {
     pub(crate) retriever: Option<Arc<Retriever>>,
     /// The one folder in which references may reach files.
     pub(crate) confinement: Option<PathBuf>,
+    /// What a bundle holds in place of all the above.
+    pub(crate) bundled: Documents,
 }
 
 pub(crate) struct Loader<'o> {
@@ -54,14 +57,24 @@ impl<'o> Loader<'o> {
         name: &str,
         text: &str,
     ) -> Result<(), Fault> {
-        self.add(uri.to_owned(), name.to_owned(), None, text.into())?;
+        self.add(Role::Root, uri.to_owned(), name.to_owned(), None, text.into())?;
         self.add_supplied()
     }
 
     /// Takes the file at `path` as the root document, then the supplied documents.
     pub(crate) fn start_with_file(&mut self, path: &Path) -> Result<(), Fault> {
         self.root_path = Some(path.to_owned());
-        self.add_file(path)?;
+        self.add_file(Role::Root, path)?;
+        self.add_supplied()
+    }
+
+    /// Takes the first of a bundle's `documents` as the root, then the supplied ones.
+    pub(crate) fn start_with_bundle(&mut self, documents: &[Document]) -> Result<(), Fault> {
+        self.add_bundled(&documents[0])?;
+        for document in documents.iter().filter(|document| document.role == Role::Supplied) {
+            let id = self.add_bundled(document)?;
+            self.supplied.push(id);
+        }
         self.add_supplied()
     }
 
@@ -94,6 +107,9 @@ impl<'o> Loader<'o> {
         if let Some(&id) = self.by_uri.get(uri) {
             return Ok(Some(id));
         }
+        if let Some(document) = self.bundled(uri, Role::Referred) {
+            return self.add_bundled(document).map(Some);
+        }
         for (path, confined) in self
             .mapped_path(uri)
             .map(|path| (path, false))
@@ -103,7 +119,9 @@ impl<'o> Loader<'o> {
             let name = self.name_of(&path);
             match self.read_referred(&path, confined) {
                 Ok(Some(bytes)) => {
-                    return self.add(uri.to_owned(), name, Some(path), bytes).map(Some);
+                    return self
+                        .add(Role::Referred, uri.to_owned(), name, Some(path), bytes)
+                        .map(Some);
                 }
                 Ok(None) => {}
                 Err(error) => return Err(unreadable(&name, &error, at)),
@@ -118,10 +136,15 @@ impl<'o> Loader<'o> {
         uri: &str,
         at: Origin<'_>,
     ) -> Result<Option<SourceId>, Fault> {
+        if let Some(document) = self.bundled(uri, Role::Retrieved) {
+            return self.add_bundled(document).map(Some);
+        }
         let Some(retriever) = &self.access.retriever else { return Ok(None) };
         let text = retriever(uri).map_err(|error| unreadable(uri, &*error, at))?;
-        text.map(|text| self.add(uri.to_owned(), uri.to_owned(), None, text.into_bytes()))
-            .transpose()
+        text.map(|text| {
+            self.add(Role::Retrieved, uri.to_owned(), uri.to_owned(), None, text.into())
+        })
+        .transpose()
     }
 
     /// The document that the URI reference `reference` names from the document that holds `at`.
@@ -151,11 +174,11 @@ impl<'o> Loader<'o> {
                     format!("the resource name {} is not a URI", Quoted(name)),
                 )
             })?;
-            let id = self.add(uri, name.clone(), None, text.as_bytes().to_vec())?;
+            let id = self.add(Role::Supplied, uri, name.clone(), None, text.as_bytes().to_vec())?;
             self.supplied.push(id);
         }
         for path in &self.access.resource_files {
-            let id = self.add_file(path)?;
+            let id = self.add_file(Role::Supplied, path)?;
             self.supplied.push(id);
         }
         self.supplied.retain(|&id| id != SourceId::ROOT);
@@ -164,18 +187,29 @@ impl<'o> Loader<'o> {
         Ok(())
     }
 
-    fn add_file(&mut self, path: &Path) -> Result<SourceId, Fault> {
+    fn bundled(&self, uri: &str, role: Role) -> Option<&'o Document> {
+        self.access.bundled.get(uri).map(Arc::as_ref).filter(|document| document.role == role)
+    }
+
+    fn add_bundled(&mut self, document: &Document) -> Result<SourceId, Fault> {
+        let Document { uri, role, text } = document.clone();
+        self.add(role, uri, document.name(), None, text.into())
+    }
+
+    fn add_file(&mut self, role: Role, path: &Path) -> Result<SourceId, Fault> {
         let name = path.display().to_string();
         let failed = |error| {
             Fault::unplaced(SchemaErrorKind::Io, format!("cannot read {}: {error}", Quoted(&name)))
         };
         let bytes = self.read(path).map_err(failed)?;
-        self.add(uri::from_path(path).map_err(failed)?, name.clone(), Some(path.to_owned()), bytes)
+        let uri = uri::from_path(path).map_err(failed)?;
+        self.add(role, uri, name, Some(path.to_owned()), bytes)
     }
 
     /// Adds a document, unless one with its URI is there already.
     fn add(
         &mut self,
+        role: Role,
         uri: String,
         name: String,
         path: Option<PathBuf>,
@@ -197,7 +231,11 @@ impl<'o> Loader<'o> {
             Ok(text) => (text, None),
             Err((text, error)) => (text, Some(error)),
         };
-        let id = self.sources.push(Source { path, ..Source::new(uri.clone(), name, text) });
+        let id = self.sources.push(Source {
+            path,
+            role: Some(role),
+            ..Source::new(uri.clone(), name, text)
+        });
         self.by_uri.insert(uri, id);
         error.map_or(Ok(id), |error| Err(Fault::syntax(id, error)))
     }

@@ -1,5 +1,6 @@
 //! The documents that a schema is made of: their text, their JSON, and places in them.
 
+mod document;
 mod json;
 mod loader;
 mod located;
@@ -12,6 +13,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
+pub(crate) use document::{Document, Role, common_folders};
 pub(crate) use json::{Data, Json, Member, write_string};
 pub(crate) use loader::{Access, Loader};
 pub(crate) use located::Located;
@@ -31,6 +33,8 @@ pub(crate) struct Source {
     pub(crate) text: String,
     /// The file that it was read from.
     pub(crate) path: Option<PathBuf>,
+    /// None for a document that the library carries.
+    role: Option<Role>,
     /// For every [`Source::STRIDE`] bytes, the line and column there.
     marks: OnceLock<Vec<(usize, usize)>>,
 }
@@ -39,7 +43,7 @@ impl Source {
     const STRIDE: usize = 1024;
 
     pub(crate) fn new(uri: String, name: String, text: String) -> Self {
-        Self { uri, name, text, path: None, marks: OnceLock::new() }
+        Self { uri, name, text, path: None, role: None, marks: OnceLock::new() }
     }
 
     /// The line and column of the byte at `offset`, both from 1.

@@ -97,7 +97,10 @@ impl<'a> Reader<'_, 'a, '_> {
                 }
                 let meta = self.open(source, self.registry[resource].dialect)?;
                 self.registry[meta].is_reached = true;
-                compiled.insert(source, self.compile_meta_schema(source, named)?);
+                let schema = self.compile_meta_schema(source, named)?;
+                // These are ours and those that only the meta-schema refers to, which a bundle needs too.
+                self.cx.loader.sources = schema.sources().clone();
+                compiled.insert(source, schema);
             }
             self.apply_meta_schema(&compiled[&source], resource)?;
         }
