@@ -30,6 +30,7 @@ pages! {
     openapi: "../docs/notations/openapi.md",
     patterns_and_formats: "../docs/patterns-and-formats.md",
     performance: "../docs/performance.md",
+    python: "../docs/python.md",
     readme: "../README.md",
     typebox: "../docs/notations/typebox.md",
     typescript: "../docs/notations/typescript.md",

@@ -1,0 +1,84 @@
+//! The engine's errors as the classes of `tapeline/_errors.py`.
+
+use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyTuple, PyType};
+use tapeline::{Rejection, SchemaErrorKind, Status};
+
+const MODULE: &str = "tapeline._errors";
+
+pyo3::import_exception!(tapeline._errors, SchemaError);
+pyo3::import_exception!(tapeline._errors, ValidationError);
+
+/// Whether lines and columns mean something to the caller, who may not have seen the text.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Places {
+    Shown,
+    Hidden,
+}
+
+pub(crate) fn schema_error(error: &tapeline::SchemaError) -> PyErr {
+    let kind = match error.kind() {
+        SchemaErrorKind::Io => "io",
+        SchemaErrorKind::Syntax => "syntax",
+        SchemaErrorKind::Unresolved => "unresolved",
+        SchemaErrorKind::Unsupported => "unsupported",
+        SchemaErrorKind::Limit => "limit",
+        _ => "invalid",
+    };
+    let place = error.location();
+    let file = place.map(|place| place.file().to_owned());
+    let (line, column) = place.map(|place| (place.line(), place.column())).unzip();
+    SchemaError::new_err((error.message().to_owned(), kind, file, line, column))
+}
+
+/// Raises `ValidationError` if there is a rejection.
+pub(crate) fn raise(py: Python<'_>, rejection: Option<Rejection>, places: Places) -> PyResult<()> {
+    let Some(rejection) = rejection else { return Ok(()) };
+    let truncated = rejection.is_truncated();
+    let errors: Vec<_> =
+        list(py, Some(rejection), places)?.into_iter().map(Bound::unbind).collect();
+    Err(ValidationError::new_err((errors, truncated)))
+}
+
+/// An `Error` for each error of the rejection, if there is one.
+pub(crate) fn list(
+    py: Python<'_>,
+    rejection: Option<Rejection>,
+    places: Places,
+) -> PyResult<Vec<Bound<'_, PyAny>>> {
+    let Some(rejection) = rejection else { return Ok(Vec::new()) };
+    Converter { py, status: rejection.status(), places }.all(rejection.errors())
+}
+
+struct Converter<'py> {
+    py: Python<'py>,
+    status: Status,
+    places: Places,
+}
+
+impl<'py> Converter<'py> {
+    /// Branches nest as deep as the record does, so the stack may have to grow.
+    fn all(&self, errors: &[tapeline::ValidationError]) -> PyResult<Vec<Bound<'py, PyAny>>> {
+        let convert = || errors.iter().map(|error| self.one(error)).collect();
+        stacker::maybe_grow(128 << 10, 2 << 20, convert)
+    }
+
+    fn one(&self, error: &tapeline::ValidationError) -> PyResult<Bound<'py, PyAny>> {
+        static ERROR: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+        let branches = error.branches().map(|branch| PyTuple::new(self.py, self.all(branch)?));
+        let place = error.line().zip(error.column()).filter(|_| self.places == Places::Shown);
+        let (line, column) = place.unzip();
+        ERROR.import(self.py, MODULE, "Error")?.call1((
+            self.status.to_string(),
+            error.instance_location(),
+            error.keyword_location(),
+            error.keyword(),
+            error.message(),
+            line,
+            column,
+            error.schema_location().map(|location| location.to_string()),
+            PyTuple::new(self.py, branches.collect::<PyResult<Vec<_>>>()?)?,
+        ))
+    }
+}

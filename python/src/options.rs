@@ -1,0 +1,79 @@
+//! The keyword arguments of `Schema`, as `tapeline/_options.py` hands them over.
+
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use pyo3::exceptions::{PyTypeError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use tapeline::{Limits, SchemaBuilder, UnknownName};
+
+/// Sets each of `options` on `builder`. An error names its option.
+pub(crate) fn apply(
+    builder: SchemaBuilder,
+    options: &Bound<'_, PyDict>,
+) -> PyResult<SchemaBuilder> {
+    let (py, mut builder, mut limits) = (options.py(), builder, Limits::default());
+    for (name, value) in options.copy()? {
+        let name: String = name.extract()?;
+        builder = set(builder, &mut limits, &name, &value).map_err(|error| {
+            let message = format!("option {name}: {}", error.value(py));
+            if error.is_instance_of::<PyTypeError>(py) {
+                PyTypeError::new_err(message)
+            } else {
+                PyValueError::new_err(message)
+            }
+        })?;
+    }
+    Ok(builder.limits(limits))
+}
+
+fn set(
+    builder: SchemaBuilder,
+    limits: &mut Limits,
+    name: &str,
+    value: &Bound<'_, PyAny>,
+) -> PyResult<SchemaBuilder> {
+    Ok(match name {
+        "notation" => builder.notation(choice(value)?),
+        "entry" => builder.entry(value.extract::<String>()?),
+        "draft" => builder.draft(choice(value)?),
+        "direction" => builder.direction(choice(value)?),
+        "assert_formats" => builder.assert_formats(value.extract()?),
+        "closed" => builder.closed(value.extract()?),
+        "allow_comments" => builder.allow_comments(value.extract()?),
+        "reject_repeated_keys" => builder.reject_repeated_keys(value.extract()?),
+        "values_in_messages" => builder.values_in_messages(value.extract()?),
+        "all_branches" => builder.all_branches(value.extract()?),
+        "optimize" => builder.optimize(value.extract()?),
+        "confine_to" => builder.confine_to(value.extract::<PathBuf>()?),
+        "resources" => (value.extract::<Vec<(String, String)>>()?.into_iter())
+            .fold(builder, |builder, (name, text)| builder.resource(name, text)),
+        "resource_files" => {
+            value.extract::<Vec<PathBuf>>()?.into_iter().fold(builder, SchemaBuilder::resource_file)
+        }
+        "maps" => (value.extract::<Vec<(String, PathBuf)>>()?.into_iter())
+            .fold(builder, |builder, (prefix, folder)| builder.map(prefix, folder)),
+        _ => {
+            *limits = with_limit(*limits, name, value)?;
+            builder
+        }
+    })
+}
+
+fn with_limit(limits: Limits, name: &str, value: &Bound<'_, PyAny>) -> PyResult<Limits> {
+    Ok(match name {
+        "max_depth" => limits.with_depth(value.extract()?),
+        "max_record_bytes" => limits.with_record_bytes(value.extract()?),
+        "max_schema_bytes" => limits.with_schema_bytes(value.extract()?),
+        "max_errors" => limits.with_errors(value.extract()?),
+        "max_work" => limits.with_work(value.extract()?),
+        _ => return Err(PyTypeError::new_err("there is no such option")),
+    })
+}
+
+/// Through `str`, so that `draft=7` works too.
+fn choice<T: FromStr<Err = UnknownName>>(value: &Bound<'_, PyAny>) -> PyResult<T> {
+    let parsed = value.str()?.to_str()?.parse();
+    parsed.map_err(|error: UnknownName| PyValueError::new_err(error.to_string()))
+}

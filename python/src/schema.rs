@@ -1,0 +1,166 @@
+//! The compiled schema. `tapeline.Schema` extends it, so that its hot methods are native.
+
+use std::path::PathBuf;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use tapeline::{Rejection, Schema, Validator};
+
+use crate::arrow::{self, Chunk, Column};
+use crate::callbacks::{self, Callbacks};
+use crate::errors::{self, Places};
+use crate::{objects, options, text};
+
+/// From this size on, a record takes long enough to be worth releasing the GIL for.
+const LARGE_RECORD: usize = 64 << 10;
+
+#[derive(FromPyObject)]
+enum Source {
+    Text {
+        #[pyo3(item)]
+        text: String,
+    },
+    File {
+        #[pyo3(item)]
+        path: PathBuf,
+    },
+    Bundle {
+        #[pyo3(item)]
+        bundle: String,
+    },
+}
+
+#[pyclass(frozen, subclass, module = "tapeline._native")]
+pub(crate) struct Engine {
+    schema: Schema,
+    /// Validators that no call is using. The lock is held only to take one or put one back.
+    idle: Mutex<Vec<Validator>>,
+    calls_python: bool,
+}
+
+#[pymethods]
+impl Engine {
+    #[new]
+    fn new(source: Source, options: &Bound<'_, PyDict>, callbacks: Callbacks) -> PyResult<Self> {
+        let calls_python = callbacks.check_records();
+        let builder = options::apply(callbacks.into_builder(), options)?;
+        let compiled = options.py().detach(|| match &source {
+            Source::Text { text } => builder.compile(text),
+            Source::File { path } => builder.compile_file(path),
+            Source::Bundle { bundle } => builder.compile_bundle(bundle),
+        });
+        callbacks::reraise()?;
+        let schema = compiled.map_err(|error| errors::schema_error(&error))?;
+        Ok(Self { schema, idle: Mutex::default(), calls_python })
+    }
+
+    /// The notation that the schema was read in.
+    #[getter]
+    fn notation(&self) -> &'static str {
+        self.schema.notation().name()
+    }
+
+    /// What in the schema will not be checked, and why.
+    #[getter]
+    fn warnings(&self) -> Vec<String> {
+        self.schema.warnings().iter().map(ToString::to_string).collect()
+    }
+
+    /// Whether the JSON text `data` is well-formed and passes the schema.
+    fn is_valid(&self, data: &Bound<'_, PyAny>) -> PyResult<bool> {
+        self.verdict(data.py(), &text::bytes_of(data)?)
+    }
+
+    /// Raises `ValidationError` unless the JSON text `data` is valid.
+    fn validate(&self, data: &Bound<'_, PyAny>) -> PyResult<()> {
+        errors::raise(data.py(), self.rejection(data.py(), &text::bytes_of(data)?)?, Places::Shown)
+    }
+
+    /// The errors of the JSON text `data`; none if it is valid.
+    fn errors<'py>(&self, data: &Bound<'py, PyAny>) -> PyResult<Vec<Bound<'py, PyAny>>> {
+        errors::list(data.py(), self.rejection(data.py(), &text::bytes_of(data)?)?, Places::Shown)
+    }
+
+    /// As `is_valid`, for a Python object. A `str` is a JSON string here, not JSON text.
+    fn is_valid_object(&self, value: &Bound<'_, PyAny>) -> PyResult<bool> {
+        self.verdict(value.py(), &self.text_of(value)?)
+    }
+
+    /// As `validate`, for a Python object.
+    fn validate_object(&self, value: &Bound<'_, PyAny>) -> PyResult<()> {
+        errors::raise(
+            value.py(),
+            self.rejection(value.py(), &self.text_of(value)?)?,
+            Places::Hidden,
+        )
+    }
+
+    /// As `errors`, for a Python object.
+    fn errors_object<'py>(&self, value: &Bound<'py, PyAny>) -> PyResult<Vec<Bound<'py, PyAny>>> {
+        errors::list(value.py(), self.rejection(value.py(), &self.text_of(value)?)?, Places::Hidden)
+    }
+
+    fn _make_bundle(&self, py: Python<'_>) -> PyResult<String> {
+        self.finish(py.detach(|| self.schema.to_bundle()))
+    }
+
+    fn _verdict_chunks(&self, table: &Bound<'_, PyAny>) -> PyResult<Vec<Chunk>> {
+        self.chunks(table, arrow::verdicts)
+    }
+
+    fn _error_chunks(&self, table: &Bound<'_, PyAny>) -> PyResult<Vec<Chunk>> {
+        self.chunks(table, arrow::errors)
+    }
+}
+
+impl Engine {
+    fn text_of(&self, value: &Bound<'_, PyAny>) -> PyResult<Vec<u8>> {
+        objects::write(value, self.schema.limits())
+    }
+
+    #[inline]
+    fn verdict(&self, py: Python<'_>, record: &[u8]) -> PyResult<bool> {
+        self.run(py, record, || self.schema.is_valid(record))
+    }
+
+    fn rejection(&self, py: Python<'_>, record: &[u8]) -> PyResult<Option<Rejection>> {
+        self.run(py, record, || self.with_validator(|validator| validator.validate(record).err()))
+    }
+
+    #[inline]
+    fn run<T: Send>(
+        &self,
+        py: Python<'_>,
+        record: &[u8],
+        check: impl FnOnce() -> T + Send,
+    ) -> PyResult<T> {
+        self.finish(if record.len() < LARGE_RECORD { check() } else { py.detach(check) })
+    }
+
+    fn chunks(&self, table: &Bound<'_, PyAny>, map: arrow::Kernel) -> PyResult<Vec<Chunk>> {
+        let column = Column::from_table(table)?;
+        let work = || self.with_validator(|validator| column.map(validator, map));
+        self.finish(table.py().detach(work))?
+    }
+
+    fn with_validator<T>(&self, work: impl FnOnce(&mut Validator) -> T) -> T {
+        let spare = self.idle().pop();
+        let mut validator = spare.unwrap_or_else(|| self.schema.validator());
+        let outcome = work(&mut validator);
+        self.idle().push(validator);
+        outcome
+    }
+
+    fn idle(&self) -> MutexGuard<'_, Vec<Validator>> {
+        self.idle.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    #[inline]
+    fn finish<T>(&self, outcome: T) -> PyResult<T> {
+        if self.calls_python {
+            callbacks::reraise()?;
+        }
+        Ok(outcome)
+    }
+}

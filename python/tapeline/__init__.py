@@ -1,0 +1,22 @@
+"""Validates JSON text, Python objects and Arrow columns against schemas in any notation.
+
+>>> schema = Schema({"type": "integer"})
+>>> schema.is_valid(b"7"), schema.is_valid_object("7")
+(True, False)
+"""
+
+from tapeline._errors import Error, SchemaError, SchemaWarning, ValidationError
+from tapeline._native import VERSION
+from tapeline._options import Callbacks, Options
+from tapeline._schema import Schema
+
+__version__ = VERSION
+__all__ = [
+    "Callbacks",
+    "Error",
+    "Options",
+    "Schema",
+    "SchemaError",
+    "SchemaWarning",
+    "ValidationError",
+]

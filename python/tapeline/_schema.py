@@ -1,0 +1,97 @@
+"""The parts of `Schema` that are not hot: making one, pickling it, and finding a column's kind."""
+
+from __future__ import annotations
+
+import sys
+import warnings
+from collections.abc import Mapping
+from typing import Any, cast
+
+from tapeline._arrow import map_column
+from tapeline._callbacks import NativeCallbacks
+from tapeline._errors import SchemaWarning
+from tapeline._native import Engine
+from tapeline._options import Callbacks, Document, Options, Path, items, settings, text_of
+
+if sys.version_info >= (3, 11):
+    from typing import Self, Unpack
+else:
+    from typing_extensions import Self, Unpack
+
+
+class Schema(Engine):
+    """A compiled schema. It never changes, and all threads can share one.
+
+    `schema` is text in the schema's notation, or Python objects that stand for its JSON. It is
+    JSON Schema unless `notation` says otherwise, and it reads no files but those in `options`.
+    """
+
+    __slots__ = ("__weakref__", "_bundle", "_callbacks")
+    _bundle: str | None
+    _callbacks: Callbacks
+
+    def __new__(cls, schema: Document, **options: Unpack[Options]) -> Self:
+        return cls._compile({"text": text_of(schema, options)}, options)._warn()
+
+    @classmethod
+    def from_file(cls, path: Path, **options: Unpack[Options]) -> Self:
+        """Compiles a file and those it refers to, by default in the notation it shows signs of."""
+        return cls._compile({"path": path}, options)._warn()
+
+    @classmethod
+    def from_bundle(cls, bundle: str, **callbacks: Unpack[Callbacks]) -> Self:
+        """Compiles the text of `to_bundle`. Any callbacks that it names must be given again."""
+        for name in callbacks.keys() - Callbacks.__optional_keys__:
+            raise TypeError(f"a bundle has its own options, so {name!r} cannot be given")
+        return cls._compile({"bundle": bundle}, cast(Options, callbacks))
+
+    def to_bundle(self) -> str:
+        """The schema's source documents and options as JSON text, for `Schema.from_bundle`."""
+        if self._bundle is None:
+            self._bundle = self._make_bundle()
+        return self._bundle
+
+    def is_valid_arrow(self, column: Any) -> Any:
+        """A boolean column of verdicts for a string or binary column of JSON text.
+
+        A Polars series gives a series, an array a pyarrow array, and any other Arrow column a
+        pyarrow chunked array. Null gives null. The GIL is released.
+        """
+        return map_column(self._verdict_chunks, column)
+
+    def errors_arrow(self, column: Any) -> Any:
+        """As `is_valid_arrow`, with each row's list of errors, which is empty if it is valid."""
+        return map_column(self._error_chunks, column)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickle, (type(self), self.to_bundle(), self._callbacks)
+
+    def __copy__(self) -> Self:
+        return self
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
+
+    def __repr__(self) -> str:
+        return f"<tapeline.Schema notation={self.notation!r}>"
+
+    @classmethod
+    def _compile(cls, source: Mapping[str, object], options: Options) -> Self:
+        self = Engine.__new__(cls, source, settings(options), NativeCallbacks(options))
+        kinds = sorted(kind for kind in Callbacks.__optional_keys__ if options.get(kind))
+        self._callbacks = cast(Callbacks, {kind: dict(items(options, kind)) for kind in kinds})
+        self._bundle = None
+        return self
+
+    def _warn(self) -> Self:
+        for warning in self.warnings:
+            warnings.warn(warning, SchemaWarning, stacklevel=3)
+        return self
+
+
+# Stored pickles name the class and this function, so both must stay where they are.
+Schema.__module__ = "tapeline"
+
+
+def _unpickle(cls: type[Schema], bundle: str, callbacks: Callbacks) -> Schema:
+    return cls.from_bundle(bundle, **callbacks)

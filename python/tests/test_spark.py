@@ -1,0 +1,141 @@
+"""Real jobs, on executors that are processes of their own."""
+
+import json
+import os
+import subprocess
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pytest
+from pyspark import TaskContext
+from pyspark.sql import DataFrame, SparkSession
+
+import tapeline.spark
+from tapeline import Schema
+
+ROWS = 600
+
+
+@pytest.fixture(scope="module")
+def lines(repository: Path) -> list[str]:
+    samples = (repository / "examples/orders-with-mistakes.jsonl").read_text().splitlines()
+    samples += [samples[0], '{"é": 1}', "{'id': 1}", "[" * 1100 + "]" * 1100]
+    return [samples[row % len(samples)].replace("ord-2", f"ord-{row}") for row in range(ROWS)]
+
+
+@pytest.fixture(scope="module")
+def expected(
+    repository: Path, lines: list[str], tmp_path_factory: pytest.TempPathFactory
+) -> list[list[tuple[Any, ...]]]:
+    """The errors that the command, which `check` puts on the path, finds in each line."""
+    records = tmp_path_factory.mktemp("records") / "orders.jsonl"
+    records.write_text("\n".join(lines))
+    command = ["tapeline", "validate", "--output", "jsonl"]
+    command += ["--schema", "examples/order.schema.json", str(records)]
+    run = subprocess.run(command, cwd=repository, capture_output=True, timeout=120)
+    assert run.returncode == 1, run.stderr
+    errors: list[list[tuple[Any, ...]]] = [[] for _ in lines]
+    fields = ("instanceLocation", "keywordLocation", "keyword", "message")
+    for report in map(json.loads, run.stdout.splitlines()):
+        errors[report["record"] - 1] = [
+            (report["status"], *(error[name] for name in fields), 1, error["column"])
+            for error in report["errors"]
+        ]
+    assert {one[0][0] for one in errors if one} == {"invalid", "malformed", "limit"}
+    return errors
+
+
+@pytest.fixture
+def frame(spark: SparkSession, lines: list[str]) -> DataFrame:
+    rows = spark.sparkContext.parallelize([*enumerate(lines), (ROWS, None)], 4)
+    return spark.createDataFrame(rows, "row int, body string")
+
+
+@pytest.fixture(params=[True, False], ids=["arrow_udf", "mapInArrow"])
+def _either_way(request: pytest.FixtureRequest, monkeypatch: pytest.MonkeyPatch) -> None:
+    monkeypatch.setattr(tapeline.spark, "_HAS_ARROW_UDFS", request.param)
+
+
+@pytest.mark.usefixtures("_either_way")
+def test_rows_match_the_command_though_a_task_fails(
+    frame: DataFrame, orders: Schema, lines: list[str], expected: list[Any], tmp_path: Path
+) -> None:
+    def fail_once(batches: Iterator[Any]) -> Iterator[Any]:
+        task = TaskContext.get()
+        assert task is not None
+        (tmp_path / f"{task.partitionId()}.{task.attemptNumber()}").touch()
+        for batch in batches:
+            yield batch
+            if (task.partitionId(), task.attemptNumber()) == (1, 0):
+                raise RuntimeError("this task fails once, with a batch already handed on")
+
+    checked = tapeline.spark.validate(frame, orders, "body")
+    assert checked.columns == ["row", "body", "valid", "errors"]
+    rows = checked.mapInArrow(fail_once, checked.schema).collect()
+
+    assert {"1.0", "1.1"} <= {path.name for path in tmp_path.iterdir()}
+    assert rows[:ROWS] == [(row, lines[row], not one, one) for row, one in enumerate(expected)]
+    assert rows[ROWS:] == [(ROWS, None, None, None)]
+
+
+@pytest.mark.usefixtures("_either_way")
+def test_a_split_loses_no_row(frame: DataFrame, orders: Schema, expected: list[Any]) -> None:
+    nested = frame.selectExpr("row", "named_struct('value', binary(body)) as message")
+    accepted, rejected = tapeline.spark.split(nested, orders, "message.value", errors="why.not")
+    assert (accepted.columns, rejected.columns) == (nested.columns, [*nested.columns, "why.not"])
+    assert [one.row for one in accepted.collect()] == [n for n in range(ROWS) if not expected[n]]
+    assert [(one.row, one["why.not"]) for one in rejected.collect()] == [
+        *((row, errors) for row, errors in enumerate(expected) if errors),
+        (ROWS, None),
+    ]
+
+
+@pytest.mark.usefixtures("_either_way")
+def test_a_stream_is_validated(
+    spark: SparkSession, orders: Schema, lines: list[str], expected: list[Any], tmp_path: Path
+) -> None:
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in/first").write_text("\n".join(lines[:10]))
+    (tmp_path / "in/second").write_text("\n".join(lines[10:20]))
+    stream = spark.readStream.option("maxFilesPerTrigger", 1).text(str(tmp_path / "in"))
+    query = (
+        tapeline.spark.validate(stream, orders, "value")
+        .writeStream.format("memory")
+        .queryName("checked")
+        .option("checkpointLocation", str(tmp_path / "checkpoint"))
+        .trigger(availableNow=True)
+        .start()
+    )
+    try:
+        assert query.awaitTermination(300)
+    finally:
+        query.stop()
+    rows = sorted((row.value, row.valid) for row in spark.table("checked").collect())
+    assert rows == sorted((lines[row], not expected[row]) for row in range(20))
+
+
+def test_each_worker_process_compiles_once(spark: SparkSession, tmp_path: Path) -> None:
+    log = tmp_path / "compiled"
+
+    def note_compilation(_: object) -> Any:
+        with log.open("a") as file:
+            print(os.getpid(), file=file)
+        return lambda value: value % 2 == 0
+
+    schema = Schema({"even": True}, keywords={"even": note_compilation})
+    numbers = spark.range(0, 1000, numPartitions=10).selectExpr("string(id) as text")
+    assert (
+        sum(row.valid for row in tapeline.spark.validate(numbers, schema, "text").collect()) == 500
+    )
+    workers = [pid for pid in log.read_text().split() if int(pid) != os.getpid()]
+    assert 0 < len(workers) == len(set(workers)) < 10
+
+
+def test_mistakes_show_on_the_driver(frame: DataFrame, orders: Schema) -> None:
+    with pytest.raises(TypeError, match="'row' must be JSON text as string or binary, not int"):
+        tapeline.spark.validate(frame, orders, "row")
+    with pytest.raises(ValueError, match="there is a column 'ROW' already"):
+        tapeline.spark.validate(frame, orders, "body", valid="ROW")
+    with pytest.raises(TypeError, match=r"expected a tapeline\.Schema, not dict"):
+        tapeline.spark.split(frame, {}, "body")  # type: ignore[arg-type]
