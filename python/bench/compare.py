@@ -172,7 +172,7 @@ def report_spark(scratch: Path, rows: int, rounds: int) -> None:
 def spark_jobs(frame: Any) -> dict[str, Pass]:
     """Each job counts the valid rows. The peer's jobs find no errors, which `validate` does."""
     from pyspark.sql.functions import udf
-    from pyspark.sql.pandas.functions import ArrowUDFType, arrow_udf
+    from pyspark.sql.pandas.functions import arrow_udf
 
     import tapeline.spark
 
@@ -189,7 +189,7 @@ def spark_jobs(frame: Any) -> dict[str, Pass]:
         return pyarrow.array(map(peer(), bodies.cast(pyarrow.binary()).to_pylist()), "bool")
 
     by_row = udf(lambda body: peer()(body), "boolean")
-    by_batch = arrow_udf(check_batch, "boolean", ArrowUDFType.SCALAR)
+    by_batch = arrow_udf(check_batch, "boolean")  # type: ignore[call-overload]
     frames = {
         "tapeline.spark.validate": tapeline.spark.validate(frame, schema, "body").where("valid"),
         "tapeline.spark.split, accepted": tapeline.spark.split(frame, schema, "body").accepted,

@@ -1,4 +1,4 @@
-"""The parts of `Schema` that are not hot: making one, pickling it, and finding a column's kind."""
+"""The parts of `Schema` that are not hot: making one, pickling it, and handing over columns."""
 
 from __future__ import annotations
 

@@ -99,19 +99,27 @@ def _compiled(pickled: bytes) -> Schema:
 
 def _with_result(frame: DataFrame, column: str, name: str, task: _Task) -> DataFrame:
     """Adds the task's result as the last column."""
-    if _HAS_ARROW_UDFS:
-        # Only the text goes to Python.
-        scalar = vectorized.ArrowUDFType.SCALAR
-        udf = vectorized.arrow_udf(lambda texts: task.run(texts), task.result_type, scalar)
-        return frame.withColumn(name, udf(column))
+
+    def run(texts: pyarrow.Array) -> pyarrow.Array:
+        return task.run(texts)
 
     def append(batches: Iterator[Any]) -> Iterator[Any]:
         for batch in batches:
             *kept, texts = batch.columns
-            yield pyarrow.RecordBatch.from_arrays([*kept, task.run(texts)], batch.schema.names)
+            yield pyarrow.RecordBatch.from_arrays([*kept, run(texts)], batch.schema.names)
 
-    result = types.StructType([*frame.schema, types.StructField(name, task.result_type)])
-    return frame.withColumn(name, functions.col(column)).mapInArrow(append, result)
+    if _HAS_ARROW_UDFS:
+        # Only the text goes to Python. PySpark's stubs lack the form that it recommends.
+        udf = vectorized.arrow_udf(run, task.result_type)  # type: ignore[call-overload]
+        return frame.withColumn(name, udf(column))
+
+    # `mapInArrow` looks columns up by name, which fails if one has a dot or is there twice.
+    names = [*frame.columns, name]
+    numbered = frame.withColumn(name, functions.col(column))
+    numbered = numbered.toDF(*(f"_{index}" for index in range(len(names))))
+    *fields, last = numbered.schema
+    result = types.StructType([*fields, types.StructField(last.name, task.result_type)])
+    return numbered.mapInArrow(append, result).toDF(*names)
 
 
 def _check_arguments(frame: DataFrame, schema: Schema, column: str, added: list[str]) -> None:

@@ -1,6 +1,7 @@
 """What the tests share. They run against the installed package, never the source folder."""
 
 import os
+import shutil
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -25,11 +26,20 @@ def orders(repository: Path) -> tapeline.Schema:
 
 
 @pytest.fixture(scope="session")
-def spark(tmp_path_factory: pytest.TempPathFactory) -> Iterator["SparkSession"]:
+def scratch(repository: Path, tmp_path_factory: pytest.TempPathFactory) -> Iterator[Path]:
+    """The working folder, with the samples. Java keeps the one that it started in."""
+    folder = tmp_path_factory.mktemp("scratch")
+    shutil.copytree(repository / "examples", folder / "examples")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder)
+        yield folder
+
+
+@pytest.fixture(scope="session")
+def spark(scratch: Path) -> Iterator["SparkSession"]:
     """Two executors, each a process of its own, that listen on loopback only."""
     from pyspark.sql import SparkSession
 
-    scratch = tmp_path_factory.mktemp("spark")
     os.environ.update(
         SPARK_LOCAL_IP="127.0.0.1",
         SPARK_LOCAL_HOSTNAME="localhost",

@@ -4,18 +4,13 @@ import doctest
 import re
 from pathlib import Path
 
-import pytest
 from pyspark.sql import SparkSession
 
 import tapeline
 
 
-def test_the_manual(
-    repository: Path, spark: SparkSession, tmp_path: Path, monkeypatch: pytest.MonkeyPatch
-) -> None:
+def test_the_manual(repository: Path, spark: SparkSession) -> None:
     page = repository / "docs/python.md"
-    (tmp_path / "examples").symlink_to(repository / "examples")
-    monkeypatch.chdir(tmp_path)
     # A blank line ends an example's output, which a closing fence would otherwise be part of.
     text = re.sub(r"^```$", "", page.read_text(), flags=re.MULTILINE)
     examples = doctest.DocTestParser().get_doctest(text, {"spark": spark}, page.name, str(page), 0)

@@ -77,7 +77,9 @@ def test_options_that_shape_errors() -> None:
     (error,) = Schema(union, all_branches=True).errors("42")
     assert [branch[0].keyword for branch in error.branches] == ["type", "minimum"]
     with pytest.raises(ValidationError) as raised:
-        Schema({"items": {"const": 0}}, max_errors=2, optimize=False, max_work=2).validate("[1, 2, 3]")
+        Schema({"items": {"const": 0}}, max_errors=2, optimize=False, max_work=2).validate(
+            "[1, 2, 3]"
+        )
     assert (len(raised.value.errors), raised.value.truncated) == (2, True)
 
 

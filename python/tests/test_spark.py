@@ -37,7 +37,8 @@ def expected(
     assert run.returncode == 1, run.stderr
     errors: list[list[tuple[Any, ...]]] = [[] for _ in lines]
     fields = ("instanceLocation", "keywordLocation", "keyword", "message")
-    for report in map(json.loads, run.stdout.splitlines()):
+    without_advice = run.stdout.replace(b" (--max-depth raises this limit)", b"")
+    for report in map(json.loads, without_advice.splitlines()):
         errors[report["record"] - 1] = [
             (report["status"], *(error[name] for name in fields), 1, error["column"])
             for error in report["errors"]
