@@ -67,7 +67,8 @@ class Options(Callbacks, total=False):
 def text_of(document: Document, options: Options) -> str:
     """The text of a schema document."""
     if isinstance(document, str):
-        return document
+        # A lone surrogate fails here, with its position.
+        document = document.encode()
     if isinstance(document, bytes | bytearray):
         return document.decode()
     if isinstance(document, PathLike):

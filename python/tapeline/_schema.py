@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 import warnings
 from collections.abc import Mapping
@@ -36,14 +37,14 @@ class Schema(Engine):
     @classmethod
     def from_file(cls, path: Path, **options: Unpack[Options]) -> Self:
         """Compiles a file and those it refers to, by default in the notation it shows signs of."""
-        return cls._compile({"path": path}, options)._warn()
+        return cls._compile({"path": os.fsdecode(path)}, options)._warn()
 
     @classmethod
-    def from_bundle(cls, bundle: str, **callbacks: Unpack[Callbacks]) -> Self:
+    def from_bundle(cls, bundle: str | bytes, **callbacks: Unpack[Callbacks]) -> Self:
         """Compiles the text of `to_bundle`. Any callbacks that it names must be given again."""
         for name in callbacks.keys() - Callbacks.__optional_keys__:
             raise TypeError(f"a bundle has its own options, so {name!r} cannot be given")
-        return cls._compile({"bundle": bundle}, cast(Options, callbacks))
+        return cls._compile({"bundle": text_of(bundle, {})}, cast(Options, callbacks))
 
     def to_bundle(self) -> str:
         """The schema's source documents and options as JSON text, for `Schema.from_bundle`."""

@@ -126,6 +126,8 @@ def test_a_bad_schema_is_placed(tmp_path: Path) -> None:
     with pytest.raises(SchemaError, match=r"absent\.json") as raised:
         Schema.from_file(tmp_path / "absent.json")
     assert (raised.value.kind, raised.value.line) == ("io", None)
+    with pytest.raises(ValueError, match="position 1: surrogates not allowed"):
+        Schema('"\ud800"')
     with pytest.raises(TypeError, match="from_file"):
         Schema(tmp_path)  # type: ignore[arg-type]
 
