@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import math
 import os
 import random
 import statistics
@@ -9,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -21,6 +23,8 @@ import tapeline
 
 PACKAGE = Path(__file__).resolve().parents[1]
 ORDER_SCHEMA = PACKAGE.parent / "examples/order.schema.json"
+# Smaller datasets are repeated to this size, which is about that of one of Spark's batches.
+LEAST_BYTES = 2_000_000
 
 Pass = Callable[[], tuple[float, int]]
 """Goes through all records once, and gives the seconds and the number of valid records."""
@@ -33,13 +37,17 @@ def main() -> None:
     parser.add_argument("--spark-rows", type=int, default=2_000_000, help="0 leaves Spark out")
     parser.add_argument("--spark-rounds", type=int, default=3)
     arguments = parser.parse_args()
+    warnings.simplefilter("ignore", tapeline.SchemaWarning)
 
     with tempfile.TemporaryDirectory() as scratch:
         orders = Path(scratch, "orders.jsonl")
-        orders.write_text("\n".join(make_orders(5000, invalid_share=0)))
+        orders.write_text("\n".join(make_orders(10_000, invalid_share=0)))
         datasets = {"orders": (ORDER_SCHEMA, orders)}
         for schema in sorted(arguments.corpus.glob("*/schema.json") if arguments.corpus else []):
-            datasets[schema.parent.name] = (schema, schema.with_name("instances.jsonl"))
+            text = schema.with_name("instances.jsonl").read_bytes().rstrip() + b"\n"
+            records = Path(scratch, f"corpus-{schema.parent.name}.jsonl")
+            records.write_bytes(text * math.ceil(LEAST_BYTES / len(text)))
+            datasets[schema.parent.name] = (schema, records)
         report_calls(datasets, arguments.rounds)
         if arguments.spark_rows:
             report_spark(Path(scratch), arguments.spark_rows, arguments.spark_rounds)

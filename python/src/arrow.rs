@@ -5,12 +5,12 @@
 
 use std::sync::Arc;
 
-use arrow_array::builder::{BooleanBuilder, Int32Builder, LargeStringBuilder};
+use arrow_array::builder::{Int32Builder, LargeStringBuilder};
 use arrow_array::cast::AsArray;
 use arrow_array::ffi::to_ffi;
 use arrow_array::ffi_stream::RecordBatchStreamReader;
 use arrow_array::{
-    Array, ArrayRef, LargeListArray, RecordBatchReader, StructArray, new_empty_array,
+    Array, ArrayRef, BooleanArray, LargeListArray, RecordBatchReader, StructArray, new_empty_array,
 };
 use arrow_buffer::OffsetBuffer;
 use arrow_pyarrow::FromPyArrow;
@@ -70,11 +70,11 @@ impl Chunk {
 }
 
 pub(crate) fn verdicts(validator: &mut Validator, records: &dyn Array) -> PyResult<ArrayRef> {
-    let mut verdicts = BooleanBuilder::with_capacity(records.len());
+    let mut verdicts = Vec::with_capacity(records.len());
     each_record(records, |record| {
-        verdicts.append_option(record.map(|record| validator.is_valid(record)));
+        verdicts.push(record.is_some_and(|record| validator.is_valid(record)));
     })?;
-    Ok(Arc::new(verdicts.finish()))
+    Ok(Arc::new(BooleanArray::new(verdicts.into(), records.logical_nulls())))
 }
 
 pub(crate) fn errors(validator: &mut Validator, records: &dyn Array) -> PyResult<ArrayRef> {
