@@ -42,7 +42,7 @@ impl Callbacks {
             });
         }
         for (name, function) in self.validators {
-            builder = builder.validator(name, value_check(function));
+            builder = builder.named_validator(name, value_check(function));
         }
         if let Some(function) = self.retriever {
             builder =
