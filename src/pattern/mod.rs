@@ -135,6 +135,7 @@ impl Pattern {
 }
 
 /// A pattern for exactly the text `literal`, unanchored.
+#[cfg(any(feature = "typescript", test))]
 pub(crate) fn escape(literal: &str) -> String {
     let mut escaped = String::with_capacity(literal.len());
     for c in literal.chars() {

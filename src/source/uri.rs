@@ -49,6 +49,7 @@ pub(crate) fn encode_fragment(pointer: &str) -> Cow<'_, str> {
 }
 
 /// A relative path with `/` separators as a URI reference.
+#[cfg(feature = "typescript")]
 pub(crate) fn encode_path(path: &str) -> String {
     path.split('/')
         .map(|segment| utf8_percent_encode(segment, NOT_IN_SEGMENT).to_string())
