@@ -5,7 +5,7 @@ use std::ops::Index;
 use bumpalo::Bump;
 use foldhash::HashMap;
 use smallvec::SmallVec;
-use tapeline_vm::Kinds;
+use tapeline_vm::{Kinds, Work};
 
 use super::facts::Facts;
 use super::interner::Interner;
@@ -68,6 +68,8 @@ pub(super) struct Graph<'a> {
     parts: HashMap<Id, &'a [Id]>,
     /// How much more the passes may copy. It keeps compile time and code size linear in the schema's.
     growth: usize,
+    /// For all the searches of keys with patterns. What is left unsettled is searched for at run time.
+    searches: Work,
 }
 
 impl<'a> Index<Id> for Graph<'a> {
@@ -82,7 +84,8 @@ impl<'a> Graph<'a> {
     pub(super) fn new(arena: &'a Bump, ir: &'a Ir<'a>, passes: Passes) -> Self {
         let (nodes, raw, optimized, parts) = Default::default();
         let growth = 500 + 16 * ir.node_count();
-        let mut graph = Self { arena, ir, passes, nodes, raw, optimized, parts, growth };
+        let searches = Work::new((1 << 22) + 256 * ir.node_count() as u64);
+        let mut graph = Self { arena, ir, passes, nodes, raw, optimized, parts, growth, searches };
         for steps in [&[][..], &[Step::Kinds(Kinds::NONE)], &[Step::Mark]] {
             let id = graph.reserve(Effects::default());
             graph.settle(Some(id), steps);
@@ -198,10 +201,11 @@ impl<'a> Graph<'a> {
         Step::Object(self.arena.alloc(Object { fields, patterns: self.slice(patterns), rest }))
     }
 
-    /// The nodes of those of `patterns` that match `key`, unless a search takes too long to do now.
-    pub(super) fn matching(&self, patterns: &[(PatternId, Id)], key: &str) -> Option<Ids> {
+    /// The nodes of those of `patterns` that match `key`, unless the searches take too long to do now.
+    pub(super) fn matching(&mut self, patterns: &[(PatternId, Id)], key: &str) -> Option<Ids> {
         let matches = |&(pattern, node): &(PatternId, Id)| {
-            self.ir[pattern].is_match(key).map(|found| found.then_some(node)).transpose()
+            let found = self.ir[pattern].is_match_within(key, &mut self.searches);
+            found.map(|found| found.then_some(node)).transpose()
         };
         patterns.iter().filter_map(matches).collect::<Result<_, _>>().ok()
     }

@@ -9,7 +9,7 @@ use tapeline_vm::{Cache, OutOfWork, TextTest, Work};
 
 use crate::diagnostic::Fault;
 use crate::ir::{Check, Format, FormatId, Ir, Node, NodeId, PatternId, Rule};
-use crate::pattern::{Flags, Pattern};
+use crate::pattern::{Allowance, Flags, Pattern};
 use crate::schema::Options;
 use crate::source::{self, Data, Json, Loader, Located, Origin, SourceId, Span};
 use crate::wording::Quoted;
@@ -23,6 +23,9 @@ pub(crate) struct Lowering<'a, 'o> {
     pub(crate) warnings: Vec<Warning>,
     /// The draft that all subschemas so far are plain JSON Schema of. `None` until there is a first.
     pub(crate) plain_draft: Option<Option<Draft>>,
+    /// For all the searches that a front end makes, to see which literals match a pattern.
+    pub(crate) searches: Work,
+    pattern_allowance: Allowance,
     documents: HashMap<SourceId, Located<'a>>,
     patterns: HashMap<(&'a str, Flags), PatternId>,
     formats: HashMap<(&'a str, bool), FormatId>,
@@ -39,6 +42,8 @@ impl<'a, 'o> Lowering<'a, 'o> {
             ir,
             warnings,
             plain_draft,
+            searches: Work::new((options.limits.schema_bytes() as u64 / 4).max(1 << 22)),
+            pattern_allowance: Allowance::new(options.limits.schema_bytes()),
             documents,
             patterns,
             formats,
@@ -151,6 +156,8 @@ impl<'a, 'o> Lowering<'a, 'o> {
         let pattern = Pattern::new(source, flags).map_err(|error| {
             Fault::invalid(at, format!("bad pattern {}: {error}", Quoted(source)))
         })?;
+        let admitted = self.pattern_allowance.admit(pattern);
+        let pattern = admitted.map_err(|error| Fault::limit(at, error.to_string()))?;
         if let Some(caveat) = pattern.caveat() {
             self.warn(at, format!("pattern {}: {caveat}", Quoted(source)));
         }

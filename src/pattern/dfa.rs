@@ -5,11 +5,12 @@
 
 use regex_automata::Anchored;
 use regex_automata::hybrid::{LazyStateID, dfa};
-use regex_automata::nfa::thompson::{self, WhichCaptures};
+use regex_automata::nfa::thompson::{self, NFA, WhichCaptures};
 use regex_automata::util::start;
 use regex_syntax::hir::{Class, Hir, Look, Repetition};
 use tapeline_vm::{Cache, OutOfWork, Work};
 
+use super::allowance::Automata;
 use super::alphabet::Alphabet;
 use super::ast::{Assertion, Ast, Node, UNBOUNDED};
 use super::char_set::CharSet;
@@ -39,21 +40,24 @@ struct Search<'a> {
 
 impl Dfa {
     /// `None` if the pattern is not regular, or its automaton would be too large.
-    pub(super) fn new(ast: &Ast, source_len: usize) -> Option<Self> {
+    pub(super) fn new(ast: &Ast, source_len: usize, automata: &Automata) -> Option<Self> {
         let mut sets = vec![CharSet::full()];
         collect_sets(&ast.root, &mut sets)?;
         let alphabet = Alphabet::new(&sets)?;
 
-        let config = thompson::Config::new()
-            .which_captures(WhichCaptures::None)
-            .nfa_size_limit(Some(NFA_BYTES + NFA_BYTES_PER_SOURCE_BYTE * source_len));
+        let paid_for = NFA_BYTES_PER_SOURCE_BYTE * source_len;
+        let most = paid_for + NFA_BYTES.min(automata.left());
+        let config =
+            thompson::Config::new().which_captures(WhichCaptures::None).nfa_size_limit(Some(most));
         let stack = STACK_PER_LEVEL * (ast.depth + 2);
         let nfa = stacker::maybe_grow(stack, stack, || {
             let hir = Lowering { alphabet: &alphabet }.search(&ast.root)?;
             thompson::Compiler::new().configure(config).build_from_hir(&hir).ok()
-        })?;
+        });
+        // An attempt that fails has taken as long as the largest that does not.
+        automata.spend(nfa.as_ref().map_or(most, NFA::memory_usage).saturating_sub(paid_for));
         let config = dfa::Config::new().skip_cache_capacity_check(true);
-        let automaton = dfa::Builder::new().configure(config).build_from_nfa(nfa).ok()?;
+        let automaton = dfa::Builder::new().configure(config).build_from_nfa(nfa?).ok()?;
         Some(Self { automaton, alphabet })
     }
 

@@ -4,6 +4,7 @@
 //! builds the cheapest engine that can run it: a [`Shortcut`], else a [`Dfa`], else the
 //! [`Backtracker`], which runs anything.
 
+mod allowance;
 mod alphabet;
 mod ast;
 mod backtrack;
@@ -23,6 +24,8 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use tapeline_vm::{Cache, OutOfWork, TextTest, Work};
 
+pub(crate) use self::allowance::Allowance;
+use self::allowance::Automata;
 use self::ast::Ast;
 use self::backtrack::Backtracker;
 use self::dfa::Dfa;
@@ -38,6 +41,7 @@ pub(crate) struct Pattern {
     flags: Flags,
     ast: Arc<Ast>,
     use_shortcuts: bool,
+    automata: Automata,
     engine: OnceLock<Engine>,
     /// Keeps [`Pattern::is_match`] warm between calls.
     spare_cache: Mutex<Cache>,
@@ -63,15 +67,21 @@ enum Engine {
 
 impl Pattern {
     pub(crate) fn new(source: &str, flags: Flags) -> Result<Self, PatternError> {
-        Ok(Self::from_ast(source, flags, Arc::new(parse::parse(source, flags)?)))
+        Ok(Self::from_ast(
+            source,
+            flags,
+            Arc::new(parse::parse(source, flags)?),
+            Automata::default(),
+        ))
     }
 
-    fn from_ast(source: &str, flags: Flags, ast: Arc<Ast>) -> Self {
+    fn from_ast(source: &str, flags: Flags, ast: Arc<Ast>, automata: Automata) -> Self {
         Self {
             source: source.to_owned(),
             flags,
             ast,
             use_shortcuts: true,
+            automata,
             engine: OnceLock::new(),
             spare_cache: Mutex::default(),
         }
@@ -79,7 +89,9 @@ impl Pattern {
 
     /// The same pattern on a general engine, so that the two can check each other.
     pub(crate) fn without_shortcuts(&self) -> Self {
-        Self { use_shortcuts: false, ..Self::from_ast(&self.source, self.flags, self.ast.clone()) }
+        let copy =
+            Self::from_ast(&self.source, self.flags, self.ast.clone(), self.automata.clone());
+        Self { use_shortcuts: false, ..copy }
     }
 
     pub(crate) fn source(&self) -> &str {
@@ -99,7 +111,12 @@ impl Pattern {
     pub(crate) fn is_match(&self, text: &str) -> Result<bool, OutOfWork> {
         const BASE_STEPS: u64 = 10_000_000;
         const STEPS_PER_BYTE: u64 = 100;
-        let work = &mut Work::new(BASE_STEPS + STEPS_PER_BYTE * text.len() as u64);
+        self.is_match_within(text, &mut Work::new(BASE_STEPS + STEPS_PER_BYTE * text.len() as u64))
+    }
+
+    /// As [`Pattern::is_match`], for a caller whose searches are many and so must share a budget.
+    pub(crate) fn is_match_within(&self, text: &str, work: &mut Work) -> Result<bool, OutOfWork> {
+        work.spend(1 + text.len() / 8)?;
         match self.spare_cache.try_lock() {
             Ok(mut cache) => self.test(text, &mut cache, work),
             Err(_) => self.test(text, &mut Cache::default(), work),
@@ -126,9 +143,10 @@ impl Pattern {
     fn engine(&self) -> &Engine {
         self.engine.get_or_init(|| {
             let shortcut = self.use_shortcuts.then(|| Shortcut::new(&self.ast.root)).flatten();
+            let dfa = || Dfa::new(&self.ast, self.source.len(), &self.automata);
             shortcut
                 .map(Engine::Shortcut)
-                .or_else(|| Some(Engine::Dfa(Box::new(Dfa::new(&self.ast, self.source.len())?))))
+                .or_else(|| dfa().map(Box::new).map(Engine::Dfa))
                 .unwrap_or_else(|| Engine::Backtracker(Backtracker::new(&self.ast)))
         })
     }

@@ -188,7 +188,8 @@ impl<'a> Reader<'_, 'a, '_> {
 const MOST_META_SCHEMAS: usize = 32;
 
 fn too_many_meta_schemas(named: Located<'_>) -> Fault {
-    let message = format!("the schema uses more than {MOST_META_SCHEMAS} custom meta-schemas");
+    let message =
+        format!("the schema uses more than the limit of {MOST_META_SCHEMAS} custom meta-schemas");
     Fault::limit(named.origin, message)
 }
 

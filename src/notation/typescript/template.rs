@@ -91,7 +91,8 @@ impl<'s> Algebra<'s, '_, '_> {
             }
         };
         let message = "matching a string against this template takes more than the work limit";
-        pattern.is_match(text).map_err(|_| Fault::limit(at.origin(), message))
+        let searches = &mut self.project.cx.searches;
+        pattern.is_match_within(text, searches).map_err(|_| Fault::limit(at.origin(), message))
     }
 
     pub(super) fn change_case(

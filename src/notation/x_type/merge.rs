@@ -109,7 +109,7 @@ impl<'a> XType<'_, 'a, '_> {
                 counted += usize::from(both.is_some_and(|both| self.literal(both).is_none()));
                 if counted > MAX_ALTERNATIVES {
                     let message = format!(
-                        "the unions in \"$and\" multiply to over {MAX_ALTERNATIVES} alternatives"
+                        "the unions in \"$and\" multiply to more than the limit of {MAX_ALTERNATIVES} alternatives"
                     );
                     return Err(Fault::limit(at, message));
                 }
@@ -218,13 +218,15 @@ impl<'a> XType<'_, 'a, '_> {
                 Check::Test(Test::Size { side, limit, .. }) => {
                     Ok(reaches(text.chars().count() as u64, side, limit))
                 }
-                Check::Test(Test::Pattern(id)) => self.cx.ir[id].is_match(text),
+                Check::Test(Test::Pattern(id)) => {
+                    self.cx.ir[id].is_match_within(text, &mut self.cx.searches)
+                }
                 Check::Test(Test::Format(id)) => {
                     self.cx.ir[id].test.test(text, &mut Cache::default(), &mut Work::new(u64::MAX))
                 }
                 _ => unreachable!("no suffix lowers to {:?}", rule.check),
             };
-            let message = "matching a literal in \"$and\" takes more than the work limit";
+            let message = "matching the literals in \"$and\" takes more than the work limit";
             if !passed.map_err(|_| Fault::limit(rule.origin, message))? {
                 return Ok(false);
             }

@@ -54,7 +54,8 @@ impl<'a> XType<'_, 'a, '_> {
                 return Err(Fault::invalid(at.origin, message));
             }
             None if self.depth == MAX_NESTING => {
-                let message = format!("references and unions nest over {MAX_NESTING} deep");
+                let message =
+                    format!("references and unions nest deeper than the limit of {MAX_NESTING}");
                 return Err(Fault::limit(at.origin, message));
             }
             None => self.written.insert(at.address(), None),

@@ -235,10 +235,14 @@ fn expansion_is_bounded() {
 
     let union = |key: &str| joined(101, |n| format!(r#"{{"{key}": {n}}}"#));
     let square = format!(r#"{{"$and": [[{}], [{}]]}}"#, union("a"), union("b"));
-    assert_over_limit(&x_type(), &square, "over 10000 alternatives");
+    assert_over_limit(&x_type(), &square, "limit of 10000 alternatives");
 
     let chain = joined(10_001, |n| format!(r##""{n}": {{"$ref": "#/{}"}}"##, n + 1));
-    assert_over_limit(&x_type().entry("0"), &format!("{{{chain}}}"), "nest over 10000 deep");
+    assert_over_limit(
+        &x_type().entry("0"),
+        &format!("{{{chain}}}"),
+        "nest deeper than the limit of 10000",
+    );
 }
 
 #[test]

@@ -139,7 +139,9 @@ impl<'s> Interpreter<'s, '_, '_> {
         let cx = &mut *self.project.cx;
         let pattern = cx.pattern(cx.arena.alloc_str(source), Flags::default(), at.origin())?;
         let message = "matching a string against this template takes more than the work limit";
-        cx.ir[pattern].is_match(text).map_err(|_| Fault::limit(at.origin(), message))
+        cx.ir[pattern]
+            .is_match_within(text, &mut cx.searches)
+            .map_err(|_| Fault::limit(at.origin(), message))
     }
 }
 
