@@ -77,6 +77,7 @@ impl Annotator {
         let mut applications = self.applications.find(schema, root, &arena)?;
         applications.sort_by_key(|application| application.value.position());
         let (mut annotations, mut cursor) = (Vec::new(), Cursor::new(root));
+        let mut room = room(schema, root);
         for application in applications {
             let prepared = self.by_node[application.node.index()].get_or_init(|| {
                 let written = schema.ir()[application.node].annotations;
@@ -85,11 +86,15 @@ impl Annotator {
             cursor.seek(application.value.position());
             let found = Types::of_value(application.value);
             for (_, keyword, content) in prepared.iter().filter(|said| said.0.meets(found)) {
-                annotations.push(Annotation {
+                let annotation = Annotation {
                     instance_location: cursor.pointer(),
                     route: application.route(schema, &arena, Arc::clone(keyword)),
                     content: Arc::clone(content),
-                });
+                };
+                let bytes = annotation.instance_location.len() + annotation.route.location.len();
+                let left = room.checked_sub(size_of::<Annotation>() + bytes);
+                room = left.ok_or(Limit::Work(schema.limits().work()))?;
+                annotations.push(annotation);
             }
         }
         Ok(Annotations(annotations))
@@ -165,7 +170,8 @@ impl Annotation {
         &self.route.keyword.name
     }
 
-    /// The keyword's value. Numbers are as exact as `serde_json` keeps them; one beyond its range is a string.
+    /// The keyword's value. Numbers are as exact as `serde_json` keeps them; one beyond its range is a string,
+    /// as is whatever nests more than 128 deep.
     pub fn value(&self) -> &serde_json::Value {
         &self.content.value
     }
@@ -196,22 +202,36 @@ impl Annotation {
     }
 }
 
+/// The bytes that the annotations of `root` may take. Each spells out its locations, so many values
+/// below one long key, or far down, would take the square of the record's size.
+fn room(schema: &Schema, root: Value<'_>) -> usize {
+    const FLOOR: usize = 64 << 20;
+    const PER_TOKEN: usize = 1 << 10;
+    let usual = root.end().saturating_mul(PER_TOKEN).saturating_add(FLOOR);
+    usual.saturating_mul(schema.limits().work() as usize)
+}
+
 fn prepare(schema: &Schema, annotation: &ir::Annotation<'_>) -> Prepared {
-    let content = Content { json: annotation.value.to_string(), value: to_serde(annotation.value) };
+    let content =
+        Content { json: annotation.value.to_string(), value: to_serde(annotation.value, 0) };
     let keyword = Keyword::new(schema, annotation.keyword, annotation.origin);
     (annotation.applies_to, Arc::new(keyword), Arc::new(content))
 }
 
-/// `json` as exactly as `serde_json` can hold it.
-fn to_serde(json: &Json<'_>) -> serde_json::Value {
+/// `json`, which is inside `depth` containers, as exactly as `serde_json` can hold it.
+fn to_serde(json: &Json<'_>, depth: usize) -> serde_json::Value {
+    /// What it parses itself. Its `Drop` and `Serialize` recurse on the caller's stack.
+    const DEEPEST: usize = 128;
+    let inner = |json| to_serde(json, depth + 1);
     recurse(|| match json.data {
+        Data::Array(_) | Data::Object(_) if depth == DEEPEST => json.to_string().into(),
         Data::Null => serde_json::Value::Null,
         Data::Bool(value) => value.into(),
         Data::Number(text) => text.parse().map_or_else(|_| text.into(), serde_json::Value::Number),
         Data::String(text) => text.into(),
-        Data::Array(elements) => elements.iter().map(to_serde).collect(),
+        Data::Array(elements) => elements.iter().map(inner).collect(),
         Data::Object(_) => (json.as_object().unwrap_or_default().iter())
-            .map(|member| (member.key, to_serde(&member.value)))
+            .map(|member| (member.key, inner(&member.value)))
             .collect(),
     })
 }

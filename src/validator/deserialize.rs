@@ -65,7 +65,7 @@ impl Validator {
         record: &'de mut [u8],
     ) -> Result<T, DeserializeError> {
         let tape = self.valid_tape(record)?;
-        let stack = stack_for(&tape, self.schema.limits().depth());
+        let stack = stack_for(&tape);
         let mut deserializer = Deserializer::from_tape(tape);
         let value = match stack {
             Some(bytes) => stacker::grow(bytes, || T::deserialize(&mut deserializer)),
@@ -122,10 +122,12 @@ impl Validator {
 }
 
 /// The size of a stack on which serde can recurse through `tape`, if it is too deep to trust the caller's.
-fn stack_for(tape: &Tape<'_>, max_depth: usize) -> Option<usize> {
+fn stack_for(tape: &Tape<'_>) -> Option<usize> {
     const SHALLOW: usize = 64;
     const BYTES_PER_LEVEL: usize = 16 * 1024;
-    Value::from_nodes(&tape.0)
-        .nested_deeper_than(SHALLOW)
-        .map(|_| (SHALLOW + max_depth.min(tape.0.len())) * BYTES_PER_LEVEL)
+    let (root, mut levels) = (Value::from_nodes(&tape.0), SHALLOW);
+    while root.nested_deeper_than(levels).is_some() {
+        levels *= 2;
+    }
+    (levels > SHALLOW).then(|| (SHALLOW + levels) * BYTES_PER_LEVEL)
 }

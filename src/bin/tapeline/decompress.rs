@@ -82,6 +82,10 @@ impl<D: Read> Read for Unpacker<D> {
         self.decoder.read(buffer).map_err(|error| match error.kind() {
             _ if error.raw_os_error().is_some() => error,
             ErrorKind::UnexpectedEof => io::Error::other(format!("the {format} data is cut off")),
+            // The library's default bound, which it gives no typed error for.
+            _ if error.to_string().contains("requires too much memory") => io::Error::other(
+                "the zstd data is over the window limit of 128 MiB; unpack it first, with `zstd -d --long=31`",
+            ),
             _ => io::Error::other(format!("the {format} data cannot be unpacked: {error}")),
         })
     }

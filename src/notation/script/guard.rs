@@ -67,6 +67,9 @@ struct Level {
     tries: usize,
     /// Whether more than modifiers has been seen, so that no parameter's pattern starts here.
     is_under_way: bool,
+    /// Whether a comma surely ends a member. `({` and `= {` open no block, and in a member only type
+    /// arguments and a class's heritage go on past a comma.
+    lists_members: bool,
     statement: Statement,
 }
 
@@ -128,6 +131,7 @@ impl<'t> Guard<'t> {
     /// Whether all that came before `token` at this level is surely finished.
     fn starts_statement(&self, token: Token<'_>) -> bool {
         match (self.previous[0], token) {
+            (Token::Sign(b','), _) => self.level.lists_members,
             (Token::Sign(b';'), _) => !matches!(token, Token::Word("else" | "while")),
             (Token::Close(b'}' | b']') | Token::Literal, Token::Word(word)) => {
                 matches!(word, "export" | "declare" | "interface" | "type" | "const")
@@ -146,6 +150,8 @@ impl<'t> Guard<'t> {
             inherited: around.inherited + tokens,
             visits: around.visits_now(),
             tries: around.tries + angles + arrows + usize::from(is_pattern),
+            lists_members: bracket == b'{'
+                && matches!(self.previous[0], Token::Open(b'(') | Token::Sign(b'=')),
             ..Level::default()
         };
         let follows_colon = matches!(self.previous[0], Token::Sign(b':' | b'|'));
@@ -158,6 +164,7 @@ impl<'t> Guard<'t> {
     fn note_tries(&mut self, token: Token<'_>) {
         let level = &mut self.level;
         level.is_under_way |= !matches!(token, Token::Word(_));
+        level.lists_members &= !matches!(token, Token::Sign(b'<' | b'\\') | Token::Word("class"));
         let statement = &mut level.statement;
         statement.in_conditional |= token == Token::Sign(b'?');
         match (token, self.previous) {

@@ -102,7 +102,7 @@ struct Reader<'t> {
     /// The nodes that are complete, by the parser's number for their anchor.
     anchors: HashMap<usize, usize>,
     root: Option<Link>,
-    /// The least JSON that the members merged so far stand for.
+    /// The least JSON that the mappings with merges so far stand for.
     merged_bytes: usize,
 }
 
@@ -209,7 +209,10 @@ impl<'t> Reader<'t> {
             ));
         }
         let mut taken = HashSet::default();
-        if keys().any(|key| key.is_merge_key) {
+        if let Some(merge_key) = keys().find(|key| key.is_merge_key) {
+            // A key may be an alias, so its length is not paid for by the text here.
+            self.merged_bytes += keys().map(|key| self.graph.key(key).len()).sum::<usize>();
+            self.bounds.check_bytes(self.merged_bytes, merge_key.span.start)?;
             taken.extend(keys().filter(|key| !key.is_merge_key).map(|key| self.graph.key(key)));
         }
         let mut members = Vec::with_capacity(pairs.len());

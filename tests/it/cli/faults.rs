@@ -78,6 +78,21 @@ fn an_archive_with_a_wrong_checksum_fails() {
     Folder::new().with("a.gz", packed).validate("a.gz").exits(2).says("cannot be unpacked");
 }
 
+#[test]
+fn text_after_an_archive_is_not_passed_over() {
+    for packed in [gzip(GOOD), zstd(GOOD)] {
+        let folder = Folder::new().with("a", [&packed, GOOD.repeat(3).as_bytes()].concat());
+        folder.validate("--valid ok a").exits(2).says("cannot be unpacked");
+    }
+}
+
+#[test]
+fn a_zstd_frame_cannot_claim_any_memory() {
+    let window_of_2_gib = b"\x28\xb5\x2f\xfd\x00\xa8\x09\x00\x001";
+    let folder = Folder::new().with("a", window_of_2_gib);
+    folder.validate("a").exits(2).says("window limit of 128 MiB");
+}
+
 /// Validates with files limited to `blocks` of 512 bytes, as if the disk filled up there.
 fn with_room(folder: &Folder, blocks: usize, arguments: &str) -> super::Outcome {
     folder

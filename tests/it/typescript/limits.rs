@@ -43,6 +43,15 @@ fn chains_without_brackets_get_the_stack_that_they_need() {
 }
 
 #[test]
+fn nesting_cannot_hide_behind_a_comma() {
+    let chain = "!".repeat(150_000);
+    for between in ["f<A, B>", "class implements A, B {}, b: "] {
+        let source = format!("f({{ a: {chain}{between}({chain}x) }})");
+        assert_over_limit(&typescript(), &source, "nesting limit");
+    }
+}
+
+#[test]
 fn nesting_cannot_hide_behind_a_slash() {
     let deep = nest("(", "1", ")", 50_000);
     for source in [format!("x = {{}} / {deep} / 1"), format!("type A = B\n/'/; {deep} //'")] {
