@@ -25,6 +25,7 @@ pages! {
     json_schema: "../docs/notations/json-schema.md",
     json_type: "../docs/notations/json-type.md",
     jtd: "../docs/notations/jtd.md",
+    limits: "../docs/limits.md",
     narrow: "../docs/narrow.md",
     normalize: "../docs/normalize.md",
     openapi: "../docs/notations/openapi.md",
