@@ -1,0 +1,119 @@
+//! Streams give the same records however they are read, and lose no byte.
+
+use std::io::{self, Cursor, ErrorKind, Read};
+use std::sync::LazyLock;
+
+use fastrand::Rng;
+use tapeline::ingest::{Event, Framing, Ingest, Stream};
+use tapeline::{Limits, Schema, Status};
+
+use crate::dice::Dice;
+
+const FRAMINGS: [Framing; 5] =
+    [Framing::Sequence, Framing::Lines, Framing::Single, Framing::Array, Framing::Yaml];
+
+/// For each of a few record size limits, a run on one thread and on two.
+static RUNS: LazyLock<[(Schema, [Ingest; 2]); 3]> = LazyLock::new(|| {
+    [1 << 16, 40, 3].map(|bytes| {
+        let builder = Schema::builder().limits(Limits::default().with_record_bytes(bytes));
+        let schema = builder.compile(r#"{"additionalProperties": {"type": "integer"}}"#).unwrap();
+        let ingests = [1, 2].map(|threads| Ingest::new(&schema).threads(threads));
+        (schema, ingests)
+    })
+});
+
+/// The first five bytes of `input` choose the framing, the options and the reads. The rest is the stream.
+pub fn check(input: &[u8]) {
+    let Some((choices, text)) = input.split_at_checked(5) else { return };
+    let dice = &mut Dice(choices);
+    let (framing, comments) = (dice.pick(&FRAMINGS), dice.flip());
+    let (schema, ingests) = &RUNS[dice.below(RUNS.len())];
+    let [alone, threaded] =
+        ingests.clone().map(|each| each.framing(framing).allow_comments(comments));
+    let whole = drain(alone.stream_local(text));
+
+    let (chunk_bytes, seed) = (1 + dice.below(130), dice.byte());
+    let reader = Choppy { text: Cursor::new(text.to_vec()), rng: Rng::with_seed(seed.into()) };
+    let ingest = if seed % 8 == 0 { threaded } else { alone };
+    assert_eq!(drain(ingest.chunk_bytes(chunk_bytes).stream(reader)), whole);
+
+    // Offsets are those of the text unless it is taken for UTF-16 or UTF-32.
+    if !text.iter().take(4).any(|byte| matches!(byte, 0 | 0xfe | 0xff)) {
+        let between = between_records(text, &whole.0);
+        if !comments && framing != Framing::Yaml {
+            let between = between.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&between);
+            let allowed: &[u8] = if framing == Framing::Array { b" \t\r\n[,]" } else { b" \t\r\n" };
+            let is_lost = |byte| !allowed.contains(byte);
+            assert!(
+                whole.1.is_some() || !between.iter().any(is_lost),
+                "bytes were lost: {whole:?}"
+            );
+            for seen in whole.0.iter().filter(|seen| seen.status.is_none()) {
+                assert!(schema.is_valid(seen.bytes.trim_ascii()), "wrongly valid: {seen:?}");
+            }
+        }
+    }
+}
+
+/// A record, with any overflow joined on.
+#[derive(Debug, PartialEq)]
+struct Seen {
+    offset: usize,
+    position: (u64, u64),
+    bytes: Vec<u8>,
+    json: Option<Vec<u8>>,
+    status: Option<Status>,
+    why: Option<String>,
+}
+
+/// The records, and the error that ended the stream.
+fn drain(mut stream: Stream<'_>) -> (Vec<Seen>, Option<String>) {
+    let mut records = Vec::new();
+    loop {
+        match stream.next_event() {
+            Ok(Some(Event::Record(record))) => {
+                assert_eq!(record.rejection().map(|why| why.status()), record.status());
+                records.push(Seen {
+                    offset: record.offset() as usize,
+                    position: (record.line(), record.column()),
+                    bytes: record.bytes().into(),
+                    json: record.json().map(Vec::from),
+                    status: record.status(),
+                    why: record.rejection().map(ToString::to_string),
+                });
+            }
+            Ok(Some(Event::Overflow { bytes, .. })) => {
+                records.last_mut().unwrap().bytes.extend(bytes)
+            }
+            Ok(Some(_)) => {}
+            end => return (records, end.err().map(|error| error.to_string())),
+        }
+    }
+}
+
+/// Asserts that the records are stretches of `text`, in order, and returns what is in none of them.
+fn between_records(text: &[u8], records: &[Seen]) -> Vec<u8> {
+    let (mut between, mut end) = (Vec::new(), 0);
+    for seen in records {
+        between.extend(&text[end..seen.offset]);
+        end = seen.offset + seen.bytes.len();
+        assert_eq!(text[seen.offset..end], seen.bytes);
+    }
+    between.extend(&text[end..]);
+    between
+}
+
+/// Gives its text in reads of random size, with interruptions.
+struct Choppy {
+    text: Cursor<Vec<u8>>,
+    rng: Rng,
+}
+
+impl Read for Choppy {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match self.rng.choice([0, 1, 1, 2, 3, 7, 31, 64, 200]).unwrap() {
+            0 => Err(ErrorKind::Interrupted.into()),
+            size => self.text.by_ref().take(size).read(buffer),
+        }
+    }
+}
