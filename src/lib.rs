@@ -1,4 +1,4 @@
-//! Validates JSON against schemas in any of nine notations, faster than most parsers read it.
+//! Validates JSON against schemas in any of nine notations, at about the speed of parsing it.
 //!
 //! A [`Schema`] is compiled once, to bytecode, and shared between threads. A [`Validator`] runs it over one
 //! record after another, and explains a [`Rejection`] only when there is one.
