@@ -1,6 +1,6 @@
 //! References between schemas: `Ref`, `Module` and `Recursive`.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use oxc_ast::ast::{Expression, ObjectPropertyKind};
 
 use super::Interpreter;
@@ -173,12 +173,18 @@ impl<'s> Interpreter<'s, '_, '_> {
     /// The schema at the end of any links that `schema` starts.
     pub(super) fn look(&mut self, schema: Value<'s>) -> Result<Value<'s>, Fault> {
         const MAX_LINKS: usize = 1024;
-        let mut target = schema;
+        let spot = |place: Place| (place.origin().source, place.origin().span);
+        let (mut target, mut passed) = (schema, HashSet::default());
         for _ in 0..MAX_LINKS {
             let Some(Kind::Link(link)) = target.kind() else { return Ok(target) };
+            passed.insert(spot(target.place));
             target = self.follow(link, target.place)?;
         }
-        Err(idle_cycle(schema.place))
+        if passed.contains(&spot(target.place)) {
+            return Err(idle_cycle(schema.place));
+        }
+        let message = format!("this starts a chain of more than the limit of {MAX_LINKS} links");
+        Err(Fault::limit(schema.place.origin(), message))
     }
 
     /// Fails as unresolved also when the target is not there *yet*, which makes an operator wait.
