@@ -149,6 +149,8 @@ impl<'w> Walk<'w> {
         self.ledger.gather(root, |finding| match finding {
             Finding::Chain(first) => chains.push(first),
             Finding::Labels(node) => labelled.extend([node]),
+            // The plan's own `true`, under which undescribed links are followed, has no labels.
+            Finding::Head(node) if node.index() >= ir.node_count() => {}
             Finding::Head(node) => {
                 let head = std::iter::successors(Some(node), |&node| referent(&ir[node]));
                 labelled.extend(head.take_while(|&node| heads.insert(node)));
