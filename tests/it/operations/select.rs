@@ -247,3 +247,11 @@ fn remembering_pairs_changes_no_answer() {
         assert_eq!(found.cells(), Vec::from_iter(expected), "{store:?}");
     }
 }
+
+#[test]
+fn a_missing_cell_that_no_subschema_describes_is_not_reached() {
+    let schema = Schema::builder().notation(Notation::Cell).compile("{}").unwrap();
+    let selection =
+        schema.validator().select(br#"{"a": {"/": "x"}}"#, &MemoryStore::new()).unwrap();
+    assert!(selection.is_valid() && selection.cells().is_empty());
+}
