@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{SyntaxError, Translation, comments};
+use super::{LINE_BREAKS, SyntaxError, Translation, comments};
 use crate::Limits;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,7 +61,7 @@ pub(crate) fn ending(path: &Path) -> String {
 /// Whether `text` opens with a YAML marker or a `key:` line. Whatever could be JSON with a mistake
 /// in it does not count, so that the mistake is reported as one in JSON.
 fn starts_as_yaml(text: &str) -> bool {
-    let mut lines = text.lines().map(str::trim_start);
+    let mut lines = text.split(LINE_BREAKS).map(str::trim_start);
     let Some(line) = lines.find(|line| !line.is_empty() && !line.starts_with('#')) else {
         return false;
     };

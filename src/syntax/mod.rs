@@ -15,6 +15,9 @@ pub(crate) use translation::Translation;
 
 use crate::{Limit, Limits, Malformation};
 
+/// In YAML, a CR alone ends a line too.
+const LINE_BREAKS: [char; 2] = ['\n', '\r'];
+
 /// Why text could not be decoded or translated.
 #[derive(Clone, Debug)]
 pub(crate) struct SyntaxError {

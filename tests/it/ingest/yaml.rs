@@ -183,3 +183,10 @@ fn a_carriage_return_alone_ends_a_line() {
     let outcome = run(&ingest(Framing::Yaml), "# a\rn: 1\r---\rn: x\r...\r\rn: 2\r");
     assert_eq!(outcome.texts(), ["# a\rn: 1\r", "!---\rn: x\r...\r", "\rn: 2\r"]);
 }
+
+#[test]
+fn a_schema_is_known_for_yaml_with_any_line_ends() {
+    for text in ["# a\ritems:\r  type: string\r", "items:\r\n  type: string\r\n"] {
+        assert!(!Schema::compile(text).unwrap().is_valid(b"[1]"));
+    }
+}
