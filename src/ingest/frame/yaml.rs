@@ -4,7 +4,7 @@
 use memchr::memchr2;
 
 use super::{Flaw, Frame, Framer, Window};
-use crate::syntax::is_blank;
+use crate::syntax::{BYTE_ORDER_MARK, is_blank};
 
 #[derive(Default)]
 pub(super) struct Documents {
@@ -12,10 +12,18 @@ pub(super) struct Documents {
     /// Where the open document starts, with the comments and directives before its marker.
     start: u64,
     at: u64,
-    has_marker: bool,
-    has_content: bool,
+    seen: Seen,
     has_given: bool,
     limit: u64,
+}
+
+/// What the open document has so far.
+#[derive(Default)]
+struct Seen {
+    directive: bool,
+    start_marker: bool,
+    content: bool,
+    end_marker: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -25,8 +33,6 @@ enum State {
     /// Before the first byte of the line that is neither blank nor a marker.
     Indent,
     RestOfLine,
-    /// In a line that starts with `...`.
-    EndMarker,
     Finished,
 }
 
@@ -38,8 +44,11 @@ impl Documents {
     /// Ends the open document at `at`. One with no content is no record, like a blank line.
     fn close(&mut self, input: &Window<'_>) -> Option<Frame> {
         let range = input.trimmed(self.start, self.at);
-        let is_record = self.has_content || range.end - range.start > self.limit;
-        (self.start, self.has_marker, self.has_content) = (self.at, false, false);
+        let seen = std::mem::take(&mut self.seen);
+        // Without `---` after it, a line that starts with `%` is a mistake, and may be meant as data.
+        let is_stray = seen.directive && !seen.start_marker;
+        let is_record = seen.content || is_stray || range.end - range.start > self.limit;
+        self.start = self.at;
         self.has_given |= is_record;
         is_record.then(|| Frame::record(range))
     }
@@ -52,10 +61,10 @@ impl Documents {
                 let found = input
                     .seek(&mut self.at, |text| text.iter().position(|byte| !b" \t".contains(byte)));
                 found.then_some(())?;
-                self.has_content |= !b"#\n\r".contains(&input.from(self.at)[0]);
+                self.seen.content |= !b"#\n\r".contains(&input.from(self.at)[0]);
                 self.state = State::RestOfLine;
             }
-            State::RestOfLine | State::EndMarker => {
+            State::RestOfLine => {
                 input.seek(&mut self.at, |text| memchr2(b'\n', b'\r', text)).then_some(())?;
                 // In YAML, a CR alone ends a line too.
                 self.at += match input.from(self.at) {
@@ -63,7 +72,8 @@ impl Documents {
                     [b'\r', b'\n', ..] => 2,
                     _ => 1,
                 };
-                if let State::EndMarker = std::mem::take(&mut self.state) {
+                self.state = State::LineStart;
+                if self.seen.end_marker {
                     return Some(self.close(input));
                 }
             }
@@ -73,25 +83,24 @@ impl Documents {
     }
 
     fn line_start(&mut self, input: &Window<'_>) -> Option<Option<Frame>> {
-        let line = input.from(self.at);
-        let markers = [b"---", b"..."];
-        if line.is_empty() || !input.ended && markers.iter().any(|marker| marker.starts_with(line))
-        {
+        let whole = input.from(self.at);
+        // Each document may have a mark of its own, as when files are joined.
+        let line = whole.strip_prefix(BYTE_ORDER_MARK.as_bytes()).unwrap_or(whole);
+        let may_become = |token: &str| !input.ended && token.as_bytes().starts_with(line);
+        if whole.is_empty() || ["---", "...", BYTE_ORDER_MARK].into_iter().any(may_become) {
             return None;
         }
-        let [starts, ends] = markers
+        let [starts, ends] = [b"---", b"..."]
             .map(|marker| line.starts_with(marker) && line.get(3).copied().is_none_or(is_blank));
-        if starts && (self.has_marker || self.has_content) {
+        if starts && (self.seen.start_marker || self.seen.content) {
             return Some(self.close(input));
         }
-        let is_directive = line[0] == b'%' && !self.has_marker;
-        self.state = match (ends, is_directive) {
-            (true, _) => State::EndMarker,
-            (_, true) => State::RestOfLine,
-            _ => State::Indent,
-        };
-        self.has_marker |= starts;
-        self.at += if starts { 3 } else { 0 };
+        let is_directive = line.starts_with(b"%") && !self.seen.start_marker;
+        self.state = if is_directive { State::RestOfLine } else { State::Indent };
+        self.seen.directive |= is_directive;
+        self.seen.start_marker |= starts;
+        self.seen.end_marker = ends;
+        self.at += (whole.len() - line.len()) as u64 + if starts || ends { 3 } else { 0 };
         Some(None)
     }
 }

@@ -190,3 +190,27 @@ fn a_schema_is_known_for_yaml_with_any_line_ends() {
         assert!(!Schema::compile(text).unwrap().is_valid(b"[1]"));
     }
 }
+
+#[test]
+fn text_between_documents_is_not_dropped() {
+    for (yaml, expected) in [
+        ("1\n...\n... n: x\n2", &["1\n...", "!... n: x", "2"][..]),
+        ("1\n...\n%n: x\n", &["1\n...", "!%n: x"]),
+        ("%n: x\n...\n1", &["!%n: x\n...", "1"]),
+        ("1\n... # a\n... # b\n%YAML 1.2\n---\n...", &["1\n... # a"]),
+    ] {
+        assert_eq!(run(&ingest(Framing::Yaml), yaml).texts(), expected);
+    }
+}
+
+#[test]
+fn each_document_may_have_a_byte_order_mark() {
+    let documents = [
+        "n: 1",
+        "\u{FEFF}---\nn: 2\n...",
+        "\u{FEFF}# é\n%YAML 1.2\n--- 3\n...",
+        "\u{FEFF}n: 4\n...",
+    ];
+    let outcome = run(&ingest(Framing::Yaml), documents.join("\n") + "\n\u{FEFF}");
+    assert_eq!(outcome.texts(), documents);
+}
