@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::path::{Component, Path, PathBuf};
 
+use fluent_uri::resolve::ResolveError;
 use fluent_uri::{Uri, UriRef};
 use percent_encoding::{
     AsciiSet, CONTROLS, percent_decode_str, percent_encode, utf8_percent_encode,
@@ -35,7 +36,18 @@ pub(crate) fn split_fragment(reference: &str) -> (&str, &str) {
 pub(crate) fn resolve(base: &str, reference: &str) -> Option<String> {
     let reference: Cow<'_, str> = utf8_percent_encode(split_fragment(reference).0, STRAY).into();
     let base = Uri::parse(split_fragment(base).0).ok()?;
-    Some(UriRef::parse(&*reference).ok()?.resolve_against(&base).ok()?.normalize().into_string())
+    match UriRef::parse(&*reference).ok()?.resolve_against(&base) {
+        Err(ResolveError::InvalidReferenceAgainstOpaqueBase) => {
+            resolve_rootless(base.as_str(), &reference)
+        }
+        resolved => Some(resolved.ok()?.normalize().into_string()),
+    }
+}
+
+/// RFC 3986 resolves against a base such as `urn:a/b` too, but the library wants a root: lend it one.
+fn resolve_rootless(base: &str, reference: &str) -> Option<String> {
+    let rooted = resolve(&base.replacen(':', ":/", 1), reference)?;
+    Some(if reference.starts_with('/') { rooted } else { rooted.replacen(":/", ":", 1) })
 }
 
 /// `text` without its percent-encoding, unless that hides bytes that are not UTF-8.
@@ -71,7 +83,42 @@ pub(crate) fn from_path(path: &Path) -> std::io::Result<String> {
 
 /// The path that a `file:` URI of this machine names.
 pub(crate) fn to_path(uri: &str) -> Option<PathBuf> {
-    let path = uri.strip_prefix("file://").filter(|path| path.starts_with('/'))?;
+    let uri = Uri::parse(uri).ok().filter(|uri| uri.scheme().as_str() == "file")?;
+    let is_local = uri.authority().is_none_or(|host| matches!(host.as_str(), "" | "localhost"));
+    let path = Some(uri.path().as_str()).filter(|path| is_local && path.starts_with('/'))?;
     // On Windows the drive letter follows the slash.
     Some(PathBuf::from(&*decode(&path[usize::from(cfg!(windows))..])?))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn references_resolve_and_are_normalized() {
+        let cases = [
+            ("HTTP://Example.com:80/a/b#c", "../../%7e d#e", "http://example.com/~%20d"),
+            ("urn:example:a", "#b", "urn:example:a"),
+            ("urn:example:a", "b.json", "urn:b.json"),
+            ("urn:example:a", "?b", "urn:example:a?b"),
+            ("urn:example:a", "/b", "urn:/b"),
+            ("urn:example:a", "//b/c", "urn://b/c"),
+            ("tag:example.com,2020:a/b/c", "../d", "tag:example.com,2020:a/d"),
+        ];
+        for (base, reference, expected) in cases {
+            assert_eq!(resolve(base, reference).as_deref(), Some(expected), "{base} {reference}");
+        }
+        assert_eq!(resolve(TEXT_ROOT, "100%"), None);
+    }
+
+    #[test]
+    #[cfg(unix)]
+    fn every_spelling_of_a_local_file_has_its_path() {
+        for uri in ["file:///a%20b", "file:/a%20b", "file://localhost/a%20b", "file:///a%20b?v=1"] {
+            assert_eq!(to_path(uri), Some("/a b".into()), "{uri}");
+        }
+        for uri in ["file://example.com/a", "file:a", "tapeline:///a"] {
+            assert_eq!(to_path(uri), None, "{uri}");
+        }
+    }
 }
