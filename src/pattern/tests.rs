@@ -182,6 +182,76 @@ fn slow_searches_run_out_of_work_and_leave_the_cache_usable() {
     assert_eq!(linear, Ok(false));
 }
 
+fn random_text(letters: &str, length: usize) -> String {
+    let (mut rng, letters) = (Rng::with_seed(7), Vec::from_iter(letters.chars()));
+    (0..length).filter_map(|_| rng.choice(&letters)).collect()
+}
+
+/// Whether the DFA can search all of `texts` within `steps`, starting with `cache`.
+fn affords(pattern: &Pattern, cache: &mut Cache, texts: &[impl AsRef<str>], steps: u64) -> bool {
+    assert!(matches!(pattern.engine(), Engine::Dfa(_)));
+    let work = &mut Work::new(steps);
+    texts.iter().all(|text| pattern.test(text.as_ref(), cache, work).is_ok())
+}
+
+#[test]
+fn a_choice_wider_than_the_cache_runs() {
+    let pattern = pattern(&format!("^a(?:{})b+c", "|".repeat(600_000)));
+    assert_eq!(pattern.is_match("abc"), Ok(true));
+    assert!(matches!(pattern.engine(), Engine::Dfa(_)));
+}
+
+#[test]
+fn searches_stay_right_when_the_cache_is_cleared() {
+    let (pattern, cache) = (pattern("^[ab]*a[ab]{40}$"), &mut Cache::default());
+    for text in random_text("ab", 100_000).as_bytes().chunks(50) {
+        let found = pattern.test(str::from_utf8(text).unwrap(), cache, &mut Work::new(100_000));
+        assert_eq!(found, Ok(text[9] == b'a'));
+    }
+}
+
+#[test]
+fn what_a_transition_visits_and_drops_is_work() {
+    let texts = [random_text("ab", 500)];
+    let wide = "[xy]z|".repeat(2000);
+    let tails = [
+        format!(r"|\B(?:{wide}z)"),
+        format!("|$(?:{wide}z)"),
+        format!("|b(?:{})z", "|".repeat(2000)),
+    ];
+    let is_cheap = |tail: &str| {
+        affords(&pattern(&format!("a[ab]{{20}}c{tail}")), &mut Cache::default(), &texts, 200_000)
+    };
+    assert!(is_cheap(""));
+    assert!(!tails.iter().any(|tail| is_cheap(tail)));
+}
+
+#[test]
+fn transitions_between_known_states_are_work() {
+    let pattern = pattern(&format!("^[a-z](?:{}acegikmoqsuwy)", "[01]2|".repeat(2000)));
+    let cache = &mut Cache::default();
+    assert!(affords(&pattern, cache, &["a"], 100_000));
+    assert!(affords(&pattern, cache, &["a"], 0));
+    assert!(!affords(&pattern, cache, &["c"], 1000));
+    assert!(!affords(&pattern, cache, &["a!"], 1000));
+}
+
+#[test]
+fn many_small_assertions_are_cheap() {
+    let pattern = pattern(r"^(?:\b\w+\b\s*){1,1000}$");
+    assert!(affords(&pattern, &mut Cache::default(), &["word ".repeat(1000)], 1_000_000));
+}
+
+#[test]
+fn classes_of_many_ranges_compile_in_linear_time() {
+    let all: String = ('\u{10000}'..).take(20_000).collect();
+    let class = format!("[{}]", String::from_iter(all.chars().step_by(2)));
+    let merged = pattern(&format!("^(?:{class}{})+$|{all}", "|[ab]|[cd]".repeat(20_000)));
+    assert_eq!(merged.is_match("\u{10002}"), Ok(true));
+    let copied = pattern(&format!("^{class}{{2000}}$|{all}"));
+    assert!(matches!(copied.engine(), Engine::Backtracker(_)));
+}
+
 #[test]
 fn each_pattern_gets_the_cheapest_engine() {
     let simple =
