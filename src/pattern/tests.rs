@@ -66,6 +66,7 @@ fn legacy_syntax_is_read_but_is_not_well_formed() {
         (r"\c1[\c1]", "\\c1\u{11}"),
         (r"\xZ\u12\k<a>", "xZu12k<a>"),
         (r"\p{letter}", "p{letter}"),
+        (r"\p{sc=Hans}\P{scx=Jpan}", "p{sc=Hans}P{scx=Jpan}"),
         ("(?=b)*a", "a"),
     ];
     for (source, text) in readings {

@@ -3,7 +3,7 @@
 //! Properties come from ICU rather than `regex-syntax`, which matches names loosely and has another
 //! list of them than ECMA-262.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 use std::sync::{LazyLock, Mutex, PoisonError};
 
@@ -32,7 +32,7 @@ pub(super) enum Property {
 impl Property {
     pub(super) fn named(name: &str) -> Option<Self> {
         let category = |name| PropertyParser::new().get_strict(name).map(Self::Category);
-        let script = |name| PropertyParser::<Script>::new().get_strict(name);
+        let script = |name| PropertyParser::new().get_strict(name).filter(has_characters);
         match name.split_once('=') {
             Some(("General_Category" | "gc", value)) => category(value),
             Some(("Script" | "sc", value)) => script(value).map(Self::Script),
@@ -74,6 +74,14 @@ impl Property {
             Self::Binary(set) => collect(set.iter_ranges()),
         }
     }
+}
+
+/// ICU also knows the codes of ISO 15924 that are not scripts of Unicode, such as `Hans` and `Jpan`.
+fn has_characters(script: &Script) -> bool {
+    static SCRIPTS: LazyLock<BTreeSet<Script>> = LazyLock::new(|| {
+        CodePointMapData::<Script>::new().iter_ranges().map(|range| range.value).collect()
+    });
+    SCRIPTS.contains(script)
 }
 
 /// Every character that differs from one in the range only by case.
