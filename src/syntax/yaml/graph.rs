@@ -1,21 +1,21 @@
 //! Reads the parser's events into nodes, with aliases linked and merge keys applied.
 
-use std::borrow::Cow;
 use std::ops::Range;
 
 use foldhash::{HashMap, HashSet};
-use saphyr_parser::{Event, Marker, Parser, ScalarStyle, ScanError, Tag};
+use saphyr_parser::{Event, ScalarStyle, Tag};
 
 use super::scalar::{self, Meaning};
-use super::{Bounds, refusal};
+use super::{Bounds, events, refusal, surrogates, written};
+use crate::Malformation;
 use crate::syntax::SyntaxError;
-use crate::{Limit, Malformation};
 
 #[derive(Default)]
-pub(super) struct Graph<'t>(Vec<Node<'t>>);
+pub(super) struct Graph(Vec<Node>);
 
-pub(super) enum Node<'t> {
-    Scalar(Cow<'t, str>, Meaning),
+pub(super) enum Node {
+    /// A copy, since the parser's strings have over 128 bytes of room each.
+    Scalar(Box<str>, Meaning),
     Sequence(Vec<Link>),
     /// Every key is a scalar.
     Mapping(Vec<(Link, Link)>),
@@ -29,27 +29,17 @@ pub(super) struct Link {
     is_merge_key: bool,
 }
 
-impl<'t> Graph<'t> {
+impl Graph {
     /// The nodes and the root of the one document in `text`. Documents with no content do not count.
-    pub(super) fn read(text: &'t str, bounds: Bounds) -> Result<(Self, Link), SyntaxError> {
-        // The parser would take it for the end of the text.
-        if let Some(offset) = text.find('\0') {
-            return Err(refusal(offset, "YAML does not allow a zero byte"));
-        }
+    pub(super) fn read(text: &str, bounds: Bounds) -> Result<(Self, Link), SyntaxError> {
         let (graph, open, anchors) = Default::default();
         let mut reader = Reader { text, bounds, graph, open, anchors, root: None, merged_bytes: 0 };
-        let mut offsets = Offsets { text, characters: 0, bytes: 0 };
-        for event in Parser::new_from_str(text) {
-            let (event, span) =
-                event.map_err(|error| syntax_error(&error, offsets.of(*error.marker())))?;
-            let start = offsets.of(span.start);
-            reader.take(event, start..offsets.of(span.end).max(start))?;
-        }
+        events::parse(&surrogates::join(text)?, |event, span| reader.take(event, span))?;
         let empty = || SyntaxError::new(0, Malformation::Empty, "the YAML text is empty");
         Ok((reader.graph, reader.root.ok_or_else(empty)?))
     }
 
-    pub(super) fn node(&self, link: &Link) -> &Node<'t> {
+    pub(super) fn node(&self, link: &Link) -> &Node {
         &self.0[link.node]
     }
 
@@ -59,45 +49,10 @@ impl<'t> Graph<'t> {
     }
 }
 
-fn syntax_error(error: &ScanError, offset: usize) -> SyntaxError {
-    match error.info() {
-        "recursion limit exceeded" => {
-            let message = "YAML's `[` and `{` nest deeper than their depth limit of 255".into();
-            SyntaxError { message, ..SyntaxError::over_limit(offset, Limit::Depth(255)) }
-        }
-        "simple key expect ':'" | "simple key expected" => {
-            refusal(offset, "malformed YAML: expected `:` after the key before this place")
-        }
-        info => refusal(offset, format!("malformed YAML: {info}")),
-    }
-}
-
-/// Turns the parser's markers, which count characters and come nearly in order, into byte offsets.
-struct Offsets<'t> {
-    text: &'t str,
-    characters: usize,
-    bytes: usize,
-}
-
-impl Offsets<'_> {
-    fn of(&mut self, marker: Marker) -> usize {
-        let (before, after) = self.text.split_at(self.bytes);
-        for character in after.chars().take(marker.index().saturating_sub(self.characters)) {
-            self.bytes += character.len_utf8();
-            self.characters += 1;
-        }
-        for character in before.chars().rev().take(self.characters.saturating_sub(marker.index())) {
-            self.bytes -= character.len_utf8();
-            self.characters -= 1;
-        }
-        self.bytes
-    }
-}
-
 struct Reader<'t> {
     text: &'t str,
     bounds: Bounds,
-    graph: Graph<'t>,
+    graph: Graph,
     open: Vec<Collection>,
     /// The nodes that are complete, by the parser's number for their anchor.
     anchors: HashMap<usize, usize>,
@@ -113,16 +68,14 @@ struct Collection {
     items: Vec<Link>,
 }
 
-impl<'t> Reader<'t> {
-    fn take(&mut self, event: Event<'t>, span: Range<usize>) -> Result<(), SyntaxError> {
+impl Reader<'_> {
+    fn take(&mut self, event: Event<'_>, span: Range<usize>) -> Result<(), SyntaxError> {
         match event {
-            Event::Scalar(text, ScalarStyle::Plain, 0, None)
-                if text.is_empty() && self.open.is_empty() =>
-            {
-                Ok(())
+            Event::Scalar(text, ScalarStyle::Plain, 0, None) if text.is_empty() => {
+                self.omitted(span.start)
             }
             Event::Scalar(text, style, anchor, tag) => {
-                self.scalar(text, style, anchor, tag.as_deref(), span)
+                self.scalar(&text, style, anchor, tag.as_deref(), span)
             }
             Event::SequenceStart(anchor, tag) => {
                 self.open(false, anchor, tag.as_deref(), self.sequence_start(span))
@@ -145,18 +98,26 @@ impl<'t> Reader<'t> {
 
     fn scalar(
         &mut self,
-        text: Cow<'t, str>,
+        text: &str,
         style: ScalarStyle,
         anchor: usize,
         tag: Option<&Tag>,
         span: Range<usize>,
     ) -> Result<(), SyntaxError> {
         let plain = style == ScalarStyle::Plain;
-        let meaning = scalar::resolve(&text, plain, tag).map_err(|why| refusal(span.start, why))?;
-        let is_merge_key = scalar::is_merge_key(&text, plain, tag);
-        let node = self.add(Node::Scalar(text, meaning), anchor);
-        let span = span.start..span.start + written_length(&self.text[span], style);
+        let meaning = scalar::resolve(text, plain, tag).map_err(|why| refusal(span.start, why))?;
+        let is_merge_key = scalar::is_merge_key(text, plain, tag);
+        let node = self.add(Node::Scalar(text.into(), meaning), anchor);
+        let span = span.start..written::scalar_end(self.text, span, style);
         self.attach(Link { node, span, is_merge_key })
+    }
+
+    /// A node that is left out. The parser may place a key's value at the next token, lines later.
+    fn omitted(&mut self, offset: usize) -> Result<(), SyntaxError> {
+        let Some(parent) = self.open.last() else { return Ok(()) };
+        let key = parent.items.last().filter(|_| parent.is_mapping && parent.items.len() % 2 == 1);
+        let offset = key.map_or(offset, |key| key.span.end);
+        self.scalar("", ScalarStyle::Plain, 0, None, offset..offset)
     }
 
     /// A sequence that is not indented below its key has an empty span after its first dash.
@@ -164,8 +125,7 @@ impl<'t> Reader<'t> {
         if !span.is_empty() || !self.open.last().is_some_and(|parent| parent.is_mapping) {
             return span.start;
         }
-        let line =
-            self.text[..span.start].rsplit(['\n', '\r']).next().unwrap_or_default().trim_start();
+        let line = written::last_line(&self.text[..span.start]).trim_start();
         span.start - if line.starts_with('-') { line.len() } else { 0 }
     }
 
@@ -187,11 +147,8 @@ impl<'t> Reader<'t> {
     fn close(&mut self, closer: Range<usize>) -> Result<(), SyntaxError> {
         let Collection { is_mapping, start, anchor, items } =
             self.open.pop().expect("the parser pairs its events");
-        let end = match items.last() {
-            _ if self.text[closer.clone()].starts_with([']', '}']) => closer.start + 1,
-            Some(last) => last.span.end,
-            None => closer.end,
-        };
+        let content_end = items.last().map_or(closer.end, |last| last.span.end);
+        let end = written::bracket_end(self.text, closer).unwrap_or(content_end);
         let node =
             if is_mapping { Node::Mapping(self.members(&items)?) } else { Node::Sequence(items) };
         let node = self.add(node, anchor);
@@ -242,7 +199,7 @@ impl<'t> Reader<'t> {
         Ok(members)
     }
 
-    fn add(&mut self, node: Node<'t>, anchor: usize) -> usize {
+    fn add(&mut self, node: Node, anchor: usize) -> usize {
         let index = self.graph.0.len();
         self.graph.0.push(node);
         if anchor != 0 {
@@ -266,20 +223,10 @@ impl<'t> Reader<'t> {
     }
 }
 
-fn merge_sources<'g>(graph: &'g Graph<'_>, value: &'g Link) -> &'g [Link] {
+fn merge_sources<'g>(graph: &'g Graph, value: &'g Link) -> &'g [Link] {
     if let Node::Sequence(sources) = graph.node(value) {
         sources
     } else {
         std::slice::from_ref(value)
     }
-}
-
-/// The parser's span of a scalar takes in the blanks, and after quotes the comment, that follow it.
-fn written_length(span: &str, style: ScalarStyle) -> usize {
-    let quote = match style {
-        ScalarStyle::SingleQuoted => '\'',
-        ScalarStyle::DoubleQuoted => '"',
-        _ => return span.trim_end().len(),
-    };
-    span.rfind(quote).map_or(span.len(), |last| last + 1)
 }

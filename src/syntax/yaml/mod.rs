@@ -3,8 +3,11 @@
 //! The document is first read into a graph in which an alias shares its anchor's node, then written
 //! out under a size bound, so that aliases of aliases cannot blow it up.
 
+mod events;
 mod graph;
 mod scalar;
+mod surrogates;
+mod written;
 
 use std::ops::Range;
 
@@ -21,7 +24,7 @@ pub(super) fn translate<'t>(
     text: &'t str,
     limits: &Limits,
 ) -> Result<Translation<'t>, SyntaxError> {
-    // JSON is YAML, but the parser refuses some of it: surrogate pairs, and nesting beyond 255.
+    // JSON is YAML, but the parser is far slower on it, and refuses nesting beyond 255.
     if text.trim_start().starts_with(['{', '['])
         && Scanner::new().scan(text.as_bytes(), limits.depth()).is_ok()
     {
@@ -70,7 +73,7 @@ fn refusal(offset: usize, message: impl Into<String>) -> SyntaxError {
 }
 
 struct Writer<'g> {
-    graph: &'g Graph<'g>,
+    graph: &'g Graph,
     bounds: Bounds,
     json: String,
     marks: Vec<Mark>,

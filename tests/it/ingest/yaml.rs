@@ -75,7 +75,10 @@ fn errors_are_placed_in_the_yaml() {
         ("n:\n  - - 1", "2:3: /n: "),
         ("a: &x []\nn: *x", "2:4: /n: "),
         ("a: &x\n  n: 0.5\n<<: *x", "2:6: /n: "),
-        ("a: 1\nn:\nb: 2", "2:"),
+        ("a: 1\nn:\nb: 2", "2:2: /n: "),
+        ("? n\n\n# a\nb: 2", "1:4: /n: "),
+        ("%é😀 😀\n---\nn: x\nb: 123456", "3:4: /n: "),
+        (r#"{"\ud83d\ude00": é, n: x}"#, "1:24: /n: "),
     ] {
         let outcome = run(&ingest(Framing::Yaml), yaml);
         assert!(outcome.only_reason().starts_with(place), "{outcome:?}");
@@ -112,7 +115,8 @@ fn what_json_cannot_hold_is_named() {
         ("a: !Ref b", "1:4: the YAML tag \"!Ref\""),
         ("a: !!int b", "1:4: the value cannot be read as its YAML tag \"!!int\""),
         ("<<: [1]", "1:6: the merge key"),
-        ("a: 1\n\0b: 2", "2:1: YAML does not allow a zero byte"),
+        ("a: 1\n\0b: 2", "2:1: YAML does not allow a control character"),
+        ("a: 1\x1a", "1:5: YAML does not allow a control character"),
         ("a: *b", "1:4: malformed YAML"),
     ] {
         let outcome = run(&ingest(Framing::Yaml), yaml);
@@ -213,4 +217,50 @@ fn each_document_may_have_a_byte_order_mark() {
     ];
     let outcome = run(&ingest(Framing::Yaml), documents.join("\n") + "\n\u{FEFF}");
     assert_eq!(outcome.texts(), documents);
+}
+
+#[test]
+fn surrogate_pairs_are_joined_in_double_quotes_only() {
+    for (yaml, json) in [
+        (r#"--- {"\ud83d\ude00":"é\uD83D\uDE00\n\ud83d\ude01"}"#, r#"{"😀":"é😀\n😁"}"#),
+        (r#"&a"b "\\\ud83d\ude00\"": 1 # "\ud83d"#, r#"{"\\😀\"":1}"#),
+        (r#"[\ud83d\ude00, '\ud83d', "\\ud83d"]"#, r#"["\\ud83d\\ude00","\\ud83d","\\ud83d"]"#),
+    ] {
+        assert_eq!(json_of(yaml), json);
+    }
+}
+
+#[test]
+fn mistakes_are_named() {
+    let long_key = format!("{}: 1", "k".repeat(1025));
+    for (yaml, reason) in [
+        (r#"a: "\ude00\ud83d""#, "1:4: an escape in this string is a lone surrogate"),
+        (r#"a: ["\ud83d\ude00", *b]"#, "1:21: malformed YAML: while parsing node, found unknown"),
+        ("a: [\n  'b'\n]", "3:1: malformed YAML: each line up to the closing `]`"),
+        ("?\n- a\n,é", "3:1: malformed YAML"),
+        ("%YAML 1.2\na: 1", "2:1: malformed YAML: expected `---`"),
+        (&long_key, "1:1026: malformed YAML: a key of more than 1024 characters"),
+        (&format!("a: 1\n{long_key}"), "2:1026: malformed YAML: a key of more than 1024"),
+        ("&a 1\n--- *a", "2:5: malformed YAML: while parsing node, found unknown anchor"),
+    ] {
+        let outcome = run(&ingest(Framing::Yaml), yaml);
+        assert!(outcome.only_reason().starts_with(reason), "{outcome:?}");
+    }
+}
+
+#[test]
+fn a_span_is_the_value_as_written() {
+    for value in [
+        "'it''s'",
+        r#""a\" # b\\""#,
+        "&a'b !!str # 'c'\n  'd'",
+        r#""\ud83d\ude00""#,
+        "é\u{A0}",
+        "{a: 1, # }\n  }",
+        "[a: 1, ]",
+    ] {
+        let error = Schema::compile(&format!("minimum: {value}  # it's \"é\"\n")).unwrap_err();
+        let location = error.location().unwrap();
+        assert_eq!(&location.document()[location.span()], value);
+    }
 }
