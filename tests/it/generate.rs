@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
-use tapeline::{Notation, Schema, Status};
+use tapeline::{Limits, Notation, Schema, Status};
 
 use crate::export::{Sample, cases, compile, official, real_folders};
 use crate::support::{assert_none, read_json};
@@ -183,6 +183,20 @@ fn a_search_that_fails_names_the_place() {
         r##"{"$ref": "#"}"##,
     ] {
         assert!(Schema::compile(endless).unwrap().generator(0).valid().is_err());
+    }
+}
+
+#[test]
+fn a_search_that_reaches_a_limit_names_it() {
+    let limits = Limits::default();
+    for (limits, schema, words) in [
+        (limits.with_work(2), r#"{"type": "array", "minItems": 1e12}"#, "work limit (factor 2)"),
+        (limits.with_depth(1), r#"{"const": [[]]}"#, "depth limit of 1"),
+        (limits.with_record_bytes(9), r#"{"type": "string", "minLength": 8}"#, "record size limit"),
+    ] {
+        let schema = Schema::builder().limits(limits).compile(schema).unwrap();
+        let error = schema.generator(0).valid().unwrap_err();
+        assert!(error.message().contains(words), "{error}");
     }
 }
 

@@ -9,17 +9,19 @@ use crate::source::Json;
 
 /// How many elements an array usually has at most, beyond those that it needs.
 const USUAL_EXTRA: usize = 4;
+/// The work of noting what one `contains` asks of one position, which also bounds the memory for that.
+const WISH_STEPS: usize = 8;
 
 impl<'a> Maker<'a> {
     pub(super) fn array(&mut self, plan: &mut Plan<'a>) -> Option<Json<'a>> {
         let (least, length) = self.lengths(plan)?;
-        let wishes = self.wishes(plan, length);
+        let wishes = self.wishes(plan, length)?;
         plan.has_choices |= wishes.iter().any(|wishes| !wishes.is_empty());
         let is_unique = plan.tests().any(|test| test == Test::Unique);
         let (mut elements, mut seen) = (Vec::new(), HashSet::default());
         for (index, wishes) in wishes.into_iter().enumerate() {
             let is_needed = index < least || !wishes.is_empty();
-            let demands = [element_demands(plan, index, length), wishes].concat();
+            let demands = [self.element_demands(plan, index, length)?, wishes].concat();
             // The last of a few possible values takes the longest to come up.
             let tries = if is_needed { 16 + 8 * index } else { 2 };
             let mut candidates = (0..tries).map_while(|_| match is_needed {
@@ -51,8 +53,11 @@ impl<'a> Maker<'a> {
         least = plan.forced_elements.iter().map(|forced| forced.0 + 1).fold(least, usize::max);
         // One element may have to serve several `contains`.
         least = least.max(contained.min(most));
-        if least > most.min(self.fuel) {
+        if least > most {
             return None;
+        }
+        if least > self.fuel {
+            return self.starve();
         }
         let extra = if self.is_lean() { 0 } else { self.rng.usize(..=USUAL_EXTRA) };
         let base = if self.is_lean() || self.rng.u8(..4) == 0 { least } else { least.max(usual) };
@@ -62,7 +67,8 @@ impl<'a> Maker<'a> {
     }
 
     /// For each position, what `contains` and broken conditions ask of it.
-    fn wishes(&mut self, plan: &Plan<'a>, length: usize) -> Vec<Vec<Demand<'a>>> {
+    fn wishes(&mut self, plan: &Plan<'a>, length: usize) -> Option<Vec<Vec<Demand<'a>>>> {
+        self.pay(length * WISH_STEPS)?;
         let mut wishes = vec![Vec::new(); length];
         for &(position, demand) in &plan.forced_elements {
             wishes[position].push(demand);
@@ -71,6 +77,7 @@ impl<'a> Maker<'a> {
         self.rng.shuffle(&mut positions);
         for check in &plan.checks {
             let Check::Contains(Contains { node, min, max, .. }) = *check else { continue };
+            self.pay(length * WISH_STEPS)?;
             for (rank, &position) in (0..).zip(&positions) {
                 if rank < min {
                     wishes[position].push(Demand::Pass(node));
@@ -80,25 +87,33 @@ impl<'a> Maker<'a> {
             }
             positions.rotate_left(min.min(length as u64) as usize);
         }
-        wishes
+        Some(wishes)
     }
-}
 
-/// What the rules of `plan` ask of the element at `index` of `length`.
-pub(super) fn element_demands<'a>(plan: &Plan<'a>, index: usize, length: usize) -> Vec<Demand<'a>> {
-    let nodes = |pick: &dyn Fn(&Check<'a>) -> Option<NodeId>| {
-        plan.checks.iter().filter_map(pick).map(Demand::Pass).collect::<Vec<_>>()
-    };
-    let own = nodes(&|check| match check {
-        Check::Elements(elements) => node_at(elements, index, length),
-        _ => None,
-    });
-    let may_be_contained =
-        plan.checks.iter().any(|check| matches!(check, Check::Contains(it) if it.evaluates));
-    if !own.is_empty() || may_be_contained {
-        return own;
+    /// What the rules of `plan` ask of the element at `index` of `length`.
+    pub(super) fn element_demands(
+        &mut self,
+        plan: &Plan<'a>,
+        index: usize,
+        length: usize,
+    ) -> Option<Vec<Demand<'a>>> {
+        self.pay(plan.checks.len())?;
+        let nodes = |pick: &dyn Fn(&Check<'a>) -> Option<NodeId>| {
+            plan.checks.iter().filter_map(pick).map(Demand::Pass).collect::<Vec<_>>()
+        };
+        let own = nodes(&|check| match check {
+            Check::Elements(elements) => node_at(elements, index, length),
+            _ => None,
+        });
+        let may_be_contained =
+            plan.checks.iter().any(|check| matches!(check, Check::Contains(it) if it.evaluates));
+        if !own.is_empty() || may_be_contained {
+            return Some(own);
+        }
+        Some(nodes(&|check| {
+            if let Check::UnevaluatedElements(id) = check { Some(*id) } else { None }
+        }))
     }
-    nodes(&|check| if let Check::UnevaluatedElements(id) = check { Some(*id) } else { None })
 }
 
 fn node_at(

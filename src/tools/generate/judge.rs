@@ -1,19 +1,18 @@
 //! Asks the VM whether a value passes any one node of the schema.
 
-use tapeline_vm::{Machine, Program, Scanner};
+use tapeline_vm::{Machine, Program, Scanner, Work};
 
-use crate::Schema;
 use crate::compile::compile;
 use crate::ir::NodeId;
+use crate::{Limit, Limits, Schema};
 
 pub(super) struct Judge {
     /// Has an entry point for each node, unless that made it too large.
     program: Option<Program>,
     entries: Vec<usize>,
-    work: u32,
+    limits: Limits,
     machine: Machine,
     scanner: Scanner,
-    is_scanned: bool,
 }
 
 impl Judge {
@@ -25,24 +24,27 @@ impl Judge {
         Self {
             program: compile(schema.ir(), nodes, false).ok(),
             entries,
-            work: schema.limits().work(),
+            limits: *schema.limits(),
             machine: Machine::default(),
             scanner: Scanner::new(),
-            is_scanned: false,
         }
     }
 
     /// Makes `text`, which has no repeated keys, the value that is judged.
-    pub(super) fn load(&mut self, text: &str) {
-        self.is_scanned = self.scanner.scan(text.as_bytes(), usize::MAX).is_ok();
+    pub(super) fn load(&mut self, text: &str) -> Result<(), Limit> {
+        let (depth, bytes) = (self.limits.depth(), self.limits.record_bytes());
+        if text.len() > bytes {
+            return Err(Limit::RecordBytes(bytes));
+        }
+        self.scanner.scan(text.as_bytes(), depth).map(drop).map_err(|_| Limit::Depth(depth))
     }
 
-    /// Whether the loaded value passes `node`, or `None` if it reaches a limit.
-    pub(super) fn verdict(&mut self, node: NodeId) -> Option<bool> {
+    /// Whether the loaded value passes `node`.
+    pub(super) fn verdict(&mut self, node: NodeId, work: &mut Work) -> Result<bool, Limit> {
         // The check of the whole record still stands.
-        let Some(program) = &self.program else { return Some(true) };
-        let value = self.is_scanned.then(|| self.scanner.root())?;
-        let work = &mut program.allowance(value, self.work);
-        self.machine.run(program, self.entries[node.index()], value, work).ok()
+        let Some(program) = &self.program else { return Ok(true) };
+        let verdict =
+            self.machine.run(program, self.entries[node.index()], self.scanner.root(), work);
+        verdict.map_err(|halt| Limit::from_halt(halt, &self.limits))
     }
 }

@@ -1,13 +1,16 @@
 //! The search for one value: plan, build, judge, and again.
 
 use fastrand::Rng;
+use tapeline_vm::Work;
 
+use super::budget::number_weight;
 use super::heights::Heights;
 use super::judge::Judge;
 use super::plan::{Demand, Plan};
 use crate::ir::{Admitted, Check, Ir, NodeId, Types};
 use crate::source::{Data, Json, Values};
 use crate::stack::recurse;
+use crate::{Limit, Limits};
 
 /// How many plans are tried for one value, and how many values for one plan.
 const PLANS: usize = 8;
@@ -28,15 +31,19 @@ pub(super) struct Maker<'a> {
     pub(super) make: Values<'a>,
     pub(super) rng: &'a mut Rng,
     pub(super) judge: &'a mut Judge,
+    /// What is left for all attempts.
+    pub(super) work: &'a mut Work,
     pub(super) fuel: usize,
     /// How many more values are made before all that is optional is left out.
     pub(super) room: usize,
     pub(super) depth: usize,
-    pub(super) deepest: usize,
+    pub(super) limits: &'a Limits,
     /// Whether a `format` that only annotates must hold too.
     pub(super) honours_hints: bool,
     /// The innermost node that the last failure comes down to.
     pub(super) culprit: Option<NodeId>,
+    /// The limit that the last failure ran into.
+    pub(super) limit: Option<Limit>,
 }
 
 impl<'a> Maker<'a> {
@@ -46,7 +53,7 @@ impl<'a> Maker<'a> {
         for _ in 0..PLANS {
             let mut plan = Plan::new();
             if let Some(value) = self.try_plan(&mut plan, demands) {
-                self.culprit = None;
+                (self.culprit, self.limit) = (None, None);
                 return Some(value);
             }
             if !plan.has_choices || self.fuel == 0 {
@@ -61,7 +68,8 @@ impl<'a> Maker<'a> {
 
     /// A value for a member or an element.
     pub(super) fn part(&mut self, demands: &[Demand<'a>]) -> Option<Json<'a>> {
-        if self.depth >= self.deepest {
+        if self.depth >= self.limits.depth() {
+            self.limit = Some(Limit::Depth(self.limits.depth()));
             return None;
         }
         self.depth += 1;
@@ -75,7 +83,7 @@ impl<'a> Maker<'a> {
         let kept = self.fuel - (self.fuel / 2).min(OPTIONAL_FUEL);
         self.fuel -= kept;
         let value = self.part(demands);
-        (self.fuel, self.culprit) = (self.fuel + kept, None);
+        (self.fuel, self.culprit, self.limit) = (self.fuel + kept, None, None);
         value
     }
 
@@ -85,6 +93,7 @@ impl<'a> Maker<'a> {
         let mut previous = None;
         for _ in 0..BUILDS {
             self.spend(VALUE_FUEL)?;
+            self.pay(plan.weight())?;
             let Some(value) = self.build(plan, previous) else {
                 return self.example(plan, demands);
             };
@@ -103,12 +112,7 @@ impl<'a> Maker<'a> {
     fn build(&mut self, plan: &mut Plan<'a>, previous: Option<Json<'a>>) -> Option<Json<'a>> {
         if let Some(constants) = plan.constants() {
             plan.has_choices |= constants.len() > 1;
-            let (before, after) = constants.split_at(self.rng.choice(0..constants.len())?);
-            return after
-                .iter()
-                .chain(before)
-                .find(|it| plan.types.meets(Types::of_json(it)))
-                .copied();
+            return self.constant(constants, plan.types);
         }
         let members = previous
             .and_then(|value| value.as_object())
@@ -124,6 +128,18 @@ impl<'a> Maker<'a> {
             Types::OBJECT => self.object(plan, &[]),
             _ => self.number(plan),
         }
+    }
+
+    /// One of the `constants` that is of one of `types`.
+    fn constant(&mut self, constants: &[Json<'a>], types: Types) -> Option<Json<'a>> {
+        let (before, after) = constants.split_at(self.rng.choice(0..constants.len())?);
+        for constant in after.iter().chain(before) {
+            self.pay(constant.as_number().map_or(1, number_weight))?;
+            if types.meets(Types::of_json(constant)) {
+                return Some(*constant);
+            }
+        }
+        None
     }
 
     /// One of the plan's types, most likely one that its rules are about.
@@ -149,6 +165,7 @@ impl<'a> Maker<'a> {
 
     /// An example or a default of the author's that meets `demands`: the way past checks that are opaque.
     fn example(&mut self, plan: &Plan<'a>, demands: &[Demand<'a>]) -> Option<Json<'a>> {
+        self.pay(plan.weight())?;
         let annotations = plan.nodes.iter().flat_map(|&id| self.ir[id].annotations);
         let mut examples: Vec<_> = annotations
             .flat_map(|annotation| match annotation.keyword {
@@ -157,18 +174,17 @@ impl<'a> Maker<'a> {
                 _ => &[],
             })
             .collect();
+        self.pay(examples.len())?;
         self.rng.shuffle(&mut examples);
         examples.into_iter().find(|example| self.meets(example, demands)).copied()
     }
 
     /// Loads `value`, and tells whether it passes and fails the nodes that it should.
     pub(super) fn meets(&mut self, value: &Json<'a>, demands: &[Demand<'a>]) -> bool {
-        let text = value.to_string();
-        self.judge.load(&text);
-        self.spend(1 + demands.len() * text.len() / BYTES_PER_FUEL).is_some()
+        self.load(value, demands.len()).is_some()
             && demands.iter().all(|demand| match *demand {
-                Demand::Pass(id) => self.judge.verdict(id) == Some(true),
-                Demand::Fail(id) => self.judge.verdict(id) == Some(false),
+                Demand::Pass(id) => self.verdict(id) == Some(true),
+                Demand::Fail(id) => self.verdict(id) == Some(false),
                 // The check of the value around this one sees to these.
                 Demand::Test(_) => true,
             })
@@ -176,15 +192,22 @@ impl<'a> Maker<'a> {
 
     /// Whether the loaded value passes `id`.
     pub(super) fn passes(&mut self, id: NodeId) -> bool {
-        self.spend(1).is_some() && self.judge.verdict(id) == Some(true)
+        self.spend(1).is_some() && self.verdict(id) == Some(true)
+    }
+
+    /// Hands `value` to the judge, for so many `verdicts`.
+    fn load(&mut self, value: &Json<'a>, verdicts: usize) -> Option<()> {
+        self.spend(1)?;
+        let text = value.to_string();
+        self.spend(verdicts.max(1) * text.len() / BYTES_PER_FUEL)?;
+        self.judge.load(&text).map_err(|limit| self.limit = Some(limit)).ok()
+    }
+
+    fn verdict(&mut self, id: NodeId) -> Option<bool> {
+        self.judge.verdict(id, self.work).map_err(|limit| self.limit = Some(limit)).ok()
     }
 
     pub(super) fn is_lean(&self) -> bool {
         self.room == 0 || self.depth >= LEAN_DEPTH
-    }
-
-    pub(super) fn spend(&mut self, fuel: usize) -> Option<()> {
-        self.fuel = self.fuel.saturating_sub(fuel);
-        (self.fuel > 0).then_some(())
     }
 }

@@ -2,9 +2,10 @@
 //!
 //! It guesses and checks. A [plan](plan) gathers what the nodes on one value ask for, a value is
 //! built to that plan, and the VM judges it against those nodes. What a plan puts off, such as
-//! conditions, is settled when a value turns out to break it. All of it draws on a budget of fuel.
+//! conditions, is settled when a value turns out to break it. All of it draws on one [budget].
 
 mod array;
+mod budget;
 mod heights;
 mod judge;
 mod maker;
@@ -26,7 +27,7 @@ use self::maker::Maker;
 use self::plan::Demand;
 use crate::ir::{Admitted, NodeId};
 use crate::source::{Origin, Values};
-use crate::{Schema, SourceLocation, Status, Validator};
+use crate::{Limit, Schema, SourceLocation, Status, Validator};
 
 /// How often a record is started afresh. The fuel doubles after every [`ROUND`] of them.
 const ATTEMPTS: usize = 28;
@@ -55,8 +56,14 @@ pub struct Generator {
 /// The search for a record ended without one. That does not prove that there is none.
 #[derive(Clone, Debug)]
 pub struct GenerateError {
-    message: &'static str,
+    message: String,
     location: SourceLocation,
+}
+
+/// What stood in the way of a search.
+struct Obstacle {
+    node: NodeId,
+    limit: Option<Limit>,
 }
 
 impl Schema {
@@ -79,10 +86,8 @@ impl Generator {
     pub fn valid(&mut self) -> Result<String, GenerateError> {
         let record =
             self.search(None, |maker, root| Some(maker.value(&[Demand::Pass(root)])?.to_string()));
-        record.map_err(|culprit| {
-            let message =
-                "found no valid record: no value that was tried passes this part of the schema";
-            self.error(message, culprit)
+        record.map_err(|obstacle| {
+            self.error("valid", "no value that was tried passes this part of the schema", obstacle)
         })
     }
 
@@ -90,20 +95,22 @@ impl Generator {
     pub fn near_miss(&mut self) -> Result<String, GenerateError> {
         let record = self
             .search(Some(Status::Invalid), |maker, root| Some(maker.near_miss(root)?.to_string()));
-        record.map_err(|_| {
-            let root = self.validator.schema().written_root();
-            self.error("found no invalid record: the schema may accept everything", root)
+        record.map_err(|obstacle| {
+            let node = self.validator.schema().written_root();
+            self.error("invalid", "the schema may accept everything", Obstacle { node, ..obstacle })
         })
     }
 
-    /// The first record from `make` that has the `wanted` status, or else the node that stood in the way.
+    /// The first record from `make` that has the `wanted` status.
     fn search(
         &mut self,
         wanted: Option<Status>,
         make: impl Fn(&mut Maker<'_>, NodeId) -> Option<String>,
-    ) -> Result<String, NodeId> {
+    ) -> Result<String, Obstacle> {
         let schema = self.validator.schema().clone();
-        let (root, mut culprit) = (schema.written_root(), None);
+        let (root, limits) = (schema.written_root(), schema.limits());
+        let (mut work, mut obstacle) =
+            (budget::allowance(limits), Obstacle { node: root, limit: None });
         for attempt in 0..ATTEMPTS {
             let arena = Bump::new();
             let mut maker = Maker {
@@ -114,26 +121,47 @@ impl Generator {
                 room: if attempt % ROUND == ROUND - 1 { 0 } else { self.rng.usize(8..160) },
                 rng: &mut self.rng,
                 judge: &mut self.judge,
-                fuel: FIRST_FUEL << (attempt / ROUND),
+                work: &mut work,
+                fuel: (FIRST_FUEL << (attempt / ROUND)).saturating_mul(limits.work() as usize),
                 depth: 0,
-                deepest: schema.limits().depth(),
+                limits,
                 honours_hints: attempt < ATTEMPTS / 2,
                 culprit: None,
+                limit: None,
             };
-            match make(&mut maker, root) {
-                Some(record) if self.validator.status(record.as_bytes()) == wanted => {
-                    return Ok(record);
+            let record = make(&mut maker, root);
+            let is_spent = maker.pay(0).is_none();
+            // Where the work happens to end tells less than where a whole attempt did.
+            let culprit = maker.culprit.filter(|_| !is_spent || attempt == 0);
+            obstacle = Obstacle { node: culprit.unwrap_or(obstacle.node), limit: maker.limit };
+            match record.map(|record| (self.validator.status(record.as_bytes()), record)) {
+                Some((status, record)) if status == wanted => return Ok(record),
+                // This verdict has an allowance of its own, which must not be used up twice.
+                Some((Some(Status::Limit), _)) => {
+                    return Err(Obstacle { limit: Some(Limit::Work(limits.work())), ..obstacle });
                 }
-                _ => culprit = maker.culprit.or(culprit),
+                _ if is_spent => break,
+                _ => {}
             }
         }
-        Err(culprit.unwrap_or(root))
+        Err(obstacle)
     }
 
-    fn error(&self, message: &'static str, node: NodeId) -> GenerateError {
+    /// The error for a record of some `kind`, with a `guess` at the reason in case it is no limit.
+    fn error(&self, kind: &str, guess: &str, obstacle: Obstacle) -> GenerateError {
+        let reason = match obstacle.limit {
+            Some(Limit::Work(factor)) => {
+                format!("the search takes more than the work limit (factor {factor})")
+            }
+            Some(limit) => limit.to_string(),
+            None => guess.into(),
+        };
         let schema = self.validator.schema();
-        let Origin { source, span, .. } = schema.ir()[node].origin;
-        GenerateError { message, location: schema.sources().locate(source, span) }
+        let Origin { source, span, .. } = schema.ir()[obstacle.node].origin;
+        GenerateError {
+            message: format!("found no {kind} record: {reason}"),
+            location: schema.sources().locate(source, span),
+        }
     }
 }
 
@@ -144,9 +172,9 @@ impl fmt::Debug for Generator {
 }
 
 impl GenerateError {
-    /// What was not found, without the place.
+    /// What was not found and why, without the place. It names the limit, if one was in the way.
     pub fn message(&self) -> &str {
-        self.message
+        &self.message
     }
 
     /// The part of the schema that stood in the way.

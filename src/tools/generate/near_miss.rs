@@ -6,7 +6,6 @@
 use foldhash::HashSet;
 use tapeline_vm::Number;
 
-use super::array::element_demands;
 use super::maker::Maker;
 use super::negate::opposite;
 use super::number::Decimal;
@@ -39,14 +38,14 @@ impl<'a> Maker<'a> {
         match (value.as_array(), value.as_object()) {
             (Some(elements @ [_, ..]), _) if goes_on => {
                 let (mut elements, index) = (elements.to_vec(), self.rng.usize(..elements.len()));
-                let demands = element_demands(&plan, index, elements.len());
+                let demands = self.element_demands(&plan, index, elements.len())?;
                 elements[index] = recurse(|| self.spoil(elements[index], &demands))?;
                 Some(self.make.array(elements))
             }
             (_, Some([_, ..])) if goes_on => {
-                let mut members = members_of(value);
+                let (mut members, keyed) = (members_of(value), Keyed::new(self.ir, &plan));
                 let (key, member) = self.rng.choice(&mut members)?;
-                let demands = Keyed::new(self.ir, &plan).demands(key);
+                let demands = self.metered(|work| keyed.demands(key, work))?;
                 *member = recurse(|| self.spoil(*member, &demands))?;
                 Some(self.make.object(members))
             }
@@ -74,6 +73,7 @@ impl<'a> Maker<'a> {
             (Plan::new(), Vec::from_iter(passed), HashSet::default());
         while let Some(id) = pending.pop() {
             if seen.insert(id) && self.passes(id) {
+                self.read(&mut plan, id)?;
                 for check in self.ir[id].checks() {
                     let inner = check.in_place();
                     plan.checks.extend(inner.is_empty().then_some(*check));
@@ -146,8 +146,8 @@ impl<'a> Maker<'a> {
             Measure::Elements => {
                 let mut elements = Vec::from_iter(value.as_array()?.iter().copied().take(size));
                 for index in elements.len()..size {
-                    let element = self.optional_part(&element_demands(plan, index, size));
-                    elements.push(element.unwrap_or(Data::Null.into()));
+                    let demands = self.element_demands(plan, index, size)?;
+                    elements.push(self.optional_part(&demands).unwrap_or(Data::Null.into()));
                 }
                 Some(self.make.array(elements))
             }
@@ -155,10 +155,10 @@ impl<'a> Maker<'a> {
                 let (mut members, keyed) = (members_of(value), Keyed::new(self.ir, plan));
                 for index in members.len()..size {
                     let key = self.make.text(&format!("{}{index}", self.word()));
+                    let demands = self.metered(|work| keyed.demands(key, work))?;
                     members.push((
                         key,
-                        self.optional_part(&keyed.demands(key))
-                            .filter(|_| value.get(key).is_none())?,
+                        self.optional_part(&demands).filter(|_| value.get(key).is_none())?,
                     ));
                 }
                 Some(self.make.object(members.into_iter().take(size)))

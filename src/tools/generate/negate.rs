@@ -1,5 +1,6 @@
 //! Settles the conditions that a value broke, and steers a plan away from a node.
 
+use super::budget::weight;
 use super::maker::Maker;
 use super::plan::{Deferred, Demand, Plan};
 use crate::ir::{Check, NodeId, Side, Test, Types};
@@ -27,6 +28,7 @@ impl<'a> Maker<'a> {
                 Deferred::WhenPresent { key, then }
                     if value.get(key).is_some() && !self.passes(then) =>
                 {
+                    self.pay(plan.weight())?;
                     plan.has_choices = true;
                     if self.rng.u8(..4) == 0 && plan.required_keys().all(|it| it != key) {
                         plan.forbidden_keys.push(key);
@@ -69,6 +71,7 @@ impl<'a> Maker<'a> {
         self.spend(1 + checks.len())?;
         self.rng.shuffle(&mut checks);
         for check in checks {
+            self.pay(plan.weight() + weight(&check))?;
             if check.subject().meets(plan.types)
                 && let Some(demands) = self.breach(plan, check)
             {

@@ -11,6 +11,8 @@ use crate::source::Json;
 const HUGE: i128 = 10_i128.pow(37);
 /// A number with more zeros than this is written with an exponent.
 const MOST_ZEROS: u64 = 400;
+/// The work of fitting a grid to one bound or divisor.
+const GRID_STEPS: usize = 4;
 
 /// `count` times ten to the `exponent`.
 #[derive(Clone, Copy)]
@@ -75,6 +77,9 @@ impl Decimal {
     }
 }
 
+/// A limit on one side, and whether it is exclusive.
+type Bound = (Side, bool, Decimal);
+
 /// The numbers `low × step ..= high × step`, in units of ten to the `exponent`.
 struct Grid {
     low: i128,
@@ -84,7 +89,7 @@ struct Grid {
 }
 
 impl Grid {
-    fn new(plan: &Plan<'_>, divisors: &[Decimal], exponent: i64) -> Option<Self> {
+    fn new(bounds: &[Bound], divisors: &[Decimal], exponent: i64) -> Option<Self> {
         let mut step = 1_i128;
         for divisor in divisors {
             // Where the unit is coarser than the divisor's, a multiple of its digits will do.
@@ -94,9 +99,8 @@ impl Grid {
                 .filter(|step| (1..HUGE).contains(step))?;
         }
         let (mut low, mut high) = (1 - HUGE, HUGE - 1);
-        for test in plan.tests() {
-            let Test::Bound { side, exclusive, limit } = test else { continue };
-            let (floor, is_exact) = Decimal::of(limit).floor(exponent);
+        for &(side, exclusive, limit) in bounds {
+            let (floor, is_exact) = limit.floor(exponent);
             match side {
                 Side::Min => low = low.max(floor + i128::from(exclusive || !is_exact)),
                 Side::Max => high = high.min(floor - i128::from(exclusive && is_exact)),
@@ -109,11 +113,14 @@ impl Grid {
 
 impl<'a> Maker<'a> {
     pub(super) fn number(&mut self, plan: &Plan<'a>) -> Option<Json<'a>> {
-        let (mut divisors, mut limits) = (Vec::new(), Vec::new());
+        let (mut divisors, mut bounds, mut limits) = (Vec::new(), Vec::new(), Vec::new());
         for test in plan.tests() {
             match test {
                 Test::MultipleOf(divisor) => divisors.push(Decimal::of(divisor)),
-                Test::Bound { limit, .. } => limits.push(limit),
+                Test::Bound { side, exclusive, limit } => {
+                    bounds.push((side, exclusive, Decimal::of(limit)));
+                    limits.push(limit);
+                }
                 _ => {}
             }
         }
@@ -124,12 +131,13 @@ impl<'a> Maker<'a> {
         let usual = divisors.iter().map(|divisor| divisor.exponent).min();
         let usual = usual.unwrap_or(if wants_fraction { -2 } else { 0 });
         // A narrow range, or one far out, needs the units of its own limits.
-        let others =
-            limits.iter().map(|&limit| Decimal::of(limit).exponent).flat_map(|it| [it - 2, it]);
+        let others = bounds.iter().map(|bound| bound.2.exponent).flat_map(|it| [it - 2, it]);
+        let steps = GRID_STEPS * (bounds.len() + divisors.len());
         let grid = [usual]
             .into_iter()
             .chain(others)
-            .find_map(|exponent| Grid::new(plan, &divisors, exponent));
+            .take_while(|_| self.pay(steps).is_some())
+            .find_map(|exponent| Grid::new(&bounds, &divisors, exponent));
         // Limits with very many digits may leave nothing but themselves.
         let Some(grid) =
             grid.filter(|_| limits.iter().all(|it| it.to_string().len() <= 30) || self.rng.bool())

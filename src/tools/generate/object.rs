@@ -1,11 +1,13 @@
 //! Builds objects.
 
 use foldhash::{HashMap, HashSet};
+use tapeline_vm::{OutOfWork, Work};
 
+use super::budget::text_weight;
 use super::maker::Maker;
 use super::plan::{Demand, Plan};
 use crate::ir::{Check, Ir, Measure, Members, NodeId, Test, Types};
-use crate::source::{Json, Member};
+use crate::source::{Data, Json, Member};
 
 /// About how many optional keys an object near the root has.
 const USUAL_KEYS: usize = 6;
@@ -47,20 +49,16 @@ impl<'a> Keyed<'a> {
     }
 
     /// What the value at `key` must do.
-    pub(super) fn demands(&self, key: &str) -> Vec<Demand<'a>> {
+    pub(super) fn demands(&self, key: &str, work: &mut Work) -> Result<Vec<Demand<'a>>, OutOfWork> {
+        work.spend(self.members.len() * text_weight(key) + self.unevaluated.len())?;
         let mut nodes = Vec::new();
         for (members, named) in &self.members {
             let before = nodes.len();
-            let matching =
-                members.patterns.iter().filter(|(it, _)| self.ir[*it].is_match(key) == Ok(true));
-            nodes.extend(
-                named
-                    .get(key)
-                    .copied()
-                    .into_iter()
-                    .chain(matching.map(|it| it.1))
-                    .chain(members.all),
-            );
+            nodes.extend(named.get(key).copied());
+            for &(pattern, node) in members.patterns {
+                nodes.extend(self.ir[pattern].is_match_within(key, work)?.then_some(node));
+            }
+            nodes.extend(members.all);
             nodes.extend(members.rest.filter(|_| nodes.len() == before));
         }
         let mut demands = match nodes.is_empty() {
@@ -68,7 +66,7 @@ impl<'a> Keyed<'a> {
             false => nodes.into_iter().map(Demand::Pass).collect(),
         };
         demands.extend(self.forced.get(key).into_iter().flatten());
-        demands
+        Ok(demands)
     }
 
     fn named(&self) -> impl Iterator<Item = &'a str> {
@@ -109,7 +107,7 @@ impl<'a> Maker<'a> {
             previous.iter().map(|member| (member.key, member.value)).collect();
         for key in plan.required_keys() {
             if draft.closed.insert(key) {
-                let demands = draft.keyed.demands(key);
+                let demands = self.metered(|work| draft.keyed.demands(key, work))?;
                 let value = self.reused(kept.get(key), &demands).or_else(|| self.part(&demands))?;
                 draft.members.push((key, value));
             }
@@ -160,8 +158,9 @@ impl<'a> Maker<'a> {
         if draft.members.len() >= most || !draft.closed.insert(key) {
             return;
         }
-        if draft.keyed.keys.is_empty() || self.meets(&self.make.string(key), &draft.keyed.keys) {
-            let demands = draft.keyed.demands(key);
+        if (draft.keyed.keys.is_empty() || self.meets(&Data::String(key).into(), &draft.keyed.keys))
+            && let Some(demands) = self.metered(|work| draft.keyed.demands(key, work))
+        {
             let value = self.reused(kept, &demands).or_else(|| self.optional_part(&demands));
             draft.members.extend(value.map(|value| (key, value)));
         }
@@ -184,9 +183,11 @@ impl<'a> Maker<'a> {
     fn made_up_key(&mut self, keyed: &Keyed<'a>) -> Option<&'a str> {
         let patterns: Vec<_> =
             keyed.members.iter().flat_map(|(members, _)| members.patterns).collect();
+        self.pay(keyed.members.len() + patterns.len())?;
         match self.rng.choice(patterns).filter(|_| self.rng.u8(..4) > 0) {
             Some(&(pattern, _)) => {
-                Some(self.make.text(&self.ir[pattern].sample(self.rng, 0..=usize::MAX)?))
+                let key = self.matching(&self.ir[pattern], 0, usize::MAX)?;
+                Some(self.make.text(&key))
             }
             None if keyed.keys.is_empty() => Some(self.word()),
             None => {

@@ -2,6 +2,7 @@
 
 use foldhash::HashSet;
 
+use super::budget::weight;
 use super::maker::Maker;
 use crate::ir::{Check, Measure, NodeId, Side, Test, Types};
 use crate::source::Json;
@@ -37,6 +38,8 @@ pub(super) struct Plan<'a> {
     /// Whether another plan for the same demands could differ.
     pub(super) has_choices: bool,
     taken: HashSet<NodeId>,
+    /// The weight of the nodes that were taken in.
+    read: usize,
 }
 
 impl<'a> Plan<'a> {
@@ -51,6 +54,7 @@ impl<'a> Plan<'a> {
             forced_elements: Vec::new(),
             has_choices: false,
             taken: HashSet::default(),
+            read: 0,
         }
     }
 
@@ -60,6 +64,11 @@ impl<'a> Plan<'a> {
             + self.deferred.len()
             + self.forced_members.len()
             + self.forbidden_keys.len()
+    }
+
+    /// The steps that it takes to go over the plan.
+    pub(super) fn weight(&self) -> usize {
+        self.read + self.extent() + self.forced_elements.len()
     }
 
     pub(super) fn tests(&self) -> impl Iterator<Item = Test<'a>> + Clone {
@@ -100,11 +109,13 @@ impl<'a> Plan<'a> {
 impl<'a> Maker<'a> {
     /// Adds `demands` to `plan`. Unions wait for all else, which may rule out some of their branches.
     pub(super) fn extend(&mut self, plan: &mut Plan<'a>, demands: &[Demand<'a>]) -> Option<()> {
+        self.pay(demands.len())?;
         let (mut pending, mut unions) = (Vec::from_iter(demands.iter().rev().copied()), Vec::new());
         loop {
             match pending.pop() {
                 Some(Demand::Pass(id)) if plan.taken.insert(id) => {
                     self.spend(1 + self.ir[id].rules.len())?;
+                    self.read(plan, id)?;
                     plan.types = plan.types & self.admitted[id];
                     plan.nodes.push(id);
                     self.ir[id]
@@ -113,13 +124,25 @@ impl<'a> Maker<'a> {
                 }
                 Some(Demand::Pass(_)) => {}
                 Some(Demand::Fail(id)) => plan.deferred.push(Deferred::Not(id)),
-                Some(Demand::Test(test)) => take(plan, test.into(), &mut pending, &mut unions),
+                Some(Demand::Test(test)) => {
+                    plan.types = plan.types & test.admitted();
+                    plan.read += weight(&test.into());
+                    plan.checks.push(test.into());
+                }
                 None => match unions.pop() {
                     Some(union) => pending.extend(self.choose_branch(plan, union)?),
                     None => return (plan.types != Types::NONE).then_some(()),
                 },
             }
         }
+    }
+
+    /// Pays for reading `id`, and adds that to the weight of `plan`.
+    pub(super) fn read(&mut self, plan: &mut Plan<'a>, id: NodeId) -> Option<()> {
+        let node = &self.ir[id];
+        let steps = node.annotations.len() + node.checks().map(weight).sum::<usize>();
+        plan.read += steps;
+        self.pay(steps)
     }
 
     /// What taking some branch of `union` demands.
@@ -174,11 +197,6 @@ fn take<'a>(
             plan.deferred.push(Deferred::If { condition, then, otherwise })
         }
         Check::WhenPresent { key, then } => plan.deferred.push(Deferred::WhenPresent { key, then }),
-        _ => {
-            if let Check::Test(test) = check {
-                plan.types = plan.types & test.admitted();
-            }
-            plan.checks.push(check);
-        }
+        _ => plan.checks.push(check),
     }
 }

@@ -2,6 +2,8 @@
 //!
 //! One pattern or format at a time makes a candidate, or two make it together, and all then test it.
 
+use tapeline_vm::{OutOfWork, Work};
+
 use super::maker::{BYTES_PER_FUEL, Maker};
 use super::plan::Plan;
 use crate::format;
@@ -10,6 +12,8 @@ use crate::pattern::Pattern;
 use crate::source::Json;
 
 const CANDIDATES: usize = 40;
+/// How often the sources may give no candidate. Each time, they have tried many.
+const BLANKS: usize = 4;
 /// How much longer than it must be a plain string gets.
 const USUAL_EXTRA: usize = 14;
 const SAMPLE_FUEL: usize = 8;
@@ -25,11 +29,11 @@ enum Source<'a> {
 }
 
 impl Source<'_> {
-    fn accepts(self, text: &str) -> bool {
+    fn accepts(self, text: &str, work: &mut Work) -> Result<bool, OutOfWork> {
         match self {
-            Self::Pattern(pattern) => pattern.is_match(text) == Ok(true),
-            Self::Format(format) => (format.test)(text),
-            Self::Opaque => true,
+            Self::Pattern(pattern) => pattern.is_match_within(text, work),
+            Self::Format(format) => work.spend(text.len()).map(|()| (format.test)(text)),
+            Self::Opaque => Ok(true),
         }
     }
 }
@@ -37,16 +41,23 @@ impl Source<'_> {
 impl<'a> Maker<'a> {
     pub(super) fn string(&mut self, plan: &Plan<'a>) -> Option<Json<'a>> {
         let (min, max) = plan.sizes(&[Measure::CodePoints, Measure::Utf16Units]);
-        if min > max || min / BYTES_PER_FUEL > self.fuel / 4 {
+        if min > max {
             return None;
         }
-        let sources = self.sources(plan);
+        if min / BYTES_PER_FUEL > self.fuel / 4 {
+            return self.starve();
+        }
+        let (sources, mut blanks) = (self.sources(plan), BLANKS);
         for attempt in 0..CANDIDATES {
             self.spend(sources.len() * SAMPLE_FUEL + min / BYTES_PER_FUEL)?;
-            if let Some(text) = self.candidate(&sources, attempt, (min, max))
-                && (min..=max).contains(&text.chars().count())
-                && sources.iter().all(|source| source.accepts(&text))
-            {
+            self.pay(min)?;
+            let Some(text) = self.candidate(&sources, attempt, (min, max)) else {
+                blanks = blanks.checked_sub(1)?;
+                continue;
+            };
+            let accepts =
+                |it: &Source<'_>| self.metered(|work| it.accepts(&text, work)) == Some(true);
+            if (min..=max).contains(&text.chars().count()) && sources.iter().all(accepts) {
                 return Some(self.make.string(&text));
             }
         }
@@ -105,17 +116,24 @@ impl<'a> Maker<'a> {
     }
 
     fn sample(&mut self, source: Source<'a>, min: usize, max: usize) -> Option<String> {
-        const FAILURE_FUEL: usize = 200;
         match source {
-            Source::Pattern(pattern) => {
-                let sample = pattern.sample(self.rng, min..=max);
-                self.spend(sample.as_ref().map_or(FAILURE_FUEL, |text| text.len() / 8))?;
-                sample
-            }
+            Source::Pattern(pattern) => self.matching(pattern, min, max),
             Source::Format(format) => format::sample(format.name, self.rng),
             Source::Opaque if self.rng.bool() => self.rng.choice(ENCODED).map(String::from),
             Source::Opaque => Some(self.letters(min.max(4).next_multiple_of(4).min(max))),
         }
+    }
+
+    /// A string of `min` to `max` characters that matches `pattern`.
+    pub(super) fn matching(&mut self, pattern: &Pattern, min: usize, max: usize) -> Option<String> {
+        const FAILURE_FUEL: usize = 200;
+        // The sampler does not tell what it took, so this is an estimate.
+        const FAILURE_STEPS: usize = 1 << 16;
+        self.pay(pattern.source().len())?;
+        let sample = pattern.sample(self.rng, min..=max);
+        self.pay(sample.as_ref().map_or(FAILURE_STEPS, |text| 4 * text.len()))?;
+        self.spend(sample.as_ref().map_or(FAILURE_FUEL, |text| text.len() / 8))?;
+        sample
     }
 
     /// `text` with letters at either end to make it `min` long, which most formats bear at one of them.
