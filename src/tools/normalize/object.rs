@@ -13,11 +13,13 @@ pub(super) struct Object<'a> {
     own: usize,
     /// The positions of the first so many members. It is filled when a large object is searched.
     index: HashMap<&'a str, usize>,
+    /// The length of the longest key in the index.
+    longest: usize,
 }
 
 impl<'a> Object<'a> {
     pub(super) fn new(members: Vec<'a, Member<'a>>) -> Self {
-        Self { own: members.len(), members, index: HashMap::default() }
+        Self { own: members.len(), members, index: HashMap::default(), longest: 0 }
     }
 
     pub(super) fn position(&mut self, key: &str) -> Option<usize> {
@@ -25,9 +27,12 @@ impl<'a> Object<'a> {
         if self.members.len() <= SEARCHED_IN_ORDER {
             return self.members.iter().position(|member| member.key == key);
         }
-        let unindexed = self.index.len()..self.members.len();
-        self.index.extend(unindexed.map(|at| (self.members[at].key, at)));
-        self.index.get(key).copied()
+        for (at, member) in self.members.iter().enumerate().skip(self.index.len()) {
+            self.index.insert(member.key, at);
+            self.longest = self.longest.max(member.key.len());
+        }
+        // A long key of the schema's is not hashed for every object of a record.
+        if key.len() > self.longest { None } else { self.index.get(key).copied() }
     }
 
     pub(super) fn has(&mut self, key: &str) -> bool {

@@ -17,6 +17,11 @@ use crate::{Notation, Schema};
 
 type Nodes = SmallVec<[NodeId; 8]>;
 
+/// The work of copying one member or element of a default into the tree, which bounds its memory.
+const COPY_STEPS: usize = 8;
+/// How many bytes of a key are looked up in one step.
+const KEY_BYTES_PER_STEP: usize = 64;
+
 /// What passes reuse. None of it outlives a step, but for the caches.
 #[derive(Default)]
 pub(super) struct Memory {
@@ -89,6 +94,10 @@ impl<'a, 'm> Pass<'a, 'm> {
         self.work.spend(1)?;
         if !nodes.iter().any(|&node| self.plan.matters(node)) {
             return Ok(tree);
+        }
+        if let Tree::Given(json) = tree {
+            let parts = json.as_array().map(<[_]>::len).or(json.as_object().map(<[_]>::len));
+            self.work.spend(COPY_STEPS * parts.unwrap_or(0))?;
         }
         self.depth += 1;
         let normal = recurse(|| {
@@ -207,6 +216,7 @@ impl<'a, 'm> Pass<'a, 'm> {
         self.memory.defaults.start_list(self.ir);
         self.memory.defaults.add(entry);
         while let Some(node) = self.memory.defaults.next(self.ir, has_default, &mut self.work)? {
+            self.work.spend(self.ir[node].annotations.len() / 4)?;
             let is_free =
                 |&default: &_| !self.enclosing_defaults.contains(&std::ptr::from_ref(default));
             if let Some(default) = self.ir[node].annotation("default").filter(is_free) {
@@ -280,7 +290,8 @@ impl<'a, 'm> Pass<'a, 'm> {
     /// The nodes that `list` gives the member `key`.
     fn member_nodes(&mut self, list: &[NodeId], key: &str) -> Result<Nodes, Excess> {
         let mut nodes = Nodes::new();
-        self.work.spend(list.len())?;
+        let lookup = key.len() / KEY_BYTES_PER_STEP;
+        self.work.spend(list.iter().map(|&id| 1 + lookup + self.ir[id].rules.len() / 4).sum())?;
         for (members, properties) in list.iter().flat_map(|&id| self.plan.members(self.ir, id)) {
             let before = nodes.len();
             nodes.extend(properties.by_key.get(key).copied());
