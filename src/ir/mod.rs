@@ -8,6 +8,7 @@ mod admitted;
 mod check;
 mod copies;
 mod cycles;
+mod size;
 mod types;
 
 use std::fmt;

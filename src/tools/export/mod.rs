@@ -8,10 +8,11 @@ mod json_schema;
 mod layout;
 mod losses;
 mod names;
+mod trim;
 mod typescript;
 
 pub(crate) use self::json_schema::{json_schema, pretty};
-pub(crate) use self::names::label;
+pub(crate) use self::names::{LONGEST_NAME, label};
 use crate::source::Origin;
 use crate::{Notation, Schema, Warning};
 
@@ -52,7 +53,7 @@ impl Schema {
     /// # Ok::<(), tapeline::SchemaError>(())
     /// ```
     pub fn to_json_schema(&self) -> Export {
-        let mut export = json_schema(self.ir(), self.written_root(), self.sources());
+        let mut export = json_schema(self, self.ir(), self.written_root());
         if self.notation() == Notation::Cell {
             let Origin { source, span, .. } = self.ir()[self.written_root()].origin;
             let message = "JSON Schema has no links, so the export is for values whose links have been replaced by their cells";
@@ -73,7 +74,6 @@ impl Schema {
     /// # Ok::<(), tapeline::SchemaError>(())
     /// ```
     pub fn to_typescript(&self) -> Export {
-        let has_links = self.notation() == Notation::Cell;
-        typescript::typescript(self.ir(), self.written_root(), self.sources(), has_links)
+        typescript::typescript(self)
     }
 }

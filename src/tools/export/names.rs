@@ -5,6 +5,9 @@ use foldhash::HashMap;
 use crate::ir::{Ir, Node, NodeId};
 use crate::pointer;
 
+/// A longer name is not kept, as each reference repeats it.
+pub(crate) const LONGEST_NAME: usize = 256;
+
 /// The names in use, each with the last number that was put after it.
 #[derive(Default)]
 pub(super) struct Names(HashMap<String, usize>);
@@ -42,10 +45,15 @@ impl Names {
     }
 }
 
+/// What the author called a node, if that can be kept.
+pub(super) fn given_name<'a>(node: &Node<'a>) -> Option<&'a str> {
+    node.name.filter(|name| name.len() <= LONGEST_NAME)
+}
+
 /// What the author called a node, or else the last key on the way to it that tells something.
 pub(crate) fn label(node: &Node<'_>) -> String {
     const LONGEST: usize = 64;
-    if let Some(name) = node.name {
+    if let Some(name) = given_name(node) {
         return name.to_owned();
     }
     let path = node.origin.pointer();

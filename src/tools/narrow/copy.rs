@@ -6,6 +6,7 @@
 use foldhash::HashMap;
 
 use super::names::Names;
+use super::too_large;
 use crate::diagnostic::Fault;
 use crate::ir::{Check, Ir, NodeId};
 use crate::source::Values;
@@ -20,6 +21,8 @@ pub(super) struct Copier<'a> {
     documents: Documents<'a>,
     pub(super) names: Names<'a>,
     copies: HashMap<NodeId, Json<'a>>,
+    /// What the pointers to subschemas may still take. A long key is in those of all that lies below it.
+    path_bytes_left: usize,
 }
 
 /// The schema's documents, parsed again as they are needed.
@@ -56,9 +59,12 @@ impl<'a> Copier<'a> {
         mut documents: Documents<'a>,
         draft: Draft,
     ) -> Result<Self, Fault> {
+        const LEAST_PATH_BYTES: usize = 1 << 22;
         let make = documents.make;
+        let path_bytes_left =
+            documents.schema.limits().schema_bytes().saturating_mul(4).max(LEAST_PATH_BYTES);
         let names = Names::new(make, documents.top(SourceId::ROOT)?, draft);
-        Ok(Self { ir, make, draft, documents, names, copies: HashMap::default() })
+        Ok(Self { ir, make, draft, documents, names, copies: HashMap::default(), path_bytes_left })
     }
 
     /// The copy of a node that the author wrote.
@@ -74,9 +80,25 @@ impl<'a> Copier<'a> {
         Ok(copy)
     }
 
+    /// The value of a `$ref` to `id`, which becomes a definition.
+    pub(super) fn reference(&mut self, id: NodeId) -> Result<Json<'a>, Fault> {
+        if !self.names.has(id) {
+            let path = self.path(id)?;
+            self.names.define(&self.ir[id], id, &path);
+        }
+        Ok(self.names.reference(id))
+    }
+
+    fn path(&mut self, id: NodeId) -> Result<String, Fault> {
+        let path = self.ir[id].origin.pointer();
+        self.path_bytes_left =
+            self.path_bytes_left.checked_sub(path.len()).ok_or_else(too_large)?;
+        Ok(path)
+    }
+
     fn source(&mut self, id: NodeId) -> Result<&'a Json<'a>, Fault> {
         let origin = self.ir[id].origin;
-        let (top, path) = (self.documents.top(origin.source)?, origin.pointer());
+        let (top, path) = (self.documents.top(origin.source)?, self.path(id)?);
         let found =
             pointer::parse(&path).unwrap_or_default().iter().try_fold(top, |json, token| {
                 json.get(token).or_else(|| json.as_array()?.get(pointer::index(token)?))
@@ -90,7 +112,7 @@ impl<'a> Copier<'a> {
         let (node, mut children, mut targets) = (self.ir[id], Children::default(), Vec::new());
         for rule in node.rules {
             if let Check::Ref(target) = rule.check {
-                targets.push(self.names.reference(self.ir, target));
+                targets.push(self.reference(target)?);
                 continue;
             }
             for child in rule.check.in_place().into_iter().chain(rule.check.nested()) {

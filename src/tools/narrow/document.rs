@@ -5,7 +5,7 @@ use foldhash::{HashMap, HashSet};
 use super::copy::{Copier, Documents};
 use super::{Narrowed, too_large};
 use crate::diagnostic::Fault;
-use crate::ir::{Check, Ir, NodeId, Test};
+use crate::ir::{Check, Ir, NodeId, Rule, Test};
 use crate::notation::draft_uri;
 use crate::source::Values;
 use crate::source::{Data, Json, SourceId};
@@ -78,10 +78,10 @@ impl<'a> Assembly<'a> {
 
     fn document(mut self, narrowed: &Narrowed<'a>) -> Result<Json<'a>, Fault> {
         self.find_shared(narrowed.root);
-        let (root, ifc) = (self.written_out(narrowed.root)?, narrowed.ifc(self.make));
+        let (root, ifc) = (self.part(narrowed.root)?.json, narrowed.ifc(self.make));
         let mut definitions = Vec::new();
         while let Some(&(name, id)) = self.copier.names.defined.get(definitions.len()) {
-            definitions.push((name, self.written_out(id)?));
+            definitions.push((name, self.part(id)?.json));
         }
         if ifc.is_none() && definitions.is_empty() {
             return Ok(root);
@@ -111,13 +111,6 @@ impl<'a> Assembly<'a> {
         }
     }
 
-    /// The subschema of `id` in full, for the top of the document or for a definition.
-    fn written_out(&mut self, id: NodeId) -> Result<Json<'a>, Fault> {
-        let part = self.part(id)?;
-        self.bytes_left = self.bytes_left.checked_sub(part.bytes).ok_or_else(too_large)?;
-        Ok(part.json)
-    }
-
     fn part(&mut self, id: NodeId) -> Result<Part<'a>, Fault> {
         if let Some(&part) = self.parts.get(&id) {
             return Ok(part);
@@ -136,6 +129,12 @@ impl<'a> Assembly<'a> {
             }
             check => Part::of(Data::Bool(check.is_none()).into()),
         };
+        // Paid for before a join reads it. A join itself is paid for by its parts.
+        if id.index() < self.first_made
+            || matches!(node.rules, [Rule { check: Check::Test(_), .. }])
+        {
+            self.spend(part.bytes)?;
+        }
         self.parts.insert(id, part);
         Ok(part)
     }
@@ -162,17 +161,25 @@ impl<'a> Assembly<'a> {
     }
 
     fn part_in_join(&mut self, id: NodeId) -> Result<Part<'a>, Fault> {
+        let is_repeated = self.parts.contains_key(&id);
         let part = self.part(id)?;
         if part.nesting >= MOST_NESTING
             || (part.bytes > MOST_REPEATED_BYTES && self.shared.contains(&id))
         {
-            return Ok(Part::of(
-                self.make.object([("$ref", self.copier.names.reference(self.ir, id))]),
-            ));
+            let reference = Part::of(self.make.object([("$ref", self.copier.reference(id)?)]));
+            return self.spend(reference.bytes).map(|()| reference);
+        }
+        if is_repeated {
+            self.spend(part.bytes)?;
         }
         // Draft 4 has no boolean schemas, and no join has `false`.
         let lacks_spelling = self.draft == Draft::Draft4 && part.json.as_bool().is_some();
         Ok(if lacks_spelling { Part::of(self.make.object([])) } else { part })
+    }
+
+    fn spend(&mut self, bytes: usize) -> Result<(), Fault> {
+        self.bytes_left = self.bytes_left.checked_sub(bytes).ok_or_else(too_large)?;
+        Ok(())
     }
 }
 

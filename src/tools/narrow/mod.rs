@@ -4,6 +4,7 @@
 //! subschemas that it arrives at with new nodes. The result is a [`copy`] of their source if that is plain
 //! JSON Schema of one draft, and otherwise their export.
 
+mod classes;
 mod copy;
 mod document;
 mod names;
@@ -102,7 +103,7 @@ impl<'a> Narrowed<'a> {
         }
         // A node of its own, since what refers back to the subschema does not get the labels.
         let top = self.ir.add(Node { annotations: arena.alloc_slice_copy(&annotations), ..node });
-        export::json_schema(&self.ir, top, schema.sources())
+        export::json_schema(schema, &self.ir, top)
     }
 }
 

@@ -2,10 +2,10 @@
 
 use foldhash::{HashMap, HashSet};
 
-use crate::ir::{Ir, NodeId};
+use crate::ir::{Node, NodeId};
 use crate::source::Values;
 use crate::source::{Json, SourceId, uri};
-use crate::tools::export::label;
+use crate::tools::export::{LONGEST_NAME, label};
 use crate::{Draft, pointer};
 
 pub(super) struct Names<'a> {
@@ -37,21 +37,27 @@ impl<'a> Names<'a> {
         }
     }
 
-    /// The value of a `$ref` to `id`, which becomes a definition.
-    pub(super) fn reference(&mut self, ir: &Ir<'_>, id: NodeId) -> Json<'a> {
-        let name = self.by_node.get(&id).copied().unwrap_or_else(|| self.define(ir, id));
+    pub(super) fn has(&self, id: NodeId) -> bool {
+        self.by_node.contains_key(&id)
+    }
+
+    /// The value of a `$ref` to `id`, which is defined.
+    pub(super) fn reference(&self, id: NodeId) -> Json<'a> {
         let mut path = format!("/{}", self.keyword);
-        pointer::push(&mut path, name);
+        pointer::push(&mut path, self.by_node[&id]);
         self.make.string(&format!("#{}", uri::encode_fragment(&path)))
     }
 
-    fn define(&mut self, ir: &Ir<'_>, id: NodeId) -> &'a str {
-        let (node, path) = (&ir[id], ir[id].origin.pointer());
-        let tokens = pointer::parse(&path).unwrap_or_default();
+    /// Names `node`, which is `id` and stands at `path`.
+    pub(super) fn define(&mut self, node: &Node<'_>, id: NodeId, path: &str) {
+        let tokens = pointer::parse(path).unwrap_or_default();
         let is_root = node.origin.source == SourceId::ROOT;
         let name = match &tokens[..] {
             [keyword, name]
-                if is_root && keyword == self.keyword && !self.taken.contains(&**name) =>
+                if is_root
+                    && keyword == self.keyword
+                    && name.len() <= LONGEST_NAME
+                    && !self.taken.contains(&**name) =>
             {
                 self.make.text(name)
             }
@@ -63,7 +69,6 @@ impl<'a> Names<'a> {
         self.taken.insert(name);
         self.by_node.insert(id, name);
         self.defined.push((name, id));
-        name
     }
 
     fn fresh(&mut self, wanted: String) -> &'a str {

@@ -4,7 +4,9 @@ use std::collections::BTreeSet;
 
 use bumpalo::Bump;
 use foldhash::{HashMap, HashSet};
+use tapeline_vm::Work;
 
+use super::classes::{Class, Classes};
 use super::{Narrowed, too_large};
 use crate::diagnostic::Fault;
 use crate::ir::{Check, Elements, Ir, Members, NodeId, Rule, Test, Types};
@@ -13,6 +15,9 @@ use crate::source::{Data, Json};
 use crate::stack::recurse;
 use crate::wording::Quoted;
 use crate::{Schema, pointer};
+
+/// How many bytes of a label or a tag are read in one step.
+const TEXT_PER_STEP: usize = 256;
 
 pub(super) struct Stepper<'a> {
     schema: &'a Schema,
@@ -24,11 +29,14 @@ pub(super) struct Stepper<'a> {
     nothing: NodeId,
     /// The nodes made so far, so that equal ones are one.
     joins: HashMap<(Join, &'a [NodeId]), NodeId>,
-    enums: HashMap<&'a [Json<'a>], NodeId>,
+    enums: HashMap<Vec<Class>, NodeId>,
+    classes: Classes<'a>,
     /// The step of each node, for the current token and kind.
     stepped: HashMap<NodeId, NodeId>,
     labels: BTreeSet<&'a str>,
     steps_left: usize,
+    /// What all searches for patterns may take together.
+    searches: Work,
 }
 
 /// A token of the pointer, read in one of its two ways.
@@ -48,10 +56,11 @@ impl<'a> Stepper<'a> {
     pub(super) fn new(schema: &'a Schema, arena: &'a Bump, keeps_text: bool) -> Self {
         const BYTES_PER_STEP: usize = 32;
         const LEAST_STEPS: usize = 1 << 16;
+        const SEARCH_STEPS: u64 = 1 << 24;
         let mut ir = schema.ir().clone();
         let anything = ir.add_checks(arena, &[]);
         let nothing = ir.add_checks(arena, &[Test::Never.into()]);
-        let (joins, enums, stepped, labels) = Default::default();
+        let (joins, enums, classes, stepped, labels) = Default::default();
         let steps_left = (schema.limits().schema_bytes() / BYTES_PER_STEP).max(LEAST_STEPS);
         Self {
             schema,
@@ -62,9 +71,11 @@ impl<'a> Stepper<'a> {
             nothing,
             joins,
             enums,
+            classes,
             stepped,
             labels,
             steps_left,
+            searches: Work::new(SEARCH_STEPS * u64::from(schema.limits().work())),
         }
     }
 
@@ -89,19 +100,21 @@ impl<'a> Stepper<'a> {
             return Ok(known);
         }
         let node = self.ir[id];
+        self.spend(node.rules.len() + node.annotations.len() / 16)?;
         let excludes = |check: &Check<'_>| match check {
             Check::Test(Test::Type(types)) => !types.meets(child.container()),
             _ => matches!(check, Check::Test(Test::Never)),
         };
         if node.checks().any(excludes) {
+            self.stepped.insert(id, self.nothing);
             return Ok(self.nothing);
         }
+        self.read(cell::labels(&node))?;
         self.labels.extend(cell::labels(&node));
         // A node that applies itself again says nothing new the second time.
         self.stepped.insert(id, self.anything);
         let mut rules = node.rules.to_vec();
         rules.sort_by_key(rank);
-        self.spend(rules.len())?;
         let mut parts = Vec::new();
         recurse(|| rules.iter().try_for_each(|rule| self.rule(rule, child, &mut parts)))?;
         let all = self.join(Join::All, parts);
@@ -121,6 +134,7 @@ impl<'a> Stepper<'a> {
                 parts.extend(self.member(members, key)?)
             }
             (Check::Elements(elements), Child::Element(index)) => {
+                self.spend(elements.suffix.len())?;
                 parts.push(self.element(elements, index))
             }
             (Check::Test(Test::Enum(values)), _) => parts.push(self.listed(values, child)?),
@@ -143,7 +157,7 @@ impl<'a> Stepper<'a> {
                 let nodes: Vec<_> = cases.iter().map(|case| case.1).collect();
                 parts.push(self.any_step(&nodes, child)?);
                 if member == key && rule.keyword != "discriminator" {
-                    parts.push(self.one_of(cases.iter().map(|case| Data::String(case.0).into())));
+                    parts.push(self.tags(cases)?);
                 }
             }
             _ => {}
@@ -180,11 +194,14 @@ impl<'a> Stepper<'a> {
         let mut nodes =
             Vec::from_iter(members.named.iter().find(|named| named.0 == key).map(|named| named.1));
         for &(pattern, node) in members.patterns {
-            let matches = self.ir[pattern].is_match(key).map_err(|_| {
-                let message =
-                    format!("matching this pattern against {} takes too much work", Quoted(key));
-                Fault::limit(self.ir[node].origin, message)
-            })?;
+            let matches =
+                self.ir[pattern].is_match_within(key, &mut self.searches).map_err(|_| {
+                    let message = format!(
+                        "matching this pattern against {} takes more than the work limit",
+                        Quoted(key)
+                    );
+                    Fault::limit(self.ir[node].origin, message)
+                })?;
             nodes.extend(matches.then_some(node));
         }
         nodes.extend(members.all.or(members.rest.filter(|_| nodes.is_empty())));
@@ -203,22 +220,33 @@ impl<'a> Stepper<'a> {
 
     /// A node for the children of the listed `values`.
     fn listed(&mut self, values: &'a [Json<'a>], child: Child<'_>) -> Result<NodeId, Fault> {
-        self.spend(values.len() / 16)?;
+        self.spend(values.len() / 4)?;
         Ok(self.one_of(values.iter().filter_map(|value| match child {
-            Child::Member(key) => value.get(key).copied(),
-            Child::Element(index) => value.as_array()?.get(index).copied(),
+            Child::Member(key) => value.get(key),
+            Child::Element(index) => value.as_array()?.get(index),
         })))
     }
 
-    fn one_of(&mut self, values: impl Iterator<Item = Json<'a>>) -> NodeId {
+    /// A node for the tags of `cases`.
+    fn tags(&mut self, cases: &[(&'a str, NodeId)]) -> Result<NodeId, Fault> {
+        let tags = cases.iter().map(|case| case.0);
+        self.read(tags.clone())?;
+        let values =
+            self.arena.alloc_slice_fill_iter(tags.map(|tag| Json::from(Data::String(tag))));
+        Ok(self.one_of(values.iter()))
+    }
+
+    fn one_of(&mut self, values: impl Iterator<Item = &'a Json<'a>>) -> NodeId {
         let mut seen = HashSet::default();
-        let values: Vec<_> = values.filter(|&value| seen.insert(value)).collect();
+        let classed = values.map(|value| (self.classes.of(value), *value));
+        let (classes, values): (Vec<_>, Vec<_>) = classed.filter(|it| seen.insert(it.0)).unzip();
         if values.is_empty() {
             return self.nothing;
         }
-        let values = &*self.arena.alloc_slice_copy(&values);
-        let add = || self.ir.add_checks(self.arena, &[Test::Enum(values).into()]);
-        *self.enums.entry(values).or_insert_with(add)
+        *self.enums.entry(classes).or_insert_with(|| {
+            let test = Test::Enum(self.arena.alloc_slice_copy(&values));
+            self.ir.add_checks(self.arena, &[test.into()])
+        })
     }
 
     /// `true` stays beside the other branches of an `anyOf`, as a record collects the labels of all.
@@ -248,6 +276,10 @@ impl<'a> Stepper<'a> {
         let is_true =
             !self.keeps_text || text.is_some_and(|text| text.eq_ignore_ascii_case("true"));
         (node.rules.is_empty() && node.annotations.is_empty() && is_true).then_some(self.anything)
+    }
+
+    fn read(&mut self, texts: impl Iterator<Item = &'a str>) -> Result<(), Fault> {
+        self.spend(texts.map(|text| 1 + text.len() / TEXT_PER_STEP).sum())
     }
 
     fn spend(&mut self, steps: usize) -> Result<(), Fault> {

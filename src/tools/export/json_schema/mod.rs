@@ -14,19 +14,25 @@ use super::Export;
 use super::layout::Layout;
 use super::losses::Losses;
 use super::names::{Names, label};
+use super::trim::trimmed;
 use crate::ir::{Annotation, Check, Ir, Node, NodeId, Test};
 use crate::notation::is_keyword;
-use crate::pointer;
-use crate::source::{Data, Json, Sources, Values, uri};
+use crate::source::{Data, Json, Values, uri};
+use crate::{Schema, pointer};
 
 const DIALECT: &str = "https://json-schema.org/draft/2020-12/schema";
 
 /// A document for the graph under `root`, which accepts all that the graph does.
-pub(crate) fn json_schema(ir: &Ir<'_>, root: NodeId, sources: &Sources) -> Export {
-    let (arena, layout) = (Bump::new(), Layout::of(ir, root));
+pub(crate) fn json_schema(schema: &Schema, ir: &Ir<'_>, root: NodeId) -> Export {
+    let arena = Bump::new();
+    let ir = &trimmed(schema, ir, root, &arena);
+    let layout = Layout::of(ir, root);
     let mut writer = Writer::new(ir, &layout, Values(&arena));
     let document = writer.document(root, &layout.definitions[1..]);
-    Export { text: pretty::text(&document), warnings: writer.losses.into_warnings(sources) }
+    Export {
+        text: pretty::text(&document),
+        warnings: writer.losses.into_warnings(schema.sources()),
+    }
 }
 
 struct Writer<'a> {

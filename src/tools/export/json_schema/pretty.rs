@@ -7,6 +7,8 @@ use crate::stack::recurse;
 
 /// Deeper values stay on one line, since indenting them would take quadratic room.
 const MOST_INDENTS: usize = 128;
+/// From this length on, no more lines are started, since indents can take a hundred times the room.
+const MOST_INDENTED_BYTES: usize = 64 << 20;
 /// An array of up to this many scalars stays on one line.
 const SHORT_LIST: usize = 8;
 
@@ -44,16 +46,24 @@ fn write_lines<'a>(
     lines: impl Iterator<Item = (Option<&'a str>, &'a Json<'a>)>,
     depth: usize,
 ) -> fmt::Result {
-    let indent = "  ".repeat(depth);
     for (index, (key, value)) in lines.enumerate() {
-        write!(out, "{}\n{indent}  ", if index == 0 { open } else { ',' })?;
+        out.push(if index == 0 { open } else { ',' });
+        start_line(out, depth + 1);
         if let Some(key) = key {
             write_string(out, key)?;
             out.push_str(": ");
         }
         recurse(|| write_value(out, value, depth + 1))?;
     }
-    write!(out, "\n{indent}{close}")
+    start_line(out, depth);
+    out.write_char(close)
+}
+
+fn start_line(out: &mut String, depth: usize) {
+    if out.len() < MOST_INDENTED_BYTES {
+        out.push('\n');
+        out.push_str(&"  ".repeat(depth));
+    }
 }
 
 fn is_flat(json: &Json<'_>) -> bool {

@@ -8,6 +8,8 @@ use crate::source::Json;
 
 /// How many nodes are searched for one branch's constants.
 const MOST_PARTS: usize = 16;
+/// Many unions may share a large branch, so all draw on this. Past it, none is known to be exclusive.
+pub(super) const MOST_READING: usize = 1 << 26;
 
 impl<'a> Writer<'a> {
     /// Whether the branches differ in their types, their constants or a required key's constants.
@@ -23,14 +25,24 @@ impl<'a> Writer<'a> {
         })
     }
 
-    /// Checks that every value of `id` passes.
+    /// Some of the checks that every value of `id` passes.
     fn demands(&self, id: NodeId) -> impl Iterator<Item = &'a Check<'a>> + use<'a> {
         let (ir, mut parts, mut next) = (self.ir, vec![id], 0);
         while let Some(&part) = parts.get(next) {
+            if !self.may_read(part) {
+                parts.truncate(next);
+                break;
+            }
             parts.extend(ir[part].parts().take(MOST_PARTS - parts.len()));
             next += 1;
         }
         parts.into_iter().flat_map(move |part| ir[part].checks())
+    }
+
+    fn may_read(&self, id: NodeId) -> bool {
+        let size = || self.ir[id].checks().map(|check| self.ir.check_size(check)).sum();
+        self.reading_left.update(|left| if left > 0 { left.saturating_sub(size()) } else { 0 });
+        self.reading_left.get() > 0
     }
 
     fn required(&self, id: NodeId) -> impl Iterator<Item = &'a str> + use<'a> {

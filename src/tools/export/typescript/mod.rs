@@ -8,6 +8,9 @@ mod print;
 mod spelling;
 mod ty;
 
+use std::cell::Cell;
+
+use bumpalo::Bump;
 use foldhash::HashMap;
 
 use self::doc::Doc;
@@ -17,21 +20,24 @@ use self::ty::{Object, Property, Ty};
 use super::Export;
 use super::layout::Layout;
 use super::losses::Losses;
-use super::names::{Names, label};
+use super::names::{Names, given_name, label};
+use super::trim::trimmed;
 use crate::ir::{Admitted, Ir, NodeId, Types};
-use crate::source::Sources;
+use crate::{Notation, Schema};
 
-/// A module for the graph under `root`. With `has_links`, a link may stand in for any value.
-pub(super) fn typescript(ir: &Ir<'_>, root: NodeId, sources: &Sources, has_links: bool) -> Export {
+/// A module for `schema`. In the cell dialect, a link may stand in for any value.
+pub(super) fn typescript(schema: &Schema) -> Export {
+    let (arena, root) = (Bump::new(), schema.written_root());
+    let ir = &trimmed(schema, schema.ir(), root, &arena);
     let layout = Layout::of(ir, root);
     let mut writer = Writer::new(ir, &layout);
-    if has_links {
+    if schema.notation() == Notation::Cell {
         writer.declare_link(root);
     }
     layout.definitions.iter().for_each(|&id| writer.define(id));
     let entry = writer.entry(root);
     let text = print::module(&writer.declarations, &entry);
-    Export { text, warnings: writer.losses.into_warnings(sources) }
+    Export { text, warnings: writer.losses.into_warnings(schema.sources()) }
 }
 
 struct Writer<'a> {
@@ -40,6 +46,8 @@ struct Writer<'a> {
     on_idle_cycle: Vec<bool>,
     /// See [`Writer::width`].
     widths: Vec<Option<usize>>,
+    /// How much of the rules [`Writer::are_exclusive`] may still read, by their size.
+    reading_left: Cell<usize>,
     names: Names,
     defined: HashMap<NodeId, String>,
     /// The name for a type that needs a declaration at the place being written.
@@ -54,7 +62,7 @@ struct Writer<'a> {
 impl<'a> Writer<'a> {
     fn new(ir: &'a Ir<'a>, layout: &Layout) -> Self {
         let spell = |id: NodeId| match (
-            ir[id].name,
+            given_name(&ir[id]),
             ir[id].annotation("title").and_then(|title| title.as_str()),
         ) {
             (Some(name), _) => identifier(name),
@@ -68,6 +76,7 @@ impl<'a> Writer<'a> {
             admitted: Admitted::of(ir),
             on_idle_cycle: ir.on_idle_cycles(),
             widths: vec![None; ir.node_count()],
+            reading_left: Cell::new(exclusive::MOST_READING),
             defined: names.assign(ir, &layout.definitions, spell),
             names,
             hint: String::new(),

@@ -161,7 +161,7 @@ fn distinct(types: Vec<Ty>) -> Vec<Ty> {
 /// The operands of an intersection, with those that only list properties made into one.
 fn merge_objects(operands: impl Iterator<Item = Ty>) -> Vec<Ty> {
     let (mut kept, mut position) = (Vec::new(), None);
-    let (mut merged, mut indexes) = (Vec::<Property>::new(), HashMap::default());
+    let (mut merged, mut indexes) = (Vec::<Vec<Property>>::new(), HashMap::default());
     for operand in operands {
         let Ty::Object(Object { properties, index: None }) = operand else {
             kept.push(operand);
@@ -171,21 +171,31 @@ fn merge_objects(operands: impl Iterator<Item = Ty>) -> Vec<Ty> {
         for property in properties {
             let index = *indexes.entry(property.key.clone()).or_insert(merged.len());
             match merged.get_mut(index) {
-                Some(earlier) => earlier.merge(property),
-                None => merged.push(property),
+                Some(earlier) => earlier.push(property),
+                None => merged.push(vec![property]),
             }
         }
     }
     if let Some(position) = position {
-        kept.insert(position, Ty::Object(Object { properties: merged, index: None }));
+        let properties = merged.into_iter().map(Property::merged).collect();
+        kept.insert(position, Ty::Object(Object { properties, index: None }));
     }
     kept
 }
 
 impl Property {
-    fn merge(&mut self, other: Self) {
-        self.is_optional &= other.is_optional;
-        self.doc.absorb(other.doc);
-        self.ty = Ty::intersection([std::mem::replace(&mut self.ty, Ty::UNKNOWN), other.ty]);
+    /// One property for `all`, which have the same key. Merging them in pairs would be quadratic.
+    fn merged(mut all: Vec<Self>) -> Self {
+        let mut merged = all.remove(0);
+        if all.is_empty() {
+            return merged;
+        }
+        let mut types = vec![merged.ty];
+        for other in all {
+            merged.is_optional &= other.is_optional;
+            merged.doc.absorb(other.doc);
+            types.push(other.ty);
+        }
+        Self { ty: Ty::intersection(types), ..merged }
     }
 }
