@@ -205,8 +205,7 @@ impl Writer<'_, '_> {
 
     fn kinds(&mut self) -> Kinds {
         let bits = self.dice.byte();
-        let kinds = Kind::ALL.into_iter().filter(|&kind| bits >> kind as u8 & 1 == 1);
-        kinds.fold(Kinds::NONE, |kinds, kind| kinds | Kinds::of(kind))
+        Kind::ALL.into_iter().filter(|&kind| bits >> kind as u8 & 1 == 1).collect()
     }
 
     fn reg(&mut self) -> Reg {

@@ -87,7 +87,7 @@ impl<'a> Graph<'a> {
         match *step {
             Step::Kinds(kinds) => Facts::exactly(kinds),
             Step::Enum(values) => {
-                let accepts = values.iter().map(kinds_of).fold(Kinds::NONE, |a, b| a | b);
+                let accepts = values.iter().map(kinds_of).collect();
                 Facts { accepts, passes: accepts & singletons() }
             }
             Step::Filled => Facts {
@@ -101,8 +101,7 @@ impl<'a> Graph<'a> {
             Step::AnyOf(branches) => {
                 let effectful = self
                     .accepted_by_any(branches.iter().copied().filter(|&id| self.has_effects(id)));
-                let passes =
-                    branches.iter().fold(Kinds::NONE, |kinds, &id| kinds | self[id].facts.passes);
+                let passes: Kinds = branches.iter().map(|&id| self[id].facts.passes).collect();
                 Facts {
                     accepts: self.accepted_by_any(branches.iter().copied()),
                     passes: passes & !effectful,
@@ -150,7 +149,7 @@ impl<'a> Graph<'a> {
     }
 
     fn accepted_by_any(&self, ids: impl Iterator<Item = Id>) -> Kinds {
-        ids.fold(Kinds::NONE, |kinds, id| kinds | self[id].facts.accepts)
+        ids.map(|id| self[id].facts.accepts).collect()
     }
 
     /// Whether a step about one type passes that type too.

@@ -191,10 +191,7 @@ impl<'a> Translator<'_, 'a> {
             (Types::OBJECT, Kinds::OBJECT),
         ];
         steps.push(Step::Kinds(
-            table
-                .iter()
-                .filter(|row| types.meets(row.0))
-                .fold(Kinds::NONE, |kinds, row| kinds | row.1),
+            table.iter().filter(|row| types.meets(row.0)).map(|row| row.1).collect(),
         ));
         match (types.meets(whole), types.meets(fraction)) {
             (true, false) => steps.push(Step::Whole),

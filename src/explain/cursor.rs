@@ -106,9 +106,7 @@ impl<'t> Cursor<'t> {
 
 impl<'t> Lines<'t> {
     pub(super) fn new(text: &'t [u8]) -> Self {
-        let offset =
-            if text.starts_with("\u{feff}".as_bytes()) { '\u{feff}'.len_utf8() } else { 0 };
-        Self { text, offset, line_and_column: (1, 1) }
+        Self { text, offset: tapeline_vm::content_start(text), line_and_column: (1, 1) }
     }
 
     pub(super) fn place(&mut self, span: std::ops::Range<usize>) -> Place {

@@ -108,7 +108,7 @@ impl Validator {
         record: &'de mut [u8],
         parser: &mut Parser,
     ) -> Result<Tape<'de>, DeserializeError> {
-        let mark = if record.starts_with("\u{feff}".as_bytes()) { "\u{feff}".len() } else { 0 };
+        let mark = tapeline_vm::content_start(record);
         let mut tape = self.take_tape();
         let parsed = simd_json::fill_tape(&mut record[mark..], &mut parser.buffers, &mut tape);
         if parsed.is_ok() && self.is_valid_tape(&tape) {

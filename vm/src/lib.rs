@@ -19,8 +19,8 @@ pub use code::{
     Needle, Opcode, Pooled, Program, Reg, Scalars, Selection, ValueSet, VerifyError,
 };
 pub use hooks::{Answer, Cache, Observer, Selector, TextTest, ValueTest};
-pub use machine::{Halt, Machine, PausedRun};
+pub use machine::{Halt, Machine, PausedRun, is_blank};
 pub use number::{Divisor, Number, NumberRange};
-pub use scan::{Cause, MAX_TEXT_LEN, ScanError, Scanner};
+pub use scan::{BYTE_ORDER_MARK, Cause, MAX_TEXT_LEN, ScanError, Scanner, content_start};
 pub use tape::{Kind, Kinds, RepeatFinder, Value};
 pub use work::{OutOfWork, Work};

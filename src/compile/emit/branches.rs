@@ -142,7 +142,7 @@ impl<'a> Emitter<'_, 'a> {
         let graph = self.graph;
         let reaching = |id: Id| {
             let kinds = site.kinds.iter().filter(|&kind| graph.resolved(ids[kind as usize]) == id);
-            kinds.fold(Kinds::NONE, |all, kind| all | Kinds::of(kind))
+            kinds.collect::<Kinds>()
         };
         // With one case left, and that one failing the other kinds by itself, no table is needed.
         let possible = site.kinds & !reaching(Id::NEVER);

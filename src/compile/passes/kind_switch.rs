@@ -8,11 +8,11 @@ use crate::compile::graph::{Graph, Id, Ids};
 use crate::compile::step::{Step, Steps};
 
 pub(super) fn run<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>) {
-    if !steps.iter().any(|step| matches!(step, Step::AnyOf(_) | Step::OneOf(_) | Step::If { .. })) {
-        return;
-    }
-    let kinds = graph.facts(steps).accepts;
-    for step in &mut *steps {
+    super::rewrite_choices(graph, steps, switch_choices);
+}
+
+fn switch_choices<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>, kinds: Kinds) {
+    for step in steps {
         if let Some(branches) = step.branches() {
             *step = split_union(graph, step, branches, kinds);
         } else if let Step::If { condition, then, otherwise } = *step {
@@ -26,10 +26,6 @@ pub(super) fn run<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>) {
             }
         }
     }
-    // The rewritten steps are only right for these kinds.
-    if kinds != Kinds::ALL {
-        steps.insert(0, Step::Kinds(kinds));
-    }
 }
 
 fn split_union<'a>(
@@ -39,12 +35,8 @@ fn split_union<'a>(
     kinds: Kinds,
 ) -> Step<'a> {
     let lists = Kind::ALL.map(|kind| candidates(graph, union, branches, kind));
-    let sharing = |list: &Ids| {
-        kinds
-            .iter()
-            .filter(|&kind| lists[kind as usize] == *list)
-            .fold(Kinds::NONE, |all, kind| all | Kinds::of(kind))
-    };
+    let sharing =
+        |list: &Ids| kinds.iter().filter(|&kind| lists[kind as usize] == *list).collect::<Kinds>();
     if let Some(list) = lists.iter().find(|list| sharing(list) == kinds) {
         return union.with_branches(graph.slice(list));
     }

@@ -10,6 +10,8 @@ mod merge;
 mod prune;
 mod tag_switch;
 
+use tapeline_vm::Kinds;
+
 use super::graph::{Graph, Id, State};
 use super::step::{Step, Steps};
 use crate::stack::recurse;
@@ -127,6 +129,22 @@ impl<'a> Graph<'a> {
                 rewrite(self, steps);
             }
         }
+    }
+}
+
+/// If `steps` have a union or an `if`, lets `rewrite` at them. It may assume the kinds that they accept.
+fn rewrite_choices<'a>(
+    graph: &mut Graph<'a>,
+    steps: &mut Steps<'a>,
+    rewrite: fn(&mut Graph<'a>, &mut Steps<'a>, Kinds),
+) {
+    if !steps.iter().any(|step| matches!(step, Step::AnyOf(_) | Step::OneOf(_) | Step::If { .. })) {
+        return;
+    }
+    let kinds = graph.facts(steps).accepts;
+    rewrite(graph, steps, kinds);
+    if kinds != Kinds::ALL {
+        steps.insert(0, Step::Kinds(kinds));
     }
 }
 

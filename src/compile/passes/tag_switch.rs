@@ -24,10 +24,10 @@ struct Gate<'a> {
 }
 
 pub(super) fn run<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>) {
-    if !steps.iter().any(|step| matches!(step, Step::AnyOf(_) | Step::OneOf(_) | Step::If { .. })) {
-        return;
-    }
-    let kinds = graph.facts(steps).accepts;
+    super::rewrite_choices(graph, steps, switch_choices);
+}
+
+fn switch_choices<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>, kinds: Kinds) {
     for step in &mut *steps {
         if let Some(switch) =
             step.branches().and_then(|branches| switch_union(graph, step, branches, kinds))
@@ -36,9 +36,6 @@ pub(super) fn run<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>) {
         }
     }
     switch_ifs(graph, steps, kinds);
-    if kinds != Kinds::ALL {
-        steps.insert(0, Step::Kinds(kinds));
-    }
 }
 
 fn switch_union<'a>(

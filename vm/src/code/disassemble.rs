@@ -94,9 +94,7 @@ fn kind_rows(labels: &[Label; 8]) -> Vec<String> {
     let sharing = |label| {
         Kind::ALL.into_iter().filter(move |&kind| labels[kind as usize] == label).map(Kinds::of)
     };
-    let row = |label| {
-        format!("{}: to {label}", sharing(label).fold(Kinds::NONE, |kinds, kind| kinds | kind))
-    };
+    let row = |label| format!("{}: to {label}", sharing(label).collect::<Kinds>());
     labels.iter().copied().collect::<BTreeSet<_>>().into_iter().map(row).collect()
 }
 

@@ -89,7 +89,7 @@ impl Others {
         let kind_of = |value: Value<'_>| {
             if value.as_number().is_some() { Kinds::NUMBER } else { Kinds::of(value.kind()) }
         };
-        let kinds = values.clone().fold(Kinds::NONE, |kinds, value| kinds | kind_of(value));
+        let kinds: Kinds = values.clone().map(kind_of).collect();
         let mut integers: Vec<i64> = values
             .clone()
             .filter_map(|value| value.as_number()?.to_i128()?.try_into().ok())

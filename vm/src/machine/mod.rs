@@ -14,6 +14,7 @@ use crate::{Cache, Observer, OutOfWork, Program, RepeatFinder, Scanner, Value, W
 use memo::Memo;
 use run::Run;
 use stack::Stack;
+pub use values::is_blank;
 
 /// Why a run ended without a verdict.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -94,10 +94,6 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
 
     #[inline(never)]
     fn is_filled(&mut self, item: T::Item) -> Result<bool, Stop> {
-        // ECMAScript's white space and line terminators: Unicode's, but with U+FEFF and without U+0085.
-        let is_blank = |character: char| {
-            character == '\u{feff}' || (character.is_whitespace() && character != '\u{85}')
-        };
         self.work.spend(item.raw().len() / 8)?;
         Ok(match item.kind() {
             Kind::False => false,
@@ -287,6 +283,11 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
         let cx = &mut Context { work: &mut self.work, distinct_keys: self.distinct_keys };
         self.machine.comparer.is_unique(self.tape, at, cx)
     }
+}
+
+/// Whether ECMAScript trims `character`: it is Unicode's white space, but with U+FEFF and without U+0085.
+pub fn is_blank(character: char) -> bool {
+    character == '\u{feff}' || (character.is_whitespace() && character != '\u{85}')
 }
 
 /// How many of `children` there are, which is at most `most`, counted only as far as `bounds` can tell.

@@ -63,7 +63,7 @@ impl ScanError {
     pub(super) fn diagnosed(self, text: &[u8]) -> Self {
         let offset = self.offset.min(text.len());
         let (before, found) = text.split_at(offset);
-        let before = before.strip_prefix(super::BYTE_ORDER_MARK).unwrap_or(before).trim_ascii_end();
+        let before = before[super::content_start(before)..].trim_ascii_end();
         let cause = match self.cause {
             Cause::ExpectedValue if found.is_empty() && before.is_empty() => Cause::Empty,
             Cause::TooDeep | Cause::BadUtf8 if !is_cut_off(self.cause, found) => self.cause,

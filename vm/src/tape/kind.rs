@@ -121,6 +121,19 @@ impl Kinds {
     }
 }
 
+impl From<Kind> for Kinds {
+    fn from(kind: Kind) -> Self {
+        Self::of(kind)
+    }
+}
+
+/// The union of kinds, or of sets of them.
+impl<K: Into<Kinds>> FromIterator<K> for Kinds {
+    fn from_iter<I: IntoIterator<Item = K>>(parts: I) -> Self {
+        parts.into_iter().fold(Self::NONE, |all, part| all | part.into())
+    }
+}
+
 impl BitOr for Kinds {
     type Output = Self;
 

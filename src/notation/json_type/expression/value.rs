@@ -260,10 +260,7 @@ impl<'v> Run<'v, '_> {
 
 /// The decimal between ECMAScript white space: 0 for none, NaN for anything else.
 fn parse_decimal(text: &str) -> f64 {
-    let is_space = |character: char| {
-        character == '\u{feff}' || (character.is_whitespace() && character != '\u{85}')
-    };
-    match text.trim_matches(is_space) {
+    match text.trim_matches(tapeline_vm::is_blank) {
         "" => 0.0,
         // Rust would also read "inf" and "nan".
         text if text.ends_with(|last: char| last.is_ascii_alphabetic()) => f64::NAN,

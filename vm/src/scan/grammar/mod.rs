@@ -15,7 +15,7 @@ use std::slice;
 use super::copy::copy_and_mark;
 use super::escape::unescape_into;
 use super::lanes::{Lanes, Portable, Run};
-use super::{BYTE_ORDER_MARK, Cause, ScanError, Scanner};
+use super::{Cause, ScanError, Scanner, content_start};
 use crate::Kind;
 use crate::tape::{PADDING, Token};
 
@@ -99,7 +99,7 @@ impl<'s, L: Lanes> Cursor<'s, L> {
         let cursor = Self {
             text: scanner.text.as_mut_ptr(),
             stops: scanner.stops.as_ptr(),
-            at: if input.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 },
+            at: content_start(input),
             tokens: scanner.tokens.as_mut_ptr(),
             count: 0,
             roomy: scanner.tokens.capacity().saturating_sub(1),
