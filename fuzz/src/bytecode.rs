@@ -49,7 +49,7 @@ pub fn check(input: &[u8]) {
 }
 
 fn observe(machine: &mut Machine, program: &Program, root: Value<'_>, dice: &mut Dice<'_>) {
-    let work = &mut Work::new(STEPS);
+    let work = &mut Work::new(STEPS).low_after(dice.pick(&[STEPS, 0, 9]));
     let mut observer = |_, _: Value<'_>| dice.pick(&[Answer::Pause, Answer::Pass, Answer::Fail]);
     let mut outcome = machine.observe(program, 0, root, work, &mut observer);
     for passed in [true, false].into_iter().cycle() {

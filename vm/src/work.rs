@@ -4,6 +4,8 @@
 #[derive(Clone, Copy, Debug)]
 pub struct Work {
     left: i64,
+    /// With fewer steps left, calls are remembered. Never negative.
+    low: i64,
 }
 
 /// The [`Work`] budget is spent.
@@ -14,7 +16,12 @@ impl Work {
     /// A budget of `steps`.
     #[inline]
     pub fn new(steps: u64) -> Self {
-        Self { left: i64::try_from(steps).unwrap_or(i64::MAX) }
+        Self { left: i64::try_from(steps).unwrap_or(i64::MAX), low: 0 }
+    }
+
+    /// The same budget, which runs low once `steps` of it are spent. A run then remembers its calls.
+    pub fn low_after(self, steps: u64) -> Self {
+        Self { low: self.left.saturating_sub_unsigned(steps).max(0), ..self }
     }
 
     /// Takes `steps` from the budget.
@@ -24,9 +31,16 @@ impl Work {
         self.check()
     }
 
-    /// Adds `steps` to the budget.
+    /// Adds `steps` to the budget. Half of them can be spent before it runs low.
     pub fn grant(&mut self, steps: u64) {
         self.left = self.left.saturating_add_unsigned(steps);
+        self.low = self.low.saturating_add_unsigned(steps / 2);
+    }
+
+    /// Whether so much is spent, or all, that the run may be repeating itself.
+    #[inline(always)]
+    pub(crate) fn is_low(self) -> bool {
+        self.left < self.low
     }
 
     /// Takes `steps`, which are below 2^32, without looking at what is left. Between two

@@ -1,7 +1,7 @@
 //! Whichever passes run, on whichever tape, the verdict is that of the unoptimized program.
 
 use fastrand::Rng;
-use tapeline_vm::{Machine, Program, Scanner};
+use tapeline_vm::{Machine, Program, Scanner, Work};
 
 use super::program;
 use super::random::Random;
@@ -12,7 +12,8 @@ use crate::compile::passes::Passes;
 const SEEDS: u64 = 150;
 const RECORDS: usize = 30;
 
-fn verdicts(program: &Program, record: &str) -> [bool; 2] {
+/// On each tape, and with every call remembered.
+fn verdicts(program: &Program, record: &str) -> [bool; 3] {
     let (mut machine, mut scanner, mut bytes) =
         (Machine::default(), Scanner::new(), record.as_bytes().to_vec());
     scanner.scan(record.as_bytes(), 64).unwrap();
@@ -20,6 +21,10 @@ fn verdicts(program: &Program, record: &str) -> [bool; 2] {
     [
         machine.verdict(program, &mut scanner, 1).unwrap(),
         machine.verdict_on_nodes(program, &tape.0, 1).unwrap(),
+        {
+            scanner.resolve_repeats();
+            machine.run(program, 0, scanner.root(), &mut Work::new(1 << 20).low_after(0)).unwrap()
+        },
     ]
 }
 
@@ -41,13 +46,13 @@ fn no_pass_changes_a_verdict() {
             let expected = peer.is_valid(&serde_json::from_str(&record).unwrap());
             assert_eq!(
                 verdicts(&plain, &record),
-                [expected; 2],
+                [expected; 3],
                 "seed {seed}, against the peer\n{document}\n{record}"
             );
             for (passes, program) in &optimized {
                 assert_eq!(
                     verdicts(program, &record),
-                    [expected; 2],
+                    [expected; 3],
                     "seed {seed}, {passes:?}\n{document}\n{record}\n{program}"
                 );
             }

@@ -60,6 +60,29 @@ fn branches_that_share_a_recursion_are_not_explained_twice() {
     }
 }
 
+/// Each branch checks all that is below before it looks at the key that tells it from the other.
+const UNTAGGED: &str = r##"{"anyOf": [
+    {"type": "object", "properties": {"next": {"$ref": "#"}, "id": {"type": "string"}}},
+    {"type": "object", "properties": {"next": {"$ref": "#"}, "id": {"type": "integer"}}}
+]}"##;
+
+#[test]
+fn an_untagged_recursive_union_is_explained_at_any_depth() {
+    for depth in [60, 500] {
+        let record = nested(r#"{"next":"#, "1", r#","id":1}"#, depth);
+        let (pointer, message) = only_error(UNTAGGED, record);
+        assert_eq!(pointer, "/next".repeat(depth));
+        assert_eq!(message, "expected an object, found a number");
+    }
+}
+
+#[test]
+fn an_untagged_recursive_union_is_annotated_at_any_depth() {
+    let schema = Schema::compile(&UNTAGGED.replacen('{', r#"{"title": "t","#, 1)).unwrap();
+    let record = nested(r#"{"next":"#, "{}", r#","id":1}"#, 60);
+    assert_eq!(schema.validator().annotate(record.as_bytes()).unwrap().iter().count(), 61);
+}
+
 #[test]
 fn many_errors_are_placed_in_one_pass() {
     const COUNT: usize = 30_000;

@@ -27,6 +27,8 @@ use crate::{Value, Work};
 
 /// The steps that any record gets, which let a small one through a schema that repeats much work.
 const FLOOR: u64 = 1 << 24;
+/// The part of them that is spent before calls are remembered.
+const EARLY: u64 = FLOOR / 16;
 
 #[derive(Default)]
 pub(crate) struct Code {
@@ -61,7 +63,8 @@ impl Program {
 
     /// The work that a run on the tape of `value` may take, at `factor` times the usual allowance.
     pub fn allowance(&self, value: Value<'_>, factor: u32) -> Work {
-        Work::new((FLOOR + self.steps_for(size_of_tape(value))).saturating_mul(factor.into()))
+        let earned = self.steps_for(size_of_tape(value));
+        Work::new((FLOOR + earned).saturating_mul(factor.into())).low_after(EARLY + earned / 2)
     }
 
     /// Adds to `work` what the tape of `value` earns a run that goes over several tapes.
@@ -74,7 +77,7 @@ impl Program {
     /// little is lost when it has to start again.
     #[inline(always)]
     pub(crate) fn least_allowance(&self, tokens: usize) -> Work {
-        Work::new(FLOOR / 16 + self.steps_for(tokens as u32 as usize))
+        Work::new(EARLY + self.steps_for(tokens as u32 as usize))
     }
 
     /// Every op may look at every token and word of text, within a cap that keeps a huge program from

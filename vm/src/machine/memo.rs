@@ -1,7 +1,7 @@
 //! Remembers the verdicts of calls, for a run that would take exponential time without.
 //!
 //! A union that recurses before its branches differ checks the same value again and again. That is rare, and
-//! remembering is slow, so only a run that has already run out of work does it.
+//! remembering is slow, so only a run that is low on work does it, from then on.
 
 use foldhash::HashMap;
 
@@ -17,7 +17,7 @@ const COST: usize = 16;
 pub(super) struct Memo {
     /// `None` for a call that failed, and else the marks that it left.
     verdicts: HashMap<Question, Option<Box<[u32]>>>,
-    /// For each call in progress, its question and the count of marks at its start.
+    /// For each of the innermost calls in progress, its question and the count of marks at its start.
     open: Vec<(Question, usize)>,
     /// How many more verdicts and marks may be kept.
     room: usize,
@@ -48,6 +48,11 @@ impl Memo {
         work.owe(left.len());
         marks.extend(left);
         Some(verdict.is_some())
+    }
+
+    /// Keeps no verdict of the calls in progress: they have reached a probe, which must see each run.
+    pub(super) fn abandon_open_calls(&mut self) {
+        self.open.clear();
     }
 
     /// Ends the innermost call.

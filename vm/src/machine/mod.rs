@@ -11,7 +11,6 @@ use simd_json::Node;
 use crate::equality::Comparer;
 use crate::tape::{AnyTape, NodeTape, Tape};
 use crate::{Cache, Observer, OutOfWork, Program, RepeatFinder, Scanner, Value, Work};
-use memo::Memo;
 use run::Run;
 use stack::Stack;
 pub use values::is_blank;
@@ -151,16 +150,11 @@ impl Machine {
         work_factor: u32,
         stop: Stop,
     ) -> Result<bool, Halt> {
-        let allowance = program.allowance(root, work_factor);
-        if !matches!(stop, Stop::Halt(Halt::OutOfWork)) {
-            match self.run(program, 0, root, &mut { allowance }) {
-                Err(Halt::OutOfWork) => {}
-                outcome => return outcome,
-            }
+        let mut work = program.allowance(root, work_factor);
+        if matches!(stop, Stop::Halt(Halt::OutOfWork)) {
+            work = work.low_after(0);
         }
-        let (place, mut memo) = (self.start(program, 0, 0), Memo::new(most_words(root.end()) / 16));
-        // SAFETY: `start` has reset the stack for this program, and gave its entry point.
-        unsafe { self.run_from(place, program, root, &mut { allowance }, None, Some(&mut memo)) }
+        self.run(program, 0, root, &mut work)
     }
 
     /// Runs entry point `entry` on `value`, whose objects have no repeated keys. Probes pass.
@@ -177,7 +171,7 @@ impl Machine {
     ) -> Result<bool, Halt> {
         let place = self.start(program, entry, value.position());
         // SAFETY: `start` has reset the stack for this program, and gave its entry point.
-        unsafe { self.run_from(place, program, value, work, None, None) }
+        unsafe { self.run_from(place, program, value, work, None) }
     }
 
     /// As [`Machine::run`], with `observer` answering the probes.
@@ -191,7 +185,7 @@ impl Machine {
     ) -> Result<bool, Halt> {
         let place = self.start(program, entry, value.position());
         // SAFETY: `start` has reset the stack for this program, and gave its entry point.
-        unsafe { self.run_from(place, program, value, work, Some(observer), None) }
+        unsafe { self.run_from(place, program, value, work, Some(observer)) }
     }
 
     /// Goes on with a paused run on the tape of `value`; `passed` is the verdict of the probe.
@@ -213,9 +207,7 @@ impl Machine {
             .filter(|_| self.program == program.id())
             .expect("a paused run of this program");
         // SAFETY: this program paused there, with this stack: whatever replaces or resets the stack does so to `paused` too.
-        unsafe {
-            self.run_from(places[usize::from(passed)], program, value, work, Some(observer), None)
-        }
+        unsafe { self.run_from(places[usize::from(passed)], program, value, work, Some(observer)) }
     }
 
     /// Takes the paused run out of the machine. The caches stay, so many runs in flight share them.
@@ -279,12 +271,11 @@ impl Machine {
         value: Value<'t>,
         work: &mut Work,
         observer: Option<&mut dyn Observer<'t>>,
-        memo: Option<&mut Memo>,
     ) -> Result<bool, Halt> {
         macro_rules! run_on {
             ($tape:expr) => {{
                 let mut run = Run::new(self, program, $tape, *work, place.base);
-                (run.distinct_keys, run.memo) = (true, memo);
+                run.distinct_keys = true;
                 run.observer = observer.map(|observer| observer as _);
                 // SAFETY: the caller's promise.
                 (unsafe { Entered::dispatch(&mut run, place.pc) }, run.work)

@@ -21,8 +21,8 @@ pub(super) struct Run<'r, 't, T> {
     /// Whether repeated keys are known to be gone from the tape. If not, the run stops where one matters.
     pub(super) distinct_keys: bool,
     pub(super) observer: Option<&'r mut dyn Observer<'t>>,
-    /// Only in a run with no observer.
-    pub(super) memo: Option<&'r mut Memo>,
+    /// Made when work runs low.
+    memo: Option<Box<Memo>>,
     /// The first register of the current frame.
     base: usize,
     window: Window,
@@ -153,14 +153,11 @@ impl<'r, 't, T: Tape<'t>> Run<'r, 't, T> {
 
     #[inline(always)]
     fn call(&mut self, op: &Op, pc: usize) -> Result<usize, Stop> {
-        self.work.check()?;
         let call = constant(&self.code().pools.calls, op);
         let value = self.get(op.reg());
-        if let Some(memo) = &mut self.memo
-            && let Some(passed) =
-                cold(memo).ask(call.function, value, &mut self.machine.marks, &mut self.work)
+        if self.work.is_low()
+            && let Some(passed) = self.recall(cold(call.function), value)?
         {
-            self.check_marks()?;
             return Ok(if passed { pc + 1 } else { op.label().index() });
         }
         let frame = Frame { call: pc as u32, base: self.base as u32 };
@@ -169,6 +166,16 @@ impl<'r, 't, T: Tape<'t>> Run<'r, 't, T> {
         self.window = self.machine.stack.window(self.base);
         self.set(0, value);
         Ok(call.function.index())
+    }
+
+    /// The verdict of an earlier call of `function` on `value`, unless work has run out.
+    #[inline(never)]
+    fn recall(&mut self, function: Label, value: usize) -> Result<Option<bool>, Stop> {
+        self.work.check()?;
+        let room = super::most_words(self.tape.len()) / 16;
+        let memo = self.memo.get_or_insert_with(|| Box::new(Memo::new(room)));
+        let verdict = memo.ask(function, value, &mut self.machine.marks, &mut self.work);
+        self.check_marks().map(|()| verdict)
     }
 
     /// Ends the innermost call, and gives the address of its op.
@@ -251,6 +258,9 @@ impl<'r, 't, T: Tape<'t>> Run<'r, 't, T> {
         let value = self.value(op);
         let Some(observer) = &mut self.observer else { return Ok(true) };
         self.work.owe(4);
+        if let Some(memo) = &mut self.memo {
+            memo.abandon_open_calls();
+        }
         match observer.probe(op.operand() as u32, value) {
             Answer::Pass => Ok(true),
             Answer::Fail => Ok(false),

@@ -104,6 +104,36 @@ fn a_paused_run_goes_on_with_the_answer() {
     }
 }
 
+/// `levels` functions, each of which calls the next twice. The last is one op.
+fn doubling(levels: usize, last: Opcode) -> Program {
+    let program = function(|asm, _, fail| {
+        for _ in 0..levels {
+            let next = asm.label();
+            let call = asm.constant(Call { function: next, live: 1 });
+            (0..2).for_each(|_| asm.branch(Opcode::Call, Reg(0), call, fail));
+            asm.op(Opcode::Pass, Reg(0), 0);
+            asm.bind(next);
+        }
+        asm.branch(last, Reg(0), Kinds::ALL.bits(), fail);
+    });
+    program.unwrap()
+}
+
+#[test]
+fn a_run_that_is_low_on_work_remembers_calls_unless_they_probe() {
+    let root = Value::from_nodes(&[Node::Static(StaticNode::Null)]);
+    let observed = |program: Program| {
+        let (work, mut probes) = (&mut Work::new(10_000).low_after(100), 0);
+        let mut observer = |_, _: Value<'_>| {
+            probes += 1;
+            Answer::Pass
+        };
+        (Machine::default().observe(&program, 0, root, work, &mut observer), probes)
+    };
+    assert_eq!(observed(doubling(60, Opcode::Kind)), (Ok(true), 0));
+    assert_eq!(observed(doubling(6, Opcode::Probe)), (Ok(true), 64));
+}
+
 #[test]
 fn a_hand_built_tape_with_wrong_counts_is_read_safely() {
     let program = function(|asm, _, fail| asm.branch(Opcode::Unique, Reg(0), 0, fail)).unwrap();
