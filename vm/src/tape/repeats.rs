@@ -6,12 +6,12 @@
 use std::borrow::Cow;
 use std::hash::BuildHasher;
 
-use foldhash::fast::RandomState;
+use foldhash::quality::RandomState;
 use simd_json::Node;
 
 use super::{AnyTape, Item, Kind, NodeTape, Tape, Value};
 
-/// Up to this many keys, comparing all pairs is faster than sorting.
+/// Up to this many keys, comparing all pairs is faster than hashing.
 const FEW_KEYS: usize = 16;
 
 /// Reusable memory for finding repeated keys.
@@ -19,8 +19,16 @@ const FEW_KEYS: usize = 16;
 pub struct RepeatFinder {
     /// Seeded at random, so that keys cannot be chosen to collide.
     hasher: RandomState,
-    /// Hash and position of each key of one object.
-    keys: Vec<(u64, usize)>,
+    /// A hash table of the keys of one object. It is sized for each, which a `HashMap` that a large
+    /// object has grown cannot be without allocating.
+    slots: Vec<Slot>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Slot {
+    hash: u32,
+    /// The position of the latest key with one text. No key is at zero, which marks a free slot.
+    key: u32,
 }
 
 impl RepeatFinder {
@@ -61,38 +69,46 @@ impl RepeatFinder {
         found
     }
 
-    /// Every pair of a key and the next equal key of its object, ordered by the first.
+    /// Every pair of a key and the next equal key of its object, those of outer objects first.
     pub(crate) fn repeats<'t>(&mut self, tape: impl Tape<'t>) -> Vec<(usize, usize)> {
         let mut repeats = Vec::new();
         for at in (0..tape.len()).filter(|&at| tape.item(at).kind() == Kind::Object) {
             self.each_repeat(tape, at, |earlier, later| repeats.push((earlier, later)));
         }
-        repeats.sort_unstable();
         repeats
     }
 
     #[inline]
     fn each_repeat<'t>(&mut self, tape: impl Tape<'t>, at: usize, found: impl FnMut(usize, usize)) {
         if may_repeat(tape, at) {
-            self.sort_out(tape, at, found);
+            self.hash_keys(tape, at, found);
         }
     }
 
     #[inline(never)]
-    fn sort_out<'t>(
+    fn hash_keys<'t>(
         &mut self,
         tape: impl Tape<'t>,
         at: usize,
         mut found: impl FnMut(usize, usize),
     ) {
         let text = |key: usize| tape.item(key).raw();
-        self.keys.clear();
-        self.keys.extend(tape.keys(at).map(|key| (self.hasher.hash_one(text(key)), key)));
-        self.keys.sort_unstable();
-        for run in self.keys.chunk_by(|a, b| a.0 == b.0) {
-            for (index, &(_, key)) in run.iter().enumerate() {
-                let later = run[index + 1..].iter().find(|other| text(other.1) == text(key));
-                later.inspect(|later| found(key, later.1));
+        let size = 2 * tape.keys(at).count();
+        self.slots.clear();
+        self.slots.resize(size, Slot::default());
+        for key in tape.keys(at) {
+            let hash = self.hasher.hash_one(text(key));
+            let is_other = |slot: Slot| {
+                slot.key != 0 && (slot.hash != hash as u32 || text(slot.key as usize) != text(key))
+            };
+            let mut index = ((u128::from(hash) * size as u128) >> u64::BITS) as usize;
+            while is_other(self.slots[index]) {
+                index = if index + 1 < size { index + 1 } else { 0 };
+            }
+            let slot = Slot { hash: hash as u32, key: key as u32 };
+            match std::mem::replace(&mut self.slots[index], slot).key {
+                0 => {}
+                earlier => found(earlier as usize, key),
             }
         }
     }
