@@ -13,6 +13,7 @@ pub(super) struct Judge {
     limits: Limits,
     machine: Machine,
     scanner: Scanner,
+    is_scanned: bool,
 }
 
 impl Judge {
@@ -27,20 +28,27 @@ impl Judge {
             limits: *schema.limits(),
             machine: Machine::default(),
             scanner: Scanner::new(),
+            is_scanned: false,
         }
     }
 
     /// Makes `text`, which has no repeated keys, the value that is judged.
     pub(super) fn load(&mut self, text: &str) -> Result<(), Limit> {
         let (depth, bytes) = (self.limits.depth(), self.limits.record_bytes());
-        if text.len() > bytes {
-            return Err(Limit::RecordBytes(bytes));
+        let fits = text.len() <= bytes;
+        self.is_scanned = fits && self.scanner.scan(text.as_bytes(), depth).is_ok();
+        match (self.is_scanned, fits) {
+            (true, _) => Ok(()),
+            (false, true) => Err(Limit::Depth(depth)),
+            (false, false) => Err(Limit::RecordBytes(bytes)),
         }
-        self.scanner.scan(text.as_bytes(), depth).map(drop).map_err(|_| Limit::Depth(depth))
     }
 
-    /// Whether the loaded value passes `node`.
+    /// Whether the loaded value passes `node`. One that could not be loaded passes none.
     pub(super) fn verdict(&mut self, node: NodeId, work: &mut Work) -> Result<bool, Limit> {
+        if !self.is_scanned {
+            return Ok(false);
+        }
         // The check of the whole record still stands.
         let Some(program) = &self.program else { return Ok(true) };
         let verdict =
