@@ -37,6 +37,9 @@ fn references_that_double_on_one_value_end() {
                 check_costly(&schema, r#"{"a":true}"#, Expect::AtBest(true));
                 check_verdict(&schema, r#"{"a":1}"#, Expect::Invalid);
                 check_schema(&schema);
+                if spelling.notation == Notation::JsonSchema {
+                    check_generator(&schema);
+                }
             }
         }
     });
@@ -73,7 +76,9 @@ fn a_value_that_must_be_vast_is_not_written_out() {
     confined(|| {
         let link =
             |next: String| Some(format!(r#"{{"type": "array", "minItems": 2, "items": {next}}}"#));
-        check_schema(&JSON_SCHEMA.chain(DOUBLINGS, link, "true").unwrap().unwrap());
+        let doubling = JSON_SCHEMA.chain(DOUBLINGS, link, "true").unwrap().unwrap();
+        check_schema(&doubling);
+        check_generator(&doubling);
         for vast in
             [r#"{"type": "array", "minItems": 1e12}"#, r#"{"type": "string", "minLength": 1e12}"#]
         {
@@ -121,6 +126,7 @@ fn an_intersection_of_sixty_unions_is_refused_or_not_multiplied_out() {
             if let Some(schema) = within_limits(spelling.compile(&[product])) {
                 check(&schema, "{}", Expect::Valid);
                 check_schema(&schema);
+                check_generator(&schema);
             }
         }
     });
@@ -149,6 +155,9 @@ fn a_regular_pattern_never_backtracks() {
             let schema = spelling.compile(&[pattern]).unwrap();
             check(&schema, &record, Expect::Invalid);
             check_schema(&schema);
+            if spelling.notation == Notation::JsonSchema {
+                check_generator(&schema);
+            }
         }
     });
 }
@@ -164,6 +173,8 @@ fn backtracking_ends_at_the_work_limit() {
             let schema =
                 spelling.compile(&[spelling.pattern("^(?=(a{100,})+$)").unwrap()]).unwrap();
             check_verdict(&schema, &record, Expect::Over("work limit"));
+            check_schema(&schema);
+            assert!(schema.generator(1).valid().is_err());
         }
     });
 }
@@ -182,12 +193,11 @@ fn numbers_of_a_million_digits_are_exact() {
         let bounded = compile(format!(r#"{{"type": "integer", "minimum": {seven}}}"#));
         check_verdict(&bounded, &six, Expect::Invalid);
         check_schema(&bounded);
+        check_generator(&bounded);
         check_verdict(&compile(r#"{"multipleOf": 7}"#.into()), &seven, Expect::Valid);
-        check_verdict(
-            &compile(format!(r#"{{"multipleOf": {six}}}"#)),
-            &seven,
-            Expect::AtBest(false),
-        );
+        let divided = compile(format!(r#"{{"type": "number", "multipleOf": {six}}}"#));
+        check_verdict(&divided, &seven, Expect::AtBest(false));
+        check_generator(&divided);
         let unique = compile(r#"{"uniqueItems": true}"#.into());
         check_verdict(&unique, &format!("[1e{seven}, 1e{six}]"), Expect::Valid);
     });

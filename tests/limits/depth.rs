@@ -62,6 +62,8 @@ fn a_raised_depth_limit_takes_no_stack_for_values_in_schemas() {
         check(&schema, &deep, Expect::Valid);
         check(&schema, &arrays("2", ABYSS), Expect::Invalid);
         check_schema(&schema);
+        check_generator(&schema);
+        schema.narrow(&"/0".repeat(ABYSS)).unwrap();
     });
 }
 
@@ -94,6 +96,7 @@ fn every_applicator_nests_to_the_limit() {
             let schema = Schema::compile(&nested(open, r#"{"const":1}"#, close, levels)).unwrap();
             check(&schema, "1", Expect::Valid);
             check_verdict(&schema, "2", Expect::Invalid);
+            check_generator(&schema);
             check_schema(&schema);
         }
     });
@@ -141,6 +144,9 @@ fn a_cycle_that_consumes_no_data_is_named() {
                 match compiled {
                     Ok(schema) => {
                         check(&schema, "1", Expect::Over("cycle"));
+                        if spelling.notation == Notation::JsonSchema {
+                            check_generator(&schema);
+                        }
                         check_schema(&schema);
                     }
                     Err(error) => assert_eq!(error.kind(), SchemaErrorKind::Invalid, "{error}"),

@@ -11,6 +11,7 @@ mod large;
 mod operations;
 mod recovery;
 mod spelling;
+mod tools;
 
 use std::sync::{Mutex, PoisonError};
 

@@ -122,11 +122,18 @@ pub fn check_schema(schema: &Schema) {
     }
 }
 
-/// Asks for a valid record and a near miss. A search that finds none is slow in a debug build.
+/// Asks for a valid record and a near miss, each of which is found or runs into a limit.
+#[track_caller]
 pub fn check_generator(schema: &Schema) {
     let mut generator = schema.generator(1);
     for (outcome, is_valid) in [(generator.valid(), true), (generator.near_miss(), false)] {
-        assert!(outcome.map_or(true, |record| schema.is_valid(record.as_bytes()) == is_valid));
+        match outcome {
+            Ok(record) => assert_eq!(schema.is_valid(record.as_bytes()), is_valid),
+            Err(error) => {
+                let names = |words| error.message().contains(words);
+                assert!(names("limit") || names("cycle"), "{error}");
+            }
+        }
     }
 }
 
