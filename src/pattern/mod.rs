@@ -45,7 +45,7 @@ pub(crate) struct Pattern {
     use_shortcuts: bool,
     automata: Automata,
     engine: OnceLock<Engine>,
-    /// Keeps [`Pattern::is_match`] warm between calls.
+    /// Keeps [`Pattern::is_match_within`] warm between calls.
     spare_cache: Mutex<Cache>,
 }
 
@@ -109,14 +109,15 @@ impl Pattern {
         self.ast.caveat.as_deref()
     }
 
-    /// A one-off search, for compile time and tools.
+    /// A one-off search.
+    #[cfg(test)]
     pub(crate) fn is_match(&self, text: &str) -> Result<bool, OutOfWork> {
         const BASE_STEPS: u64 = 10_000_000;
         const STEPS_PER_BYTE: u64 = 100;
         self.is_match_within(text, &mut Work::new(BASE_STEPS + STEPS_PER_BYTE * text.len() as u64))
     }
 
-    /// As [`Pattern::is_match`], for a caller whose searches are many and so must share a budget.
+    /// A search for compile time and tools, whose searches are many and so must share a budget.
     pub(crate) fn is_match_within(&self, text: &str, work: &mut Work) -> Result<bool, OutOfWork> {
         work.spend(1 + text.len() / 8)?;
         match self.spare_cache.try_lock() {
@@ -137,8 +138,9 @@ impl Pattern {
         &self,
         rng: &mut fastrand::Rng,
         length: RangeInclusive<usize>,
+        work: &mut Work,
     ) -> Option<String> {
-        sample::sample(self, rng, length)
+        sample::sample(self, rng, length, work)
     }
 
     #[inline]

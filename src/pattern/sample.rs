@@ -6,6 +6,7 @@
 use std::ops::{Range, RangeInclusive};
 
 use fastrand::Rng;
+use tapeline_vm::Work;
 
 use super::Pattern;
 use super::ast::{Ast, Node, Repeat};
@@ -15,8 +16,9 @@ use crate::stack::recurse;
 const ATTEMPTS: usize = 100;
 /// How far beyond the shortest possible length samples usually go.
 const SPREAD: usize = 16;
-/// Bounds the nodes visited by all attempts together, and with it the length of a sample.
-const FUEL: usize = 1 << 22;
+/// The work of visiting a node or drawing a character.
+const VISIT_STEPS: usize = 8;
+const LONGEST: usize = 1 << 22;
 
 const ALPHANUMERIC: &[CodeRange] = &[(0x30, 0x39), (0x41, 0x5A), (0x61, 0x7A)];
 const PRINTABLE: &[CodeRange] = &[(0x20, 0x7E)];
@@ -29,23 +31,25 @@ pub(super) fn sample(
     pattern: &Pattern,
     rng: &mut Rng,
     length: RangeInclusive<usize>,
+    work: &mut Work,
 ) -> Option<String> {
     let ast = &*pattern.ast;
     let mut sampler =
-        Sampler { ast, rng, fuel: FUEL, text: Vec::new(), wishes: Vec::new(), groups: Vec::new() };
+        Sampler { ast, rng, work, text: Vec::new(), wishes: Vec::new(), groups: Vec::new() };
     let own = sampler.lengths(&ast.root)?;
     let shortest = own.min.max(*length.start());
-    if shortest > FUEL.min(*length.end()) {
+    if shortest > LONGEST.min(*length.end()) {
         return None;
     }
     for attempt in 0..ATTEMPTS {
+        sampler.burn(1 + ast.groups)?;
         let longest = (shortest + SPREAD + attempt).min(own.max.max(shortest)).min(*length.end());
         let aim = sampler.rng.usize(shortest..=longest);
         // A lookaround may need text that the pattern itself does not take.
         let padded = if attempt < ATTEMPTS / 2 { *length.start() } else { aim + attempt % 4 };
         if let Some(text) = sampler.attempt(aim, padded)
             && length.contains(&text.chars().count())
-            && pattern.is_match(&text).ok()?
+            && pattern.is_match_within(&text, sampler.work).ok()?
         {
             return Some(text);
         }
@@ -63,7 +67,7 @@ struct Lengths {
 struct Sampler<'a> {
     ast: &'a Ast,
     rng: &'a mut Rng,
-    fuel: usize,
+    work: &'a mut Work,
     text: Vec<Drawn>,
     /// What lookaheads would like at each position.
     wishes: Vec<Option<char>>,
@@ -86,6 +90,7 @@ impl Sampler<'_> {
         self.node(&self.ast.root, aim)?;
         let (matched, anything) = (self.text.len(), CharSet::full());
         while self.text.len() < padded {
+            self.burn(1)?;
             self.draw(&anything)?;
         }
         if self.rng.bool() {
@@ -229,8 +234,7 @@ impl Sampler<'_> {
         Some(Lengths { min, max })
     }
 
-    fn burn(&mut self, fuel: usize) -> Option<()> {
-        self.fuel = self.fuel.checked_sub(fuel)?;
-        Some(())
+    fn burn(&mut self, visits: usize) -> Option<()> {
+        self.work.spend(visits.saturating_mul(VISIT_STEPS)).ok()
     }
 }

@@ -157,7 +157,11 @@ fn the_deepest_pattern_runs_on_a_small_stack() {
     let source = format!("^{}c{}$", "(a|b".repeat(256), ")+".repeat(256));
     let run = move || {
         check(&source, &["a", "bba"], &["c"]);
-        assert!(pattern(&source).sample(&mut Rng::with_seed(0), 0..=50).is_some());
+        assert!(
+            pattern(&source)
+                .sample(&mut Rng::with_seed(0), 0..=50, &mut Work::new(1 << 25))
+                .is_some()
+        );
     };
     std::thread::Builder::new().stack_size(512 << 10).spawn(run).unwrap().join().unwrap();
 }
@@ -297,8 +301,9 @@ fn samples_match_and_vary() {
     let rng = &mut Rng::with_seed(1);
     for (source, length) in cases {
         let pattern = pattern(source);
-        let samples: std::collections::BTreeSet<_> =
-            (0..20).map(|_| pattern.sample(rng, length.clone()).expect(source)).collect();
+        let samples: std::collections::BTreeSet<_> = (0..20)
+            .map(|_| pattern.sample(rng, length.clone(), &mut Work::new(1 << 25)).expect(source))
+            .collect();
         assert!(samples.len() > 10, "{source}: {samples:?}");
         for sample in samples {
             assert!(length.contains(&sample.chars().count()), "{source}: {sample}");
@@ -306,7 +311,7 @@ fn samples_match_and_vary() {
         }
     }
     for impossible in ["^a{3}$", "[]", "a{999999999}"] {
-        assert_eq!(pattern(impossible).sample(rng, 4..=usize::MAX), None);
+        assert_eq!(pattern(impossible).sample(rng, 4..=usize::MAX, &mut Work::new(1 << 25)), None);
     }
 }
 

@@ -62,6 +62,12 @@ impl<'a> Origin<'a> {
         join(self.steps_back())
     }
 
+    /// The keys on the way to it, the last one first.
+    pub(crate) fn keys_back(self) -> impl Iterator<Item = &'a str> {
+        self.steps_back()
+            .filter_map(|step| if let Step::Key(key) = step { Some(key) } else { None })
+    }
+
     /// The URI of the innermost resource, unless that is the document, and the pointer from its top.
     pub(crate) fn in_resource(self) -> (Option<&'a str>, String) {
         let resource = |step| if let Step::Resource(uri) = step { Some(uri) } else { None };

@@ -26,6 +26,15 @@ fn generating_pays_for_long_lists() {
 }
 
 #[test]
+fn sampling_a_pattern_pays_work() {
+    confined(|| {
+        for pattern in ["^(?=(a+)+b)a{40}$", "(?=a{40000})b"] {
+            check_generator(&compile(&format!(r#"{{"type": "string", "pattern": "{pattern}"}}"#)));
+        }
+    });
+}
+
+#[test]
 fn a_long_name_is_not_written_for_every_reference() {
     confined(|| {
         let (name, uses) = ("n".repeat(1 << 19), joined(3000, |_| r##"{"$ref": "#a"}"##.into()));

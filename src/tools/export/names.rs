@@ -3,7 +3,6 @@
 use foldhash::HashMap;
 
 use crate::ir::{Ir, Node, NodeId};
-use crate::pointer;
 
 /// A longer name is not kept, as each reference repeats it.
 pub(crate) const LONGEST_NAME: usize = 256;
@@ -56,8 +55,9 @@ pub(crate) fn label(node: &Node<'_>) -> String {
     if let Some(name) = given_name(node) {
         return name.to_owned();
     }
-    let path = node.origin.pointer();
-    let mut keys = pointer::parse(&path).unwrap_or_default().into_iter();
-    let key = keys.rfind(|key| key.contains(char::is_alphabetic) && key.len() <= LONGEST);
+    let key = node
+        .origin
+        .keys_back()
+        .find(|key| key.len() <= LONGEST && key.contains(char::is_alphabetic));
     key.map_or("shared".into(), String::from)
 }

@@ -127,11 +127,7 @@ impl<'a> Maker<'a> {
     /// A string of `min` to `max` characters that matches `pattern`.
     pub(super) fn matching(&mut self, pattern: &Pattern, min: usize, max: usize) -> Option<String> {
         const FAILURE_FUEL: usize = 200;
-        // The sampler does not tell what it took, so this is an estimate.
-        const FAILURE_STEPS: usize = 1 << 16;
-        self.pay(pattern.source().len())?;
-        let sample = pattern.sample(self.rng, min..=max);
-        self.pay(sample.as_ref().map_or(FAILURE_STEPS, |text| 4 * text.len()))?;
+        let sample = pattern.sample(self.rng, min..=max, self.work);
         self.spend(sample.as_ref().map_or(FAILURE_FUEL, |text| text.len() / 8))?;
         sample
     }
