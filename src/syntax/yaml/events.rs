@@ -5,13 +5,15 @@ use std::ops::Range;
 
 use saphyr_parser::{Event, Marker, Parser};
 
-use super::{refusal, written};
+use super::meter::Meter;
+use super::{Bounds, refusal, written};
 use crate::syntax::{BYTE_ORDER_MARK, LINE_BREAKS, SyntaxError, is_blank};
 use crate::{Limit, Malformation};
 
 /// Gives `take` each event of `text` and its bytes, up to the first error.
 pub(super) fn parse(
     text: &str,
+    bounds: Bounds,
     mut take: impl FnMut(Event<'_>, Range<usize>) -> Result<(), SyntaxError>,
 ) -> Result<(), SyntaxError> {
     // The parser takes a zero byte for the end of a scalar, and the others for text.
@@ -20,10 +22,14 @@ pub(super) fn parse(
         return Err(refusal(offset, message));
     }
     let mut offsets = Offsets { text, characters: 0, bytes: 0 };
-    for event in Parser::new_from_str(&with_ascii_directives(text)) {
-        let (event, span) =
-            event.map_err(|error| explain(error.info(), text, offsets.of(*error.marker())))?;
-        let start = offsets.of(span.start);
+    let (meter, input) = (Meter::default(), with_ascii_directives(text));
+    for event in Parser::new(meter.input(&input, bounds.most_nodes())) {
+        let marker = event.as_ref().map_or_else(|error| *error.marker(), |(_, span)| span.start);
+        let start = offsets.of(marker);
+        // Once the meter has stopped the parser, what that gives means nothing.
+        bounds.check_nodes(meter.total(), start)?;
+        let (event, span) = event.map_err(|error| explain(error.info(), text, start))?;
+        meter.count_event(&event);
         take(event, start..offsets.of(span.end).max(start))?;
     }
     Ok(())

@@ -33,8 +33,19 @@ impl Graph {
     /// The nodes and the root of the one document in `text`. Documents with no content do not count.
     pub(super) fn read(text: &str, bounds: Bounds) -> Result<(Self, Link), SyntaxError> {
         let (graph, open, anchors) = Default::default();
-        let mut reader = Reader { text, bounds, graph, open, anchors, root: None, merged_bytes: 0 };
-        events::parse(&surrogates::join(text)?, |event, span| reader.take(event, span))?;
+        let mut reader = Reader {
+            text,
+            bounds,
+            graph,
+            open,
+            anchors,
+            root: None,
+            merged_bytes: 0,
+            merged_nodes: 0,
+        };
+        events::parse(&surrogates::join(text, bounds)?, bounds, |event, span| {
+            reader.take(event, span)
+        })?;
         let empty = || SyntaxError::new(0, Malformation::Empty, "the YAML text is empty");
         Ok((reader.graph, reader.root.ok_or_else(empty)?))
     }
@@ -59,6 +70,8 @@ struct Reader<'t> {
     root: Option<Link>,
     /// The least JSON that the mappings with merges so far stand for.
     merged_bytes: usize,
+    /// The keys and values that merges have copied.
+    merged_nodes: usize,
 }
 
 struct Collection {
@@ -191,8 +204,11 @@ impl Reader<'_> {
                     .map(|member| name(member).len() + r#""":0,"#.len())
                     .sum::<usize>();
                 self.bounds.check_bytes(self.merged_bytes, source.span.start)?;
+                let before = members.len();
                 members
                     .extend(offered.iter().filter(|member| !taken.contains(name(member))).cloned());
+                self.merged_nodes += 2 * (members.len() - before);
+                self.bounds.check_nodes(self.merged_nodes, source.span.start)?;
                 taken.extend(offered.iter().map(name));
             }
         }

@@ -5,6 +5,7 @@
 
 mod events;
 mod graph;
+mod meter;
 mod scalar;
 mod surrogates;
 mod written;
@@ -30,7 +31,11 @@ pub(super) fn translate<'t>(
     {
         return Ok(Translation::in_place(text.into()));
     }
-    let bounds = Bounds { depth: limits.depth(), bytes: expansion_limit(text.len(), limits) };
+    let bounds = Bounds {
+        depth: limits.depth(),
+        bytes: expansion_limit(text.len(), limits),
+        size_limit: limits.record_bytes(),
+    };
     let (graph, root) = Graph::read(text, bounds)?;
     let mut writer = Writer { graph: &graph, bounds, json: String::new(), marks: Vec::new() };
     writer.value(&root, 0)?;
@@ -49,6 +54,7 @@ fn expansion_limit(length: usize, limits: &Limits) -> usize {
 struct Bounds {
     depth: usize,
     bytes: usize,
+    size_limit: usize,
 }
 
 impl Bounds {
@@ -56,6 +62,25 @@ impl Bounds {
     fn check_depth(self, depth: usize, offset: usize) -> Result<(), SyntaxError> {
         if depth >= self.depth {
             return Err(SyntaxError::over_limit(offset, Limit::Depth(self.depth)));
+        }
+        Ok(())
+    }
+
+    /// A node, or a token that the parser holds, takes up to about 250 bytes of memory.
+    fn most_nodes(self) -> usize {
+        const ALWAYS: usize = 1 << 16;
+        const LIMIT_BYTES_PER_NODE: usize = 24;
+        (self.size_limit / LIMIT_BYTES_PER_NODE).max(ALWAYS)
+    }
+
+    fn check_nodes(self, nodes: usize, offset: usize) -> Result<(), SyntaxError> {
+        if nodes > self.most_nodes() {
+            let message = format!(
+                "the YAML document has more keys and values than the size limit of {} bytes allows",
+                self.size_limit
+            );
+            let limit = Limit::RecordBytes(self.size_limit);
+            return Err(SyntaxError { message, ..SyntaxError::over_limit(offset, limit) });
         }
         Ok(())
     }
@@ -105,7 +130,8 @@ impl Writer<'_> {
                 })?;
             }
         }
-        self.bounds.check_bytes(self.json.len(), offset)
+        self.bounds.check_bytes(self.json.len(), offset)?;
+        self.bounds.check_nodes(self.marks.len(), offset)
     }
 
     fn list<T>(

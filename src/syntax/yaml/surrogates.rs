@@ -4,17 +4,17 @@ use std::borrow::Cow;
 
 use saphyr_parser::{Event, ScalarStyle};
 
-use super::{events, written};
+use super::{Bounds, events, written};
 use crate::syntax::SyntaxError;
 
 const ESCAPE_BYTES: usize = r"\ud83d".len();
 
 /// `text` with each pair as one `\U` escape, and every token still at its offset.
-pub(super) fn join(text: &str) -> Result<Cow<'_, str>, SyntaxError> {
+pub(super) fn join(text: &str, bounds: Bounds) -> Result<Cow<'_, str>, SyntaxError> {
     let Some(masked) = mask(text) else { return Ok(text.into()) };
     let mut joined = text.to_owned();
     // Only a parse can tell the strings in double quotes from those where a backslash is text.
-    events::parse(&masked, |event, span| {
+    events::parse(&masked, bounds, |event, span| {
         if let Event::Scalar(_, ScalarStyle::DoubleQuoted, ..) = event {
             let quoted = written::quoted(text, span);
             joined.replace_range(quoted.clone(), &join_in_string(&text[quoted]));

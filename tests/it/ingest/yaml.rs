@@ -1,10 +1,10 @@
 //! YAML as data and as schemas.
 
 use tapeline::ingest::{Event, Framing, Ingest};
-use tapeline::{Schema, SchemaErrorKind, Status};
+use tapeline::{Limits, Schema, SchemaErrorKind, Status};
 
 use super::saved::compile_saved;
-use super::{drain, ingest, run};
+use super::{drain, ingest, ingest_within, run};
 
 #[track_caller]
 fn json_of(yaml: &str) -> String {
@@ -144,6 +144,51 @@ fn expansion_and_depth_are_bounded() {
     }
 }
 
+/// Allows 87,381 nodes.
+fn two_mebibytes() -> Limits {
+    Limits::default().with_record_bytes(2 << 20).with_schema_bytes(2 << 20)
+}
+
+#[test]
+fn the_size_limit_bounds_keys_and_values() {
+    let many = |text: &str| text.repeat(100_000);
+    let members: String = (0..300).map(|n| format!("{n}: 1, ")).collect();
+    // A mistake at the end shows that the parser does not read that far.
+    for yaml in [
+        format!("[{}@", many("1,")),
+        format!("a:\n- {{{}@", many(":,")),
+        format!("- [\"\\ud83d\\ude00\", {}@", many("[],")),
+        format!("%A{}\n@", many(" a")),
+        many("%A\n") + "@",
+        many("- 1\n") + "@",
+        format!("- &a {{{members}}}\n{}", "- *a\n".repeat(200)),
+        format!("- &a {{{members}}}\n{}- *b", "- <<: *a\n".repeat(200)),
+    ] {
+        let why = "more keys and values than the size limit of 2097152 bytes allows";
+        let ingest = ingest_within(Framing::Yaml, two_mebibytes());
+        let outcome = drain(ingest.stream_local(yaml.as_bytes()));
+        assert!(outcome.records[0].why.contains(why), "{}", outcome.records[0].why);
+        assert_eq!(outcome.records[0].status, Some(Status::Limit));
+        let builder = Schema::builder().limits(two_mebibytes()).resource("a.yaml", yaml);
+        let error = builder.compile(r#"{"$ref": "a.yaml"}"#).unwrap_err();
+        assert!(error.kind() == SchemaErrorKind::Limit && error.message().contains(why));
+    }
+}
+
+#[test]
+fn the_text_of_scalars_and_comments_is_not_counted() {
+    let words = "1, [a]- ".repeat(100_000);
+    for yaml in [
+        format!("- ['{words}', \"{words}\"]"),
+        format!("- a {words}\n# {words}"),
+        format!("- |\n{}", " a, b\n".repeat(100_000)),
+        "- a: [1]\n".repeat(21_000),
+    ] {
+        let ingest = ingest_within(Framing::Yaml, two_mebibytes());
+        assert_eq!(drain(ingest.stream_local(yaml.as_bytes())).records[0].why, "");
+    }
+}
+
 #[test]
 fn a_schema_may_be_yaml() {
     let yaml = "# é\nproperties:\n  200: &small\n    maximum: 0x10\n  b: *small\n---\n";
@@ -186,6 +231,12 @@ fn broken_json_is_not_taken_for_yaml() {
 fn a_carriage_return_alone_ends_a_line() {
     let outcome = run(&ingest(Framing::Yaml), "# a\rn: 1\r---\rn: x\r...\r\rn: 2\r");
     assert_eq!(outcome.texts(), ["# a\rn: 1\r", "!---\rn: x\r...\r", "\rn: 2\r"]);
+}
+
+#[test]
+fn places_count_only_line_feeds() {
+    let outcome = run(&ingest(Framing::Yaml), "a: 1\rn: x\r");
+    assert!(outcome.only_reason().starts_with("1:9: /n: "), "{outcome:?}");
 }
 
 #[test]
