@@ -80,6 +80,28 @@ fn yaml_documents_stay_apart() {
 }
 
 #[test]
+#[cfg(feature = "yaml")]
+fn yaml_outputs_read_back_as_the_same_records() {
+    for (first, second, between) in [
+        ("n: 1", "\u{FEFF}n: 2", "\n...\n"),
+        ("n: 1", "\u{FEFF}# a\nn: 2", "\n...\n"),
+        ("n: 1", "\u{FEFF}%YAML 1.2\n---\nn: 2", "\n...\n"),
+        ("n: 1", "\u{FEFF}---\nn: 2", "\n"),
+        ("n: 1", "# a\r%YAML 1.2\r---\rn: 2", "\n...\n"),
+        ("n: 1\r...", "n: 2", "\n"),
+        ("n: 1\na: |\n  b", "  # c\n---\nn: 2", "\n...\n"),
+    ] {
+        let folder =
+            Folder::new().with("a.yaml", first).with("b.yaml", format!("n: x\n...\n{second}"));
+        let expected = format!("{first}{between}{second}\n");
+        assert_eq!(sorted(&folder, "a.yaml b.yaml")[0], expected);
+        folder.validate("--input yaml ok").exits(0).says("2 records: 2 valid");
+    }
+    let folder = Folder::new().with("a.yaml", "%A").with("b.yaml", "---\nn: x");
+    assert_eq!(sorted(&folder, "a.yaml b.yaml")[1], "%A\n...\n---\nn: x\n");
+}
+
+#[test]
 fn an_oversized_record_reaches_the_rejects_whole() {
     let large = format!("{{\"n\":1,\"pad\":\"{}\"}}\n", "x".repeat(3 << 20));
     let folder = Folder::new().with("a.jsonl", [GOOD, &large, GOOD].concat());

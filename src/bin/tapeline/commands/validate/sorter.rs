@@ -142,15 +142,14 @@ impl Opened {
                 Output::file(name, file)
             }
         };
-        Ok(Pile { output, is_in_document: false })
+        Ok(Pile { output, ending: Ending::Closed })
     }
 }
 
 /// An output that records are added to, each ending in a line break.
 struct Pile {
     output: Output,
-    /// Whether YAML that follows would be read as part of the last record.
-    is_in_document: bool,
+    ending: Ending,
 }
 
 impl Pile {
@@ -160,27 +159,71 @@ impl Pile {
             framing,
             Framing::Lines | Framing::Sequence | Framing::Single | Framing::Array
         );
-        let follows_document = std::mem::replace(&mut self.is_in_document, true);
+        let before = std::mem::replace(&mut self.ending, Ending::Document);
         if !is_yaml {
             return Ok(());
         }
-        let mut lines = record
-            .split(|&byte| byte == b'\n')
-            .filter(|line| line.trim_ascii_start().first().is_some_and(|&first| first != b'#'));
-        self.is_in_document =
-            !lines.clone().next_back().is_some_and(|line| is_marker(line, b"..."));
-        match lines.next().unwrap_or_default() {
-            first if !follows_document || is_marker(first, b"---") => Ok(()),
-            // A directive may only follow the end of a document.
-            [b'%', ..] => self.output.write_line(b"..."),
-            _ => self.output.write_line(b"---"),
-        }
+        self.ending = Ending::of(record);
+        before.separator(record).map_or(Ok(()), |marker| self.output.write_line(marker))
     }
 
     fn write(&mut self, bytes: &[u8], line_break: Option<&[u8]>) -> Result<(), Failure> {
         self.output.write(bytes)?;
         line_break.map_or(Ok(()), |line_break| self.output.write(line_break))
     }
+}
+
+/// What YAML that is written next would be read as part of.
+#[derive(Clone, Copy)]
+enum Ending {
+    Closed,
+    Document,
+    /// With no document after them, so that they would take the next.
+    Directives,
+}
+
+impl Ending {
+    fn of(record: &[u8]) -> Self {
+        let mut lines = lines(record).map(unmarked).filter(|line| has_content(line));
+        match lines.clone().next_back() {
+            Some(last) if is_marker(last, b"...") => Self::Closed,
+            Some(_) if lines.all(|line| line.starts_with(b"%")) => Self::Directives,
+            _ => Self::Document,
+        }
+    }
+
+    /// The line that must come between this and `record`.
+    fn separator(self, record: &[u8]) -> Option<&'static [u8]> {
+        match self {
+            Self::Closed => None,
+            Self::Document if is_marker(unmarked(record), b"---") => None,
+            Self::Document if !has_prefix(record) => Some(b"---"),
+            Self::Document | Self::Directives => Some(b"..."),
+        }
+    }
+}
+
+/// Whether `record` starts with what may only follow the end of a document: a byte-order mark, a
+/// directive, or comments before its own `---`.
+fn has_prefix(record: &[u8]) -> bool {
+    lines(record).find(|line| has_content(line)).is_some_and(|first| {
+        first.starts_with(BYTE_ORDER_MARK) || first.starts_with(b"%") || is_marker(first, b"---")
+    })
+}
+
+const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
+
+/// In YAML, a CR alone ends a line too.
+fn lines(record: &[u8]) -> impl DoubleEndedIterator<Item = &[u8]> + Clone {
+    record.split(|byte| matches!(byte, b'\n' | b'\r'))
+}
+
+fn unmarked(line: &[u8]) -> &[u8] {
+    line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line)
+}
+
+fn has_content(line: &[u8]) -> bool {
+    line.trim_ascii_start().first().is_some_and(|&first| first != b'#')
 }
 
 fn is_marker(line: &[u8], marker: &[u8]) -> bool {
