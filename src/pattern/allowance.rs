@@ -31,7 +31,7 @@ impl Allowance {
 
     /// Counts `pattern` as one of the schema's.
     pub(crate) fn admit(&mut self, pattern: Pattern) -> Result<Pattern, PatternError> {
-        self.ranges += ranges(&pattern.ast.root);
+        self.ranges += ranges(&pattern.ast.root).max(pattern.ast.ranges_read);
         if self.ranges > self.most_ranges {
             return Err(PatternError(format!(
                 "the patterns have over {} character ranges, the most that the schema size limit allows",

@@ -18,6 +18,8 @@ pub(super) struct Ast {
     pub(super) has_backreference: bool,
     /// How deeply groups nest.
     pub(super) depth: usize,
+    /// The effort of building the sets, in character ranges.
+    pub(super) ranges_read: usize,
     pub(super) caveat: Option<String>,
 }
 

@@ -60,7 +60,9 @@ impl CharSet {
 
     /// What `\w` takes. Ignoring case adds the long s and the Kelvin sign.
     pub(super) fn word(ignore_case: bool) -> Self {
-        if ignore_case { Self::new(WORD).with_other_cases() } else { Self::new(WORD) }
+        let added: &[CodeRange] =
+            if ignore_case { &[(0x17F, 0x17F), (0x212A, 0x212A)] } else { &[] };
+        Self::new([WORD, added].concat())
     }
 
     pub(super) fn ranges(&self) -> &[CodeRange] {
@@ -106,9 +108,14 @@ impl CharSet {
 
     /// This set and all that equals one of its members under simple case folding.
     pub(super) fn with_other_cases(&self) -> Self {
-        let others = self.ranges.iter().flat_map(|&range| unicode::other_cases(range));
-        let added = others.filter(|&c| !self.contains(c)).map(|c| (u32::from(c), u32::from(c)));
+        let added =
+            self.other_cases().filter(|&c| !self.contains(c)).map(|c| (u32::from(c), u32::from(c)));
         Self::new(added.chain(self.ranges.iter().copied()).collect::<Vec<_>>())
+    }
+
+    /// The other cases of each member, which may be members too.
+    pub(super) fn other_cases(&self) -> impl Iterator<Item = char> {
+        self.ranges.iter().flat_map(|&range| unicode::other_cases(range))
     }
 
     fn overlaps(&self, (first, last): CodeRange) -> bool {

@@ -24,7 +24,7 @@ impl Parser<'_> {
                 ranges.clear();
             }
         }
-        let set = self.folded(CharSet::new(ranges));
+        let set = self.folded(CharSet::new(ranges), start)?;
         let set = if negated { set.complement() } else { set };
         Ok(set.as_char().map_or(Node::Set(set), Node::Char))
     }

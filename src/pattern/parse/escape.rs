@@ -1,7 +1,7 @@
 //! Reads what follows a backslash. `start` is always the offset of that backslash.
 
 use super::class::Item;
-use super::{MAX_RANGES, Mode, Parsed, Parser};
+use super::{Mode, Parsed, Parser};
 use crate::pattern::SYNTAX_CHARACTERS;
 use crate::pattern::ast::Node;
 use crate::pattern::char_set::{CharSet, DIGITS, LAST_CODE_POINT, SPACE};
@@ -16,7 +16,7 @@ impl<'a> Parser<'a> {
         }
         Ok(match self.escape(start)? {
             Item::Code(code) => self.literal(code),
-            Item::Set(set) => Node::Set(self.folded(set)),
+            Item::Set(set) => Node::Set(self.folded(set, start)?),
         })
     }
 
@@ -26,12 +26,7 @@ impl<'a> Parser<'a> {
             return Err(self.error(start, "`\\` has nothing to escape"));
         };
         if let Some(set) = self.attempt(|parser| parser.set_escape(letter)) {
-            self.ranges += set.ranges().len();
-            if self.ranges > MAX_RANGES && self.mode == Mode::Compile {
-                let cause =
-                    format!("the pattern is over the limit of {MAX_RANGES} character ranges");
-                return Err(self.error(start, cause));
-            }
+            self.charge(set.ranges().len(), start)?;
             return Ok(Item::Set(if letter.is_uppercase() { set.complement() } else { set }));
         }
         match self.attempt(|parser| parser.character_escape(letter)) {

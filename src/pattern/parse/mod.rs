@@ -82,6 +82,7 @@ impl<'a> Parser<'a> {
             groups: self.groups.opened,
             has_backreference: self.has_backreference,
             depth: self.depth,
+            ranges_read: self.ranges,
             caveat: self.caveat,
         })
     }
@@ -165,16 +166,32 @@ impl<'a> Parser<'a> {
     fn literal(&self, code: u32) -> Node {
         match char::from_u32(code) {
             Some(c) if !self.flags.ignore_case => Node::Char(c),
-            _ => Node::Set(self.folded(CharSet::single(code))),
+            _ if self.folds_case() => Node::Set(CharSet::single(code).with_other_cases()),
+            _ => Node::Set(CharSet::single(code)),
         }
     }
 
-    fn folded(&self, set: CharSet) -> CharSet {
-        if self.flags.ignore_case && self.mode == Mode::Compile {
-            set.with_other_cases()
-        } else {
-            set
+    fn folds_case(&self) -> bool {
+        self.flags.ignore_case && self.mode == Mode::Compile
+    }
+
+    /// A wide set has few ranges but thousands of cases to look up, so those are charged too.
+    fn folded(&mut self, set: CharSet, start: usize) -> Parsed<CharSet> {
+        const CASES_PER_RANGE: usize = 8;
+        if !self.folds_case() {
+            return Ok(set);
         }
+        self.charge(set.other_cases().count() / CASES_PER_RANGE, start)?;
+        Ok(set.with_other_cases())
+    }
+
+    fn charge(&mut self, ranges: usize, start: usize) -> Parsed<()> {
+        self.ranges += ranges;
+        if self.ranges > MAX_RANGES && self.mode == Mode::Compile {
+            let cause = format!("the pattern is over the limit of {MAX_RANGES} character ranges");
+            return Err(self.error(start, cause));
+        }
+        Ok(())
     }
 
     fn quantifier(&mut self) -> Parsed<Option<Count>> {

@@ -164,3 +164,17 @@ fn a_bad_shape_is_refused_where_it_stands() {
     check_refusals(&draft(Draft7), &[(hidden, r#""3"#, "maxItems")]);
     check_refusals(&draft(Draft4), &[(r#"{"items": true}"#, "true", "no boolean schemas")]);
 }
+
+#[test]
+fn the_effort_of_reading_patterns_is_bounded() {
+    let refusal = |patterns: &[String]| {
+        let all: Vec<_> = patterns.iter().map(|pattern| json!({"pattern": pattern})).collect();
+        let limits = tapeline::Limits::default().with_schema_bytes(1 << 20);
+        let schema = json!({"allOf": all}).to_string();
+        Schema::builder().limits(limits).compile(&schema).unwrap_err().message().to_owned()
+    };
+    let folded = format!("(?i:{})", r"\D".repeat(6000));
+    assert!(refusal(&[folded]).contains("over the limit of 2097152 character ranges"));
+    let merged = ["a", "b"].map(|end| format!("[{}]{end}", r"\p{L}".repeat(2000)));
+    assert!(refusal(&merged).contains("the schema size limit"));
+}
