@@ -110,7 +110,10 @@ impl SchemaBuilder {
 
     /// Reads the documents whose URIs start with `prefix` from `folder`.
     pub fn map(mut self, prefix: impl Into<String>, folder: impl Into<PathBuf>) -> Self {
-        self.options.access.maps.push((prefix.into(), folder.into()));
+        self.options
+            .access
+            .maps
+            .push((crate::source::uri::normalize_prefix(prefix.into()), folder.into()));
         self
     }
 
@@ -128,7 +131,7 @@ impl SchemaBuilder {
     }
 
     /// Refuses references to files outside `folder`, symbolic links followed. The files and folders that
-    /// this builder names stay readable.
+    /// this builder names stay readable. The error does not tell whether the file exists.
     pub fn confine_to(mut self, folder: impl Into<PathBuf>) -> Self {
         self.options.access.confinement = Some(folder.into());
         self

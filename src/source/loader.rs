@@ -24,7 +24,7 @@ pub(crate) struct Access {
     /// Texts by name: a URI, absolute or relative to the root document.
     pub(crate) resources: Vec<(String, Arc<str>)>,
     pub(crate) resource_files: Vec<PathBuf>,
-    /// URI prefixes and the folders that stand for them.
+    /// Normalized URI prefixes and the folders that stand for them.
     pub(crate) maps: Vec<(String, PathBuf)>,
     pub(crate) retriever: Option<Arc<Retriever>>,
     /// The one folder in which references may reach files.
@@ -91,7 +91,7 @@ impl<'o> Loader<'o> {
     }
 
     /// The document with the absolute, normalized `uri`, if there is one. `at` refers to it.
-    pub(crate) fn load(&mut self, uri: &str, at: Origin<'_>) -> Result<Option<SourceId>, Fault> {
+    fn load(&mut self, uri: &str, at: Origin<'_>) -> Result<Option<SourceId>, Fault> {
         match self.load_local(uri, at)? {
             None => self.retrieve(uri, at),
             found => Ok(found),
@@ -110,14 +110,10 @@ impl<'o> Loader<'o> {
         if let Some(document) = self.bundled(uri, Role::Referred) {
             return self.add_bundled(document).map(Some);
         }
-        for (path, confined) in self
-            .mapped_path(uri)
-            .map(|path| (path, false))
-            .into_iter()
-            .chain(self.own_path(uri).map(|path| (path, true)))
-        {
+        let own = self.own_path(uri).filter(|path| self.passed_confinement(path).is_none());
+        for path in self.mapped_path(uri).into_iter().chain(own) {
             let name = self.name_of(&path);
-            match self.read_referred(&path, confined) {
+            match self.read_referred(&path) {
                 Ok(Some(bytes)) => {
                     return self
                         .add(Role::Referred, uri.to_owned(), name, Some(path), bytes)
@@ -147,16 +143,36 @@ impl<'o> Loader<'o> {
         .transpose()
     }
 
-    /// The document that the URI reference `reference` names from the document that holds `at`.
+    /// The first document that one of the URI `references` names from the document that holds `at`.
     pub(crate) fn load_beside(
         &mut self,
-        reference: &str,
+        references: impl IntoIterator<Item = impl AsRef<str>>,
         at: Origin<'_>,
     ) -> Result<Option<SourceId>, Fault> {
-        match uri::resolve(&self.sources.get(at.source).uri, reference) {
-            Some(uri) => self.load(&uri, at),
-            None => Ok(None),
+        let base = &self.sources.get(at.source).uri;
+        let uris: Vec<_> =
+            references.into_iter().filter_map(|name| uri::resolve(base, name.as_ref())).collect();
+        for uri in &uris {
+            if let Some(id) = self.load(uri, at)? {
+                return Ok(Some(id));
+            }
         }
+        uris.iter().try_for_each(|uri| self.check_confinement(uri, at))?;
+        Ok(None)
+    }
+
+    /// Refuses `uri`, which was found nowhere else, if it is a path that references may not reach.
+    /// Whether a file is there makes no difference.
+    pub(crate) fn check_confinement(&self, uri: &str, at: Origin<'_>) -> Result<(), Fault> {
+        let Some(path) = self.own_path(uri) else { return Ok(()) };
+        let Some(folder) = self.passed_confinement(&path) else { return Ok(()) };
+        let why = format!("references are confined to {}", Quoted(&folder.display().to_string()));
+        Err(unreadable(&self.name_of(&path), &io::Error::other(why), at))
+    }
+
+    /// The folder that references are confined to, if `path` is outside it.
+    fn passed_confinement(&self, path: &Path) -> Option<&Path> {
+        self.access.confinement.as_deref().filter(|folder| !is_inside(path, folder))
     }
 
     /// Adds a document that the library carries, or finds it again. It counts against no limit.
@@ -244,8 +260,7 @@ impl<'o> Loader<'o> {
     pub(crate) fn mapped_path(&self, uri: &str) -> Option<PathBuf> {
         let matching = self.access.maps.iter().filter(|(prefix, _)| uri.starts_with(prefix));
         let (prefix, folder) = matching.max_by_key(|(prefix, _)| prefix.len())?;
-        let rest = uri::decode(&uri[prefix.len()..])?;
-        let rest = Path::new(rest.trim_start_matches('/'));
+        let rest = uri::decode_path(uri[prefix.len()..].trim_start_matches('/'))?;
         let stays_inside =
             rest.components().all(|component| matches!(component, Component::Normal(_)));
         stays_inside
@@ -267,7 +282,7 @@ impl<'o> Loader<'o> {
     }
 
     /// Reads a file that a schema names. Only regular files count: a pipe or a device could block.
-    fn read_referred(&self, path: &Path, confined: bool) -> io::Result<Option<Vec<u8>>> {
+    fn read_referred(&self, path: &Path) -> io::Result<Option<Vec<u8>>> {
         let absent = |error: &io::Error| {
             matches!(
                 error.kind(),
@@ -281,14 +296,6 @@ impl<'o> Loader<'o> {
             Err(error) if absent(&error) => return Ok(None),
             real => real?,
         };
-        if let Some(folder) = self.access.confinement.as_ref().filter(|_| confined)
-            && !real.starts_with(folder.canonicalize()?)
-        {
-            return Err(io::Error::other(format!(
-                "references are confined to {}",
-                Quoted(&folder.display().to_string())
-            )));
-        }
         real.is_file().then(|| self.read(&real)).transpose()
     }
 
@@ -298,6 +305,17 @@ impl<'o> Loader<'o> {
         File::open(path)?.take(self.size_limit as u64 + 1).read_to_end(&mut bytes)?;
         Ok(bytes)
     }
+}
+
+/// Whether as much of `path` as exists leads into `folder`. A broken link leads nowhere, and a way
+/// back in by `..`, which `%2F` can hide from a URI, would show what exists outside.
+fn is_inside(path: &Path, folder: &Path) -> bool {
+    // From the top, since a path may have millions of parts that do not exist.
+    let parts: Vec<_> = path.ancestors().collect();
+    let existing = parts.iter().rev().take_while(|part| part.symlink_metadata().is_ok()).last();
+    let real = existing.and_then(|part| part.canonicalize().ok());
+    path.components().all(|component| component != Component::ParentDir)
+        && real.zip(folder.canonicalize().ok()).is_some_and(|(real, top)| real.starts_with(top))
 }
 
 fn unreadable(name: &str, error: &dyn Error, at: Origin<'_>) -> Fault {

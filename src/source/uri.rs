@@ -50,6 +50,20 @@ fn resolve_rootless(base: &str, reference: &str) -> Option<String> {
     Some(if reference.starts_with('/') { rooted } else { rooted.replacen(":/", ":", 1) })
 }
 
+pub(crate) fn has_scheme(reference: &str) -> bool {
+    reference.split('/').next().is_some_and(|first| first.contains(':'))
+}
+
+/// Whether `uri` is like a URN, which has no folder.
+pub(crate) fn is_rootless(uri: &str) -> bool {
+    uri.split_once(':').is_some_and(|(_, rest)| !rest.starts_with('/'))
+}
+
+/// The start of a URI, spelled as [`resolve`] spells the whole.
+pub(crate) fn normalize_prefix(prefix: String) -> String {
+    resolve(TEXT_ROOT, &prefix).filter(|_| has_scheme(&prefix)).unwrap_or(prefix)
+}
+
 /// `text` without its percent-encoding, unless that hides bytes that are not UTF-8.
 pub(crate) fn decode(text: &str) -> Option<Cow<'_, str>> {
     percent_decode_str(text).decode_utf8().ok()
@@ -87,7 +101,17 @@ pub(crate) fn to_path(uri: &str) -> Option<PathBuf> {
     let is_local = uri.authority().is_none_or(|host| matches!(host.as_str(), "" | "localhost"));
     let path = Some(uri.path().as_str()).filter(|path| is_local && path.starts_with('/'))?;
     // On Windows the drive letter follows the slash.
-    Some(PathBuf::from(&*decode(&path[usize::from(cfg!(windows))..])?))
+    decode_path(&path[usize::from(cfg!(windows))..])
+}
+
+/// `path` without its percent-encoding. On Unix, a name need not be UTF-8.
+pub(crate) fn decode_path(path: &str) -> Option<PathBuf> {
+    let bytes: Vec<u8> = percent_decode_str(path).collect();
+    #[cfg(unix)]
+    let path = Some(<std::ffi::OsString as std::os::unix::ffi::OsStringExt>::from_vec(bytes));
+    #[cfg(not(unix))]
+    let path = String::from_utf8(bytes).ok();
+    path.map(PathBuf::from)
 }
 
 #[cfg(test)]

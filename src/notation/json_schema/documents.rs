@@ -35,13 +35,24 @@ impl Reader<'_, '_, '_> {
         wanted: Wanted<'_>,
         asking: Dialect,
     ) -> Result<Option<ResourceId>, Fault> {
-        if let Some(resource) = self.registry.by_uri(wanted.uri) {
+        if let Some(resource) = self.known_resource(wanted.uri, asking)? {
             return Ok(Some(resource));
         }
-        // A document with no `$schema` is most likely written like the one that uses it.
-        let chosen = self.cx.options.draft.filter(|_| asking.flavor != Flavor::OpenApi);
-        let usual = Dialect::new(chosen.unwrap_or(asking.draft), asking.flavor);
-        if let Some(source) = self.given_document(wanted.uri)? {
+        let usual = self.usual_dialect(asking);
+        self.load_document(wanted)?.map(|source| self.open(source, usual)).transpose()
+    }
+
+    /// The resource that has `uri`, among those read so far and those that are given.
+    pub(super) fn known_resource(
+        &mut self,
+        uri: &str,
+        asking: Dialect,
+    ) -> Result<Option<ResourceId>, Fault> {
+        if let Some(resource) = self.registry.by_uri(uri) {
+            return Ok(Some(resource));
+        }
+        let usual = self.usual_dialect(asking);
+        if let Some(source) = self.given_document(uri)? {
             return self.open(source, usual).map(Some);
         }
         if !std::mem::replace(&mut self.searches.has_opened_supplied, true) {
@@ -49,9 +60,21 @@ impl Reader<'_, '_, '_> {
                 // A supplied document's faults count only once something refers to it.
                 let _ = self.open(source, usual);
             }
-            return self.find_resource(wanted, asking);
         }
-        self.load_document(wanted)?.map(|source| self.open(source, usual)).transpose()
+        Ok(self.registry.by_uri(uri))
+    }
+
+    /// A document with no `$schema` is most likely written like the one that uses it.
+    fn usual_dialect(&self, asking: Dialect) -> Dialect {
+        let chosen = self.cx.options.draft.filter(|_| asking.flavor != Flavor::OpenApi);
+        Dialect::new(chosen.unwrap_or(asking.draft), asking.flavor)
+    }
+
+    /// Under a URN, `b.json` is `urn:b.json`. If nothing has that URI, this one is meant.
+    pub(super) fn beside_urn(&self, base: &str, written: &str, at: Origin<'_>) -> Option<String> {
+        let found_at = &self.cx.loader.sources.get(at.source).uri;
+        (uri::is_rootless(base) && !uri::has_scheme(written))
+            .then(|| uri::resolve(found_at, written))?
     }
 
     /// Like [`Reader::find_resource`], but for whole documents only, and it indexes none.
@@ -63,7 +86,7 @@ impl Reader<'_, '_, '_> {
     }
 
     /// The document that has `uri`, among those of the caller and of the library.
-    fn given_document(&mut self, uri: &str) -> Result<Option<SourceId>, Fault> {
+    pub(super) fn given_document(&mut self, uri: &str) -> Result<Option<SourceId>, Fault> {
         if self.searches.declared.is_none() {
             self.searches.declared = Some(self.declared_ids()?);
         }
@@ -96,26 +119,26 @@ impl Reader<'_, '_, '_> {
         // Schemas that are published together are kept together, whatever their ids say.
         let found_at = &loader.sources.get(wanted.at.source).uri;
         let beside = relative_name(wanted).and_then(|name| uri::resolve(found_at, name));
-        for uri in [Some(wanted.uri), beside.as_deref()].into_iter().flatten() {
+        let uris = || [Some(wanted.uri), beside.as_deref()].into_iter().flatten();
+        for uri in uris() {
             if let Some(source) = loader.load_local(uri, wanted.at)? {
                 return Ok(Some(source));
             }
         }
-        if self.searches.absent.contains(wanted.uri) {
-            return Ok(None);
-        }
-        let retrieved = loader.retrieve(wanted.uri, wanted.at)?;
-        if retrieved.is_none() {
+        if !self.searches.absent.contains(wanted.uri) {
+            if let Some(source) = loader.retrieve(wanted.uri, wanted.at)? {
+                return Ok(Some(source));
+            }
             self.searches.absent.insert(wanted.uri.to_owned());
         }
-        Ok(retrieved)
+        uris().try_for_each(|uri| loader.check_confinement(uri, wanted.at))?;
+        Ok(None)
     }
 }
 
 /// The wanted document's name from the folder of the one that asks for it.
 fn relative_name(Wanted { uri, written, asker, .. }: Wanted<'_>) -> Option<&str> {
-    let has_scheme = written.split('/').next().is_some_and(|first| first.contains(':'));
-    if !has_scheme && !written.starts_with('/') {
+    if !uri::has_scheme(written) && !written.starts_with('/') {
         return Some(written);
     }
     let name = uri.strip_prefix(&asker[..=asker.rfind('/')?])?;

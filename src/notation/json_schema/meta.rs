@@ -171,7 +171,12 @@ impl<'a> Reader<'_, 'a, '_> {
     fn meta_schema(&mut self, named: Located<'a>, base: &str) -> Result<SourceId, Fault> {
         let text = named.expect_str()?;
         let written = uri::split_fragment(text).0;
-        let uri = uri::resolve(base, written).unwrap_or_else(|| written.to_owned());
+        let mut uri = uri::resolve(base, written).unwrap_or_else(|| written.to_owned());
+        if let Some(beside) = self.beside_urn(base, written, named.origin)
+            && self.given_document(&uri)?.is_none()
+        {
+            uri = beside;
+        }
         let wanted = Wanted { uri: &uri, written, asker: base, at: named.origin };
         self.find_document(wanted)?.ok_or_else(|| {
             let drafts = Draft::ALL.iter().map(|&draft| official::uri(draft));

@@ -148,7 +148,8 @@ impl<'a> Reader<'_, 'a, '_> {
 
     pub(super) fn no_document(&self, text: &str, from: ResourceId, at: Origin<'_>) -> Fault {
         let written = uri::split_fragment(text).0;
-        let why = match uri::resolve(self.registry[from].uri, written) {
+        let base = self.registry[from].uri;
+        let why = match self.beside_urn(base, written, at).or_else(|| uri::resolve(base, written)) {
             _ if self.walks_somewhere(from, written) => {
                 format!("did you mean {}?", Quoted(&format!("#/{}", text.trim_start_matches('/'))))
             }
@@ -196,10 +197,12 @@ impl<'a> Reader<'_, 'a, '_> {
         at: Origin<'a>,
     ) -> Result<Option<ResourceId>, Fault> {
         let Resource { uri: base, dialect, .. } = self.registry[from];
-        // Nothing is relative to a URN, but the file beside it may be meant.
-        let uri = self.absolute(base, written, at)?;
-        let beside = || uri::resolve(&self.cx.loader.sources.get(at.source).uri, written);
-        let Some(uri) = uri.or_else(beside) else { return Ok(None) };
+        let Some(mut uri) = self.absolute(base, written, at)? else { return Ok(None) };
+        if let Some(beside) = self.beside_urn(base, written, at)
+            && self.known_resource(&uri, dialect)?.is_none()
+        {
+            uri = beside;
+        }
         let asker = self.registry[self.registry.outermost(from)].uri;
         self.find_resource(Wanted { uri: &uri, written, asker, at }, dialect)
     }

@@ -267,12 +267,11 @@ impl<'s> Project<'s, '_, '_> {
         if let Some(&file) = self.imports.get(&(at.source, specifier)) {
             return Ok(Some(file));
         }
-        for path in paths(specifier) {
-            if let Some(id) = self.cx.loader.load_beside(&uri::encode_path(&path), at.origin())? {
-                let file = self.file_scope(id)?;
-                self.imports.insert((at.source, specifier), file);
-                return Ok(Some(file));
-            }
+        let references = paths(specifier).into_iter().map(|path| uri::encode_path(&path));
+        if let Some(id) = self.cx.loader.load_beside(references, at.origin())? {
+            let file = self.file_scope(id)?;
+            self.imports.insert((at.source, specifier), file);
+            return Ok(Some(file));
         }
         let message = format!(
             "cannot find {}, with \".ts\" or \".d.ts\" or as a folder with an index",

@@ -58,7 +58,7 @@ impl<'a> XType<'_, 'a, '_> {
         let (file, fragment) = uri::split_fragment(text);
         let source = match file {
             "" => Some(reference.origin.source),
-            _ => self.cx.loader.load_beside(file, reference.origin)?,
+            _ => self.cx.loader.load_beside([file], reference.origin)?,
         };
         let document = source.map(|source| self.cx.document(source)).transpose()?;
         let target = document.and_then(|document| follow(document, fragment));

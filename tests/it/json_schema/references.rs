@@ -176,6 +176,74 @@ fn confinement_refuses_files_outside_the_folder() {
 }
 
 #[test]
+#[cfg(unix)]
+fn confinement_does_not_tell_what_exists_outside() {
+    for target in ["../out/a.json", "link.json", "..%2Fout%2F..%2Fin%2Fid.json"] {
+        let root = json!({"$ref": target}).to_string();
+        let files =
+            folder(&[("in/root.json", &root), ("in/id.json", INTEGER), ("out/a.json", INTEGER)]);
+        let (inside, outside) = (files.path().join("in"), files.path().join("out"));
+        std::os::unix::fs::symlink(outside.join("a.json"), inside.join("link.json")).unwrap();
+        let builder = Schema::builder().confine_to(&inside);
+        let error = || builder.compile_file(inside.join("root.json")).unwrap_err().to_string();
+        let present = error();
+        std::fs::remove_dir_all(outside).unwrap();
+        assert!(present.contains("confined"), "{present}");
+        assert_eq!(error(), present);
+        let retrieving = builder.retriever(|_| Ok(Some(INTEGER.to_owned())));
+        assert_takes_integers(&retrieving.compile_file(inside.join("root.json")).unwrap());
+    }
+}
+
+#[test]
+fn a_name_under_a_urn_is_a_known_urn_or_else_beside_the_document() {
+    let root = r#"{"$id": "urn:example:a", "$ref": "b.json"}"#;
+    let with_id = |id| json!({"$id": id, "type": "integer"}).to_string();
+    for builder in [
+        Schema::builder().resource("b.json", INTEGER),
+        Schema::builder().resource("c.json", with_id("b.json")),
+        Schema::builder().resource("b.json", "false").resource("c.json", with_id("urn:b.json")),
+        Schema::builder()
+            .retriever(|uri| Ok((uri == "tapeline:///b.json").then(|| INTEGER.into()))),
+    ] {
+        assert_takes_integers(&builder.compile(root).unwrap());
+    }
+    assert!(Schema::compile(root).unwrap_err().message().contains("reads no files"));
+    let files = folder(&[
+        ("root.json", r#"{"allOf": [{"$ref": "x/a.json"}, {"$ref": "y/a.json"}]}"#),
+        ("x/a.json", r#"{"$id": "urn:x", "$ref": "b.json"}"#),
+        ("y/a.json", r#"{"$id": "urn:y", "$ref": "b.json"}"#),
+        ("x/b.json", r#"{"minimum": 1}"#),
+        ("y/b.json", r#"{"maximum": 1}"#),
+    ]);
+    let schema = Schema::compile_file(files.path().join("root.json")).unwrap();
+    assert_verdicts(&schema, &["1"], &["0", "2"]);
+}
+
+#[test]
+fn a_mapped_prefix_may_have_any_spelling() {
+    let files = folder(&[("a.json", INTEGER)]);
+    for prefix in ["HTTP://Example.com:80/a b/", "http://example.com/%7eé", "http://example.com"] {
+        let root = json!({"$ref": format!("{}/a.json", prefix.trim_end_matches('/'))}).to_string();
+        assert_takes_integers(&Schema::builder().map(prefix, files.path()).compile(&root).unwrap());
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_folder_need_not_be_named_in_utf_8() {
+    use std::os::unix::ffi::OsStrExt;
+
+    let files = folder(&[("a/root.json", r#"{"$ref": "b.json"}"#), ("a/b.json", INTEGER)]);
+    let latin = files.path().join(std::ffi::OsStr::from_bytes(b"caf\xE9"));
+    std::fs::rename(files.path().join("a"), &latin).unwrap();
+    assert_takes_integers(&Schema::compile_file(latin.join("root.json")).unwrap());
+    let mapped = Schema::builder().map("https://example.com/", files.path());
+    let root = r#"{"$ref": "https://example.com/caf%E9/root.json"}"#;
+    assert_takes_integers(&mapped.compile(root).unwrap());
+}
+
+#[test]
 fn the_retriever_is_asked_once_for_what_is_found_nowhere_else() {
     let asked = Arc::new(Mutex::new(Vec::new()));
     let log = Arc::clone(&asked);
