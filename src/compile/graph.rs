@@ -27,6 +27,9 @@ impl Id {
     }
 }
 
+/// A few hundred megabytes of code.
+const MOST_GROWTH: usize = 1 << 21;
+
 pub(super) type Ids = SmallVec<[Id; 8]>;
 
 /// What a node does besides giving a verdict.
@@ -54,6 +57,8 @@ pub(super) struct Node<'a> {
     pub(super) effects: Effects,
     /// Nothing is known until the node is optimized.
     pub(super) facts: Facts,
+    /// The sum of its steps' [sizes](Step::size); zero until it is optimized.
+    pub(super) size: usize,
     pub(super) state: State,
 }
 
@@ -83,7 +88,7 @@ impl<'a> Index<Id> for Graph<'a> {
 impl<'a> Graph<'a> {
     pub(super) fn new(arena: &'a Bump, ir: &'a Ir<'a>, passes: Passes) -> Self {
         let (nodes, raw, optimized, parts) = Default::default();
-        let growth = 500 + 16 * ir.node_count();
+        let growth = (500 + 16 * ir.node_count()).min(MOST_GROWTH);
         let searches = Work::new((1 << 22) + 256 * ir.node_count() as u64);
         let mut graph = Self { arena, ir, passes, nodes, raw, optimized, parts, growth, searches };
         for steps in [&[][..], &[Step::Kinds(Kinds::NONE)], &[Step::Mark]] {
@@ -98,7 +103,8 @@ impl<'a> Graph<'a> {
 
     /// A node whose steps are [set](Graph::set) later. Until then, it is taken to have `effects`.
     pub(super) fn reserve(&mut self, effects: Effects) -> Id {
-        self.nodes.push(Node { steps: &[], effects, facts: Facts::UNKNOWN, state: State::Raw });
+        let facts = Facts::UNKNOWN;
+        self.nodes.push(Node { steps: &[], effects, facts, size: 0, state: State::Raw });
         Id(self.nodes.len() as u32 - 1)
     }
 
@@ -122,6 +128,7 @@ impl<'a> Graph<'a> {
             steps,
             effects: self.effects(steps),
             facts: self.facts(steps),
+            size: steps.iter().map(Step::size).sum(),
             state: State::Optimized,
         };
         if shares {
@@ -183,6 +190,14 @@ impl<'a> Graph<'a> {
     /// Whether the passes may copy `size` more, which is then counted.
     pub(super) fn may_grow(&mut self, size: usize) -> bool {
         self.growth.checked_sub(size).map(|left| self.growth = left).is_some()
+    }
+
+    /// As [`Graph::may_grow`], where finding the size is itself the cost, and so is paid in any case.
+    pub(super) fn may_read(&mut self, size: impl FnOnce() -> usize) -> bool {
+        if self.growth > 0 {
+            self.growth = self.growth.saturating_sub(size());
+        }
+        self.growth > 0
     }
 
     pub(super) fn slice<T: Copy>(&self, items: &[T]) -> &'a [T] {

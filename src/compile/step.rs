@@ -8,7 +8,7 @@ use tapeline_vm::{Bounds, Kinds, Measure, Number};
 
 use super::facts::kinds_of;
 use super::graph::Id;
-use crate::ir::{FormatId, HostId, PatternId, SelectorId};
+use crate::ir::{FormatId, HostId, PatternId, SelectorId, json_size};
 use crate::source::{Data, Json};
 
 pub(super) type Steps<'a> = SmallVec<[Step<'a>; 4]>;
@@ -130,13 +130,20 @@ impl<'a> ByTag<'a> {
 }
 
 impl<'a> Tag<'a> {
+    /// A long constant is no tag, since every switch would have a copy of it.
     pub(super) fn of(json: &Json<'a>) -> Option<Self> {
+        const LONGEST: usize = 256;
         match json.data {
+            Data::String(text) | Data::Number(text) if text.len() > LONGEST => None,
             Data::String(text) => Some(Tag::Text(text)),
             Data::Number(text) => Number::new(text).to_i128()?.try_into().ok().map(Tag::Whole),
             Data::Null | Data::Bool(_) => Some(Tag::Singleton(kinds_of(json))),
             Data::Array(_) | Data::Object(_) => None,
         }
+    }
+
+    fn size(self) -> usize {
+        if let Tag::Text(text) = self { size_of_text(text.len()) } else { 0 }
     }
 }
 
@@ -218,22 +225,56 @@ impl<'a> Step<'a> {
 
     /// Whether it refers to no node.
     pub(super) fn is_leaf(&self) -> bool {
-        self.domain().is_some_and(|_| self.size() == 1)
-            || matches!(
-                self,
-                Step::Kinds(_)
-                    | Step::Enum(_)
-                    | Step::Filled
-                    | Step::Host(_)
-                    | Step::Probe(_)
-                    | Step::Mark
-            )
+        matches!(
+            self,
+            Step::Kinds(_)
+                | Step::Whole
+                | Step::Enum(_)
+                | Step::Range(_)
+                | Step::MultipleOf(_)
+                | Step::Size(..)
+                | Step::Pattern(_)
+                | Step::Format(_)
+                | Step::Unique
+                | Step::Filled
+                | Step::Host(_)
+                | Step::Probe(_)
+                | Step::Mark
+        )
     }
 
-    /// About what a copy of the step adds to the program.
+    /// About what a copy of the step costs: one for itself and each child, and more for long text.
     pub(super) fn size(&self) -> usize {
-        let mut size = 1;
+        let mut size = 1 + self.text_size();
         self.each_child(|_| size += 1);
         size
     }
+
+    /// The part of its [size](Step::size) that is for keys and constants.
+    pub(super) fn text_size(&self) -> usize {
+        let end = |end| match end {
+            Bound::Included(number) | Bound::Excluded(number) => digits_size(number),
+            Bound::Unbounded => 0,
+        };
+        match *self {
+            Step::Enum(values) => size_of_text(values.iter().map(json_size).sum()),
+            Step::Range(&(min, max)) => end(min) + end(max),
+            Step::MultipleOf(divisor) => digits_size(divisor),
+            Step::Object(object) => object.fields.iter().map(|it| size_of_text(it.key.len())).sum(),
+            Step::WhenPresent(key, _) => size_of_text(key.len()),
+            Step::ByTag(by) => {
+                size_of_text(by.key.len()) + by.cases.iter().map(|it| it.0.size()).sum::<usize>()
+            }
+            _ => 0,
+        }
+    }
+}
+
+/// What `bytes` of text add to the [size](Step::size) of a step. Ordinary keys add nothing.
+pub(super) fn size_of_text(bytes: usize) -> usize {
+    bytes / 64
+}
+
+fn digits_size(number: Number<'_>) -> usize {
+    size_of_text(number.as_text().map_or(0, str::len))
 }

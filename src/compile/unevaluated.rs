@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use foldhash::HashSet;
 
 use super::graph::{Graph, Id};
-use super::step::{Array, Field, Step, Steps};
+use super::step::{Array, Field, Step, Steps, size_of_text};
 use crate::ir::{Check, NodeId, PatternId};
 
 pub(super) struct Coverage<'a> {
@@ -45,10 +45,10 @@ impl<'a> Coverage<'a> {
                 if is_own || matches!(check, Check::Not(_)) {
                     continue;
                 }
-                let branches = check.in_place();
-                if !graph.may_grow(1 + branches.len() + check.nested().len()) {
+                if !graph.may_read(|| reading_size(check)) {
                     return Self::unknown();
                 }
+                let branches = check.in_place();
                 if always { &mut coverage.always } else { &mut coverage.sometimes }.add(check);
                 let always = always && matches!(check, Check::Ref(_) | Check::AllOf(_));
                 // Where the root comes round again, its own `Unevaluated` rules would count after all.
@@ -110,6 +110,12 @@ impl<'a> Coverage<'a> {
             })));
         }
     }
+}
+
+fn reading_size(check: &Check<'_>) -> usize {
+    let named = if let Check::Members(members) = check { members.named } else { &[] };
+    let keys: usize = named.iter().map(|named| size_of_text(named.0.len())).sum();
+    1 + check.in_place().len() + check.nested().len() + keys
 }
 
 impl<'a> Covered<'a> {

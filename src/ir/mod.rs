@@ -22,6 +22,7 @@ pub(crate) use admitted::Admitted;
 pub(crate) use check::{Check, Contains, Elements, Measure, Members, Side, Test};
 pub(crate) use copies::Copies;
 pub(crate) use cycles::on_cycles;
+pub(crate) use size::json_size;
 pub(crate) use types::Types;
 
 use crate::pattern::Pattern;

@@ -10,7 +10,8 @@ impl Ir<'_> {
 
     pub(crate) fn size(&self, node: &Node<'_>) -> usize {
         let notes = node.annotations.iter().map(|it| text_size(it.keyword) + json_size(it.value));
-        notes.chain(node.checks().map(|check| self.check_size(check))).sum()
+        let checks = node.checks().map(|check| self.check_size(check));
+        notes.chain(checks).chain(node.name.map(str::len)).sum()
     }
 
     pub(crate) fn check_size(&self, check: &Check<'_>) -> usize {
@@ -21,6 +22,7 @@ impl Ir<'_> {
                 number.as_text().map_or(0, str::len)
             }
             Check::Test(Test::Pattern(id)) => self[id].source().len(),
+            Check::Test(_) => 0,
             Check::Required { keys, .. } => keys.iter().copied().map(text_size).sum(),
             Check::Members(members) => {
                 let patterns = members.patterns.iter().map(|it| text_size(self[it.0].source()));
@@ -39,7 +41,7 @@ fn text_size(text: &str) -> usize {
     Ir::ITEM_SIZE + text.len()
 }
 
-fn json_size(json: &Json<'_>) -> usize {
+pub(crate) fn json_size(json: &Json<'_>) -> usize {
     let members = json.as_object().unwrap_or_default().iter();
     let parts = match json.data {
         Data::Null | Data::Bool(_) => 0,

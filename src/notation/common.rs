@@ -18,6 +18,11 @@ impl Budget {
     /// The steps that copying one property counts as. Looking at a type is one.
     pub(super) const COPY: usize = 8;
 
+    /// The further steps of hashing or comparing `bytes` of text.
+    pub(super) fn reading(bytes: usize) -> usize {
+        bytes / 64
+    }
+
     pub(super) fn new(cx: &Lowering<'_, '_>) -> Self {
         Self { most: (cx.options.limits.schema_bytes() / 4).max(1 << 18), spent: 0 }
     }

@@ -26,6 +26,8 @@ pub(crate) struct Lowering<'a, 'o> {
     /// For all the searches that a front end makes, to see which literals match a pattern.
     pub(crate) searches: Work,
     pattern_allowance: Allowance,
+    /// The size of the nodes that were [set as copies](Lowering::set_copy).
+    copied: usize,
     documents: HashMap<SourceId, Located<'a>>,
     patterns: HashMap<(&'a str, Flags), PatternId>,
     formats: HashMap<(&'a str, bool), FormatId>,
@@ -44,6 +46,7 @@ impl<'a, 'o> Lowering<'a, 'o> {
             plain_draft,
             searches: Work::new((options.limits.schema_bytes() as u64 / 4).max(1 << 22)),
             pattern_allowance: Allowance::new(options.limits.schema_bytes()),
+            copied: 0,
             documents,
             patterns,
             formats,
@@ -143,6 +146,30 @@ impl<'a, 'o> Lowering<'a, 'o> {
         ))
     }
 
+    /// Sets a node that takes as much memory or time to make as it has text, which may be repeated.
+    pub(crate) fn set_copy(&mut self, id: NodeId, node: Node<'a>) -> Result<(), Fault> {
+        self.ir.set(id, node);
+        self.copied += self.ir.size(&node);
+        if self.copied > self.most_size() { Err(repeats(node.origin)) } else { Ok(()) }
+    }
+
+    /// Refuses a graph whose nodes share too much text: code and exports spell it out for each.
+    pub(super) fn check_size(&self) -> Result<(), Fault> {
+        let (most, mut size) = (self.most_size(), 0);
+        let over = self.ir.ids().find(|&id| {
+            size += self.ir.size(&self.ir[id]);
+            size > most
+        });
+        over.map_or(Ok(()), |id| Err(repeats(self.ir[id].origin)))
+    }
+
+    /// No schema reaches this by what it spells out itself.
+    fn most_size(&self) -> usize {
+        const LEAST: usize = 1 << 22;
+        let spelt = self.loader.bytes_read().saturating_mul(Ir::ITEM_SIZE);
+        self.options.limits.schema_bytes().max(spelt).max(LEAST)
+    }
+
     /// Compiles the ECMA-262 pattern `source`, once for all its uses.
     pub(crate) fn pattern(
         &mut self,
@@ -199,6 +226,10 @@ impl<'a, 'o> Lowering<'a, 'o> {
     ) -> FormatId {
         self.ir.add_format(Format { name, is_standard: false, test: Predicate::shared(name, test) })
     }
+}
+
+fn repeats(at: Origin<'_>) -> Fault {
+    Fault::limit(at, "expanding this repeats more text than the schema size limit allows")
 }
 
 /// A function on strings that takes time in proportion to their length.

@@ -47,6 +47,7 @@ pub(crate) fn lower(cx: &mut Lowering<'_, '_>) -> Result<(Notation, NodeId), Fau
         #[cfg(not(feature = "typescript"))]
         Notation::TypeScript => Err(needs_feature("TypeScript")),
     }?;
+    cx.check_size()?;
     Ok((notation, root))
 }
 

@@ -50,6 +50,11 @@ impl<'o> Loader<'o> {
         Self { access, sources, by_uri, supplied, root_path: None, size_limit, size: 0 }
     }
 
+    /// The size of the documents so far.
+    pub(crate) fn bytes_read(&self) -> usize {
+        self.size
+    }
+
     /// Takes `text` as the root document, then the supplied documents.
     pub(crate) fn start_with_text(
         &mut self,

@@ -6,6 +6,7 @@
 #![cfg(all(feature = "typescript", feature = "yaml"))]
 
 mod blowup;
+mod copies;
 mod depth;
 mod large;
 mod operations;

@@ -45,27 +45,6 @@ fn a_long_name_is_not_written_for_every_reference() {
 }
 
 #[test]
-fn an_export_of_many_copies_is_cut_at_the_limit() {
-    confined(|| {
-        let heirs = (0..200).map(|n| format!("interface B{n} extends A {{ b{n}: 1 }}\n"));
-        let text = format!(
-            "interface A {{ {}?: string }}\n{}export type R = [{}]",
-            "k".repeat(10_000),
-            heirs.collect::<String>(),
-            joined(200, |n| format!("B{n}"))
-        );
-        let schema = tight().notation(Notation::TypeScript).compile(&text).unwrap();
-        let (json, types) = (schema.to_json_schema(), schema.to_typescript());
-        for export in [&json, &types] {
-            assert!(export.text().len() < 5 << 18);
-            assert!(export.warnings().iter().any(|it| it.message().contains("schema size limit")));
-        }
-        let record = format!("[{}]", joined(200, |n| format!(r#"{{"b{n}": 1}}"#)));
-        assert!(compile(json.text()).is_valid(record.as_bytes()));
-    });
-}
-
-#[test]
 fn an_intersection_may_repeat_a_key_thousands_of_times() {
     confined(|| {
         let part =

@@ -11,6 +11,8 @@ use crate::compile::step::Step;
 
 /// A node of up to this size, with all that it refers to, is copied to each use.
 const SMALL: usize = 12;
+/// A node beyond this size is not, even if its children need no code.
+const LARGE: usize = 128;
 /// A node takes a few registers before it reaches the next, and a register's number is one byte.
 const MOST_REGISTERS: u32 = 200;
 const MOST_DEPTH: u32 = 48;
@@ -43,8 +45,8 @@ impl Functions {
 
     /// Whether to emit `id` here. A node that is not small is inlined at most once, so code stays linear.
     pub(super) fn inlines(&mut self, graph: &Graph<'_>, id: Id, site: Site) -> bool {
-        let is_leaf = graph[id].steps.len() <= SMALL && graph[id].steps.iter().all(Step::is_leaf);
-        let has_room = is_leaf || (site.free <= MOST_REGISTERS && site.depth < MOST_DEPTH);
+        let has_room =
+            is_leaf(graph, id) || (site.free <= MOST_REGISTERS && site.depth < MOST_DEPTH);
         let mut is_only_use = || std::mem::replace(&mut self.uses[id.index()], 2) == 1;
         graph.passes.has(Pass::Inline)
             && has_room
@@ -85,10 +87,19 @@ fn emitted_children(graph: &mut Graph<'_>, step: &Step<'_>) -> Ids {
     children
 }
 
+fn is_leaf(graph: &Graph<'_>, id: Id) -> bool {
+    graph[id].steps.len() <= SMALL && graph[id].steps.iter().all(Step::is_leaf)
+}
+
 /// What is left of `budget` after the code for `id`, if it fits. A recursive node never does.
 fn spend_on(graph: &Graph<'_>, id: Id, budget: usize) -> Option<usize> {
+    if graph[id].size > LARGE && !is_leaf(graph, id) {
+        return None;
+    }
     graph[id].steps.iter().try_fold(budget, |budget, step| {
-        let mut left = budget.checked_sub(1);
+        // All copies of an enum share one set.
+        let text = if let Step::Enum(_) = step { 0 } else { step.text_size() };
+        let mut left = budget.checked_sub(1 + text);
         if let Step::Object(object) = step {
             left = left?.checked_sub(object.fields.len());
         }

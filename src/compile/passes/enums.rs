@@ -19,7 +19,8 @@ fn joined<'a>(graph: &mut Graph<'a>, union: &Step<'a>, branches: &[Id]) -> Optio
     let (constants, mut others): (Ids, Ids) =
         branches.iter().copied().partition(|&branch| values_of(graph, branch).is_some());
     let lists: Vec<_> = constants.iter().filter_map(|&branch| values_of(graph, branch)).collect();
-    if lists.len() < 2 || !graph.may_grow(lists.iter().map(|list| list.len()).sum::<usize>() / 4) {
+    let size = constants.iter().map(|&branch| graph[branch].size).sum();
+    if lists.len() < 2 || !graph.may_grow(size) {
         return None;
     }
     let values = lists.concat();

@@ -32,8 +32,7 @@ fn drop_implied_kinds<'a>(graph: &Graph<'a>, steps: &mut Steps<'a>) {
 }
 
 fn may_copy(graph: &mut Graph<'_>, id: Id) -> bool {
-    graph[id].state == State::Optimized
-        && graph.may_grow(graph[id].steps.iter().map(Step::size).sum())
+    graph[id].state == State::Optimized && graph.may_grow(graph[id].size)
 }
 
 fn lifted<'a>(graph: &mut Graph<'a>, branches: &[Id]) -> Step<'a> {

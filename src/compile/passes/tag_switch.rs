@@ -153,7 +153,7 @@ struct Sorting<'a> {
 impl<'a> Sorting<'a> {
     /// Sorts by the key that tells `nodes` apart best, for values of `kinds`.
     fn of(graph: &mut Graph<'a>, nodes: &[Id], kinds: Kinds) -> Option<Self> {
-        let size = nodes.iter().flat_map(|&node| graph[node].steps).map(Step::size).sum::<usize>();
+        let size = nodes.iter().map(|&node| graph[node].size).sum::<usize>();
         if !kinds.covers(Kinds::OBJECT) || !graph.may_grow(size / 8) {
             return None;
         }

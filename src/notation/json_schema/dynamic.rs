@@ -66,7 +66,7 @@ impl<'a> Dynamic<'a> {
                     false => next,
                 });
             }
-            cx.ir.set(copy, Node { rules, ..node });
+            cx.set_copy(copy, Node { rules, ..node })?;
         }
         Ok(new_root)
     }

@@ -191,7 +191,8 @@ impl<'a> Module<'a> {
     ) -> Result<(), Fault> {
         let (mut all, mut indexes) = (Vec::new(), HashMap::default());
         for &field in parents.iter().chain([&heir]).flat_map(|&id| self.fields(id)) {
-            budget.spend(Budget::COPY, "\"extends\"", self[heir].at.origin)?;
+            let steps = Budget::COPY + Budget::reading(field.key.len());
+            budget.spend(steps, "\"extends\"", self[heir].at.origin)?;
             let index = *indexes.entry(field.key).or_insert(all.len());
             match all.get_mut(index) {
                 Some(earlier) => *earlier = field,

@@ -31,6 +31,8 @@ use crate::stack::recurse;
 
 /// The most members that a union may have once it is expanded.
 const MAX_UNION: usize = 10_000;
+/// How much text a step of evaluation goes over.
+const BYTES_PER_STEP: usize = 32;
 
 /// The memory of syntax trees and of what is evaluated from them. It is freed once the IR is built.
 #[derive(Default)]
@@ -163,8 +165,16 @@ impl<'s, 'a, 'o> Project<'s, 'a, 'o> {
 
     /// Counts the steps of going over `bytes` of text.
     pub(super) fn read(&mut self, bytes: usize, at: Place) -> Result<(), Fault> {
-        const BYTES_PER_STEP: usize = 32;
         self.spend(1 + bytes / BYTES_PER_STEP, at)
+    }
+
+    /// Counts the steps of copying the members that have `keys`.
+    pub(super) fn copy_members<'k>(
+        &mut self,
+        keys: impl Iterator<Item = &'k str>,
+        at: Place,
+    ) -> Result<(), Fault> {
+        self.spend(keys.map(|key| 1 + key.len() / BYTES_PER_STEP).sum(), at)
     }
 
     /// Counts the steps of going over a list of `length` items that are evaluated already.

@@ -107,7 +107,8 @@ impl<'s> Draft<'s> {
 
 impl<'s> Algebra<'s, '_, '_> {
     pub(super) fn finish(&mut self, draft: Draft<'s>, at: Place) -> Result<&'s Object<'s>, Fault> {
-        self.project.spend(draft.properties.len() + draft.signatures.len().pow(2), at)?;
+        self.project.copy_members(draft.properties.iter().map(Property::name), at)?;
+        self.project.spend(draft.signatures.len().pow(2), at)?;
         let (arena, properties) = (self.project.arena, self.project.slice(&draft.properties));
         let by_name = arena.alloc_slice_fill_iter(0..properties.len());
         by_name.sort_unstable_by_key(|&at| properties[at].name());
@@ -179,7 +180,7 @@ impl<'s> Algebra<'s, '_, '_> {
         let shapes = self.written_shapes(base)?;
         match shapes.first().filter(|_| shapes.len() == 1).map(|shape| shape.kind) {
             Some(Kind::Object(object)) => {
-                self.project.spend(object.properties.len(), at)?;
+                self.project.copy_members(object.properties.iter().map(Property::name), at)?;
                 draft.inherit(object);
             }
             Some(Kind::Array(_) | Kind::Tuple(_)) => return Ok(Some(base)),

@@ -6,7 +6,7 @@ use tapeline_vm::{Cache, Work};
 use super::XType;
 use super::model::{Form, Object, Parts, Property, TypeId};
 use crate::diagnostic::Fault;
-use crate::ir::{Check, Rule, Side, Test, Types};
+use crate::ir::{Check, Rule, Side, Test, Types, json_size};
 use crate::notation::common::Budget;
 use crate::source::{Json, Located, Origin};
 
@@ -60,7 +60,7 @@ impl<'a> XType<'_, 'a, '_> {
     ) -> Result<Vec<TypeId>, Fault> {
         let (mut found, mut seen, mut pending) = (Vec::new(), HashSet::default(), vec![id]);
         while let Some(id) = pending.pop() {
-            self.spend(1, at)?;
+            self.spend(1 + Budget::reading(self.literal(id).map_or(0, json_size)), at)?;
             if seen.insert(id) {
                 match self.types[id].form.members() {
                     Some(members) => pending.extend(members.iter().rev()),
@@ -207,7 +207,7 @@ impl<'a> XType<'_, 'a, '_> {
     fn passes(&mut self, value: &Json<'a>, rules: &[Rule<'a>]) -> Result<bool, Fault> {
         let text = value.as_str().unwrap_or_default();
         for rule in rules {
-            self.spend(1 + text.len() / 64, rule.origin)?;
+            self.spend(1 + Budget::reading(text.len()), rule.origin)?;
             let passed = match rule.check {
                 Check::Test(Test::Type(types)) => Ok(types.covers(Types::of_json(value))),
                 Check::Test(Test::Bound { side, exclusive, limit }) => {
@@ -245,6 +245,8 @@ fn reaches<T: Ord>(value: T, side: Side, limit: T) -> bool {
 
 /// How much there is to copy of an object.
 fn weight(object: &Object<'_>) -> usize {
-    let parts: usize = object.properties.iter().map(|property| property.parts.len()).sum();
+    let weight =
+        |property: &Property<'_>| property.parts.len() + Budget::reading(property.key.len());
+    let parts: usize = object.properties.iter().map(weight).sum();
     1 + parts + object.record.len() + object.patterns.len()
 }

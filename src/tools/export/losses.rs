@@ -10,9 +10,6 @@ use crate::source::{Origin, SourceId, Sources, Span};
 pub(super) const SELECT: &str =
     "the export cannot compute a discriminator, so it accepts a value that fits any variant";
 
-pub(super) const TRIMMED: &str =
-    "written out, the schema is over the schema size limit, so this part is left out";
-
 /// The places of each message. A loss often recurs all over a schema, and is told once.
 #[derive(Default)]
 pub(super) struct Losses {

@@ -8,7 +8,6 @@ mod json_schema;
 mod layout;
 mod losses;
 mod names;
-mod trim;
 mod typescript;
 
 pub(crate) use self::json_schema::{json_schema, pretty};

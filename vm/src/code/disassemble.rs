@@ -3,6 +3,8 @@
 use std::collections::BTreeSet;
 use std::fmt::{self, Formatter};
 
+use foldhash::HashMap;
+
 use super::op::Operand;
 use super::{Case, Label, MemberLoop, Op, Opcode, Pools, Program};
 use crate::{Kind, Kinds};
@@ -16,6 +18,7 @@ impl fmt::Display for Program {
             .map(|call| call.function)
             .chain(self.code.entries.iter().copied())
             .collect();
+        let mut listed = Listed::default();
         for (at, &op) in self.code.ops.iter().enumerate() {
             if at > 0 && functions.contains(&Label(at as u32)) {
                 writeln!(f)?;
@@ -26,15 +29,36 @@ impl fmt::Display for Program {
                 Opcode::Jump | Opcode::FailMember => format!("to {}", op.label()),
                 _ => format!("else {}", op.label()),
             });
-            let parts: Vec<_> =
-                [register, operand(op, pools), op.is_strict().then(|| "strict".into()), label]
-                    .into_iter()
-                    .flatten()
-                    .collect();
+            let parts: Vec<_> = [
+                register,
+                listed.operand(at, op, pools),
+                op.is_strict().then(|| "strict".into()),
+                label,
+            ]
+            .into_iter()
+            .flatten()
+            .collect();
             writeln!(f, "{}", format!("{at:>4}  {} {}", shape.name, parts.join(", ")).trim_end())?;
             table(op, pools).iter().try_for_each(|row| writeln!(f, "          {row}"))?;
         }
         Ok(())
+    }
+}
+
+/// The address at which each long constant was listed. Any number of ops may share one.
+#[derive(Default)]
+struct Listed(HashMap<(Operand, usize), usize>);
+
+impl Listed {
+    fn operand(&mut self, at: usize, op: Op, pools: &Pools) -> Option<String> {
+        const LONG: usize = 256;
+        let constant = (op.opcode().shape().operand, op.operand());
+        if let Some(first) = self.0.get(&constant) {
+            return Some(format!("as at {first}"));
+        }
+        let text = operand(op, pools)?;
+        self.0.extend((text.len() > LONG).then_some((constant, at)));
+        Some(text)
     }
 }
 

@@ -30,7 +30,7 @@ impl Label {
 }
 
 /// What an op's 24-bit operand is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Operand {
     None,
     Number,

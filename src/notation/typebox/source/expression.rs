@@ -252,7 +252,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         let (value, at) =
             (self.evaluate(&spread.argument, env)?, self.project.place(env.scope, spread));
         let value = self.enum_as_object(value)?;
-        self.project.spend(value.members().len(), at)?;
+        self.project.copy_members(value.members().iter().map(|member| member.key), at)?;
         match value.datum {
             Datum::Object(_) | Datum::Undefined => Ok(value),
             _ => Err(value.mismatch("an object", at)),

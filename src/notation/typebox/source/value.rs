@@ -243,7 +243,8 @@ impl<'s> Interpreter<'s, '_, '_> {
     }
 
     pub(super) fn finish(&mut self, draft: Draft<'s>, place: Place) -> Result<Value<'s>, Fault> {
-        self.project.spend(1 + draft.members.len(), place)?;
+        self.project.spend(1, place)?;
+        self.project.copy_members(draft.members.iter().map(|member| member.key), place)?;
         let (arena, members) = (self.project.arena, self.project.slice(&draft.members));
         let by_key = arena.alloc_slice_fill_iter(0..members.len());
         by_key.sort_unstable_by_key(|&index| members[index].key);

@@ -17,7 +17,6 @@ pub(super) fn loss(ir: &Ir<'_>, rule: &Rule<'_>) -> Option<String> {
             "JSON Schema cannot count from the end of an array, so the last elements may come in any order with those before them".into(),
         ),
         Check::Select { .. } => Some(losses::SELECT.into()),
-        Check::Probe(_) => Some(losses::TRIMMED.into()),
         _ => None,
     }
 }

@@ -14,7 +14,6 @@ use super::Export;
 use super::layout::Layout;
 use super::losses::Losses;
 use super::names::{Names, label};
-use super::trim::trimmed;
 use crate::ir::{Annotation, Check, Ir, Node, NodeId, Test};
 use crate::notation::is_keyword;
 use crate::source::{Data, Json, Values, uri};
@@ -24,9 +23,7 @@ const DIALECT: &str = "https://json-schema.org/draft/2020-12/schema";
 
 /// A document for the graph under `root`, which accepts all that the graph does.
 pub(crate) fn json_schema(schema: &Schema, ir: &Ir<'_>, root: NodeId) -> Export {
-    let arena = Bump::new();
-    let ir = &trimmed(schema, ir, root, &arena);
-    let layout = Layout::of(ir, root);
+    let (arena, layout) = (Bump::new(), Layout::of(ir, root));
     let mut writer = Writer::new(ir, &layout, Values(&arena));
     let document = writer.document(root, &layout.definitions[1..]);
     Export {

@@ -10,7 +10,6 @@ mod ty;
 
 use std::cell::Cell;
 
-use bumpalo::Bump;
 use foldhash::HashMap;
 
 use self::doc::Doc;
@@ -21,14 +20,12 @@ use super::Export;
 use super::layout::Layout;
 use super::losses::Losses;
 use super::names::{Names, given_name, label};
-use super::trim::trimmed;
 use crate::ir::{Admitted, Ir, NodeId, Types};
 use crate::{Notation, Schema};
 
 /// A module for `schema`. In the cell dialect, a link may stand in for any value.
 pub(super) fn typescript(schema: &Schema) -> Export {
-    let (arena, root) = (Bump::new(), schema.written_root());
-    let ir = &trimmed(schema, schema.ir(), root, &arena);
+    let (ir, root) = (schema.ir(), schema.written_root());
     let layout = Layout::of(ir, root);
     let mut writer = Writer::new(ir, &layout);
     if schema.notation() == Notation::Cell {

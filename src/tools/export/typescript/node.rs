@@ -93,8 +93,7 @@ impl<'a> Writer<'a> {
                 return vec![self.conditional(condition, then, otherwise, types, at)];
             }
             Check::Not(negated) if self.is_whole_types(negated) => {}
-            Check::Probe(_) => self.losses.note(at, losses::TRIMMED),
-            Check::If { then: None, .. } => {}
+            Check::If { then: None, .. } | Check::Probe(_) => {}
             Check::Required { filled: false, .. } | Check::Members(_) | Check::Elements(_) => {}
             Check::Required { filled: true, .. } => self.losses.note(at, NOT_FILLED),
             Check::Keys(inner)
