@@ -106,7 +106,10 @@ pub struct SourceLocation {
 }
 
 impl SourceLocation {
+    /// `span` is widened to whole characters, so that callers can slice the document with it.
     pub(crate) fn new(source: Arc<Source>, span: Span) -> Self {
+        let (text, Range { start, end }) = (&source.text, span.range());
+        let span = (text.floor_char_boundary(start)..text.ceil_char_boundary(end)).into();
         Self { source, span }
     }
 

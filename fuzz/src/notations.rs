@@ -1,7 +1,7 @@
 //! Every notation's compiler on any text, and what it compiles on any records.
 
 use serde_json::json;
-use tapeline::{Limits, Notation, Schema, SchemaBuilder};
+use tapeline::{Limits, Notation, Schema, SchemaBuilder, SchemaErrorKind, Status};
 
 use crate::agreement::Pair;
 
@@ -14,6 +14,7 @@ pub fn check(input: &[u8]) {
     let input = String::from_utf8_lossy(input);
     let mut sections = input.splitn(4, SEPARATOR);
     let [options, text, records, side] = std::array::from_fn(|_| sections.next().unwrap_or(""));
+    let generates = options.ends_with("generate");
     let mut options = options.split(' ');
     let Some((notation, text)) = options.next().and_then(|name| schema_text(name, text)) else {
         return;
@@ -25,9 +26,10 @@ pub fn check(input: &[u8]) {
     match Pair::compile(&builder, &text) {
         Ok(mut pair) => {
             use_schema(pair.schema());
-            for record in records.lines().take(8) {
-                pair.outcome(record.as_bytes()).ok();
+            if generates {
+                generate(&mut pair);
             }
+            check_records(&mut pair, records);
         }
         Err(error) => {
             assert!(!error.message().contains("a bug in Tapeline"), "{error}");
@@ -61,13 +63,42 @@ fn with_option(builder: SchemaBuilder, option: &str, side: &str) -> SchemaBuilde
     }
 }
 
+fn check_records(pair: &mut Pair, records: &str) {
+    let mut export = exported(pair.schema()).map(|schema| schema.validator());
+    for record in records.lines().take(8) {
+        if pair.outcome(record.as_bytes()).is_ok()
+            && let Some(Err(why)) = export.as_mut().map(|it| it.validate(record.as_bytes()))
+        {
+            assert_eq!(why.status(), Status::Limit, "the export refuses {record}: {why}");
+        }
+    }
+}
+
+/// Only on request, since a search that finds nothing is slow.
+fn generate(pair: &mut Pair) {
+    let mut generator = pair.schema().generator(0);
+    let Ok(valid) = generator.valid() else { return };
+    let near_miss = generator.near_miss().ok();
+    assert!(pair.outcome(valid.as_bytes()).is_ok(), "generated: {valid}");
+    assert!(near_miss.is_none_or(|record| pair.outcome(record.as_bytes()).is_err()));
+}
+
 fn use_schema(schema: &Schema) {
     schema.disassemble();
-    schema.to_json_schema();
     schema.to_typescript();
     schema.narrow("/a/0").ok();
     for warning in schema.warnings() {
         let place = warning.location();
         assert!(place.document().get(place.span()).is_some(), "misplaced: {warning}");
     }
+}
+
+/// The export as a schema, if it must accept all that `schema` does. Formats and links need options.
+fn exported(schema: &Schema) -> Option<Schema> {
+    let export = schema.to_json_schema();
+    let compiled = Schema::compile(export.text()).inspect_err(|error| {
+        assert_eq!(error.kind(), SchemaErrorKind::Limit, "{error}\n{}", export.text());
+    });
+    let stands_alone = schema.notation() != Notation::Cell && !export.text().contains("\"format\"");
+    compiled.ok().filter(|_| stands_alone)
 }

@@ -315,3 +315,10 @@ fn a_span_is_the_value_as_written() {
         assert_eq!(&location.document()[location.span()], value);
     }
 }
+
+#[test]
+fn the_place_of_a_fault_is_whole_characters() {
+    let error = Schema::builder().entry("a").compile("---\nété").unwrap_err();
+    let place = error.location().unwrap();
+    assert_eq!(&place.document()[place.span()], "é");
+}
