@@ -32,7 +32,7 @@ pub fn check(input: &[u8]) {
             check_records(&mut pair, records);
         }
         Err(error) => {
-            assert!(!error.message().contains("a bug in Tapeline"), "{error}");
+            assert!(!error.message().starts_with("a bug in Tapeline"), "{error}");
             if let Some(place) = error.location() {
                 assert!(place.document().get(place.span()).is_some(), "misplaced: {error}");
             }

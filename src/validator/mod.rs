@@ -218,16 +218,16 @@ impl Scratch {
                 Cause::TooDeep => Refusal::Over(Limit::Depth(limits.depth()), error.offset),
                 _ => Refusal::Malformed(error),
             })?;
-        check_repeats(&mut self.machine, schema, root)
+        check_repeats(&mut self.machine, schema, || root)
     }
 
     #[inline(always)]
     fn check_nodes(&mut self, schema: &Schema, nodes: &[Node<'_>]) -> Result<(), Refusal> {
-        let (root, limits) = (Value::from_nodes(nodes), schema.limits());
+        let (root, limits) = (|| Value::from_nodes(nodes), schema.limits());
         if nodes.is_empty() {
             return Err(Refusal::Malformed(ScanError { offset: 0, cause: Cause::Empty }));
         }
-        if nodes.len() > limits.depth() && root.nested_deeper_than(limits.depth()).is_some() {
+        if nodes.len() > limits.depth() && root().nested_deeper_than(limits.depth()).is_some() {
             return Err(Refusal::Over(Limit::Depth(limits.depth()), 0));
         }
         check_repeats(&mut self.machine, schema, root)?;
@@ -250,9 +250,13 @@ impl Scratch {
 }
 
 #[inline(always)]
-fn check_repeats(machine: &mut Machine, schema: &Schema, root: Value<'_>) -> Result<(), Refusal> {
+fn check_repeats<'t>(
+    machine: &mut Machine,
+    schema: &Schema,
+    root: impl FnOnce() -> Value<'t>,
+) -> Result<(), Refusal> {
     let repeat =
-        schema.options().reject_repeated_keys.then(|| machine.repeats().first(root)).flatten();
+        schema.options().reject_repeated_keys.then(|| machine.repeats().first(root())).flatten();
     repeat.map_or(Ok(()), |key| Err(Refusal::RepeatedKey(key.position())))
 }
 

@@ -44,6 +44,9 @@ pub struct Program {
     id: u64,
     headroom: usize,
     functions: usize,
+    // Worked out once, since a run on a small record takes only a few hundred instructions.
+    steps_per_token: u64,
+    calls_host: bool,
 }
 
 impl Program {
@@ -54,6 +57,9 @@ impl Program {
         functions.sort_unstable();
         functions.dedup();
         Ok(Self {
+            // Every op may look at every token, within a cap that keeps a huge program from buying minutes.
+            steps_per_token: (256 + code.ops.len()).min(1 << 14) as u64,
+            calls_host: !(code.pools.value_tests.is_empty() && code.pools.selections.is_empty()),
             code,
             id: NEXT_ID.fetch_add(1, Ordering::Relaxed),
             headroom,
@@ -80,17 +86,16 @@ impl Program {
         Work::new(EARLY + self.steps_for(tokens as u32 as usize))
     }
 
-    /// Every op may look at every token and word of text, within a cap that keeps a huge program from
-    /// buying minutes.
+    /// What `size` tokens and words of text earn.
     #[inline(always)]
     fn steps_for(&self, size: usize) -> u64 {
-        (256 + self.code.ops.len()).min(1 << 14) as u64 * size as u64
+        self.steps_per_token * size as u64
     }
 
     /// Whether host code runs, which must never see a repeated key.
     #[inline(always)]
     pub(crate) fn calls_host(&self) -> bool {
-        self.code.pools.value_tests.len() | self.code.pools.selections.len() != 0
+        self.calls_host
     }
 
     #[inline(always)]

@@ -189,6 +189,12 @@ impl MemberLoop {
         self.required >= 32
     }
 
+    /// The bits of the required keys, unless the loop is wide.
+    #[inline(always)]
+    pub(crate) fn narrow_bits(&self) -> u32 {
+        2_u32.wrapping_shl(self.required.into()).wrapping_sub(2)
+    }
+
     /// The bits of the required keys in one of those registers.
     #[inline(always)]
     pub(crate) fn bits(&self, word: usize) -> u32 {

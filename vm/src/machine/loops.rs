@@ -39,7 +39,8 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
         (self.get(cursor + NEXT), self.get(cursor + END))
     }
 
-    /// Where to go for the value at `at`, unless the tests at the start of its case settle that it passes.
+    /// Where to go for the value at `at`, whose kind does not pass, unless the tests at the start of its case
+    /// settle that it passes.
     #[inline(always)]
     fn leaves_loop(
         &mut self,
@@ -47,9 +48,6 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
         at: usize,
         item: T::Item,
     ) -> Result<Option<usize>, Stop> {
-        if case.passes.has(item.kind()) {
-            return Ok(None);
-        }
         if case.body == Body::Code {
             return Ok(Some(case.target.index()));
         }
@@ -109,6 +107,21 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
     pub(super) fn members(&mut self, op: &Op) -> Result<usize, Stop> {
         self.work.check()?;
         let each = constant(&self.code().pools.member_loops, op);
+        if each.is_wide() {
+            self.wide_members(op, cold(each))
+        } else {
+            self.walk::<false>(op, each)
+        }
+    }
+
+    #[inline(never)]
+    fn wide_members(&mut self, op: &Op, each: &MemberLoop) -> Result<usize, Stop> {
+        self.walk::<true>(op, each)
+    }
+
+    /// `WIDE` is for a loop with more required keys than one register has bits.
+    #[inline(always)]
+    fn walk<const WIDE: bool>(&mut self, op: &Op, each: &MemberLoop) -> Result<usize, Stop> {
         let cursor = usize::from(each.cursor.0);
         // A set bit is a required key that has not been seen. The first word of them is kept at hand.
         let (mut next, end, mut unseen) = if op.opcode() == Opcode::Members {
@@ -116,10 +129,10 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
                 return Ok(op.label().index());
             };
             self.set(cursor + END, end);
-            if each.is_wide() {
+            if WIDE {
                 self.expect_further_keys(each);
             }
-            (next, end, each.bits(0))
+            (next, end, if WIDE { each.bits(0) } else { each.narrow_bits() })
         } else {
             let (next, end) = self.cursor(cursor);
             (next, end, self.get(cursor + EXTRA) as u32)
@@ -133,14 +146,17 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
             } else {
                 each.keys.case(key.key())
             };
-            if case.bit < 32 {
-                unseen &= !(1 << case.bit);
+            if !WIDE || case.bit < 32 {
+                unseen &= !(1 << (case.bit % 32));
             } else {
                 let word = cold(usize::from(each.cursor.0)) + EXTRA + usize::from(case.bit / 32);
                 self.set(word, self.get(word) & !(1 << (case.bit % 32)));
             }
             let at = next + 1;
             next = at + 1 + value.nested();
+            if case.passes.has(value.kind()) {
+                continue;
+            }
             if let Some(address) = self.leaves_loop(case, at, value)? {
                 let cursor = usize::from(each.cursor.0);
                 self.set(cursor + VALUE, at);
@@ -149,7 +165,7 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
                 return Ok(address);
             }
         }
-        let complete = unseen == 0 && !(each.is_wide() && self.lacks_further_keys(each));
+        let complete = unseen == 0 && !(WIDE && self.lacks_further_keys(each));
         Ok(if complete { each.done.index() } else { cold(each.missing.index()) })
     }
 
@@ -230,6 +246,9 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
             self.work.owe(1);
             let (at, element) = (next, tape.item(next));
             next += 1 + element.nested();
+            if each.case.passes.has(element.kind()) {
+                continue;
+            }
             if let Some(target) = self.leaves_loop(&each.case, at, element)? {
                 self.set(cursor + VALUE, at);
                 address = target;

@@ -14,6 +14,7 @@ type Question = (Label, u32);
 /// The steps that asking and answering take, marks aside.
 const COST: usize = 16;
 
+#[derive(Default)]
 pub(super) struct Memo {
     /// `None` for a call that failed, and else the marks that it left.
     verdicts: HashMap<Question, Option<Box<[u32]>>>,
@@ -25,7 +26,7 @@ pub(super) struct Memo {
 
 impl Memo {
     pub(super) fn new(room: usize) -> Self {
-        Self { verdicts: HashMap::default(), open: Vec::new(), room }
+        Self { room, ..Self::default() }
     }
 
     /// The verdict of `function` on the value `at`, whose marks are then added to `marks`. If it is not known,

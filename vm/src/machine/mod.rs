@@ -11,6 +11,7 @@ use simd_json::Node;
 use crate::equality::Comparer;
 use crate::tape::{AnyTape, NodeTape, Tape};
 use crate::{Cache, Observer, OutOfWork, Program, RepeatFinder, Scanner, Value, Work};
+use memo::Memo;
 use run::Run;
 use stack::Stack;
 pub use values::is_blank;
@@ -62,6 +63,7 @@ pub struct Machine {
     text: String,
     comparer: Comparer,
     caches: Caches,
+    memo: Memo,
     /// Where to go on if the probe fails, and if it passes.
     paused: Option<[Place; 2]>,
 }
@@ -111,6 +113,7 @@ impl Machine {
         nodes: &[Node<'_>],
         work_factor: u32,
     ) -> Result<bool, Halt> {
+        NodeTape(nodes).prefetch();
         self.attempt(program, NodeTape(nodes))
             .or_else(|stop| self.careful_verdict_on_nodes(program, nodes, work_factor, stop))
     }
@@ -278,14 +281,17 @@ impl Machine {
                 run.distinct_keys = true;
                 run.observer = observer.map(|observer| observer as _);
                 // SAFETY: the caller's promise.
-                (unsafe { Entered::dispatch(&mut run, place.pc) }, run.work)
+                (unsafe { Entered::dispatch(&mut run, place.pc) }, run.work, run.remembers)
             }};
         }
-        let outcome;
-        (outcome, *work) = match value.tape {
+        let (outcome, has_memo);
+        (outcome, *work, has_memo) = match value.tape {
             AnyTape::Text(tape) => run_on!(tape),
             AnyTape::Nodes(tape) => run_on!(tape),
         };
+        if has_memo {
+            self.memo = Memo::default();
+        }
         outcome.map_err(|stop| match stop {
             Stop::Halt(halt) => halt,
             Stop::Repeats => unreachable!("a run on distinct keys does not look for repeats"),

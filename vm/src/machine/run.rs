@@ -21,8 +21,8 @@ pub(super) struct Run<'r, 't, T> {
     /// Whether repeated keys are known to be gone from the tape. If not, the run stops where one matters.
     pub(super) distinct_keys: bool,
     pub(super) observer: Option<&'r mut dyn Observer<'t>>,
-    /// Made when work runs low.
-    memo: Option<Box<Memo>>,
+    /// Whether work has run low, since when the machine's memo is this run's.
+    pub(super) remembers: bool,
     /// The first register of the current frame.
     base: usize,
     window: Window,
@@ -47,7 +47,7 @@ impl<'r, 't, T: Tape<'t>> Run<'r, 't, T> {
             work,
             distinct_keys: false,
             observer: None,
-            memo: None,
+            remembers: false,
             base,
             window,
         }
@@ -172,9 +172,11 @@ impl<'r, 't, T: Tape<'t>> Run<'r, 't, T> {
     #[inline(never)]
     fn recall(&mut self, function: Label, value: usize) -> Result<Option<bool>, Stop> {
         self.work.check()?;
-        let room = super::most_words(self.tape.len()) / 16;
-        let memo = self.memo.get_or_insert_with(|| Box::new(Memo::new(room)));
-        let verdict = memo.ask(function, value, &mut self.machine.marks, &mut self.work);
+        let Machine { memo, marks, .. } = self.machine;
+        if !std::mem::replace(&mut self.remembers, true) {
+            *memo = Memo::new(super::most_words(self.tape.len()) / 16);
+        }
+        let verdict = memo.ask(function, value, marks, &mut self.work);
         self.check_marks().map(|()| verdict)
     }
 
@@ -182,8 +184,8 @@ impl<'r, 't, T: Tape<'t>> Run<'r, 't, T> {
     #[inline(always)]
     fn leave(&mut self, passed: bool) -> Option<usize> {
         let frame = self.machine.stack.frames.pop()?;
-        if let Some(memo) = &mut self.memo {
-            cold(memo).answer(passed, &self.machine.marks, &mut self.work);
+        if self.remembers {
+            cold(&mut self.machine.memo).answer(passed, &self.machine.marks, &mut self.work);
         }
         self.base = frame.base as usize;
         self.window = self.machine.stack.window(self.base);
@@ -258,9 +260,7 @@ impl<'r, 't, T: Tape<'t>> Run<'r, 't, T> {
         let value = self.value(op);
         let Some(observer) = &mut self.observer else { return Ok(true) };
         self.work.owe(4);
-        if let Some(memo) = &mut self.memo {
-            memo.abandon_open_calls();
-        }
+        self.machine.memo.abandon_open_calls();
         match observer.probe(op.operand() as u32, value) {
             Answer::Pass => Ok(true),
             Answer::Fail => Ok(false),

@@ -9,6 +9,21 @@ use crate::key::Key;
 #[derive(Clone, Copy)]
 pub(crate) struct NodeTape<'t>(pub(crate) &'t [Node<'t>]);
 
+impl NodeTape<'_> {
+    /// Asks for the first nodes all at once. A tape that was parsed a while ago has left the cache, and a
+    /// run would wait for its lines one by one.
+    #[inline(always)]
+    pub(crate) fn prefetch(self) {
+        #[cfg(target_arch = "x86_64")]
+        for line in 0..6 {
+            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+            let address = self.0.as_ptr().cast::<i8>().wrapping_add(64 * line);
+            // SAFETY: every x86-64 CPU has the instruction, which reads nothing and takes any address.
+            unsafe { _mm_prefetch(address, _MM_HINT_T0) }
+        }
+    }
+}
+
 impl<'t> Tape<'t> for NodeTape<'t> {
     type Item = &'t Node<'t>;
 
