@@ -246,6 +246,15 @@ fn a_long_key_is_not_copied_for_every_value_below_it() {
 }
 
 #[test]
+fn a_long_yaml_tag_prefix_is_not_copied_for_every_tag() {
+    confined(|| {
+        let (prefix, uses) = ("p".repeat(1 << 20), "- !t!a 1\n".repeat(500_000));
+        let error = Schema::compile(&format!("%TAG !t! {prefix}\n---\n{uses}- \"\\ud83d\\ude00\""));
+        assert!(error.unwrap_err().message().contains("limit of 1024 bytes"));
+    });
+}
+
+#[test]
 fn a_long_yaml_key_is_not_read_for_every_alias_of_it() {
     confined(|| {
         let text = format!(

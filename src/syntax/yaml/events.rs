@@ -30,9 +30,28 @@ pub(super) fn parse(
         bounds.check_nodes(meter.total(), start)?;
         let (event, span) = event.map_err(|error| explain(error.info(), text, start))?;
         meter.count_event(&event);
+        check_tag_prefix(&event, start)?;
         take(event, start..offsets.of(span.end).max(start))?;
     }
     Ok(())
+}
+
+/// The parser copies the prefix of a `%TAG` into each tag. None that means anything in JSON is long.
+fn check_tag_prefix(event: &Event<'_>, offset: usize) -> Result<(), SyntaxError> {
+    const LONGEST: usize = 1024;
+    match event {
+        Event::Scalar(.., Some(tag))
+        | Event::SequenceStart(_, Some(tag))
+        | Event::MappingStart(_, Some(tag))
+            if tag.handle.len() > LONGEST =>
+        {
+            Err(refusal(
+                offset,
+                format!("this YAML tag's prefix is over the limit of {LONGEST} bytes"),
+            ))
+        }
+        _ => Ok(()),
+    }
 }
 
 /// In an unknown directive, markers count bytes, which would shift every place after it.
