@@ -2,8 +2,8 @@
 
 use serde::de::IgnoredAny;
 use tapeline::{
-    DeserializeError, ErrorKind, MemoryStore, Notation, OutputFormat, Rejection, Schema,
-    SchemaBuilder, SchemaError, Status, Validator,
+    DeserializeError, ErrorKind, MemoryStore, OutputFormat, Rejection, Schema, SchemaBuilder,
+    SchemaError, Status, Validator,
 };
 use tapeline_vm::{Kind, Number, Scanner};
 
@@ -43,7 +43,7 @@ impl Pair {
         confirm("the unoptimized program", self.plain.validate(record));
         confirm("annotate", self.optimized.annotate(record).map(|all| drop(all.to_string())));
         if let Ok(selection) = self.optimized.select(record, &MemoryStore::new())
-            && self.schema().notation() != Notation::Cell
+            && !may_have_link(record)
         {
             assert_eq!(selection.is_valid(), outcome.is_ok(), "against select{}", context());
         }
@@ -73,6 +73,13 @@ impl Pair {
 
 fn status(outcome: &Result<(), Rejection>) -> Option<Status> {
     outcome.as_ref().err().map(Rejection::status)
+}
+
+/// `select` passes a link to a missing cell, in any notation.
+fn may_have_link(record: &[u8]) -> bool {
+    Scanner::new().scan(record, usize::MAX).is_ok_and(|root| {
+        (0..root.end()).any(|at| root.at(at).members().any(|(key, _)| key == "/"))
+    })
 }
 
 /// Whether the explaining program found an error of its own, so that no fallback stands in.

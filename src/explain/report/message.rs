@@ -27,7 +27,7 @@ pub(super) struct Scene<'s, 'r> {
 
 impl Scene<'_, '_> {
     pub(super) fn describe(&self) -> (ErrorKind, String) {
-        let (kind, message) = match self.finding.detail {
+        match self.finding.detail {
             Detail::Unfilled => self.test(Test::Filled),
             Detail::Mismatch => self.mismatch_with(|| self.union().allowed.clone()),
             Detail::UnknownTag(tag, among) => {
@@ -48,11 +48,12 @@ impl Scene<'_, '_> {
                 union => self.ambiguous(&union.in_place(), matches),
             },
             Detail::None => self.rule(),
-        };
-        match self.as_key().filter(|_| !matches!(kind, ErrorKind::UnexpectedKey { .. })) {
-            Some(key) => (kind, format!("invalid key {}: {message}", Quoted(key))),
-            None => (kind, message),
         }
+    }
+
+    /// What a message starts with if it is about a key, since its pointer names the member.
+    pub(super) fn lead(&self) -> Option<String> {
+        self.as_key().map(|key| format!("invalid key {}: ", Quoted(key)))
     }
 
     pub(super) fn expectation(&self, make: impl FnOnce() -> Expectation) -> &Expectation {

@@ -131,8 +131,7 @@ impl<'r> Reporter<'r> {
         path: Path<'r>,
         reader: &mut Reader<'r>,
     ) -> ValidationError {
-        let scene =
-            Scene { schema: self.schema, arena: self.arena, finding, cursor: &reader.cursor };
+        let scene = self.scene(finding, reader);
         let (kind, mut message) = scene.describe();
         scene.mention_condition(&kind, path, &mut message);
         let mut error = self.placed(kind, message, finding, path, reader);
@@ -144,10 +143,14 @@ impl<'r> Reporter<'r> {
         error
     }
 
+    fn scene<'s>(&'s self, finding: &'s Finding<'r>, reader: &'s Reader<'r>) -> Scene<'s, 'r> {
+        Scene { schema: self.schema, arena: self.arena, finding, cursor: &reader.cursor }
+    }
+
     fn placed(
         &self,
         kind: ErrorKind,
-        message: String,
+        mut message: String,
         finding: &Finding<'r>,
         path: Path<'r>,
         reader: &mut Reader<'r>,
@@ -164,7 +167,11 @@ impl<'r> Reporter<'r> {
             }
             _ => Arc::clone(keyword),
         };
-        let key = reader.cursor.key().filter(|_| matches!(kind, ErrorKind::UnexpectedKey { .. }));
+        let is_unexpected = matches!(kind, ErrorKind::UnexpectedKey { .. });
+        if let Some(lead) = self.scene(finding, reader).lead().filter(|_| !is_unexpected) {
+            message.insert_str(0, &lead);
+        }
+        let key = reader.cursor.key().filter(|_| is_unexpected);
         ValidationError {
             instance_location: reader.cursor.pointer(),
             route: Some(Route::new(self.schema, self.top, path, keyword)),

@@ -49,6 +49,12 @@ impl<'r> Reporter<'r> {
             self.room -= errors.len() - 1;
             return errors;
         }
+        // The summary names a key once, for all its branches.
+        if let Some(lead) = self.scene(finding, reader).lead() {
+            for error in branches.iter_mut().flatten() {
+                error.message = error.message.trim_start_matches(&lead).into();
+            }
+        }
         let here = reader.cursor.pointer();
         let message = missing_one_of(&branches, &here)
             .filter(|_| !is_partial)

@@ -68,6 +68,11 @@ fn objects_and_arrays() {
         ),
         (r#"{"propertyNames": {"enum": ["width", "height"]}}"#, &[r#"{"widht": 1}"#]),
         (r#"{"propertyNames": false}"#, &[r#"{"a": 1}"#]),
+        (
+            r#"{"propertyNames": {"anyOf": [{"pattern": "^x"}, {"minLength": 2}]}}"#,
+            &[r#"{"a": 1}"#],
+        ),
+        (r#"{"dependentSchemas": {"a": {"propertyNames": {"allOf": [false]}}}}"#, &[r#"{"a": 1}"#]),
         (r#"{"dependentRequired": {"card": ["expiry"]}}"#, &[r#"{"card": 1}"#]),
         (
             r#"{"allOf": [{"properties": {"size": {"type": "integer"}}}], "unevaluatedProperties": false}"#,
