@@ -27,9 +27,10 @@ impl<L: Lanes> Cursor<'_, L> {
 
     #[inline(always)]
     pub(super) fn number(&mut self, first: u8) -> Scanned<Token> {
-        let start = self.at;
-        self.at += usize::from(first == b'-');
-        let (digits, leading, ends) = (self.at, self.peek(), self.ends_ahead(Run::Digits));
+        let (start, sign) = (self.at, usize::from(first == b'-'));
+        // The look starts at the sign, so that it need not wait to learn whether there is one.
+        let ends = self.ends_ahead(Run::Digits) ^ sign as u32;
+        let (digits, leading) = (start + sign, self.ahead()[sign]);
         self.skip_given(ends, Run::Digits);
         if self.at == digits {
             self.at = if leading == 0 { digits } else { start };
@@ -42,7 +43,7 @@ impl<L: Lanes> Cursor<'_, L> {
         let mut kind = Kind::Integer;
         if self.peek() == b'.' {
             kind = Kind::Decimal;
-            self.fraction(digits, ends)?;
+            self.fraction(start, ends)?;
         }
         if self.peek() | 0x20 == b'e' {
             cold_path();
