@@ -52,7 +52,7 @@ impl Schema {
     /// # Ok::<(), tapeline::SchemaError>(())
     /// ```
     pub fn to_json_schema(&self) -> Export {
-        let mut export = json_schema(self, self.ir(), self.written_root());
+        let mut export = json_schema(self.ir(), self.written_root(), self.sources());
         if self.notation() == Notation::Cell {
             let Origin { source, span, .. } = self.ir()[self.written_root()].origin;
             let message = "JSON Schema has no links, so the export is for values whose links have been replaced by their cells";

@@ -103,7 +103,7 @@ impl<'a> Narrowed<'a> {
         }
         // A node of its own, since what refers back to the subschema does not get the labels.
         let top = self.ir.add(Node { annotations: arena.alloc_slice_copy(&annotations), ..node });
-        export::json_schema(schema, &self.ir, top)
+        export::json_schema(&self.ir, top, schema.sources())
     }
 }
 

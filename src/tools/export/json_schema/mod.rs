@@ -16,20 +16,17 @@ use super::losses::Losses;
 use super::names::{Names, label};
 use crate::ir::{Annotation, Check, Ir, Node, NodeId, Test};
 use crate::notation::is_keyword;
-use crate::source::{Data, Json, Values, uri};
-use crate::{Schema, pointer};
+use crate::pointer;
+use crate::source::{Data, Json, Sources, Values, uri};
 
 const DIALECT: &str = "https://json-schema.org/draft/2020-12/schema";
 
 /// A document for the graph under `root`, which accepts all that the graph does.
-pub(crate) fn json_schema(schema: &Schema, ir: &Ir<'_>, root: NodeId) -> Export {
+pub(crate) fn json_schema(ir: &Ir<'_>, root: NodeId, sources: &Sources) -> Export {
     let (arena, layout) = (Bump::new(), Layout::of(ir, root));
     let mut writer = Writer::new(ir, &layout, Values(&arena));
     let document = writer.document(root, &layout.definitions[1..]);
-    Export {
-        text: pretty::text(&document),
-        warnings: writer.losses.into_warnings(schema.sources()),
-    }
+    Export { text: pretty::text(&document), warnings: writer.losses.into_warnings(sources) }
 }
 
 struct Writer<'a> {
