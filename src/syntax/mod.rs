@@ -15,9 +15,6 @@ pub(crate) use translation::Translation;
 
 use crate::{Limit, Limits, Malformation};
 
-#[cfg(feature = "yaml")]
-pub(crate) const BYTE_ORDER_MARK: &str = "\u{FEFF}";
-
 /// In YAML, a CR alone ends a line too.
 const LINE_BREAKS: [char; 2] = ['\n', '\r'];
 

@@ -135,7 +135,7 @@ impl Sequence {
     /// The bracket or quote at `at`, if the word before it is the byte-order mark of a joined file.
     fn opener_after_mark(&self, input: &Window<'_>) -> Option<u8> {
         let next = input.from(self.at).first().copied().filter(|next| b"{[\"".contains(next));
-        next.filter(|_| self.held(input) == Some(tapeline_vm::BYTE_ORDER_MARK))
+        next.filter(|_| self.held(input) == Some(tapeline_vm::BYTE_ORDER_MARK.as_bytes()))
     }
 
     /// Whether the word before `at` looks like a value. If not, the rest of its line is not one either.

@@ -2,9 +2,10 @@
 //! a marker, even inside a scalar, so finding them takes no parsing.
 
 use memchr::memchr2;
+use tapeline_vm::{BYTE_ORDER_MARK, content_start};
 
 use super::{Flaw, Frame, Framer, Window};
-use crate::syntax::{BYTE_ORDER_MARK, is_blank};
+use crate::syntax::is_blank;
 
 #[derive(Default)]
 pub(super) struct Documents {
@@ -85,7 +86,7 @@ impl Documents {
     fn line_start(&mut self, input: &Window<'_>) -> Option<Option<Frame>> {
         let whole = input.from(self.at);
         // Each document may have a mark of its own, as when files are joined.
-        let line = whole.strip_prefix(BYTE_ORDER_MARK.as_bytes()).unwrap_or(whole);
+        let line = &whole[content_start(whole)..];
         let may_become = |token: &str| !input.ended && token.as_bytes().starts_with(line);
         if whole.is_empty() || ["---", "...", BYTE_ORDER_MARK].into_iter().any(may_become) {
             return None;

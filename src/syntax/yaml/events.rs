@@ -4,10 +4,11 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use saphyr_parser::{Event, Marker, Parser};
+use tapeline_vm::BYTE_ORDER_MARK;
 
 use super::meter::Meter;
 use super::{Bounds, refusal, written};
-use crate::syntax::{BYTE_ORDER_MARK, LINE_BREAKS, SyntaxError, is_blank};
+use crate::syntax::{LINE_BREAKS, SyntaxError, is_blank};
 use crate::{Limit, Malformation};
 
 /// Gives `take` each event of `text` and its bytes, up to the first error.

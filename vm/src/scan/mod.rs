@@ -20,12 +20,12 @@ use crate::tape::{PADDING, RepeatFinder, Tape, TextTape, Token};
 pub const MAX_TEXT_LEN: usize = Token::FIELD_MAX - PADDING;
 
 /// What a text may start with, and which is no part of its value.
-pub const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+pub const BYTE_ORDER_MARK: &str = "\u{feff}";
 
 /// The offset after the [`BYTE_ORDER_MARK`] of `text`, or zero if it has none.
 #[inline(always)]
 pub fn content_start(text: &[u8]) -> usize {
-    if text.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 }
+    if text.starts_with(BYTE_ORDER_MARK.as_bytes()) { BYTE_ORDER_MARK.len() } else { 0 }
 }
 
 /// Scans one text at a time, and holds its tape until the next.
