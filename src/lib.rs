@@ -31,39 +31,42 @@
 
 #![forbid(unsafe_code)]
 
+mod cache;
 mod compile;
-mod diagnostic;
+mod compiled;
 mod explain;
-mod format;
 mod host;
 pub mod ingest;
-mod ir;
-mod limits;
-mod notation;
 #[cfg(doctest)]
 mod pages;
-mod pattern;
-mod pointer;
 mod schema;
-mod source;
-mod stack;
-mod syntax;
 mod tools;
 pub mod ujsx;
 mod validator;
-mod wording;
 
-pub use diagnostic::{SchemaError, SchemaErrorKind, SourceLocation, Warning};
 pub use explain::{
-    Annotation, Annotations, ErrorKind, Malformation, Output, OutputFormat, Rejection, Status,
+    Annotation, Annotations, ErrorKind, JtdIndicator, Output, OutputFormat, Rejection, Status,
     Unit, ValidationError,
 };
 pub use host::{ValueRef, ValueType};
-pub use limits::{Limit, Limits};
-pub use notation::{Direction, Draft, JtdIndicator, Notation, UnknownName};
 pub use schema::{Schema, SchemaBuilder};
 /// The version of simd-json whose tape [`Validator::is_valid_tape`] takes.
 pub use simd_json;
+/// ```
+/// use tapeline::{Limits, Schema};
+///
+/// let schema = Schema::builder().limits(Limits::default().with_depth(2)).compile("true")?;
+/// assert!(schema.is_valid(b"[[]]"));
+/// assert!(!schema.is_valid(b"[[[]]]"));
+/// # Ok::<(), tapeline::SchemaError>(())
+/// ```
+#[doc(inline)]
+pub use tapeline_ir::Limits;
+#[doc(inline)]
+pub use tapeline_ir::{
+    Advice, Direction, Draft, Limit, Malformation, Notation, SchemaError, SchemaErrorKind,
+    SourceLocation, UnknownName, Warning,
+};
 pub use tools::export::Export;
 pub use tools::generate::{GenerateError, Generator};
 pub use tools::select::{MemoryStore, SelectError, Selection, Store};

@@ -3,7 +3,7 @@
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyTuple, PyType};
-use tapeline::{Rejection, SchemaErrorKind, Status};
+use tapeline::{Advice, Rejection, SchemaErrorKind, Status};
 
 const MODULE: &str = "tapeline._errors";
 
@@ -29,7 +29,24 @@ pub(crate) fn schema_error(error: &tapeline::SchemaError) -> PyErr {
     let place = error.location();
     let file = place.map(|place| place.file().to_owned());
     let (line, column) = place.map(|place| (place.line(), place.column())).unzip();
-    SchemaError::new_err((error.message().to_owned(), kind, file, line, column))
+    SchemaError::new_err((advised(error.message(), error.advice()), kind, file, line, column))
+}
+
+pub(crate) fn warning(warning: &tapeline::Warning) -> String {
+    format!("{}: {}", warning.location(), advised(warning.message(), warning.advice()))
+}
+
+/// `message`, followed by the engine's `advice` in terms of keyword arguments.
+fn advised(message: &str, advice: Option<Advice>) -> String {
+    let clause = match advice {
+        Some(Advice::Notation(other)) => &format!("to read it as {other}, pass notation=\"{other}\""),
+        Some(Advice::OtherNotation) => "if it is in another notation, name that with notation=",
+        Some(Advice::Entry) => "pick one with entry=",
+        Some(Advice::Resource) => "supply it with resources= or maps=",
+        Some(Advice::AssertFormats) => "pass assert_formats=True to check it",
+        _ => return message.to_owned(),
+    };
+    format!("{message}; {clause}")
 }
 
 /// Raises `ValidationError` if there is a rejection.

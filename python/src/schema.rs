@@ -64,7 +64,7 @@ impl Engine {
     /// What in the schema will not be checked, and why.
     #[getter]
     fn warnings(&self) -> Vec<String> {
-        self.schema.warnings().iter().map(ToString::to_string).collect()
+        self.schema.warnings().iter().map(errors::warning).collect()
     }
 
     /// Whether the JSON text `data` is well-formed and passes the schema.

@@ -1,10 +1,10 @@
 //! What can be told of a verdict from the value's kind alone.
 
+use tapeline_ir::source::{Data, Json};
 use tapeline_vm::{Bounds, Kind, Kinds, Measure};
 
 use super::graph::{Graph, Id};
 use super::step::Step;
-use crate::source::{Data, Json};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Facts {

@@ -5,13 +5,13 @@ use std::ops::Index;
 use bumpalo::Bump;
 use foldhash::HashMap;
 use smallvec::SmallVec;
+use tapeline_ir::{Ir, PatternId};
 use tapeline_vm::{Kinds, Work};
 
 use super::facts::Facts;
 use super::interner::Interner;
 use super::passes::{Pass, Passes};
 use super::step::{Field, Object, Step, Steps};
-use crate::ir::{Ir, PatternId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct Id(u32);

@@ -16,29 +16,33 @@ mod translate;
 mod unevaluated;
 
 use bumpalo::Bump;
+use tapeline_ir::BuildError;
+use tapeline_ir::{Ir, NodeId};
 use tapeline_vm::{Program, VerifyError};
 
 use crate::SchemaErrorKind;
-use crate::diagnostic::Fault;
-use crate::ir::{Ir, NodeId};
 use graph::Graph;
 use passes::Passes;
 
 /// Compiles a program whose entry point `n` checks a value against `entries[n]`.
-pub(crate) fn compile(ir: &Ir<'_>, entries: &[NodeId], optimize: bool) -> Result<Program, Fault> {
+pub(crate) fn compile(
+    ir: &Ir<'_>,
+    entries: &[NodeId],
+    optimize: bool,
+) -> Result<Program, BuildError> {
     compile_with(ir, entries, if optimize { Passes::ALL } else { Passes::NONE })
 }
 
-fn compile_with(ir: &Ir<'_>, entries: &[NodeId], passes: Passes) -> Result<Program, Fault> {
+fn compile_with(ir: &Ir<'_>, entries: &[NodeId], passes: Passes) -> Result<Program, BuildError> {
     let arena = Bump::new();
     let mut graph = Graph::new(&arena, ir, passes);
     let entries = translate::translate(&mut graph, entries);
     emit::emit(&mut graph, &entries).map_err(|error| match error {
-        VerifyError::TooLarge => Fault::unplaced(
+        VerifyError::TooLarge => BuildError::unplaced(
             SchemaErrorKind::Limit,
             format!("the schema is over the program size limit: {error}"),
         ),
-        _ => Fault::unplaced(
+        _ => BuildError::unplaced(
             SchemaErrorKind::Unsupported,
             format!("a bug in Tapeline produced bad code: {error}"),
         ),

@@ -4,12 +4,12 @@ use std::ops::Bound;
 
 use bumpalo::Bump;
 use smallvec::SmallVec;
+use tapeline_ir::source::{Data, Json};
+use tapeline_ir::{FormatId, HostId, PatternId, SelectorId, json_size};
 use tapeline_vm::{Bounds, Kinds, Measure, Number};
 
 use super::facts::kinds_of;
 use super::graph::Id;
-use crate::ir::{FormatId, HostId, PatternId, SelectorId, json_size};
-use crate::source::{Data, Json};
 
 pub(super) type Steps<'a> = SmallVec<[Step<'a>; 4]>;
 

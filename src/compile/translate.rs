@@ -3,14 +3,14 @@
 use std::ops::Bound;
 
 use smallvec::SmallVec;
+use tapeline_ir::stack::recurse;
+use tapeline_ir::{Check, Elements, Ir, Members, NodeId, Side, Test, Types};
 use tapeline_vm::{Bounds, Kind, Kinds};
 
 use super::graph::{Effects, Graph, Id};
 use super::passes::Pass;
 use super::step::{Array, ByTag, Field, Step, Steps, Tag};
 use super::unevaluated::Coverage;
-use crate::ir::{Check, Elements, Ir, Members, NodeId, Side, Test, Types};
-use crate::stack::recurse;
 
 /// Adds all that `entries` reach to `graph`, and returns their nodes.
 pub(super) fn translate(graph: &mut Graph<'_>, entries: &[NodeId]) -> Vec<Id> {

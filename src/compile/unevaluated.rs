@@ -6,10 +6,10 @@
 use std::collections::BTreeSet;
 
 use foldhash::HashSet;
+use tapeline_ir::{Check, NodeId, PatternId};
 
 use super::graph::{Graph, Id};
 use super::step::{Array, Field, Step, Steps, size_of_text};
-use crate::ir::{Check, NodeId, PatternId};
 
 pub(super) struct Coverage<'a> {
     /// What is evaluated whenever the node passes.

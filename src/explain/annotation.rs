@@ -6,15 +6,17 @@ use std::sync::{Arc, OnceLock};
 
 use bumpalo::Bump;
 use serde::ser::{Serialize, Serializer};
+use tapeline_ir as ir;
+use tapeline_ir::Types;
+use tapeline_ir::source::{Data, Json};
+use tapeline_ir::stack::recurse;
 use tapeline_vm::Value;
 
 use super::applied::Applications;
 use super::cursor::Cursor;
 use super::probed::{Keyword, Route};
-use crate::ir::{self, Types};
-use crate::source::{Data, Json};
-use crate::stack::recurse;
-use crate::{Limit, Rejection, Schema, SourceLocation, Validator};
+use crate::compiled::Compiled;
+use crate::{Limit, SourceLocation};
 
 /// The annotations of a valid record, in the order of its values.
 ///
@@ -45,34 +47,20 @@ pub(super) struct Annotator {
 
 type Prepared = (Types, Arc<Keyword>, Arc<Content>);
 
-impl Validator {
-    /// Validates `record`, and collects the annotations of every subschema that applies to it and passes.
-    ///
-    /// ```
-    /// let schema = tapeline::Schema::compile(r#"{"items": {"title": "Score"}}"#)?;
-    /// let annotations = schema.validator().annotate(b"[7]")?;
-    /// assert_eq!(annotations.to_string(), r#"{"/0":{"title":["Score"]}}"#);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub fn annotate(&mut self, record: &[u8]) -> Result<Annotations, Rejection> {
-        let schema = self.schema().clone();
-        let root = self.accept(record)?;
-        let annotator = schema.plans().annotations.get_or_init(|| Annotator::new(&schema));
-        annotator
-            .annotate(&schema, root)
-            .map_err(|limit| Rejection::over_limit(limit, Some(record), 0))
-    }
+/// The annotations of the valid record `root`.
+pub(crate) fn annotate(schema: &Compiled, root: Value<'_>) -> Result<Annotations, Limit> {
+    schema.cache.get_or_init(|| Annotator::new(schema)).annotate(schema, root)
 }
 
 impl Annotator {
-    fn new(schema: &Schema) -> Self {
+    fn new(schema: &Compiled) -> Self {
         Self {
             applications: Applications::new(schema, |node| !node.annotations.is_empty()),
             by_node: schema.ir().ids().map(|_| OnceLock::new()).collect(),
         }
     }
 
-    fn annotate(&self, schema: &Schema, root: Value<'_>) -> Result<Annotations, Limit> {
+    fn annotate(&self, schema: &Compiled, root: Value<'_>) -> Result<Annotations, Limit> {
         let arena = Bump::new();
         let mut applications = self.applications.find(schema, root, &arena)?;
         applications.sort_by_key(|application| application.value.position());
@@ -204,14 +192,14 @@ impl Annotation {
 
 /// The bytes that the annotations of `root` may take. Each spells out its locations, so many values
 /// below one long key, or far down, would take the square of the record's size.
-fn room(schema: &Schema, root: Value<'_>) -> usize {
+fn room(schema: &Compiled, root: Value<'_>) -> usize {
     const FLOOR: usize = 64 << 20;
     const PER_TOKEN: usize = 1 << 10;
     let usual = root.end().saturating_mul(PER_TOKEN).saturating_add(FLOOR);
     usual.saturating_mul(schema.limits().work() as usize)
 }
 
-fn prepare(schema: &Schema, annotation: &ir::Annotation<'_>) -> Prepared {
+fn prepare(schema: &Compiled, annotation: &ir::Annotation<'_>) -> Prepared {
     let content =
         Content { json: annotation.value.to_string(), value: to_serde(annotation.value, 0) };
     let keyword = Keyword::new(schema, annotation.keyword, annotation.origin);

@@ -8,11 +8,12 @@ use std::sync::Arc;
 
 use bumpalo::Bump;
 use bumpalo::collections::Vec as ArenaVec;
+use tapeline_ir::{Check, Contains, Node, NodeId};
 use tapeline_vm::{Answer, Halt, Machine, Value};
 
 use super::probed::{Hop, Keyword, Plan, Route, RuleId, Trail, Twins, when};
-use crate::ir::{Check, Contains, Node, NodeId};
-use crate::{Limit, Schema};
+use crate::Limit;
+use crate::compiled::Compiled;
 
 /// A program that finds where some nodes of a schema apply.
 pub(crate) struct Applications(Option<Plan<Site>>);
@@ -34,7 +35,7 @@ enum Site {
 
 impl Applications {
     /// Compiles the program for the nodes that are `wanted`.
-    pub(crate) fn new(schema: &Schema, wanted: impl Fn(&Node<'_>) -> bool) -> Self {
+    pub(crate) fn new(schema: &Compiled, wanted: impl Fn(&Node<'_>) -> bool) -> Self {
         let (arena, ir) = (Bump::new(), schema.ir());
         Self(Twins::new(schema, &arena).finish(schema, |twins, node| {
             let mut checks = Vec::new();
@@ -49,7 +50,7 @@ impl Applications {
     /// The applications in the valid record `root`, a node's before those of the nodes that it applies.
     pub(crate) fn find<'r>(
         &'r self,
-        schema: &Schema,
+        schema: &Compiled,
         root: Value<'r>,
         arena: &'r Bump,
     ) -> Result<Vec<Application<'r>>, Limit> {
@@ -80,7 +81,7 @@ impl Applications {
 
 impl<'r> Application<'r> {
     /// The way to `keyword`, which is written in the node.
-    pub(super) fn route(&self, schema: &Schema, arena: &'r Bump, keyword: Arc<Keyword>) -> Route {
+    pub(super) fn route(&self, schema: &Compiled, arena: &'r Bump, keyword: Arc<Keyword>) -> Route {
         let mut path = ArenaVec::new_in(arena);
         self.trail.unroll(&mut path);
         Route::new(schema, self.top, &path, keyword)

@@ -4,11 +4,11 @@
 //! one pass over it in all.
 
 use smallvec::SmallVec;
+use tapeline_ir::pointer;
+use tapeline_ir::source::advance;
 use tapeline_vm::{Kind, Value};
 
 use super::Place;
-use crate::pointer;
-use crate::source::advance;
 
 /// The way from a root down to one value or key.
 #[derive(Clone)]

@@ -4,12 +4,12 @@ use std::fmt;
 use std::ops::Range;
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
+use tapeline_ir::wording::Escaped;
 
 use super::ErrorKind;
 use super::cursor::Lines;
 use super::probed::Route;
 use crate::SourceLocation;
-use crate::wording::Escaped;
 
 /// One thing that is wrong with a record.
 ///

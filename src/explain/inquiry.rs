@@ -5,14 +5,14 @@ use std::cmp::Reverse;
 use bumpalo::Bump;
 use bumpalo::collections::Vec as ArenaVec;
 use foldhash::HashMap;
+use tapeline_ir::Check;
 use tapeline_vm::{Answer, Observer, Value};
 
 use super::cursor::Cursor;
 use super::plan::{Role, Site, Subject};
 use super::probed::{Plan, Trail};
 use super::union::{Tag, Triage};
-use crate::Schema;
-use crate::ir::Check;
+use crate::compiled::Compiled;
 
 /// A broken rule.
 #[derive(Clone, Copy)]
@@ -83,7 +83,7 @@ struct Scope<'r> {
 }
 
 pub(super) struct Inquiry<'r> {
-    schema: &'r Schema,
+    schema: &'r Compiled,
     plan: &'r Plan<Site>,
     arena: &'r Bump,
     scope: Scope<'r>,
@@ -102,7 +102,7 @@ pub(super) struct Inquiry<'r> {
 
 impl<'r> Inquiry<'r> {
     pub(super) fn new(
-        schema: &'r Schema,
+        schema: &'r Compiled,
         plan: &'r Plan<Site>,
         arena: &'r Bump,
         root: Value<'r>,
@@ -244,7 +244,7 @@ impl<'r> Inquiry<'r> {
     /// Whether a union that fails here is reported with all its branches.
     fn lists_branches(&self) -> bool {
         const DEEPEST: usize = 16;
-        self.schema.options().all_branches && self.unions.len() < DEEPEST
+        self.schema.options.all_branches && self.unions.len() < DEEPEST
     }
 
     /// Pays for a verdict on `value`, if the budget allows. A small value is free.
@@ -354,7 +354,7 @@ impl<'r> Scope<'r> {
 
 impl OpenUnion<'_> {
     /// Keeps the branches that fail deepest, and of those the ones with the fewest errors.
-    fn keep_likeliest(&mut self, schema: &Schema) {
+    fn keep_likeliest(&mut self, schema: &Compiled) {
         if self.outcomes.len() < 2 {
             return;
         }
@@ -377,7 +377,7 @@ fn depth_below<'r>(value: Value<'r>, findings: &[Finding<'r>]) -> usize {
         cursor.seek(finding.value.position());
         match (finding.detail, finding.subject.role) {
             (Detail::Likeliest(outcomes), _) => cursor.depth() + outcomes[0].depth,
-            // A key that does not belong is the object's fault.
+            // A key that does not belong is the object's error.
             (_, Role::Unexpected(_)) => cursor.depth().saturating_sub(1),
             _ => cursor.depth(),
         }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::{Limit, ValueType};
+use crate::{Limit, Malformation, ValueType};
 
 /// What a [`ValidationError`](crate::ValidationError) is about.
 ///
@@ -161,34 +161,6 @@ pub enum Unit {
     Matches,
     /// An object's keys.
     Keys,
-}
-
-/// The way in which text is not well-formed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Malformation {
-    /// There is nothing but white space.
-    Empty,
-    /// The text ends inside a value.
-    CutOff,
-    /// More text follows the value.
-    TrailingText,
-    /// A comma stands before a closing bracket.
-    TrailingComma,
-    /// A comment.
-    Comment,
-    /// A string in single quotes, or a key in none.
-    Quotes,
-    /// `NaN`, `Infinity`, or a number against JSON's grammar.
-    Number,
-    /// A bad escape or a control character in a string.
-    String,
-    /// Bytes that are not UTF-8, or half of a surrogate pair.
-    Encoding,
-    /// A value that spans lines, in JSON Lines.
-    PrettyPrinted,
-    /// Any other break of the grammar.
-    Syntax,
 }
 
 impl ErrorKind {

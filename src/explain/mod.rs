@@ -10,6 +10,7 @@ mod applied;
 mod cursor;
 mod error;
 mod inquiry;
+mod jtd;
 mod kind;
 mod output;
 mod plan;
@@ -18,31 +19,21 @@ mod rejection;
 mod report;
 mod union;
 
-use std::sync::OnceLock;
-
 use bumpalo::Bump;
 use tapeline_vm::{Machine, Value};
 
+pub(crate) use annotation::annotate;
 pub use annotation::{Annotation, Annotations};
 pub(crate) use error::Place;
 pub use error::ValidationError;
-pub use kind::{ErrorKind, Malformation, Unit};
+pub use jtd::JtdIndicator;
+pub use kind::{ErrorKind, Unit};
 pub use output::{Output, OutputFormat};
-pub(crate) use rejection::malformation;
 pub use rejection::{Rejection, Status};
 
 use self::inquiry::Inquiry;
-use self::probed::Plan;
 use self::report::Reporter;
-use crate::Schema;
-
-/// What a schema compiles on first need.
-#[derive(Default)]
-pub(crate) struct Plans {
-    errors: OnceLock<Option<Plan<plan::Site>>>,
-    named_keys: OnceLock<foldhash::HashSet<String>>,
-    annotations: OnceLock<annotation::Annotator>,
-}
+use crate::compiled::Compiled;
 
 /// What one validator reuses between explanations.
 #[derive(Default)]
@@ -55,26 +46,22 @@ impl Explainer {
     /// Explains why `root` is invalid. It has no repeated keys, and was scanned from `text` if there is one.
     pub(crate) fn explain(
         &mut self,
-        schema: &Schema,
+        schema: &Compiled,
         root: Value<'_>,
         text: Option<&[u8]>,
     ) -> Rejection {
-        const KEPT_BYTES: usize = 1 << 20;
         let rejection = self.inquire(schema, root, text);
-        match self.arena.allocated_bytes() {
-            ..=KEPT_BYTES => self.arena.reset(),
-            _ => self.arena = Bump::new(),
-        }
+        self.arena.reset();
         rejection.unwrap_or_else(|| unexplained(root, text))
     }
 
     fn inquire(
         &mut self,
-        schema: &Schema,
+        schema: &Compiled,
         root: Value<'_>,
         text: Option<&[u8]>,
     ) -> Option<Rejection> {
-        let plan = schema.plans().errors.get_or_init(|| plan::build(schema)).as_ref()?;
+        let plan = schema.cache.get_or_init(|| plan::build(schema)).as_ref()?;
         let mut inquiry = Inquiry::new(schema, plan, &self.arena, root);
         let mut work = plan.program.allowance(root, schema.limits().work());
         let ending = self.machine.observe(&plan.program, 0, root, &mut work, &mut inquiry);

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::probed::Route;
-use crate::{Annotation, Annotations, Rejection, ValidationError, Validator};
+use crate::{Annotation, Annotations, Rejection, ValidationError};
 
 /// One of JSON Schema's standard output formats.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -52,27 +52,6 @@ struct Leaf<'a> {
     ancestors: Vec<(usize, usize)>,
 }
 
-impl Validator {
-    /// Validates `record`, and gives its errors or its annotations in a standard format.
-    ///
-    /// ```
-    /// use tapeline::{OutputFormat, Schema};
-    ///
-    /// let output = Schema::compile("false")?.validator().output(b"1", OutputFormat::Flag);
-    /// assert_eq!(serde_json::to_string(&output)?, r#"{"valid":false}"#);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub fn output(&mut self, record: &[u8], format: OutputFormat) -> Output {
-        if format == OutputFormat::Flag {
-            return Output::new(self.is_valid(record), Vec::new(), format);
-        }
-        match self.annotate(record) {
-            Ok(annotations) => annotations.output(format),
-            Err(rejection) => rejection.output(format),
-        }
-    }
-}
-
 impl Rejection {
     /// The errors in a standard format. Those of [branches](ValidationError::branches) follow their union's.
     pub fn output(&self, format: OutputFormat) -> Output {
@@ -96,6 +75,10 @@ impl Output {
     /// Whether the record is valid.
     pub fn is_valid(&self) -> bool {
         self.0.valid
+    }
+
+    pub(crate) fn flag(valid: bool) -> Self {
+        Self::new(valid, Vec::new(), OutputFormat::Flag)
     }
 
     fn new(valid: bool, leaves: Vec<Leaf<'_>>, format: OutputFormat) -> Self {
@@ -157,7 +140,7 @@ impl<'a> Leaf<'a> {
         while let Some(keyword) = tokens.next() {
             length += 1 + keyword.len();
             let (is_list, steps_in) = nature(keyword);
-            let is_index = |token: &&str| crate::pointer::index(token).is_some();
+            let is_index = |token: &&str| tapeline_ir::pointer::index(token).is_some();
             if let Some(name) = tokens.next_if(|token| is_list || is_index(token)) {
                 self.ancestors.push((length, reached));
                 length += 1 + name.len();

@@ -3,12 +3,13 @@
 use std::sync::{Arc, OnceLock};
 
 use bumpalo::Bump;
+use tapeline_ir as ir;
+use tapeline_ir::{Check, Contains, Ir, NodeId, Test};
 
 use super::probed::{Hop, Keyword, Plan, RuleId, Twins, unless, when};
 use super::report::Expectation;
 use super::union::Union;
-use crate::Schema;
-use crate::ir::{self, Check, Contains, Ir, NodeId, Test};
+use crate::compiled::Compiled;
 
 /// What a probe tells the observer, or asks it.
 pub(super) enum Site {
@@ -67,7 +68,7 @@ impl Subject {
     }
 }
 
-pub(super) fn build(schema: &Schema) -> Option<Plan<Site>> {
+pub(super) fn build(schema: &Compiled) -> Option<Plan<Site>> {
     let (arena, ir) = (Bump::new(), schema.ir());
     let ids: Vec<_> = ir.ids().collect();
     let recursive = ir::on_cycles(ids.len(), |node| ir[ids[node]].children().map(NodeId::index));

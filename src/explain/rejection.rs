@@ -3,11 +3,12 @@
 use std::fmt;
 
 use serde::Serialize;
-use tapeline_vm::{Cause, ScanError, Value};
+use tapeline_ir::wording::Quoted;
+use tapeline_ir::{pointer, syntax};
+use tapeline_vm::{ScanError, Value};
 
-use super::{ErrorKind, Malformation, Place, ValidationError};
-use crate::wording::Quoted;
-use crate::{Limit, pointer, syntax};
+use super::{ErrorKind, Place, ValidationError};
+use crate::{Limit, Malformation};
 
 /// Why a record was not accepted.
 ///
@@ -54,7 +55,7 @@ impl Rejection {
 
     /// `text` is not JSON.
     pub(crate) fn malformed(error: ScanError, text: &[u8]) -> Self {
-        let kind = ErrorKind::Malformed(malformation(error.cause));
+        let kind = ErrorKind::Malformed(syntax::malformation(error.cause));
         let place = Place::within(text, character_at(text, error.offset));
         Self::of(Status::Malformed, kind, syntax::describe(error), Some(place))
     }
@@ -103,21 +104,6 @@ fn character_at(text: &[u8], offset: usize) -> std::ops::Range<usize> {
         chunk.valid().chars().next().map_or(chunk.invalid().len(), char::len_utf8)
     });
     offset..offset + length
-}
-
-pub(crate) fn malformation(cause: Cause) -> Malformation {
-    match cause {
-        Cause::Empty => Malformation::Empty,
-        Cause::CutOff => Malformation::CutOff,
-        Cause::TrailingText => Malformation::TrailingText,
-        Cause::TrailingComma => Malformation::TrailingComma,
-        Cause::Comment => Malformation::Comment,
-        Cause::SingleQuotes | Cause::UnquotedKey => Malformation::Quotes,
-        Cause::NonFinite | Cause::BadNumber => Malformation::Number,
-        Cause::BadEscape | Cause::ControlCharacter => Malformation::String,
-        Cause::LoneSurrogate | Cause::BadUtf8 => Malformation::Encoding,
-        _ => Malformation::Syntax,
-    }
 }
 
 impl fmt::Display for Rejection {

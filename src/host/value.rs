@@ -3,9 +3,8 @@
 use std::borrow::Cow;
 use std::fmt;
 
+use tapeline_ir::stack::recurse;
 use tapeline_vm::{Kind, Value};
-
-use crate::stack::recurse;
 
 /// A read-only view of one value in a record. It displays as compact JSON.
 #[derive(Clone, Copy)]

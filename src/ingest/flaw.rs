@@ -23,7 +23,7 @@ impl Flaw {
             Flaw::PrettyPrinted => (
                 Malformation::PrettyPrinted,
                 "this is a pretty-printed document, but JSON Lines takes one record a line: \
-                 name the file `.json`, or use `--input json` or `--input array`",
+                 read it as one document, or as an array of records",
             ),
             Flaw::NoArray => {
                 (Malformation::Syntax, "expected `[`: the input should be one array of records")

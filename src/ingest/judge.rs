@@ -3,13 +3,13 @@
 use std::ops::Range;
 
 use memchr::memchr_iter;
+use tapeline_ir::source::advance;
+use tapeline_ir::syntax::{self, Dialect, Reason, SyntaxError, Translation};
 
 use super::Options;
 use super::chunk::{Chunk, Entry};
 use super::frame::Content;
 use crate::explain::Place;
-use crate::source::advance;
-use crate::syntax::{self, Dialect, Reason, SyntaxError, Translation};
 use crate::{Limit, Rejection, Status, Validator};
 
 /// An explanation can be a thousand times the size of its record. So a chunk holds about this many

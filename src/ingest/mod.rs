@@ -37,12 +37,13 @@ use std::num::NonZero;
 use std::path::Path;
 use std::sync::Arc;
 
+use tapeline_ir::syntax::{Dialect, ending};
+
 pub use record::Record;
 pub use stream::{Event, Stream, StreamError};
 pub use summary::Summary;
 
 use crate::Schema;
-use crate::syntax::{Dialect, ending};
 use source::{Batch, Reader};
 use supply::{Local, ReadAhead};
 use workers::Workers;

@@ -4,14 +4,15 @@ use std::cell::{Cell, OnceCell};
 use std::fmt;
 use std::sync::Arc;
 
+use tapeline_ir::source::advance;
+use tapeline_ir::syntax::{Dialect, Translation};
+
 use super::chunk::{Chunk, Entry};
 use super::frame::Content;
 use super::judge::{is_oversized, translate, untranslate};
 use super::workers::Workers;
 use super::{Framing, Options};
 use crate::explain::Place;
-use crate::source::advance;
-use crate::syntax::{Dialect, Translation};
 use crate::{Rejection, Status};
 
 /// One record, with its place and its verdict.

@@ -2,10 +2,11 @@
 
 use std::io::{self, BufReader, ErrorKind, Read};
 
+use tapeline_ir::syntax::Decoder;
+
 use super::Options;
 use super::chunk::{Chunk, Ending, room};
 use super::frame::{self, Content, Framer, Window};
-use crate::syntax::Decoder;
 
 pub(super) trait Source {
     /// Reads at most once, and says whether the empty `chunk` now has something to give.

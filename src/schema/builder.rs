@@ -5,8 +5,9 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::host::Extensions;
-use crate::source::{Access, uri};
+use tapeline_ir::source::uri;
+
+use crate::compiled::Options;
 use crate::{Direction, Draft, Limits, Notation, Schema, SchemaError};
 
 /// Sets the options of a [`Schema`], then compiles it. One builder can compile many.
@@ -28,92 +29,69 @@ pub struct SchemaBuilder {
     pub(crate) options: Options,
 }
 
-#[derive(Clone, Default)]
-pub(crate) struct Options {
-    pub(crate) notation: Option<Notation>,
-    pub(crate) entry: Option<String>,
-    pub(crate) draft: Option<Draft>,
-    pub(crate) assert_formats: bool,
-    pub(crate) direction: Option<Direction>,
-    pub(crate) closed: bool,
-    pub(crate) allow_comments: bool,
-    pub(crate) access: Access,
-    /// Whether the root is a file, whose notation may be detected.
-    pub(crate) from_file: bool,
-    /// Whether this compiles a custom meta-schema for another schema, which sees to the meta-schemas above.
-    pub(crate) is_meta_schema: bool,
-
-    pub(crate) extensions: Extensions,
-    pub(crate) values_in_messages: bool,
-    pub(crate) all_branches: bool,
-
-    pub(crate) reject_repeated_keys: bool,
-    pub(crate) limits: Limits,
-    pub(crate) unoptimized: bool,
-}
-
 impl SchemaBuilder {
     /// Reads the schema in `notation`. Without this, text is JSON Schema, and a file is in the notation
     /// that it shows unambiguous signs of, or else JSON Schema.
     pub fn notation(mut self, notation: Notation) -> Self {
-        self.options.notation = Some(notation);
+        self.options.front_end.notation = Some(notation);
         self
     }
 
     /// Picks one of the types or schemas that the document defines, by name or by JSON Pointer.
     pub fn entry(mut self, entry: impl Into<String>) -> Self {
-        self.options.entry = Some(entry.into());
+        self.options.front_end.entry = Some(entry.into());
         self
     }
 
     /// Sets the draft of JSON Schema documents that have no `$schema`. The default is 2020-12.
     pub fn draft(mut self, draft: Draft) -> Self {
-        self.options.draft = Some(draft);
+        self.options.front_end.draft = Some(draft);
         self
     }
 
     /// Makes `format` a check in JSON Schema, where by default it only annotates.
     pub fn assert_formats(mut self, assert: bool) -> Self {
-        self.options.assert_formats = assert;
+        self.options.front_end.assert_formats = assert;
         self
     }
 
     /// Applies OpenAPI's `readOnly` and `writeOnly`, which by default only annotate.
     pub fn direction(mut self, direction: Direction) -> Self {
-        self.options.direction = Some(direction);
+        self.options.front_end.direction = Some(direction);
         self
     }
 
     /// Makes TypeScript's object types reject the keys that they do not declare.
     pub fn closed(mut self, closed: bool) -> Self {
-        self.options.closed = closed;
+        self.options.front_end.closed = closed;
         self
     }
 
     /// Accepts comments and trailing commas in schema documents, as `.jsonc` files always do.
     pub fn allow_comments(mut self, allow: bool) -> Self {
-        self.options.allow_comments = allow;
+        self.options.front_end.allow_comments = allow;
         self
     }
 
     /// Supplies a document to refer to. `name` is a URI, or a path relative to the root document.
     pub fn resource(mut self, name: impl Into<String>, text: impl AsRef<str>) -> Self {
-        self.options.access.resources.push((name.into(), text.as_ref().into()));
+        self.options.front_end.access.resources.push((name.into(), text.as_ref().into()));
         self
     }
 
     /// Supplies a file to refer to, by its path or by an id in it.
     pub fn resource_file(mut self, path: impl Into<PathBuf>) -> Self {
-        self.options.access.resource_files.push(path.into());
+        self.options.front_end.access.resource_files.push(path.into());
         self
     }
 
     /// Reads the documents whose URIs start with `prefix` from `folder`.
     pub fn map(mut self, prefix: impl Into<String>, folder: impl Into<PathBuf>) -> Self {
         self.options
+            .front_end
             .access
             .maps
-            .push((crate::source::uri::normalize_prefix(prefix.into()), folder.into()));
+            .push((uri::normalize_prefix(prefix.into()), folder.into()));
         self
     }
 
@@ -126,14 +104,14 @@ impl SchemaBuilder {
         + Sync
         + 'static,
     ) -> Self {
-        self.options.access.retriever = Some(Arc::new(retrieve));
+        self.options.front_end.access.retriever = Some(Arc::new(retrieve));
         self
     }
 
     /// Refuses references to files outside `folder`, symbolic links followed. The files and folders that
     /// this builder names stay readable. The error does not tell whether the file exists.
     pub fn confine_to(mut self, folder: impl Into<PathBuf>) -> Self {
-        self.options.access.confinement = Some(folder.into());
+        self.options.front_end.access.confinement = Some(folder.into());
         self
     }
 
@@ -159,7 +137,7 @@ impl SchemaBuilder {
 
     /// Replaces the default limits.
     pub fn limits(mut self, limits: Limits) -> Self {
-        self.options.limits = limits;
+        self.options.front_end.limits = limits;
         self
     }
 
@@ -178,14 +156,15 @@ impl SchemaBuilder {
 
     /// Compiles the file at `path`. Its references reach the files beside it.
     pub fn compile_file(&self, path: impl AsRef<Path>) -> Result<Schema, SchemaError> {
-        let options = Options { from_file: true, ..self.options.clone() };
+        let mut options = self.options.clone();
+        options.front_end.from_file = true;
         Schema::build(options, |loader| loader.start_with_file(path.as_ref()))
     }
 }
 
 impl fmt::Debug for SchemaBuilder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Options { notation, entry, .. } = &self.options;
+        let tapeline_notations::Options { notation, entry, .. } = &self.options.front_end;
         f.debug_struct("SchemaBuilder")
             .field("notation", notation)
             .field("entry", entry)

@@ -7,10 +7,10 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+use tapeline_ir::BuildError;
+use tapeline_ir::source::{Access, Document, Role, Sources, common_folders};
 
-use super::Options;
-use crate::diagnostic::Fault;
-use crate::source::{Access, Document, Role, Sources, common_folders};
+use crate::compiled::Options;
 use crate::{Limits, Schema, SchemaBuilder, SchemaError, SchemaErrorKind, UnknownName};
 
 const VERSION: u64 = 1;
@@ -68,7 +68,7 @@ impl Schema {
     /// # Ok::<(), tapeline::SchemaError>(())
     /// ```
     pub fn to_bundle(&self) -> String {
-        let documents = self.sources().documents();
+        let documents = self.compiled().sources.documents();
         // A reference may climb out of the folder and come back in by name, or be absolute.
         let moved = common_folders(&documents)
             .map(|folder| documents.iter().map(|document| document.moved_from(folder)).collect())
@@ -76,7 +76,7 @@ impl Schema {
         let bundle = Bundle {
             tapeline_bundle: VERSION,
             options: Settings::of(self),
-            callbacks: self.options().extensions.names(),
+            callbacks: self.compiled().options.front_end.extensions.names(),
             documents: moved.unwrap_or(documents),
         };
         serde_json::to_string(&bundle).expect("a bundle has only strings for keys")
@@ -84,9 +84,10 @@ impl Schema {
 
     /// Whether the schema's references still lead to all of `documents`.
     fn resolves_among(&self, documents: &[Document]) -> bool {
-        let options = Options { notation: Some(self.notation()), ..self.options().clone() };
+        let mut options = self.compiled().options.clone();
+        options.front_end.notation = Some(self.notation());
         compile(options, documents)
-            .is_ok_and(|schema| schema.sources().documents().len() == documents.len())
+            .is_ok_and(|schema| schema.compiled().sources.documents().len() == documents.len())
     }
 }
 
@@ -97,12 +98,14 @@ impl SchemaBuilder {
     /// have each of them, and nothing else of it is used.
     pub fn compile_bundle(&self, bundle: &str) -> Result<Schema, SchemaError> {
         let bundle = Bundle::parse(bundle)?;
-        let extensions = self.options.extensions.only(&bundle.callbacks).map_err(|name| {
-            let message = format!("the bundle needs the callback {name}, which was not given");
-            refusal(SchemaErrorKind::Unresolved, message)
-        })?;
-        let options = bundle.options.into_options().map_err(damaged)?;
-        compile(Options { extensions, ..options }, &bundle.documents)
+        let extensions =
+            self.options.front_end.extensions.only(&bundle.callbacks).map_err(|name| {
+                let message = format!("the bundle needs the callback {name}, which was not given");
+                unplaced_error(SchemaErrorKind::Unresolved, message)
+            })?;
+        let mut options = bundle.options.into_options().map_err(damaged)?;
+        options.front_end.extensions = extensions;
+        compile(options, &bundle.documents)
     }
 }
 
@@ -112,7 +115,7 @@ impl Bundle {
         if version != VERSION {
             let message =
                 format!("the bundle has version {version}, but this release reads only {VERSION}");
-            return Err(refusal(SchemaErrorKind::Unsupported, message));
+            return Err(unplaced_error(SchemaErrorKind::Unsupported, message));
         }
         let bundle: Self = serde_json::from_str(text).map_err(damaged)?;
         match bundle.documents.first() {
@@ -126,23 +129,26 @@ impl Settings {
     fn of(schema: &Schema) -> Self {
         // Every field is named, so that a new option cannot be left out unnoticed.
         let &Options {
+            ref front_end,
+            values_in_messages,
+            all_branches,
+            reject_repeated_keys,
+            unoptimized,
+        } = &schema.compiled().options;
+        let &tapeline_notations::Options {
             ref entry,
             draft,
             assert_formats,
             direction,
             closed,
             allow_comments,
-            values_in_messages,
-            all_branches,
-            reject_repeated_keys,
             limits,
-            unoptimized,
             notation: _,
             access: _,
             from_file: _,
             is_meta_schema: _,
             extensions: _,
-        } = schema.options();
+        } = front_end;
         Self {
             notation: schema.notation().to_string(),
             entry: entry.clone(),
@@ -164,7 +170,7 @@ impl Settings {
     }
 
     fn into_options(self) -> Result<Options, UnknownName> {
-        Ok(Options {
+        let front_end = tapeline_notations::Options {
             notation: Some(self.notation.parse()?),
             entry: self.entry,
             draft: self.draft.as_deref().map(FromStr::from_str).transpose()?,
@@ -172,32 +178,35 @@ impl Settings {
             assert_formats: self.assert_formats,
             closed: self.closed,
             allow_comments: self.allow_comments,
-            reject_repeated_keys: self.reject_repeated_keys,
-            values_in_messages: self.values_in_messages,
-            all_branches: self.all_branches,
-            unoptimized: !self.optimize,
             limits: Limits::default()
                 .with_depth(self.max_depth)
                 .with_record_bytes(self.max_record_bytes)
                 .with_schema_bytes(self.max_schema_bytes)
                 .with_errors(self.max_errors)
                 .with_work(self.max_work),
-            ..Options::default()
+            ..Default::default()
+        };
+        Ok(Options {
+            front_end,
+            reject_repeated_keys: self.reject_repeated_keys,
+            values_in_messages: self.values_in_messages,
+            all_branches: self.all_branches,
+            unoptimized: !self.optimize,
         })
     }
 }
 
 /// Compiles from `documents` alone.
-fn compile(options: Options, documents: &[Document]) -> Result<Schema, SchemaError> {
+fn compile(mut options: Options, documents: &[Document]) -> Result<Schema, SchemaError> {
     let bundled = documents.iter().map(|one| (one.uri.clone(), Arc::new(one.clone()))).collect();
-    let options = Options { access: Access { bundled, ..Access::default() }, ..options };
+    options.front_end.access = Access { bundled, ..Access::default() };
     Schema::build(options, |loader| loader.start_with_bundle(documents))
 }
 
 fn damaged(why: impl std::fmt::Display) -> SchemaError {
-    refusal(SchemaErrorKind::Syntax, format!("this is not a schema bundle: {why}"))
+    unplaced_error(SchemaErrorKind::Syntax, format!("this is not a schema bundle: {why}"))
 }
 
-fn refusal(kind: SchemaErrorKind, message: String) -> SchemaError {
-    Fault::unplaced(kind, message).into_error(&Sources::default())
+fn unplaced_error(kind: SchemaErrorKind, message: String) -> SchemaError {
+    BuildError::unplaced(kind, message).into_error(&Sources::default())
 }

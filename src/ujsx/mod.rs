@@ -17,11 +17,11 @@ use std::sync::LazyLock;
 
 pub use bumpalo::Bump;
 use bumpalo::collections::{CollectIn, Vec};
+use tapeline_ir::stack::recurse;
 use tapeline_vm::{Kind, Value};
 pub use tree::{Element, Node, Number, Primitive, PropValue, Props, Root};
 
 use self::tree::List;
-use crate::stack::recurse;
 use crate::{Limits, Rejection, Schema};
 
 /// The schema of a node, to validate with or to export.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::stack::recurse;
+use tapeline_ir::stack::recurse;
 
 /// A node. It is of exactly one of the three kinds, which UJSX fixes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

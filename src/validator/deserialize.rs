@@ -9,7 +9,6 @@ use simd_json::{Buffers, Deserializer, Tape};
 use tapeline_vm::Value;
 
 use super::Validator;
-use super::footprint::ALWAYS_KEPT;
 use crate::Rejection;
 
 /// Why [`Validator::deserialize`] gave no value.
@@ -81,43 +80,26 @@ impl Validator {
         if record.len() > limits.record_bytes() {
             self.validate(record).map_err(DeserializeError::Rejected)?;
         }
-        let kept = self
-            .parser
-            .take()
-            .filter(|parser| parser.original.capacity() <= ALWAYS_KEPT.max(8 * record.len()));
         // The depth is checked on the tape, where it is counted as it is for text.
-        let mut parser = kept.unwrap_or_else(|| {
-            Box::new(Parser {
-                buffers: Buffers::with_max_depth(record.len(), limits.depth().saturating_add(1)),
-                original: Vec::new(),
-            })
-        });
-        parser.original.clear();
-        parser.original.extend_from_slice(record);
-        let tape = self.parse_and_check(record, &mut parser);
-        self.parser = Some(parser);
-        let mut tape = tape?;
+        let buffers = || Buffers::with_max_depth(record.len(), limits.depth().saturating_add(1));
+        let mut tape = self.take_tape();
+        self.scratch.note_record(record.len());
+        let parser = (self.scratch.parser)
+            .get_or_insert_with(|| Box::new(Parser { buffers: buffers(), original: Vec::new() }));
+        record.clone_into(&mut parser.original);
+        let mark = tapeline_vm::content_start(record);
+        let parsed = simd_json::fill_tape(&mut record[mark..], &mut parser.buffers, &mut tape);
+        if parsed.is_err() || !self.is_valid_tape(&tape) {
+            let original = self.scratch.parser.as_mut().map(|it| std::mem::take(&mut it.original));
+            self.validate(&original.unwrap_or_default()).map_err(DeserializeError::Rejected)?;
+            // The text is valid, so a number is the cause: simd-json refused it, or rounded it out of bounds.
+            parsed.map_err(|error| DeserializeError::Unfit(error.into()))?;
+            self.validate_tape(&tape).map_err(DeserializeError::Rejected)?;
+        }
         if let Cow::Owned(distinct) = self.scratch.machine.repeats().resolve_nodes(&tape.0) {
             tape = Tape(distinct);
         }
         Ok(tape)
-    }
-
-    fn parse_and_check<'de>(
-        &mut self,
-        record: &'de mut [u8],
-        parser: &mut Parser,
-    ) -> Result<Tape<'de>, DeserializeError> {
-        let mark = tapeline_vm::content_start(record);
-        let mut tape = self.take_tape();
-        let parsed = simd_json::fill_tape(&mut record[mark..], &mut parser.buffers, &mut tape);
-        if parsed.is_ok() && self.is_valid_tape(&tape) {
-            return Ok(tape);
-        }
-        self.validate(&parser.original).map_err(DeserializeError::Rejected)?;
-        // The text is valid, so a number is at fault: one that simd-json refused, or rounded out of bounds.
-        parsed.map_err(|error| DeserializeError::Unfit(error.into()))?;
-        self.validate_tape(&tape).map_err(DeserializeError::Rejected).map(|()| tape)
     }
 }
 

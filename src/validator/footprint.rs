@@ -1,8 +1,8 @@
-//! Tells when to let go of scratch memory, so that one huge record does not pin it for ever.
+//! Tells when to release scratch memory, so that one huge record does not pin it for ever.
 
 /// Memory grown by records up to this size is kept for good.
-pub(super) const ALWAYS_KEPT: usize = 1 << 20;
-/// Larger memory is let go after this many records in a row that needed a fraction of it.
+const ALWAYS_KEPT: usize = 1 << 20;
+/// Larger memory is released after this many records in a row that needed a fraction of it.
 const PATIENCE: u32 = 16;
 
 #[derive(Default)]
@@ -14,7 +14,7 @@ pub(super) struct Footprint {
 impl Footprint {
     /// Notes a record of `bytes`, and tells whether the memory that earlier ones grew should go.
     #[inline(always)]
-    pub(super) fn is_outgrown_after(&mut self, bytes: usize) -> bool {
+    pub(super) fn should_release_after(&mut self, bytes: usize) -> bool {
         if self.largest.max(bytes) <= ALWAYS_KEPT {
             return false;
         }

@@ -3,19 +3,22 @@
 mod deserialize;
 mod flatten;
 mod footprint;
-mod spares;
+mod output;
+mod pool;
 
+use std::any::Any;
 use std::fmt;
 
 use simd_json::{Node, Tape};
+use tapeline_ir::limits;
 use tapeline_vm::{Cause, Halt, Machine, ScanError, Scanner, Value};
 
 pub use deserialize::DeserializeError;
 use footprint::Footprint;
-pub(crate) use spares::Spares;
+pub(crate) use pool::ScratchPool;
 
 use crate::explain::Explainer;
-use crate::{Limit, Rejection, Schema, Status, tools};
+use crate::{Limit, Rejection, Schema, Status};
 
 /// Checks records against one schema, reusing its memory from one to the next.
 ///
@@ -31,24 +34,25 @@ use crate::{Limit, Rejection, Schema, Status, tools};
 pub struct Validator {
     schema: Schema,
     scratch: Scratch,
-    /// The memory of simd-json's tape; empty between calls.
-    nodes: Tape<'static>,
-    parser: Option<Box<deserialize::Parser>>,
-    pub(crate) explainer: Explainer,
-    pub(crate) tools: Option<Box<tools::Scratch>>,
 }
 
-/// The memory that a verdict needs.
+/// All the memory that is reused from one record to the next.
 #[derive(Default)]
 struct Scratch {
     scanner: Scanner,
     machine: Machine,
+    /// The memory of simd-json's tape; empty between calls.
+    nodes: Vec<Node<'static>>,
+    parser: Option<Box<deserialize::Parser>>,
+    explainer: Explainer,
+    /// The memory of the tool that was used last.
+    tool_scratch: Option<Box<dyn Any + Send>>,
     footprint: Footprint,
 }
 
 /// Why there is no "valid", before any message is written.
 #[derive(Clone, Copy)]
-enum Refusal {
+enum Reason {
     Invalid,
     Malformed(ScanError),
     /// With the byte offset, if there is text.
@@ -59,14 +63,7 @@ enum Refusal {
 
 impl Validator {
     pub(crate) fn new(schema: Schema) -> Self {
-        Self {
-            schema,
-            scratch: Scratch::default(),
-            nodes: Tape(Vec::new()),
-            parser: None,
-            explainer: Explainer::default(),
-            tools: None,
-        }
+        Self { schema, scratch: Scratch::default() }
     }
 
     /// The schema that this checks against.
@@ -83,7 +80,7 @@ impl Validator {
     pub fn validate(&mut self, record: &[u8]) -> Result<(), Rejection> {
         self.scratch
             .check_text(&self.schema, record)
-            .map_err(|refusal| self.reject_text(refusal, record))
+            .map_err(|reason| self.reject_text(reason, record))
     }
 
     /// As [`Validator::is_valid`], for a tape that simd-json has parsed.
@@ -97,7 +94,7 @@ impl Validator {
     pub fn validate_tape(&mut self, record: &Tape<'_>) -> Result<(), Rejection> {
         self.scratch
             .check_nodes(&self.schema, &record.0)
-            .map_err(|refusal| self.reject_nodes(refusal, &record.0))
+            .map_err(|reason| self.reject_nodes(reason, &record.0))
     }
 
     /// As [`Validator::is_valid_tape`], for a `serde_json` value.
@@ -113,10 +110,10 @@ impl Validator {
     /// In which way `record` is rejected, if it is, at no cost for an explanation.
     #[inline]
     pub(crate) fn status(&mut self, record: &[u8]) -> Option<Status> {
-        self.scratch.check_text(&self.schema, record).err().map(|refusal| match refusal {
-            Refusal::Invalid => Status::Invalid,
-            Refusal::Malformed(_) | Refusal::RepeatedKey(_) => Status::Malformed,
-            Refusal::Over(..) => Status::Limit,
+        self.scratch.check_text(&self.schema, record).err().map(|reason| match reason {
+            Reason::Invalid => Status::Invalid,
+            Reason::Malformed(_) | Reason::RepeatedKey(_) => Status::Malformed,
+            Reason::Over(..) => Status::Limit,
         })
     }
 
@@ -130,7 +127,7 @@ impl Validator {
     pub(crate) fn parse(&mut self, record: &[u8]) -> Result<Value<'_>, Rejection> {
         self.scratch
             .scan(&self.schema, record)
-            .map_err(|refusal| self.reject_text(refusal, record))?;
+            .map_err(|reason| self.reject_text(reason, record))?;
         Ok(self.scratch.distinct_root())
     }
 
@@ -138,6 +135,21 @@ impl Validator {
     pub(crate) fn parse_to_keep(&mut self, record: &[u8]) -> Result<Scanner, Rejection> {
         self.parse(record)?;
         Ok(std::mem::take(&mut self.scratch.scanner))
+    }
+
+    /// Lends a tool the memory that it left here last time, or new memory.
+    pub(crate) fn with_scratch<S: Any + Default + Send, T>(
+        &mut self,
+        tool: impl FnOnce(&mut Self, &mut S) -> T,
+    ) -> T {
+        let kept = self.scratch.tool_scratch.replace(Box::new(()));
+        let mut scratch: Box<S> = kept.and_then(|kept| kept.downcast().ok()).unwrap_or_default();
+        let result = tool(self, &mut scratch);
+        // The placeholder is gone if memory was released meanwhile, and then this goes too.
+        if let Some(slot) = &mut self.scratch.tool_scratch {
+            *slot = scratch;
+        }
+        result
     }
 
     fn with_flattened<T>(
@@ -153,39 +165,33 @@ impl Validator {
     }
 
     fn take_tape<'t>(&mut self) -> Tape<'t> {
-        std::mem::replace(&mut self.nodes, Tape(Vec::new())).reset()
+        Tape(std::mem::take(&mut self.scratch.nodes)).reset()
     }
 
-    /// Keeps the memory of `tape` for the next record, unless an earlier, much larger one grew it.
+    /// Keeps the memory of `tape` for the next record.
     fn keep_tape(&mut self, tape: Tape<'_>) {
-        const ALWAYS_KEPT: usize = 1 << 16;
-        if tape.0.capacity() <= ALWAYS_KEPT.max(8 * tape.0.len()) {
-            self.nodes = tape.reset();
-        }
+        let bytes = size_of_val(&*tape.0);
+        self.scratch.nodes = tape.reset().0;
+        self.scratch.note_record(bytes);
     }
 
     #[cold]
-    fn reject_text(&mut self, refusal: Refusal, record: &[u8]) -> Rejection {
-        let root = if matches!(refusal, Refusal::Invalid) {
-            self.scratch.distinct_root()
-        } else {
-            self.scratch.scanner.root()
-        };
-        let rejection = refusal.explained(&mut self.explainer, &self.schema, root, Some(record));
-        if record.len() > footprint::ALWAYS_KEPT {
-            self.explainer = Explainer::default();
+    fn reject_text(&mut self, reason: Reason, record: &[u8]) -> Rejection {
+        let Scratch { scanner, explainer, .. } = &mut self.scratch;
+        if matches!(reason, Reason::Invalid) {
+            scanner.resolve_repeats();
         }
-        rejection
+        reason.explained(explainer, &self.schema, scanner.root(), Some(record))
     }
 
     #[cold]
-    fn reject_nodes(&mut self, refusal: Refusal, nodes: &[Node<'_>]) -> Rejection {
-        let nodes = if matches!(refusal, Refusal::Invalid) {
+    fn reject_nodes(&mut self, reason: Reason, nodes: &[Node<'_>]) -> Rejection {
+        let nodes = if matches!(reason, Reason::Invalid) {
             self.scratch.machine.repeats().resolve_nodes(nodes)
         } else {
             nodes.into()
         };
-        refusal.explained(&mut self.explainer, &self.schema, Value::from_nodes(&nodes), None)
+        reason.explained(&mut self.scratch.explainer, &self.schema, Value::from_nodes(&nodes), None)
     }
 }
 
@@ -197,44 +203,52 @@ impl fmt::Debug for Validator {
 
 impl Scratch {
     #[inline(always)]
-    fn check_text(&mut self, schema: &Schema, record: &[u8]) -> Result<(), Refusal> {
+    fn check_text(&mut self, schema: &Schema, record: &[u8]) -> Result<(), Reason> {
         self.scan(schema, record)?;
-        let verdict =
-            self.machine.verdict(schema.program(), &mut self.scanner, schema.limits().work());
-        Refusal::from_verdict(verdict, schema)
+        let verdict = self.machine.verdict(
+            &schema.compiled().program,
+            &mut self.scanner,
+            schema.limits().work(),
+        );
+        Reason::from_verdict(verdict, schema)
     }
 
     #[inline(always)]
-    fn scan(&mut self, schema: &Schema, record: &[u8]) -> Result<(), Refusal> {
+    fn scan(&mut self, schema: &Schema, record: &[u8]) -> Result<(), Reason> {
         let limits = schema.limits();
         if record.len() > limits.record_bytes() {
-            return Err(Refusal::Over(Limit::RecordBytes(limits.record_bytes()), 0));
+            return Err(Reason::Over(Limit::RecordBytes(limits.record_bytes()), 0));
         }
-        if self.footprint.is_outgrown_after(record.len()) {
-            self.release();
-        }
+        self.note_record(record.len());
         let root =
             self.scanner.scan(record, limits.depth()).map_err(|error| match error.cause {
-                Cause::TooDeep => Refusal::Over(Limit::Depth(limits.depth()), error.offset),
-                _ => Refusal::Malformed(error),
+                Cause::TooDeep => Reason::Over(Limit::Depth(limits.depth()), error.offset),
+                _ => Reason::Malformed(error),
             })?;
         check_repeats(&mut self.machine, schema, || root)
     }
 
     #[inline(always)]
-    fn check_nodes(&mut self, schema: &Schema, nodes: &[Node<'_>]) -> Result<(), Refusal> {
+    fn check_nodes(&mut self, schema: &Schema, nodes: &[Node<'_>]) -> Result<(), Reason> {
         let (root, limits) = (|| Value::from_nodes(nodes), schema.limits());
         if nodes.is_empty() {
-            return Err(Refusal::Malformed(ScanError { offset: 0, cause: Cause::Empty }));
+            return Err(Reason::Malformed(ScanError { offset: 0, cause: Cause::Empty }));
         }
         if nodes.len() > limits.depth() && root().nested_deeper_than(limits.depth()).is_some() {
-            return Err(Refusal::Over(Limit::Depth(limits.depth()), 0));
+            return Err(Reason::Over(Limit::Depth(limits.depth()), 0));
         }
         check_repeats(&mut self.machine, schema, root)?;
-        Refusal::from_verdict(
-            self.machine.verdict_on_nodes(schema.program(), nodes, limits.work()),
+        Reason::from_verdict(
+            self.machine.verdict_on_nodes(&schema.compiled().program, nodes, limits.work()),
             schema,
         )
+    }
+
+    #[inline(always)]
+    fn note_record(&mut self, bytes: usize) {
+        if self.footprint.should_release_after(bytes) {
+            self.release();
+        }
     }
 
     #[cold]
@@ -254,19 +268,23 @@ fn check_repeats<'t>(
     machine: &mut Machine,
     schema: &Schema,
     root: impl FnOnce() -> Value<'t>,
-) -> Result<(), Refusal> {
-    let repeat =
-        schema.options().reject_repeated_keys.then(|| machine.repeats().first(root())).flatten();
-    repeat.map_or(Ok(()), |key| Err(Refusal::RepeatedKey(key.position())))
+) -> Result<(), Reason> {
+    let repeat = schema
+        .compiled()
+        .options
+        .reject_repeated_keys
+        .then(|| machine.repeats().first(root()))
+        .flatten();
+    repeat.map_or(Ok(()), |key| Err(Reason::RepeatedKey(key.position())))
 }
 
-impl Refusal {
+impl Reason {
     #[inline(always)]
     fn from_verdict(verdict: Result<bool, Halt>, schema: &Schema) -> Result<(), Self> {
         match verdict {
             Ok(true) => Ok(()),
-            Ok(false) => Err(Refusal::Invalid),
-            Err(halt) => Err(Refusal::Over(Limit::from_halt(halt, schema.limits()), 0)),
+            Ok(false) => Err(Reason::Invalid),
+            Err(halt) => Err(Reason::Over(limits::from_halt(halt, schema.limits()), 0)),
         }
     }
 
@@ -278,10 +296,10 @@ impl Refusal {
         text: Option<&[u8]>,
     ) -> Rejection {
         match self {
-            Refusal::Invalid => explainer.explain(schema, root, text),
-            Refusal::Malformed(error) => Rejection::malformed(error, text.unwrap_or_default()),
-            Refusal::Over(limit, offset) => Rejection::over_limit(limit, text, offset),
-            Refusal::RepeatedKey(key) => Rejection::repeated_key(root.at(key), text),
+            Reason::Invalid => explainer.explain(schema.compiled(), root, text),
+            Reason::Malformed(error) => Rejection::malformed(error, text.unwrap_or_default()),
+            Reason::Over(limit, offset) => Rejection::over_limit(limit, text, offset),
+            Reason::RepeatedKey(key) => Rejection::repeated_key(root.at(key), text),
         }
     }
 }

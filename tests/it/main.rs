@@ -9,6 +9,7 @@ mod generate;
 mod ingest;
 mod json_notations;
 mod json_schema;
+mod layers;
 mod operations;
 mod same_verdict;
 mod suite;

@@ -6,8 +6,8 @@ use std::hash::BuildHasher;
 
 use foldhash::quality::RandomState;
 
+use crate::halt::Stop;
 use crate::key::Key;
-use crate::machine::Stop;
 use crate::tape::{Item, RepeatFinder, Tape};
 use crate::{Kind, Work};
 

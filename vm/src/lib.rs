@@ -4,23 +4,30 @@
 //! It knows nothing of notations, files or messages. A [`Scanner`] turns text into a tape, an
 //! [`Assembler`] builds a verified [`Program`], and a [`Machine`] runs the one over the other.
 
+mod bom;
 mod code;
 mod equality;
+mod escape;
+mod halt;
 mod hooks;
 mod key;
 mod machine;
 mod number;
 mod scan;
+mod scan_error;
 mod tape;
 mod work;
 
+pub use bom::{BYTE_ORDER_MARK, content_start};
 pub use code::{
     Assembler, Bounds, Call, Case, ElementLoop, KeyTable, KindTable, Label, Measure, MemberLoop,
     Needle, Opcode, Pooled, Program, Reg, Scalars, Selection, ValueSet, VerifyError,
 };
+pub use halt::Halt;
 pub use hooks::{Answer, Cache, Observer, Selector, TextTest, ValueTest};
-pub use machine::{Halt, Machine, PausedRun, is_blank};
+pub use machine::{Machine, PausedRun, is_blank};
 pub use number::{Divisor, Number, NumberRange};
-pub use scan::{BYTE_ORDER_MARK, Cause, MAX_TEXT_LEN, ScanError, Scanner, content_start};
+pub use scan::{MAX_TEXT_LEN, Scanner};
+pub use scan_error::{Cause, ScanError};
 pub use tape::{Kind, Kinds, RepeatFinder, Value};
 pub use work::{OutOfWork, Work};

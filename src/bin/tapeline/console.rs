@@ -6,8 +6,10 @@ use anstream::AutoStream;
 use anstream::stream::RawStream;
 use clap::{Args, ColorChoice};
 use tapeline::Warning;
+use tapeline::ingest::{Framing, Stream, StreamError};
 
 use crate::failure::Failure;
+use crate::input::Input;
 use crate::render::{Level, Renderer};
 
 #[derive(Args)]
@@ -53,6 +55,27 @@ impl Console {
         if !self.is_quiet() {
             self.alert(text);
         }
+    }
+
+    /// Warns if the `stream` of `input` was empty, or ended early with `error`. Fails if reading did.
+    pub fn end_of_input(
+        &self,
+        input: &Input,
+        stream: &Stream<'_>,
+        error: Option<StreamError>,
+    ) -> Result<(), Failure> {
+        let warning = |text: &str| self.renderer.message(Level::Warning, Some(input.label()), text);
+        match error {
+            Some(StreamError::Read(error)) => return Err(input.unreadable(error)),
+            // Records go unchecked, which even a quiet run must not hide.
+            Some(stop) => self.alert(&warning(&stop.to_string())),
+            None if stream.summary().records() > 0 => {}
+            None if input.framing() == Framing::Array => {
+                self.inform(&warning("no records: the array is empty"))
+            }
+            None => self.inform(&warning("no records: the file is empty")),
+        }
+        Ok(())
     }
 
     /// Prints `warnings`, unless asked to be quiet.

@@ -62,7 +62,7 @@ impl DocumentArgs {
             }
         };
         output.flush()?;
-        input.close(&stream, error, console)?;
+        console.end_of_input(&input, &stream, error)?;
         Ok(exit)
     }
 }

@@ -5,14 +5,12 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use tapeline::ingest::{Framing, Ingest, Stream, StreamError};
+use tapeline::ingest::{Framing, Ingest, Stream};
 
-use crate::console::Console;
 use crate::decompress::unpacked;
 use crate::failure::Failure;
-use crate::overlap::Identity;
+use crate::identity::Identity;
 use crate::progress::Meter;
-use crate::render::Level;
 
 /// The file name that stands for standard input or output.
 pub const STANDARD: &str = "-";
@@ -120,29 +118,7 @@ impl Input {
         Ok(if is_small { ingest.threads(1) } else { ingest }.stream(reader))
     }
 
-    /// Says what there is to say when `stream` has ended, perhaps with `error`. Fails if reading did.
-    pub fn close(
-        &self,
-        stream: &Stream<'_>,
-        error: Option<StreamError>,
-        console: &Console,
-    ) -> Result<(), Failure> {
-        let warning =
-            |text: &str| console.renderer().message(Level::Warning, Some(self.label()), text);
-        match error {
-            Some(StreamError::Read(error)) => return Err(self.unreadable(error)),
-            // Records go unchecked, which even a quiet run must not hide.
-            Some(stop) => console.alert(&warning(&stop.to_string())),
-            None if stream.summary().records() > 0 => {}
-            None if self.framing == Framing::Array => {
-                console.inform(&warning("no records: the array is empty"))
-            }
-            None => console.inform(&warning("no records: the file is empty")),
-        }
-        Ok(())
-    }
-
-    fn unreadable(&self, error: io::Error) -> Failure {
+    pub fn unreadable(&self, error: io::Error) -> Failure {
         Failure::reading(if self.is_stdin() { "standard input" } else { &self.name }, error)
     }
 }

@@ -7,6 +7,7 @@ mod console;
 mod decompress;
 mod documents;
 mod failure;
+mod identity;
 mod input;
 mod output;
 mod overlap;

@@ -1,6 +1,7 @@
 //! The steps that choose between nodes for the same value.
 
 use foldhash::HashMap;
+use tapeline_ir::SelectorId;
 use tapeline_vm::{
     Bounds, KeyTable, Kind, KindTable, Kinds, Label, Needle, Opcode, Reg, Selection,
 };
@@ -8,7 +9,6 @@ use tapeline_vm::{
 use super::{Emitter, Site};
 use crate::compile::graph::Id;
 use crate::compile::step::{ByTag, Tag};
-use crate::ir::SelectorId;
 
 /// The cases of a table. Each node gets one label, and its code is emitted once, after the table's op.
 #[derive(Default)]

@@ -4,6 +4,8 @@ use std::fmt::Write;
 use std::sync::Arc;
 
 use foldhash::HashSet;
+use tapeline_ir::source::{Data, Json};
+use tapeline_ir::{FormatId, HostId, PatternId};
 use tapeline_vm::{
     Divisor, Kind, Kinds, Measure, NumberRange, Opcode, Pooled, TextTest, ValueSet, ValueTest,
 };
@@ -12,8 +14,6 @@ use super::{Emitter, Site};
 use crate::compile::facts::{kinds_of, singletons};
 use crate::compile::passes::Pass;
 use crate::compile::step::Step;
-use crate::ir::{FormatId, HostId, PatternId};
-use crate::source::{Data, Json};
 
 /// Names a constant that is pooled once for all its uses, since it is large or has a cache.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

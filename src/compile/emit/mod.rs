@@ -10,6 +10,7 @@ mod leaves;
 mod objects;
 
 use foldhash::HashMap;
+use tapeline_ir::stack::recurse;
 use tapeline_vm::{
     Assembler, Call, Kind, Kinds, Label, Measure, NumberRange, Opcode, Program, Reg, Scalars,
     VerifyError,
@@ -19,7 +20,6 @@ use super::facts::Facts;
 use super::graph::{Graph, Id};
 use super::passes::Pass;
 use super::step::Step;
-use crate::stack::recurse;
 use functions::Functions;
 
 /// A program with an entry point for each of `entries`.

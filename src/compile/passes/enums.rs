@@ -2,10 +2,10 @@
 
 use foldhash::HashSet;
 use smallvec::smallvec;
+use tapeline_ir::source::Json;
 
 use crate::compile::graph::{Graph, Id, Ids, State};
 use crate::compile::step::{Step, Steps};
-use crate::source::Json;
 
 pub(super) fn run<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>) {
     for step in steps {

@@ -10,11 +10,11 @@ mod merge;
 mod prune;
 mod tag_switch;
 
+use tapeline_ir::stack::recurse;
 use tapeline_vm::Kinds;
 
 use super::graph::{Graph, Id, State};
 use super::step::{Step, Steps};
-use crate::stack::recurse;
 
 /// One optimization. Each can be switched off alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,10 +1,10 @@
 //! Drops the steps that cannot fail, and puts the cheap ones first.
 
+use tapeline_ir::source::Json;
 use tapeline_vm::{Kinds, Measure};
 
 use crate::compile::graph::{Graph, Id};
 use crate::compile::step::{Field, Step, Steps};
-use crate::source::Json;
 
 pub(super) fn run<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>) {
     let kinds = graph.facts(steps).accepts;

@@ -10,5 +10,5 @@ use super::passes::Passes;
 use crate::Schema;
 
 fn program(schema: &Schema, passes: Passes) -> Program {
-    super::compile_with(schema.ir(), &[schema.root()], passes).unwrap()
+    super::compile_with(schema.compiled().ir(), &[schema.compiled().root], passes).unwrap()
 }

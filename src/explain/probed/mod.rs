@@ -6,12 +6,13 @@
 mod route;
 
 use bumpalo::Bump;
+use tapeline_ir::{Check, Copies, Ir, Node, NodeId};
 use tapeline_vm::Program;
 
 pub(super) use route::{Hop, Keyword, Route, RuleId, Trail};
 
-use crate::ir::{Check, Copies, Ir, Node, NodeId};
-use crate::{Schema, compile};
+use crate::compile;
+use crate::compiled::Compiled;
 
 /// A program, with what each of its probes stands for.
 pub(super) struct Plan<S> {
@@ -36,7 +37,7 @@ impl<S> Plan<S> {
 }
 
 impl<'a, S> Twins<'a, S> {
-    pub(super) fn new(schema: &'a Schema, arena: &'a Bump) -> Self {
+    pub(super) fn new(schema: &'a Compiled, arena: &'a Bump) -> Self {
         Self { ir: schema.ir().clone(), arena, sites: Vec::new(), twins: Copies::default() }
     }
 
@@ -44,11 +45,11 @@ impl<'a, S> Twins<'a, S> {
     /// original. There is no plan for a schema so large that its twins do not fit in a program.
     pub(super) fn finish(
         mut self,
-        schema: &Schema,
+        schema: &Compiled,
         mut checks_for: impl FnMut(&mut Self, NodeId) -> Vec<Check<'a>>,
     ) -> Option<Plan<S>> {
         const MOST_SITES: usize = 1 << 24;
-        let entry = self.twin(schema.root());
+        let entry = self.twin(schema.root);
         while let Some((original, (), twin)) = self.twins.unfilled() {
             let checks = checks_for(&mut self, original);
             self.ir.set(twin, Node::of_checks(self.arena, &checks));
@@ -56,8 +57,8 @@ impl<'a, S> Twins<'a, S> {
         if self.sites.len() > MOST_SITES {
             return None;
         }
-        let program = compile::compile(&self.ir, &[entry], !schema.options().unoptimized).ok()?;
-        let top = Keyword::new(schema, "", self.ir[schema.root()].origin);
+        let program = compile::compile(&self.ir, &[entry], !schema.options.unoptimized).ok()?;
+        let top = Keyword::new(schema, "", self.ir[schema.root].origin);
         Some(Plan { program, sites: self.sites, top })
     }
 

@@ -3,10 +3,12 @@
 use std::sync::{Arc, OnceLock};
 
 use bumpalo::Bump;
+use tapeline_ir::source::document_uri;
+use tapeline_ir::source::{Origin, SourceId, uri};
+use tapeline_ir::{Check, Ir, NodeId, Rule};
 
-use crate::ir::{Check, Ir, NodeId, Rule};
-use crate::source::{Origin, SourceId, uri};
-use crate::{Schema, SourceLocation};
+use crate::SourceLocation;
+use crate::compiled::Compiled;
 
 /// Names a rule of the schema's graph without borrowing it.
 #[derive(Clone, Copy)]
@@ -56,19 +58,19 @@ impl RuleId {
 }
 
 impl Keyword {
-    pub(crate) fn new(schema: &Schema, name: &str, origin: Origin<'_>) -> Self {
+    pub(crate) fn new(schema: &Compiled, name: &str, origin: Origin<'_>) -> Self {
         let (resource, inside) = origin.in_resource();
-        let base = resource.unwrap_or(&schema.sources().get(origin.source).uri);
+        let base = resource.unwrap_or(&schema.sources.get(origin.source).uri);
         Self {
             name: name.into(),
             pointer: origin.pointer(),
             absolute_location: format!("{base}#{}", uri::encode_fragment(&inside)),
-            source: schema.sources().locate(origin.source, origin.span),
+            source: schema.sources.locate(origin.source, origin.span),
             document: origin.source,
         }
     }
 
-    pub(crate) fn of_rule(schema: &Schema, rule: &Rule<'_>) -> Arc<Self> {
+    pub(crate) fn of_rule(schema: &Compiled, rule: &Rule<'_>) -> Arc<Self> {
         Arc::new(Self::new(schema, rule.keyword, rule.origin))
     }
 
@@ -97,7 +99,7 @@ impl Hop {
         Self { rule, target, ends: OnceLock::new() }
     }
 
-    fn ends(&self, schema: &Schema) -> Option<&Ends> {
+    fn ends(&self, schema: &Compiled) -> Option<&Ends> {
         let ends = self.ends.get_or_init(|| {
             let rule = self.rule.get(schema.ir());
             matches!(rule.check, Check::Ref(_)).then(|| {
@@ -128,7 +130,7 @@ impl<'r> Trail<'r> {
 
 impl Route {
     pub(crate) fn new(
-        schema: &Schema,
+        schema: &Compiled,
         top: &Keyword,
         path: &[(&Hop, usize)],
         keyword: Arc<Keyword>,
@@ -158,7 +160,7 @@ impl Route {
         let rest = uri::encode_fragment(&self.location[length..end]);
         let in_document = || {
             let pointer = keyword.pointer.strip_suffix(&self.location[length..end])?;
-            Some(format!("{}#{}", keyword.source.uri(), uri::encode_fragment(pointer)))
+            Some(format!("{}#{}", document_uri(&keyword.source), uri::encode_fragment(pointer)))
         };
         keyword.absolute_location.strip_suffix(&*rest).map(str::to_owned).or_else(in_document)
     }

@@ -1,11 +1,11 @@
 //! Puts simple subschemas into words: `"country" is "US" and "zip" is present`.
 
+use tapeline_ir::wording::Quoted;
+use tapeline_ir::{Check, Ir, Members, Node, NodeId, Test, Types};
 use tapeline_vm::Value;
 
 use super::expectation::{Brief, alternatives, phrase, series};
 use crate::explain::union::Allowed;
-use crate::ir::{Check, Ir, Members, Node, NodeId, Test, Types};
-use crate::wording::Quoted;
 
 /// How deep into a subschema the words go, how many parts they list, and how long they get.
 const DEEPEST: usize = 4;

@@ -3,6 +3,8 @@
 
 use std::fmt::Write;
 
+use tapeline_ir::wording::Quoted;
+use tapeline_ir::{Check, Contains, Ir, NodeId, Side, Test};
 use tapeline_vm::Kind;
 
 use super::clause::{MOST_PARTS, Topic, name, values};
@@ -10,8 +12,6 @@ use super::expectation::{Brief, quoted, series};
 use super::message::{Scene, count};
 use super::{Expectation, Path};
 use crate::explain::inquiry::Matches;
-use crate::ir::{Check, Contains, Ir, NodeId, Side, Test};
-use crate::wording::Quoted;
 use crate::{ErrorKind, Unit, ValueRef};
 
 impl Scene<'_, '_> {

@@ -2,10 +2,11 @@
 
 use std::fmt;
 
+use tapeline_ir::Types;
+use tapeline_ir::wording::{Escaped, Quoted};
+
 use crate::ValueType;
 use crate::explain::union::Allowed;
-use crate::ir::Types;
-use crate::wording::{Escaped, Quoted};
 
 /// What a rule asks for. Each kind of rule fills the part that it needs.
 #[derive(Default)]

@@ -3,6 +3,8 @@
 use std::fmt::Write;
 
 use foldhash::HashSet;
+use tapeline_ir::wording::{Quoted, closest};
+use tapeline_ir::{Check, Ir, Members, NodeId};
 use tapeline_vm::Value;
 
 use super::Expectation;
@@ -10,8 +12,6 @@ use super::expectation::{Brief, alternatives};
 use super::message::{Scene, counted};
 use crate::explain::plan::refusal;
 use crate::explain::probed::RuleId;
-use crate::ir::{Check, Ir, Members, NodeId};
-use crate::wording::{Quoted, closest};
 use crate::{ErrorKind, Unit};
 
 impl Scene<'_, '_> {
@@ -19,7 +19,7 @@ impl Scene<'_, '_> {
         let make = || Expectation::of_words(format!("missing required key {}", Quoted(key)));
         let mut message = self.expectation(make).phrase.clone();
         // A key that the schema names, wherever that is, is more likely meant than misspelt.
-        let named = || self.schema.plans().named_keys.get_or_init(|| named_keys(self.schema.ir()));
+        let named = || &self.schema.cache.get_or_init(|| NamedKeys(named_keys(self.schema.ir()))).0;
         let present = self.finding.value.members().map(|member| member.0);
         let lookalike = closest(key, present).filter(|slip| !named().contains(*slip));
         if let Some(slip) = lookalike {
@@ -132,3 +132,6 @@ fn named_keys(ir: &Ir<'_>) -> HashSet<String> {
 fn open_keys<'a>(ir: &Ir<'a>, members: &Members<'a>) -> impl Iterator<Item = &'a str> {
     members.named.iter().filter(|named| refusal(ir, named.1).is_none()).map(|named| named.0)
 }
+
+/// Every key that the schema names anywhere.
+struct NamedKeys(HashSet<String>);

@@ -4,22 +4,23 @@ use std::fmt::{self, Write};
 
 use bumpalo::Bump;
 use foldhash::HashMap;
+use tapeline_ir::source::{Data, Json, Member, Span};
+use tapeline_ir::wording::{Escaped, Quoted, closest};
+use tapeline_ir::{Check, FormatId, Measure, Side, Test, Types};
 use tapeline_vm::{Kind, Value};
 
 use super::Expectation;
 use super::expectation::{Brief, phrase, value_types};
+use crate::compiled::Compiled;
 use crate::explain::cursor::Cursor;
 use crate::explain::inquiry::{Detail, Finding};
 use crate::explain::plan::Role;
 use crate::explain::union::{Allowed, Union};
-use crate::ir::{Check, FormatId, Measure, Side, Test, Types};
-use crate::source::{Data, Json, Member, Span};
-use crate::wording::{Escaped, Quoted, closest};
-use crate::{ErrorKind, Schema, Unit, ValueRef};
+use crate::{ErrorKind, Unit, ValueRef};
 
 /// A finding, with the cursor on its value.
 pub(super) struct Scene<'s, 'r> {
-    pub(super) schema: &'r Schema,
+    pub(super) schema: &'r Compiled,
     pub(super) arena: &'r Bump,
     pub(super) finding: &'s Finding<'r>,
     pub(super) cursor: &'s Cursor<'r>,
@@ -163,9 +164,9 @@ impl Scene<'_, '_> {
 
     fn format(&self, id: FormatId) -> String {
         let format = &self.schema.ir()[id];
-        let custom = self.schema.options().extensions.formats.get(format.name);
+        let custom = self.schema.options.front_end.extensions.formats.get(format.name);
         let refusal = (custom.filter(|_| !format.is_standard))
-            .and_then(|custom| (custom.check)(&self.finding.value.as_str()?).err());
+            .and_then(|custom| custom.message(&self.finding.value.as_str()?));
         match refusal {
             Some(message) => Escaped(&message).to_string(),
             None => format!("must be a valid {}", Escaped(format.name)),
@@ -188,7 +189,7 @@ impl Scene<'_, '_> {
     /// The value as JSON, if the caller has asked for values. A container is too long to be of help.
     fn shown(&self) -> Option<String> {
         let value = self.finding.value;
-        let is_shown = self.schema.options().values_in_messages
+        let is_shown = self.schema.options.values_in_messages
             && !matches!(value.kind(), Kind::Array | Kind::Object)
             && self.as_key().is_none();
         is_shown.then(|| Brief(&ValueRef(value).to_string()).to_string())
@@ -259,7 +260,7 @@ pub(super) fn counted(count: u64, unit: Unit) -> impl fmt::Display {
 
 /// `value` as a tree, which can be hashed and compared.
 fn tree<'r>(arena: &'r Bump, value: Value<'r>) -> Json<'r> {
-    let data = crate::stack::recurse(|| match value.kind() {
+    let data = tapeline_ir::stack::recurse(|| match value.kind() {
         Kind::Null => Data::Null,
         Kind::False | Kind::True => Data::Bool(value.kind() == Kind::True),
         Kind::Integer | Kind::Decimal => {

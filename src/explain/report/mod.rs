@@ -22,13 +22,14 @@ use super::cursor::{Cursor, Lines};
 use super::inquiry::{Detail, Finding, Outcome};
 use super::probed::{Hop, Keyword, Route};
 use super::{ErrorKind, Place, ValidationError};
-use crate::{Schema, Unit};
+use crate::Unit;
+use crate::compiled::Compiled;
 
 /// The hops from the top of the schema, each with the position of the value that it was on.
 type Path<'r> = &'r [(&'r Hop, usize)];
 
 pub(super) struct Reporter<'r> {
-    schema: &'r Schema,
+    schema: &'r Compiled,
     top: &'r Keyword,
     arena: &'r Bump,
     /// How many more errors may be made, those of branches included.
@@ -48,7 +49,7 @@ struct Reader<'r> {
 }
 
 impl<'r> Reporter<'r> {
-    pub(super) fn new(schema: &'r Schema, top: &'r Keyword, arena: &'r Bump) -> Self {
+    pub(super) fn new(schema: &'r Compiled, top: &'r Keyword, arena: &'r Bump) -> Self {
         Self { schema, top, arena, room: schema.limits().errors(), is_truncated: false, ties: 0 }
     }
 
@@ -114,7 +115,7 @@ impl<'r> Reporter<'r> {
                 Detail::Likeliest([first, others @ ..])
                     if others.is_empty() || !self.lists_ties() =>
                 {
-                    crate::stack::recurse(|| self.flatten(first.findings, path, flat));
+                    tapeline_ir::stack::recurse(|| self.flatten(first.findings, path, flat));
                 }
                 _ => {
                     self.room -= 1;

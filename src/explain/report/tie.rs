@@ -3,12 +3,12 @@
 use std::fmt::Write;
 
 use bumpalo::collections::Vec as ArenaVec;
+use tapeline_ir::wording::Escaped;
 
 use super::expectation::{alternatives, quoted, series};
 use super::{Path, Reader, Reporter};
 use crate::explain::inquiry::{Detail, Finding, Outcome};
 use crate::explain::{ErrorKind, ValidationError};
-use crate::wording::Escaped;
 
 /// How many of the tied branches are looked at, and how many errors of each.
 const BRANCHES: usize = 12;

@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
+use tapeline_ir::Types;
+use tapeline_ir::source::{Data, Json};
 use tapeline_vm::{Kind, Number, Value};
-
-use crate::ir::Types;
-use crate::source::{Data, Json};
 
 /// Any value of the `open` types, and some constants.
 #[derive(Clone)]

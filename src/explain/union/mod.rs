@@ -12,12 +12,11 @@ use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
 use smallvec::SmallVec;
+use tapeline_ir::{Ir, NodeId, Types};
 use tapeline_vm::Value;
 
 pub(super) use allowed::Allowed;
 use shape::{Shape, Shapes, Values};
-
-use crate::ir::{Ir, NodeId, Types};
 
 pub(super) struct Union {
     /// What any branch admits.

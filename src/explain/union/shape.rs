@@ -6,9 +6,8 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
-
-use crate::ir::{Check, Ir, NodeId, Test, Types};
-use crate::source::Json;
+use tapeline_ir::source::Json;
+use tapeline_ir::{Check, Ir, NodeId, Test, Types};
 
 /// Any value of the `open` types, and the `constants`.
 #[derive(Clone)]
@@ -120,7 +119,7 @@ impl<'a> Shapes<'a> {
         if self.depth < DEEPEST {
             self.depth += 1;
             for check in self.ir[node].checks() {
-                crate::stack::recurse(|| self.apply(check, &mut shape, with_keys));
+                tapeline_ir::stack::recurse(|| self.apply(check, &mut shape, with_keys));
             }
             self.depth -= 1;
         }

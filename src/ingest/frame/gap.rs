@@ -1,9 +1,9 @@
 //! Skips the white space and comments between tokens.
 
 use memchr::{memchr, memmem};
+use tapeline_ir::syntax::is_blank;
 
 use super::Window;
-use crate::syntax::is_blank;
 
 #[derive(Clone, Copy)]
 pub(super) struct Gap {

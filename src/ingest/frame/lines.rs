@@ -2,10 +2,10 @@
 //! to nothing; the lines between are split where they are validated.
 
 use memchr::{memchr, memrchr};
+use tapeline_ir::syntax::{is_blank, last_non_blank, trim_start};
 
 use super::sequence::Sequence;
 use super::{Content, Flaw, Frame, Framer, Window};
-use crate::syntax::{is_blank, last_non_blank, trim_start};
 
 pub(super) struct Lines {
     state: State,

@@ -1,10 +1,10 @@
 //! Finds the end of an array, object or string by counting brackets outside strings, 64 bytes at a time.
 
+use tapeline_ir::syntax::last_non_blank;
 use wide::u8x16;
 
 use super::Window;
 use super::gap::{After, Gap};
-use crate::syntax::last_non_blank;
 
 const BLOCK: usize = u64::BITS as usize;
 

@@ -5,12 +5,12 @@
 //! apart is the margin: in JSON, a value can start a line only after `,`, `:` or `[`.
 
 use memchr::memchr;
+use tapeline_ir::syntax::is_blank;
 use tapeline_vm::Cause;
 
 use super::gap::{After, Gap};
 use super::nest::{Nest, Stop};
 use super::{Flaw, Frame, Framer, Window};
-use crate::syntax::is_blank;
 
 pub(super) struct Sequence {
     state: State,

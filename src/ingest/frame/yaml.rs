@@ -2,10 +2,10 @@
 //! a marker, even inside a scalar, so finding them takes no parsing.
 
 use memchr::memchr2;
+use tapeline_ir::syntax::is_blank;
 use tapeline_vm::{BYTE_ORDER_MARK, content_start};
 
 use super::{Flaw, Frame, Framer, Window};
-use crate::syntax::is_blank;
 
 #[derive(Default)]
 pub(super) struct Documents {

@@ -1,8 +1,8 @@
 //! Tests as JSON Schema's keywords, which are also the tags of TypeScript's doc comments.
 
-use crate::ir::{Ir, Measure, PatternId, Side, Test, Types};
-use crate::pattern::Flags;
-use crate::wording::Quoted;
+use tapeline_ir::pattern::Flags;
+use tapeline_ir::wording::Quoted;
+use tapeline_ir::{Ir, Measure, PatternId, Side, Test, Types};
 
 /// Matches a string with anything but ECMAScript white space. Engines differ on `\S`.
 pub(super) const NOT_BLANK: &str =

@@ -3,7 +3,7 @@
 //! Named, shared and recursive nodes are definitions, so the output is linear in the graph. So is
 //! every so many levels of nesting, which bounds both the indentation and the writers' recursion.
 
-use crate::ir::{Check, Ir, Node, NodeId, Test};
+use tapeline_ir::{Check, Ir, Node, NodeId, Test};
 
 const MOST_NESTING: u8 = 24;
 

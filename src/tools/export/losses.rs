@@ -3,9 +3,11 @@
 use std::collections::hash_map::Entry;
 
 use foldhash::{HashMap, HashSet};
+use tapeline_ir::source::text_order;
+use tapeline_ir::source::warning;
+use tapeline_ir::source::{Origin, SourceId, Sources, Span};
 
 use crate::Warning;
-use crate::source::{Origin, SourceId, Sources, Span};
 
 pub(super) const SELECT: &str =
     "the export cannot compute a discriminator, so it accepts a value that fits any variant";
@@ -35,17 +37,17 @@ impl Losses {
             let places = &self.places[index];
             let locations = places.iter().map(|&(source, span)| sources.locate(source, span));
             let first = locations
-                .min_by(|a, b| (a.order(), a.span().end).cmp(&(b.order(), b.span().end)))?;
+                .min_by(|a, b| (text_order(a), a.span().end).cmp(&(text_order(b), b.span().end)))?;
             let message = match places.len() - 1 {
                 0 => message,
                 1 => format!("{message} (here and in 1 other place)"),
                 others => format!("{message} (here and in {others} other places)"),
             };
-            Some(Warning::new(message, first))
+            Some(warning(message, first))
         };
         let mut warnings: Vec<_> = self.indexes.into_iter().filter_map(warn).collect();
         warnings.sort_by(|a, b| {
-            (a.location().order(), a.message()).cmp(&(b.location().order(), b.message()))
+            (text_order(a.location()), a.message()).cmp(&(text_order(b.location()), b.message()))
         });
         warnings
     }

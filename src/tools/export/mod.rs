@@ -10,9 +10,11 @@ mod losses;
 mod names;
 mod typescript;
 
+use tapeline_ir::source::Origin;
+use tapeline_ir::source::warning;
+
 pub(crate) use self::json_schema::{json_schema, pretty};
 pub(crate) use self::names::{LONGEST_NAME, label};
-use crate::source::Origin;
 use crate::{Notation, Schema, Warning};
 
 /// A schema written in another notation, with warnings about what that notation cannot say.
@@ -52,13 +54,18 @@ impl Schema {
     /// # Ok::<(), tapeline::SchemaError>(())
     /// ```
     pub fn to_json_schema(&self) -> Export {
-        let mut export = json_schema(self.ir(), self.written_root(), self.sources());
+        let mut export = json_schema(
+            self.compiled().ir(),
+            self.compiled().written_root,
+            &self.compiled().sources,
+        );
         if self.notation() == Notation::Cell {
-            let Origin { source, span, .. } = self.ir()[self.written_root()].origin;
+            let Origin { source, span, .. } =
+                self.compiled().ir()[self.compiled().written_root].origin;
             let message = "JSON Schema has no links, so the export is for values whose links have been replaced by their cells";
             export
                 .warnings
-                .insert(0, Warning::new(message.into(), self.sources().locate(source, span)));
+                .insert(0, warning(message, self.compiled().sources.locate(source, span)));
         }
         export
     }

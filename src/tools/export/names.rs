@@ -1,8 +1,7 @@
 //! Gives the definitions of an export distinct names.
 
 use foldhash::HashMap;
-
-use crate::ir::{Ir, Node, NodeId};
+use tapeline_ir::{Ir, Node, NodeId};
 
 /// A longer name is not kept, as each reference repeats it.
 pub(crate) const LONGEST_NAME: usize = 256;

@@ -1,11 +1,11 @@
 //! Builds arrays.
 
 use foldhash::HashSet;
+use tapeline_ir::source::Json;
+use tapeline_ir::{Check, Contains, Elements, Measure, NodeId, Test};
 
 use super::maker::Maker;
 use super::plan::{Demand, Plan};
-use crate::ir::{Check, Contains, Elements, Measure, NodeId, Test};
-use crate::source::Json;
 
 /// How many elements an array usually has at most, beyond those that it needs.
 const USUAL_EXTRA: usize = 4;

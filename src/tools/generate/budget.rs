@@ -4,10 +4,10 @@
 //! lists and numbers. Fuel steers one attempt, by ending it, or an optional part of it, that leads
 //! nowhere. What burns fuel pays work too.
 
+use tapeline_ir::{Check, Test};
 use tapeline_vm::{Number, OutOfWork, Work};
 
 use super::maker::Maker;
-use crate::ir::{Check, Test};
 use crate::{Limit, Limits};
 
 const STEPS: u64 = 1 << 24;

@@ -1,8 +1,7 @@
 //! How deep the shallowest value of each node is, which is what leads a recursive schema to an end.
 
 use foldhash::HashSet;
-
-use crate::ir::{Admitted, Check, Ir, Measure, Node, NodeId, Side, Test, Types};
+use tapeline_ir::{Admitted, Check, Ir, Measure, Node, NodeId, Side, Test, Types};
 
 /// The height of a node that no finite value passes.
 const ENDLESS: u32 = u32::MAX;

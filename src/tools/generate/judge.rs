@@ -1,9 +1,10 @@
 //! Asks the VM whether a value passes any one node of the schema.
 
+use tapeline_ir::NodeId;
+use tapeline_ir::limits;
 use tapeline_vm::{Machine, Program, Scanner, Work};
 
 use crate::compile::compile;
-use crate::ir::NodeId;
 use crate::{Limit, Limits, Schema};
 
 pub(super) struct Judge {
@@ -18,12 +19,12 @@ pub(super) struct Judge {
 
 impl Judge {
     pub(super) fn new(schema: &Schema, nodes: &[NodeId]) -> Self {
-        let mut entries = vec![0; schema.ir().node_count()];
+        let mut entries = vec![0; schema.compiled().ir().node_count()];
         for (entry, id) in nodes.iter().enumerate() {
             entries[id.index()] = entry;
         }
         Self {
-            program: compile(schema.ir(), nodes, false).ok(),
+            program: compile(schema.compiled().ir(), nodes, false).ok(),
             entries,
             limits: *schema.limits(),
             machine: Machine::default(),
@@ -53,6 +54,6 @@ impl Judge {
         let Some(program) = &self.program else { return Ok(true) };
         let verdict =
             self.machine.run(program, self.entries[node.index()], self.scanner.root(), work);
-        verdict.map_err(|halt| Limit::from_halt(halt, &self.limits))
+        verdict.map_err(|halt| limits::from_halt(halt, &self.limits))
     }
 }

@@ -1,15 +1,15 @@
 //! The search for one value: plan, build, judge, and again.
 
 use fastrand::Rng;
+use tapeline_ir::source::{Data, Json, Values};
+use tapeline_ir::stack::recurse;
+use tapeline_ir::{Admitted, Check, Ir, NodeId, Types};
 use tapeline_vm::Work;
 
 use super::budget::number_weight;
 use super::heights::Heights;
 use super::judge::Judge;
 use super::plan::{Demand, Plan};
-use crate::ir::{Admitted, Check, Ir, NodeId, Types};
-use crate::source::{Data, Json, Values};
-use crate::stack::recurse;
 use crate::{Limit, Limits};
 
 /// How many plans are tried for one value, and how many values for one plan.

@@ -20,13 +20,13 @@ use std::fmt;
 
 use bumpalo::Bump;
 use fastrand::Rng;
+use tapeline_ir::source::{Origin, Values};
+use tapeline_ir::{Admitted, NodeId};
 
 use self::heights::Heights;
 use self::judge::Judge;
 use self::maker::Maker;
 use self::plan::Demand;
-use crate::ir::{Admitted, NodeId};
-use crate::source::{Origin, Values};
 use crate::{Limit, Schema, SourceLocation, Status, Validator};
 
 /// How often a record is started afresh. The fuel doubles after every [`ROUND`] of them.
@@ -69,13 +69,13 @@ struct Obstacle {
 impl Schema {
     /// Starts on the sequence of random records that `seed` stands for.
     pub fn generator(&self, seed: u64) -> Generator {
-        let nodes = self.ir().reachable(self.written_root());
-        let admitted = Admitted::of(self.ir());
+        let nodes = self.compiled().ir().reachable(self.compiled().written_root);
+        let admitted = Admitted::of(self.compiled().ir());
         Generator {
             validator: self.validator(),
             rng: Rng::with_seed(seed),
             judge: Judge::new(self, &nodes),
-            heights: Heights::of(self.ir(), &nodes, &admitted),
+            heights: Heights::of(self.compiled().ir(), &nodes, &admitted),
             admitted,
         }
     }
@@ -96,7 +96,7 @@ impl Generator {
         let record = self
             .search(Some(Status::Invalid), |maker, root| Some(maker.near_miss(root)?.to_string()));
         record.map_err(|obstacle| {
-            let node = self.validator.schema().written_root();
+            let node = self.validator.schema().compiled().written_root;
             self.error("invalid", "the schema may accept everything", Obstacle { node, ..obstacle })
         })
     }
@@ -108,13 +108,13 @@ impl Generator {
         make: impl Fn(&mut Maker<'_>, NodeId) -> Option<String>,
     ) -> Result<String, Obstacle> {
         let schema = self.validator.schema().clone();
-        let (root, limits) = (schema.written_root(), schema.limits());
+        let (root, limits) = (schema.compiled().written_root, schema.limits());
         let (mut work, mut obstacle) =
             (budget::allowance(limits), Obstacle { node: root, limit: None });
         for attempt in 0..ATTEMPTS {
             let arena = Bump::new();
             let mut maker = Maker {
-                ir: schema.ir(),
+                ir: schema.compiled().ir(),
                 admitted: &self.admitted,
                 heights: &self.heights,
                 make: Values(&arena),
@@ -157,10 +157,10 @@ impl Generator {
             None => guess.into(),
         };
         let schema = self.validator.schema();
-        let Origin { source, span, .. } = schema.ir()[obstacle.node].origin;
+        let Origin { source, span, .. } = schema.compiled().ir()[obstacle.node].origin;
         GenerateError {
             message: format!("found no {kind} record: {reason}"),
-            location: schema.sources().locate(source, span),
+            location: schema.compiled().sources.locate(source, span),
         }
     }
 }

@@ -4,6 +4,9 @@
 //! as little as it takes to break one of them. The VM then confirms that the record fails.
 
 use foldhash::HashSet;
+use tapeline_ir::source::{Data, Json};
+use tapeline_ir::stack::recurse;
+use tapeline_ir::{Check, Measure, NodeId, Side, Test, Types};
 use tapeline_vm::Number;
 
 use super::maker::Maker;
@@ -11,9 +14,6 @@ use super::negate::opposite;
 use super::number::Decimal;
 use super::object::Keyed;
 use super::plan::{Demand, Plan};
-use crate::ir::{Check, Measure, NodeId, Side, Test, Types};
-use crate::source::{Data, Json};
-use crate::stack::recurse;
 
 /// How many changes are tried on one valid record.
 const CHANGES: usize = 40;

@@ -1,10 +1,11 @@
 //! Settles the conditions that a value broke, and steers a plan away from a node.
 
+use tapeline_ir::source::Json;
+use tapeline_ir::{Check, NodeId, Side, Test, Types};
+
 use super::budget::weight;
 use super::maker::Maker;
 use super::plan::{Deferred, Demand, Plan};
-use crate::ir::{Check, NodeId, Side, Test, Types};
-use crate::source::Json;
 
 impl<'a> Maker<'a> {
     /// Changes `plan` for each deferred condition that `value`, which is loaded, breaks.

@@ -1,11 +1,11 @@
 //! Builds numbers, in exact decimal arithmetic: each is a whole count of some power of ten.
 
+use tapeline_ir::source::Json;
+use tapeline_ir::{Side, Test, Types};
 use tapeline_vm::Number;
 
 use super::maker::Maker;
 use super::plan::Plan;
-use crate::ir::{Side, Test, Types};
-use crate::source::Json;
 
 /// Counts stay within this, so that sums of them cannot overflow.
 const HUGE: i128 = 10_i128.pow(37);

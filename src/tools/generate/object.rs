@@ -1,13 +1,13 @@
 //! Builds objects.
 
 use foldhash::{HashMap, HashSet};
+use tapeline_ir::source::{Data, Json, Member};
+use tapeline_ir::{Check, Ir, Measure, Members, NodeId, Test, Types};
 use tapeline_vm::{OutOfWork, Work};
 
 use super::budget::text_weight;
 use super::maker::Maker;
 use super::plan::{Demand, Plan};
-use crate::ir::{Check, Ir, Measure, Members, NodeId, Test, Types};
-use crate::source::{Data, Json, Member};
 
 /// About how many optional keys an object near the root has.
 const USUAL_KEYS: usize = 6;

@@ -1,11 +1,11 @@
 //! Gathers what is asked of one value, taking one branch of each union.
 
 use foldhash::HashSet;
+use tapeline_ir::source::Json;
+use tapeline_ir::{Check, Measure, NodeId, Side, Test, Types};
 
 use super::budget::weight;
 use super::maker::Maker;
-use crate::ir::{Check, Measure, NodeId, Side, Test, Types};
-use crate::source::Json;
 
 /// Something that a value has to do.
 #[derive(Clone, Copy)]

@@ -2,14 +2,13 @@
 //!
 //! One pattern or format at a time makes a candidate, or two make it together, and all then test it.
 
+use tapeline_ir::pattern::Pattern;
+use tapeline_ir::source::Json;
+use tapeline_ir::{Measure, Test, format};
 use tapeline_vm::{OutOfWork, Work};
 
 use super::maker::{BYTES_PER_FUEL, Maker};
 use super::plan::Plan;
-use crate::format;
-use crate::ir::{Measure, Test};
-use crate::pattern::Pattern;
-use crate::source::Json;
 
 const CANDIDATES: usize = 40;
 /// How often the sources may give no candidate. Each time, they have tried many.

@@ -4,9 +4,8 @@
 //! take the length of the pointer times their size.
 
 use foldhash::HashMap;
-
-use crate::source::Json;
-use crate::stack::recurse;
+use tapeline_ir::source::Json;
+use tapeline_ir::stack::recurse;
 
 /// Equal values, and only those, have the same class.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -4,15 +4,14 @@
 //! point at definitions, and what only served the old ones is left out.
 
 use foldhash::HashMap;
+use tapeline_ir::BuildError;
+use tapeline_ir::source::{self, Data, Json, Member, SourceId, Values};
+use tapeline_ir::stack::recurse;
+use tapeline_ir::{Check, Ir, NodeId, pointer};
 
 use super::names::Names;
 use super::too_large;
-use crate::diagnostic::Fault;
-use crate::ir::{Check, Ir, NodeId};
-use crate::source::Values;
-use crate::source::{self, Data, Json, Member, SourceId};
-use crate::stack::recurse;
-use crate::{Draft, Schema, pointer};
+use crate::{Draft, Schema};
 
 pub(super) struct Copier<'a> {
     ir: &'a Ir<'a>,
@@ -40,14 +39,20 @@ impl<'a> Documents<'a> {
         Self { schema, make, parsed: HashMap::default() }
     }
 
-    pub(super) fn top(&mut self, id: SourceId) -> Result<&'a Json<'a>, Fault> {
+    pub(super) fn top(&mut self, id: SourceId) -> Result<&'a Json<'a>, BuildError> {
         if let Some(&top) = self.parsed.get(&id) {
             return Ok(top);
         }
-        let (source, options) = (self.schema.sources().get(id), self.schema.options());
-        let top = source::parse(self.make.0, source, options.allow_comments, &options.limits)
-            .map(|(top, _)| top);
-        let top = &*self.make.0.alloc(top.map_err(|error| Fault::syntax(id, error))?);
+        let (source, options) =
+            (self.schema.compiled().sources.get(id), &self.schema.compiled().options);
+        let top = source::parse(
+            self.make.0,
+            source,
+            options.front_end.allow_comments,
+            &options.front_end.limits,
+        )
+        .map(|(top, _)| top);
+        let top = &*self.make.0.alloc(top.map_err(|error| BuildError::syntax(id, error))?);
         self.parsed.insert(id, top);
         Ok(top)
     }
@@ -58,7 +63,7 @@ impl<'a> Copier<'a> {
         ir: &'a Ir<'a>,
         mut documents: Documents<'a>,
         draft: Draft,
-    ) -> Result<Self, Fault> {
+    ) -> Result<Self, BuildError> {
         const LEAST_PATH_BYTES: usize = 1 << 22;
         let make = documents.make;
         let path_bytes_left =
@@ -68,7 +73,7 @@ impl<'a> Copier<'a> {
     }
 
     /// The copy of a node that the author wrote.
-    pub(super) fn copy(&mut self, id: NodeId) -> Result<Json<'a>, Fault> {
+    pub(super) fn copy(&mut self, id: NodeId) -> Result<Json<'a>, BuildError> {
         if let Some(&copy) = self.copies.get(&id) {
             return Ok(copy);
         }
@@ -81,7 +86,7 @@ impl<'a> Copier<'a> {
     }
 
     /// The value of a `$ref` to `id`, which becomes a definition.
-    pub(super) fn reference(&mut self, id: NodeId) -> Result<Json<'a>, Fault> {
+    pub(super) fn reference(&mut self, id: NodeId) -> Result<Json<'a>, BuildError> {
         if !self.names.has(id) {
             let path = self.path(id)?;
             self.names.define(&self.ir[id], id, &path);
@@ -89,14 +94,14 @@ impl<'a> Copier<'a> {
         Ok(self.names.reference(id))
     }
 
-    fn path(&mut self, id: NodeId) -> Result<String, Fault> {
+    fn path(&mut self, id: NodeId) -> Result<String, BuildError> {
         let path = self.ir[id].origin.pointer();
         self.path_bytes_left =
             self.path_bytes_left.checked_sub(path.len()).ok_or_else(too_large)?;
         Ok(path)
     }
 
-    fn source(&mut self, id: NodeId) -> Result<&'a Json<'a>, Fault> {
+    fn source(&mut self, id: NodeId) -> Result<&'a Json<'a>, BuildError> {
         let origin = self.ir[id].origin;
         let (top, path) = (self.documents.top(origin.source)?, self.path(id)?);
         let found =
@@ -104,11 +109,11 @@ impl<'a> Copier<'a> {
                 json.get(token).or_else(|| json.as_array()?.get(pointer::index(token)?))
             });
         found.ok_or_else(|| {
-            Fault::unsupported(origin, "this subschema cannot be copied from its document")
+            BuildError::unsupported(origin, "this subschema cannot be copied from its document")
         })
     }
 
-    fn object(&mut self, id: NodeId, members: &'a [Member<'a>]) -> Result<Json<'a>, Fault> {
+    fn object(&mut self, id: NodeId, members: &'a [Member<'a>]) -> Result<Json<'a>, BuildError> {
         let (node, mut children, mut targets) = (self.ir[id], Children::default(), Vec::new());
         for rule in node.rules {
             if let Check::Ref(target) = rule.check {
@@ -142,7 +147,11 @@ impl<'a> Copier<'a> {
     }
 
     /// The value of a keyword: a subschema, an array or object of subschemas, or data.
-    fn value(&mut self, value: &'a Json<'a>, children: &Children<'a>) -> Result<Json<'a>, Fault> {
+    fn value(
+        &mut self,
+        value: &'a Json<'a>,
+        children: &Children<'a>,
+    ) -> Result<Json<'a>, BuildError> {
         let make = self.make;
         let mut copied = |json: &'a Json<'a>| match children.get(&std::ptr::from_ref(json)) {
             Some(&child) => self.copy(child),
@@ -155,7 +164,7 @@ impl<'a> Copier<'a> {
             }
             (_, Some(members)) => {
                 let members = members.iter().map(|member| Ok((member.key, copied(&member.value)?)));
-                Ok(make.object(members.collect::<Result<Vec<_>, Fault>>()?))
+                Ok(make.object(members.collect::<Result<Vec<_>, BuildError>>()?))
             }
             _ => Ok(*value),
         }

@@ -1,15 +1,14 @@
 //! Puts a narrowed schema together from copies, in the draft that they are written in.
 
 use foldhash::{HashMap, HashSet};
+use tapeline_ir::BuildError;
+use tapeline_ir::source::{Data, Json, SourceId, Values};
+use tapeline_ir::stack::recurse;
+use tapeline_ir::{Check, Ir, NodeId, Rule, Test};
+use tapeline_notations::draft_uri;
 
 use super::copy::{Copier, Documents};
 use super::{Narrowed, too_large};
-use crate::diagnostic::Fault;
-use crate::ir::{Check, Ir, NodeId, Rule, Test};
-use crate::notation::draft_uri;
-use crate::source::Values;
-use crate::source::{Data, Json, SourceId};
-use crate::stack::recurse;
 use crate::{Draft, Schema};
 
 /// A larger part is defined once if it is used twice, or references that double would double the text.
@@ -47,9 +46,10 @@ pub(super) fn write<'a>(
     draft: Draft,
     make: Values<'a>,
     is_whole: bool,
-) -> Result<Json<'a>, Fault> {
+) -> Result<Json<'a>, BuildError> {
     let mut documents = Documents::new(schema, make);
-    let stands_alone = schema.sources().iter().count() == 1 && schema.options().entry.is_none();
+    let stands_alone = schema.compiled().sources.iter().count() == 1
+        && schema.compiled().options.front_end.entry.is_none();
     let document = match is_whole && stands_alone {
         true => *documents.top(SourceId::ROOT)?,
         false => Assembly::new(schema, &narrowed.ir, documents, draft, make)?.document(narrowed)?,
@@ -69,14 +69,15 @@ impl<'a> Assembly<'a> {
         documents: Documents<'a>,
         draft: Draft,
         make: Values<'a>,
-    ) -> Result<Self, Fault> {
-        let (copier, first_made) = (Copier::new(ir, documents, draft)?, schema.ir().node_count());
+    ) -> Result<Self, BuildError> {
+        let (copier, first_made) =
+            (Copier::new(ir, documents, draft)?, schema.compiled().ir().node_count());
         let bytes_left = schema.limits().schema_bytes().saturating_mul(MOST_GROWTH);
         let (shared, parts) = Default::default();
         Ok(Self { ir, make, draft, copier, first_made, shared, parts, bytes_left })
     }
 
-    fn document(mut self, narrowed: &Narrowed<'a>) -> Result<Json<'a>, Fault> {
+    fn document(mut self, narrowed: &Narrowed<'a>) -> Result<Json<'a>, BuildError> {
         self.find_shared(narrowed.root);
         let (root, ifc) = (self.part(narrowed.root)?.json, narrowed.ifc(self.make));
         let mut definitions = Vec::new();
@@ -111,7 +112,7 @@ impl<'a> Assembly<'a> {
         }
     }
 
-    fn part(&mut self, id: NodeId) -> Result<Part<'a>, Fault> {
+    fn part(&mut self, id: NodeId) -> Result<Part<'a>, BuildError> {
         if let Some(&part) = self.parts.get(&id) {
             return Ok(part);
         }
@@ -140,7 +141,7 @@ impl<'a> Assembly<'a> {
     }
 
     /// Subschemas that stand in different places may be equal, which only their copies show.
-    fn join(&mut self, keyword: &'a str, ids: &[NodeId]) -> Result<Part<'a>, Fault> {
+    fn join(&mut self, keyword: &'a str, ids: &[NodeId]) -> Result<Part<'a>, BuildError> {
         let (mut parts, mut seen) = (Vec::new(), HashSet::default());
         for &id in ids {
             let part = self.part_in_join(id)?;
@@ -160,7 +161,7 @@ impl<'a> Assembly<'a> {
         })
     }
 
-    fn part_in_join(&mut self, id: NodeId) -> Result<Part<'a>, Fault> {
+    fn part_in_join(&mut self, id: NodeId) -> Result<Part<'a>, BuildError> {
         let is_repeated = self.parts.contains_key(&id);
         let part = self.part(id)?;
         if part.nesting >= MOST_NESTING
@@ -177,7 +178,7 @@ impl<'a> Assembly<'a> {
         Ok(if lacks_spelling { Part::of(self.make.object([])) } else { part })
     }
 
-    fn spend(&mut self, bytes: usize) -> Result<(), Fault> {
+    fn spend(&mut self, bytes: usize) -> Result<(), BuildError> {
         self.bytes_left = self.bytes_left.checked_sub(bytes).ok_or_else(too_large)?;
         Ok(())
     }

@@ -13,16 +13,15 @@ mod step;
 use std::collections::BTreeSet;
 
 use bumpalo::Bump;
+use tapeline_ir::BuildError;
+use tapeline_ir::source::{Json, Origin, Values};
+use tapeline_ir::wording::Quoted;
+use tapeline_ir::{Annotation, Ir, Node, NodeId, Types, pointer};
+use tapeline_notations::cell;
 
 use self::step::Stepper;
 use super::export;
-use crate::diagnostic::Fault;
-use crate::ir::{Annotation, Ir, Node, NodeId, Types};
-use crate::notation::cell;
-use crate::source::Values;
-use crate::source::{Json, Origin};
-use crate::wording::Quoted;
-use crate::{Export, Schema, SchemaError, SchemaErrorKind, pointer};
+use crate::{Export, Schema, SchemaError, SchemaErrorKind};
 
 /// The graph of a narrowed schema.
 struct Narrowed<'a> {
@@ -49,19 +48,22 @@ impl Schema {
     /// # Ok::<(), tapeline::SchemaError>(())
     /// ```
     pub fn narrow(&self, pointer: &str) -> Result<Export, SchemaError> {
-        narrow(self, pointer).map_err(|fault| fault.into_error(self.sources()))
+        narrow(self, pointer).map_err(|error| error.into_error(&self.compiled().sources))
     }
 }
 
-fn narrow(schema: &Schema, pointer: &str) -> Result<Export, Fault> {
+fn narrow(schema: &Schema, pointer: &str) -> Result<Export, BuildError> {
     let tokens = pointer::parse(pointer).ok_or_else(|| malformed(pointer))?;
     // A direction changes the rules but not the text.
-    let draft = schema.plain_draft().filter(|_| schema.options().direction.is_none());
+    let draft = schema
+        .compiled()
+        .plain_draft
+        .filter(|_| schema.compiled().options.front_end.direction.is_none());
     let arena = Bump::new();
     let mut stepper = Stepper::new(schema, &arena, draft.is_some());
     let root = tokens
         .iter()
-        .try_fold(schema.written_root(), |node, token| stepper.descend(node, token))?;
+        .try_fold(schema.compiled().written_root, |node, token| stepper.descend(node, token))?;
     let narrowed = stepper.finish(root);
     match draft {
         Some(draft) => {
@@ -103,21 +105,21 @@ impl<'a> Narrowed<'a> {
         }
         // A node of its own, since what refers back to the subschema does not get the labels.
         let top = self.ir.add(Node { annotations: arena.alloc_slice_copy(&annotations), ..node });
-        export::json_schema(&self.ir, top, schema.sources())
+        export::json_schema(&self.ir, top, &schema.compiled().sources)
     }
 }
 
-fn malformed(pointer: &str) -> Fault {
+fn malformed(pointer: &str) -> BuildError {
     let why = match pointer.starts_with('/') {
         true => "a \"~\" in a key must be written \"~0\"",
         false => "it must be empty or start with \"/\"",
     };
     let message = format!("{} is not a JSON Pointer: {why}", Quoted(pointer));
-    Fault::unplaced(SchemaErrorKind::Invalid, message)
+    BuildError::unplaced(SchemaErrorKind::Invalid, message)
 }
 
-/// The fault of a narrowing that outgrows what the schema size limit allows.
-fn too_large() -> Fault {
+/// The error of a narrowing that outgrows what the schema size limit allows.
+fn too_large() -> BuildError {
     let message = "narrowing to this pointer takes more than the schema size limit allows";
-    Fault::unplaced(SchemaErrorKind::Limit, message.into())
+    BuildError::unplaced(SchemaErrorKind::Limit, message)
 }

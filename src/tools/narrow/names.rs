@@ -1,12 +1,11 @@
 //! Names the definitions of a narrowed schema.
 
 use foldhash::{HashMap, HashSet};
+use tapeline_ir::source::{Json, SourceId, Values, uri};
+use tapeline_ir::{Node, NodeId, pointer};
 
-use crate::ir::{Node, NodeId};
-use crate::source::Values;
-use crate::source::{Json, SourceId, uri};
+use crate::Draft;
 use crate::tools::export::{LONGEST_NAME, label};
-use crate::{Draft, pointer};
 
 pub(super) struct Names<'a> {
     make: Values<'a>,

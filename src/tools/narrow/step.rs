@@ -4,17 +4,17 @@ use std::collections::BTreeSet;
 
 use bumpalo::Bump;
 use foldhash::{HashMap, HashSet};
+use tapeline_ir::BuildError;
+use tapeline_ir::source::{Data, Json};
+use tapeline_ir::stack::recurse;
+use tapeline_ir::wording::Quoted;
+use tapeline_ir::{Check, Elements, Ir, Members, NodeId, Rule, Test, Types, pointer};
+use tapeline_notations::cell;
 use tapeline_vm::Work;
 
 use super::classes::{Class, Classes};
 use super::{Narrowed, too_large};
-use crate::diagnostic::Fault;
-use crate::ir::{Check, Elements, Ir, Members, NodeId, Rule, Test, Types};
-use crate::notation::cell;
-use crate::source::{Data, Json};
-use crate::stack::recurse;
-use crate::wording::Quoted;
-use crate::{Schema, pointer};
+use crate::Schema;
 
 /// How many bytes of a label or a tag are read in one step.
 const TEXT_PER_STEP: usize = 256;
@@ -57,7 +57,7 @@ impl<'a> Stepper<'a> {
         const BYTES_PER_STEP: usize = 32;
         const LEAST_STEPS: usize = 1 << 16;
         const SEARCH_STEPS: u64 = 1 << 24;
-        let mut ir = schema.ir().clone();
+        let mut ir = schema.compiled().ir().clone();
         let anything = ir.add_checks(arena, &[]);
         let nothing = ir.add_checks(arena, &[Test::Never.into()]);
         let (joins, enums, classes, stepped, labels) = Default::default();
@@ -80,7 +80,7 @@ impl<'a> Stepper<'a> {
     }
 
     /// The node for the child at `token` of a value that passes `node`.
-    pub(super) fn descend(&mut self, node: NodeId, token: &str) -> Result<NodeId, Fault> {
+    pub(super) fn descend(&mut self, node: NodeId, token: &str) -> Result<NodeId, BuildError> {
         let children = [Some(Child::Member(token)), index(token).map(Child::Element)];
         let mut kinds = Vec::new();
         for child in children.into_iter().flatten() {
@@ -94,7 +94,7 @@ impl<'a> Stepper<'a> {
         Narrowed { ir: self.ir, root, labels: self.labels }
     }
 
-    fn step(&mut self, id: NodeId, child: Child<'_>) -> Result<NodeId, Fault> {
+    fn step(&mut self, id: NodeId, child: Child<'_>) -> Result<NodeId, BuildError> {
         self.spend(1)?;
         if let Some(&known) = self.stepped.get(&id) {
             return Ok(known);
@@ -128,7 +128,7 @@ impl<'a> Stepper<'a> {
         rule: &Rule<'a>,
         child: Child<'_>,
         parts: &mut Vec<NodeId>,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), BuildError> {
         match (rule.check, child) {
             (Check::Members(members), Child::Member(key)) => {
                 parts.extend(self.member(members, key)?)
@@ -165,11 +165,11 @@ impl<'a> Stepper<'a> {
         Ok(())
     }
 
-    fn steps(&mut self, nodes: &[NodeId], child: Child<'_>) -> Result<Vec<NodeId>, Fault> {
+    fn steps(&mut self, nodes: &[NodeId], child: Child<'_>) -> Result<Vec<NodeId>, BuildError> {
         nodes.iter().map(|&node| self.step(node, child)).collect()
     }
 
-    fn any_step(&mut self, nodes: &[NodeId], child: Child<'_>) -> Result<NodeId, Fault> {
+    fn any_step(&mut self, nodes: &[NodeId], child: Child<'_>) -> Result<NodeId, BuildError> {
         let steps = self.steps(nodes, child)?;
         Ok(self.join(Join::Any, steps))
     }
@@ -189,7 +189,7 @@ impl<'a> Stepper<'a> {
         }
     }
 
-    fn member(&mut self, members: &Members<'a>, key: &str) -> Result<Vec<NodeId>, Fault> {
+    fn member(&mut self, members: &Members<'a>, key: &str) -> Result<Vec<NodeId>, BuildError> {
         self.spend(members.named.len() / 16 + members.patterns.len())?;
         let mut nodes =
             Vec::from_iter(members.named.iter().find(|named| named.0 == key).map(|named| named.1));
@@ -200,7 +200,7 @@ impl<'a> Stepper<'a> {
                         "matching this pattern against {} takes more than the work limit",
                         Quoted(key)
                     );
-                    Fault::limit(self.ir[node].origin, message)
+                    BuildError::limit(self.ir[node].origin, message)
                 })?;
             nodes.extend(matches.then_some(node));
         }
@@ -219,7 +219,7 @@ impl<'a> Stepper<'a> {
     }
 
     /// A node for the children of the listed `values`.
-    fn listed(&mut self, values: &'a [Json<'a>], child: Child<'_>) -> Result<NodeId, Fault> {
+    fn listed(&mut self, values: &'a [Json<'a>], child: Child<'_>) -> Result<NodeId, BuildError> {
         self.spend(values.len() / 4)?;
         Ok(self.one_of(values.iter().filter_map(|value| match child {
             Child::Member(key) => value.get(key),
@@ -228,7 +228,7 @@ impl<'a> Stepper<'a> {
     }
 
     /// A node for the tags of `cases`.
-    fn tags(&mut self, cases: &[(&'a str, NodeId)]) -> Result<NodeId, Fault> {
+    fn tags(&mut self, cases: &[(&'a str, NodeId)]) -> Result<NodeId, BuildError> {
         let tags = cases.iter().map(|case| case.0);
         self.read(tags.clone())?;
         let values =
@@ -272,17 +272,23 @@ impl<'a> Stepper<'a> {
         if node.is_false() {
             return Some(self.nothing);
         }
-        let text = self.schema.sources().get(node.origin.source).text.get(node.origin.span.range());
+        let text = self
+            .schema
+            .compiled()
+            .sources
+            .get(node.origin.source)
+            .text
+            .get(node.origin.span.range());
         let is_true =
             !self.keeps_text || text.is_some_and(|text| text.eq_ignore_ascii_case("true"));
         (node.rules.is_empty() && node.annotations.is_empty() && is_true).then_some(self.anything)
     }
 
-    fn read(&mut self, texts: impl Iterator<Item = &'a str>) -> Result<(), Fault> {
+    fn read(&mut self, texts: impl Iterator<Item = &'a str>) -> Result<(), BuildError> {
         self.spend(texts.map(|text| 1 + text.len() / TEXT_PER_STEP).sum())
     }
 
-    fn spend(&mut self, steps: usize) -> Result<(), Fault> {
+    fn spend(&mut self, steps: usize) -> Result<(), BuildError> {
         self.steps_left = self.steps_left.checked_sub(steps).ok_or_else(too_large)?;
         Ok(())
     }

@@ -1,9 +1,8 @@
 //! Expands subschemas into a list, depth first: a node, the target of its reference, its `allOf` entries.
 
+use tapeline_ir::{Check, Ir, Node, NodeId};
+use tapeline_notations::cell;
 use tapeline_vm::{OutOfWork, Work};
-
-use crate::ir::{Check, Ir, Node, NodeId};
-use crate::notation::cell;
 
 /// Builds one list at a time, in which no node stands twice.
 #[derive(Default)]

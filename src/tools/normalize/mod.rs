@@ -10,6 +10,7 @@ mod plan;
 mod tree;
 
 use bumpalo::Bump;
+use tapeline_ir::limits;
 use tapeline_vm::{Halt, OutOfWork};
 
 pub(super) use plan::Plan;
@@ -47,38 +48,27 @@ impl Validator {
     /// ```
     pub fn normalize(&mut self, record: &[u8]) -> Result<String, Rejection> {
         let schema = self.schema().clone();
-        let plan = schema.tool_plans().normalize.get_or_init(|| Plan::build(&schema)).as_ref();
+        let plan = schema.compiled().cache.get_or_init(|| Plan::build(&schema)).as_ref();
         let plan = plan.ok_or_else(|| super::unplanned(&schema, "normalize"))?;
-        let mut scratch = self.tools.take().unwrap_or_default();
-        let Scratch { arena, memory } = &mut scratch.normalize;
-        let normal = self.parse(record).and_then(|root| {
-            let normal = Pass::new(&schema, plan, arena, memory, root, record).run();
-            normal.map_err(|excess| {
-                let start = root.start().unwrap_or_default();
-                excess.rejection(schema.limits(), Place::within(record, start..start + 1))
-            })
-        });
-        scratch.normalize.reset();
-        self.tools = Some(scratch);
-        normal
-    }
-}
-
-impl Scratch {
-    /// Frees the last record's tree, and the memory too if that was a huge one.
-    fn reset(&mut self) {
-        const KEPT_BYTES: usize = 1 << 20;
-        match self.arena.allocated_bytes() {
-            ..=KEPT_BYTES => self.arena.reset(),
-            _ => *self = Self::default(),
-        }
+        self.with_scratch(|validator, scratch: &mut Scratch| {
+            let Scratch { arena, memory } = scratch;
+            let normal = validator.parse(record).and_then(|root| {
+                let normal = Pass::new(&schema, plan, arena, memory, root, record).run();
+                normal.map_err(|excess| {
+                    let start = root.start().unwrap_or_default();
+                    excess.rejection(schema.limits(), Place::within(record, start..start + 1))
+                })
+            });
+            arena.reset();
+            normal
+        })
     }
 }
 
 impl Excess {
     fn rejection(self, limits: &Limits, place: Place) -> Rejection {
         let limit = match self {
-            Self::Halt(halt) => Limit::from_halt(halt, limits),
+            Self::Halt(halt) => limits::from_halt(halt, limits),
             Self::Depth => Limit::Depth(limits.depth()),
             Self::Size => Limit::RecordBytes(limits.record_bytes()),
         };

@@ -2,9 +2,9 @@
 
 use bumpalo::collections::Vec;
 use foldhash::HashMap;
+use tapeline_ir::source::Json;
 
 use super::tree::{Member, Tree};
-use crate::source::Json;
 
 pub(super) struct Object<'a> {
     /// The inserted ones stand last.

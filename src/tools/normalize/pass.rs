@@ -4,15 +4,15 @@
 use bumpalo::Bump;
 use foldhash::{HashMap, HashSet};
 use smallvec::SmallVec;
+use tapeline_ir::source::Json;
+use tapeline_ir::stack::recurse;
+use tapeline_ir::{Check, Elements, Ir, NodeId, PatternId, Rule};
 use tapeline_vm::{Cache, Machine, Scanner, TextTest, Value, Work};
 
 use super::expansion::Expander;
 use super::object::Object;
 use super::tree::{Member, Record, Tree, Writer};
 use super::{Excess, Plan};
-use crate::ir::{Check, Elements, Ir, NodeId, PatternId, Rule};
-use crate::source::Json;
-use crate::stack::recurse;
 use crate::{Notation, Schema};
 
 type Nodes = SmallVec<[NodeId; 8]>;
@@ -68,7 +68,7 @@ impl<'a, 'm> Pass<'a, 'm> {
         root: Value<'a>,
         text: &'a [u8],
     ) -> Self {
-        let (ir, record) = (schema.ir(), Record { root, text });
+        let (ir, record) = (schema.compiled().ir(), Record { root, text });
         let work = plan.allowance(root, schema.limits().work());
         let (depth, enclosing_defaults, inserted_bytes) = Default::default();
         Self {
@@ -86,7 +86,7 @@ impl<'a, 'm> Pass<'a, 'm> {
     }
 
     pub(super) fn run(mut self) -> Result<String, Excess> {
-        let tree = self.value(Tree::Kept(0), &[self.schema.root()])?;
+        let tree = self.value(Tree::Kept(0), &[self.schema.compiled().root])?;
         self.text(tree)
     }
 

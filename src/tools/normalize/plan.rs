@@ -3,10 +3,10 @@
 use bumpalo::Bump;
 use foldhash::HashMap;
 use smallvec::SmallVec;
+use tapeline_ir::{Check, Ir, Members, Node, NodeId, Rule, Test};
 use tapeline_vm::{Program, Value, Work};
 
 use super::expansion::parts;
-use crate::ir::{Check, Ir, Members, Node, NodeId, Rule, Test};
 use crate::{Schema, compile};
 
 pub(in crate::tools) struct Plan {
@@ -37,7 +37,7 @@ impl Plan {
     pub(super) const INSERTION_STEPS: usize = 32;
 
     pub(super) fn build(schema: &Schema) -> Option<Self> {
-        let (arena, ir) = (Bump::new(), schema.ir());
+        let (arena, ir) = (Bump::new(), schema.compiled().ir());
         let is_default = |id: NodeId| ir[id].annotation("default").is_some();
         let has_default = ir.leading_to(is_default, |id| parts(&ir[id]));
         let edits = |id: NodeId| ir[id].checks().any(|check| edits(check, &has_default));
@@ -46,7 +46,8 @@ impl Plan {
         let mut graph: Ir<'_> = ir.clone();
         let mut conditions = vec![graph.add_checks(&arena, &[Test::Filled.into()])];
         let (mut entries, mut properties, mut size) = (HashMap::default(), HashMap::default(), 0);
-        for id in ir.reachable(schema.root()).into_iter().filter(|id| matters[id.index()]) {
+        for id in ir.reachable(schema.compiled().root).into_iter().filter(|id| matters[id.index()])
+        {
             for (index, rule) in ir[id].rules.iter().enumerate() {
                 size += 1;
                 if let Check::Members(members) = rule.check {
@@ -61,7 +62,8 @@ impl Plan {
                 }
             }
         }
-        let program = compile::compile(&graph, &conditions, !schema.options().unoptimized).ok()?;
+        let program =
+            compile::compile(&graph, &conditions, !schema.compiled().options.unoptimized).ok()?;
         let steps_per_token = size.min(1 << 14) as u64;
         Some(Self { program, entries, matters, has_default, properties, steps_per_token })
     }
@@ -136,5 +138,5 @@ fn applied(node: &Node<'_>) -> SmallVec<[NodeId; 4]> {
 fn deciding(rule: &Rule<'_>, matters: &[bool]) -> Option<NodeId> {
     let Check::If { condition, then, otherwise } = rule.check else { return None };
     let decides = then.into_iter().chain(otherwise).any(|branch| matters[branch.index()]);
-    (decides && crate::notation::cell::behind_guard(rule).is_none()).then_some(condition)
+    (decides && tapeline_notations::cell::behind_guard(rule).is_none()).then_some(condition)
 }

@@ -4,11 +4,12 @@ use std::fmt::Write;
 
 use bumpalo::Bump;
 use bumpalo::collections::{CollectIn, Vec};
+use tapeline_ir::source::Json;
+use tapeline_ir::stack::recurse;
+use tapeline_ir::wording::write_string;
 use tapeline_vm::{Kind, Value};
 
 use super::Excess;
-use crate::source::{Json, write_string};
-use crate::stack::recurse;
 
 #[derive(Clone, Copy)]
 pub(super) enum Tree<'a> {

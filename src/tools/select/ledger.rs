@@ -4,9 +4,9 @@
 //! The findings of the whole are gathered once, at the end.
 
 use foldhash::HashMap;
+use tapeline_ir::NodeId;
 
 use super::cells::CellId;
-use crate::ir::NodeId;
 
 /// A cell, and the entry point of the subschema that is applied to it.
 pub(super) type Pair = (CellId, usize);

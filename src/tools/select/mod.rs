@@ -14,13 +14,13 @@ use std::error::Error;
 use std::fmt;
 
 use serde::Serialize;
+use tapeline_ir::wording::Quoted;
 
 pub(super) use plan::Plan;
 pub use store::{MemoryStore, Store};
 
 use self::cells::Cells;
 use self::walk::Walk;
-use crate::wording::Quoted;
 use crate::{Rejection, Validator};
 
 /// What [`Validator::select`] found. It serializes as `{"valid", "cells", "classification"}`.
@@ -76,13 +76,12 @@ impl Validator {
     /// ```
     pub fn select(&mut self, root: &[u8], store: &dyn Store) -> Result<Selection, SelectError> {
         let schema = self.schema().clone();
-        let plan = schema.tool_plans().select.get_or_init(|| Plan::build(&schema)).as_ref();
+        let plan = schema.compiled().cache.get_or_init(|| Plan::build(&schema)).as_ref();
         let plan = plan.ok_or_else(|| SelectError::Record(super::unplanned(&schema, "select")))?;
-        let mut scratch = self.tools.take().unwrap_or_default();
-        let selection = Cells::new(self, store, &plan.program, root)
-            .and_then(|cells| Walk::new(&schema, plan, &mut scratch.select, cells, root).select());
-        self.tools = Some(scratch);
-        selection
+        self.with_scratch(|validator, machine| {
+            Cells::new(validator, store, &plan.program, root)
+                .and_then(|cells| Walk::new(&schema, plan, machine, cells, root).select())
+        })
     }
 }
 

@@ -1,11 +1,11 @@
 //! The program that selects: a copy of the graph as it was written, with probes added.
 
 use bumpalo::Bump;
+use tapeline_ir::source::Json;
+use tapeline_ir::{Check, Copies, Elements, Ir, Members, Node, NodeId, Rule, Test, Types};
+use tapeline_notations::cell;
 use tapeline_vm::Program;
 
-use crate::ir::{Check, Copies, Elements, Ir, Members, Node, NodeId, Rule, Test, Types};
-use crate::notation::cell;
-use crate::source::Json;
 use crate::{Schema, compile};
 
 pub(in crate::tools) struct Plan {
@@ -63,8 +63,8 @@ impl Plan {
     pub(super) fn build(schema: &Schema) -> Option<Self> {
         const MOST_SITES: usize = 1 << 24;
         let arena = Bump::new();
-        let mut planner = Planner::new(schema.ir().clone(), &arena);
-        let root = planner.copy(schema.written_root(), Role::Position);
+        let mut planner = Planner::new(schema.compiled().ir().clone(), &arena);
+        let root = planner.copy(schema.compiled().written_root, Role::Position);
         planner.entries.push(root);
         while let Some((original, role, copy)) = planner.copies.unfilled() {
             let checks = planner.checks(original, role);
@@ -74,7 +74,8 @@ impl Plan {
         if sites.len() > MOST_SITES {
             return None;
         }
-        let program = compile::compile(&ir, &entries, !schema.options().unoptimized).ok()?;
+        let program =
+            compile::compile(&ir, &entries, !schema.compiled().options.unoptimized).ok()?;
         Some(Self { program, sites })
     }
 

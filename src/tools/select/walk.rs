@@ -4,15 +4,16 @@
 use std::collections::BTreeSet;
 
 use foldhash::HashSet;
+use tapeline_ir::NodeId;
+use tapeline_ir::limits;
+use tapeline_notations::cell;
 use tapeline_vm::{Answer, Halt, Machine, Observer, PausedRun, Value};
 
 use super::cells::{CellId, Cells, linked_id};
 use super::ledger::{Finding, Ledger, Pair, RunId, Trail};
 use super::plan::{Plan, Site, referent};
 use super::{SelectError, Selection};
-use crate::ir::NodeId;
-use crate::notation::cell;
-use crate::{Limit, Rejection, Schema};
+use crate::{Rejection, Schema};
 
 /// The work of looking a link up, and of starting a run.
 const LINK_STEPS: usize = 32;
@@ -144,7 +145,7 @@ impl<'w> Walk<'w> {
     }
 
     fn gather(self, root: RunId) -> Selection {
-        let ir = self.schema.ir();
+        let ir = self.schema.compiled().ir();
         let (mut chains, mut labelled, mut heads) = <(Vec<_>, HashSet<_>, HashSet<_>)>::default();
         self.ledger.gather(root, |finding| match finding {
             Finding::Chain(first) => chains.push(first),
@@ -164,7 +165,7 @@ impl<'w> Walk<'w> {
     }
 
     fn over_limit(&self, halt: Halt) -> SelectError {
-        let limit = Limit::from_halt(halt, self.schema.limits());
+        let limit = limits::from_halt(halt, self.schema.limits());
         SelectError::Record(Rejection::over_limit(limit, Some(self.root_text), 0))
     }
 }

@@ -67,13 +67,13 @@ fn json_schema_is_never_taken_for_another_notation() {
 #[test]
 fn a_schema_that_seems_to_be_in_another_notation_is_a_warning() {
     for (text, advice) in [
-        (r#"{"name": "string", "age": ["number", "undefined"]}"#, "--notation x-type"),
-        (r#"{"kind": "str"}"#, "--notation json-type"),
-        (r#"{"properties": {"a": {"elements": {}}}}"#, "--notation jtd"),
-        (r#"{"openapi": "3.0.3"}"#, "--notation openapi"),
-        (r#"{"type": "string", "widget": "Text"}"#, "--notation ui-schema"),
-        (r#"{"name": "Ada"}"#, "--notation"),
-        (r#"{"$defs": {"User": {}}}"#, "--entry"),
+        (r#"{"name": "string", "age": ["number", "undefined"]}"#, "Notation::XType"),
+        (r#"{"kind": "str"}"#, "Notation::JsonType"),
+        (r#"{"properties": {"a": {"elements": {}}}}"#, "Notation::Jtd"),
+        (r#"{"openapi": "3.0.3"}"#, "Notation::OpenApi"),
+        (r#"{"type": "string", "widget": "Text"}"#, "Notation::UiSchema"),
+        (r#"{"name": "Ada"}"#, ".notation()"),
+        (r#"{"$defs": {"User": {}}}"#, ".entry()"),
     ] {
         let warnings = warnings(&Schema::compile(text).unwrap());
         assert!(
@@ -85,5 +85,5 @@ fn a_schema_that_seems_to_be_in_another_notation_is_a_warning() {
         assert_eq!(warnings(&Schema::compile(text).unwrap()), [""; 0]);
     }
     let error = Schema::compile(r#"{"name": "string", "required": "boolean"}"#).unwrap_err();
-    assert!(error.message().contains("--notation x-type"), "{error}");
+    assert!(error.to_string().contains("Notation::XType"), "{error}");
 }

@@ -100,7 +100,7 @@ fn an_unknown_meta_schema_is_refused() {
                 r#""http"#,
                 "before draft 4",
             ),
-            (r#"{"$schema": "urn:nowhere"}"#, r#""urn"#, "--resource"),
+            (r#"{"$schema": "urn:nowhere"}"#, r#""urn"#, ".resource()"),
         ],
     );
 }

@@ -35,7 +35,7 @@ fn check(builder: &SchemaBuilder, schema: &Value, valid: Value, invalid: Value) 
 fn check_refusals(builder: &SchemaBuilder, cases: &[(&str, &str, &str)]) {
     for &(schema, place, cause) in cases {
         let error = builder.compile(schema).expect_err(schema);
-        assert!(error.message().contains(cause), "{schema}: {error}");
+        assert!(advised(error.message(), error.advice()).contains(cause), "{schema}: {error}");
         assert_eq!(
             error.location().map(|at| at.span().start),
             schema.rfind(place),
@@ -44,8 +44,12 @@ fn check_refusals(builder: &SchemaBuilder, cases: &[(&str, &str, &str)]) {
     }
 }
 
+fn advised(message: &str, advice: Option<tapeline::Advice>) -> String {
+    advice.map_or(message.to_owned(), |advice| format!("{message}; {advice}"))
+}
+
 fn warnings(schema: &Schema) -> Vec<String> {
-    schema.warnings().iter().map(|warning| warning.message().to_owned()).collect()
+    schema.warnings().iter().map(|warning| advised(warning.message(), warning.advice())).collect()
 }
 
 /// A temporary folder with these files.

@@ -288,7 +288,7 @@ fn an_unresolved_reference_is_refused_with_its_likely_cause() {
         ("#persom", r#"did you mean "person"?"#),
         ("#/title", "not a schema"),
         ("#/a~b", "~0"),
-        ("https://example.com/a.json", "--map"),
+        ("https://example.com/a.json", ".map()"),
     ] {
         check_refusals(&Schema::builder(), &[(&with(target), &format!("\"{target}\""), cause)]);
     }

@@ -65,7 +65,7 @@ fn keywords_that_an_old_draft_ignores() {
 #[test]
 fn formats() {
     let two = r#"{"items": {"format": "date"}, "format": "email"}"#;
-    check_warnings(&Schema::builder(), &[(two, "format", "--assert-formats")]);
+    check_warnings(&Schema::builder(), &[(two, "format", ".assert_formats(true)")]);
     let unknown = r#"{"format": "datetime"}"#;
     check_warnings(
         &Schema::builder().assert_formats(true),

@@ -6,7 +6,7 @@ use foldhash::quality::RandomState;
 
 use super::{KeyTable, Label};
 use crate::equality::{Comparer, Context};
-use crate::machine::Stop;
+use crate::halt::Stop;
 use crate::tape::{Item, Tape};
 use crate::{Kind, Kinds, ScanError, Scanner, Value, Work};
 

@@ -9,45 +9,13 @@ mod values;
 use simd_json::Node;
 
 use crate::equality::Comparer;
+use crate::halt::{Halt, Stop};
 use crate::tape::{AnyTape, NodeTape, Tape};
-use crate::{Cache, Observer, OutOfWork, Program, RepeatFinder, Scanner, Value, Work};
+use crate::{Cache, Observer, Program, RepeatFinder, Scanner, Value, Work};
 use memo::Memo;
 use run::Run;
 use stack::Stack;
 pub use values::is_blank;
-
-/// Why a run ended without a verdict.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Halt {
-    /// The observer asked for it.
-    Paused,
-    /// The work budget is spent.
-    OutOfWork,
-    /// Calls went round a cycle without moving on in the value.
-    Cycle,
-}
-
-/// A [`Halt`], or the need to start again.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Stop {
-    Halt(Halt),
-    /// A repeated key matters.
-    Repeats,
-}
-
-impl From<Halt> for Stop {
-    #[inline(always)]
-    fn from(halt: Halt) -> Self {
-        Stop::Halt(halt)
-    }
-}
-
-impl From<OutOfWork> for Stop {
-    #[inline(always)]
-    fn from(_: OutOfWork) -> Self {
-        Halt::OutOfWork.into()
-    }
-}
 
 /// All that changes while a program runs. Cheap to make; keep one per program and thread.
 ///

@@ -5,28 +5,15 @@
 //! checked but not decoded. Keys are decoded in the copy, so that lookups never meet an escape.
 
 mod copy;
-mod error;
-mod escape;
 mod grammar;
 mod lanes;
 
-pub use error::{Cause, ScanError};
-pub(crate) use escape::unescape_into;
-
 use crate::Value;
+use crate::scan_error::{Cause, ScanError};
 use crate::tape::{PADDING, RepeatFinder, Tape, TextTape, Token};
 
 /// The longest text that a token can address: just under 1 GiB.
 pub const MAX_TEXT_LEN: usize = Token::FIELD_MAX - PADDING;
-
-/// What a text may start with, and which is no part of its value.
-pub const BYTE_ORDER_MARK: &str = "\u{feff}";
-
-/// The offset after the [`BYTE_ORDER_MARK`] of `text`, or zero if it has none.
-#[inline(always)]
-pub fn content_start(text: &[u8]) -> usize {
-    if text.starts_with(BYTE_ORDER_MARK.as_bytes()) { BYTE_ORDER_MARK.len() } else { 0 }
-}
 
 /// Scans one text at a time, and holds its tape until the next.
 pub struct Scanner {

@@ -20,8 +20,8 @@ pub(crate) use value::AnyTape;
 pub use value::Value;
 
 use crate::Number;
+use crate::escape::unescape_into;
 use crate::key::Key;
-use crate::scan::unescape_into;
 
 /// The tokens of one value.
 pub(crate) trait Tape<'t>: Copy {

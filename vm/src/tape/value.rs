@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::{Item, Kind, NodeTape, Tape, TextTape};
 use crate::Number;
-use crate::scan::unescape_into;
+use crate::escape::unescape_into;
 
 #[derive(Clone, Copy)]
 pub(crate) enum AnyTape<'t> {

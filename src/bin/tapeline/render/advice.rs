@@ -1,10 +1,23 @@
-//! Names the flag that deals with an error. The library's messages know of few flags.
+//! Names the flag that deals with an error. The library's messages name no flags.
 
 use tapeline::ingest::Framing;
 use tapeline::{
-    ErrorKind, Limit, Malformation, Rejection, SchemaError, SchemaErrorKind, ValidationError,
-    ValueType,
+    Advice, ErrorKind, Limit, Malformation, Rejection, SchemaError, SchemaErrorKind,
+    ValidationError, ValueType,
 };
+
+/// `message`, followed by the library's `advice` in terms of flags.
+pub fn after(message: &str, advice: Option<Advice>) -> String {
+    let clause = match advice {
+        Some(Advice::Notation(other)) => &format!("to read it as {other}, pass --notation {other}"),
+        Some(Advice::OtherNotation) => "if it is in another notation, name that with --notation",
+        Some(Advice::Entry) => "pick one with --entry",
+        Some(Advice::Resource) => "supply it with --resource or --map",
+        Some(Advice::AssertFormats) => "pass --assert-formats to check it",
+        _ => return message.to_owned(),
+    };
+    format!("{message}; {clause}")
+}
 
 /// For text that only `--allow-comments` accepts.
 fn for_malformation(malformation: Malformation) -> Option<&'static str> {
@@ -28,6 +41,9 @@ pub fn for_error(error: &ValidationError, framing: Framing) -> Option<&'static s
         }
         ErrorKind::Malformed(Malformation::TrailingText) if framing == Framing::Lines => {
             "in JSON Lines each value has its own line, which ends in LF or CRLF"
+        }
+        ErrorKind::Malformed(Malformation::PrettyPrinted) => {
+            "name the file `.json`, or use `--input json` or `--input array`"
         }
         ErrorKind::Malformed(malformation) => return for_malformation(*malformation),
         ErrorKind::Type { found: ValueType::Array, .. }

@@ -67,15 +67,17 @@ impl Renderer {
     }
 
     pub fn schema_error(self, error: &SchemaError) -> String {
+        let message = advice::after(error.message(), error.advice());
         let text = match error.location() {
-            Some(location) => self.in_schema(Level::Error, location, error.message()),
-            None => self.message(Level::Error, None, error.message()),
+            Some(location) => self.in_schema(Level::Error, location, &message),
+            None => self.message(Level::Error, None, &message),
         };
         text + &self.help(advice::for_schema(error))
     }
 
     pub fn warning(self, warning: &Warning) -> String {
-        self.in_schema(Level::Warning, warning.location(), warning.message())
+        let message = advice::after(warning.message(), warning.advice());
+        self.in_schema(Level::Warning, warning.location(), &message)
     }
 
     pub fn rejection(self, input: &Input, record: Record<'_>, rejection: &Rejection) -> String {

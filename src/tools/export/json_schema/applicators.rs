@@ -3,10 +3,11 @@
 //! A loose subschema passes too much. Where passing can count against a value (`not`, `oneOf`, `if`,
 //! `maxContains`), that would refuse valid records, so the rule is weakened instead.
 
+use tapeline_ir::source::{Data, Json, Origin};
+use tapeline_ir::{Check, Contains, Elements, Members, Node, NodeId, Rule};
+
 use super::Writer;
 use super::keywords::{Keyword, Keywords};
-use crate::ir::{Check, Contains, Elements, Members, Node, NodeId, Rule};
-use crate::source::{Data, Json, Origin};
 
 impl<'a> Writer<'a> {
     pub(super) fn rule(&mut self, keywords: &mut Keywords<'a>, node: &Node<'a>, rule: &Rule<'a>) {

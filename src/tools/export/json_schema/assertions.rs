@@ -1,12 +1,13 @@
 //! The keywords for checks on the value alone.
 
+use tapeline_ir::pattern::is_well_formed;
+use tapeline_ir::source::{Data, Json, Origin};
+use tapeline_ir::wording::Quoted;
+use tapeline_ir::{PatternId, Test, Types};
+
 use super::super::constraint::{self, NOT_BLANK};
 use super::Writer;
 use super::keywords::{Keyword, Keywords};
-use crate::ir::{PatternId, Test, Types};
-use crate::pattern::is_well_formed;
-use crate::source::{Data, Json, Origin};
-use crate::wording::Quoted;
 
 impl<'a> Writer<'a> {
     pub(super) fn test(&mut self, keywords: &mut Keywords<'a>, test: Test<'a>, at: Origin<'a>) {

@@ -1,7 +1,8 @@
 //! What JSON Schema cannot say, and the nodes whose export that loosens.
 
+use tapeline_ir::{Check, Ir, NodeId, Rule, Test};
+
 use super::super::{constraint, losses};
-use crate::ir::{Check, Ir, NodeId, Rule, Test};
 
 /// How the export of `rule` itself accepts more than the rule does, if it does.
 pub(super) fn loss(ir: &Ir<'_>, rule: &Rule<'_>) -> Option<String> {

@@ -1,8 +1,7 @@
 //! Builds schema objects, keeping apart the keywords that would clash or affect each other.
 
 use foldhash::HashSet;
-
-use crate::source::{Json, Values};
+use tapeline_ir::source::{Json, Values};
 
 /// Keywords that read their neighbours. An object has those of one rule at most.
 const FAMILIES: [&[&str]; 4] = [

@@ -8,16 +8,15 @@ pub(crate) mod pretty;
 
 use bumpalo::Bump;
 use foldhash::HashMap;
+use tapeline_ir::source::{Data, Json, Sources, Values, uri};
+use tapeline_ir::{Annotation, Check, Ir, Node, NodeId, Test, pointer};
+use tapeline_notations::is_keyword;
 
 use self::keywords::Keywords;
 use super::Export;
 use super::layout::Layout;
 use super::losses::Losses;
 use super::names::{Names, label};
-use crate::ir::{Annotation, Check, Ir, Node, NodeId, Test};
-use crate::notation::is_keyword;
-use crate::pointer;
-use crate::source::{Data, Json, Sources, Values, uri};
 
 const DIALECT: &str = "https://json-schema.org/draft/2020-12/schema";
 
@@ -106,7 +105,7 @@ impl<'a> Writer<'a> {
             return Data::Bool(false).into();
         }
         let mut keywords = Keywords::new(self.make);
-        crate::stack::recurse(|| self.fill(&mut keywords, node));
+        tapeline_ir::stack::recurse(|| self.fill(&mut keywords, node));
         match keywords.into_members() {
             members if members.is_empty() => Data::Bool(true).into(),
             members => self.make.object(members),

@@ -2,8 +2,9 @@
 
 use std::fmt::{self, Write};
 
-use crate::source::{Data, Json, write_string};
-use crate::stack::recurse;
+use tapeline_ir::source::{Data, Json};
+use tapeline_ir::stack::recurse;
+use tapeline_ir::wording::write_string;
 
 /// Deeper values stay on one line, since indenting them would take quadratic room.
 const MOST_INDENTS: usize = 128;

@@ -1,13 +1,13 @@
 //! What a node asks of arrays and of objects, as types.
 
 use foldhash::HashSet;
+use tapeline_ir::source::Origin;
+use tapeline_ir::{Check, Elements, Ir, Measure, Members, Node, NodeId, Side, Test, Types};
 
 use super::Writer;
 use super::doc::Doc;
 use super::node::{OPEN, WIDEST};
 use super::ty::{Object, Property, Slot, Ty};
-use crate::ir::{Check, Elements, Ir, Measure, Members, Node, NodeId, Side, Test, Types};
-use crate::source::Origin;
 
 impl<'a> Writer<'a> {
     /// The type of the objects that pass `node`, if it has rules on their members.

@@ -3,8 +3,9 @@
 
 use std::fmt::Write;
 
+use tapeline_ir::Node;
+
 use super::spelling::{escaped_json, is_hidden};
-use crate::ir::Node;
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub(super) struct Doc {

@@ -1,10 +1,10 @@
 //! Tells when no value can pass two branches, so that a plain union says all that `oneOf` does.
 
 use foldhash::HashSet;
+use tapeline_ir::source::Json;
+use tapeline_ir::{Check, NodeId, Test, Types};
 
 use super::Writer;
-use crate::ir::{Check, NodeId, Test, Types};
-use crate::source::Json;
 
 /// How many nodes are searched for one branch's constants.
 const MOST_PARTS: usize = 16;

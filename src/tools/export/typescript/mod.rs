@@ -11,6 +11,7 @@ mod ty;
 use std::cell::Cell;
 
 use foldhash::HashMap;
+use tapeline_ir::{Admitted, Ir, NodeId, Types};
 
 use self::doc::Doc;
 use self::print::Declaration;
@@ -20,12 +21,11 @@ use super::Export;
 use super::layout::Layout;
 use super::losses::Losses;
 use super::names::{Names, given_name, label};
-use crate::ir::{Admitted, Ir, NodeId, Types};
 use crate::{Notation, Schema};
 
 /// A module for `schema`. In the cell dialect, a link may stand in for any value.
 pub(super) fn typescript(schema: &Schema) -> Export {
-    let (ir, root) = (schema.ir(), schema.written_root());
+    let (ir, root) = (schema.compiled().ir(), schema.compiled().written_root);
     let layout = Layout::of(ir, root);
     let mut writer = Writer::new(ir, &layout);
     if schema.notation() == Notation::Cell {
@@ -34,7 +34,7 @@ pub(super) fn typescript(schema: &Schema) -> Export {
     layout.definitions.iter().for_each(|&id| writer.define(id));
     let entry = writer.entry(root);
     let text = print::module(&writer.declarations, &entry);
-    Export { text, warnings: writer.losses.into_warnings(schema.sources()) }
+    Export { text, warnings: writer.losses.into_warnings(&schema.compiled().sources) }
 }
 
 struct Writer<'a> {
@@ -158,7 +158,7 @@ impl<'a> Writer<'a> {
     fn used(&mut self, id: NodeId, within: Types) -> (Doc, Ty) {
         match self.defined.contains_key(&id) {
             true => (Doc::default(), self.name(id)),
-            false => crate::stack::recurse(|| self.body(id, within)),
+            false => tapeline_ir::stack::recurse(|| self.body(id, within)),
         }
     }
 

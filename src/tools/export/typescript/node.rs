@@ -1,5 +1,9 @@
 //! The type of one node: its own shape, intersected with those of the nodes that it applies in place.
 
+use tapeline_ir::source::{Data, Json, Origin};
+use tapeline_ir::stack::recurse;
+use tapeline_ir::wording::Quoted;
+use tapeline_ir::{Check, Node, NodeId, Rule, Test, Types};
 use tapeline_vm::Number;
 
 use super::super::{constraint, losses};
@@ -7,10 +11,6 @@ use super::Writer;
 use super::doc::Doc;
 use super::spelling::string_literal;
 use super::ty::{Object, Property, Slot, Ty, whole_types};
-use crate::ir::{Check, Node, NodeId, Rule, Test, Types};
-use crate::source::{Data, Json, Origin};
-use crate::stack::recurse;
-use crate::wording::Quoted;
 
 /// `tsc` and Tapeline both refuse a union that is some times wider than this.
 pub(super) const WIDEST: usize = 1000;

@@ -1,10 +1,11 @@
 //! Lays declarations out as source text.
 
+use tapeline_ir::Types;
+use tapeline_ir::stack::recurse;
+
 use super::doc::Doc;
 use super::spelling::property_key;
 use super::ty::{Object, Slot, Ty};
-use crate::ir::Types;
-use crate::stack::recurse;
 
 /// A union that is longer than this has a line for each member.
 const LONGEST_UNION: usize = 80;

@@ -2,8 +2,7 @@
 
 use icu_properties::CodePointSetData;
 use icu_properties::props::{IdContinue, IdStart};
-
-use crate::source::{Data, Json};
+use tapeline_ir::source::{Data, Json};
 
 /// Words that cannot name a type, or that begin one, and the built-in types that are best not hidden.
 const TAKEN: &str = "abstract any arguments as asserts await bigint boolean break case catch class const \

@@ -1,9 +1,9 @@
 //! TypeScript types, with constructors that leave out what says nothing.
 
 use foldhash::{HashMap, HashSet};
+use tapeline_ir::Types;
 
 use super::doc::Doc;
-use crate::ir::Types;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Ty {

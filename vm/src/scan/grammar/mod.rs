@@ -13,10 +13,11 @@ use std::marker::PhantomData;
 use std::slice;
 
 use super::copy::copy_and_mark;
-use super::escape::unescape_into;
 use super::lanes::{Lanes, Portable, Run};
-use super::{Cause, ScanError, Scanner, content_start};
+use super::{Cause, ScanError, Scanner};
 use crate::Kind;
+use crate::content_start;
+use crate::escape::unescape_into;
 use crate::tape::{PADDING, Token};
 
 type Scanned<T = ()> = Result<T, ScanError>;

@@ -3,7 +3,7 @@
 use std::hint::cold_path;
 
 use super::{Cursor, Scanned};
-use crate::scan::escape::read_escape;
+use crate::escape::read_escape;
 use crate::scan::lanes::{Lanes, Run};
 use crate::tape::Token;
 use crate::{Cause, Kind};

@@ -79,7 +79,7 @@ impl<'c> Run<'c> {
         let end = end?;
         self.flush()?;
         self.tally.add_input(stream.summary());
-        Ok(match end.map_continue(|error| input.close(&stream, error, self.console)) {
+        Ok(match end.map_continue(|error| self.console.end_of_input(input, &stream, error)) {
             Continue(Err(failure)) => self.pass_over(&failure),
             end => end.map_continue(drop),
         })

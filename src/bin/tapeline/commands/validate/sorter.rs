@@ -8,9 +8,10 @@ use tapeline::Schema;
 use tapeline::ingest::{Framing, Record};
 
 use crate::failure::Failure;
+use crate::identity::Identity;
 use crate::input::{Input, STANDARD};
 use crate::output::Output;
-use crate::overlap::{FilesInUse, Identity};
+use crate::overlap::FilesInUse;
 
 pub struct Sorter {
     valid: Option<Pile>,

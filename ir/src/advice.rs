@@ -1,0 +1,69 @@
+//! Advice as data, so that the command, Rust and Python can each name an option in their own way.
+
+use std::fmt;
+
+use crate::names::Notation;
+
+/// An option that would probably cure an error or a warning.
+///
+/// It displays as a clause that names the method of `SchemaBuilder`. A program that offers the option
+/// in another way, as a flag or a setting, can match on it and use its own words.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Advice {
+    /// Read the schema in this notation.
+    Notation(Notation),
+    /// Name the notation, which cannot be told from the text.
+    OtherNotation,
+    /// Pick one of the schemas that the document defines.
+    Entry,
+    /// Supply a missing document, or map its URI to a folder.
+    Resource,
+    /// Check `format`.
+    AssertFormats,
+}
+
+impl fmt::Display for Advice {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Notation(other) => {
+                return write!(f, "to read it as {other}, call .notation(Notation::{other:?})");
+            }
+            Self::OtherNotation => "if it is in another notation, name that with .notation()",
+            Self::Entry => "pick one with .entry()",
+            Self::Resource => "supply it with .resource() or .map()",
+            Self::AssertFormats => "call .assert_formats(true) to check it",
+        })
+    }
+}
+
+/// The text of an error or a warning, which names no option, and the advice that goes with it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Message {
+    pub text: String,
+    pub advice: Option<Advice>,
+}
+
+impl Message {
+    pub fn advising(text: impl Into<String>, advice: Advice) -> Self {
+        Self { text: text.into(), advice: Some(advice) }
+    }
+
+    /// The same message, with `context` before its text.
+    pub fn after(self, context: impl fmt::Display) -> Self {
+        Self { text: format!("{context}{}", self.text), ..self }
+    }
+}
+
+impl<T: Into<String>> From<T> for Message {
+    fn from(text: T) -> Self {
+        Self { text: text.into(), advice: None }
+    }
+}
+
+impl fmt::Display for Message {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)?;
+        self.advice.map_or(Ok(()), |advice| write!(f, "; {advice}"))
+    }
+}

@@ -1,0 +1,220 @@
+//! The one middle form. Every notation lowers to it, and nothing after it knows which one did.
+//!
+//! A schema is a graph of [`Node`]s. A value is valid against a node when it passes all of the node's
+//! [`Rule`]s. Front ends keep the shape that the author wrote, since errors, annotations and exports
+//! are told in those terms; simplifying is the compiler's job.
+
+mod admitted;
+mod check;
+mod copies;
+mod cycles;
+mod size;
+mod types;
+
+use std::fmt;
+use std::ops::Index;
+use std::sync::Arc;
+
+use bumpalo::Bump;
+use tapeline_vm::{Selector, TextTest, ValueTest};
+
+pub use admitted::Admitted;
+pub use check::{Check, Contains, Elements, Measure, Members, Side, Test};
+pub use copies::Copies;
+pub use cycles::on_cycles;
+pub use size::json_size;
+pub use types::Types;
+
+use crate::pattern::Pattern;
+use crate::source::{Json, Origin};
+
+/// Defines an index into one of the tables of an [`Ir`].
+macro_rules! table_index {
+    ($(#[$doc:meta])* $id:ident => $table:ident: $item:ty) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub struct $id(u32);
+
+        impl<'a> Index<$id> for Ir<'a> {
+            type Output = $item;
+
+            fn index(&self, id: $id) -> &$item {
+                &self.$table[id.0 as usize]
+            }
+        }
+    };
+}
+
+table_index!(NodeId => nodes: Node<'a>);
+table_index!(PatternId => patterns: Arc<Pattern>);
+table_index!(FormatId => formats: Format<'a>);
+table_index!(HostId => hosts: Arc<dyn HostTest>);
+table_index!(SelectorId => selectors: Arc<dyn Selector>);
+
+impl NodeId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A graph of nodes, whose lists live in the arena `'a`.
+///
+/// To add probes, clone it (`'a` shrinks to that of a second arena) and add nodes to the clone.
+#[derive(Clone, Default)]
+pub struct Ir<'a> {
+    nodes: Vec<Node<'a>>,
+    patterns: Vec<Arc<Pattern>>,
+    formats: Vec<Format<'a>>,
+    hosts: Vec<Arc<dyn HostTest>>,
+    selectors: Vec<Arc<dyn Selector>>,
+}
+
+/// One subschema or type. With no rules it accepts everything.
+#[derive(Clone, Copy, Debug)]
+pub struct Node<'a> {
+    pub rules: &'a [Rule<'a>],
+    pub annotations: &'a [Annotation<'a>],
+    /// What the author named it: a definition's key, an id, a type's name.
+    pub name: Option<&'a str>,
+    pub origin: Origin<'a>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Rule<'a> {
+    pub check: Check<'a>,
+    /// What the notation calls it, for errors.
+    pub keyword: &'a str,
+    pub origin: Origin<'a>,
+}
+
+/// Something said about the values that pass a node.
+///
+/// Tools read `title`, `description` and `default`, so every notation uses those names for them.
+#[derive(Clone, Copy, Debug)]
+pub struct Annotation<'a> {
+    pub keyword: &'a str,
+    pub value: &'a Json<'a>,
+    /// The values that it is said about.
+    pub applies_to: Types,
+    pub origin: Origin<'a>,
+}
+
+/// A named predicate on strings.
+#[derive(Clone)]
+pub struct Format<'a> {
+    pub name: &'a str,
+    /// Whether it means what JSON Schema 2020-12 means by `name`.
+    pub is_standard: bool,
+    pub test: Arc<dyn TextTest>,
+}
+
+/// A check written in Rust: a custom keyword, a validator, an expression.
+pub trait HostTest: ValueTest {
+    /// A sentence on why `value`, which failed, did.
+    fn message(&self, value: tapeline_vm::Value<'_>) -> String;
+}
+
+impl<'a> Node<'a> {
+    pub fn new(rules: &'a [Rule<'a>], origin: Origin<'a>) -> Self {
+        Self { rules, annotations: &[], name: None, origin }
+    }
+
+    pub fn checks(&self) -> impl Iterator<Item = &'a Check<'a>> + Clone + use<'a> {
+        self.rules.iter().map(|rule| &rule.check)
+    }
+
+    /// A node that no author wrote.
+    pub fn of_checks(arena: &'a Bump, checks: &[Check<'a>]) -> Self {
+        let rules = arena.alloc_slice_fill_iter(checks.iter().copied().map(Rule::from));
+        Self::new(rules, Origin::NOWHERE)
+    }
+
+    /// Whether it is written as `false`, or as the notation's word for that.
+    pub fn is_false(&self) -> bool {
+        matches!(self.rules, [Rule { check: Check::Test(Test::Never), .. }])
+    }
+
+    pub fn annotation(&self, keyword: &str) -> Option<&'a Json<'a>> {
+        self.annotations
+            .iter()
+            .find(|annotation| annotation.keyword == keyword)
+            .map(|annotation| annotation.value)
+    }
+}
+
+impl<'a> Rule<'a> {
+    pub fn new(check: Check<'a>, keyword: &'a str, origin: Origin<'a>) -> Self {
+        Self { check, keyword, origin }
+    }
+}
+
+impl<'a> From<Check<'a>> for Rule<'a> {
+    /// A rule that no author wrote.
+    fn from(check: Check<'a>) -> Self {
+        Self::new(check, "", Origin::NOWHERE)
+    }
+}
+
+impl<'a> Ir<'a> {
+    pub fn add(&mut self, node: Node<'a>) -> NodeId {
+        NodeId(push(&mut self.nodes, node))
+    }
+
+    /// Adds a node that no author wrote.
+    pub fn add_checks(&mut self, arena: &'a Bump, checks: &[Check<'a>]) -> NodeId {
+        self.add(Node::of_checks(arena, checks))
+    }
+
+    /// An id for a node that is [set](Ir::set) later, which is how recursive schemas are built.
+    pub fn reserve(&mut self) -> NodeId {
+        self.add(Node::new(&[], Origin::NOWHERE))
+    }
+
+    pub fn set(&mut self, id: NodeId, node: Node<'a>) {
+        self.nodes[id.index()] = node;
+    }
+
+    pub fn add_pattern(&mut self, pattern: Pattern) -> PatternId {
+        PatternId(push(&mut self.patterns, Arc::new(pattern)))
+    }
+
+    pub fn add_format(&mut self, format: Format<'a>) -> FormatId {
+        FormatId(push(&mut self.formats, format))
+    }
+
+    pub fn add_host(&mut self, test: Arc<dyn HostTest>) -> HostId {
+        HostId(push(&mut self.hosts, test))
+    }
+
+    pub fn add_selector(&mut self, selector: Arc<dyn Selector>) -> SelectorId {
+        SelectorId(push(&mut self.selectors, selector))
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn ids(&self) -> impl Iterator<Item = NodeId> + use<> {
+        (0..self.nodes.len() as u32).map(NodeId)
+    }
+
+    /// For each node, whether it can apply itself again to the same value, and so never end.
+    pub fn on_idle_cycles(&self) -> Vec<bool> {
+        on_cycles(self.nodes.len(), |node| {
+            self.nodes[node].checks().flat_map(Check::in_place).map(NodeId::index)
+        })
+    }
+}
+
+impl fmt::Debug for Ir<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_map()
+            .entries(self.nodes.iter().map(|node| node.checks().collect::<Vec<_>>()).enumerate())
+            .finish()
+    }
+}
+
+fn push<T>(table: &mut Vec<T>, item: T) -> u32 {
+    table.push(item);
+    table.len() as u32 - 1
+}

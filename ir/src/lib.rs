@@ -1,0 +1,26 @@
+//! Tapeline's intermediate representation (IR), and what it is built from: schema documents, places in
+//! them, errors, patterns and formats.
+//!
+//! This crate is internal to `tapeline`, and any release may change its API. The exception is the types
+//! that `tapeline` re-exports: every public method of those is stable, so helpers for them are functions.
+
+#![forbid(unsafe_code)]
+
+pub mod advice;
+pub mod format;
+mod ir;
+pub mod limits;
+mod names;
+pub mod pattern;
+pub mod pointer;
+pub mod source;
+pub mod stack;
+pub mod syntax;
+pub mod wording;
+
+pub use advice::Advice;
+pub use ir::*;
+pub use limits::{Limit, Limits};
+pub use names::{Direction, Draft, Notation, UnknownName};
+pub use source::{BuildError, SchemaError, SchemaErrorKind, SourceLocation, Warning};
+pub use syntax::Malformation;

@@ -1,0 +1,73 @@
+//! Text as people save it, turned into the plain JSON that the scanner reads.
+
+mod comments;
+mod describe;
+mod dialect;
+mod encoding;
+mod malformation;
+mod translation;
+#[cfg(feature = "yaml")]
+mod yaml;
+
+pub use describe::describe;
+pub use dialect::{Dialect, ending};
+pub use encoding::{Decoder, decode, utf8};
+pub use malformation::{Malformation, malformation};
+pub use translation::Translation;
+
+use crate::limits::{Limit, Limits, schema_depth};
+
+/// In YAML, a CR alone ends a line too.
+const LINE_BREAKS: [char; 2] = ['\n', '\r'];
+
+/// Why text could not be decoded or translated.
+#[derive(Clone, Debug)]
+pub struct SyntaxError {
+    /// A byte offset in the decoded text.
+    pub offset: usize,
+    pub message: String,
+    pub reason: Reason,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Reason {
+    Malformed(Malformation),
+    Limit(Limit),
+}
+
+impl SyntaxError {
+    pub fn new(offset: usize, cause: Malformation, message: impl Into<String>) -> Self {
+        Self { offset, message: message.into(), reason: Reason::Malformed(cause) }
+    }
+
+    pub fn over_limit(offset: usize, limit: Limit) -> Self {
+        Self { offset, message: limit.to_string(), reason: Reason::Limit(limit) }
+    }
+}
+
+/// Translates the schema document `text`, whose syntax goes by the ending of `name`.
+pub(crate) fn translate_schema<'t>(
+    text: &'t str,
+    name: &str,
+    allow_comments: bool,
+    limits: &Limits,
+) -> Result<Translation<'t>, SyntaxError> {
+    if trim_start(text.as_bytes()).is_empty() {
+        return Err(SyntaxError::new(0, Malformation::Empty, "the schema document is empty"));
+    }
+    let limits = limits.with_depth(schema_depth(limits)).with_record_bytes(limits.schema_bytes());
+    Dialect::of_schema(name, text, allow_comments).translate(text, &limits)
+}
+
+/// Whether `byte` is white space in JSON, which a form feed is not.
+pub fn is_blank(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t' | b'\n' | b'\r')
+}
+
+pub fn trim_start(text: &[u8]) -> &[u8] {
+    &text[text.iter().take_while(|&&byte| is_blank(byte)).count()..]
+}
+
+pub fn last_non_blank(text: &[u8]) -> Option<u8> {
+    text.iter().copied().rfind(|&byte| !is_blank(byte))
+}

@@ -1,0 +1,37 @@
+//! The JSON form of a document, with the way back to the text that it was made from.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+#[derive(Debug)]
+pub struct Translation<'t> {
+    pub json: Cow<'t, str>,
+    /// One for each key and value, in order. None if every byte is where it was.
+    pub(super) marks: Vec<Mark>,
+}
+
+/// Where a key or value came from. The size limits keep offsets below 2^32.
+#[derive(Clone, Debug)]
+pub(super) struct Mark {
+    pub(super) json: u32,
+    pub(super) original: Range<u32>,
+}
+
+impl<'t> Translation<'t> {
+    /// JSON whose offsets are those of the original.
+    pub(super) fn in_place(json: Cow<'t, str>) -> Self {
+        Self { json, marks: Vec::new() }
+    }
+
+    /// Where the key or value at the bytes `span` of the JSON came from in the original text.
+    pub fn original(&self, span: Range<usize>) -> Range<usize> {
+        let after = self.marks.partition_point(|mark| mark.json as usize <= span.start);
+        self.marks[..after]
+            .last()
+            .map_or(span, |mark| mark.original.start as usize..mark.original.end as usize)
+    }
+
+    pub fn into_owned(self) -> Translation<'static> {
+        Translation { json: self.json.into_owned().into(), marks: self.marks }
+    }
+}

@@ -1,0 +1,247 @@
+//! Reads the parser's events into nodes, with aliases linked and merge keys applied.
+
+use std::ops::Range;
+
+use foldhash::{HashMap, HashSet};
+use saphyr_parser::{Event, ScalarStyle, Tag};
+
+use super::scalar::{self, Meaning};
+use super::{Bounds, events, refusal, surrogates, written};
+use crate::syntax::{Malformation, SyntaxError};
+
+#[derive(Default)]
+pub(super) struct Graph(Vec<Node>);
+
+pub(super) enum Node {
+    /// A copy, since the parser's strings have over 128 bytes of room each.
+    Scalar(Box<str>, Meaning),
+    Sequence(Vec<Link>),
+    /// Every key is a scalar.
+    Mapping(Vec<(Link, Link)>),
+}
+
+/// One use of a node.
+#[derive(Clone)]
+pub(super) struct Link {
+    node: usize,
+    pub(super) span: Range<usize>,
+    is_merge_key: bool,
+}
+
+impl Graph {
+    /// The nodes and the root of the one document in `text`. Documents with no content do not count.
+    pub(super) fn read(text: &str, bounds: Bounds) -> Result<(Self, Link), SyntaxError> {
+        let (graph, open, anchors) = Default::default();
+        let mut reader = Reader {
+            text,
+            bounds,
+            graph,
+            open,
+            anchors,
+            root: None,
+            merged_bytes: 0,
+            merged_nodes: 0,
+        };
+        events::parse(&surrogates::join(text, bounds)?, bounds, |event, span| {
+            reader.take(event, span)
+        })?;
+        let empty = || SyntaxError::new(0, Malformation::Empty, "the YAML text is empty");
+        Ok((reader.graph, reader.root.ok_or_else(empty)?))
+    }
+
+    pub(super) fn node(&self, link: &Link) -> &Node {
+        &self.0[link.node]
+    }
+
+    /// A key is the text that was written, whatever that would mean as a value: `200` is `"200"`.
+    pub(super) fn key(&self, link: &Link) -> &str {
+        if let Node::Scalar(text, _) = self.node(link) { text } else { "" }
+    }
+}
+
+struct Reader<'t> {
+    text: &'t str,
+    bounds: Bounds,
+    graph: Graph,
+    open: Vec<Collection>,
+    /// The nodes that are complete, by the parser's number for their anchor.
+    anchors: HashMap<usize, usize>,
+    root: Option<Link>,
+    /// The least JSON that the mappings with merges so far stand for.
+    merged_bytes: usize,
+    /// The keys and values that merges have copied.
+    merged_nodes: usize,
+}
+
+struct Collection {
+    is_mapping: bool,
+    start: usize,
+    anchor: usize,
+    items: Vec<Link>,
+}
+
+impl Reader<'_> {
+    fn take(&mut self, event: Event<'_>, span: Range<usize>) -> Result<(), SyntaxError> {
+        match event {
+            Event::Scalar(text, ScalarStyle::Plain, 0, None) if text.is_empty() => {
+                self.omitted(span.start)
+            }
+            Event::Scalar(text, style, anchor, tag) => {
+                self.scalar(&text, style, anchor, tag.as_deref(), span)
+            }
+            Event::SequenceStart(anchor, tag) => {
+                self.open(false, anchor, tag.as_deref(), self.sequence_start(span))
+            }
+            Event::MappingStart(anchor, tag) => self.open(true, anchor, tag.as_deref(), span.start),
+            Event::SequenceEnd | Event::MappingEnd => self.close(span),
+            Event::Alias(anchor) => {
+                let endless = || {
+                    refusal(
+                        span.start,
+                        "the alias is inside its own anchor, and JSON cannot hold a cycle",
+                    )
+                };
+                let node = *self.anchors.get(&anchor).ok_or_else(endless)?;
+                self.attach(Link { node, span, is_merge_key: false })
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn scalar(
+        &mut self,
+        text: &str,
+        style: ScalarStyle,
+        anchor: usize,
+        tag: Option<&Tag>,
+        span: Range<usize>,
+    ) -> Result<(), SyntaxError> {
+        let plain = style == ScalarStyle::Plain;
+        let meaning = scalar::resolve(text, plain, tag).map_err(|why| refusal(span.start, why))?;
+        let is_merge_key = scalar::is_merge_key(text, plain, tag);
+        let node = self.add(Node::Scalar(text.into(), meaning), anchor);
+        let span = span.start..written::scalar_end(self.text, span, style);
+        self.attach(Link { node, span, is_merge_key })
+    }
+
+    /// A node that is left out. The parser may place a key's value at the next token, lines later.
+    fn omitted(&mut self, offset: usize) -> Result<(), SyntaxError> {
+        let Some(parent) = self.open.last() else { return Ok(()) };
+        let key = parent.items.last().filter(|_| parent.is_mapping && parent.items.len() % 2 == 1);
+        let offset = key.map_or(offset, |key| key.span.end);
+        self.scalar("", ScalarStyle::Plain, 0, None, offset..offset)
+    }
+
+    /// A sequence that is not indented below its key has an empty span after its first dash.
+    fn sequence_start(&self, span: Range<usize>) -> usize {
+        if !span.is_empty() || !self.open.last().is_some_and(|parent| parent.is_mapping) {
+            return span.start;
+        }
+        let line = written::last_line(&self.text[..span.start]).trim_start();
+        span.start - if line.starts_with('-') { line.len() } else { 0 }
+    }
+
+    fn open(
+        &mut self,
+        is_mapping: bool,
+        anchor: usize,
+        tag: Option<&Tag>,
+        start: usize,
+    ) -> Result<(), SyntaxError> {
+        self.bounds.check_depth(self.open.len(), start)?;
+        if let Some(tag) = tag {
+            scalar::check_collection(is_mapping, tag).map_err(|why| refusal(start, why))?;
+        }
+        self.open.push(Collection { is_mapping, start, anchor, items: Vec::new() });
+        Ok(())
+    }
+
+    fn close(&mut self, closer: Range<usize>) -> Result<(), SyntaxError> {
+        let Collection { is_mapping, start, anchor, items } =
+            self.open.pop().expect("the parser pairs its events");
+        let content_end = items.last().map_or(closer.end, |last| last.span.end);
+        let end = written::bracket_end(self.text, closer).unwrap_or(content_end);
+        let node =
+            if is_mapping { Node::Mapping(self.members(&items)?) } else { Node::Sequence(items) };
+        let node = self.add(node, anchor);
+        self.attach(Link { node, span: start..end.max(start), is_merge_key: false })
+    }
+
+    /// Pairs up `items`. A mapping's own keys win over merged ones, and earlier merges over later.
+    fn members(&mut self, items: &[Link]) -> Result<Vec<(Link, Link)>, SyntaxError> {
+        let (pairs, _) = items.as_chunks::<2>();
+        let keys = || pairs.iter().map(|[key, _]| key);
+        if let Some(key) = keys().find(|key| !matches!(self.graph.node(key), Node::Scalar(..))) {
+            return Err(refusal(
+                key.span.start,
+                "JSON cannot hold a key that is a sequence or a mapping",
+            ));
+        }
+        let mut taken = HashSet::default();
+        if let Some(merge_key) = keys().find(|key| key.is_merge_key) {
+            // A key may be an alias, so its length is not paid for by the text here.
+            self.merged_bytes += keys().map(|key| self.graph.key(key).len()).sum::<usize>();
+            self.bounds.check_bytes(self.merged_bytes, merge_key.span.start)?;
+            taken.extend(keys().filter(|key| !key.is_merge_key).map(|key| self.graph.key(key)));
+        }
+        let mut members = Vec::with_capacity(pairs.len());
+        for [key, value] in pairs {
+            if !key.is_merge_key {
+                members.push((key.clone(), value.clone()));
+                continue;
+            }
+            for source in merge_sources(&self.graph, value) {
+                let Node::Mapping(offered) = self.graph.node(source) else {
+                    return Err(refusal(
+                        source.span.start,
+                        "the merge key `<<` takes a mapping or a sequence of mappings",
+                    ));
+                };
+                let name = |(key, _): &(Link, Link)| self.graph.key(key);
+                self.merged_bytes += 1 + offered
+                    .iter()
+                    .map(|member| name(member).len() + r#""":0,"#.len())
+                    .sum::<usize>();
+                self.bounds.check_bytes(self.merged_bytes, source.span.start)?;
+                let before = members.len();
+                members
+                    .extend(offered.iter().filter(|member| !taken.contains(name(member))).cloned());
+                self.merged_nodes += 2 * (members.len() - before);
+                self.bounds.check_nodes(self.merged_nodes, source.span.start)?;
+                taken.extend(offered.iter().map(name));
+            }
+        }
+        Ok(members)
+    }
+
+    fn add(&mut self, node: Node, anchor: usize) -> usize {
+        let index = self.graph.0.len();
+        self.graph.0.push(node);
+        if anchor != 0 {
+            self.anchors.insert(anchor, index);
+        }
+        index
+    }
+
+    fn attach(&mut self, link: Link) -> Result<(), SyntaxError> {
+        match self.open.last_mut() {
+            Some(parent) => parent.items.push(link),
+            None if self.root.is_none() => self.root = Some(link),
+            None => {
+                return Err(refusal(
+                    link.span.start,
+                    "a second YAML document starts here, where only one may be",
+                ));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn merge_sources<'g>(graph: &'g Graph, value: &'g Link) -> &'g [Link] {
+    if let Node::Sequence(sources) = graph.node(value) {
+        sources
+    } else {
+        std::slice::from_ref(value)
+    }
+}

@@ -1,0 +1,112 @@
+//! Pieces that the front ends of the notations written in JSON share.
+
+use tapeline_ir::BuildError;
+use tapeline_ir::source::{Located, Origin};
+use tapeline_ir::wording::{Quoted, closest, listing};
+use tapeline_ir::{Annotation, Check, Measure, Rule, Side, Test, Types};
+use tapeline_vm::Number;
+
+use super::Lowering;
+
+/// Bounds the effort of expanding types into one another, in proportion to the schema size limit.
+pub(super) struct Budget {
+    most: usize,
+    spent: usize,
+}
+
+impl Budget {
+    /// The steps that copying one property counts as. Looking at a type is one.
+    pub(super) const COPY: usize = 8;
+
+    /// The further steps of hashing or comparing `bytes` of text.
+    pub(super) fn reading(bytes: usize) -> usize {
+        bytes / 64
+    }
+
+    pub(super) fn new(cx: &Lowering<'_, '_>) -> Self {
+        Self { most: (cx.options.limits.schema_bytes() / 4).max(1 << 18), spent: 0 }
+    }
+
+    pub(super) fn spend(
+        &mut self,
+        steps: usize,
+        what: &str,
+        at: Origin<'_>,
+    ) -> Result<(), BuildError> {
+        self.spent = self.spent.saturating_add(steps);
+        if self.spent <= self.most {
+            return Ok(());
+        }
+        let message = format!(
+            "expanding {what} takes over {} steps, the most that the schema size limit allows",
+            self.most
+        );
+        Err(BuildError::limit(at, message))
+    }
+}
+
+impl<'a> Lowering<'a, '_> {
+    /// The bounds of an integer type of `bits` bits.
+    pub(super) fn integer_bounds(&self, signed: bool, bits: u32) -> [Test<'a>; 2] {
+        let min = if signed { -(1_i128 << (bits - 1)) } else { 0 };
+        [(Side::Min, min), (Side::Max, min + (1 << bits) - 1)].map(|(side, limit)| {
+            let limit = Number::new(self.arena.alloc_str(&limit.to_string()));
+            Test::Bound { side, exclusive: false, limit }
+        })
+    }
+
+    /// The rule that an object has `key`.
+    pub(super) fn requiring(&self, key: &'a str, keyword: &'a str, at: Origin<'a>) -> Rule<'a> {
+        rule(Check::Required { keys: self.slice(&[key]), filled: false }, keyword, at)
+    }
+}
+
+pub(super) fn rule<'a>(check: impl Into<Check<'a>>, keyword: &'a str, at: Origin<'a>) -> Rule<'a> {
+    Rule::new(check.into(), keyword, at)
+}
+
+pub(super) fn size<'a>(measure: Measure, side: Side, limit: u64) -> Test<'a> {
+    Test::Size { measure, side, limit }
+}
+
+pub(super) fn annotation<'a>(keyword: &'a str, value: Located<'a>) -> Annotation<'a> {
+    Annotation { keyword, value: value.json, applies_to: Types::ALL, origin: value.origin }
+}
+
+/// Says that `name` is no known `what`, with the likely slip or else the names that are known.
+pub(super) fn unknown<'n>(
+    what: &str,
+    name: &str,
+    known: impl Iterator<Item = &'n str> + Clone,
+) -> String {
+    let hint = match closest(name, known.clone()) {
+        Some(meant) => format!("did you mean {}?", Quoted(meant)),
+        None if known.clone().next().is_none() => "the schema defines none".to_owned(),
+        None => format!("expected one of {}", listing(known)),
+    };
+    format!("unknown {what} {}; {hint}", Quoted(name))
+}
+
+/// The error of an entry that names none of the `candidates` of the document at `at`.
+pub(super) fn unknown_entry<'n>(
+    entry: &str,
+    candidates: impl Iterator<Item = &'n str> + Clone,
+    at: Origin<'_>,
+) -> BuildError {
+    let meant = closest(entry, candidates.clone())
+        .map_or(String::new(), |meant| format!(" (did you mean {}?)", Quoted(meant)));
+    let defined = match listing(candidates) {
+        names if names.is_empty() => "no names".to_owned(),
+        names => names,
+    };
+    let entry = Quoted(entry);
+    BuildError::unresolved(
+        at,
+        format!("unknown entry {entry}{meant}; the schema defines {defined}"),
+    )
+}
+
+/// The boolean member `keyword` of `object`, which is false when absent.
+pub(super) fn flag(object: Located<'_>, keyword: &str) -> Result<bool, BuildError> {
+    object.get(keyword).map_or(Ok(false), Located::expect_bool)
+}

@@ -1,0 +1,272 @@
+//! The front end of JSON Schema, and of the notations that are dialects of it.
+//!
+//! A document is first indexed for its ids and anchors. Subschemas are then lowered from a worklist,
+//! starting at the entry, so no shape of schema uses the stack. Reading a keyword checks its shape as the
+//! official meta-schema would; what the entry does not reach is read in the same way, then thrown away.
+
+mod applicator;
+mod assertion;
+mod contradiction;
+mod dialect;
+mod direction;
+mod discriminator;
+mod documents;
+mod dynamic;
+mod entry;
+mod extension;
+mod index;
+mod keyword;
+mod lint;
+mod meta;
+mod object;
+mod official;
+mod openapi;
+mod reference;
+mod registry;
+mod strings;
+mod typebox;
+
+use std::collections::VecDeque;
+
+use foldhash::{HashMap, HashSet};
+use tapeline_ir::BuildError;
+use tapeline_ir::source::SourceId;
+use tapeline_ir::source::text_order;
+use tapeline_ir::{Check, Draft, FormatId, NodeId, Notation};
+
+pub(super) use self::entry::{defined_names, start_of};
+pub(super) use self::extension::VIEW_SIZES;
+pub(super) use self::index::all_subschemas;
+pub(super) use self::keyword::has_fixed_keys;
+pub use self::keyword::is_keyword;
+pub use self::official::uri as draft_uri;
+pub(super) use self::openapi::openapi_version;
+pub(super) use self::typebox::{lower_typebox, typebox_type};
+
+use self::dialect::{Dialect, Flavor};
+use self::discriminator::Discriminators;
+use self::documents::Searches;
+use self::dynamic::Dynamic;
+use self::lint::Lints;
+use self::meta::Customized;
+use self::reference::Target;
+use self::registry::{Place, Registry, ResourceId};
+use super::Lowering;
+
+/// Lowers the entry of the root document, which is written in `notation`.
+pub(crate) fn lower(cx: &mut Lowering<'_, '_>, notation: Notation) -> Result<NodeId, BuildError> {
+    let (flavor, usual_draft) = match notation {
+        Notation::OpenApi => (Flavor::OpenApi, Draft::Draft2020_12),
+        Notation::UiSchema => (Flavor::Ui, Draft::Draft2019_09),
+        Notation::Cell => (Flavor::Cell, Draft::Draft2020_12),
+        _ => (Flavor::Standard, Draft::Draft2020_12),
+    };
+    let options = cx.options;
+    let mut reader = Reader::new(cx, flavor);
+    let top =
+        reader.open(SourceId::ROOT, Dialect::new(options.draft.unwrap_or(usual_draft), flavor))?;
+    let entry = reader.entry(top, options.entry.as_deref())?;
+    reader.lower(top, entry)
+}
+
+struct Reader<'c, 'a, 'o> {
+    cx: &'c mut Lowering<'a, 'o>,
+    /// That of the root document.
+    flavor: Flavor,
+    registry: Registry<'a>,
+    searches: Searches,
+    customized: Vec<Customized<'a>>,
+    /// In TypeBox, the first schema with each `$id`.
+    first_ids: HashMap<&'a str, Place<'a>>,
+
+    stage: Stage,
+    /// Whether the entry is the whole root document, all of which is then the user's concern.
+    uses_whole_root: bool,
+    nodes: HashMap<(usize, ResourceId), NodeId>,
+    targets: HashMap<(ResourceId, &'a str), Target<'a>>,
+    dynamic: Dynamic<'a>,
+    discriminators: Discriminators<'a>,
+    lints: Lints<'a>,
+    content_formats: HashMap<&'static str, FormatId>,
+    /// Stands for every subschema in [`Stage::Checking`].
+    discarded: NodeId,
+
+    tasks: VecDeque<Task<'a>>,
+    /// Subschemas that apply to nothing unless something refers to them.
+    unused: Vec<Place<'a>>,
+    /// Schemas whose `$ref` hides their other keywords.
+    overridden: Vec<Place<'a>>,
+    /// Why the current task found no document for a reference.
+    missing: Option<BuildError>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stage {
+    /// Building the nodes that the entry reaches.
+    Lowering,
+    /// Reading the rest, for its errors alone.
+    Checking,
+}
+
+/// A subschema to read into `node`.
+#[derive(Clone, Copy)]
+struct Task<'a> {
+    place: Place<'a>,
+    node: NodeId,
+    /// The keyword that applies it, which errors name if it is `false`.
+    keyword: &'a str,
+}
+
+impl<'c, 'a, 'o> Reader<'c, 'a, 'o> {
+    fn new(cx: &'c mut Lowering<'a, 'o>, flavor: Flavor) -> Self {
+        Self {
+            discarded: cx.ir.reserve(),
+            cx,
+            flavor,
+            registry: Registry::default(),
+            searches: Searches::default(),
+            customized: Vec::new(),
+            first_ids: HashMap::default(),
+            stage: Stage::Lowering,
+            uses_whole_root: false,
+            nodes: HashMap::default(),
+            targets: HashMap::default(),
+            dynamic: Dynamic::default(),
+            discriminators: Discriminators::default(),
+            lints: Lints::default(),
+            content_formats: HashMap::default(),
+            tasks: VecDeque::new(),
+            unused: Vec::new(),
+            overridden: Vec::new(),
+            missing: None,
+        }
+    }
+
+    fn lower(mut self, top: ResourceId, entry: Place<'a>) -> Result<NodeId, BuildError> {
+        self.uses_whole_root = entry.schema.address() == self.registry[top].root.address();
+        let root = self.referred_node(entry, "false");
+        self.run_tasks()?;
+        // TypeBox refuses only what the entry reaches.
+        if self.flavor != Flavor::TypeBox {
+            self.check_the_rest()?;
+        }
+        if !self.cx.options.is_meta_schema {
+            self.apply_meta_schemas()?;
+        }
+        self.lint_strays();
+        std::mem::take(&mut self.discriminators).build(self.cx)?;
+        let root = std::mem::take(&mut self.dynamic).resolve(self.cx, root)?;
+        self.report_idle_cycles(root)?;
+        self.lint_clashing_types(root);
+        self.cx
+            .warnings
+            .sort_by(|left, right| text_order(left.location()).cmp(&text_order(right.location())));
+        match self.cx.options.direction {
+            Some(direction) => direction::apply(self.cx, root, direction),
+            None => Ok(root),
+        }
+    }
+
+    fn is_lowering(&self) -> bool {
+        self.stage == Stage::Lowering
+    }
+
+    /// The node of the subschema at `place`, which is read later.
+    fn node(&mut self, place: Place<'a>, keyword: &'a str) -> NodeId {
+        *self.nodes.entry((place.schema.address(), place.resource)).or_insert_with(|| {
+            let node = match self.stage {
+                Stage::Lowering => self.cx.ir.reserve(),
+                Stage::Checking => self.discarded,
+            };
+            self.tasks.push_back(Task { place, node, keyword });
+            node
+        })
+    }
+
+    /// Notes that the entry leads into `resource`, so any of its dynamic anchors may come to apply.
+    fn reach(&mut self, resource: ResourceId) {
+        if self.stage == Stage::Checking || self.registry[resource].is_reached {
+            return;
+        }
+        self.registry[resource].is_reached = true;
+        for (name, place) in self.registry[resource].dynamic_anchors.clone() {
+            let node = self.node(place, "$dynamicRef");
+            self.dynamic.note_anchor(resource, name, node);
+        }
+        // A file that is only a bag of schemas under names of its own is no schema itself.
+        let top = self.registry.top(self.registry.outermost(resource));
+        if ["$schema", "$defs", "definitions"].iter().any(|key| top.schema.json.get(key).is_some())
+            && openapi::openapi_version(&top.schema).is_none()
+        {
+            self.unused.push(top);
+        }
+    }
+
+    /// Has the current task tried again, as its document may yet turn up inside another.
+    fn postpone(&mut self, error: BuildError) {
+        self.missing.get_or_insert(error);
+    }
+
+    fn run_tasks(&mut self) -> Result<(), BuildError> {
+        loop {
+            let known = self.registry.resource_count();
+            let (mut postponed, mut first_fault) = (VecDeque::new(), None);
+            while let Some(task) = self.tasks.pop_front() {
+                self.read(task)?;
+                if let Some(error) = self.missing.take() {
+                    first_fault.get_or_insert(error);
+                    postponed.push_back(task);
+                }
+            }
+            match first_fault {
+                None => return Ok(()),
+                Some(error) if self.registry.resource_count() == known => return Err(error),
+                Some(_) => self.tasks = postponed,
+            }
+        }
+    }
+
+    fn check_the_rest(&mut self) -> Result<(), BuildError> {
+        self.stage = Stage::Checking;
+        for place in std::mem::take(&mut self.overridden) {
+            self.tasks.push_back(Task { place, node: self.discarded, keyword: "" });
+        }
+        while !(self.tasks.is_empty() && self.unused.is_empty()) {
+            for place in std::mem::take(&mut self.unused) {
+                self.node(place, "");
+            }
+            self.run_tasks()?;
+        }
+        Ok(())
+    }
+
+    /// Warns of each cycle that comes back to a value without having moved on in it.
+    fn report_idle_cycles(&mut self, root: NodeId) -> Result<(), BuildError> {
+        let cyclic = self.cx.ir.on_idle_cycles();
+        if !cyclic.contains(&true) {
+            return Ok(());
+        }
+        let on_cycle = |node: &NodeId| cyclic[node.index()];
+        let mut told = HashSet::default();
+        for start in self.cx.ir.reachable(root).into_iter().filter(on_cycle) {
+            let (mut left, mut reference) = (vec![start], None);
+            while let Some(node) = left.pop() {
+                for rule in if told.insert(node) { self.cx.ir[node].rules } else { &[] } {
+                    let before = left.len();
+                    left.extend(rule.check.in_place().into_iter().filter(on_cycle));
+                    if left.len() > before && matches!(rule.check, Check::Ref(_)) {
+                        reference.get_or_insert(rule.origin);
+                    }
+                }
+            }
+            let Some(at) = reference else { continue };
+            let cause =
+                "this reference leads back to itself without entering a property or an element";
+            if self.flavor == Flavor::TypeBox {
+                return Err(BuildError::invalid(at, cause));
+            }
+            self.cx.warn(at, format!("{cause}, so a record that reaches it cannot be checked"));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,260 @@
+//! `$ref` and its dynamic kin: from the text of a reference to the subschema that it names.
+
+use std::borrow::Cow;
+
+use tapeline_ir::BuildError;
+use tapeline_ir::advice::{Advice, Message};
+use tapeline_ir::source::{Located, Origin, uri};
+use tapeline_ir::wording::{Quoted, closest};
+use tapeline_ir::{Check, NodeId, pointer};
+
+use super::Reader;
+use super::dialect::Flavor;
+use super::documents::Wanted;
+use super::keyword::Keyword;
+use super::object::{Entry, Object};
+use super::registry::{Place, Resource, ResourceId};
+
+/// Where a reference leads, before any dynamic scope is considered.
+#[derive(Clone, Copy)]
+pub(super) struct Target<'a> {
+    pub(super) place: Place<'a>,
+    /// The name of the dynamic anchor that it was found by.
+    dynamic_anchor: Option<&'a str>,
+}
+
+impl<'a> From<Place<'a>> for Target<'a> {
+    fn from(place: Place<'a>) -> Self {
+        Self { place, dynamic_anchor: None }
+    }
+}
+
+impl<'a> Reader<'_, 'a, '_> {
+    pub(super) fn reference(
+        &mut self,
+        object: &mut Object<'a>,
+        keyword: Keyword,
+        entry: Entry<'a>,
+    ) -> Result<(), BuildError> {
+        let text = entry.value.expect_str()?;
+        let Some(target) = self.follow(text, object, entry.value.origin)? else { return Ok(()) };
+        let anchor = match keyword {
+            Keyword::DynamicRef => target.dynamic_anchor,
+            Keyword::RecursiveRef => self.is_recursive_anchor(target.place).then_some(""),
+            _ => None,
+        };
+        if let Some(anchor) = anchor.filter(|_| self.is_lowering()) {
+            self.dynamic.note_reference(entry.value.origin, anchor);
+        }
+        let node = self.referred_node(target.place, entry.name);
+        object.add(Check::Ref(node), entry);
+        Ok(())
+    }
+
+    /// The node of a subschema that is used from elsewhere.
+    pub(super) fn referred_node(&mut self, place: Place<'a>, keyword: &'a str) -> NodeId {
+        self.reach(place.resource);
+        self.node(place, keyword)
+    }
+
+    /// The target of the reference `text` in `object`, unless it does not matter or is not known yet.
+    pub(super) fn follow(
+        &mut self,
+        text: &'a str,
+        object: &Object<'a>,
+        at: Origin<'a>,
+    ) -> Result<Option<Target<'a>>, BuildError> {
+        let from = object.place.resource;
+        if !object.is_scrutinized {
+            return Ok(None);
+        }
+        if let Some(&target) = self.targets.get(&(from, text)) {
+            return Ok(Some(target));
+        }
+        let Some(target) = self.resolve(text, from, at)? else {
+            self.postpone(self.no_document(text, from, at));
+            return Ok(None);
+        };
+        let is_by_id = !text.contains("#/") && text != "#";
+        if is_by_id && self.registry.ambiguous.contains(&target.place.schema.address()) {
+            self.cx.warn(
+                at,
+                format!("{} names several schemas; only the first is checked", Quoted(text)),
+            );
+        }
+        self.targets.insert((from, text), target);
+        Ok(Some(target))
+    }
+
+    /// The target of the reference `text`, or `None` if its document is nowhere to be found.
+    pub(super) fn resolve(
+        &mut self,
+        text: &'a str,
+        from: ResourceId,
+        at: Origin<'a>,
+    ) -> Result<Option<Target<'a>>, BuildError> {
+        let (written, fragment) = uri::split_fragment(text);
+        let resource = match written {
+            "" => Some(self.registry.base(from)),
+            _ if self.flavor == Flavor::TypeBox => {
+                return self.find_name(text, from, at).map(|place| Some(place.into()));
+            }
+            _ => self.resource(written, from, at)?,
+        };
+        let Some(resource) = resource else { return Ok(None) };
+        let decoded = self.decoded(fragment);
+        if !decoded.is_empty() && !decoded.starts_with('/') {
+            return self
+                .find_anchor(resource, decoded)
+                .map(Some)
+                .map_err(|why| unresolved(text, why, at));
+        }
+        // People write keys that have a `%` as they are.
+        let is_literal = decoded != fragment && self.walks_somewhere(resource, fragment);
+        let pointer =
+            if is_literal && !self.walks_somewhere(resource, decoded) { fragment } else { decoded };
+        self.pointed(resource, pointer, text, at).map(|place| Some(place.into()))
+    }
+
+    pub(super) fn decoded(&self, fragment: &'a str) -> &'a str {
+        match fragment.contains('%').then(|| uri::decode(fragment)).flatten() {
+            Some(Cow::Owned(text)) => self.cx.arena.alloc_str(&text),
+            _ => fragment,
+        }
+    }
+
+    /// The schema that `pointer`, which was written as `text`, names from the top of `resource`.
+    pub(super) fn pointed(
+        &mut self,
+        resource: ResourceId,
+        pointer: &str,
+        text: &str,
+        at: Origin<'_>,
+    ) -> Result<Place<'a>, BuildError> {
+        let tokens = tokens(pointer, at)?;
+        let mut place = self.registry.top(resource);
+        for (depth, token) in tokens.iter().enumerate() {
+            let Some(next) = place.schema.step(token) else {
+                return Err(unresolved(text, &dead_end(place.schema, &tokens[..depth], token), at));
+            };
+            place = self.registry.place(next, place.resource);
+        }
+        if place.schema.as_object().is_none() && place.schema.as_bool().is_none() {
+            let found = place.schema.type_name();
+            let message = format!("{} refers to {found}, which is not a schema", Quoted(text));
+            return Err(BuildError::invalid(at, message));
+        }
+        Ok(place)
+    }
+
+    pub(super) fn no_document(&self, text: &str, from: ResourceId, at: Origin<'_>) -> BuildError {
+        let written = uri::split_fragment(text).0;
+        let base = self.registry[from].uri;
+        let why = match self.beside_urn(base, written, at).or_else(|| uri::resolve(base, written)) {
+            _ if self.walks_somewhere(from, written) => {
+                format!("did you mean {}?", Quoted(&format!("#/{}", text.trim_start_matches('/'))))
+                    .into()
+            }
+            Some(uri) => self.absence(&uri),
+            None => "it is not a URI reference".into(),
+        };
+        unresolved(text, why, at)
+    }
+
+    /// Says that no document has `uri`, and what to do about it.
+    pub(super) fn absence(&self, uri: &str) -> Message {
+        if let Some(path) = self.cx.loader.mapped_path(uri) {
+            return format!(
+                "it is mapped to {}, which is no file",
+                Quoted(&path.display().to_string())
+            )
+            .into();
+        }
+        let is_beside_text = uri.starts_with(uri::TEXT_ROOT.trim_end_matches("schema"));
+        match uri::to_path(uri) {
+            Some(path) if self.cx.options.from_file => {
+                format!("there is no file {}", Quoted(&path.display().to_string())).into()
+            }
+            path if path.is_some() || is_beside_text => {
+                "a schema given as text reads no files; supply the document as a resource".into()
+            }
+            _ => Message::advising(
+                format!("no document has the URI {}, and nothing is fetched", Quoted(uri)),
+                Advice::Resource,
+            ),
+        }
+    }
+
+    /// Whether `path` is a pointer into `resource`, with or without its first `/`.
+    fn walks_somewhere(&self, resource: ResourceId, path: &str) -> bool {
+        let pointer = format!("/{}", path.trim_start_matches('/'));
+        let step = |value: Located<'a>, token: &Cow<'_, str>| value.step(token);
+        let root = self.registry[resource].root;
+        pointer::parse(&pointer).is_some_and(|tokens| tokens.iter().try_fold(root, step).is_some())
+    }
+
+    fn resource(
+        &mut self,
+        written: &str,
+        from: ResourceId,
+        at: Origin<'a>,
+    ) -> Result<Option<ResourceId>, BuildError> {
+        let Resource { uri: base, dialect, .. } = self.registry[from];
+        let Some(mut uri) = self.absolute(base, written, at)? else { return Ok(None) };
+        if let Some(beside) = self.beside_urn(base, written, at)
+            && self.known_resource(&uri, dialect)?.is_none()
+        {
+            uri = beside;
+        }
+        let asker = self.registry[self.registry.outermost(from)].uri;
+        self.find_resource(Wanted { uri: &uri, written, asker, at }, dialect)
+    }
+
+    fn find_anchor(&self, resource: ResourceId, name: &'a str) -> Result<Target<'a>, String> {
+        let Some(anchor) = self.registry.anchor(resource, name) else {
+            let hint = if self.walks_somewhere(resource, name) {
+                suggestion(Some(&format!("#/{name}")))
+            } else {
+                suggestion(closest(name, self.registry.anchor_names(resource)))
+            };
+            return Err(format!("there is no anchor {}{hint}", Quoted(name)));
+        };
+        Ok(Target { place: anchor.place, dynamic_anchor: anchor.is_dynamic.then_some(name) })
+    }
+
+    fn is_recursive_anchor(&self, place: Place<'a>) -> bool {
+        let anchor = self.registry.anchor(place.resource, "");
+        anchor.is_some_and(|anchor| anchor.place.schema.address() == place.schema.address())
+    }
+}
+
+pub(super) fn tokens<'p>(
+    pointer: &'p str,
+    at: Origin<'_>,
+) -> Result<Vec<Cow<'p, str>>, BuildError> {
+    let why = "a \"~\" in a pointer must be written \"~0\"";
+    pointer::parse(pointer).ok_or_else(|| unresolved(pointer, why, at))
+}
+
+pub(super) fn unresolved(text: &str, why: impl Into<Message>, at: Origin<'_>) -> BuildError {
+    BuildError::unresolved(at, why.into().after(format!("cannot resolve {}: ", Quoted(text))))
+}
+
+/// The end of a message that offers `word`, if there is one.
+pub(super) fn suggestion(word: Option<&str>) -> String {
+    word.map_or_else(String::new, |word| format!("; did you mean {}?", Quoted(word)))
+}
+
+/// Says that `value`, which `path` led to, has nothing at `token`.
+pub(super) fn dead_end(value: Located<'_>, path: &[Cow<'_, str>], token: &str) -> String {
+    let mut reached = String::from("#");
+    path.iter().for_each(|token| pointer::push(&mut reached, token));
+    let renamed = match token {
+        "$defs" => Some("definitions"),
+        "definitions" => Some("$defs"),
+        _ => None,
+    };
+    let keys = value.as_object().unwrap_or_default().iter().map(|member| member.key);
+    let near = renamed.filter(|key| value.json.get(key).is_some()).or_else(|| closest(token, keys));
+    format!("{} has no {}{}", Quoted(&reached), Quoted(token), suggestion(near))
+}

@@ -1,0 +1,145 @@
+//! Lowers each type of a resolved module to one node.
+
+use tapeline_ir::BuildError;
+use tapeline_ir::source::Located;
+use tapeline_ir::{Check, Elements, Measure, Members, Node, NodeId, Rule, Side, Test, Types};
+
+use super::module::{Field, Kind, Module, Type, TypeId};
+use super::{scalar, validator};
+use crate::Lowering;
+use crate::common::{Budget, annotation, flag, rule, size};
+
+/// The properties that any type may have, and that become annotations.
+pub(super) const METADATA: [&str; 7] =
+    ["title", "intro", "description", "default", "examples", "deprecated", "meta"];
+
+pub(super) struct Emitter<'c, 'a, 'o> {
+    pub(super) cx: &'c mut Lowering<'a, 'o>,
+    pub(super) module: &'c Module<'a>,
+    pub(super) budget: Budget,
+    nodes: Vec<NodeId>,
+}
+
+/// The node of each type, by its index.
+pub(super) fn emit<'a>(
+    cx: &mut Lowering<'a, '_>,
+    module: &Module<'a>,
+) -> Result<Vec<NodeId>, BuildError> {
+    let nodes = module.types.iter().map(|_| cx.ir.reserve()).collect();
+    let mut emitter = Emitter { budget: Budget::new(cx), cx, module, nodes };
+    for (id, of) in module.types.iter().enumerate() {
+        let node = emitter.node(of)?;
+        emitter.cx.ir.set(emitter.nodes[id], node);
+    }
+    Ok(emitter.nodes)
+}
+
+impl<'a> Emitter<'_, 'a, '_> {
+    pub(super) fn nodes_of(&self, ids: &[TypeId]) -> &'a [NodeId] {
+        self.cx.arena.alloc_slice_fill_iter(ids.iter().map(|&id| self.nodes[id]))
+    }
+
+    fn node(&mut self, of: &Type<'a>) -> Result<Node<'a>, BuildError> {
+        let mut rules = self.rules(of)?;
+        if let Some(validators) = of.at.get("validator") {
+            rules.extend(validator::rules(self.cx, validators, matches!(of.kind, Kind::Str))?);
+        }
+        let annotations: Vec<_> =
+            METADATA.iter().filter_map(|key| Some(annotation(key, of.at.get(key)?))).collect();
+        let (rules, annotations) = (self.cx.slice(&rules), self.cx.slice(&annotations));
+        Ok(Node { rules, annotations, name: of.name, origin: of.at.origin })
+    }
+
+    fn rules(
+        &mut self,
+        &Type { at, ref kind, .. }: &Type<'a>,
+    ) -> Result<Vec<Rule<'a>>, BuildError> {
+        Ok(match kind {
+            Kind::Any => Vec::new(),
+            Kind::Bool => vec![of_kind(Test::Type(Types::BOOLEAN), at)],
+            Kind::Num => scalar::number(self.cx, at)?,
+            Kind::Str => scalar::string(self.cx, at)?,
+            Kind::Bin => scalar::binary(self.cx, at)?,
+            Kind::Const(value) => {
+                let test = Test::Enum(std::slice::from_ref(value.json));
+                vec![Rule { origin: value.origin, ..of_kind(test, at) }]
+            }
+            Kind::Array { head, run, tail } => self.array(at, head, *run, tail)?,
+            Kind::Object { fields, .. } => self.object(at, fields)?,
+            Kind::Field(value) => vec![of_kind(Check::AllOf(self.nodes_of(&[*value])), at)],
+            Kind::Map(value) => {
+                let members = Members { rest: Some(self.nodes[*value]), ..Members::default() };
+                let check = Check::Members(self.cx.arena.alloc(members));
+                vec![of_kind(Test::Type(Types::OBJECT), at), rule(check, "map", at.origin)]
+            }
+            Kind::Ref { id, target } => {
+                vec![rule(Check::Ref(self.nodes[*target]), "ref", id.origin)]
+            }
+            Kind::Or(variants) => vec![self.union(at, variants)?],
+            Kind::Function => vec![of_kind(Test::Never, at)],
+        })
+    }
+
+    fn array(
+        &mut self,
+        at: Located<'a>,
+        head: &[TypeId],
+        run: Option<TypeId>,
+        tail: &[TypeId],
+    ) -> Result<Vec<Rule<'a>>, BuildError> {
+        let fixed = (head.len() + tail.len()) as u64;
+        let length = |side, run: u64| size(Measure::Elements, side, fixed.saturating_add(run));
+        let type_rule = of_kind(Test::Type(Types::ARRAY), at);
+        let is_tuple = type_rule.keyword == "tup";
+        let bounds = if is_tuple { Vec::new() } else { scalar::size_bounds(at)? };
+
+        let mut rules = vec![type_rule];
+        let mut places = ["head", "tail"].into_iter().filter(|_| !is_tuple).chain(["types"]);
+        if let Some((keyword, list)) = places.find_map(|key| Some((key, at.get(key)?))) {
+            if fixed > 0 && !bounds.iter().any(|bound| bound.side == Side::Min) {
+                rules.push(rule(length(Side::Min, 0), keyword, list.origin));
+            }
+            if run.is_none() {
+                rules.push(rule(length(Side::Max, 0), keyword, list.origin));
+            }
+        }
+        rules.extend(bounds.iter().map(|bound| bound.rule(length(bound.side, bound.limit))));
+        let (prefix, suffix) = (self.nodes_of(head), self.nodes_of(tail));
+        let elements = Elements { prefix, rest: run.map(|run| self.nodes[run]), suffix };
+        rules.push(rule(
+            Check::Elements(self.cx.arena.alloc(elements)),
+            type_rule.keyword,
+            at.origin,
+        ));
+        Ok(rules)
+    }
+
+    fn object(
+        &mut self,
+        at: Located<'a>,
+        fields: &[Field<'a>],
+    ) -> Result<Vec<Rule<'a>>, BuildError> {
+        let keyword = if at.member("fields").is_some() { "fields" } else { "keys" };
+        let mut rules = vec![of_kind(Test::Type(Types::OBJECT), at)];
+        let required = fields.iter().filter(|field| !field.is_optional);
+        rules.extend(required.map(|field| self.cx.requiring(field.key, keyword, field.at.origin)));
+
+        let mut is_open = false;
+        for opener in ["unknownFields", "encodeUnknownFields", "decodeUnknownKeys"] {
+            is_open |= flag(at, opener)?;
+        }
+        let rest =
+            (!is_open).then(|| self.cx.node_of(Test::Never, keyword, at.key_origin(keyword)));
+        let named = fields.iter().map(|field| (field.key, self.nodes[field.value]));
+        let named = self.cx.arena.alloc_slice_fill_iter(named);
+        let members = Members { named, rest, ..Members::default() };
+        rules.push(rule(Check::Members(self.cx.arena.alloc(members)), keyword, at.origin));
+        Ok(rules)
+    }
+}
+
+/// A rule that the `kind` of the type at `at` stands for.
+pub(super) fn of_kind<'a>(check: impl Into<Check<'a>>, at: Located<'a>) -> Rule<'a> {
+    let kind = at.get("kind").unwrap_or(at);
+    rule(check, kind.as_str().unwrap_or_default(), kind.origin)
+}

@@ -1,0 +1,63 @@
+//! Tapeline's front ends: each reads one notation, checks it, and lowers it to the IR.
+//!
+//! This crate is internal to `tapeline`, and any release may change its API.
+
+#![forbid(unsafe_code)]
+
+pub mod cell;
+mod common;
+mod detect;
+mod extensions;
+mod json_schema;
+mod json_type;
+mod jtd;
+mod lowering;
+mod options;
+mod typebox;
+#[cfg(feature = "typescript")]
+mod typescript;
+mod x_type;
+
+use tapeline_ir::{BuildError, NodeId, Notation};
+
+pub use cell::with_opaque_links;
+pub use extensions::{Extensions, HostFormat};
+pub use json_schema::{draft_uri, is_keyword};
+pub use lowering::Lowering;
+pub use options::{CompileMetaSchema, MetaSchema, Options};
+
+/// Settles the notation of the root document and lowers its entry.
+pub fn lower(cx: &mut Lowering<'_, '_>) -> Result<(Notation, NodeId), BuildError> {
+    let notation = detect::notation(cx)?;
+    let root = match notation {
+        Notation::JsonSchema => {
+            let lowered = json_schema::lower(cx, notation);
+            detect::review(cx, lowered)
+        }
+
+        Notation::Jtd => jtd::lower(cx),
+
+        Notation::JsonType => json_type::lower(cx),
+
+        Notation::XType => x_type::lower(cx),
+
+        Notation::TypeBox => typebox::lower(cx),
+
+        #[cfg(feature = "typescript")]
+        Notation::TypeScript => typescript::lower(cx),
+        #[cfg(not(feature = "typescript"))]
+        Notation::TypeScript => Err(needs_feature("TypeScript")),
+
+        // OpenAPI, UI Schema and the cell dialect.
+        _ => json_schema::lower(cx, notation),
+    }?;
+    cx.check_size()?;
+    Ok((notation, root))
+}
+
+#[cfg(not(feature = "typescript"))]
+fn needs_feature(what: &str) -> BuildError {
+    let message =
+        format!("reading {what} needs the feature \"typescript\", which this build lacks");
+    BuildError::unplaced(tapeline_ir::SchemaErrorKind::Unsupported, message)
+}

@@ -1,0 +1,288 @@
+//! What every front end works with: the documents, the options, and the graph being built.
+
+use std::fmt;
+use std::sync::Arc;
+
+use bumpalo::Bump;
+use foldhash::{HashMap, HashSet};
+use tapeline_ir::BuildError;
+use tapeline_ir::advice::Message;
+use tapeline_ir::pattern::{Allowance, Flags, Pattern};
+use tapeline_ir::source::warning;
+use tapeline_ir::source::{self, Data, Json, Loader, Located, Origin, SourceId, Span};
+use tapeline_ir::wording::Quoted;
+use tapeline_ir::{Check, Draft, Format, FormatId, Ir, Node, NodeId, PatternId, Rule, Warning};
+use tapeline_ir::{HostId, Test};
+use tapeline_vm::{Cache, OutOfWork, TextTest, Work};
+
+use crate::{CompileMetaSchema, Options};
+
+pub struct Lowering<'a, 'o> {
+    pub(crate) arena: &'a Bump,
+    pub(crate) options: &'o Options,
+    pub(crate) compile_meta_schema: &'o CompileMetaSchema<'o>,
+    pub loader: Loader<'o>,
+    pub ir: Ir<'a>,
+    pub warnings: Vec<Warning>,
+    /// The draft that all subschemas so far are plain JSON Schema of. `None` until there is a first.
+    pub plain_draft: Option<Option<Draft>>,
+    /// For all the searches that a front end makes, to see which literals match a pattern.
+    pub(crate) searches: Work,
+    pattern_allowance: Allowance,
+    /// The size of the nodes that were [set as copies](Lowering::set_copy).
+    copied: usize,
+    documents: HashMap<SourceId, Located<'a>>,
+    patterns: HashMap<(&'a str, Flags), PatternId>,
+    formats: HashMap<(&'a str, bool), FormatId>,
+    warned: HashSet<(SourceId, Span, Message)>,
+}
+
+impl<'a, 'o> Lowering<'a, 'o> {
+    pub fn new(
+        arena: &'a Bump,
+        options: &'o Options,
+        compile_meta_schema: &'o CompileMetaSchema<'o>,
+    ) -> Self {
+        let (ir, warnings, plain_draft, documents, patterns, formats, warned) = Default::default();
+        Self {
+            arena,
+            options,
+            compile_meta_schema,
+            loader: Loader::new(&options.access, options.limits.schema_bytes()),
+            ir,
+            warnings,
+            plain_draft,
+            searches: Work::new((options.limits.schema_bytes() as u64 / 4).max(1 << 22)),
+            pattern_allowance: Allowance::new(options.limits.schema_bytes()),
+            copied: 0,
+            documents,
+            patterns,
+            formats,
+            warned,
+        }
+    }
+
+    /// The top of a loaded document that is written in JSON or YAML.
+    pub(crate) fn document(&mut self, id: SourceId) -> Result<Located<'a>, BuildError> {
+        if let Some(&document) = self.documents.get(&id) {
+            return Ok(document);
+        }
+        let parsed = source::parse(
+            self.arena,
+            self.loader.sources.get(id),
+            self.options.allow_comments,
+            &self.options.limits,
+        );
+        let (json, repeat) = parsed.map_err(|error| BuildError::syntax(id, error))?;
+        if let Some(key) = repeat {
+            let message = "this key is repeated in its object, and only the last one counts";
+            self.warn(Origin::root(id, key), message);
+        }
+        let json = &*self.arena.alloc(json);
+        let document = Located::new(self.arena, json, Origin::root(id, json.span));
+        self.documents.insert(id, document);
+        Ok(document)
+    }
+
+    /// Notes that a subschema is plain JSON Schema of `draft`, or is not.
+    pub(crate) fn note_draft(&mut self, draft: Option<Draft>) {
+        self.plain_draft = Some(draft.filter(|_| self.plain_draft.is_none_or(|all| all == draft)));
+    }
+
+    /// Warns once, however often the place is lowered.
+    pub(crate) fn warn(&mut self, at: Origin<'_>, message: impl Into<Message>) {
+        let message = message.into();
+        if self.warned.insert((at.source, at.span, message.clone())) {
+            self.warnings.push(warning(message, self.loader.sources.locate(at.source, at.span)));
+        }
+    }
+
+    /// Gives a warning that explains the others, and so stands before them.
+    pub(crate) fn warn_first(&mut self, at: Origin<'_>, message: Message) {
+        let location = self.loader.sources.locate(at.source, at.span);
+        self.warnings.insert(0, warning(message, location));
+    }
+
+    pub(crate) fn slice<T: Copy>(&self, items: &[T]) -> &'a [T] {
+        self.arena.alloc_slice_copy(items)
+    }
+
+    /// A value that stands in no document, such as a literal type's.
+    pub(crate) fn json(&self, data: Data<'a>) -> &'a Json<'a> {
+        self.arena.alloc(data.into())
+    }
+
+    /// Adds a node of `rules`, with no name or annotations.
+    pub(crate) fn node(&mut self, rules: &[Rule<'a>], origin: Origin<'a>) -> NodeId {
+        self.ir.add(Node::new(self.slice(rules), origin))
+    }
+
+    /// Adds a node of one rule.
+    pub(crate) fn node_of(
+        &mut self,
+        check: impl Into<Check<'a>>,
+        keyword: &'a str,
+        origin: Origin<'a>,
+    ) -> NodeId {
+        self.node(&[Rule::new(check.into(), keyword, origin)], origin)
+    }
+
+    /// Refuses a schema that has grown, by expanding `what`, beyond what its size limit could spell out.
+    pub(crate) fn check_growth(&self, what: &str, at: Origin<'_>) -> Result<(), BuildError> {
+        self.check_growth_by(0, what, at)
+    }
+
+    /// As [`Lowering::check_growth`], counting `extra` pieces of bookkeeping as nodes.
+    pub(crate) fn check_growth_by(
+        &self,
+        extra: usize,
+        what: &str,
+        at: Origin<'_>,
+    ) -> Result<(), BuildError> {
+        const BYTES_PER_NODE: usize = 64;
+        const LEAST: usize = 1 << 16;
+        let most = (self.options.limits.schema_bytes() / BYTES_PER_NODE).max(LEAST);
+        if self.ir.node_count() + extra <= most {
+            return Ok(());
+        }
+        Err(BuildError::limit(
+            at,
+            format!(
+                "expanding {what} takes the schema over {most} subschemas, the most that the schema size limit allows"
+            ),
+        ))
+    }
+
+    /// Sets a node that takes as much memory or time to make as it has text, which may be repeated.
+    pub(crate) fn set_copy(&mut self, id: NodeId, node: Node<'a>) -> Result<(), BuildError> {
+        self.ir.set(id, node);
+        self.copied += self.ir.size(&node);
+        if self.copied > self.most_size() { Err(repeats(node.origin)) } else { Ok(()) }
+    }
+
+    /// Refuses a graph whose nodes share too much text: code and exports spell it out for each.
+    pub(super) fn check_size(&self) -> Result<(), BuildError> {
+        let (most, mut size) = (self.most_size(), 0);
+        let over = self.ir.ids().find(|&id| {
+            size += self.ir.size(&self.ir[id]);
+            size > most
+        });
+        over.map_or(Ok(()), |id| Err(repeats(self.ir[id].origin)))
+    }
+
+    /// No schema reaches this by what it spells out itself.
+    fn most_size(&self) -> usize {
+        const LEAST: usize = 1 << 22;
+        let spelt = self.loader.bytes_read().saturating_mul(Ir::ITEM_SIZE);
+        self.options.limits.schema_bytes().max(spelt).max(LEAST)
+    }
+
+    /// Compiles the ECMA-262 pattern `source`, once for all its uses.
+    pub(crate) fn pattern(
+        &mut self,
+        source: &'a str,
+        flags: Flags,
+        at: Origin<'_>,
+    ) -> Result<PatternId, BuildError> {
+        if let Some(&id) = self.patterns.get(&(source, flags)) {
+            return Ok(id);
+        }
+        let pattern = Pattern::new(source, flags).map_err(|error| {
+            BuildError::invalid(at, format!("bad pattern {}: {error}", Quoted(source)))
+        })?;
+        let admitted = self.pattern_allowance.admit(pattern);
+        let pattern = admitted.map_err(|error| BuildError::limit(at, error.to_string()))?;
+        if let Some(caveat) = pattern.caveat() {
+            self.warn(at, format!("pattern {}: {caveat}", Quoted(source)));
+        }
+        let id = self.ir.add_pattern(pattern);
+        self.patterns.insert((source, flags), id);
+        Ok(id)
+    }
+
+    /// The format that the host registered as `name`, or else JSON Schema 2020-12's.
+    pub(crate) fn format(&mut self, name: &'a str) -> Option<FormatId> {
+        self.host_format(name).or_else(|| {
+            tapeline_ir::format::standard(name).map(|format| self.standard_format(format))
+        })
+    }
+
+    /// The rule for the keyword `name` with `value`, if the host registered that keyword.
+    pub(crate) fn host_keyword(
+        &mut self,
+        name: &'a str,
+        value: Located<'a>,
+    ) -> Result<Option<Rule<'a>>, BuildError> {
+        let Some(compile) = self.options.extensions.keywords.get(name) else { return Ok(None) };
+        let check = serde_json::from_str(&value.json.to_string())
+            .map_err(|error| error.to_string())
+            .and_then(|value| compile(&value))
+            .map_err(|why| {
+                BuildError::invalid(value.origin, format!("bad {}: {why}", Quoted(name)))
+            })?;
+        let host = self.ir.add_host(check);
+        Ok(Some(Rule::new(Test::Host(host).into(), name, value.origin)))
+    }
+
+    /// The validator that the host registered as `name`.
+    pub(crate) fn host_validator(&mut self, name: &str) -> Option<HostId> {
+        let validator = Arc::clone(self.options.extensions.validators.get(name)?);
+        Some(self.ir.add_host(validator))
+    }
+
+    /// The format that the host registered as `name`.
+    pub(crate) fn host_format(&mut self, name: &'a str) -> Option<FormatId> {
+        let test = self.options.extensions.formats.get(name)?.clone();
+        let add = || self.ir.add_format(Format { name, is_standard: false, test });
+        Some(*self.formats.entry((name, false)).or_insert_with(add))
+    }
+
+    pub(crate) fn standard_format(&mut self, format: tapeline_ir::format::Standard) -> FormatId {
+        let name = format.name;
+        let add = || {
+            self.ir.add_format(Format {
+                name,
+                is_standard: true,
+                test: Predicate::shared(name, format.test),
+            })
+        };
+        *self.formats.entry((name, true)).or_insert_with(add)
+    }
+
+    /// A format of the notation's own. `name` completes "the string is not a valid …".
+    pub(crate) fn own_format(
+        &mut self,
+        name: &'a str,
+        test: impl Fn(&str) -> bool + Send + Sync + 'static,
+    ) -> FormatId {
+        self.ir.add_format(Format { name, is_standard: false, test: Predicate::shared(name, test) })
+    }
+}
+
+fn repeats(at: Origin<'_>) -> BuildError {
+    BuildError::limit(at, "expanding this repeats more text than the schema size limit allows")
+}
+
+/// A function on strings that takes time in proportion to their length.
+struct Predicate<F> {
+    name: Box<str>,
+    test: F,
+}
+
+impl<F: Fn(&str) -> bool + Send + Sync + 'static> Predicate<F> {
+    fn shared(name: &str, test: F) -> Arc<dyn TextTest> {
+        Arc::new(Self { name: name.into(), test })
+    }
+}
+
+impl<F: Fn(&str) -> bool + Send + Sync> TextTest for Predicate<F> {
+    fn test(&self, text: &str, _: &mut Cache, _: &mut Work) -> Result<bool, OutOfWork> {
+        Ok((self.test)(text))
+    }
+}
+
+impl<F> fmt::Display for Predicate<F> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.name)
+    }
+}

@@ -1,0 +1,173 @@
+//! Scalar values, as source writes them and as JavaScript prints them.
+
+use bumpalo::Bump;
+use oxc_ast::ast::{Expression, NumericLiteral, StringLiteral, TemplateElement, UnaryOperator};
+use tapeline_ir::BuildError;
+use tapeline_ir::source::Data;
+use tapeline_vm::Number;
+
+use super::{Place, Project, ScopeId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Constant<'s> {
+    Null,
+    Bool(bool),
+    /// As JavaScript prints it, unless that would round what was written.
+    Number(&'s str),
+    String(&'s str),
+}
+
+impl<'s> Constant<'s> {
+    /// The value as a key, or in a template.
+    pub(crate) fn text(self) -> &'s str {
+        match self {
+            Self::Null => "null",
+            Self::Bool(true) => "true",
+            Self::Bool(false) => "false",
+            Self::Number(text) | Self::String(text) => text,
+        }
+    }
+
+    pub(crate) fn to_data(self, arena: &Bump) -> Data<'_> {
+        match self {
+            Self::Null => Data::Null,
+            Self::Bool(value) => Data::Bool(value),
+            Self::Number(text) => Data::Number(arena.alloc_str(text)),
+            Self::String(text) => Data::String(arena.alloc_str(text)),
+        }
+    }
+}
+
+/// One of the operators `Uppercase`, `Lowercase`, `Capitalize` and `Uncapitalize`.
+#[derive(Clone, Copy)]
+pub(crate) struct Case {
+    map: fn(&str) -> String,
+    only_first: bool,
+}
+
+impl Case {
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        let (map, only_first): (fn(&str) -> String, _) = match name {
+            "Uppercase" => (str::to_uppercase, false),
+            "Lowercase" => (str::to_lowercase, false),
+            "Capitalize" => (str::to_uppercase, true),
+            "Uncapitalize" => (str::to_lowercase, true),
+            _ => return None,
+        };
+        Some(Self { map, only_first })
+    }
+
+    pub(crate) fn apply(self, text: &str) -> String {
+        let (mapped, kept) =
+            text.split_at(if self.only_first { text.ceil_char_boundary(1) } else { text.len() });
+        (self.map)(mapped) + kept
+    }
+}
+
+impl<'s> Project<'s, '_, '_> {
+    /// The value of `expression` if it is a scalar literal, a signed number or a template without holes.
+    pub(crate) fn literal(
+        &self,
+        scope: ScopeId,
+        expression: &'s Expression<'s>,
+    ) -> Result<Option<Constant<'s>>, BuildError> {
+        Ok(Some(match expression {
+            Expression::NullLiteral(_) => Constant::Null,
+            Expression::BooleanLiteral(literal) => Constant::Bool(literal.value),
+            Expression::NumericLiteral(literal) => self.number(scope, literal, false)?,
+            Expression::StringLiteral(literal) => self.string(scope, literal)?,
+            Expression::TemplateLiteral(template) if template.expressions.is_empty() => {
+                Constant::String(self.template_text(scope, &template.quasis[0])?)
+            }
+            Expression::UnaryExpression(unary) => match (unary.operator, &unary.argument) {
+                (
+                    sign @ (UnaryOperator::UnaryNegation | UnaryOperator::UnaryPlus),
+                    Expression::NumericLiteral(literal),
+                ) => self.number(scope, literal, sign == UnaryOperator::UnaryNegation)?,
+                _ => return Ok(None),
+            },
+            _ => return Ok(None),
+        }))
+    }
+
+    pub(crate) fn string(
+        &self,
+        scope: ScopeId,
+        literal: &StringLiteral<'s>,
+    ) -> Result<Constant<'s>, BuildError> {
+        let text = (!literal.lone_surrogates).then(|| Constant::String(literal.value.as_str()));
+        text.ok_or_else(|| not_unicode(self.place(scope, literal)))
+    }
+
+    pub(crate) fn template_text(
+        &self,
+        scope: ScopeId,
+        part: &TemplateElement<'s>,
+    ) -> Result<&'s str, BuildError> {
+        let text = part.value.cooked.filter(|_| !part.lone_surrogates);
+        text.map(|text| text.as_str()).ok_or_else(|| not_unicode(self.place(scope, part)))
+    }
+
+    pub(crate) fn number(
+        &self,
+        scope: ScopeId,
+        literal: &NumericLiteral<'_>,
+        is_negated: bool,
+    ) -> Result<Constant<'s>, BuildError> {
+        let at = self.place(scope, literal);
+        let number = match exact(self.text(at)) {
+            Some(exact)
+                if !literal.value.is_finite()
+                    || Number::new(&exact) != Number::new(&printed(literal.value)) =>
+            {
+                Constant::Number(self.arena.alloc_str(&exact))
+            }
+            _ => self.float(literal.value, at)?,
+        };
+        Ok(if is_negated { self.negated(number.text()) } else { number })
+    }
+
+    pub(crate) fn negated(&self, number: &'s str) -> Constant<'s> {
+        Constant::Number(match number.strip_prefix('-') {
+            Some(positive) => positive,
+            None if number == "0" => number,
+            None => self.arena.alloc_str(&format!("-{number}")),
+        })
+    }
+
+    pub(super) fn float(&self, value: f64, at: Place) -> Result<Constant<'s>, BuildError> {
+        if !value.is_finite() {
+            return Err(BuildError::invalid(at.origin(), "this number is not finite"));
+        }
+        Ok(Constant::Number(self.arena.alloc_str(&printed(value))))
+    }
+}
+
+fn not_unicode(at: Place) -> BuildError {
+    BuildError::unsupported(at.origin(), "a string with a lone surrogate can be in no record")
+}
+
+/// A numeric literal in JSON's syntax, with all of its digits.
+fn exact(written: &str) -> Option<String> {
+    let digits = written.replace('_', "").to_ascii_lowercase();
+    for (prefix, radix) in [("0x", 16), ("0o", 8), ("0b", 2)] {
+        if let Some(digits) = digits.strip_prefix(prefix) {
+            return Some(u128::from_str_radix(digits, radix).ok()?.to_string());
+        }
+    }
+    if matches!(digits.as_bytes(), [b'0', b'0'..=b'9', ..]) {
+        return None;
+    }
+    let zero = if digits.starts_with('.') { "0" } else { "" };
+    Some(format!("{zero}{}", digits.replace(".e", "e").trim_end_matches('.')))
+}
+
+/// A finite number as JavaScript prints it.
+fn printed(value: f64) -> String {
+    match value.abs() {
+        0.0 => "0".into(),
+        ..1e-6 => format!("{value:e}"),
+        1e21.. => format!("{value:e}").replace('e', "e+"),
+        _ => value.to_string(),
+    }
+}

@@ -1,0 +1,80 @@
+//! Works out, without running it, the JSON that TypeBox builder source would produce.
+//!
+//! Constants and the members of modules are evaluated when the entry reaches them. References stay
+//! links until the JSON is written, and an operator that needs what a link leads to waits until then.
+
+mod assignable;
+mod builders;
+mod call;
+mod entry;
+mod expression;
+mod keys;
+mod link;
+mod operators;
+mod strings;
+mod value;
+mod write;
+
+use foldhash::HashMap;
+use tapeline_ir::BuildError;
+use tapeline_ir::source::Located;
+
+use self::link::{Module, ModuleId};
+use self::value::Value;
+use crate::Lowering;
+use crate::typescript::script::{Arenas, Evaluator, Project, ScopeId};
+
+/// The serialized form of the entry, with spans in the source.
+pub(crate) fn evaluate<'a>(cx: &mut Lowering<'a, '_>) -> Result<Located<'a>, BuildError> {
+    let arenas = Arenas::default();
+    let project = Project::open(cx, &arenas)?;
+    let mut interpreter =
+        Interpreter { project, known: Known::default(), context: Context::default() };
+    let entry = interpreter.entry()?;
+    write::write(&mut interpreter, entry)
+}
+
+struct Interpreter<'s, 'a, 'o> {
+    project: Project<'s, 'a, 'o>,
+    known: Known<'s>,
+    context: Context,
+}
+
+/// What has been evaluated. A `None` marks what is being evaluated, so meeting one is a cycle.
+#[derive(Default)]
+struct Known<'s> {
+    /// A constant that holds a `Ref` has a value for each module that it is used in.
+    constants: HashMap<(ScopeId, &'s str, Dependence), Option<Value<'s>>>,
+    modules: Vec<Module<'s>>,
+    objects: usize,
+    /// The results of the operators that had to wait, by their addresses.
+    delayed: HashMap<usize, Option<Value<'s>>>,
+    /// The first schema that was given each `$id`.
+    ids: HashMap<&'s str, Value<'s>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Dependence {
+    None,
+    OnModule(Option<ModuleId>),
+}
+
+/// Where evaluation stands.
+#[derive(Default)]
+struct Context {
+    /// The module whose members are being evaluated.
+    module: Option<ModuleId>,
+    /// Whether a `Ref` has been bound to `module`.
+    uses_module: bool,
+    /// Whether a builder has been named.
+    uses_builders: bool,
+    /// Whether constants are being evaluated to find an `$id`.
+    is_searching: bool,
+    calls: usize,
+}
+
+impl<'s, 'a, 'o> Evaluator<'s, 'a, 'o> for Interpreter<'s, 'a, 'o> {
+    fn project(&mut self) -> &mut Project<'s, 'a, 'o> {
+        &mut self.project
+    }
+}

@@ -1,0 +1,166 @@
+//! Objects, arrays and tuples, and what `undefined` means in each.
+
+use tapeline_ir::BuildError;
+use tapeline_ir::source::Origin;
+use tapeline_ir::wording::Quoted;
+use tapeline_ir::{Check, Elements, Measure, Members, NodeId, Rule, Side, Test, Types};
+
+use super::{Emitter, Rules, moved, type_rule};
+use crate::typescript::types::object::{Object, Property};
+use crate::typescript::types::tuple::{least_length, split};
+use crate::typescript::types::ty::{Element, Leaf, Ty};
+
+impl<'s, 'a> Emitter<'_, 's, 'a, '_> {
+    pub(super) fn object(&mut self, object: &Object<'s>, origin: Origin<'a>) -> Rules<'a> {
+        let (mut rules, mut named) = (vec![type_rule(Types::OBJECT, origin)], Vec::new());
+        for property in object.properties {
+            let key = self.keep(property.name());
+            let is_required = self.is_required(property)?;
+            // A rule for each key, so that its absence is reported at its own line.
+            if is_required {
+                rules.push(self.cx().requiring(key, "required", moved(origin, property.place)));
+            }
+            let ty = self.property_type(object, property)?;
+            self.review(property, ty, is_required)?;
+            named.push((key, self.child(ty, origin, key)));
+        }
+        let members = Members { named: self.cx().slice(&named), ..self.unnamed(object, origin)? };
+        let members = Check::Members(self.cx().arena.alloc(members));
+        rules.push(Rule::new(members, "properties", origin));
+        Ok(rules)
+    }
+
+    fn is_required(&mut self, property: &Property<'s>) -> Result<bool, BuildError> {
+        for &ty in property.demands {
+            if !self.algebra.has(ty, Leaf::Undefined)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Warns of a property that no record can have, and of a `Date` that is likely sent as a string.
+    fn review(
+        &mut self,
+        property: &Property<'s>,
+        ty: Ty<'s>,
+        is_required: bool,
+    ) -> Result<(), BuildError> {
+        const DATE_ADVICE: &str =
+            "JSON has no Date; for its text, write string with @format date-time";
+        let (types, name) = (self.json_types(ty)?, Quoted(property.name()));
+        let is_date = !types.meets(Types::STRING) && self.algebra.has(ty, Leaf::Runtime("Date"))?;
+        let message = match (is_required && types == Types::NONE, is_date) {
+            (true, false) => {
+                format!("no JSON value fits the required property {name}, so no object is valid")
+            }
+            (true, true) => format!("no object is valid, as {name} is required: {DATE_ADVICE}"),
+            (false, true) => format!("no date is valid at {name}: {DATE_ADVICE}"),
+            (false, false) => return Ok(()),
+        };
+        self.cx().warn(property.place.origin(), message);
+        Ok(())
+    }
+
+    fn property_type(
+        &mut self,
+        object: &Object<'s>,
+        property: &Property<'s>,
+    ) -> Result<Ty<'s>, BuildError> {
+        let mut types = vec![self.algebra.documented(property.doc, property.ty)];
+        // Closed types must be merged before they are closed.
+        if self.cx().options.closed {
+            types.extend(self.algebra.covering(
+                object,
+                Leaf::Literal(property.key),
+                property.place,
+            )?);
+        }
+        Ok(self.algebra.all_of(&types))
+    }
+
+    /// What the index signatures and the option `closed` ask of an object's members.
+    fn unnamed(
+        &mut self,
+        object: &Object<'s>,
+        origin: Origin<'a>,
+    ) -> Result<Members<'a>, BuildError> {
+        let is_closed = self.cx().options.closed;
+        let general = object.signatures.iter().find(|it| it.keys == Leaf::String).map(|it| it.ty);
+        let mut patterns = Vec::new();
+        for signature in object.signatures.iter().filter(|it| Some(it.ty) != general) {
+            let Some(pattern) = self.pattern(signature.keys, origin)? else { continue };
+            let key = if signature.keys == Leaf::Number { "[number]" } else { "[template]" };
+            patterns.push((pattern, self.child(signature.ty, origin, key)));
+        }
+        let mut members = Members { patterns: self.cx().slice(&patterns), ..Members::default() };
+        match general.map(|ty| self.child(ty, origin, "[string]")) {
+            None if is_closed => {
+                members.rest = Some(self.cx().node_of(Test::Never, "additionalProperties", origin));
+            }
+            // No key is named, or those that are have been merged with the signature.
+            general if patterns.is_empty() && (is_closed || object.properties.is_empty()) => {
+                members.rest = general;
+            }
+            general => members.all = general,
+        }
+        Ok(members)
+    }
+
+    pub(super) fn array(&mut self, element: Ty<'s>, origin: Origin<'a>) -> Rules<'a> {
+        let elements = Elements { rest: Some(self.rest(element, origin)?), ..Elements::default() };
+        Ok(vec![type_rule(Types::ARRAY, origin), self.elements_rule(elements, origin)])
+    }
+
+    pub(super) fn tuple(&mut self, elements: &[Element<'s>], origin: Origin<'a>) -> Rules<'a> {
+        let (prefix, rest, suffix) = split(elements);
+        let size = |side, limit: usize, keyword| {
+            let test = Test::Size { measure: Measure::Elements, side, limit: limit as u64 };
+            Rule::new(test.into(), keyword, origin)
+        };
+        let mut rules = vec![type_rule(Types::ARRAY, origin)];
+        if let least @ 1.. = least_length(elements) {
+            rules.push(size(Side::Min, least, "minItems"));
+        }
+        if rest.is_none() {
+            rules.push(size(Side::Max, elements.len(), "maxItems"));
+        }
+        let elements = Elements {
+            prefix: self.positions(prefix, origin, 0)?,
+            rest: rest.map(|rest| self.rest(rest, origin)).transpose()?,
+            suffix: self.positions(suffix, origin, prefix.len() + 1)?,
+        };
+        rules.push(self.elements_rule(elements, origin));
+        Ok(rules)
+    }
+
+    fn elements_rule(&mut self, elements: Elements<'a>, origin: Origin<'a>) -> Rule<'a> {
+        Rule::new(Check::Elements(self.cx().arena.alloc(elements)), "items", origin)
+    }
+
+    fn positions(
+        &mut self,
+        elements: &[Element<'s>],
+        origin: Origin<'a>,
+        first: usize,
+    ) -> Result<&'a [NodeId], BuildError> {
+        let types = elements.iter().map(|element| self.as_element(element.ty));
+        let types = types.collect::<Result<Vec<_>, _>>()?;
+        let nodes = self.children(&types, origin, first);
+        Ok(self.cx().slice(&nodes))
+    }
+
+    fn rest(&mut self, ty: Ty<'s>, origin: Origin<'a>) -> Result<NodeId, BuildError> {
+        let ty = self.as_element(ty)?;
+        Ok(self.child(ty, origin, "items"))
+    }
+
+    /// `JSON.stringify` writes an undefined element as `null`.
+    fn as_element(&mut self, ty: Ty<'s>) -> Result<Ty<'s>, BuildError> {
+        Ok(if self.algebra.has(ty, Leaf::Undefined)? {
+            self.algebra.or(ty, Leaf::NULL)
+        } else {
+            ty
+        })
+    }
+}

@@ -1,0 +1,233 @@
+//! Lowers evaluated types to the IR, saying what each means for JSON.
+//!
+//! Nodes are filled from a work list, so a long path through properties costs no stack. Their pointers
+//! start at the name of a type and go on by keys and positions: `/Order/lines/items/sku`.
+
+mod containers;
+mod unions;
+
+use foldhash::HashMap;
+use tapeline_ir::BuildError;
+use tapeline_ir::pattern::Flags;
+use tapeline_ir::source::{Data, Json, Origin};
+use tapeline_ir::{Annotation, Check, Node, NodeId, PatternId, Rule, Test, Types};
+
+use super::ty::{Kind, Leaf, Ty};
+use super::{Algebra, tags, template};
+use crate::Lowering;
+use crate::typescript::script::{Constant, Place};
+
+pub(super) fn emit<'s>(
+    algebra: &mut Algebra<'s, '_, '_>,
+    entry: Ty<'s>,
+) -> Result<NodeId, BuildError> {
+    let mut emitter = Emitter { algebra, pending: Vec::new(), shared: HashMap::default() };
+    let root = match entry.kind {
+        Kind::Named { name, target, .. } => emitter.named(entry, name, target),
+        _ => emitter.node(entry, entry.place.origin()),
+    };
+    while let Some(next) = emitter.pending.pop() {
+        let first_child = emitter.pending.len();
+        emitter.fill(next)?;
+        // Faults are met in the order that they are written in.
+        emitter.pending[first_child..].reverse();
+    }
+    Ok(root)
+}
+
+/// `origin`, at another place.
+pub(super) fn moved(mut origin: Origin<'_>, place: Place) -> Origin<'_> {
+    origin.source = place.source;
+    origin.with_span(place.span)
+}
+
+struct Emitter<'e, 's, 'a, 'o> {
+    algebra: &'e mut Algebra<'s, 'a, 'o>,
+    pending: Vec<Pending<'s, 'a>>,
+    /// The nodes of the types that hold others. A second use refers to the first.
+    shared: HashMap<Ty<'s>, NodeId>,
+}
+
+struct Pending<'s, 'a> {
+    id: NodeId,
+    ty: Ty<'s>,
+    name: Option<&'a str>,
+    origin: Origin<'a>,
+}
+
+type Rules<'a> = Result<Vec<Rule<'a>>, BuildError>;
+
+impl<'s, 'a, 'o> Emitter<'_, 's, 'a, 'o> {
+    fn cx(&mut self) -> &mut Lowering<'a, 'o> {
+        self.algebra.project.cx
+    }
+
+    fn keep(&mut self, text: &str) -> &'a str {
+        self.cx().arena.alloc_str(text)
+    }
+
+    /// A node for `ty`, with the pointer of `origin`.
+    fn node(&mut self, ty: Ty<'s>, origin: Origin<'a>) -> NodeId {
+        let id = self.cx().ir.reserve();
+        self.pending.push(Pending { id, ty, name: None, origin: moved(origin, ty.place) });
+        id
+    }
+
+    /// A node for `ty`, at `key` below `parent`.
+    fn child(&mut self, ty: Ty<'s>, parent: Origin<'a>, key: &'a str) -> NodeId {
+        let origin = parent.key(self.cx().arena, key, parent.span);
+        self.node(ty, origin)
+    }
+
+    /// A node for each of `types`, numbered below `parent` from `first`.
+    fn children(&mut self, types: &[Ty<'s>], parent: Origin<'a>, first: usize) -> Vec<NodeId> {
+        let arena = self.cx().arena;
+        let child = |(&ty, index)| self.node(ty, parent.index(arena, index, parent.span));
+        types.iter().zip(first..).map(child).collect()
+    }
+
+    fn named(&mut self, named: Ty<'s>, name: &str, ty: Ty<'s>) -> NodeId {
+        if let Some(&id) = self.shared.get(&named) {
+            return id;
+        }
+        let (id, name) = (self.cx().ir.reserve(), self.keep(name));
+        let origin = ty.place.origin().key(self.cx().arena, name, ty.place.span);
+        self.shared.insert(named, id);
+        self.pending.push(Pending { id, ty, name: Some(name), origin });
+        id
+    }
+
+    fn fill(
+        &mut self,
+        Pending { id, ty, name, origin }: Pending<'s, 'a>,
+    ) -> Result<(), BuildError> {
+        self.cx().check_growth("types", origin)?;
+        // This refuses cycles, which the loop below would follow for ever.
+        self.algebra.members(ty)?;
+        let (mut bare, mut docs) = (self.algebra.force(ty)?, Vec::new());
+        while let Kind::Documented(doc, inner) = bare.kind {
+            docs.push(doc);
+            bare = self.algebra.force(inner)?;
+        }
+        if !matches!(bare.kind, Kind::Leaf(_) | Kind::Named { .. }) && !self.is_small(bare)? {
+            let first = *self.shared.entry(ty).or_insert(id);
+            if first != id {
+                let rules = self.cx().slice(&[Rule::new(Check::Ref(first), "$ref", origin)]);
+                self.cx().ir.set(id, Node { name, ..Node::new(rules, origin) });
+                return Ok(());
+            }
+        }
+        let mut rules = self.rules(bare, origin)?;
+        let mut annotations: Vec<Annotation<'a>> = Vec::new();
+        for doc in docs {
+            self.algebra.project.read(doc.place.span.range().len(), ty.place)?;
+            if doc.constrains() {
+                let types = self.json_types(bare)?;
+                rules.extend(tags::rules(self.cx(), doc, types, origin)?);
+            }
+            for new in tags::annotations(self.cx(), doc, origin) {
+                if annotations.iter().all(|old| old.keyword != new.keyword) {
+                    annotations.push(new);
+                }
+            }
+        }
+        let (rules, annotations) = (self.cx().slice(&rules), self.cx().slice(&annotations));
+        self.cx().set_copy(id, Node { rules, annotations, name, origin })
+    }
+
+    /// Whether `ty` is a few scalars, which are cheaper to repeat than to refer to.
+    fn is_small(&mut self, ty: Ty<'s>) -> Result<bool, BuildError> {
+        const FEW: usize = 8;
+        Ok(self.algebra.members(ty)?.len() <= FEW
+            && self.algebra.shapes(ty)?.iter().all(|shape| shape.as_leaf().is_some()))
+    }
+
+    /// The rules of a type that is evaluated and has no comment around it.
+    fn rules(&mut self, ty: Ty<'s>, origin: Origin<'a>) -> Rules<'a> {
+        match ty.kind {
+            Kind::Named { name, target, .. } => {
+                Ok(vec![Rule::new(Check::Ref(self.named(ty, name, target)), "$ref", origin)])
+            }
+            Kind::Leaf(leaf) => self.leaf(leaf, origin),
+            Kind::Object(object) if !object.is_empty() && !object.is_runtime_only => {
+                self.object(object, origin)
+            }
+            Kind::Object(_) => Ok(vec![type_rule(types_of(ty), origin)]),
+            Kind::Array(element) => self.array(element, origin),
+            Kind::Tuple(elements) => self.tuple(elements, origin),
+            Kind::Both(a, b) => {
+                let nodes = self.children(&[a, b], origin, 0);
+                Ok(vec![Rule::new(Check::AllOf(self.cx().slice(&nodes)), "allOf", origin)])
+            }
+            Kind::Union(operands) => self.union(ty, operands, origin),
+            Kind::Documented(..) | Kind::Lazy(_) => unreachable!("`fill` takes these off"),
+        }
+    }
+
+    fn leaf(&mut self, leaf: Leaf<'s>, origin: Origin<'a>) -> Rules<'a> {
+        Ok(match leaf {
+            Leaf::Any | Leaf::Unknown => Vec::new(),
+            Leaf::Literal(value) if value != Constant::Null => {
+                vec![self.enum_rule(&[value], origin)]
+            }
+            _ => {
+                let mut rules = vec![type_rule(leaf_types(leaf), origin)];
+                if let Leaf::Template(_) = leaf {
+                    let pattern = self.pattern(leaf, origin)?.map(Test::Pattern);
+                    rules.extend(pattern.map(|test| Rule::new(test.into(), "pattern", origin)));
+                }
+                rules
+            }
+        })
+    }
+
+    fn pattern(&mut self, leaf: Leaf<'s>, at: Origin<'a>) -> Result<Option<PatternId>, BuildError> {
+        let source = template::pattern_of(leaf).map(|source| self.keep(&source));
+        source.map(|source| self.cx().pattern(source, Flags::default(), at)).transpose()
+    }
+
+    fn enum_rule(&mut self, values: &[Constant<'s>], origin: Origin<'a>) -> Rule<'a> {
+        let arena = self.cx().arena;
+        let data = values.iter().map(|value| -> Data<'a> { value.to_data(arena) });
+        let keyword = if values.len() == 1 { "const" } else { "enum" };
+        Rule::new(
+            Test::Enum(arena.alloc_slice_fill_iter(data.map(Json::from))).into(),
+            keyword,
+            origin,
+        )
+    }
+
+    /// The types of the JSON values that `ty` may admit.
+    fn json_types(&mut self, ty: Ty<'s>) -> Result<Types, BuildError> {
+        Ok(self.algebra.shapes(ty)?.into_iter().fold(Types::NONE, |all, it| all | types_of(it)))
+    }
+}
+
+fn type_rule(types: Types, origin: Origin<'_>) -> Rule<'_> {
+    match types {
+        Types::NONE => Rule::new(Test::Never.into(), "never", origin),
+        _ => Rule::new(Test::Type(types).into(), "type", origin),
+    }
+}
+
+fn types_of(shape: Ty<'_>) -> Types {
+    match shape.last_operand().kind {
+        Kind::Leaf(leaf) => leaf_types(leaf),
+        Kind::Object(object) if object.is_runtime_only => Types::NONE,
+        Kind::Object(object) if object.is_empty() => !Types::NULL,
+        Kind::Object(_) => Types::OBJECT,
+        _ => Types::ARRAY,
+    }
+}
+
+fn leaf_types(leaf: Leaf<'_>) -> Types {
+    match leaf {
+        Leaf::Any | Leaf::Unknown => Types::ALL,
+        Leaf::Undefined | Leaf::Runtime(_) => Types::NONE,
+        Leaf::NonPrimitive => Types::OBJECT | Types::ARRAY,
+        Leaf::String | Leaf::Template(_) | Leaf::Literal(Constant::String(_)) => Types::STRING,
+        Leaf::Number | Leaf::Literal(Constant::Number(_)) => Types::NUMBER,
+        Leaf::Literal(Constant::Bool(_)) => Types::BOOLEAN,
+        Leaf::Literal(Constant::Null) => Types::NULL,
+    }
+}

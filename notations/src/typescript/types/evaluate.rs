@@ -1,0 +1,191 @@
+//! Evaluates written types, one level at a time.
+
+use oxc_ast::ast::{TSLiteral, TSType, TSTypeName, TSTypeOperatorOperator};
+use tapeline_ir::BuildError;
+use tapeline_ir::wording::Quoted;
+
+use super::ty::{Env, Kind, Lazy, Leaf, Ty};
+use super::{Algebra, Recipe, unsupported};
+use crate::typescript::script::{Constant, Evaluator, Place};
+
+impl<'s> Algebra<'s, '_, '_> {
+    /// The type that is `written`, to be evaluated when it is needed.
+    pub(super) fn defer(&mut self, written: &'s TSType<'s>, env: Env<'s>) -> Ty<'s> {
+        let place = self.project.place(env.scope, written);
+        let text = self.project.text(place);
+        // If this is over the limit, so is the next step that can fail.
+        _ = self.project.read(text.len() * env.parameters.len(), place);
+        let used = env.parameters.iter().filter(|parameter| mentions(text, parameter.name));
+        let arguments = used.map(|parameter| parameter.argument.number).collect();
+        let recipe = Recipe::Written(std::ptr::from_ref(written).addr(), arguments);
+        self.make_once(recipe, Kind::Lazy(Lazy::Written(written, env)), place)
+    }
+
+    /// `ty`, evaluated until it is no longer lazy.
+    pub(super) fn force(&mut self, ty: Ty<'s>) -> Result<Ty<'s>, BuildError> {
+        let Kind::Lazy(lazy) = ty.kind else { return Ok(ty) };
+        if let Some(&known) = self.known.forced.get(&ty) {
+            return known.ok_or_else(|| self.cycle(ty));
+        }
+        self.known.forced.insert(ty, None);
+        let forced = self.nested(ty.place, |this| {
+            let next = this.step(lazy, ty.place)?;
+            this.force(next)
+        });
+        match forced {
+            Ok(forced) => self.known.forced.insert(ty, Some(forced)),
+            Err(_) => self.known.forced.remove(&ty),
+        };
+        forced
+    }
+
+    pub(super) fn cycle(&self, ty: Ty<'s>) -> BuildError {
+        let name = Quoted(self.project.text(ty.place));
+        let message = format!(
+            "the type {name} refers to itself without passing through a property or element"
+        );
+        BuildError::invalid(ty.place.origin(), message)
+    }
+
+    fn step(&mut self, lazy: Lazy<'s>, at: Place) -> Result<Ty<'s>, BuildError> {
+        match lazy {
+            Lazy::Written(written, env) => self.written(written, env, at),
+            Lazy::Interface(declared, env) => self.interface(declared, env, at),
+            Lazy::Value(value, scope) => self.value_type(value, scope, at),
+            Lazy::Intersection(operands) => self.intersect(operands, at),
+            Lazy::Defined(ty) => self.without(ty, &[Leaf::Undefined], at),
+            Lazy::Missing => Err(BuildError::invalid(
+                at.origin(),
+                "no type is written here; write \"unknown\" to admit every value",
+            )),
+        }
+    }
+
+    fn written(
+        &mut self,
+        ty: &'s TSType<'s>,
+        env: Env<'s>,
+        at: Place,
+    ) -> Result<Ty<'s>, BuildError> {
+        if let Some(leaf) = keyword(ty) {
+            return Ok(self.leaf(leaf, at));
+        }
+        match ty {
+            TSType::TSNeverKeyword(_) => Ok(self.union(&[], at)),
+            TSType::TSBooleanKeyword(_) => {
+                let values = [true, false].map(|it| self.literal(Constant::Bool(it), at));
+                Ok(self.union(&values, at))
+            }
+            TSType::TSLiteralType(literal) => self.literal_type(&literal.literal, env, at),
+            TSType::TSTemplateLiteralType(template) => self.template(template, env, at),
+            TSType::TSArrayType(array) => {
+                let element = self.defer(&array.element_type, env);
+                Ok(self.make(Kind::Array(element), at))
+            }
+            TSType::TSTupleType(tuple) => self.written_tuple(tuple, env, at),
+            TSType::TSTypeLiteral(object) => self.object_literal(&object.members, env, at),
+            TSType::TSMappedType(mapped) => self.mapped(mapped, env, at),
+            TSType::TSUnionType(union) => {
+                let operands = self.defer_all(&union.types, env);
+                Ok(self.union(&operands, at))
+            }
+            TSType::TSIntersectionType(intersection) => {
+                let operands = self.defer_all(&intersection.types, env);
+                self.intersect(&operands, at)
+            }
+            TSType::TSTypeReference(reference) => {
+                self.reference(&reference.type_name, reference.type_arguments.as_deref(), env, at)
+            }
+            TSType::TSIndexedAccessType(access) => {
+                let object = self.defer(&access.object_type, env);
+                let keys = self.defer(&access.index_type, env);
+                self.index(object, keys, at)
+            }
+            TSType::TSTypeOperatorType(operator) => {
+                let operand = self.defer(&operator.type_annotation, env);
+                match operator.operator {
+                    TSTypeOperatorOperator::Keyof => self.key_of(operand, at),
+                    TSTypeOperatorOperator::Readonly | TSTypeOperatorOperator::Unique => {
+                        Ok(operand)
+                    }
+                }
+            }
+            TSType::TSParenthesizedType(inner) => Ok(self.defer(&inner.type_annotation, env)),
+            TSType::TSTypeQuery(query) => match query.expr_name.as_ts_type_name() {
+                Some(name) => self.type_of(name, env.scope),
+                None => Err(unsupported(at, "import(\"…\") types are")),
+            },
+            TSType::TSConditionalType(_) => Err(unsupported(at, "conditional types are")),
+            TSType::TSInferType(_) => Err(unsupported(at, "\"infer\" is")),
+            TSType::TSThisType(_) => Err(unsupported(at, "the type \"this\" is")),
+            TSType::TSImportType(_) => Err(unsupported(at, "import(\"…\") types are")),
+            _ => Err(unsupported(at, &format!("the type {} is", Quoted(self.project.text(at))))),
+        }
+    }
+
+    pub(super) fn defer_all(&mut self, types: &'s [TSType<'s>], env: Env<'s>) -> Vec<Ty<'s>> {
+        types.iter().map(|written| self.defer(written, env)).collect()
+    }
+
+    pub(super) fn literal(&self, value: Constant<'s>, at: Place) -> Ty<'s> {
+        self.leaf(Leaf::Literal(value), at)
+    }
+
+    fn literal_type(
+        &mut self,
+        literal: &'s TSLiteral<'s>,
+        Env { scope, .. }: Env<'s>,
+        at: Place,
+    ) -> Result<Ty<'s>, BuildError> {
+        let value = match literal {
+            TSLiteral::BooleanLiteral(literal) => Constant::Bool(literal.value),
+            TSLiteral::NumericLiteral(literal) => self.project.number(scope, literal, false)?,
+            TSLiteral::StringLiteral(literal) => self.project.string(scope, literal)?,
+            TSLiteral::TemplateLiteral(template) => {
+                Constant::String(self.project.template_text(scope, &template.quasis[0])?)
+            }
+            TSLiteral::UnaryExpression(negative) => {
+                match self.project.literal(scope, &negative.argument)? {
+                    Some(Constant::Number(number)) => self.project.negated(number),
+                    _ => return Ok(self.leaf(Leaf::BIGINT, at)),
+                }
+            }
+            TSLiteral::BigIntLiteral(_) => return Ok(self.leaf(Leaf::BIGINT, at)),
+        };
+        Ok(self.literal(value, at))
+    }
+}
+
+fn keyword(ty: &TSType<'_>) -> Option<Leaf<'static>> {
+    Some(match ty {
+        TSType::TSAnyKeyword(_) => Leaf::Any,
+        TSType::TSUnknownKeyword(_) => Leaf::Unknown,
+        TSType::TSUndefinedKeyword(_) | TSType::TSVoidKeyword(_) => Leaf::Undefined,
+        TSType::TSNullKeyword(_) => Leaf::NULL,
+        TSType::TSStringKeyword(_) => Leaf::String,
+        TSType::TSNumberKeyword(_) => Leaf::Number,
+        TSType::TSObjectKeyword(_) => Leaf::NonPrimitive,
+        TSType::TSBigIntKeyword(_) => Leaf::BIGINT,
+        TSType::TSSymbolKeyword(_) => Leaf::SYMBOL,
+        TSType::TSFunctionType(_) | TSType::TSConstructorType(_) => Leaf::FUNCTION,
+        _ => return None,
+    })
+}
+
+/// The name that `ty` consists of, if it is no more than a name.
+pub(super) fn bare_name<'s>(ty: &TSType<'s>) -> Option<&'s str> {
+    let TSType::TSTypeReference(reference) = ty else { return None };
+    match (&reference.type_name, &reference.type_arguments) {
+        (TSTypeName::IdentifierReference(id), None) => Some(id.name.as_str()),
+        _ => None,
+    }
+}
+
+/// Whether `text` may use `name`. An escape could spell any name.
+fn mentions(text: &str, name: &str) -> bool {
+    let is_in_word = |c: char| c.is_ascii_alphanumeric() || c == '_';
+    let stands_alone = |(start, _)| {
+        !text[..start].ends_with(is_in_word) && !text[start + name.len()..].starts_with(is_in_word)
+    };
+    text.match_indices(name).any(stands_alone) || text.contains("\\u")
+}

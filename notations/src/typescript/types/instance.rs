@@ -1,0 +1,224 @@
+//! References to declared types, and the instances of generic ones.
+
+use oxc_ast::ast::{TSType, TSTypeName, TSTypeParameter, TSTypeParameterInstantiation};
+use tapeline_ir::BuildError;
+use tapeline_ir::wording::Quoted;
+
+use super::evaluate::bare_name;
+use super::ty::{Argument, Env, Identity, Kind, Lazy, Leaf, Parameter, Ty};
+use super::{Algebra, Recipe, unsupported};
+use crate::typescript::script::{Declaration, Declared, Meaning, Place, Symbol, from_package};
+
+const MAX_INSTANTIATIONS: usize = 64;
+
+impl<'s> Algebra<'s, '_, '_> {
+    pub(super) fn reference(
+        &mut self,
+        name: &'s TSTypeName<'s>,
+        arguments: Option<&'s TSTypeParameterInstantiation<'s>>,
+        env: Env<'s>,
+        at: Place,
+    ) -> Result<Ty<'s>, BuildError> {
+        let arguments = arguments.map_or(&[][..], |list| &list.params);
+        if let TSTypeName::IdentifierReference(id) = name {
+            let name = id.name.as_str();
+            if let Some(argument) = env.get(name) {
+                return check_arity(name, arguments.len(), 0, 0, at).map(|()| argument.ty);
+            }
+            if self.project.lookup(env.scope, name, Meaning::Type, at)?.is_none() {
+                let arguments = self.defer_all(arguments, env);
+                let builtin = self.builtin(name, &arguments, at)?;
+                return builtin
+                    .ok_or_else(|| self.project.undeclared(env.scope, name, Meaning::Type, at));
+            }
+        }
+        let symbol = self.project.resolve(env.scope, name, Meaning::Type)?;
+        self.symbol_type(symbol, arguments, env, at)
+    }
+
+    pub(super) fn symbol_type(
+        &mut self,
+        symbol: Symbol<'s>,
+        arguments: &'s [TSType<'s>],
+        env: Env<'s>,
+        at: Place,
+    ) -> Result<Ty<'s>, BuildError> {
+        match symbol {
+            Symbol::Declared(declared) => self.instance(declared, arguments, env, at),
+            Symbol::EnumMember(of, name) => {
+                check_arity(name, arguments.len(), 0, 0, at)?;
+                let value = self.project.enum_member(of, name, at)?;
+                Ok(self.literal(value, at))
+            }
+            Symbol::Package { package, export } => Err(from_package(package, export, at)),
+            Symbol::File(_) => Err(BuildError::invalid(at.origin(), "a whole file is not a type")),
+        }
+    }
+
+    /// `env` with one more parameter.
+    pub(super) fn bind(&mut self, env: Env<'s>, name: &'s str, ty: Ty<'s>) -> Env<'s> {
+        let argument = self.argument(ty);
+        self.with_parameter(env, Parameter { name, argument })
+    }
+
+    fn with_parameter(&self, env: Env<'s>, parameter: Parameter<'s>) -> Env<'s> {
+        Env { parameters: self.project.slice(&[env.parameters, &[parameter]].concat()), ..env }
+    }
+
+    fn instance(
+        &mut self,
+        declared: Declared<'s>,
+        arguments: &'s [TSType<'s>],
+        outer: Env<'s>,
+        at: Place,
+    ) -> Result<Ty<'s>, BuildError> {
+        let env = self.instance_env(declared, arguments, outer, at)?;
+        let numbers = env.parameters.iter().map(|parameter| parameter.argument.number).collect();
+        let recipe = Recipe::Instance(declared.scope, declared.name, numbers);
+        if let Some(&known) = self.known.made.get(&recipe) {
+            return Ok(known);
+        }
+        if env.depth > MAX_INSTANTIATIONS {
+            let message = format!(
+                "instantiating {} nests deeper than the limit of {MAX_INSTANTIATIONS}",
+                Quoted(declared.name)
+            );
+            return Err(BuildError::limit(at.origin(), message));
+        }
+        let mut target = self.body(declared, env, at)?;
+        for (declaration, statement) in self.project.declarations(declared) {
+            match declaration {
+                Declaration::Class => return Err(class_as_type(declared.name, at)),
+                Declaration::Alias(_) | Declaration::Interface(_) | Declaration::Enum(_) => {
+                    let doc = self.doc(statement);
+                    target = self.documented(doc, target);
+                }
+                _ => {}
+            }
+        }
+        let is_generic = !env.parameters.is_empty();
+        let named = Kind::Named { name: declared.name, is_generic, target };
+        Ok(self.make_once(recipe, named, self.name_place(declared).unwrap_or(at)))
+    }
+
+    fn body(
+        &mut self,
+        declared: Declared<'s>,
+        env: Env<'s>,
+        at: Place,
+    ) -> Result<Ty<'s>, BuildError> {
+        let place = self.name_place(declared).unwrap_or(at);
+        match declared.declaration {
+            Declaration::Alias(alias) => Ok(self.defer(&alias.type_annotation, env)),
+            Declaration::Interface(_) => {
+                Ok(self.make(Kind::Lazy(Lazy::Interface(declared, env)), place))
+            }
+            Declaration::Enum(_) => {
+                let members = self.project.enum_members(declared)?;
+                let values = members.iter().map(|member| self.literal(member.value, member.place));
+                Ok(self.union(&values.collect::<Vec<_>>(), place))
+            }
+            _ => Err(class_as_type(declared.name, at)),
+        }
+    }
+
+    pub(super) fn name_place(&self, declared: Declared<'s>) -> Option<Place> {
+        let id = match declared.declaration {
+            Declaration::Alias(alias) => &alias.id,
+            Declaration::Interface(interface) => &interface.id,
+            Declaration::Enum(declaration) => &declaration.id,
+            _ => return None,
+        };
+        Some(self.project.place(declared.scope, id))
+    }
+
+    /// Gives each parameter of `declared` its argument or its default.
+    fn instance_env(
+        &mut self,
+        declared: Declared<'s>,
+        arguments: &'s [TSType<'s>],
+        outer: Env<'s>,
+        at: Place,
+    ) -> Result<Env<'s>, BuildError> {
+        let parameters = parameters_of(declared.declaration);
+        let least = parameters.iter().rposition(|it| it.default.is_none()).map_or(0, |it| it + 1);
+        check_arity(declared.name, arguments.len(), least, parameters.len(), at)?;
+        let mut env = Env { depth: outer.depth + 1, ..Env::new(declared.scope) };
+        for (index, parameter) in parameters.iter().enumerate() {
+            self.project.spend(index, at)?;
+            let argument = match (arguments.get(index), &parameter.default) {
+                (Some(written), _) => self.written_argument(written, outer),
+                (None, Some(default)) => self.written_argument(default, env),
+                (None, None) => unreachable!("the number of arguments was checked"),
+            };
+            let name = parameter.name.name.as_str();
+            env = self.with_parameter(env, Parameter { name, argument });
+        }
+        // Such instances cannot go on for ever, however long a path through them is.
+        if env.parameters.iter().all(|parameter| parameter.argument.is_declared) {
+            env.depth = usize::from(!parameters.is_empty());
+        }
+        Ok(env)
+    }
+
+    fn written_argument(&mut self, written: &'s TSType<'s>, env: Env<'s>) -> Argument<'s> {
+        bare_name(written).and_then(|name| env.get(name)).unwrap_or_else(|| {
+            let ty = self.defer(written, env);
+            self.argument(ty)
+        })
+    }
+
+    /// Numbers `ty` by its members. Where they cannot be had, yet or at all, it stands for itself: the
+    /// error comes again if the argument is used.
+    fn argument(&mut self, ty: Ty<'s>) -> Argument<'s> {
+        let forced = self.force(ty).unwrap_or(ty);
+        let members = if is_declared(forced) { None } else { self.identities(forced).ok() };
+        let is_declared = is_declared(forced)
+            || self.members(forced).is_ok_and(|all| all.iter().all(|&it| is_declared(it)));
+        let next = self.known.arguments.len();
+        let key = members.unwrap_or_else(|| vec![Identity::Same(forced)]);
+        Argument { ty, number: *self.known.arguments.entry(key).or_insert(next), is_declared }
+    }
+
+    fn identities(&mut self, ty: Ty<'s>) -> Result<Vec<Identity<'s>>, BuildError> {
+        self.members(ty)?.iter().map(|&member| self.identity(member)).collect()
+    }
+}
+
+/// Whether `ty` is one of the types that are there before any generic is instantiated.
+fn is_declared(ty: Ty<'_>) -> bool {
+    matches!(
+        ty.kind,
+        Kind::Named { is_generic: false, .. } | Kind::Leaf(Leaf::NULL | Leaf::Undefined)
+    )
+}
+
+pub(super) fn parameters_of<'s>(declaration: Declaration<'s>) -> &'s [TSTypeParameter<'s>] {
+    let list = match declaration {
+        Declaration::Alias(alias) => alias.type_parameters.as_deref(),
+        Declaration::Interface(interface) => interface.type_parameters.as_deref(),
+        _ => None,
+    };
+    list.map_or(&[], |list| &list.params)
+}
+
+pub(super) fn check_arity(
+    name: &str,
+    given: usize,
+    least: usize,
+    most: usize,
+    at: Place,
+) -> Result<(), BuildError> {
+    let wanted = match (least, most) {
+        _ if (least..=most).contains(&given) => return Ok(()),
+        (0, 0) => "no type arguments".into(),
+        (1, 1) => "1 type argument".into(),
+        _ if least == most => format!("{most} type arguments"),
+        _ => format!("{least} to {most} type arguments"),
+    };
+    Err(BuildError::invalid(at.origin(), format!("{} takes {wanted}, not {given}", Quoted(name))))
+}
+
+fn class_as_type(name: &str, at: Place) -> BuildError {
+    unsupported(at, &format!("{} is a class, and classes as types are", Quoted(name)))
+}

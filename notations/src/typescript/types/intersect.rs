@@ -1,0 +1,226 @@
+//! Intersections: they distribute over unions, and merge objects into one.
+
+use tapeline_ir::BuildError;
+
+use super::object::{Draft, Object, Property, Signature};
+use super::ty::{Element, Kind, Lazy, Leaf, Ty};
+use super::{Algebra, Recipe};
+use crate::typescript::script::{Constant, Evaluator, Place, check_union};
+
+impl<'s> Algebra<'s, '_, '_> {
+    /// The intersection of `types`, of which there is at least one, to be evaluated when it is needed.
+    /// The same operands give the same type, so that intersections of recursive types close.
+    pub(super) fn all_of(&mut self, types: &[Ty<'s>]) -> Ty<'s> {
+        let (mut operands, mut seen) = (Vec::new(), foldhash::HashSet::default());
+        for ty in types {
+            let inner = match ty.kind {
+                Kind::Lazy(Lazy::Intersection(inner)) => inner,
+                _ => std::slice::from_ref(ty),
+            };
+            operands.extend(inner.iter().filter(|&&operand| seen.insert(operand)));
+        }
+        let [_, .., last]: [Ty<'s>] = operands[..] else { return types[0] };
+        let mut addresses: Vec<_> = operands.iter().map(|operand| operand.address()).collect();
+        addresses.sort_unstable();
+        let lazy = Lazy::Intersection(self.project.slice(&operands));
+        self.make_once(Recipe::Intersection(addresses), Kind::Lazy(lazy), last.place)
+    }
+
+    pub(super) fn intersect(
+        &mut self,
+        operands: &[Ty<'s>],
+        at: Place,
+    ) -> Result<Ty<'s>, BuildError> {
+        const PAIRS_PER_STEP: usize = 4;
+        let operands = self.without_brands(operands)?;
+        let mut result = operands[0];
+        for &operand in &operands[1..] {
+            let (left, right) = (self.members(result)?, self.members(operand)?);
+            self.project.spend(left.len() * right.len() / PAIRS_PER_STEP, at)?;
+            let (is_choice, mut met) = (left.len() * right.len() > 1, Vec::new());
+            for &left in left {
+                for &right in right {
+                    if !(is_choice && self.tags_differ(left, right, at)?) {
+                        met.extend(self.meet_members(left, right, at)?);
+                    }
+                }
+                check_union(met.len(), at)?;
+            }
+            result = self.union(&met, at);
+        }
+        Ok(result)
+    }
+
+    /// Drops the object operands if another admits only strings or only numbers.
+    fn without_brands(&mut self, operands: &[Ty<'s>]) -> Result<Vec<Ty<'s>>, BuildError> {
+        let (mut kept, mut is_branded) = (Vec::new(), false);
+        for &operand in operands {
+            let shapes = self.shapes(operand)?;
+            let all = |test: &dyn Fn(Ty<'s>) -> bool| {
+                !shapes.is_empty() && shapes.iter().all(|&shape| test(shape))
+            };
+            is_branded |= all(&|shape| primitive_of(shape) == Some(Leaf::String))
+                || all(&|shape| primitive_of(shape) == Some(Leaf::Number));
+            if !all(&|shape| matches!(shape.kind, Kind::Object(_))) {
+                kept.push(operand);
+            }
+        }
+        Ok(if is_branded { kept } else { operands.to_vec() })
+    }
+
+    /// Whether two objects require different literals at one key, so that no value is both.
+    fn tags_differ(&mut self, left: Ty<'s>, right: Ty<'s>, at: Place) -> Result<bool, BuildError> {
+        let (Kind::Object(left), Kind::Object(right)) =
+            (self.shape(left)?.kind, self.shape(right)?.kind)
+        else {
+            return Ok(false);
+        };
+        self.project.scan(right.properties.len(), at)?;
+        for right in right.properties {
+            if let Some(left) = left.property(right.name())
+                && !(left.is_optional() && right.is_optional())
+                && let (Some(left), Some(right)) = (self.literals(left), self.literals(*right))
+                && !left.iter().any(|literal| right.contains(literal))
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// The values of a property that has only a few literals. One that cannot be evaluated here is
+    /// refused if it is used.
+    fn literals(&mut self, property: Property<'s>) -> Option<Vec<Constant<'s>>> {
+        const MOST: usize = 64;
+        let ty = self.documented(property.doc, property.ty);
+        let members = self.members(ty).ok().filter(|members| members.len() <= MOST)?;
+        let literal = |&member| match self.shape(member).ok()?.as_leaf()? {
+            Leaf::Literal(value) => Some(value),
+            _ => None,
+        };
+        members.iter().map(literal).collect()
+    }
+
+    /// The intersection of two members, with the constraints of both.
+    fn meet_members(
+        &mut self,
+        left: Ty<'s>,
+        right: Ty<'s>,
+        at: Place,
+    ) -> Result<Option<Ty<'s>>, BuildError> {
+        let (a, b) = (self.unwrap(left)?, self.unwrap(right)?);
+        let Some(met) = self.meet(a.ty, b.ty, at)? else { return Ok(None) };
+        let (met, constraints) = match met {
+            _ if met == a.ty => (left, b.constraints),
+            _ if met == b.ty => (right, a.constraints),
+            _ => (met, [a.constraints, b.constraints].concat()),
+        };
+        Ok(Some(constraints.into_iter().fold(met, |ty, doc| self.constrained(doc, ty))))
+    }
+
+    /// The intersection of two shapes, unless it is empty.
+    fn meet(&mut self, a: Ty<'s>, b: Ty<'s>, at: Place) -> Result<Option<Ty<'s>>, BuildError> {
+        for (wide, narrow) in [(b, a), (a, b)] {
+            if self.includes(wide, narrow, at)? {
+                return Ok(Some(narrow));
+            }
+        }
+        let is_open_string = |ty: Ty<'s>| {
+            primitive_of(ty) == Some(Leaf::String)
+                && !matches!(ty.kind, Kind::Leaf(Leaf::Literal(_)))
+        };
+        Ok(Some(match (a.kind, b.kind) {
+            (Kind::Object(a), Kind::Object(b)) => self.merge(a, b, at)?,
+            (Kind::Object(_), Kind::Leaf(Leaf::Runtime(_))) => b,
+            (Kind::Leaf(Leaf::Runtime(_)), Kind::Object(_)) => a,
+            (Kind::Array(a), Kind::Array(b)) => {
+                let element = self.all_of(&[a, b]);
+                self.make(Kind::Array(element), at)
+            }
+            (Kind::Tuple(elements), Kind::Array(each))
+            | (Kind::Array(each), Kind::Tuple(elements)) => {
+                self.project.spend(elements.len(), at)?;
+                let met =
+                    elements.iter().map(|it| Element { ty: self.all_of(&[it.ty, each]), ..*it });
+                let met = met.collect();
+                self.tuple(met, at)
+            }
+            _ if (a.is_array() && b.is_array()) || (is_open_string(a) && is_open_string(b)) => {
+                self.make(Kind::Both(a, b), at)
+            }
+            _ => return Ok(None),
+        }))
+    }
+
+    /// Whether every value of the shape `narrow` is one of `wide`, as far as that shows without a look
+    /// at properties and elements.
+    pub(super) fn includes(
+        &mut self,
+        wide: Ty<'s>,
+        narrow: Ty<'s>,
+        at: Place,
+    ) -> Result<bool, BuildError> {
+        let leaf = narrow.as_leaf();
+        Ok(match (wide.kind, leaf) {
+            _ if wide == narrow => true,
+            (Kind::Leaf(Leaf::Any | Leaf::Unknown), _) => true,
+            (Kind::Leaf(wide), Some(narrow)) if wide == narrow => true,
+            (Kind::Leaf(wide @ (Leaf::String | Leaf::Number)), _) => {
+                primitive_of(narrow) == Some(wide)
+            }
+            (Kind::Leaf(wide @ Leaf::Template(_)), Some(Leaf::Literal(Constant::String(text)))) => {
+                self.matches(wide, text, at)?
+            }
+            (Kind::Leaf(Leaf::NonPrimitive), Some(Leaf::Runtime(_))) => {
+                !matches!(leaf, Some(Leaf::BIGINT | Leaf::SYMBOL))
+            }
+            (Kind::Leaf(Leaf::NonPrimitive), _) => match narrow.kind {
+                Kind::Object(object) => !object.is_empty(),
+                _ => narrow.is_array(),
+            },
+            (Kind::Object(object), _) if object.is_empty() => {
+                !matches!(leaf, Some(Leaf::NULL | Leaf::Undefined | Leaf::Unknown | Leaf::Any))
+            }
+            (Kind::Both(a, b), _) => self.nested(at, |this| {
+                Ok(this.includes(a, narrow, at)? && this.includes(b, narrow, at)?)
+            })?,
+            _ => false,
+        })
+    }
+
+    fn merge(
+        &mut self,
+        left: &Object<'s>,
+        right: &Object<'s>,
+        at: Place,
+    ) -> Result<Ty<'s>, BuildError> {
+        let mut draft = Draft::default();
+        draft.inherit(left);
+        draft.inherit(right);
+        for &b in right.properties {
+            let Some(a) = left.property(b.name()) else { continue };
+            let changing = |property: Property<'s>| property.doc.filter(|doc| doc.changes_type());
+            let types = [a, b].map(|property| self.documented(changing(property), property.ty));
+            let doc = [b.doc, a.doc].into_iter().flatten().find(|doc| !doc.changes_type());
+            let demands = self.project.slice(&[a.demands, b.demands].concat());
+            self.project.spend(demands.len(), at)?;
+            let place = if b.is_optional() { a.place } else { b.place };
+            draft.set(Property { ty: self.all_of(&types), demands, doc, place, ..a });
+        }
+        for b in right.signatures {
+            if let Some(a) = left.signatures.iter().find(|a| a.keys == b.keys) {
+                draft.set_signature(Signature { ty: self.all_of(&[a.ty, b.ty]), ..*a });
+            }
+        }
+        self.object(draft, at)
+    }
+}
+
+/// `string` or `number`, if `shape` admits only the one or the other.
+fn primitive_of(shape: Ty<'_>) -> Option<Leaf<'static>> {
+    match shape.last_operand().as_leaf()? {
+        Leaf::String | Leaf::Template(_) | Leaf::Literal(Constant::String(_)) => Some(Leaf::String),
+        Leaf::Number | Leaf::Literal(Constant::Number(_)) => Some(Leaf::Number),
+        _ => None,
+    }
+}

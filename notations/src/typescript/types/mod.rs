@@ -1,0 +1,106 @@
+//! TypeScript type declarations as schemas.
+//!
+//! Types are evaluated lazily, one level at a time, so only what the entry reaches is ever looked at,
+//! and recursive types close into loops. All algebra (generics, `&`, `keyof`, mapped types) is done
+//! here; the IR gets plain objects, arrays and unions.
+
+mod assignable;
+mod builtin;
+mod doc;
+mod emit;
+mod entry;
+mod evaluate;
+mod index;
+mod instance;
+mod intersect;
+mod mapped;
+mod object;
+mod tags;
+mod template;
+mod tuple;
+mod ty;
+mod union;
+mod value;
+
+use foldhash::{HashMap, HashSet};
+use tapeline_ir::BuildError;
+use tapeline_ir::NodeId;
+use tapeline_ir::pattern::Pattern;
+
+use self::ty::{Identity, Kind, Leaf, Ty, Type};
+use super::script::{Arenas, Evaluator, Place, Project, ScopeId};
+use crate::Lowering;
+
+pub(crate) fn lower(cx: &mut Lowering<'_, '_>) -> Result<NodeId, BuildError> {
+    let arenas = Arenas::default();
+    let mut algebra = Algebra { project: Project::open(cx, &arenas)?, known: Known::default() };
+    let entry = algebra.entry()?;
+    let root = emit::emit(&mut algebra, entry)?;
+    let instances = algebra.known.made.keys().filter_map(|recipe| match recipe {
+        Recipe::Instance(scope, name, _) => Some((*scope, *name)),
+        _ => None,
+    });
+    let used: HashSet<_> = instances.collect();
+    algebra.project.refuse_augmented(|declared| used.contains(&(declared.scope, declared.name)))?;
+    Ok(root)
+}
+
+/// Evaluates types.
+struct Algebra<'s, 'a, 'o> {
+    project: Project<'s, 'a, 'o>,
+    known: Known<'s>,
+}
+
+/// What has been evaluated. A `None` marks what is being evaluated, so meeting one is a cycle.
+#[derive(Default)]
+struct Known<'s> {
+    forced: HashMap<Ty<'s>, Option<Ty<'s>>>,
+    members: HashMap<Ty<'s>, Option<&'s [Ty<'s>]>>,
+    has: HashMap<(Ty<'s>, Leaf<'s>), bool>,
+    /// Types by what they are made from. Making each once is what lets recursion end.
+    made: HashMap<Recipe<'s>, Ty<'s>>,
+    /// Numbers the distinct type arguments.
+    arguments: HashMap<Vec<Identity<'s>>, usize>,
+    docs: HashMap<Place, Option<&'s doc::Doc<'s>>>,
+    matchers: HashMap<Leaf<'s>, Pattern>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+enum Recipe<'s> {
+    /// The address of a type's syntax, and the arguments of the parameters that it mentions.
+    Written(usize, Vec<usize>),
+    Instance(ScopeId, &'s str, Vec<usize>),
+    /// The address of a value's syntax.
+    Value(usize),
+    Documented(Place, Ty<'s>),
+    Constrained(Place, Ty<'s>),
+    Defined(Ty<'s>),
+    /// The addresses of the operands, sorted.
+    Intersection(Vec<usize>),
+}
+
+impl<'s, 'a, 'o> Evaluator<'s, 'a, 'o> for Algebra<'s, 'a, 'o> {
+    fn project(&mut self) -> &mut Project<'s, 'a, 'o> {
+        &mut self.project
+    }
+}
+
+impl<'s> Algebra<'s, '_, '_> {
+    fn make(&self, kind: Kind<'s>, place: Place) -> Ty<'s> {
+        Ty::new(self.project.arena.alloc(Type { kind, place }))
+    }
+
+    /// The type of `recipe`, which is `kind` at `place` if this is its first use.
+    fn make_once(&mut self, recipe: Recipe<'s>, kind: Kind<'s>, place: Place) -> Ty<'s> {
+        let arena = self.project.arena;
+        *self.known.made.entry(recipe).or_insert_with(|| Ty::new(arena.alloc(Type { kind, place })))
+    }
+
+    fn leaf(&self, leaf: Leaf<'s>, place: Place) -> Ty<'s> {
+        self.make(Kind::Leaf(leaf), place)
+    }
+}
+
+fn unsupported(at: Place, construct: &str) -> BuildError {
+    BuildError::unsupported(at.origin(), format!("{construct} not supported"))
+}

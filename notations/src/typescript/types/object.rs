@@ -1,0 +1,317 @@
+//! Object types: literals, interfaces and what they extend.
+
+use foldhash::HashMap;
+use oxc_ast::ast::{
+    Expression, PropertyKey, TSIndexSignature, TSMethodSignatureKind, TSSignature, TSType,
+    TSTypeAnnotation,
+};
+use tapeline_ir::BuildError;
+
+use super::doc::Doc;
+use super::ty::{Env, Kind, Lazy, Leaf, Ty};
+use super::{Algebra, unsupported};
+use crate::typescript::script::{Constant, Declaration, Declared, Place, ScopeId, Symbol};
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Object<'s> {
+    pub(super) properties: &'s [Property<'s>],
+    /// Indexes of the properties, sorted by name.
+    by_name: &'s [usize],
+    pub(super) signatures: &'s [Signature<'s>],
+    /// Whether it is callable, or has a symbol as a required key.
+    pub(super) is_runtime_only: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Property<'s> {
+    pub(super) key: Constant<'s>,
+    pub(super) ty: Ty<'s>,
+    /// The type of each of its declarations that has no `?`. An intersection can give it several.
+    pub(super) demands: &'s [Ty<'s>],
+    pub(super) doc: Option<&'s Doc<'s>>,
+    pub(super) place: Place,
+}
+
+/// An index signature.
+#[derive(Clone, Copy)]
+pub(super) struct Signature<'s> {
+    /// `string`, `number` or a template.
+    pub(super) keys: Leaf<'s>,
+    pub(super) ty: Ty<'s>,
+    /// `keyof` gives back the keys of a mapped type as they were, and adds `number` to any other `string`.
+    pub(super) is_mapped: bool,
+}
+
+/// An object type that is being put together.
+#[derive(Default)]
+pub(super) struct Draft<'s> {
+    properties: Vec<Property<'s>>,
+    positions: HashMap<&'s str, usize>,
+    pub(super) signatures: Vec<Signature<'s>>,
+    pub(super) is_runtime_only: bool,
+}
+
+impl<'s> Object<'s> {
+    pub(super) fn property(&self, name: &str) -> Option<Property<'s>> {
+        let found = self.by_name.binary_search_by_key(&name, |&at| self.properties[at].name());
+        found.ok().map(|found| self.properties[self.by_name[found]])
+    }
+
+    /// Whether this is `{}`, which admits all but `null`.
+    pub(super) fn is_empty(&self) -> bool {
+        self.properties.is_empty() && self.signatures.is_empty() && !self.is_runtime_only
+    }
+}
+
+impl<'s> Property<'s> {
+    pub(super) fn name(&self) -> &'s str {
+        self.key.text()
+    }
+
+    pub(super) fn is_optional(&self) -> bool {
+        self.demands.is_empty()
+    }
+}
+
+impl<'s> Draft<'s> {
+    /// Adds `property`, in the place of any with its name.
+    pub(super) fn set(&mut self, property: Property<'s>) {
+        let position = *self.positions.entry(property.name()).or_insert(self.properties.len());
+        match self.properties.get_mut(position) {
+            Some(earlier) => *earlier = property,
+            None => self.properties.push(property),
+        }
+    }
+
+    /// Adds `signature`, in the place of any for the same keys.
+    pub(super) fn set_signature(&mut self, signature: Signature<'s>) {
+        self.signatures.retain(|earlier| earlier.keys != signature.keys);
+        self.signatures.push(signature);
+    }
+
+    /// Adds what `base` has and this does not.
+    pub(super) fn inherit(&mut self, base: &Object<'s>) {
+        for property in base.properties {
+            if !self.positions.contains_key(property.name()) {
+                self.set(*property);
+            }
+        }
+        for signature in base.signatures {
+            if self.signatures.iter().all(|own| own.keys != signature.keys) {
+                self.signatures.push(*signature);
+            }
+        }
+        self.is_runtime_only |= base.is_runtime_only;
+    }
+}
+
+impl<'s> Algebra<'s, '_, '_> {
+    pub(super) fn finish(
+        &mut self,
+        draft: Draft<'s>,
+        at: Place,
+    ) -> Result<&'s Object<'s>, BuildError> {
+        self.project.copy_members(draft.properties.iter().map(Property::name), at)?;
+        self.project.spend(draft.signatures.len().pow(2), at)?;
+        let (arena, properties) = (self.project.arena, self.project.slice(&draft.properties));
+        let by_name = arena.alloc_slice_fill_iter(0..properties.len());
+        by_name.sort_unstable_by_key(|&at| properties[at].name());
+        let (signatures, is_runtime_only) =
+            (self.project.slice(&draft.signatures), draft.is_runtime_only);
+        Ok(arena.alloc(Object { properties, by_name, signatures, is_runtime_only }))
+    }
+
+    pub(super) fn object(&mut self, draft: Draft<'s>, at: Place) -> Result<Ty<'s>, BuildError> {
+        let object = self.finish(draft, at)?;
+        Ok(self.make(Kind::Object(object), at))
+    }
+
+    pub(super) fn property(
+        &self,
+        key: Constant<'s>,
+        ty: Ty<'s>,
+        is_optional: bool,
+        place: Place,
+    ) -> Property<'s> {
+        let demands = if is_optional { &[] } else { self.project.slice(&[ty]) };
+        Property { key, ty, demands, doc: None, place }
+    }
+
+    pub(super) fn object_literal(
+        &mut self,
+        members: &'s [TSSignature<'s>],
+        env: Env<'s>,
+        at: Place,
+    ) -> Result<Ty<'s>, BuildError> {
+        let mut draft = Draft::default();
+        members.iter().try_for_each(|member| self.add_member(&mut draft, member, env))?;
+        self.object(draft, at)
+    }
+
+    /// All the declarations of an interface, merged, over what they extend.
+    pub(super) fn interface(
+        &mut self,
+        declared: Declared<'s>,
+        env: Env<'s>,
+        at: Place,
+    ) -> Result<Ty<'s>, BuildError> {
+        let (mut draft, mut members, mut array) = (Draft::default(), Vec::new(), None);
+        for (declaration, _) in self.project.declarations(declared) {
+            let Declaration::Interface(interface) = declaration else { continue };
+            for base in &interface.extends {
+                let at = self.project.place(env.scope, base);
+                let base =
+                    self.reference(&base.type_name, base.type_arguments.as_deref(), env, at)?;
+                array = self.extend(&mut draft, base, at)?.or(array);
+            }
+            members.extend(&interface.body.body);
+        }
+        members.iter().try_for_each(|member| self.add_member(&mut draft, member, env))?;
+        match array {
+            None => self.object(draft, at),
+            Some(array) if self.finish(draft, at)?.is_empty() => Ok(array),
+            Some(_) => Err(unsupported(at, "an interface that adds members to an array is")),
+        }
+    }
+
+    /// Copies the members of `base`, or gives it back if it is an array.
+    fn extend(
+        &mut self,
+        draft: &mut Draft<'s>,
+        base: Ty<'s>,
+        at: Place,
+    ) -> Result<Option<Ty<'s>>, BuildError> {
+        let shapes = self.written_shapes(base)?;
+        match shapes.first().filter(|_| shapes.len() == 1).map(|shape| shape.kind) {
+            Some(Kind::Object(object)) => {
+                self.project.copy_members(object.properties.iter().map(Property::name), at)?;
+                draft.inherit(object);
+            }
+            Some(Kind::Array(_) | Kind::Tuple(_)) => return Ok(Some(base)),
+            Some(Kind::Leaf(Leaf::Runtime(_))) => draft.is_runtime_only = true,
+            Some(Kind::Leaf(Leaf::Any | Leaf::NonPrimitive)) => {}
+            _ => {
+                let message = "an interface can extend only an object type";
+                return Err(BuildError::invalid(at.origin(), message));
+            }
+        }
+        Ok(None)
+    }
+
+    fn add_member(
+        &mut self,
+        draft: &mut Draft<'s>,
+        member: &'s TSSignature<'s>,
+        env: Env<'s>,
+    ) -> Result<(), BuildError> {
+        let at = self.project.place(env.scope, member);
+        let (key, is_optional, ty) = match member {
+            TSSignature::TSPropertySignature(property) => {
+                let ty = self.annotated(property.type_annotation.as_deref(), env, at);
+                (&property.key, property.optional, ty)
+            }
+            TSSignature::TSMethodSignature(method) => {
+                let ty = match method.kind {
+                    TSMethodSignatureKind::Method => self.leaf(Leaf::FUNCTION, at),
+                    TSMethodSignatureKind::Get => {
+                        self.annotated(method.return_type.as_deref(), env, at)
+                    }
+                    TSMethodSignatureKind::Set => return Ok(()),
+                };
+                (&method.key, method.optional, ty)
+            }
+            TSSignature::TSIndexSignature(index) => return self.add_signature(draft, index, env),
+            TSSignature::TSCallSignatureDeclaration(_)
+            | TSSignature::TSConstructSignatureDeclaration(_) => {
+                draft.is_runtime_only = true;
+                return Ok(());
+            }
+        };
+        let place = self.project.place(env.scope, key);
+        match self.key(key, env.scope)? {
+            Some(key) => {
+                let doc = self.doc(at);
+                draft.set(Property { doc, ..self.property(key, ty, is_optional, place) });
+            }
+            None => draft.is_runtime_only |= !is_optional,
+        }
+        Ok(())
+    }
+
+    fn annotated(
+        &mut self,
+        annotation: Option<&'s TSTypeAnnotation<'s>>,
+        env: Env<'s>,
+        at: Place,
+    ) -> Ty<'s> {
+        match annotation {
+            Some(annotation) => self.defer(&annotation.type_annotation, env),
+            None => self.make(Kind::Lazy(Lazy::Missing), at),
+        }
+    }
+
+    fn add_signature(
+        &mut self,
+        draft: &mut Draft<'s>,
+        signature: &'s TSIndexSignature<'s>,
+        env: Env<'s>,
+    ) -> Result<(), BuildError> {
+        let keys = self.defer(&signature.parameter.type_annotation.type_annotation, env);
+        let ty = self.defer(&signature.type_annotation.type_annotation, env);
+        for keys in self.keys(keys)? {
+            if let Leaf::Literal(_) = keys {
+                let at = self.project.place(env.scope, &signature.parameter.span);
+                let message = "an index signature cannot list literal keys; use a mapped type";
+                return Err(BuildError::invalid(at.origin(), message));
+            }
+            draft.set_signature(Signature { keys, ty, is_mapped: false });
+        }
+        Ok(())
+    }
+
+    /// The string or number that `key` stands for, unless it is a symbol.
+    pub(super) fn key(
+        &mut self,
+        key: &'s PropertyKey<'s>,
+        scope: ScopeId,
+    ) -> Result<Option<Constant<'s>>, BuildError> {
+        let at = self.project.place(scope, key);
+        match (key, key.as_expression()) {
+            (PropertyKey::StaticIdentifier(id), _) => {
+                return Ok(Some(Constant::String(id.name.as_str())));
+            }
+            (_, Some(computed)) if self.is_symbol(computed, scope)? => return Ok(None),
+            (_, Some(computed)) => {
+                let ty = self.value_type(computed, scope, at)?;
+                if let [Leaf::Literal(key)] = self.keys(ty)?[..] {
+                    return Ok(Some(key));
+                }
+            }
+            _ => {}
+        }
+        Err(unsupported(at, "a key that is no constant string or number is"))
+    }
+
+    fn is_symbol(&mut self, key: &'s Expression<'s>, scope: ScopeId) -> Result<bool, BuildError> {
+        let is_made_by_symbol = |value: &Expression<'_>| {
+            let at = self.project.place(scope, value);
+            self.project.text(at).starts_with("Symbol.")
+        };
+        if is_made_by_symbol(key) {
+            return Ok(true);
+        }
+        let Some(Symbol::Declared(found)) = self.project.symbol_of(scope, key)? else {
+            return Ok(false);
+        };
+        Ok(match found.declaration {
+            Declaration::Variable(written) => {
+                matches!(written, Some(TSType::TSTypeOperatorType(_)))
+            }
+            Declaration::Constant(Expression::CallExpression(call)) => {
+                let callee = self.project.place(found.scope, &call.callee);
+                matches!(self.project.text(callee), "Symbol" | "Symbol.for")
+            }
+            _ => false,
+        })
+    }
+}

@@ -1,0 +1,58 @@
+//! JSON X-Type.
+//!
+//! `$and` and `$omit` compute new types, so a document is first read into [`model::Type`]s, merged
+//! there, and only then lowered. Reading stops at properties, records and elements, which are read
+//! when their owner is lowered. That is what lets recursive types merge, and it leaves unread all
+//! that the entry does not reach.
+
+mod emit;
+mod merge;
+mod model;
+mod read;
+mod reference;
+mod suffix;
+
+use foldhash::HashMap;
+use tapeline_ir::BuildError;
+use tapeline_ir::source::{Located, SourceId};
+use tapeline_ir::{FormatId, NodeId};
+
+use super::Lowering;
+use super::common::{Budget, unknown_entry};
+use model::{TypeId, TypeTable};
+
+struct XType<'c, 'a, 'o> {
+    cx: &'c mut Lowering<'a, 'o>,
+    types: TypeTable<'a>,
+    /// The type written at each address; `None` while it is being read.
+    written: HashMap<usize, Option<TypeId>>,
+    /// The intersection of the types written at each sorted list of addresses.
+    merged: HashMap<Vec<usize>, TypeId>,
+    /// How many types are being read.
+    depth: usize,
+    budget: Budget,
+    /// The types that have a node, in the order that they got one.
+    queue: Vec<(TypeId, NodeId)>,
+    base64: Option<FormatId>,
+}
+
+/// Lowers the entry: a top-level key, a pointer, or else the whole document.
+pub(super) fn lower(cx: &mut Lowering<'_, '_>) -> Result<NodeId, BuildError> {
+    let document = cx.document(SourceId::ROOT)?;
+    let entry = cx.options.entry.as_deref().map(|entry| find_entry(document, entry)).transpose()?;
+    let (types, written, merged, queue) = Default::default();
+    let budget = Budget::new(cx);
+    let mut x_type = XType { cx, types, written, merged, depth: 0, budget, queue, base64: None };
+    let root = x_type.read(entry.unwrap_or(document))?;
+    if let Some(entry) = entry {
+        x_type.name(root, entry);
+    }
+    x_type.emit(root)
+}
+
+fn find_entry<'a>(document: Located<'a>, entry: &str) -> Result<Located<'a>, BuildError> {
+    let by_pointer = || reference::follow(document, entry.strip_prefix('#').unwrap_or(entry));
+    document.get(entry).or_else(by_pointer).ok_or_else(|| {
+        unknown_entry(entry, document.members().map(|(key, _)| key), document.origin)
+    })
+}
