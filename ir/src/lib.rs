@@ -7,6 +7,7 @@
 #![forbid(unsafe_code)]
 
 pub mod advice;
+pub mod budget;
 pub mod format;
 mod ir;
 pub mod limits;
