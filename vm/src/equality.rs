@@ -27,7 +27,7 @@ pub(crate) struct Comparer {
     pub(crate) repeats: RepeatFinder,
     hasher: RandomState,
     texts: [String; 2],
-    /// The sketches of an array's elements, or the hashes of values whose container is yet to come.
+    /// The fingerprints of an array's elements, or the hashes of values whose container is yet to come.
     pending: Vec<u64>,
     pairs: Vec<(usize, usize)>,
     keys: [Vec<usize>; 2],
@@ -43,7 +43,7 @@ impl Comparer {
         at: usize,
         cx: &mut Context<'_>,
     ) -> Result<bool, Stop> {
-        if self.sketches_differ(tape, at, cx)? {
+        if self.fingerprints_differ(tape, at, cx)? {
             return Ok(true);
         }
         let mut elements = std::mem::take(&mut self.elements);
@@ -54,7 +54,7 @@ impl Comparer {
 
     /// A quick proof for the usual array: the elements differ in which tokens they hold.
     #[inline(always)]
-    fn sketches_differ<'t>(
+    fn fingerprints_differ<'t>(
         &mut self,
         tape: impl Tape<'t>,
         at: usize,
@@ -63,7 +63,7 @@ impl Comparer {
         self.pending.clear();
         let end = tape.after(at);
         for element in tape.children(at) {
-            let (mut sketch, tokens) = (0_u64, element..tape.after(element));
+            let (mut fingerprint, tokens) = (0_u64, element..tape.after(element));
             if tokens == (at + 1..end) {
                 return Ok(true);
             }
@@ -77,24 +77,24 @@ impl Comparer {
                 {
                     return Err(Stop::Repeats);
                 }
-                sketch = sketch.wrapping_add(self.sketch(item, cx.work));
+                fingerprint = fingerprint.wrapping_add(self.fingerprint(item, cx.work));
             }
-            self.pending.push(sketch);
+            self.pending.push(fingerprint);
         }
         Ok(are_distinct(&mut self.pending))
     }
 
     /// Equal for equal tokens. It goes by the ends of a string, and by whole numbers only.
     #[inline(always)]
-    fn sketch<'t>(&mut self, item: impl Item<'t>, work: &mut Work) -> u64 {
+    fn fingerprint<'t>(&mut self, item: impl Item<'t>, work: &mut Work) -> u64 {
         let digest = match item.kind() {
             Kind::String if !item.is_escaped() => item.key().digest(),
             Kind::String => {
-                work.owe(item.raw().len() / 8);
+                work.spend_unchecked(item.raw().len() / 8);
                 Key::new(item.text(&mut self.texts[0]).as_bytes()).digest()
             }
             Kind::Integer | Kind::Decimal => {
-                work.owe(item.number().size());
+                work.spend_unchecked(item.number().size());
                 item.number().to_i128().unwrap_or(0) as u64
             }
             kind => kind as u64,
@@ -210,12 +210,13 @@ impl Comparer {
 }
 
 #[inline(always)]
-fn are_distinct(sketches: &mut [u64]) -> bool {
-    if sketches.len() <= FEW_ELEMENTS {
-        return (1..sketches.len()).all(|index| !sketches[..index].contains(&sketches[index]));
+fn are_distinct(fingerprints: &mut [u64]) -> bool {
+    if fingerprints.len() <= FEW_ELEMENTS {
+        return (1..fingerprints.len())
+            .all(|index| !fingerprints[..index].contains(&fingerprints[index]));
     }
-    sketches.sort_unstable();
-    sketches.windows(2).all(|pair| pair[0] != pair[1])
+    fingerprints.sort_unstable();
+    fingerprints.windows(2).all(|pair| pair[0] != pair[1])
 }
 
 fn sorted_keys<'k, 't>(tape: impl Tape<'t>, at: usize, keys: &'k mut Vec<usize>) -> &'k [usize] {

@@ -1,4 +1,5 @@
-//! What the machine calls but does not implement: patterns, formats, host code and observers.
+//! The traits through which the machine calls outside code: patterns, formats, host callbacks and
+//! observers.
 
 use std::any::Any;
 use std::fmt;

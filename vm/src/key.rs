@@ -1,4 +1,4 @@
-//! A string with its first and last eight bytes at hand, which settle most comparisons.
+//! A string with its first and last eight bytes cached, which decide most comparisons.
 
 #[derive(Clone, Copy)]
 pub(crate) struct Key<'t> {

@@ -1,14 +1,14 @@
-//! Why text is not JSON.
+//! Syntax errors in JSON text.
 //!
-//! The scanner only notes what it expected. Looking at what stands there instead, to name the
-//! mistake, happens here, off the fast path.
+//! The scanner only records what it expected. Looking at what is there instead, to name the error,
+//! happens here, off the fast path.
 
 /// Where and why scanning stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ScanError {
-    /// The byte offset of the mistake.
+    /// The byte offset of the error.
     pub offset: usize,
-    /// The mistake.
+    /// The error.
     pub cause: Cause,
 }
 
@@ -58,7 +58,7 @@ pub enum Cause {
 }
 
 impl ScanError {
-    /// Names the mistake more exactly, if what stands in `text` at the offset is a known one.
+    /// Names the error more exactly, if what stands in `text` at the offset is a known one.
     #[cold]
     pub(crate) fn diagnosed(self, text: &[u8]) -> Self {
         let offset = self.offset.min(text.len());

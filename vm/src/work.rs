@@ -1,10 +1,13 @@
-//! The budget that makes every run end.
+//! The step budget of a run, which makes every run end.
+//!
+//! It is signed so that an op can be charged with one subtraction and no branch. Only calls, loops
+//! and slow paths check what is left.
 
 /// How many steps a run may still take. A step is about one op, a few nanoseconds.
 #[derive(Clone, Copy, Debug)]
 pub struct Work {
     left: i64,
-    /// With fewer steps left, calls are remembered. Never negative.
+    /// With fewer steps left, calls are memoized. Never negative.
     low: i64,
 }
 
@@ -19,7 +22,7 @@ impl Work {
         Self { left: i64::try_from(steps).unwrap_or(i64::MAX), low: 0 }
     }
 
-    /// The same budget, which runs low once `steps` of it are spent. A run then remembers its calls.
+    /// The same budget, which runs low once `steps` of it are spent. A run then memoizes its calls.
     pub fn low_after(self, steps: u64) -> Self {
         Self { low: self.left.saturating_sub_unsigned(steps).max(0), ..self }
     }
@@ -46,7 +49,7 @@ impl Work {
     /// Takes `steps`, which are below 2^32, without looking at what is left. Between two
     /// [checks](Work::check) there are fewer than 2^23 ops, so this cannot overflow.
     #[inline(always)]
-    pub(crate) fn owe(&mut self, steps: usize) {
+    pub(crate) fn spend_unchecked(&mut self, steps: usize) {
         self.left = self.left.wrapping_sub(steps as i64);
     }
 

@@ -89,7 +89,7 @@ impl Assembler {
     }
 }
 
-/// `op`, which stands at `at`, without a detour through a jump.
+/// `op`, which stands at `at`, with a jump to a jump skipped.
 fn shortened(op: Op, at: usize, ops: &[Op]) -> Op {
     if op.label().index() <= at {
         return op;

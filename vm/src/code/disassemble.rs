@@ -1,4 +1,4 @@
-//! Lists a program for people.
+//! The disassembler: prints a program as a listing.
 
 use std::collections::BTreeSet;
 use std::fmt::{self, Formatter};

@@ -1,7 +1,7 @@
-//! A hash table from the keys that a schema names to what the machine does with them.
+//! A hash table from the keys that a schema names to the code for their values.
 //!
-//! A lookup multiplies the key's first and last words, which the tape has at hand, and compares one
-//! slot. The multiplier is searched for when the table is built, so that few keys, or none, collide.
+//! A lookup hashes the key's first and last eight bytes with one multiplication, and compares one
+//! slot. The multiplier is chosen when the table is built, so that few keys, or none, collide.
 
 use std::hash::BuildHasher;
 
@@ -92,7 +92,7 @@ struct Slot {
     /// [`Slot::EMPTY`] if there is no key.
     len: i32,
     /// Where the key is in `text`, shifted left. The low bit tells that a search must go on to the next
-    /// slot, since a key was turned away from this one.
+    /// slot, since a key collided with this one.
     start_and_more: u32,
     case: Case,
 }
@@ -129,15 +129,15 @@ impl KeyTable {
         table
     }
 
-    /// Inserts `cases`, unless that takes more than `patience` extra probes.
-    fn fill(&mut self, cases: &[(&str, Case)], mut patience: usize) -> bool {
+    /// Inserts `cases`, unless that takes more than `extra_probes` extra probes.
+    fn fill(&mut self, cases: &[(&str, Case)], mut extra_probes: usize) -> bool {
         let mut start = 0;
         for &(text, case) in cases {
             let key = Key::new(text.as_bytes());
             let mut index = self.home(key);
             while self.slots[index].len != Slot::EMPTY {
-                let Some(left) = patience.checked_sub(1) else { return false };
-                patience = left;
+                let Some(left) = extra_probes.checked_sub(1) else { return false };
+                extra_probes = left;
                 self.slots[index].start_and_more |= 1;
                 index = (index + 1) & (self.slots.len() - 1);
             }

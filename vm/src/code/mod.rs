@@ -26,9 +26,9 @@ use crate::tape::{AnyTape, Item, Tape};
 use crate::{Value, Work};
 
 /// The steps that any record gets, which let a small one through a schema that repeats much work.
-const FLOOR: u64 = 1 << 24;
-/// The part of them that is spent before calls are remembered.
-const EARLY: u64 = FLOOR / 16;
+const BASE_STEPS: u64 = 1 << 24;
+/// The part of them that is spent before calls are memoized.
+const STEPS_BEFORE_MEMO: u64 = BASE_STEPS / 16;
 
 #[derive(Default)]
 pub(crate) struct Code {
@@ -57,7 +57,7 @@ impl Program {
         functions.sort_unstable();
         functions.dedup();
         Ok(Self {
-            // Every op may look at every token, within a cap that keeps a huge program from buying minutes.
+            // Every op may look at every token, within a cap that keeps a huge program from running for minutes.
             steps_per_token: (256 + code.ops.len()).min(1 << 14) as u64,
             calls_host: !(code.pools.value_tests.is_empty() && code.pools.selections.is_empty()),
             code,
@@ -67,26 +67,27 @@ impl Program {
         })
     }
 
-    /// The work that a run on the tape of `value` may take, at `factor` times the usual allowance.
+    /// The work that a run on the tape of `value` may take, at `factor` times the usual budget.
     pub fn allowance(&self, value: Value<'_>, factor: u32) -> Work {
-        let earned = self.steps_for(size_of_tape(value));
-        Work::new((FLOOR + earned).saturating_mul(factor.into())).low_after(EARLY + earned / 2)
+        let for_size = self.steps_for(size_of_tape(value));
+        Work::new((BASE_STEPS + for_size).saturating_mul(factor.into()))
+            .low_after(STEPS_BEFORE_MEMO + for_size / 2)
     }
 
-    /// Adds to `work` what the tape of `value` earns a run that goes over several tapes.
+    /// Adds to `work` the steps allowed for the tape of `value`, in a run over several tapes.
     pub fn extend_allowance(&self, work: &mut Work, value: Value<'_>, factor: u32) {
-        let earned = self.steps_for(size_of_tape(value));
-        work.grant(earned.saturating_mul(factor.into()));
+        let for_size = self.steps_for(size_of_tape(value));
+        work.grant(for_size.saturating_mul(factor.into()));
     }
 
-    /// What a first attempt on a tape of `tokens` gets: less than its [allowance](Program::allowance), so that
+    /// What a first attempt on a tape of `tokens` gets: less than its [budget](Program::allowance), so that
     /// little is lost when it has to start again.
     #[inline(always)]
-    pub(crate) fn least_allowance(&self, tokens: usize) -> Work {
-        Work::new(EARLY + self.steps_for(tokens as u32 as usize))
+    pub(crate) fn initial_budget(&self, tokens: usize) -> Work {
+        Work::new(STEPS_BEFORE_MEMO + self.steps_for(tokens as u32 as usize))
     }
 
-    /// What `size` tokens and words of text earn.
+    /// The steps allowed for `size` tokens and words of text.
     #[inline(always)]
     fn steps_for(&self, size: usize) -> u64 {
         self.steps_per_token * size as u64

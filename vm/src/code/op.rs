@@ -59,7 +59,7 @@ pub(crate) enum Operand {
 pub(crate) enum Flow {
     Next,
     NextOrLabel,
-    /// The same, for an op that only looks at its value, so that a loop can run it in its stride.
+    /// The same, for an op that only looks at its value, so that a loop can run it without a dispatch.
     Test,
     Label,
     /// To neither.

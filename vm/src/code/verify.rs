@@ -1,4 +1,4 @@
-//! Establishes what the interpreter relies on without checking.
+//! The bytecode verifier. It proves what the interpreter then relies on without checking:
 //!
 //! 1. Control stays in the code: every label is an op's address, and the last op does not fall through.
 //!    The tests that a loop runs by itself are ops too, of the kind that the assembler has just seen.

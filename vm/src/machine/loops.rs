@@ -1,7 +1,7 @@
-//! The ops that walk an object or an array.
+//! The ops that iterate over an object or an array.
 //!
-//! Most of a run is spent here. A loop settles what it can without a dispatch: values that pass by their
-//! kind alone, and cases that are only a few tests of the value.
+//! Most of a run is spent here. A loop handles two cases without returning to the dispatch loop:
+//! values that pass by their kind alone, and bodies that are only a few tests of the value.
 
 use super::Stop;
 use super::run::{Run, cold, constant};
@@ -97,7 +97,7 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
                 }
             }
         }
-        self.work.owe(keys);
+        self.work.spend_unchecked(keys);
         self.set(needle.into.0.into(), found);
         found != 0
     }
@@ -140,7 +140,7 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
 
         let tape = self.tape.up_to(end);
         while let Some((key, value)) = tape.pair(next) {
-            self.work.owe(1);
+            self.work.spend_unchecked(1);
             let case = if each.keys.is_empty() {
                 each.keys.otherwise()
             } else {
@@ -171,7 +171,7 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
 
     #[inline(never)]
     fn expect_further_keys(&mut self, each: &MemberLoop) {
-        self.work.owe(each.words());
+        self.work.spend_unchecked(each.words());
         for word in 1..each.words() {
             self.set(usize::from(each.cursor.0) + EXTRA + word, each.bits(word) as usize);
         }
@@ -179,7 +179,7 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
 
     #[inline(never)]
     fn lacks_further_keys(&mut self, each: &MemberLoop) -> bool {
-        self.work.owe(each.words());
+        self.work.spend_unchecked(each.words());
         (1..each.words()).any(|word| self.get(usize::from(each.cursor.0) + EXTRA + word) != 0)
     }
 
@@ -190,7 +190,7 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
             let (next, end) = self.cursor(op.reg());
             let failed = self.tape.item(self.get(op.reg() + VALUE).saturating_sub(1)).key();
             for key in self.tape.keys_in(next..end.min(self.tape.len())) {
-                self.work.owe(1);
+                self.work.spend_unchecked(1);
                 if self.tape.item(key).is_key(failed) {
                     return Err(Stop::Repeats);
                 }
@@ -225,7 +225,7 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
         }
         let item = self.tape.item(next);
         if each.case.body != Body::Code || each.case.passes.has(item.kind()) {
-            return self.skim_elements(each, next, end);
+            return self.scan_elements(each, next, end);
         }
         self.set(usize::from(each.cursor.0) + VALUE, next);
         self.set(usize::from(each.cursor.0) + NEXT, next + 1 + item.nested());
@@ -234,7 +234,7 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
 
     /// Goes through the elements up to one that needs a dispatch.
     #[inline(never)]
-    fn skim_elements(
+    fn scan_elements(
         &mut self,
         each: &ElementLoop,
         mut next: usize,
@@ -243,7 +243,7 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
         let (tape, cursor) = (self.tape.up_to(end), usize::from(each.cursor.0));
         let mut address = each.done.index();
         while next < tape.len() {
-            self.work.owe(1);
+            self.work.spend_unchecked(1);
             let (at, element) = (next, tape.item(next));
             next += 1 + element.nested();
             if each.case.passes.has(element.kind()) {
@@ -274,7 +274,7 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
         let (next, end) = self.cursor(op.reg());
         let mut elements = self.tape.values_in(next..end.min(self.tape.len()));
         let count = elements.clone().count();
-        self.work.owe(count);
+        self.work.spend_unchecked(count);
         self.set(op.reg() + EXTRA, end);
         self.set(op.reg() + END, elements.nth(count.saturating_sub(op.operand())).unwrap_or(end));
     }

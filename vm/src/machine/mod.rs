@@ -36,7 +36,7 @@ pub struct Machine {
     paused: Option<[Place; 2]>,
 }
 
-/// A paused run that was [set aside](Machine::set_aside), so that its machine is free for others.
+/// A paused run that was [taken out](Machine::set_aside), so that its machine is free for others.
 pub struct PausedRun {
     program: u64,
     stack: Stack,
@@ -67,9 +67,9 @@ impl Machine {
         scanner: &mut Scanner,
         work_factor: u32,
     ) -> Result<bool, Halt> {
-        self.attempt(program, scanner.tape()).or_else(|stop| {
+        self.fast_verdict(program, scanner.tape()).or_else(|stop| {
             scanner.resolve_repeats();
-            self.careful_verdict(program, scanner.root(), work_factor, stop)
+            self.slow_verdict(program, scanner.root(), work_factor, stop)
         })
     }
 
@@ -82,26 +82,29 @@ impl Machine {
         work_factor: u32,
     ) -> Result<bool, Halt> {
         NodeTape(nodes).prefetch();
-        self.attempt(program, NodeTape(nodes))
-            .or_else(|stop| self.careful_verdict_on_nodes(program, nodes, work_factor, stop))
+        self.fast_verdict(program, NodeTape(nodes))
+            .or_else(|stop| self.slow_verdict_on_nodes(program, nodes, work_factor, stop))
     }
 
     /// A run with no preparation: repeated keys are left in until one matters, and the work allowed goes by
-    /// the count of tokens alone. Whatever stops it is left to a careful run.
+    /// the count of tokens alone. Whatever stops it is left to `slow_verdict`.
     #[inline(always)]
-    fn attempt<'t>(&mut self, program: &Program, tape: impl Entered<'t>) -> Result<bool, Stop> {
+    fn fast_verdict<'t>(
+        &mut self,
+        program: &Program,
+        tape: impl Dispatch<'t>,
+    ) -> Result<bool, Stop> {
         if program.calls_host() {
             return Err(Stop::Repeats);
         }
         let place = self.start(program, 0, 0);
-        let mut run =
-            Run::new(self, program, tape, program.least_allowance(tape.len()), place.base);
+        let mut run = Run::new(self, program, tape, program.initial_budget(tape.len()), place.base);
         // SAFETY: `start` has reset the stack for this program, and gave its entry point.
-        unsafe { Entered::dispatch(&mut run, place.pc) }
+        unsafe { Dispatch::dispatch(&mut run, place.pc) }
     }
 
     #[inline(never)]
-    fn careful_verdict_on_nodes(
+    fn slow_verdict_on_nodes(
         &mut self,
         program: &Program,
         nodes: &[Node<'_>],
@@ -109,12 +112,12 @@ impl Machine {
         stop: Stop,
     ) -> Result<bool, Halt> {
         let nodes = self.repeats().resolve_nodes(nodes);
-        self.careful_verdict(program, Value::from_nodes(&nodes), work_factor, stop)
+        self.slow_verdict(program, Value::from_nodes(&nodes), work_factor, stop)
     }
 
-    /// The verdict on `root`, which has no repeated keys, after an attempt that ended in `stop`.
+    /// The verdict on `root`, which has no repeated keys, after a fast run that ended in `stop`.
     #[inline(never)]
-    fn careful_verdict(
+    fn slow_verdict(
         &mut self,
         program: &Program,
         root: Value<'_>,
@@ -212,7 +215,7 @@ impl Machine {
     fn start(&mut self, program: &Program, entry: usize, value: usize) -> Place {
         self.paused = None;
         if self.program != program.id() {
-            self.adopt(program);
+            self.switch_program(program);
         }
         self.marks.clear();
         self.stack.reset(program, value as u32);
@@ -220,7 +223,7 @@ impl Machine {
     }
 
     #[cold]
-    fn adopt(&mut self, program: &Program) {
+    fn switch_program(&mut self, program: &Program) {
         let pools = &program.code().pools;
         let caches = |count: usize| std::iter::repeat_with(Cache::default).take(count).collect();
         self.caches = Caches {
@@ -249,7 +252,7 @@ impl Machine {
                 run.distinct_keys = true;
                 run.observer = observer.map(|observer| observer as _);
                 // SAFETY: the caller's promise.
-                (unsafe { Entered::dispatch(&mut run, place.pc) }, run.work, run.remembers)
+                (unsafe { Dispatch::dispatch(&mut run, place.pc) }, run.work, run.is_memoizing)
             }};
         }
         let (outcome, has_memo);
@@ -269,21 +272,21 @@ impl Machine {
 
 /// The size at which the stack or the log of marks counts as too much work. It fits a register.
 #[inline(always)]
-fn most_words(tokens: usize) -> usize {
+fn max_words(tokens: usize) -> usize {
     tokens.saturating_mul(64).saturating_add(1 << 24).min(1 << 31)
 }
 
 /// A way into the loop that is not generic, so that the loop is compiled once per tape, in this crate.
-trait Entered<'t>: Tape<'t> {
+trait Dispatch<'t>: Tape<'t> {
     /// # Safety
     ///
     /// See [`Run::dispatch`].
     unsafe fn dispatch(run: &mut Run<'_, 't, Self>, pc: usize) -> Result<bool, Stop>;
 }
 
-macro_rules! entered {
+macro_rules! impl_dispatch {
     ($($tape:ty),*) => {$(
-        impl<'t> Entered<'t> for $tape {
+        impl<'t> Dispatch<'t> for $tape {
             #[inline(never)]
             unsafe fn dispatch(run: &mut Run<'_, 't, Self>, pc: usize) -> Result<bool, Stop> {
                 // SAFETY: the caller's promise.
@@ -293,4 +296,4 @@ macro_rules! entered {
     )*};
 }
 
-entered!(crate::tape::TextTape<'t>, NodeTape<'t>);
+impl_dispatch!(crate::tape::TextTape<'t>, NodeTape<'t>);

@@ -22,7 +22,7 @@ pub(super) struct Run<'r, 't, T> {
     pub(super) distinct_keys: bool,
     pub(super) observer: Option<&'r mut dyn Observer<'t>>,
     /// Whether work has run low, since when the machine's memo is this run's.
-    pub(super) remembers: bool,
+    pub(super) is_memoizing: bool,
     /// The first register of the current frame.
     base: usize,
     window: Window,
@@ -47,7 +47,7 @@ impl<'r, 't, T: Tape<'t>> Run<'r, 't, T> {
             work,
             distinct_keys: false,
             observer: None,
-            remembers: false,
+            is_memoizing: false,
             base,
             window,
         }
@@ -63,7 +63,7 @@ impl<'r, 't, T: Tape<'t>> Run<'r, 't, T> {
     pub(super) unsafe fn dispatch(&mut self, mut pc: usize) -> Result<bool, Stop> {
         loop {
             let op = self.fetch(pc);
-            self.work.owe(1);
+            self.work.spend_unchecked(1);
             let (next, label) = (pc + 1, || op.label().index());
             // A macro, so that each test has its own branch, with its own history.
             macro_rules! test {
@@ -156,7 +156,7 @@ impl<'r, 't, T: Tape<'t>> Run<'r, 't, T> {
         let call = constant(&self.code().pools.calls, op);
         let value = self.get(op.reg());
         if self.work.is_low()
-            && let Some(passed) = self.recall(cold(call.function), value)?
+            && let Some(passed) = self.memoized_verdict(cold(call.function), value)?
         {
             return Ok(if passed { pc + 1 } else { op.label().index() });
         }
@@ -170,13 +170,13 @@ impl<'r, 't, T: Tape<'t>> Run<'r, 't, T> {
 
     /// The verdict of an earlier call of `function` on `value`, unless work has run out.
     #[inline(never)]
-    fn recall(&mut self, function: Label, value: usize) -> Result<Option<bool>, Stop> {
+    fn memoized_verdict(&mut self, function: Label, value: usize) -> Result<Option<bool>, Stop> {
         self.work.check()?;
         let Machine { memo, marks, .. } = self.machine;
-        if !std::mem::replace(&mut self.remembers, true) {
-            *memo = Memo::new(super::most_words(self.tape.len()) / 16);
+        if !std::mem::replace(&mut self.is_memoizing, true) {
+            *memo = Memo::new(super::max_words(self.tape.len()) / 16);
         }
-        let verdict = memo.ask(function, value, marks, &mut self.work);
+        let verdict = memo.look_up(function, value, marks, &mut self.work);
         self.check_marks().map(|()| verdict)
     }
 
@@ -184,8 +184,8 @@ impl<'r, 't, T: Tape<'t>> Run<'r, 't, T> {
     #[inline(always)]
     fn leave(&mut self, passed: bool) -> Option<usize> {
         let frame = self.machine.stack.frames.pop()?;
-        if self.remembers {
-            cold(&mut self.machine.memo).answer(passed, &self.machine.marks, &mut self.work);
+        if self.is_memoizing {
+            cold(&mut self.machine.memo).record(passed, &self.machine.marks, &mut self.work);
         }
         self.base = frame.base as usize;
         self.window = self.machine.stack.window(self.base);
@@ -203,7 +203,7 @@ impl<'r, 't, T: Tape<'t>> Run<'r, 't, T> {
 
     #[inline(always)]
     fn check_marks(&self) -> Result<(), Stop> {
-        if self.machine.marks.len() > super::most_words(self.tape.len()) {
+        if self.machine.marks.len() > super::max_words(self.tape.len()) {
             Err(Halt::OutOfWork.into())
         } else {
             Ok(())
@@ -221,7 +221,7 @@ impl<'r, 't, T: Tape<'t>> Run<'r, 't, T> {
         let from = self.get(op.reg());
         let marks = self.machine.marks.get_mut(from..).unwrap_or_default();
         marks.sort_unstable();
-        self.work.owe(2 * marks.len());
+        self.work.spend_unchecked(2 * marks.len());
         self.set(op.reg() + 1, self.machine.marks.len());
     }
 
@@ -259,7 +259,7 @@ impl<'r, 't, T: Tape<'t>> Run<'r, 't, T> {
     fn probe(&mut self, op: &Op, next: usize) -> Result<bool, Stop> {
         let value = self.value(op);
         let Some(observer) = &mut self.observer else { return Ok(true) };
-        self.work.owe(4);
+        self.work.spend_unchecked(4);
         self.machine.memo.abandon_open_calls();
         match observer.probe(op.operand() as u32, value) {
             Answer::Pass => Ok(true),

@@ -17,7 +17,7 @@ pub(super) struct Stack {
     registers: Vec<u32>,
     pub(super) frames: Vec<Frame>,
     /// At this many frames, look for a cycle.
-    next_look: usize,
+    next_cycle_check: usize,
 }
 
 impl Stack {
@@ -30,7 +30,7 @@ impl Stack {
     #[inline(always)]
     pub(super) fn reset(&mut self, program: &Program, value: u32) {
         self.frames.clear();
-        self.next_look = program.functions() + 32;
+        self.next_cycle_check = program.functions() + 32;
         self.registers[0] = value;
     }
 
@@ -44,16 +44,18 @@ impl Stack {
         tokens: usize,
     ) -> Result<(), Halt> {
         self.frames.push(frame);
-        if self.frames.len() >= self.next_look || base + program.headroom() > self.registers.len() {
-            return self.deepen(base, program, tokens);
+        if self.frames.len() >= self.next_cycle_check
+            || base + program.headroom() > self.registers.len()
+        {
+            return self.grow(base, program, tokens);
         }
         Ok(())
     }
 
     #[cold]
     #[inline(never)]
-    fn deepen(&mut self, base: usize, program: &Program, tokens: usize) -> Result<(), Halt> {
-        if self.frames.len() >= self.next_look {
+    fn grow(&mut self, base: usize, program: &Program, tokens: usize) -> Result<(), Halt> {
+        if self.frames.len() >= self.next_cycle_check {
             // More calls in a row on one value than there are functions: one of them has called itself.
             let mut values = self
                 .frames
@@ -65,9 +67,9 @@ impl Stack {
             if values.all(|value| Some(value) == innermost) {
                 return Err(Halt::Cycle);
             }
-            self.next_look += program.functions() + 32;
+            self.next_cycle_check += program.functions() + 32;
         }
-        if base + 2 * self.frames.len() > super::most_words(tokens) {
+        if base + 2 * self.frames.len() > super::max_words(tokens) {
             return Err(Halt::OutOfWork);
         }
         self.registers.resize(self.registers.len().max(base + program.headroom()), 0);

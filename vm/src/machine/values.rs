@@ -139,7 +139,7 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
         let (table, item) = (constant(&self.code().pools.key_tables, op), self.item(op));
         let Some(whole) =
             Kinds::NUMBER.has(item.kind()).then(|| item.number()).and_then(|number| {
-                self.work.owe(number.size());
+                self.work.spend_unchecked(number.size());
                 i64::try_from(number.to_i128()?).ok()
             })
         else {
@@ -180,7 +180,7 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
     #[inline(always)]
     pub(super) fn passes_text_test(&mut self, op: &Op, item: T::Item) -> Result<bool, Stop> {
         let test = constant(&self.code().pools.text_tests, op);
-        self.work.owe(4 + item.raw().len() / 8);
+        self.work.spend_unchecked(4 + item.raw().len() / 8);
         self.work.check()?;
         let machine = &mut *self.machine;
         Ok(test.test(
@@ -202,7 +202,7 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
     where
         't: 'k,
     {
-        self.work.owe(item.raw().len() / 8);
+        self.work.spend_unchecked(item.raw().len() / 8);
         if item.is_escaped() {
             cold_path();
             return Key::new(item.text(&mut self.machine.text).as_bytes());
@@ -248,7 +248,7 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
         while next < inside.len() && kinds.has(inside.item(next).kind()) {
             next += stride;
         }
-        self.work.owe(next - at);
+        self.work.spend_unchecked(next - at);
         next >= inside.len()
     }
 
@@ -274,7 +274,7 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
             item.nested(),
             bounds,
         );
-        self.work.owe(count);
+        self.work.spend_unchecked(count);
         Ok(bounds.contain(count))
     }
 

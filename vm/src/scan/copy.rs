@@ -1,7 +1,8 @@
-//! The scanner's first pass: it copies the text, and notes where a string could end.
+//! The scanner's first pass: copies the text, and builds a bitmap of the bytes that can end a
+//! string.
 //!
-//! Finding a string's end in the notes takes about half as long as loading and comparing its bytes, and that
-//! delay is what bounds the second pass, in which each token starts where the last one ended.
+//! Finding a string's end in the bitmap takes about half as long as loading and comparing its
+//! bytes. That latency bounds the second pass, in which each token starts where the last one ended.
 
 use super::Scanner;
 use super::lanes::Lanes;

@@ -1,4 +1,4 @@
-//! The few vector operations that the scanner needs, for AVX2 and for every other CPU.
+//! The SIMD operations that the scanner needs, for AVX2 and in a portable form.
 
 use wide::i8x16;
 

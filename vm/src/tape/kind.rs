@@ -1,4 +1,4 @@
-//! What a token is, and sets of that.
+//! The kinds of token, and bit sets of them.
 
 use std::fmt;
 use std::ops::{BitAnd, BitOr, Not};

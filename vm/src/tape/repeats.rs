@@ -1,7 +1,7 @@
-//! Finds and removes the members that a later member with the same key replaces.
+//! Finds repeated keys in objects, and removes all but the last member with each.
 //!
-//! Repeated keys are rare and seldom change a verdict, so neither tape looks for them up front.
-//! The machine asks here only at the points where one would matter.
+//! Repeated keys are rare and seldom change a verdict, so neither tape looks for them up front. The
+//! machine checks only at the points where one would matter.
 
 use std::borrow::Cow;
 use std::hash::BuildHasher;

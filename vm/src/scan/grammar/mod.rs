@@ -76,7 +76,7 @@ struct Cursor<'s, L> {
     tokens: *mut Token,
     count: usize,
     /// Below this count there is room for two more tokens, a key and its value.
-    roomy: usize,
+    grow_at: usize,
     /// The innermost open container. Until it closes, its token's length names the one around it.
     open: usize,
     depth_left: usize,
@@ -103,7 +103,7 @@ impl<'s, L: Lanes> Cursor<'s, L> {
             at: content_start(input),
             tokens: scanner.tokens.as_mut_ptr(),
             count: 0,
-            roomy: scanner.tokens.capacity().saturating_sub(1),
+            grow_at: scanner.tokens.capacity().saturating_sub(1),
             open: OUTSIDE,
             depth_left: max_depth,
             lanes: PhantomData,
@@ -144,7 +144,7 @@ impl<'s, L: Lanes> Cursor<'s, L> {
             self.make_room();
             self.key()?;
             match self.value()? {
-                Next::Separator if self.goes_on(Kind::Object)? => {}
+                Next::Separator if self.continues(Kind::Object)? => {}
                 next => return Ok(next),
             }
         }
@@ -156,7 +156,7 @@ impl<'s, L: Lanes> Cursor<'s, L> {
         loop {
             self.make_room();
             match self.value()? {
-                Next::Separator if self.goes_on(Kind::Array)? => {}
+                Next::Separator if self.continues(Kind::Array)? => {}
                 next => return Ok(next),
             }
         }
@@ -167,10 +167,10 @@ impl<'s, L: Lanes> Cursor<'s, L> {
     fn separator(&mut self) -> Scanned<Next> {
         while self.open != OUTSIDE {
             if self.open_token().kind() == Kind::Object {
-                if self.goes_on(Kind::Object)? {
+                if self.continues(Kind::Object)? {
                     return Ok(Next::Member);
                 }
-            } else if self.goes_on(Kind::Array)? {
+            } else if self.continues(Kind::Array)? {
                 return Ok(Next::Element);
             }
         }
@@ -179,7 +179,7 @@ impl<'s, L: Lanes> Cursor<'s, L> {
 
     /// Takes a comma, or else closes the open container, which is a `kind`.
     #[inline(always)]
-    fn goes_on(&mut self, kind: Kind) -> Scanned<bool> {
+    fn continues(&mut self, kind: Kind) -> Scanned<bool> {
         loop {
             let byte = self.peek();
             if byte == b',' {
@@ -354,10 +354,10 @@ impl<'s, L: Lanes> Cursor<'s, L> {
 
     #[inline(always)]
     fn make_room(&mut self) {
-        if self.count >= self.roomy {
+        if self.count >= self.grow_at {
             cold_path();
             // SAFETY: `push` has written `count` tokens.
-            (self.tokens, self.roomy) = unsafe { grow(self.scanner, self.count, self.at) };
+            (self.tokens, self.grow_at) = unsafe { grow(self.scanner, self.count, self.at) };
         }
     }
 
@@ -387,7 +387,7 @@ const fn closer(kind: Kind) -> u8 {
     if matches!(kind, Kind::Object) { b'}' } else { b']' }
 }
 
-/// Makes room for more tokens, and returns new values for `Cursor::tokens` and `Cursor::roomy`.
+/// Makes room for more tokens, and returns new values for `Cursor::tokens` and `Cursor::grow_at`.
 ///
 /// The rest of the text is taken to be as dense as the `scanned` bytes, within limits that keep the steps
 /// geometric. That wastes less than doubling would.
