@@ -1,4 +1,5 @@
-//! The unit of work: a stretch of the stream, its frames, and after validation its results.
+//! The unit of work: a piece of the input, the ranges of its records, and after validation their
+//! results.
 
 use std::collections::VecDeque;
 use std::io;
@@ -32,7 +33,7 @@ pub(super) enum Ending {
     /// What follows cannot be framed.
     Stuck,
     /// The last record was left open, and has taken in the rest.
-    RanOn,
+    Unclosed,
 }
 
 #[derive(Clone, Debug)]
@@ -65,7 +66,7 @@ impl Chunk {
 }
 
 /// The `wanted` bytes of `buffer` after the first `len`, which it grows to have.
-pub(super) fn room(buffer: &mut Vec<u8>, len: usize, wanted: usize) -> &mut [u8] {
+pub(super) fn reserve(buffer: &mut Vec<u8>, len: usize, wanted: usize) -> &mut [u8] {
     if buffer.is_empty() {
         // Fresh zeroed pages cost nothing until they are used, which for a small file they are not.
         *buffer = vec![0; len + wanted];

@@ -19,17 +19,17 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-// A `source` cuts input into `chunk`s with the help of a `frame`r. `workers` run a `judge` over each,
-// a `supply` brings them back in order, and the `stream` gives out their `record`s.
+// A `source` cuts input into `chunk`s where a `frame`r finds the ends of records. `workers` run a
+// `checker` over each, the `pipeline` returns them in order, and the `stream` yields their `record`s.
+mod checker;
 mod chunk;
-mod flaw;
+mod error;
 mod frame;
-mod judge;
+mod pipeline;
 mod record;
 mod source;
 mod stream;
 mod summary;
-mod supply;
 mod workers;
 
 use std::io::Read;
@@ -44,8 +44,8 @@ pub use stream::{Event, Stream, StreamError};
 pub use summary::Summary;
 
 use crate::Schema;
+use pipeline::{Local, ReadAhead};
 use source::{Batch, Reader};
-use supply::{Local, ReadAhead};
 use workers::Workers;
 
 /// How a stream is divided into records.

@@ -7,9 +7,9 @@ use std::sync::Arc;
 use tapeline_ir::source::advance;
 use tapeline_ir::syntax::{Dialect, Translation};
 
+use super::checker::{is_oversized, translate, untranslate};
 use super::chunk::{Chunk, Entry};
 use super::frame::Content;
-use super::judge::{is_oversized, translate, untranslate};
 use super::workers::Workers;
 use super::{Framing, Options};
 use crate::explain::Place;
@@ -218,8 +218,8 @@ impl Current {
         let record = Record { current: self, entry: &self.chunk.entries[index], number: 0 };
         let (bytes, content) = (record.bytes(), record.entry.content);
         let mut rejection = ready.or_else(|| {
-            Workers::with_judge(&self.options, bytes.len(), |judge| {
-                judge.explain(bytes, content).err()
+            Workers::with_checker(&self.options, bytes.len(), |checker| {
+                checker.explain(bytes, content).err()
             })
         });
         if let Some(rejection) = &mut rejection {

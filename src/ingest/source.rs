@@ -5,7 +5,7 @@ use std::io::{self, BufReader, ErrorKind, Read};
 use tapeline_ir::syntax::Decoder;
 
 use super::Options;
-use super::chunk::{Chunk, Ending, room};
+use super::chunk::{Chunk, Ending, reserve};
 use super::frame::{self, Content, Framer, Window};
 
 pub(super) trait Source {
@@ -51,7 +51,7 @@ impl<R: Read> Reader<R> {
 
     /// Appends the text of one read to the buffer, and says whether the input has ended.
     fn read(&mut self) -> io::Result<bool> {
-        let target = room(&mut self.buffer, self.len, self.chunk_bytes);
+        let target = reserve(&mut self.buffer, self.len, self.chunk_bytes);
         let count = loop {
             match self.reader.read(target) {
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
@@ -62,7 +62,7 @@ impl<R: Read> Reader<R> {
             self.len += count;
         } else {
             let text = self.decoder.decode(&target[..count], count == 0);
-            room(&mut self.buffer, self.len, text.len()).copy_from_slice(&text);
+            reserve(&mut self.buffer, self.len, text.len()).copy_from_slice(&text);
             self.len += text.len();
         }
         Ok(count == 0)
@@ -95,7 +95,7 @@ impl<R: Read> Reader<R> {
     fn hand_over(&mut self, chunk: &mut Chunk, done: usize) {
         let rest = if chunk.ending.is_some() { &[] } else { &self.buffer[done..self.len] };
         if chunk.ending.is_none() {
-            room(&mut chunk.buffer, 0, rest.len() + self.chunk_bytes)[..rest.len()]
+            reserve(&mut chunk.buffer, 0, rest.len() + self.chunk_bytes)[..rest.len()]
                 .copy_from_slice(rest);
         }
         self.len = rest.len();
@@ -114,8 +114,8 @@ impl<R: Read> Source for Reader<R> {
                 done = self.frame(chunk, ended);
                 if self.framer.is_stuck() {
                     Some(Ending::Stuck)
-                } else if self.framer.has_run_on() {
-                    Some(Ending::RanOn)
+                } else if self.framer.is_unclosed() {
+                    Some(Ending::Unclosed)
                 } else {
                     ended.then_some(Ending::Complete)
                 }

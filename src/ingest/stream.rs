@@ -1,12 +1,12 @@
-//! Gives out the results of one input, an event at a time.
+//! The results for one input, as a sequence of events.
 
 use std::sync::Arc;
 use std::{fmt, io, mem};
 
 use super::chunk::{Chunk, Ending};
 use super::frame::Content;
+use super::pipeline::Pipeline;
 use super::record::{Current, Record};
-use super::supply::Supply;
 use super::{Options, Summary};
 use crate::Status;
 
@@ -15,7 +15,7 @@ use crate::Status;
 /// Drop it to stop early. That never waits, even while a read is stalled.
 pub struct Stream<'r> {
     /// `None` once the last chunk has come.
-    supply: Option<Box<dyn Supply + 'r>>,
+    pipeline: Option<Box<dyn Pipeline + 'r>>,
     current: Current,
     /// The index of the next entry of the current chunk.
     next: usize,
@@ -66,10 +66,10 @@ pub enum StreamError {
 }
 
 impl<'r> Stream<'r> {
-    pub(super) fn new(supply: impl Supply + 'r, options: Arc<Options>) -> Self {
-        let (supply, summary) = (Some(Box::new(supply) as _), Summary::default());
+    pub(super) fn new(pipeline: impl Pipeline + 'r, options: Arc<Options>) -> Self {
+        let (pipeline, summary) = (Some(Box::new(pipeline) as _), Summary::default());
         let current = Current::new(options);
-        Self { supply, current, next: 0, is_idle_due: false, summary, last_unchecked: (0, 1) }
+        Self { pipeline, current, next: 0, is_idle_due: false, summary, last_unchecked: (0, 1) }
     }
 
     /// What comes next, or `None` at the end. An error comes after all the records before it, and
@@ -81,8 +81,8 @@ impl<'r> Stream<'r> {
     #[inline]
     pub fn next_event(&mut self) -> Result<Option<Event<'_>>, StreamError> {
         while self.next == self.current.chunk.entries.len() {
-            let Some(supply) = &mut self.supply else { return self.finish().map(|()| None) };
-            if mem::take(&mut self.is_idle_due) && !supply.is_ready() {
+            let Some(pipeline) = &mut self.pipeline else { return self.finish().map(|()| None) };
+            if mem::take(&mut self.is_idle_due) && !pipeline.is_ready() {
                 return Ok(Some(Event::Idle));
             }
             self.next_chunk();
@@ -112,10 +112,10 @@ impl<'r> Stream<'r> {
 
     fn next_chunk(&mut self) {
         // Taken out meanwhile, so that after a panic the stream is at its end.
-        let Some(mut supply) = self.supply.take() else { return };
-        let spent = self.leave_chunk();
-        self.current.chunk = supply.next(spent);
-        self.supply = self.current.chunk.ending.is_none().then_some(supply);
+        let Some(mut pipeline) = self.pipeline.take() else { return };
+        let used = self.leave_chunk();
+        self.current.chunk = pipeline.next(used);
+        self.pipeline = self.current.chunk.ending.is_none().then_some(pipeline);
     }
 
     fn leave_chunk(&mut self) -> Chunk {
@@ -133,7 +133,7 @@ impl<'r> Stream<'r> {
                 offset: chunk.offset.unwrap_or(0) + chunk.len as u64,
                 line: self.current.position(0).0 as u64,
             }),
-            Some(Ending::RanOn) => {
+            Some(Ending::Unclosed) => {
                 let (offset, line) = self.last_unchecked;
                 Err(StreamError::Unclosed { offset, line })
             }

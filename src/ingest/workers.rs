@@ -1,4 +1,4 @@
-//! The threads that validate chunks, and the validators that they use.
+//! The thread pool that validates chunks, and its reusable validators.
 
 use std::fmt;
 use std::panic::{self, AssertUnwindSafe};
@@ -9,8 +9,8 @@ use std::thread;
 use rayon_core::{ThreadPool, ThreadPoolBuilder};
 
 use super::Options;
+use super::checker::Checker;
 use super::chunk::Chunk;
-use super::judge::Judge;
 use crate::Validator;
 
 /// What the streams of one [`Ingest`](super::Ingest) share.
@@ -22,23 +22,23 @@ pub(super) struct Workers {
 }
 
 /// A chunk that is being validated.
-pub(super) struct Ticket(Receiver<thread::Result<Chunk>>);
+pub(super) struct Job(Receiver<thread::Result<Chunk>>);
 
-impl Ticket {
+impl Job {
     /// Runs `work` in `pool`, or without one here and now.
     fn new(work: impl FnOnce() -> Chunk + Send + 'static, pool: Option<&ThreadPool>) -> Self {
         let (sender, receiver) = mpsc::sync_channel(1);
         // Nobody listens if the stream was dropped.
-        let job = move || drop(sender.send(panic::catch_unwind(AssertUnwindSafe(work))));
+        let task = move || drop(sender.send(panic::catch_unwind(AssertUnwindSafe(work))));
         match pool {
-            Some(pool) => pool.spawn_fifo(job),
-            None => job(),
+            Some(pool) => pool.spawn_fifo(task),
+            None => task(),
         }
         Self(receiver)
     }
 
     /// Waits for the chunk. A panic of the host's code on the worker goes on from here.
-    pub(super) fn redeem(self) -> Chunk {
+    pub(super) fn join(self) -> Chunk {
         self.0
             .recv()
             .expect("every job answers")
@@ -57,7 +57,7 @@ impl Workers {
         chunks < 2 * self.count + 2 && bytes < self.count * BYTES_EACH
     }
 
-    pub(super) fn start(options: &Arc<Options>, mut chunk: Chunk) -> Ticket {
+    pub(super) fn start(options: &Arc<Options>, mut chunk: Chunk) -> Job {
         let Self { count, pool, .. } = &*options.workers;
         let pool = pool.get_or_init(|| {
             let name = |index| format!("tapeline-{index}");
@@ -68,24 +68,24 @@ impl Workers {
             Self::validate(&shared, &mut chunk);
             chunk
         };
-        Ticket::new(work, pool.as_ref())
+        Job::new(work, pool.as_ref())
     }
 
     /// Validates `chunk` on this thread.
     pub(super) fn validate(options: &Options, chunk: &mut Chunk) {
-        Self::with_judge(options, chunk.len, |judge| judge.chunk(chunk));
+        Self::with_checker(options, chunk.len, |checker| checker.chunk(chunk));
     }
 
-    /// Lends `work` a judge for `bytes` of records.
-    pub(super) fn with_judge<T>(
+    /// Lends `work` a checker for `bytes` of records.
+    pub(super) fn with_checker<T>(
         options: &Options,
         bytes: usize,
-        work: impl FnOnce(&mut Judge<'_>) -> T,
+        work: impl FnOnce(&mut Checker<'_>) -> T,
     ) -> T {
         let idle = || options.workers.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let spare = idle().pop();
         let mut validator = spare.unwrap_or_else(|| options.schema.validator());
-        let result = work(&mut Judge::new(options, &mut validator));
+        let result = work(&mut Checker::new(options, &mut validator));
         // Its scratch memory has grown to fit the largest record.
         if bytes <= Chunk::HUGE {
             idle().push(validator);

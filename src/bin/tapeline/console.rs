@@ -1,4 +1,4 @@
-//! What a command tells the person who runs it, on standard error.
+//! Messages for the user, on standard error.
 
 use std::io::{self, Write};
 
@@ -8,7 +8,7 @@ use clap::{Args, ColorChoice};
 use tapeline::Warning;
 use tapeline::ingest::{Framing, Stream, StreamError};
 
-use crate::failure::Failure;
+use crate::error::{CommandError, Result};
 use crate::input::Input;
 use crate::render::{Level, Renderer};
 
@@ -63,7 +63,7 @@ impl Console {
         input: &Input,
         stream: &Stream<'_>,
         error: Option<StreamError>,
-    ) -> Result<(), Failure> {
+    ) -> Result<()> {
         let warning = |text: &str| self.renderer.message(Level::Warning, Some(input.label()), text);
         match error {
             Some(StreamError::Read(error)) => return Err(input.unreadable(error)),
@@ -88,10 +88,10 @@ impl Console {
         let _ = io::stderr().write_all(text.as_bytes());
     }
 
-    pub fn fail(&self, failure: &Failure) {
-        self.alert(&match failure {
-            Failure::Schema(error) => self.renderer.schema_error(error),
-            Failure::Other(message) => self.renderer.message(Level::Error, None, message),
+    pub fn report(&self, error: &CommandError) {
+        self.alert(&match error {
+            CommandError::Schema(error) => self.renderer.schema_error(error),
+            CommandError::Other(message) => self.renderer.message(Level::Error, None, message),
         });
     }
 }

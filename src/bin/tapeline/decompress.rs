@@ -1,4 +1,4 @@
-//! Recognizes compressed input by its first bytes, and unpacks it.
+//! Recognizes compressed input by its first bytes, and decompresses it.
 
 use std::io::{self, BufReader, Cursor, ErrorKind, Read};
 
@@ -7,41 +7,41 @@ use flate2::bufread::MultiGzDecoder;
 pub type Reader = Box<dyn Read + Send>;
 
 #[derive(Clone, Copy)]
-enum Packing {
+enum Compression {
     Gzip,
     Zstd,
     Unsupported(&'static str),
 }
 
-const SIGNATURES: &[(&[u8], Packing)] = &[
-    (b"\x1f\x8b", Packing::Gzip),
-    (b"\x28\xb5\x2f\xfd", Packing::Zstd),
+const SIGNATURES: &[(&[u8], Compression)] = &[
+    (b"\x1f\x8b", Compression::Gzip),
+    (b"\x28\xb5\x2f\xfd", Compression::Zstd),
     // The skippable frame that pzstd starts with.
-    (b"\x50\x2a\x4d\x18", Packing::Zstd),
-    (b"BZh91AY&SY", Packing::Unsupported("bzip2")),
-    (b"\xfd7zXZ\0", Packing::Unsupported("xz")),
-    (b"\x04\x22\x4d\x18", Packing::Unsupported("lz4")),
-    (b"PK\x03\x04", Packing::Unsupported("zip")),
+    (b"\x50\x2a\x4d\x18", Compression::Zstd),
+    (b"BZh91AY&SY", Compression::Unsupported("bzip2")),
+    (b"\xfd7zXZ\0", Compression::Unsupported("xz")),
+    (b"\x04\x22\x4d\x18", Compression::Unsupported("lz4")),
+    (b"PK\x03\x04", Compression::Unsupported("zip")),
 ];
 
-const PACKED_BUFFER: usize = 128 << 10;
+const BUFFER: usize = 128 << 10;
 
 /// The content of `source`, unpacked if it is gzip or zstd.
-pub fn unpacked(mut source: impl Read + Send + 'static) -> io::Result<Reader> {
+pub fn decompressed(mut source: impl Read + Send + 'static) -> io::Result<Reader> {
     let head = read_head(&mut source)?;
-    let packing = SIGNATURES.iter().find(|(signature, _)| head.starts_with(signature));
+    let compression = SIGNATURES.iter().find(|(signature, _)| head.starts_with(signature));
     let whole = Cursor::new(head).chain(source);
-    let buffered = |whole| BufReader::with_capacity(PACKED_BUFFER, whole);
-    Ok(match packing.map(|&(_, packing)| packing) {
+    let buffered = |whole| BufReader::with_capacity(BUFFER, whole);
+    Ok(match compression.map(|&(_, compression)| compression) {
         None => Box::new(whole),
-        Some(Packing::Gzip) => {
-            Box::new(Unpacker { format: "gzip", decoder: MultiGzDecoder::new(buffered(whole)) })
+        Some(Compression::Gzip) => {
+            Box::new(Decompressor { format: "gzip", decoder: MultiGzDecoder::new(buffered(whole)) })
         }
-        Some(Packing::Zstd) => Box::new(Unpacker {
+        Some(Compression::Zstd) => Box::new(Decompressor {
             format: "zstd",
             decoder: zstd::Decoder::with_buffer(buffered(whole))?,
         }),
-        Some(Packing::Unsupported(format)) => {
+        Some(Compression::Unsupported(format)) => {
             return Err(io::Error::other(format!(
                 "it is packed with {format}, and only gzip and zstd are read; unpack it first"
             )));
@@ -71,12 +71,12 @@ fn read_head(source: &mut impl Read) -> io::Result<Vec<u8>> {
 }
 
 /// A decoder whose errors say what is wrong with the archive.
-struct Unpacker<D> {
+struct Decompressor<D> {
     format: &'static str,
     decoder: D,
 }
 
-impl<D: Read> Read for Unpacker<D> {
+impl<D: Read> Read for Decompressor<D> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let format = self.format;
         self.decoder.read(buffer).map_err(|error| match error.kind() {

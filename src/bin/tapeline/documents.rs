@@ -1,4 +1,4 @@
-//! The frame of every command that turns each record of one input into a line of output.
+//! The arguments and the loop that the commands share which print one line for each record.
 
 use std::path::PathBuf;
 
@@ -7,11 +7,11 @@ use tapeline::ingest::{Event, Ingest, Record};
 use tapeline::{Rejection, Schema, Status};
 
 use crate::console::Console;
-use crate::failure::{Exit, Failure};
+use crate::error::{Exit, Result};
 use crate::input::{InputArgs, STANDARD};
 use crate::output::Output;
-use crate::overlap::FilesInUse;
-use crate::progress::Meter;
+use crate::progress::ByteCounter;
+use crate::same_file::FilesInUse;
 use crate::schema_args::SchemaArgs;
 
 #[derive(Args)]
@@ -26,33 +26,34 @@ pub struct DocumentArgs {
 }
 
 impl DocumentArgs {
-    /// Prints, on a line of its own, what `answer` makes of the JSON text of each well-formed record.
-    /// Rejections go to standard error. An answer of `None` prints nothing.
-    pub fn answer_each<A: Into<Option<String>>>(
+    /// Prints, on a line of its own, what `map` makes of the JSON text of each well-formed record.
+    /// Rejections go to standard error. A result of `None` prints nothing.
+    pub fn map_records<A: Into<Option<String>>>(
         &self,
         schema: &Schema,
         console: &Console,
-        mut answer: impl FnMut(&[u8]) -> Result<A, Rejection>,
-    ) -> Result<Exit, Failure> {
+        mut map: impl FnMut(&[u8]) -> Result<A, Rejection>,
+    ) -> Result<Exit> {
         let input = self.input.input(&self.file);
         FilesInUse::new(schema, std::slice::from_ref(&input))?;
         let ingest = Ingest::new(schema).allow_comments(self.schema.allow_comments);
-        let mut stream = input.open(&ingest, &Meter::default())?;
+        let mut stream = input.open(&ingest, &ByteCounter::default())?;
         let mut output = Output::stdout();
         let mut exit = Exit::Success;
         let error = loop {
             match stream.next_event() {
-                Ok(Some(Event::Record(record))) => match answer_one(record, &mut answer)
-                    .map(A::into)
-                {
-                    Ok(Some(line)) => output.write_line(line.as_bytes())?,
-                    Ok(None) => {}
-                    Err(rejection) => {
-                        output.flush()?;
-                        console.alert(&console.renderer().rejection(&input, record, &rejection));
-                        exit = Exit::Rejected;
+                Ok(Some(Event::Record(record))) => {
+                    match map_record(record, &mut map).map(A::into) {
+                        Ok(Some(line)) => output.write_line(line.as_bytes())?,
+                        Ok(None) => {}
+                        Err(rejection) => {
+                            output.flush()?;
+                            console
+                                .alert(&console.renderer().rejection(&input, record, &rejection));
+                            exit = Exit::Rejected;
+                        }
                     }
-                },
+                }
                 Ok(Some(_)) => output.flush()?,
                 Ok(None) => break None,
                 Err(error) => break Some(error),
@@ -67,16 +68,16 @@ impl DocumentArgs {
     }
 }
 
-/// What `answer` makes of `record`, with a rejection's positions in the file.
-pub fn answer_one<T>(
+/// What `map` makes of `record`, with a rejection's positions in the file.
+pub fn map_record<T>(
     record: Record<'_>,
-    answer: impl FnOnce(&[u8]) -> Result<T, Rejection>,
+    map: impl FnOnce(&[u8]) -> Result<T, Rejection>,
 ) -> Result<T, Rejection> {
     match (record.rejection(), record.json()) {
         (Some(rejection), json) if json.is_none() || rejection.status() == Status::Malformed => {
             Err(rejection.clone())
         }
-        (_, json) => answer(json.unwrap_or_default()).map_err(|mut rejection| {
+        (_, json) => map(json.unwrap_or_default()).map_err(|mut rejection| {
             record.relocate(&mut rejection);
             rejection
         }),

@@ -7,14 +7,14 @@ use std::path::{Path, PathBuf};
 ///
 /// Terminals, `/dev/null` and sockets have none: to use one twice destroys nothing.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Identity {
+pub enum FileId {
     #[cfg(unix)]
     Node { device: u64, inode: u64, is_pipe: bool },
     /// The real path of a file that is yet to be made, or of any file on a system without inodes.
     Path(PathBuf),
 }
 
-impl Identity {
+impl FileId {
     /// Does not open the file, which on a named pipe would wait for the other end.
     pub fn of_path(path: &Path) -> Option<Self> {
         match fs::metadata(path) {

@@ -7,10 +7,10 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 use tapeline::ingest::{Framing, Ingest, Stream};
 
-use crate::decompress::unpacked;
-use crate::failure::Failure;
-use crate::identity::Identity;
-use crate::progress::Meter;
+use crate::decompress::decompressed;
+use crate::error::{CommandError, Result};
+use crate::identity::FileId;
+use crate::progress::ByteCounter;
 
 /// The file name that stands for standard input or output.
 pub const STANDARD: &str = "-";
@@ -85,16 +85,12 @@ impl Input {
         self.framing
     }
 
-    pub fn identity(&self) -> Option<Identity> {
-        if self.is_stdin() {
-            Identity::of_stream(io::stdin())
-        } else {
-            Identity::of_path(&self.path)
-        }
+    pub fn identity(&self) -> Option<FileId> {
+        if self.is_stdin() { FileId::of_stream(io::stdin()) } else { FileId::of_path(&self.path) }
     }
 
     /// The size as stored, which a pipe does not have. Fails if there is no such file.
-    pub fn size(&self) -> Result<Option<u64>, Failure> {
+    pub fn size(&self) -> Result<Option<u64>> {
         if self.is_stdin() {
             return Ok(None);
         }
@@ -105,12 +101,12 @@ impl Input {
         Ok(metadata.is_file().then_some(metadata.len()))
     }
 
-    /// Starts on the records. `meter` counts the bytes as stored.
-    pub fn open(&self, ingest: &Ingest, meter: &Meter) -> Result<Stream<'static>, Failure> {
+    /// Starts on the records. `counter` counts the bytes as stored.
+    pub fn open(&self, ingest: &Ingest, counter: &ByteCounter) -> Result<Stream<'static>> {
         let reader = if self.is_stdin() {
-            unpacked(meter.watch(io::stdin()))
+            decompressed(counter.watch(io::stdin()))
         } else {
-            File::open(&self.path).and_then(|file| unpacked(meter.watch(file)))
+            File::open(&self.path).and_then(|file| decompressed(counter.watch(file)))
         };
         let reader = reader.map_err(|error| self.unreadable(error))?;
         let ingest = ingest.clone().for_path(&self.path).framing(self.framing);
@@ -118,7 +114,7 @@ impl Input {
         Ok(if is_small { ingest.threads(1) } else { ingest }.stream(reader))
     }
 
-    pub fn unreadable(&self, error: io::Error) -> Failure {
-        Failure::reading(if self.is_stdin() { "standard input" } else { &self.name }, error)
+    pub fn unreadable(&self, error: io::Error) -> CommandError {
+        CommandError::reading(if self.is_stdin() { "standard input" } else { &self.name }, error)
     }
 }

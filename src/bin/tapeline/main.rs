@@ -6,13 +6,13 @@ mod commands;
 mod console;
 mod decompress;
 mod documents;
-mod failure;
+mod error;
 mod identity;
 mod input;
 mod output;
-mod overlap;
 mod progress;
 mod render;
+mod same_file;
 mod schema_args;
 
 use std::process::ExitCode;
@@ -21,7 +21,7 @@ use clap::Parser;
 
 use crate::commands::Command;
 use crate::console::{Console, ConsoleArgs};
-use crate::failure::Exit;
+use crate::error::Exit;
 
 /// Validates JSON and YAML records against a schema in any notation
 #[derive(Parser)]
@@ -41,8 +41,8 @@ const EXIT_CODES: &str = "Exit codes:
 fn main() -> ExitCode {
     let cli = Cli::parse();
     let console = Console::new(cli.console);
-    let exit = cli.command.run(&console).unwrap_or_else(|failure| {
-        console.fail(&failure);
+    let exit = cli.command.run(&console).unwrap_or_else(|error| {
+        console.report(&error);
         Exit::Failed
     });
     exit.into()

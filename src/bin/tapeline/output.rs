@@ -1,11 +1,11 @@
-//! Buffered outputs whose errors name them.
+//! Buffered writers that put the output's name in their errors.
 
 use std::fs::File;
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 
 use serde::Serialize;
 
-use crate::failure::Failure;
+use crate::error::{CommandError, Result};
 
 const BUFFER: usize = 128 << 10;
 
@@ -41,7 +41,7 @@ impl Output {
     }
 
     /// Writes all of a command's result to standard output.
-    pub fn print(text: &[u8]) -> Result<(), Failure> {
+    pub fn print(text: &[u8]) -> Result<()> {
         let mut output = Self::stdout();
         output.write(text)?;
         output.flush()
@@ -55,11 +55,11 @@ impl Output {
         self.is_closed
     }
 
-    pub fn write(&mut self, bytes: &[u8]) -> Result<(), Failure> {
+    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
         self.attempt(|writer| writer.write_all(bytes))
     }
 
-    pub fn write_line(&mut self, bytes: &[u8]) -> Result<(), Failure> {
+    pub fn write_line(&mut self, bytes: &[u8]) -> Result<()> {
         self.attempt(|writer| {
             writer.write_all(bytes)?;
             writer.write_all(b"\n")
@@ -67,27 +67,27 @@ impl Output {
     }
 
     /// Writes `value` as one line of JSON.
-    pub fn write_json(&mut self, value: &impl Serialize) -> Result<(), Failure> {
+    pub fn write_json(&mut self, value: &impl Serialize) -> Result<()> {
         self.attempt(|writer| {
             serde_json::to_writer(&mut *writer, value)?;
             writer.write_all(b"\n")
         })
     }
 
-    pub fn flush(&mut self) -> Result<(), Failure> {
+    pub fn flush(&mut self) -> Result<()> {
         self.attempt(Write::flush)
     }
 
     fn attempt(
         &mut self,
         write: impl FnOnce(&mut BufWriter<Box<dyn Write>>) -> io::Result<()>,
-    ) -> Result<(), Failure> {
+    ) -> Result<()> {
         if self.is_closed {
             return Ok(());
         }
         write(&mut self.writer).or_else(|error| {
             self.is_closed = self.is_standard && error.kind() == ErrorKind::BrokenPipe;
-            if self.is_closed { Ok(()) } else { Err(Failure::writing(&self.name, error)) }
+            if self.is_closed { Ok(()) } else { Err(CommandError::writing(&self.name, error)) }
         })
     }
 }

@@ -12,27 +12,27 @@ const REDRAW: Duration = Duration::from_millis(100);
 
 /// Counts bytes as they are read, perhaps on another thread.
 #[derive(Clone, Default)]
-pub struct Meter(Arc<AtomicU64>);
+pub struct ByteCounter(Arc<AtomicU64>);
 
-impl Meter {
+impl ByteCounter {
     pub fn bytes(&self) -> u64 {
         self.0.load(Ordering::Relaxed)
     }
 
-    pub fn watch<R: Read>(&self, reader: R) -> Metered<R> {
-        Metered { reader, meter: self.clone() }
+    pub fn watch<R: Read>(&self, reader: R) -> Counted<R> {
+        Counted { reader, counter: self.clone() }
     }
 }
 
-pub struct Metered<R> {
+pub struct Counted<R> {
     reader: R,
-    meter: Meter,
+    counter: ByteCounter,
 }
 
-impl<R: Read> Read for Metered<R> {
+impl<R: Read> Read for Counted<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.reader.read(buffer)?;
-        self.meter.0.fetch_add(count as u64, Ordering::Relaxed);
+        self.counter.0.fetch_add(count as u64, Ordering::Relaxed);
         Ok(count)
     }
 }

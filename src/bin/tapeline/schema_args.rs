@@ -7,7 +7,8 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use tapeline::{Direction, Draft, Limits, Notation, Schema, SchemaBuilder};
 
 use crate::console::Console;
-use crate::failure::Failure;
+use crate::error::Result;
+use crate::same_file::FilesInUse;
 
 /// Parses one of the library's named choices, and lists them in help and completions.
 macro_rules! one_of {
@@ -102,14 +103,20 @@ struct LimitArgs {
 
 impl SchemaArgs {
     /// Compiles the schema and prints its warnings.
-    pub fn compile(&self, console: &Console) -> Result<Schema, Failure> {
+    pub fn compile(&self, console: &Console) -> Result<Schema> {
         let schema = self.builder().compile_file(&self.schema)?;
         console.warn(schema.warnings());
         Ok(schema)
     }
 
+    /// As [`SchemaArgs::compile`], for a command that prints its result and reads nothing else.
+    pub fn compile_to_print(&self, console: &Console) -> Result<Schema> {
+        let schema = self.compile(console)?;
+        FilesInUse::new(&schema, &[]).map(|_| schema)
+    }
+
     /// As [`SchemaArgs::compile`], but what shows no sign of a notation is in the cell dialect.
-    pub fn compile_with_links(&self, console: &Console) -> Result<Schema, Failure> {
+    pub fn compile_with_links(&self, console: &Console) -> Result<Schema> {
         let mut schema = self.builder().compile_file(&self.schema)?;
         if self.notation.is_none() && schema.notation() == Notation::JsonSchema {
             schema = self.builder().notation(Notation::Cell).compile_file(&self.schema)?;

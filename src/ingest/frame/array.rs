@@ -1,14 +1,14 @@
 //! Frames the elements of one top-level array.
 //!
-//! A malformed element whose brackets and quotes pair up costs only itself. After any other mistake
-//! there is no telling elements from their insides, so framing stops.
+//! A malformed element whose brackets and quotes pair up is rejected alone. After any other error,
+//! elements cannot be told from the values nested in them, so framing stops.
 
 use tapeline_vm::Cause;
 
+use super::brackets::{Brackets, Stop};
 use super::gap::{After, Gap};
-use super::nest::{Nest, Stop};
 use super::sequence::ends_word;
-use super::{Content, Flaw, Frame, Framer, Window};
+use super::{Content, Frame, Framer, FramingError, Window};
 
 pub(super) struct Array {
     state: State,
@@ -21,13 +21,13 @@ pub(super) struct Array {
     opener: u8,
     /// Whether that is an object, and a `]` has closed it.
     is_mismatched: bool,
-    has_run_on: bool,
+    is_unclosed: bool,
 }
 
 enum State {
     Expecting(Expected),
     Word,
-    Nested(Nest),
+    Nested(Brackets),
     Finished,
     Stuck,
 }
@@ -51,37 +51,37 @@ impl Array {
             limit: limit as u64,
             opener: 0,
             is_mismatched: false,
-            has_run_on: false,
+            is_unclosed: false,
         }
     }
 
     /// Takes the `byte` after a gap.
     #[inline]
-    fn step(&mut self, expected: Expected, byte: u8) -> Option<Flaw> {
+    fn step(&mut self, expected: Expected, byte: u8) -> Option<FramingError> {
         use Expected::{Bracket, Comma, Element, FirstElement, Nothing};
         (self.start, self.opener, self.is_mismatched) = (self.at, byte, false);
         self.state = match (expected, byte) {
             (_, b'/') if !self.gap.allows_comments => {
-                return self.stick(Flaw::Json(Cause::Comment));
+                return self.stop_with(FramingError::Json(Cause::Comment));
             }
             (Bracket, b'[') => State::Expecting(FirstElement),
-            (Bracket, _) => return self.stick(Flaw::NoArray),
-            (Nothing, _) => return self.stick(Flaw::Json(Cause::TrailingText)),
+            (Bracket, _) => return self.stop_with(FramingError::NoArray),
+            (Nothing, _) => return self.stop_with(FramingError::Json(Cause::TrailingText)),
             (FirstElement | Element | Comma, b']') => State::Expecting(Nothing),
             (Comma, b',') => State::Expecting(Element),
-            (Comma, _) => return self.stick(Flaw::Json(Cause::ExpectedCommaOrBracket)),
-            (_, b',' | b'}') => return self.stick(Flaw::Json(Cause::ExpectedValue)),
-            (_, b'{' | b'[' | b'"') => State::Nested(Nest::after(byte, self.gap)),
+            (Comma, _) => return self.stop_with(FramingError::Json(Cause::ExpectedCommaOrBracket)),
+            (_, b',' | b'}') => return self.stop_with(FramingError::Json(Cause::ExpectedValue)),
+            (_, b'{' | b'[' | b'"') => State::Nested(Brackets::after(byte, self.gap)),
             _ => State::Word,
         };
         self.at += 1;
         let is_trailing = matches!((expected, byte), (Element, b']')) && !self.gap.allows_comments;
-        is_trailing.then_some(Flaw::Json(Cause::TrailingComma))
+        is_trailing.then_some(FramingError::Json(Cause::TrailingComma))
     }
 
-    fn stick(&mut self, flaw: Flaw) -> Option<Flaw> {
+    fn stop_with(&mut self, error: FramingError) -> Option<FramingError> {
         self.state = State::Stuck;
-        Some(flaw)
+        Some(error)
     }
 
     fn close(&mut self, input: &Window<'_>, then: State) -> Frame {
@@ -98,24 +98,24 @@ impl Framer for Array {
                 &mut State::Expecting(expected) => {
                     let after = self.gap.skip(input, &mut self.at)?;
                     if let After::Byte(byte) = after {
-                        let Some(flaw) = self.step(expected, byte) else { continue };
-                        return Some(Frame::flaw(self.start, flaw));
+                        let Some(error) = self.step(expected, byte) else { continue };
+                        return Some(Frame::error(self.start, error));
                     }
                     self.state = State::Finished;
-                    let flaw = match (after, expected) {
+                    let error = match (after, expected) {
                         (After::End, Expected::Nothing) => return None,
                         // The element has taken the array's own `]`.
                         (After::End, _) if self.is_mismatched => {
-                            self.has_run_on = true;
+                            self.is_unclosed = true;
                             return None;
                         }
-                        (After::End, Expected::Bracket) => Flaw::Empty,
-                        (After::End, _) => Flaw::OpenArray,
-                        _ => Flaw::Json(Cause::CutOff),
+                        (After::End, Expected::Bracket) => FramingError::Empty,
+                        (After::End, _) => FramingError::OpenArray,
+                        _ => FramingError::Json(Cause::CutOff),
                     };
-                    return Some(Frame::flaw(self.at, flaw));
+                    return Some(Frame::error(self.at, error));
                 }
-                State::Nested(nest) => match nest.run(input, &mut self.at)? {
+                State::Nested(brackets) => match brackets.run(input, &mut self.at)? {
                     Stop::Closed => {
                         self.is_mismatched =
                             self.opener == b'{' && input.from(self.at - 1)[0] == b']';
@@ -123,7 +123,7 @@ impl Framer for Array {
                     }
                     Stop::BrokenString => return Some(self.close(input, State::Stuck)),
                     Stop::CutOff => {
-                        self.has_run_on = input.ran_on(self.start, nest.last, self.limit);
+                        self.is_unclosed = input.is_unclosed(self.start, brackets.last, self.limit);
                         return Some(self.close(input, State::Finished));
                     }
                     Stop::SecondLine | Stop::Opener => {}
@@ -136,7 +136,7 @@ impl Framer for Array {
                 }
                 // A number at the very end may have lost digits.
                 State::Word if input.ended => {
-                    let content = Content::Flawed(Flaw::OpenArray);
+                    let content = Content::Malformed(FramingError::OpenArray);
                     return Some(Frame { content, ..self.close(input, State::Finished) });
                 }
                 State::Word | State::Finished | State::Stuck => return None,
@@ -152,7 +152,7 @@ impl Framer for Array {
         matches!(self.state, State::Stuck)
     }
 
-    fn has_run_on(&self) -> bool {
-        self.has_run_on
+    fn is_unclosed(&self) -> bool {
+        self.is_unclosed
     }
 }

@@ -5,7 +5,7 @@ use memchr::{memchr, memrchr};
 use tapeline_ir::syntax::{is_blank, last_non_blank, trim_start};
 
 use super::sequence::Sequence;
-use super::{Content, Flaw, Frame, Framer, Window};
+use super::{Content, Frame, Framer, FramingError, Window};
 
 pub(super) struct Lines {
     state: State,
@@ -82,7 +82,10 @@ impl Framer for Lines {
                     let frame = values.next(input)?;
                     (self.start, self.at) = (values.pending(), values.pending());
                     self.state = State::Probing;
-                    return Some(Frame { content: Content::Flawed(Flaw::PrettyPrinted), ..frame });
+                    return Some(Frame {
+                        content: Content::Malformed(FramingError::PrettyPrinted),
+                        ..frame
+                    });
                 }
                 State::OpenLine if input.seek(&mut self.at, |text| memchr(b'\n', text)) => {
                     self.state = State::WholeLines;

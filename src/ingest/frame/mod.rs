@@ -1,12 +1,12 @@
-//! Finds where records start and end, without parsing them.
+//! Framing: finds where records start and end, without parsing them.
 //!
 //! A framer is a state machine over stream offsets. It looks at each byte a bounded number of times,
 //! and what it finds never depends on how the bytes were divided into reads.
 
 mod array;
+mod brackets;
 mod gap;
 mod lines;
-mod nest;
 mod sequence;
 #[cfg(feature = "yaml")]
 mod yaml;
@@ -16,7 +16,7 @@ use std::ops::Range;
 use tapeline_vm::{Cause, Scanner};
 
 use super::Framing;
-use super::flaw::Flaw;
+use super::error::FramingError;
 
 pub(super) trait Framer: Send {
     /// The next frame that `input` completes.
@@ -31,7 +31,7 @@ pub(super) trait Framer: Send {
     }
 
     /// Whether the last record was left open, and so has taken in what may have been others.
-    fn has_run_on(&self) -> bool {
+    fn is_unclosed(&self) -> bool {
         false
     }
 }
@@ -79,8 +79,8 @@ impl Window<'_> {
     }
 
     /// Whether the record from `start`, which the end of the stream has left open after the byte
-    /// `last`, ran on past a mistake. If it is sound that far, it was merely cut off.
-    fn ran_on(&self, start: u64, last: u8, limit: u64) -> bool {
+    /// `last`, is unclosed because of an error. If it is sound that far, it was merely cut off.
+    fn is_unclosed(&self, start: u64, last: u8, limit: u64) -> bool {
         let is_cut_off = || {
             let error = Scanner::new().scan(self.from(start).trim_ascii_end(), usize::MAX).err();
             error.is_some_and(|error| error.cause == Cause::CutOff)
@@ -107,7 +107,7 @@ pub(super) enum Content {
     /// Whole lines. Splitting them is left to the thread that validates them.
     Lines,
     /// A record that the framer knows to be malformed.
-    Flawed(Flaw),
+    Malformed(FramingError),
     /// The start of a record over the size limit.
     Partial,
     /// More of such a record.
@@ -121,9 +121,9 @@ impl Frame {
         Self { range, content: Content::Record }
     }
 
-    /// A flaw between records, which has a place but no bytes.
-    fn flaw(at: u64, flaw: Flaw) -> Self {
-        Self { range: at..at, content: Content::Flawed(flaw) }
+    /// An error between records, which has a place but no bytes.
+    fn error(at: u64, error: FramingError) -> Self {
+        Self { range: at..at, content: Content::Malformed(error) }
     }
 }
 
@@ -136,7 +136,7 @@ struct Single {
 impl Framer for Single {
     fn next(&mut self, input: &Window<'_>) -> Option<Frame> {
         (input.ended && self.given.replace(input.end()).is_none()).then(|| match input.end() {
-            0 => Frame::flaw(0, Flaw::Empty),
+            0 => Frame::error(0, FramingError::Empty),
             end => Frame::record(input.trimmed(0, end)),
         })
     }

@@ -1,16 +1,17 @@
-//! Frames a sequence of JSON values, and finds its feet again after a broken one.
+//! Frames a sequence of JSON values, and resynchronizes after a malformed one.
 //!
-//! Most sequences are JSON Lines, so a broken line should cost only itself. But a broken document
-//! that spans lines should stay one record, lest pieces of it pass for records. What tells the two
-//! apart is the margin: in JSON, a value can start a line only after `,`, `:` or `[`.
+//! Most sequences are JSON Lines, so a malformed line should be rejected alone. But a malformed
+//! document that spans lines should stay one record, or pieces of it could pass as records. The
+//! first column tells the two apart: inside a JSON document, a value can start a line only after
+//! `,`, `:` or `[`.
 
 use memchr::memchr;
 use tapeline_ir::syntax::is_blank;
 use tapeline_vm::Cause;
 
+use super::brackets::{Brackets, Stop};
 use super::gap::{After, Gap};
-use super::nest::{Nest, Stop};
-use super::{Flaw, Frame, Framer, Window};
+use super::{Frame, Framer, FramingError, Window};
 
 pub(super) struct Sequence {
     state: State,
@@ -20,23 +21,23 @@ pub(super) struct Sequence {
     gap: Gap,
     limit: u64,
     is_empty: bool,
-    has_run_on: bool,
+    is_unclosed: bool,
 }
 
 enum State {
     Between,
     /// In a number, a literal, or what turns out to be neither.
     Word,
-    Nested(Nest, Margin),
+    Nested(Brackets, LineStarts),
     /// In text that is not JSON, up to the end of its line.
     Garbage,
-    /// In what is left of a broken document, up to a line that could start a record.
-    Debris,
+    /// In the rest of a malformed document, up to a line that could start a record.
+    Resynchronizing,
 }
 
 /// The lines of the open record that start with `{` or `[`, and so may be records themselves.
 #[derive(Default)]
-struct Margin {
+struct LineStarts {
     lines: u64,
     /// The depth at the latest one.
     depth: u64,
@@ -46,38 +47,39 @@ struct Margin {
     second_line: Option<u64>,
 }
 
-impl Margin {
+impl LineStarts {
     /// Going back over more lines than this would take quadratic time.
     const MOST_REREAD: u64 = 2;
 
     /// Notes a line that starts with `first`, and says whether it must be a new record's.
-    fn breaks_at(&mut self, at: u64, first: u8, nest: &Nest, is_second_line: bool) -> bool {
-        let is_allowed = b",:[".contains(&nest.last);
+    fn breaks_at(&mut self, at: u64, first: u8, brackets: &Brackets, is_second_line: bool) -> bool {
+        let is_allowed = b",:[".contains(&brackets.last);
         if !matches!(first, b'{' | b'[') {
-            return could_start_record(first) && !is_allowed && nest.last != b'{';
+            return could_start_record(first) && !is_allowed && brackets.last != b'{';
         }
         // In a list with an element a line, this is one missing comma.
         if !is_allowed && !self.is_list {
             return true;
         }
         self.lines += 1;
-        self.is_list = nest.last == b',' && nest.depth == self.depth;
-        self.depth = nest.depth;
+        self.is_list = brackets.last == b',' && brackets.depth == self.depth;
+        self.depth = brackets.depth;
         if is_second_line {
             self.second_line = Some(at);
         }
         false
     }
 
-    /// Where to read again from, if a first line that was cut short has swallowed the next.
-    fn swallowed(&self) -> Option<u64> {
+    /// Where to read again from, if a first line that was cut short has taken in the next.
+    fn restart_at(&self) -> Option<u64> {
         self.second_line.filter(|_| self.lines <= Self::MOST_REREAD)
     }
 
     /// The same at the end of the stream, where a document that is cut off is as likely.
-    fn swallowed_last(&self, nest: &Nest) -> Option<u64> {
-        self.swallowed()
-            .filter(|_| !self.is_list && self.depth == nest.depth && b"]}".contains(&nest.last))
+    fn restart_at_end(&self, brackets: &Brackets) -> Option<u64> {
+        self.restart_at().filter(|_| {
+            !self.is_list && self.depth == brackets.depth && b"]}".contains(&brackets.last)
+        })
     }
 }
 
@@ -95,7 +97,7 @@ impl Sequence {
     pub(super) fn new(at: u64, comments: bool, limit: usize) -> Self {
         let gap = Gap::new(comments);
         let (state, limit) = (State::Between, limit as u64);
-        Self { state, start: at, at, gap, limit, is_empty: true, has_run_on: false }
+        Self { state, start: at, at, gap, limit, is_empty: true, is_unclosed: false }
     }
 
     #[inline]
@@ -104,9 +106,11 @@ impl Sequence {
         self.at += 1;
         self.is_empty = false;
         self.state = match first {
-            b'{' | b'[' | b'"' => State::Nested(Nest::after(first, self.gap), Margin::default()),
+            b'{' | b'[' | b'"' => {
+                State::Nested(Brackets::after(first, self.gap), LineStarts::default())
+            }
             _ if could_start_record(first) => State::Word,
-            _ => State::Debris,
+            _ => State::Resynchronizing,
         };
     }
 
@@ -127,7 +131,7 @@ impl Sequence {
         self.is_held().then(|| &input.from(self.start)[..(self.at - self.start) as usize])
     }
 
-    /// Whether the open record ends in a bracket at the margin, as one pretty-printed document does.
+    /// Whether the open record ends in a bracket in the first column, as one pretty-printed document does.
     fn ends_as_a_document(&self, input: &Window<'_>) -> bool {
         matches!(self.held(input).map(<[u8]>::trim_ascii_end), Some([.., b'\n', b']' | b'}']))
     }
@@ -153,23 +157,24 @@ impl Sequence {
     /// The end of the open array, object or string.
     #[inline]
     fn nested_end(&mut self, input: &Window<'_>) -> Option<u64> {
-        let State::Nested(nest, margin) = &mut self.state else { return None };
+        let State::Nested(brackets, starts) = &mut self.state else { return None };
         let reread = loop {
-            match nest.run(input, &mut self.at)? {
+            match brackets.run(input, &mut self.at)? {
                 Stop::Closed => return Some(self.at),
-                Stop::BrokenString if nest.depth == 0 => return Some(self.at),
+                Stop::BrokenString if brackets.depth == 0 => return Some(self.at),
                 Stop::BrokenString => {}
                 Stop::CutOff => {
-                    let (reread, last) = (margin.swallowed_last(nest), nest.last);
-                    self.has_run_on = reread.is_none()
+                    let (reread, last) = (starts.restart_at_end(brackets), brackets.last);
+                    self.is_unclosed = reread.is_none()
                         && !self.ends_as_a_document(input)
-                        && input.ran_on(self.start, last, self.limit);
+                        && input.is_unclosed(self.start, last, self.limit);
                     break reread;
                 }
                 line => {
                     let first = input.from(self.at)[0];
-                    if margin.breaks_at(self.at, first, nest, matches!(line, Stop::SecondLine)) {
-                        break margin.swallowed();
+                    if starts.breaks_at(self.at, first, brackets, matches!(line, Stop::SecondLine))
+                    {
+                        break starts.restart_at();
                     }
                 }
             }
@@ -195,11 +200,11 @@ impl Framer for Sequence {
                     After::Byte(first) => self.open(first),
                     After::End => {
                         return std::mem::take(&mut self.is_empty)
-                            .then(|| Frame::flaw(self.at, Flaw::Empty));
+                            .then(|| Frame::error(self.at, FramingError::Empty));
                     }
                     After::OpenComment => {
                         self.is_empty = false;
-                        return Some(Frame::flaw(self.at, Flaw::Json(Cause::CutOff)));
+                        return Some(Frame::error(self.at, FramingError::Json(Cause::CutOff)));
                     }
                 },
                 State::Nested(..) => {
@@ -217,7 +222,7 @@ impl Framer for Sequence {
                     self.state = match self.opener_after_mark(input) {
                         Some(first) => {
                             self.at += 1;
-                            State::Nested(Nest::after(first, self.gap), Margin::default())
+                            State::Nested(Brackets::after(first, self.gap), LineStarts::default())
                         }
                         None => State::Garbage,
                     };
@@ -226,7 +231,7 @@ impl Framer for Sequence {
                     let found = input.seek(&mut self.at, |text| memchr(b'\n', text));
                     return (found || input.ended).then(|| self.close(input, self.at));
                 }
-                State::Debris => match input.from(self.at).first() {
+                State::Resynchronizing => match input.from(self.at).first() {
                     None => return input.ended.then(|| self.close(input, self.at)),
                     Some(&first) if input.follows_newline(self.at) && could_start_record(first) => {
                         return Some(self.close(input, self.at));
@@ -245,7 +250,7 @@ impl Framer for Sequence {
         if let State::Between = self.state { self.at } else { self.start }
     }
 
-    fn has_run_on(&self) -> bool {
-        self.has_run_on
+    fn is_unclosed(&self) -> bool {
+        self.is_unclosed
     }
 }

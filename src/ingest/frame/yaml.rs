@@ -5,7 +5,7 @@ use memchr::memchr2;
 use tapeline_ir::syntax::is_blank;
 use tapeline_vm::{BYTE_ORDER_MARK, content_start};
 
-use super::{Flaw, Frame, Framer, Window};
+use super::{Frame, Framer, FramingError, Window};
 
 #[derive(Default)]
 pub(super) struct Documents {
@@ -46,7 +46,7 @@ impl Documents {
     fn close(&mut self, input: &Window<'_>) -> Option<Frame> {
         let range = input.trimmed(self.start, self.at);
         let seen = std::mem::take(&mut self.seen);
-        // Without `---` after it, a line that starts with `%` is a mistake, and may be meant as data.
+        // Without `---` after it, a line that starts with `%` is an error, and may be meant as data.
         let is_stray = seen.directive && !seen.start_marker;
         let is_record = seen.content || is_stray || range.end - range.start > self.limit;
         self.start = self.at;
@@ -117,7 +117,8 @@ impl Framer for Documents {
             return None;
         }
         self.state = State::Finished;
-        self.close(input).or_else(|| (!self.has_given).then(|| Frame::flaw(self.at, Flaw::Empty)))
+        self.close(input)
+            .or_else(|| (!self.has_given).then(|| Frame::error(self.at, FramingError::Empty)))
     }
 
     fn pending(&self) -> u64 {

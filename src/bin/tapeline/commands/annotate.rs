@@ -4,7 +4,7 @@ use clap::Args;
 
 use crate::console::Console;
 use crate::documents::DocumentArgs;
-use crate::failure::{Exit, Failure};
+use crate::error::{Exit, Result};
 
 /// Print the annotations of each valid record, by instance location
 #[derive(Args)]
@@ -14,10 +14,10 @@ pub struct Annotate {
 }
 
 impl Annotate {
-    pub fn run(&self, console: &Console) -> Result<Exit, Failure> {
+    pub fn run(&self, console: &Console) -> Result<Exit> {
         let schema = self.documents.schema.compile(console)?;
         let mut validator = schema.validator();
         self.documents
-            .answer_each(&schema, console, |json| Ok(validator.annotate(json)?.to_string()))
+            .map_records(&schema, console, |json| Ok(validator.annotate(json)?.to_string()))
     }
 }

@@ -3,7 +3,7 @@
 use clap::Args;
 
 use crate::console::Console;
-use crate::failure::{Exit, Failure};
+use crate::error::{Exit, Result};
 use crate::render::{Escaped, counted};
 use crate::schema_args::SchemaArgs;
 
@@ -15,7 +15,7 @@ pub struct Check {
 }
 
 impl Check {
-    pub fn run(&self, console: &Console) -> Result<Exit, Failure> {
+    pub fn run(&self, console: &Console) -> Result<Exit> {
         let schema = self.schema.compile(console)?;
         let outcome = match schema.warnings().len() {
             0 => String::new(),

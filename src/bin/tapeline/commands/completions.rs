@@ -4,7 +4,7 @@ use clap::{Args, CommandFactory};
 use clap_complete::Shell;
 
 use crate::Cli;
-use crate::failure::{Exit, Failure};
+use crate::error::{Exit, Result};
 use crate::output::Output;
 
 /// Print a completion script for a shell
@@ -15,7 +15,7 @@ pub struct Completions {
 }
 
 impl Completions {
-    pub fn run(&self) -> Result<Exit, Failure> {
+    pub fn run(&self) -> Result<Exit> {
         // The generator panics if a write fails, so it writes to memory.
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut Cli::command(), "tapeline", &mut script);

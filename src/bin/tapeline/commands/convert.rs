@@ -3,9 +3,8 @@
 use clap::{Args, ValueEnum};
 
 use crate::console::Console;
-use crate::failure::{Exit, Failure};
+use crate::error::{Exit, Result};
 use crate::output::Output;
-use crate::overlap::FilesInUse;
 use crate::schema_args::SchemaArgs;
 
 /// Print a schema in another notation, and warn of what that cannot say
@@ -27,16 +26,13 @@ enum Target {
 }
 
 impl Convert {
-    pub fn run(&self, console: &Console) -> Result<Exit, Failure> {
-        let schema = self.schema.compile(console)?;
-        FilesInUse::new(&schema, &[])?;
+    pub fn run(&self, console: &Console) -> Result<Exit> {
+        let schema = self.schema.compile_to_print(console)?;
         let export = match self.to {
             Target::JsonSchema => schema.to_json_schema(),
             Target::Typescript => schema.to_typescript(),
         };
-        for warning in export.warnings() {
-            console.inform(&console.renderer().warning(warning));
-        }
+        console.warn(export.warnings());
         Output::print(export.text().as_bytes())?;
         Ok(Exit::Success)
     }

@@ -3,9 +3,8 @@
 use clap::Args;
 
 use crate::console::Console;
-use crate::failure::{Exit, Failure};
+use crate::error::{Exit, Result};
 use crate::output::Output;
-use crate::overlap::FilesInUse;
 use crate::schema_args::SchemaArgs;
 
 /// Print the bytecode that a schema compiles to
@@ -16,9 +15,8 @@ pub struct Disasm {
 }
 
 impl Disasm {
-    pub fn run(&self, console: &Console) -> Result<Exit, Failure> {
-        let schema = self.schema.compile(console)?;
-        FilesInUse::new(&schema, &[])?;
+    pub fn run(&self, console: &Console) -> Result<Exit> {
+        let schema = self.schema.compile_to_print(console)?;
         Output::print(schema.disassemble().as_bytes())?;
         Ok(Exit::Success)
     }

@@ -3,9 +3,8 @@
 use clap::Args;
 
 use crate::console::Console;
-use crate::failure::{Exit, Failure};
+use crate::error::{CommandError, Exit, Result};
 use crate::output::Output;
-use crate::overlap::FilesInUse;
 use crate::schema_args::SchemaArgs;
 
 /// Print random records that pass a schema, one to a line
@@ -17,7 +16,7 @@ pub struct Generate {
     /// Which records to print: the same seed gives the same ones
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
-    /// Print near misses instead: well-formed records with one small mistake
+    /// Print near misses instead: well-formed records with one small error
     #[arg(long)]
     invalid: bool,
     #[command(flatten)]
@@ -25,16 +24,15 @@ pub struct Generate {
 }
 
 impl Generate {
-    pub fn run(&self, console: &Console) -> Result<Exit, Failure> {
-        let schema = self.schema.compile(console)?;
-        FilesInUse::new(&schema, &[])?;
+    pub fn run(&self, console: &Console) -> Result<Exit> {
+        let schema = self.schema.compile_to_print(console)?;
         let (mut generator, mut output) = (schema.generator(self.seed), Output::stdout());
         for _ in 0..self.count {
             match if self.invalid { generator.near_miss() } else { generator.valid() } {
                 Ok(record) => output.write_line(record.as_bytes())?,
                 Err(error) => {
                     output.flush()?;
-                    return Err(Failure::Other(error.to_string()));
+                    return Err(CommandError::Other(error.to_string()));
                 }
             }
             if output.is_closed() {

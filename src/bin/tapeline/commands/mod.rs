@@ -18,7 +18,7 @@ mod validate;
 use clap::Subcommand;
 
 use crate::console::Console;
-use crate::failure::{Exit, Failure};
+use crate::error::{Exit, Result};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -35,7 +35,7 @@ pub enum Command {
 }
 
 impl Command {
-    pub fn run(&self, console: &Console) -> Result<Exit, Failure> {
+    pub fn run(&self, console: &Console) -> Result<Exit> {
         match self {
             Self::Validate(command) => command.run(console),
             Self::Check(command) => command.run(console),

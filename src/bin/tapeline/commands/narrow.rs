@@ -3,9 +3,8 @@
 use clap::Args;
 
 use crate::console::Console;
-use crate::failure::{Exit, Failure};
+use crate::error::{Exit, Result};
 use crate::output::Output;
-use crate::overlap::FilesInUse;
 use crate::schema_args::SchemaArgs;
 
 /// Print a stand-alone JSON Schema for the value at a pointer
@@ -19,9 +18,8 @@ pub struct Narrow {
 }
 
 impl Narrow {
-    pub fn run(&self, console: &Console) -> Result<Exit, Failure> {
-        let schema = self.schema.compile(console)?;
-        FilesInUse::new(&schema, &[])?;
+    pub fn run(&self, console: &Console) -> Result<Exit> {
+        let schema = self.schema.compile_to_print(console)?;
         let narrowed = schema.narrow(&self.pointer)?;
         console.warn(narrowed.warnings());
         Output::print(narrowed.text().as_bytes())?;

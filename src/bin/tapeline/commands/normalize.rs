@@ -4,7 +4,7 @@ use clap::Args;
 
 use crate::console::Console;
 use crate::documents::DocumentArgs;
-use crate::failure::{Exit, Failure};
+use crate::error::{Exit, Result};
 
 /// Print each record with its defaults filled in and, for UI Schema, its empty required values removed
 #[derive(Args)]
@@ -14,9 +14,9 @@ pub struct Normalize {
 }
 
 impl Normalize {
-    pub fn run(&self, console: &Console) -> Result<Exit, Failure> {
+    pub fn run(&self, console: &Console) -> Result<Exit> {
         let schema = self.documents.schema.compile(console)?;
         let mut validator = schema.validator();
-        self.documents.answer_each(&schema, console, |json| validator.normalize(json))
+        self.documents.map_records(&schema, console, |json| validator.normalize(json))
     }
 }

@@ -9,9 +9,9 @@ use tapeline::{MemoryStore, SelectError};
 
 use crate::console::Console;
 use crate::documents::DocumentArgs;
-use crate::failure::{Exit, Failure};
-use crate::overlap::FilesInUse;
+use crate::error::{CommandError, Exit, Result};
 use crate::render::{Level, advice};
+use crate::same_file::FilesInUse;
 
 /// Validate each record through its links, and print the cells and labels that it reaches
 #[derive(Args)]
@@ -24,11 +24,11 @@ pub struct Select {
 }
 
 impl Select {
-    pub fn run(&self, console: &Console) -> Result<Exit, Failure> {
+    pub fn run(&self, console: &Console) -> Result<Exit> {
         let schema = self.documents.schema.compile_with_links(console)?;
         let (store, mut validator) = (self.read_store()?, schema.validator());
         let mut all_valid = true;
-        let exit = self.documents.answer_each(&schema, console, |json| {
+        let exit = self.documents.map_records(&schema, console, |json| {
             let selection = validator.select(json, &store);
             all_valid &= selection.as_ref().is_ok_and(|selection| selection.is_valid());
             match selection {
@@ -43,14 +43,14 @@ impl Select {
         Ok(if all_valid { exit } else { Exit::Rejected })
     }
 
-    fn read_store(&self) -> Result<MemoryStore, Failure> {
+    fn read_store(&self) -> Result<MemoryStore> {
         let name = format!("the store {}", self.store.display());
         FilesInUse::refuse_if_stdout(&self.store, name.clone())?;
-        let text = fs::read(&self.store).map_err(|error| Failure::reading(&name, error))?;
-        MemoryStore::from_json(&text).map_err(|rejection| Failure::reading(&name, rejection))
+        let text = fs::read(&self.store).map_err(|error| CommandError::reading(&name, error))?;
+        MemoryStore::from_json(&text).map_err(|rejection| CommandError::reading(&name, rejection))
     }
 
-    /// Tells of a fault that lies in a cell, not in the record.
+    /// Tells of an error that lies in a cell, not in the record.
     fn report(&self, error: &SelectError, console: &Console) {
         let (renderer, store) = (console.renderer(), self.store.display().to_string());
         console.alert(&renderer.message(Level::Error, Some(&store), &error.to_string()));

@@ -122,11 +122,11 @@ enum Glyph {
 impl Glyph {
     fn of(character: char) -> Self {
         // Besides controls: what reorders a line, breaks it or hides in it.
-        let deceives = matches!(
+        let is_misleading = matches!(
             character,
             '\u{61c}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2060}'..='\u{2069}' | '\u{feff}'
         );
-        if character.is_control() || deceives {
+        if character.is_control() || is_misleading {
             Self::Escaped(character)
         } else {
             Self::Plain(character)

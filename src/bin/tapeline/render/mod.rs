@@ -1,4 +1,4 @@
-//! Words errors and warnings as a compiler does: `file:line:column`, the message, and an excerpt.
+//! Formats errors and warnings as a compiler does: `file:line:column`, the message, and an excerpt.
 //!
 //! Everything that comes from outside (names, keys, text) is escaped on its way through here.
 

@@ -1,8 +1,8 @@
 //! `tapeline validate`.
 
+mod record_files;
 mod report;
 mod run;
-mod sorter;
 mod summary;
 
 use std::io::{self, IsTerminal};
@@ -11,11 +11,11 @@ use std::path::PathBuf;
 use clap::Args;
 use tapeline::ingest::Ingest;
 
+use self::record_files::RecordFiles;
 use self::report::{Format, Report};
 use self::run::Run;
-use self::sorter::Sorter;
 use crate::console::Console;
-use crate::failure::{Exit, Failure};
+use crate::error::{CommandError, Exit, Result};
 use crate::input::{Input, InputArgs, STANDARD};
 use crate::progress::Progress;
 use crate::schema_args::SchemaArgs;
@@ -49,30 +49,30 @@ pub struct Validate {
 }
 
 impl Validate {
-    pub fn run(&self, console: &Console) -> Result<Exit, Failure> {
+    pub fn run(&self, console: &Console) -> Result<Exit> {
         let schema = self.schema.compile(console)?;
         let inputs: Vec<_> = self.files.iter().map(|path| self.input.input(path)).collect();
         if inputs.iter().filter(|input| input.is_stdin()).count() > 1 {
-            return Err(Failure::Other("standard input (-) can be read only once".into()));
+            return Err(CommandError::Other("standard input (-) can be read only once".into()));
         }
-        let sorter =
-            Sorter::open(self.valid.as_deref(), self.rejects.as_deref(), &schema, &inputs)?;
+        let files =
+            RecordFiles::open(self.valid.as_deref(), self.rejects.as_deref(), &schema, &inputs)?;
         let format = self.output.or((!console.is_quiet()).then_some(Format::Text));
         let report =
-            format.map(|format| Report::new(format, &schema, console, sorter.takes_stdout()));
+            format.map(|format| Report::new(format, &schema, console, files.takes_stdout()));
         let ingest = Ingest::new(&schema)
             .threads(self.jobs.unwrap_or(0))
             .allow_comments(self.schema.allow_comments)
             .verdict_only(report.is_none());
-        let progress = has_room_for_progress(console, &inputs, &sorter).then(|| {
+        let progress = has_room_for_progress(console, &inputs, &files).then(|| {
             Progress::new(inputs.iter().map(|input| input.size().unwrap_or(Some(0))).sum())
         });
-        Run::new(console, report, sorter, progress, self.fail_fast).check_all(&ingest, &inputs)
+        Run::new(console, report, files, progress, self.fail_fast).check_all(&ingest, &inputs)
     }
 }
 
 /// Whether standard error is a terminal that no records are typed into or shown on.
-fn has_room_for_progress(console: &Console, inputs: &[Input], sorter: &Sorter) -> bool {
+fn has_room_for_progress(console: &Console, inputs: &[Input], files: &RecordFiles) -> bool {
     let is_typed = inputs.iter().any(Input::is_stdin) && io::stdin().is_terminal();
-    !console.is_quiet() && io::stderr().is_terminal() && !is_typed && !sorter.is_on_terminal()
+    !console.is_quiet() && io::stderr().is_terminal() && !is_typed && !files.is_on_terminal()
 }

@@ -11,8 +11,8 @@ use tapeline::{
 };
 
 use crate::console::Console;
-use crate::documents::answer_one;
-use crate::failure::Failure;
+use crate::documents::map_record;
+use crate::error::Result;
 use crate::input::Input;
 use crate::output::Output;
 use crate::render::{Level, Renderer, advice, position};
@@ -33,18 +33,18 @@ pub struct Report {
 }
 
 enum Writer {
-    Text(Renderer, FileFaults),
+    Text(Renderer, FileErrors),
     Jsonl,
     /// With the validator that collects the annotations of valid records.
     Basic(Box<Validator>),
 }
 
-/// Counts, by message, the faults that come from how a file was saved. People need to read each once.
+/// Counts, by message, the errors that come from how a file was saved. People need to read each once.
 #[derive(Default)]
-struct FileFaults(HashMap<String, u64>);
+struct FileErrors(HashMap<String, u64>);
 
-impl FileFaults {
-    /// Notes `rejection`, and says how many before it had its fault, if that is one of the file.
+impl FileErrors {
+    /// Notes `rejection`, and says how many before it had its error, if that is one of the file.
     fn count(&mut self, rejection: &Rejection) -> u64 {
         use Malformation::{Encoding, PrettyPrinted};
         let [error] = rejection.errors() else { return 0 };
@@ -65,7 +65,7 @@ impl Report {
             (Output::stdout(), console.stdout_renderer())
         };
         let writer = match format {
-            Format::Text => Writer::Text(renderer, FileFaults::default()),
+            Format::Text => Writer::Text(renderer, FileErrors::default()),
             Format::Jsonl => Writer::Jsonl,
             Format::Basic => Writer::Basic(Box::new(schema.validator())),
         };
@@ -84,12 +84,12 @@ impl Report {
         self.output.is_closed()
     }
 
-    pub fn write(&mut self, input: &Input, record: Record<'_>) -> Result<(), Failure> {
+    pub fn write(&mut self, input: &Input, record: Record<'_>) -> Result<()> {
         let output = &mut self.output;
         match (&mut self.writer, record.rejection()) {
             _ if output.is_closed() => Ok(()),
-            (Writer::Text(renderer, faults), Some(rejection)) => {
-                let text = match faults.count(rejection) {
+            (Writer::Text(renderer, seen), Some(rejection)) => {
+                let text = match seen.count(rejection) {
                     0 => renderer.rejection(input, record, rejection),
                     1 => {
                         let note =
@@ -107,7 +107,7 @@ impl Report {
                 output.write_json(&rejection.output(OutputFormat::Basic))
             }
             (Writer::Basic(validator), None) => {
-                match answer_one(record, |json| validator.annotate(json)) {
+                match map_record(record, |json| validator.annotate(json)) {
                     Ok(annotations) => output.write_json(&annotations.output(OutputFormat::Basic)),
                     // Collecting annotations takes more work than the verdict, which stands.
                     Err(_) => output.write_line(br#"{"valid":true}"#),
@@ -118,12 +118,12 @@ impl Report {
     }
 
     pub fn start_input(&mut self) {
-        if let Writer::Text(_, faults) = &mut self.writer {
-            faults.0.clear();
+        if let Writer::Text(_, seen) = &mut self.writer {
+            seen.0.clear();
         }
     }
 
-    pub fn flush(&mut self) -> Result<(), Failure> {
+    pub fn flush(&mut self) -> Result<()> {
         self.output.flush()
     }
 }

@@ -1,16 +1,16 @@
-//! Takes the records of each input to the report, the record files and the summary.
+//! The main loop of `validate`: passes each record to the report, the record files and the summary.
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use tapeline::ingest::{Event, Ingest, Record, Stream, StreamError};
 
+use super::record_files::RecordFiles;
 use super::report::Report;
-use super::sorter::Sorter;
 use super::summary::Tally;
 use crate::console::Console;
-use crate::failure::{Exit, Failure};
+use crate::error::{CommandError, Exit, Result};
 use crate::input::Input;
-use crate::progress::{Meter, Progress};
+use crate::progress::{ByteCounter, Progress};
 
 /// A stream that never has to wait is interrupted after this many bytes, to see to the progress bar
 /// and to closed pipes.
@@ -19,10 +19,10 @@ const STRIDE: u64 = 1 << 20;
 pub struct Run<'c> {
     console: &'c Console,
     report: Option<Report>,
-    sorter: Sorter,
+    files: RecordFiles,
     progress: Option<Progress>,
     fail_fast: bool,
-    meter: Meter,
+    counter: ByteCounter,
     tally: Tally,
     has_unread_input: bool,
 }
@@ -38,17 +38,26 @@ impl<'c> Run<'c> {
     pub fn new(
         console: &'c Console,
         report: Option<Report>,
-        sorter: Sorter,
+        files: RecordFiles,
         progress: Option<Progress>,
         fail_fast: bool,
     ) -> Self {
-        let (meter, tally) = (Meter::default(), Tally::new());
-        Self { console, report, sorter, progress, fail_fast, meter, tally, has_unread_input: false }
+        let (counter, tally) = (ByteCounter::default(), Tally::new());
+        Self {
+            console,
+            report,
+            files,
+            progress,
+            fail_fast,
+            counter,
+            tally,
+            has_unread_input: false,
+        }
     }
 
     /// An input that cannot be read is reported and passed over. An output that cannot be written ends
     /// the run.
-    pub fn check_all(mut self, ingest: &Ingest, inputs: &[Input]) -> Result<Exit, Failure> {
+    pub fn check_all(mut self, ingest: &Ingest, inputs: &[Input]) -> Result<Exit> {
         for input in inputs {
             match self.check(ingest, input)? {
                 Continue(()) => {}
@@ -56,22 +65,22 @@ impl<'c> Run<'c> {
                     self.tally.stop_early();
                     break;
                 }
-                Break(Halt::ClosedPipe) => return Ok(self.exit_unheard()),
+                Break(Halt::ClosedPipe) => return Ok(self.exit_on_closed_pipe()),
             }
         }
-        if !self.is_unheard() {
+        if !self.has_no_reader() {
             self.console.inform(&self.tally.to_string());
         }
         Ok(self.exit())
     }
 
-    fn check(&mut self, ingest: &Ingest, input: &Input) -> Result<ControlFlow<Halt>, Failure> {
-        if self.is_unheard() {
+    fn check(&mut self, ingest: &Ingest, input: &Input) -> Result<ControlFlow<Halt>> {
+        if self.has_no_reader() {
             return Ok(Break(Halt::ClosedPipe));
         }
-        let mut stream = match input.open(ingest, &self.meter) {
+        let mut stream = match input.open(ingest, &self.counter) {
             Ok(stream) => stream,
-            Err(failure) => return Ok(self.pass_over(&failure)),
+            Err(error) => return Ok(self.skip_input(&error)),
         };
         self.report.iter_mut().for_each(Report::start_input);
         let end = self.drain(input, &mut stream);
@@ -80,7 +89,7 @@ impl<'c> Run<'c> {
         self.flush()?;
         self.tally.add_input(stream.summary());
         Ok(match end.map_continue(|error| self.console.end_of_input(input, &stream, error)) {
-            Continue(Err(failure)) => self.pass_over(&failure),
+            Continue(Err(error)) => self.skip_input(&error),
             end => end.map_continue(drop),
         })
     }
@@ -90,8 +99,8 @@ impl<'c> Run<'c> {
         &mut self,
         input: &Input,
         stream: &mut Stream<'_>,
-    ) -> Result<ControlFlow<Halt, Option<StreamError>>, Failure> {
-        let needs_valid = self.reports_valid_records() || self.sorter.keeps_valid();
+    ) -> Result<ControlFlow<Halt, Option<StreamError>>> {
+        let needs_valid = self.reports_valid_records() || self.files.keeps_valid();
         let mut next_pause = STRIDE;
         loop {
             match stream.next_event() {
@@ -109,7 +118,7 @@ impl<'c> Run<'c> {
                     next_pause = record.offset() + STRIDE;
                 }
                 Ok(Some(Event::Overflow { bytes, last })) => {
-                    self.sorter.put_overflow(bytes, last)?;
+                    self.files.put_overflow(bytes, last)?;
                     if self.fail_fast && last {
                         return Ok(Break(Halt::FirstReject));
                     }
@@ -118,11 +127,11 @@ impl<'c> Run<'c> {
                 Ok(None) => return Ok(Continue(None)),
                 Err(error) => return Ok(Continue(Some(error))),
             }
-            if self.is_unheard() {
+            if self.has_no_reader() {
                 return Ok(Break(Halt::ClosedPipe));
             }
             if let Some(progress) = &mut self.progress {
-                progress.update(self.meter.bytes(), || self.tally.so_far(stream.summary()));
+                progress.update(self.counter.bytes(), || self.tally.so_far(stream.summary()));
             }
         }
     }
@@ -131,8 +140,8 @@ impl<'c> Run<'c> {
         self.report.as_ref().is_some_and(Report::covers_valid_records)
     }
 
-    fn take(&mut self, input: &Input, record: Record<'_>) -> Result<(), Failure> {
-        self.sorter.put(record, input.framing())?;
+    fn take(&mut self, input: &Input, record: Record<'_>) -> Result<()> {
+        self.files.put(record, input.framing())?;
         if record.is_valid() && !self.reports_valid_records() {
             return Ok(());
         }
@@ -145,8 +154,8 @@ impl<'c> Run<'c> {
         self.report.as_mut().map_or(Ok(()), |report| report.write(input, record))
     }
 
-    fn pass_over(&mut self, failure: &Failure) -> ControlFlow<Halt> {
-        self.console.fail(failure);
+    fn skip_input(&mut self, error: &CommandError) -> ControlFlow<Halt> {
+        self.console.report(error);
         self.has_unread_input = true;
         Continue(())
     }
@@ -155,25 +164,25 @@ impl<'c> Run<'c> {
         self.progress.iter_mut().for_each(Progress::hide);
     }
 
-    fn flush(&mut self) -> Result<(), Failure> {
-        self.sorter.flush()?;
+    fn flush(&mut self) -> Result<()> {
+        self.files.flush()?;
         self.report.as_mut().map_or(Ok(()), Report::flush)
     }
 
     /// Whether a pipe has closed, and no record file is left that would miss records if the run ended.
-    fn is_unheard(&self) -> bool {
+    fn has_no_reader(&self) -> bool {
         let has_closed =
-            self.sorter.has_closed() || self.report.as_ref().is_some_and(Report::is_closed);
-        has_closed && !self.sorter.is_open()
+            self.files.has_closed() || self.report.as_ref().is_some_and(Report::is_closed);
+        has_closed && !self.files.is_open()
     }
 
     /// Success would vouch for records that were never checked.
-    fn exit_unheard(&self) -> Exit {
+    fn exit_on_closed_pipe(&self) -> Exit {
         if self.exit() == Exit::Rejected { Exit::Rejected } else { Exit::Failed }
     }
 
     fn exit(&self) -> Exit {
-        if self.has_unread_input || self.sorter.has_closed() {
+        if self.has_unread_input || self.files.has_closed() {
             Exit::Failed
         } else if self.tally.has_rejects() {
             Exit::Rejected

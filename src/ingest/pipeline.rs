@@ -1,4 +1,5 @@
-//! Brings validated chunks to the consumer in input order, with a bounded number in flight.
+//! Moves chunks from the source through the workers to the consumer, in input order and with a
+//! bounded number in flight.
 
 use std::collections::VecDeque;
 use std::panic;
@@ -9,13 +10,13 @@ use std::thread::{self, JoinHandle};
 use super::Options;
 use super::chunk::{Chunk, Ending};
 use super::source::Source;
-use super::workers::{Ticket, Workers};
+use super::workers::{Job, Workers};
 
-pub(super) trait Supply {
-    /// Takes back the `spent` chunk and waits for the next. Not to be called after the last.
-    fn next(&mut self, spent: Chunk) -> Chunk;
+pub(super) trait Pipeline {
+    /// Takes back the `used` chunk and waits for the next. Not to be called after the last.
+    fn next(&mut self, used: Chunk) -> Chunk;
 
-    /// Whether [`Supply::next`] is sure not to wait for input.
+    /// Whether [`Pipeline::next`] is sure not to wait for input.
     fn is_ready(&mut self) -> bool;
 }
 
@@ -33,7 +34,7 @@ pub(super) struct Local<S> {
     source: Option<S>,
     options: Arc<Options>,
     /// Each with its size.
-    in_flight: VecDeque<(Ticket, usize)>,
+    in_flight: VecDeque<(Job, usize)>,
     spares: Vec<Chunk>,
 }
 
@@ -50,13 +51,13 @@ impl<S: Source> Local<S> {
     }
 }
 
-impl<S: Source> Supply for Local<S> {
-    fn next(&mut self, mut spent: Chunk) -> Chunk {
+impl<S: Source> Pipeline for Local<S> {
+    fn next(&mut self, mut used: Chunk) -> Chunk {
         if let (1, Some(source)) = (self.options.workers.count, &mut self.source) {
-            return validate_next(source, &self.options, spent);
+            return validate_next(source, &self.options, used);
         }
-        spent.recycle(self.options.chunk_bytes());
-        self.spares.push(spent);
+        used.recycle(self.options.chunk_bytes());
+        self.spares.push(used);
         while self.wants_more()
             && let Some(source) = &mut self.source
         {
@@ -69,7 +70,7 @@ impl<S: Source> Supply for Local<S> {
             let bytes = chunk.len;
             self.in_flight.push_back((Workers::start(&self.options, chunk), bytes));
         }
-        self.in_flight.pop_front().expect("the last chunk is still to come").0.redeem()
+        self.in_flight.pop_front().expect("the last chunk is still to come").0.join()
     }
 
     fn is_ready(&mut self) -> bool {
@@ -83,67 +84,66 @@ pub(super) struct ReadAhead<S> {
     source: Option<S>,
     bytes: usize,
     options: Arc<Options>,
-    line: Option<Line>,
+    reader: Option<ReaderThread>,
 }
 
 /// The consumer's ends of the channels to the reading thread. Dropping them ends that thread.
-struct Line {
-    tickets: Receiver<Ticket>,
-    peeked: Option<Ticket>,
-    spent: Sender<Chunk>,
+struct ReaderThread {
+    jobs: Receiver<Job>,
+    peeked: Option<Job>,
+    used: Sender<Chunk>,
     thread: JoinHandle<()>,
 }
 
 impl<S: Source + Send + 'static> ReadAhead<S> {
     pub(super) fn new(source: S, options: Arc<Options>) -> Self {
-        Self { source: Some(source), bytes: 0, options, line: None }
+        Self { source: Some(source), bytes: 0, options, reader: None }
     }
 
-    fn connect(&self, source: S) -> std::io::Result<Line> {
-        let ((ticket_sender, tickets), (spent, spent_receiver)) =
-            (mpsc::channel(), mpsc::channel());
+    fn spawn(&self, source: S) -> std::io::Result<ReaderThread> {
+        let ((job_sender, jobs), (used, used_receiver)) = (mpsc::channel(), mpsc::channel());
         let options = Arc::clone(&self.options);
         let thread = thread::Builder::new().name("tapeline-reader".into()).spawn(move || {
-            read_ahead(source, &options, &ticket_sender, &spent_receiver);
+            read_ahead(source, &options, &job_sender, &used_receiver);
         })?;
-        Ok(Line { tickets, peeked: None, spent, thread })
+        Ok(ReaderThread { jobs, peeked: None, used, thread })
     }
 }
 
-impl<S: Source + Send + 'static> Supply for ReadAhead<S> {
-    fn next(&mut self, spent: Chunk) -> Chunk {
+impl<S: Source + Send + 'static> Pipeline for ReadAhead<S> {
+    fn next(&mut self, used: Chunk) -> Chunk {
         if let Some(source) =
             self.source.as_mut().filter(|_| self.bytes < self.options.chunk_bytes() / 2)
         {
-            let chunk = validate_next(source, &self.options, spent);
+            let chunk = validate_next(source, &self.options, used);
             self.bytes += chunk.len;
             return chunk;
         }
-        let mut line = match self.source.take().map(|source| self.connect(source)) {
-            Some(Ok(line)) => line,
+        let mut reader = match self.source.take().map(|source| self.spawn(source)) {
+            Some(Ok(reader)) => reader,
             Some(Err(error)) => {
                 return Chunk { ending: Some(Ending::Failed(error)), ..Chunk::default() };
             }
             None => {
-                let line = self.line.take().expect("the stream is not used after a panic");
+                let reader = self.reader.take().expect("the stream is not used after a panic");
                 // The thread is gone once it has read the last chunk.
-                drop(line.spent.send(spent));
-                line
+                drop(reader.used.send(used));
+                reader
             }
         };
-        let Some(ticket) = line.peeked.take().or_else(|| line.tickets.recv().ok()) else {
+        let Some(job) = reader.peeked.take().or_else(|| reader.jobs.recv().ok()) else {
             panic::resume_unwind(
-                line.thread.join().expect_err("only a panic ends the thread early"),
+                reader.thread.join().expect_err("only a panic ends the thread early"),
             );
         };
-        self.line = Some(line);
-        ticket.redeem()
+        self.reader = Some(reader);
+        job.join()
     }
 
     fn is_ready(&mut self) -> bool {
-        let Some(line) = &mut self.line else { return false };
-        line.peeked = line.peeked.take().or_else(|| line.tickets.try_recv().ok());
-        line.peeked.is_some()
+        let Some(reader) = &mut self.reader else { return false };
+        reader.peeked = reader.peeked.take().or_else(|| reader.jobs.try_recv().ok());
+        reader.peeked.is_some()
     }
 }
 
@@ -151,14 +151,14 @@ impl<S: Source + Send + 'static> Supply for ReadAhead<S> {
 fn read_ahead(
     mut source: impl Source,
     options: &Arc<Options>,
-    tickets: &Sender<Ticket>,
-    spent: &Receiver<Chunk>,
+    jobs: &Sender<Job>,
+    used: &Receiver<Chunk>,
 ) -> Option<()> {
     let (mut chunks, mut bytes) = (0, 0);
     loop {
         let mut chunk = Chunk::default();
         while !options.workers.have_room(chunks, bytes) {
-            chunk = spent.recv().ok()?;
+            chunk = used.recv().ok()?;
             (chunks, bytes) = (chunks - 1, bytes - chunk.len);
             chunk.recycle(options.chunk_bytes());
         }
@@ -168,6 +168,6 @@ fn read_ahead(
         }
         let is_last = chunk.ending.is_some();
         (chunks, bytes) = (chunks + 1, bytes + chunk.len);
-        tickets.send(Workers::start(options, chunk)).ok().filter(|()| !is_last)?;
+        jobs.send(Workers::start(options, chunk)).ok().filter(|()| !is_last)?;
     }
 }

@@ -7,29 +7,29 @@ use std::path::Path;
 use tapeline::Schema;
 use tapeline::ingest::{Framing, Record};
 
-use crate::failure::Failure;
-use crate::identity::Identity;
+use crate::error::{CommandError, Result};
+use crate::identity::FileId;
 use crate::input::{Input, STANDARD};
 use crate::output::Output;
-use crate::overlap::FilesInUse;
+use crate::same_file::FilesInUse;
 
-pub struct Sorter {
-    valid: Option<Pile>,
-    rejects: Option<Pile>,
+pub struct RecordFiles {
+    valid: Option<RecordFile>,
+    rejects: Option<RecordFile>,
     takes_stdout: bool,
 }
 
-impl Sorter {
+impl RecordFiles {
     /// Opens the outputs. No file is emptied unless all checks pass and both outputs can be opened.
     pub fn open(
         valid: Option<&Path>,
         rejects: Option<&Path>,
         schema: &Schema,
         inputs: &[Input],
-    ) -> Result<Self, Failure> {
+    ) -> Result<Self> {
         let targets = [("--valid", valid), ("--rejects", rejects)]
             .map(|(flag, path)| path.map(|path| Target::new(flag, path)));
-        refuse_overlap(&targets, FilesInUse::new(schema, inputs)?)?;
+        check_distinct(&targets, FilesInUse::new(schema, inputs)?)?;
         if targets.iter().any(Option::is_some) {
             // A mistyped input must not cost the last run's results.
             inputs.iter().try_for_each(|input| input.size().map(drop))?;
@@ -65,35 +65,37 @@ impl Sorter {
         self.outputs().any(Output::is_closed)
     }
 
-    pub fn put(&mut self, record: Record<'_>, framing: Framing) -> Result<(), Failure> {
-        let pile = if record.is_valid() { &mut self.valid } else { &mut self.rejects };
-        let Some(pile) = pile else { return Ok(()) };
-        pile.separate(record.bytes(), framing)?;
-        pile.write(record.bytes(), (!record.is_partial()).then(|| record.line_break()))
+    pub fn put(&mut self, record: Record<'_>, framing: Framing) -> Result<()> {
+        let file = if record.is_valid() { &mut self.valid } else { &mut self.rejects };
+        let Some(file) = file else { return Ok(()) };
+        file.separate(record.bytes(), framing)?;
+        file.write(record.bytes(), (!record.is_partial()).then(|| record.line_break()))
     }
 
     /// Adds to the last record, which is too large to be valid.
-    pub fn put_overflow(&mut self, bytes: &[u8], last: bool) -> Result<(), Failure> {
-        self.rejects.as_mut().map_or(Ok(()), |pile| pile.write(bytes, last.then_some(b"\n")))
+    pub fn put_overflow(&mut self, bytes: &[u8], last: bool) -> Result<()> {
+        self.rejects.as_mut().map_or(Ok(()), |file| file.write(bytes, last.then_some(b"\n")))
     }
 
-    pub fn flush(&mut self) -> Result<(), Failure> {
-        self.valid.iter_mut().chain(&mut self.rejects).try_for_each(|pile| pile.output.flush())
+    pub fn flush(&mut self) -> Result<()> {
+        self.valid.iter_mut().chain(&mut self.rejects).try_for_each(|file| file.output.flush())
     }
 
     fn outputs(&self) -> impl Iterator<Item = &Output> {
-        self.valid.iter().chain(&self.rejects).map(|pile| &pile.output)
+        self.valid.iter().chain(&self.rejects).map(|file| &file.output)
     }
 }
 
-fn refuse_overlap(targets: &[Option<Target<'_>>; 2], mut files: FilesInUse) -> Result<(), Failure> {
+fn check_distinct(targets: &[Option<Target<'_>>; 2], mut files: FilesInUse) -> Result<()> {
     if targets.iter().flatten().filter(|target| target.is_stdout).count() > 1 {
-        return Err(Failure::Other("--valid and --rejects cannot both be standard output".into()));
+        return Err(CommandError::Other(
+            "--valid and --rejects cannot both be standard output".into(),
+        ));
     }
-    let log = Identity::of_stream(io::stderr()).filter(Identity::has_positions);
+    let log = FileId::of_stream(io::stderr()).filter(FileId::has_positions);
     files.add(log, "standard error".into());
     for Target { flag, path, .. } in targets.iter().flatten().filter(|target| !target.is_stdout) {
-        files.claim(Identity::of_path(path), format!("{flag} {}", path.display()))?;
+        files.claim(FileId::of_path(path), format!("{flag} {}", path.display()))?;
     }
     Ok(())
 }
@@ -108,19 +110,19 @@ struct Target<'p> {
 impl<'p> Target<'p> {
     fn new(flag: &'static str, path: &'p Path) -> Self {
         let is_stdout = path.as_os_str() == STANDARD
-            || Identity::of_stream(io::stdout())
-                .is_some_and(|stdout| Identity::of_path(path) == Some(stdout));
+            || FileId::of_stream(io::stdout())
+                .is_some_and(|stdout| FileId::of_path(path) == Some(stdout));
         Self { flag, path, is_stdout }
     }
 
-    fn open(self) -> Result<Opened, Failure> {
+    fn open(self) -> Result<Opened> {
         if self.is_stdout {
             return Ok(Opened::Stdout);
         }
         let name = self.path.display().to_string();
         match File::options().write(true).create(true).truncate(false).open(self.path) {
             Ok(file) => Ok(Opened::File(name, file)),
-            Err(error) => Err(Failure::writing(&name, error)),
+            Err(error) => Err(CommandError::writing(&name, error)),
         }
     }
 }
@@ -132,30 +134,30 @@ enum Opened {
 }
 
 impl Opened {
-    fn empty(self) -> Result<Pile, Failure> {
+    fn empty(self) -> Result<RecordFile> {
         let output = match self {
             Self::Stdout => Output::stdout(),
             Self::File(name, file) => {
                 let emptied = file
                     .metadata()
                     .and_then(|about| if about.is_file() { file.set_len(0) } else { Ok(()) });
-                emptied.map_err(|error| Failure::writing(&name, error))?;
+                emptied.map_err(|error| CommandError::writing(&name, error))?;
                 Output::file(name, file)
             }
         };
-        Ok(Pile { output, ending: Ending::Closed })
+        Ok(RecordFile { output, ending: Ending::Closed })
     }
 }
 
 /// An output that records are added to, each ending in a line break.
-struct Pile {
+struct RecordFile {
     output: Output,
     ending: Ending,
 }
 
-impl Pile {
+impl RecordFile {
     /// Keeps a YAML document apart from the record before it, if its own text does not.
-    fn separate(&mut self, record: &[u8], framing: Framing) -> Result<(), Failure> {
+    fn separate(&mut self, record: &[u8], framing: Framing) -> Result<()> {
         let is_yaml = !matches!(
             framing,
             Framing::Lines | Framing::Sequence | Framing::Single | Framing::Array
@@ -168,7 +170,7 @@ impl Pile {
         before.separator(record).map_or(Ok(()), |marker| self.output.write_line(marker))
     }
 
-    fn write(&mut self, bytes: &[u8], line_break: Option<&[u8]>) -> Result<(), Failure> {
+    fn write(&mut self, bytes: &[u8], line_break: Option<&[u8]>) -> Result<()> {
         self.output.write(bytes)?;
         line_break.map_or(Ok(()), |line_break| self.output.write(line_break))
     }

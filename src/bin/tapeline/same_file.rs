@@ -4,49 +4,49 @@ use std::path::Path;
 
 use tapeline::Schema;
 
-use crate::failure::Failure;
-use crate::identity::Identity;
+use crate::error::{CommandError, Result};
+use crate::identity::FileId;
 use crate::input::Input;
 
 /// The files that a command uses, each with the words for its part.
-pub struct FilesInUse(Vec<(Identity, String)>);
+pub struct FilesInUse(Vec<(FileId, String)>);
 
 impl FilesInUse {
     /// Starts with all that is read, and standard output, which must be none of that.
-    pub fn new(schema: &Schema, inputs: &[Input]) -> Result<Self, Failure> {
+    pub fn new(schema: &Schema, inputs: &[Input]) -> Result<Self> {
         let mut files = Self(Vec::new());
         for path in schema.files() {
-            files.add(Identity::of_path(path), format!("the schema file {}", path.display()));
+            files.add(FileId::of_path(path), format!("the schema file {}", path.display()));
         }
         for input in inputs {
             files.add(input.identity(), input.role());
         }
-        files.refuse_if_used(Identity::of_stream(std::io::stdout()).as_ref(), "standard output")?;
+        files.refuse_if_used(FileId::of_stream(std::io::stdout()).as_ref(), "standard output")?;
         Ok(files)
     }
 
-    pub fn add(&mut self, identity: Option<Identity>, role: String) {
+    pub fn add(&mut self, identity: Option<FileId>, role: String) {
         self.0.extend(identity.map(|identity| (identity, role)));
     }
 
     /// Adds an output, unless its file is in use.
-    pub fn claim(&mut self, identity: Option<Identity>, role: String) -> Result<(), Failure> {
+    pub fn claim(&mut self, identity: Option<FileId>, role: String) -> Result<()> {
         self.refuse_if_used(identity.as_ref(), &role)?;
         self.add(identity, role);
         Ok(())
     }
 
     /// Refuses a further file that is read, if it is standard output.
-    pub fn refuse_if_stdout(path: &Path, role: String) -> Result<(), Failure> {
+    pub fn refuse_if_stdout(path: &Path, role: String) -> Result<()> {
         let mut files = Self(Vec::new());
-        files.add(Identity::of_path(path), role);
-        files.refuse_if_used(Identity::of_stream(std::io::stdout()).as_ref(), "standard output")
+        files.add(FileId::of_path(path), role);
+        files.refuse_if_used(FileId::of_stream(std::io::stdout()).as_ref(), "standard output")
     }
 
-    fn refuse_if_used(&self, identity: Option<&Identity>, role: &str) -> Result<(), Failure> {
+    fn refuse_if_used(&self, identity: Option<&FileId>, role: &str) -> Result<()> {
         let Some((_, other)) = self.0.iter().find(|(used, _)| Some(used) == identity) else {
             return Ok(());
         };
-        Err(Failure::Other(format!("{role} is the same file as {other}; nothing was written")))
+        Err(CommandError::Other(format!("{role} is the same file as {other}; nothing was written")))
     }
 }

@@ -8,8 +8,8 @@ use super::gap::{After, Gap};
 
 const BLOCK: usize = u64::BITS as usize;
 
-/// The way through one value.
-pub(super) struct Nest {
+/// The state of the scan of one value.
+pub(super) struct Brackets {
     /// Open brackets. There are none if the value is a string.
     pub(super) depth: u64,
     /// The last byte that is neither blank nor in a comment, as of the last [`Stop`] but `Closed`.
@@ -42,7 +42,7 @@ enum Hit {
     Slash,
 }
 
-impl Nest {
+impl Brackets {
     /// The state after `first`, which is `{`, `[` or `"`.
     #[inline]
     pub(super) fn after(first: u8, gap: Gap) -> Self {

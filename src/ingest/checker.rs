@@ -1,4 +1,4 @@
-//! Gives the records of a chunk their verdicts.
+//! Validates the records of a chunk, translating YAML and comments first.
 
 use std::ops::Range;
 
@@ -16,14 +16,14 @@ use crate::{Limit, Rejection, Status, Validator};
 /// errors, and the rest of its rejects are explained one at a time, as they are given out.
 const ERRORS_PER_CHUNK: usize = 4096;
 
-pub(super) struct Judge<'j> {
+pub(super) struct Checker<'j> {
     options: &'j Options,
     validator: &'j mut Validator,
     dialect: Dialect,
     limit: usize,
 }
 
-impl<'j> Judge<'j> {
+impl<'j> Checker<'j> {
     pub(super) fn new(options: &'j Options, validator: &'j mut Validator) -> Self {
         Self { options, validator, dialect: options.dialect(), limit: options.limit() }
     }
@@ -32,15 +32,15 @@ impl<'j> Judge<'j> {
     pub(super) fn chunk(&mut self, chunk: &mut Chunk) {
         let Chunk { buffer, frames, entries, rejections, .. } = chunk;
         let text = &buffer[..chunk.len];
-        let mut allowance = if self.options.verdict_only { 0 } else { ERRORS_PER_CHUNK };
+        let mut errors_left = if self.options.verdict_only { 0 } else { ERRORS_PER_CHUNK };
         let mut enter = |range: Range<usize>, content| {
             let record = &text[range.clone()];
             let status = match content {
                 Content::Lines if self.is_blank(record) => return,
                 Content::Overflow { .. } => None,
-                _ if allowance == 0 => self.status(record, content),
+                _ if errors_left == 0 => self.status(record, content),
                 _ => self.explain(record, content).err().map(|rejection| {
-                    allowance = allowance.saturating_sub(rejection.errors().len());
+                    errors_left = errors_left.saturating_sub(rejection.errors().len());
                     rejections.push_back_mut(rejection).status()
                 }),
             };
@@ -67,7 +67,7 @@ impl<'j> Judge<'j> {
     /// Validates `record`. A rejection has its positions in `record`.
     #[inline]
     pub(super) fn explain(&mut self, record: &[u8], content: Content) -> Result<(), Rejection> {
-        self.screen(record, content)?;
+        self.check_frame(record, content)?;
         if self.dialect == Dialect::Json {
             return self.validator.validate(without_line_ends(record));
         }
@@ -83,7 +83,7 @@ impl<'j> Judge<'j> {
 
     #[inline]
     fn status(&mut self, record: &[u8], content: Content) -> Option<Status> {
-        if let Err(rejection) = self.screen(record, content) {
+        if let Err(rejection) = self.check_frame(record, content) {
             return Some(rejection.status());
         }
         if self.dialect == Dialect::Json {
@@ -99,12 +99,12 @@ impl<'j> Judge<'j> {
     }
 
     #[inline]
-    fn screen(&self, record: &[u8], content: Content) -> Result<(), Rejection> {
+    fn check_frame(&self, record: &[u8], content: Content) -> Result<(), Rejection> {
         match content {
             _ if is_oversized(record, content, self.limit) => {
                 Err(Rejection::over_limit(Limit::RecordBytes(self.limit), Some(b""), 0))
             }
-            Content::Flawed(flaw) => Err(flaw.rejection()),
+            Content::Malformed(error) => Err(error.rejection()),
             _ => Ok(()),
         }
     }

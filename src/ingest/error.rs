@@ -1,4 +1,4 @@
-//! What is wrong with a stream's shape, as opposed to the text of one record.
+//! Errors in how a stream is divided into records, as opposed to those in the text of one record.
 
 use tapeline_vm::{Cause, ScanError};
 
@@ -6,7 +6,7 @@ use crate::explain::Place;
 use crate::{Malformation, Rejection};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Flaw {
+pub(super) enum FramingError {
     Empty,
     PrettyPrinted,
     NoArray,
@@ -15,20 +15,22 @@ pub(super) enum Flaw {
     Json(Cause),
 }
 
-impl Flaw {
+impl FramingError {
     pub(super) fn rejection(self) -> Rejection {
         let (cause, message) = match self {
-            Flaw::Json(cause) => return Rejection::malformed(ScanError { offset: 0, cause }, b""),
-            Flaw::Empty => (Malformation::Empty, "the input is empty: it holds no record"),
-            Flaw::PrettyPrinted => (
+            FramingError::Json(cause) => {
+                return Rejection::malformed(ScanError { offset: 0, cause }, b"");
+            }
+            FramingError::Empty => (Malformation::Empty, "the input is empty: it holds no record"),
+            FramingError::PrettyPrinted => (
                 Malformation::PrettyPrinted,
                 "this is a pretty-printed document, but JSON Lines takes one record a line: \
                  read it as one document, or as an array of records",
             ),
-            Flaw::NoArray => {
+            FramingError::NoArray => {
                 (Malformation::Syntax, "expected `[`: the input should be one array of records")
             }
-            Flaw::OpenArray => (
+            FramingError::OpenArray => (
                 Malformation::CutOff,
                 "the array has no closing `]`: the input is cut off, or an element has an unclosed bracket",
             ),

@@ -1,4 +1,4 @@
-//! How a command ends.
+//! Exit codes, and the error that stops a command.
 
 use std::fmt::Display;
 use std::process::ExitCode;
@@ -22,16 +22,18 @@ impl From<Exit> for ExitCode {
     }
 }
 
+pub type Result<T, E = CommandError> = std::result::Result<T, E>;
+
 /// Why a command cannot go on.
 #[derive(Debug)]
-pub enum Failure {
+pub enum CommandError {
     /// The schema was refused.
     Schema(SchemaError),
     /// Any other cause, in words.
     Other(String),
 }
 
-impl Failure {
+impl CommandError {
     pub fn reading(name: &str, cause: impl Display) -> Self {
         Self::Other(format!("cannot read {name}: {cause}"))
     }
@@ -41,7 +43,7 @@ impl Failure {
     }
 }
 
-impl From<SchemaError> for Failure {
+impl From<SchemaError> for CommandError {
     fn from(error: SchemaError) -> Self {
         Self::Schema(error)
     }
