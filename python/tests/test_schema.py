@@ -132,6 +132,13 @@ def test_a_bad_schema_is_placed(tmp_path: Path) -> None:
         Schema(tmp_path)  # type: ignore[arg-type]
 
 
+def test_advice_names_keyword_arguments() -> None:
+    with pytest.warns(SchemaWarning, match="pass assert_formats=True"):
+        Schema({"format": "date"})
+    with pytest.raises(SchemaError, match="supply it with resources= or maps="):
+        Schema({"$ref": "urn:nowhere"})
+
+
 def test_warnings_point_at_the_caller() -> None:
     with pytest.warns(SchemaWarning, match="accepts everything") as caught:
         schema = Schema({"name": "string"})

@@ -25,6 +25,20 @@ fn schema_options() {
 }
 
 #[test]
+fn advice_names_flags() {
+    for (schema, advice) in [
+        (r#"{"kind": "str"}"#, "to read it as json-type, pass --notation json-type"),
+        (r#"{"name": "Ada"}"#, "name that with --notation"),
+        (r#"{"$defs": {"User": {}}}"#, "pick one with --entry"),
+        (r#"{"$ref": "urn:nowhere"}"#, "supply it with --resource or --map"),
+        (r#"{"format": "date"}"#, "pass --assert-formats to check it"),
+    ] {
+        let folder = Folder::empty().with("s.json", schema).with("a.json", "1");
+        folder.validate("--notation json-schema a.json").says(advice);
+    }
+}
+
+#[test]
 fn references() {
     let mapped = r#"{"$ref": "https://example.com/null.json"}"#;
     changes(mapped, "1", "--map https://example.com/=lib", [2, 1]);

@@ -204,7 +204,7 @@ fn refusals() {
                 r#""Pets"#,
                 r#"did you mean "Pet"?"#,
             ),
-            (r#"{"swagger": "2.0"}"#, r#""2.0"#, "--draft 4"),
+            (r#"{"swagger": "2.0"}"#, r#""2.0"#, "of draft 4"),
             (r#"{"components": 1}"#, "{", "states its version"),
         ],
     );

@@ -11,7 +11,7 @@ fn check_warnings(builder: &SchemaBuilder, cases: &[(&str, &str, &str)]) {
     for &(text, key, cause) in cases {
         let schema = builder.compile(text).unwrap();
         let [warning] = schema.warnings() else { panic!("{text}: {:?}", warnings(&schema)) };
-        assert!(warning.message().contains(cause), "{text}: {warning}");
+        assert!(warnings(&schema)[0].contains(cause), "{text}: {warning}");
         assert_eq!(
             Some(warning.location().span().start),
             text.rfind(&format!("\"{key}\"")),
