@@ -1,10 +1,14 @@
-//! What can be told of a verdict from the value's kind alone.
+//! The optimizer's analysis: which kinds and tags can pass a node of the working graph.
+//!
+//! The IR's [`Analysis`](tapeline_ir::Analysis) cannot serve here. The passes make nodes that the IR does
+//! not have, and they must also know what is sure to pass, with no mark or probe on the way.
 
+use smallvec::SmallVec;
 use tapeline_ir::source::{Data, Json};
 use tapeline_vm::{Bounds, Kind, Kinds, Measure};
 
-use super::graph::{Graph, Id};
-use super::step::Step;
+use super::graph::{Graph, Id, State};
+use super::step::{Step, Tag};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Facts {
@@ -12,6 +16,17 @@ pub(super) struct Facts {
     pub(super) accepts: Kinds,
     /// Values of these kinds surely pass, with no effect, so they need not be looked at.
     pub(super) passes: Kinds,
+}
+
+type Tags<'a> = SmallVec<[Tag<'a>; 2]>;
+
+/// The constants that a node allows at one key.
+pub(super) struct TagRule<'a> {
+    pub(super) key: &'a str,
+    /// With the member present and not one of these, the node fails.
+    pub(super) tags: Tags<'a>,
+    /// Whether it may pass with no such member.
+    pub(super) is_optional: bool,
 }
 
 impl Facts {
@@ -136,6 +151,54 @@ impl<'a> Graph<'a> {
             },
             _ => Facts::UNKNOWN,
         }
+    }
+
+    /// The members that `id` compares with constants, for values of `kinds`.
+    pub(super) fn tag_rules(&self, id: Id, kinds: Kinds) -> Vec<TagRule<'a>> {
+        let mut rules = Vec::new();
+        let takes_others = self[id].facts.accepts.meets(kinds & !Kinds::OBJECT);
+        for step in self.optimized_steps(id) {
+            match step {
+                Step::Object(object) => rules.extend(object.fields.iter().filter_map(|field| {
+                    Some(TagRule {
+                        key: field.key,
+                        tags: self.tags(field.node, 0)?,
+                        is_optional: takes_others || !field.required,
+                    })
+                })),
+                Step::ByTag(by) if (by.other_string, by.no_string) == (Id::NEVER, Id::NEVER) => {
+                    rules.push(TagRule {
+                        key: by.key,
+                        tags: by.cases.iter().map(|case| case.0).collect(),
+                        is_optional: by.absent != Id::NEVER,
+                    });
+                }
+                _ => {}
+            }
+        }
+        rules
+    }
+
+    /// Tags that include every value that `id` accepts. The node need not be optimized yet.
+    fn tags(&self, id: Id, depth: usize) -> Option<Tags<'a>> {
+        const MOST_DEPTH: usize = 3;
+        const MOST_STEPS: usize = 4;
+        const MOST_TAGS: usize = 256;
+        self[self.resolved(id)].steps.iter().take(MOST_STEPS).find_map(|step| match *step {
+            Step::Enum(values) if values.len() <= MOST_TAGS => values.iter().map(Tag::of).collect(),
+            Step::Apply(id) if depth < MOST_DEPTH => self.tags(id, depth + 1),
+            Step::AnyOf(ids) | Step::OneOf(ids) if depth < MOST_DEPTH && ids.len() <= MOST_TAGS => {
+                ids.iter().try_fold(Tags::new(), |all, &id| {
+                    Some(all.into_iter().chain(self.tags(id, MOST_DEPTH)?).collect())
+                })
+            }
+            _ => None,
+        })
+    }
+
+    /// The steps of `id` if it is optimized, and otherwise none.
+    pub(super) fn optimized_steps(&self, id: Id) -> &'a [Step<'a>] {
+        if self[id].state == State::Optimized { self[id].steps } else { &[] }
     }
 
     fn if_facts(&self, condition: Id, then: Facts, otherwise: Facts) -> Facts {

@@ -73,7 +73,7 @@ pub(super) struct Graph<'a> {
     parts: HashMap<Id, &'a [Id]>,
     /// How much more the passes may copy. It keeps compile time and code size linear in the schema's.
     growth: usize,
-    /// For all the searches of keys with patterns. What is left unsettled is searched for at run time.
+    /// For all the searches of keys with patterns. What it does not cover is searched for at run time.
     searches: Work,
 }
 
@@ -93,7 +93,7 @@ impl<'a> Graph<'a> {
         let mut graph = Self { arena, ir, passes, nodes, raw, optimized, parts, growth, searches };
         for steps in [&[][..], &[Step::Kinds(Kinds::NONE)], &[Step::Mark]] {
             let id = graph.reserve(Effects::default());
-            graph.settle(Some(id), steps);
+            graph.intern_optimized(Some(id), steps);
             if let Err(vacancy) = graph.raw.find(steps) {
                 graph.raw.insert(vacancy, steps, id);
             }
@@ -113,7 +113,7 @@ impl<'a> Graph<'a> {
     }
 
     /// The optimized node with `steps`: one that has them already, or else `spare`, or else a new one.
-    pub(super) fn settle(&mut self, spare: Option<Id>, steps: &[Step<'a>]) -> Id {
+    pub(super) fn intern_optimized(&mut self, spare: Option<Id>, steps: &[Step<'a>]) -> Id {
         let shares = self.passes.has(Pass::Share);
         let vacancy = match (steps, self.optimized.find(steps)) {
             (&[Step::Apply(only)], _) if shares && self[only].state == State::Optimized => {

@@ -1,4 +1,4 @@
-//! Finds the node that has given steps.
+//! Interns nodes by their steps, so that equal nodes share one id.
 
 use std::hash::{BuildHasher, Hash, Hasher};
 

@@ -80,16 +80,16 @@ impl<'a> Translator<'_, 'a> {
         let mut last = Steps::new();
         if (members, elements) != (Id::ANY, Id::ANY) && self.graph.passes.has(Pass::Unevaluated) {
             let coverage = Coverage::of(self.graph, node);
-            coverage.settle_members(self.graph, &mut members, &mut last);
-            coverage.settle_elements(self.graph, &mut elements, &mut last);
+            coverage.resolve_members(self.graph, &mut members, &mut last);
+            coverage.resolve_elements(self.graph, &mut elements, &mut last);
         }
-        let is_settled = (members, elements) == (Id::ANY, Id::ANY);
+        let is_resolved = (members, elements) == (Id::ANY, Id::ANY);
 
         let mut steps = Steps::new();
         checks.for_each(|check| {
-            self.check(check, if is_settled { marks } else { Marks::On }, &mut steps)
+            self.check(check, if is_resolved { marks } else { Marks::On }, &mut steps)
         });
-        if !is_settled {
+        if !is_resolved {
             let body = self.graph.add(&std::mem::take(&mut steps));
             steps.push(Step::Unmarked { body, members, elements, keeps_marks: marks == Marks::On });
         }

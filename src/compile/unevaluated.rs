@@ -42,10 +42,10 @@ impl<'a> Coverage<'a> {
                         check,
                         Check::UnevaluatedMembers(_) | Check::UnevaluatedElements(_)
                     );
-                if is_own || matches!(check, Check::Not(_)) {
+                if is_own || matches!(check, Check::Not(_) | Check::Required { .. }) {
                     continue;
                 }
-                if !graph.may_read(|| reading_size(check)) {
+                if !graph.may_read(|| check.cost(|bytes| 1 + size_of_text(bytes))) {
                     return Self::unknown();
                 }
                 let branches = check.in_place();
@@ -74,7 +74,7 @@ impl<'a> Coverage<'a> {
     }
 
     /// If the unevaluated members are known, adds the step that gives them `node`, which becomes `ANY`.
-    pub(super) fn settle_members(&self, graph: &Graph<'a>, node: &mut Id, steps: &mut Steps<'a>) {
+    pub(super) fn resolve_members(&self, graph: &Graph<'a>, node: &mut Id, steps: &mut Steps<'a>) {
         let Self { always, sometimes } = self;
         let is_known = !sometimes.all_members
             && sometimes.keys.is_subset(&always.keys)
@@ -93,8 +93,8 @@ impl<'a> Coverage<'a> {
         }
     }
 
-    /// As [`Coverage::settle_members`], for elements.
-    pub(super) fn settle_elements(&self, graph: &Graph<'a>, node: &mut Id, steps: &mut Steps<'a>) {
+    /// As [`Coverage::resolve_members`], for elements.
+    pub(super) fn resolve_elements(&self, graph: &Graph<'a>, node: &mut Id, steps: &mut Steps<'a>) {
         let Self { always, sometimes } = self;
         let is_known =
             !(sometimes.all_elements || sometimes.scattered_elements || always.scattered_elements)
@@ -110,12 +110,6 @@ impl<'a> Coverage<'a> {
             })));
         }
     }
-}
-
-fn reading_size(check: &Check<'_>) -> usize {
-    let named = if let Check::Members(members) = check { members.named } else { &[] };
-    let keys: usize = named.iter().map(|named| size_of_text(named.0.len())).sum();
-    1 + check.in_place().len() + check.nested().len() + keys
 }
 
 impl<'a> Covered<'a> {

@@ -11,7 +11,7 @@ use bumpalo::collections::Vec as ArenaVec;
 use tapeline_ir::{Check, Contains, Node, NodeId};
 use tapeline_vm::{Answer, Halt, Machine, Value};
 
-use super::probed::{Hop, Keyword, Plan, Route, RuleId, Trail, Twins, when};
+use super::probed::{Hop, HopStack, Keyword, Plan, PlanBuilder, Route, RuleId, when};
 use crate::Limit;
 use crate::compiled::Compiled;
 
@@ -23,7 +23,7 @@ pub(crate) struct Applications(Option<Plan<Site>>);
 pub(crate) struct Application<'r> {
     pub(crate) node: NodeId,
     pub(crate) value: Value<'r>,
-    trail: Trail<'r>,
+    hops: HopStack<'r>,
     top: &'r Keyword,
 }
 
@@ -37,11 +37,11 @@ impl Applications {
     /// Compiles the program for the nodes that are `wanted`.
     pub(crate) fn new(schema: &Compiled, wanted: impl Fn(&Node<'_>) -> bool) -> Self {
         let (arena, ir) = (Bump::new(), schema.ir());
-        Self(Twins::new(schema, &arena).finish(schema, |twins, node| {
+        Self(PlanBuilder::new(schema, &arena).finish(schema, |plan, node| {
             let mut checks = Vec::new();
-            checks.extend(wanted(&ir[node]).then(|| twins.probe(Site::Applies(node))));
+            checks.extend(wanted(&ir[node]).then(|| plan.probe(Site::Applies(node))));
             for index in 0..ir[node].rules.len() {
-                follow(twins, RuleId { node, index }, &mut checks);
+                follow(plan, RuleId { node, index }, &mut checks);
             }
             checks
         }))
@@ -59,14 +59,14 @@ impl Applications {
         let mut work = plan.program.allowance(root, schema.limits().work());
         // Steps are cheaper than memory: references that fan out could list millions for one value.
         let most = ((1 << 16) + 256 * root.end()).saturating_mul(schema.limits().work() as usize);
-        let (mut found, mut trail, mut kept) = (Vec::new(), Trail::default(), 0);
+        let (mut found, mut hops, mut kept) = (Vec::new(), HopStack::default(), 0);
         let mut observer = |site, value: Value<'r>| {
             match plan.site(site) {
                 &Site::Applies(node) => {
-                    found.push(Application { node, value, trail, top: &plan.top })
+                    found.push(Application { node, value, hops, top: &plan.top })
                 }
-                Site::Enter(hop) => trail.enter(arena, hop, value.position()),
-                Site::Leave => trail.leave(),
+                Site::Enter(hop) => hops.enter(arena, hop, value.position()),
+                Site::Leave => hops.leave(),
             }
             kept += 1;
             if kept > most { Answer::Pause } else { Answer::Pass }
@@ -83,38 +83,39 @@ impl<'r> Application<'r> {
     /// The way to `keyword`, which is written in the node.
     pub(super) fn route(&self, schema: &Compiled, arena: &'r Bump, keyword: Arc<Keyword>) -> Route {
         let mut path = ArenaVec::new_in(arena);
-        self.trail.unroll(&mut path);
+        self.hops.unroll(&mut path);
         Route::new(schema, self.top, &path, keyword)
     }
 }
 
-/// Adds the checks that lead to the twins of the nodes that a rule applies. The record is valid, so
-/// only conditions need their verdicts.
-fn follow<'a>(twins: &mut Twins<'a, Site>, id: RuleId, checks: &mut Vec<Check<'a>>) {
-    match id.get(&twins.ir).check {
+/// Adds the checks that lead to the instrumented copies of the nodes that a rule applies. The record
+/// is valid, so only conditions need their verdicts.
+fn follow<'a>(plan: &mut PlanBuilder<'a, Site>, id: RuleId, checks: &mut Vec<Check<'a>>) {
+    match id.get(&plan.ir).check {
         Check::Test(_) | Check::Required { .. } | Check::Keys(_) | Check::Not(_) => {}
         Check::Ref(target) => checks.extend([
-            twins.probe(Site::Enter(Hop::new(id, target))),
-            Check::Ref(twins.twin(target)),
-            twins.probe(Site::Leave),
+            plan.probe(Site::Enter(Hop::new(id, target))),
+            Check::Ref(plan.instrumented(target)),
+            plan.probe(Site::Leave),
         ]),
         Check::AnyOf(branches) | Check::OneOf(branches) => {
-            checks.extend(branches.iter().map(|&branch| when(branch, twins.twin(branch))));
+            checks.extend(branches.iter().map(|&branch| when(branch, plan.instrumented(branch))));
         }
         Check::If { condition, then, otherwise } => {
             let met: Vec<_> = [condition]
                 .into_iter()
                 .chain(then)
-                .map(|node| Check::Ref(twins.twin(node)))
+                .map(|node| Check::Ref(plan.instrumented(node)))
                 .collect();
-            let otherwise = otherwise.map(|node| twins.twin(node));
-            checks.push(Check::If { condition, then: Some(twins.node(&met)), otherwise });
+            let otherwise = otherwise.map(|node| plan.instrumented(node));
+            checks.push(Check::If { condition, then: Some(plan.node(&met)), otherwise });
         }
         Check::Contains(contains) => {
-            let matching = [Check::Ref(contains.node), Check::Ref(twins.twin(contains.node))];
-            let node = twins.node(&matching);
+            let matching =
+                [Check::Ref(contains.node), Check::Ref(plan.instrumented(contains.node))];
+            let node = plan.node(&matching);
             checks.push(Check::Contains(Contains { node, min: 0, max: None, ..contains }));
         }
-        check => checks.push(check.map_nodes(twins.arena, |node| twins.twin(node))),
+        check => checks.push(check.map_nodes(plan.arena, |node| plan.instrumented(node))),
     }
 }

@@ -1,4 +1,4 @@
-//! One reason for a rejection.
+//! [`ValidationError`]: one thing that is wrong with a record.
 
 use std::fmt;
 use std::ops::Range;

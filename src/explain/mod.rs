@@ -1,15 +1,15 @@
-//! Why a record was rejected, and what the schema says about one that was not.
+//! Errors for a rejected record, and annotations for a valid one.
 //!
-//! The verdict comes first, from the optimized program. Only then does a record run again, on a
-//! [probed](probed) program: [`plan`] builds the one that explains, an [`Inquiry`] watches it and picks
-//! the branches of unions, and a [`Reporter`] puts its findings into words. [`applied`] is the program
-//! for valid records.
+//! The verdict comes first, from the optimized program. Only then does a record run again, on a program
+//! [with probes](probed). For errors, [`plan`] builds that program, a [`Collector`] observes the run and
+//! chooses among the branches of unions, and a [`Reporter`] writes the messages. For annotations,
+//! [`applied`] finds which nodes apply to which values.
 
 mod annotation;
 mod applied;
+mod collector;
 mod cursor;
 mod error;
-mod inquiry;
 mod jtd;
 mod kind;
 mod output;
@@ -31,7 +31,7 @@ pub use kind::{ErrorKind, Unit};
 pub use output::{Output, OutputFormat};
 pub use rejection::{Rejection, Status};
 
-use self::inquiry::Inquiry;
+use self::collector::Collector;
 use self::report::Reporter;
 use crate::compiled::Compiled;
 
@@ -50,23 +50,23 @@ impl Explainer {
         root: Value<'_>,
         text: Option<&[u8]>,
     ) -> Rejection {
-        let rejection = self.inquire(schema, root, text);
+        let rejection = self.find_errors(schema, root, text);
         self.arena.reset();
         rejection.unwrap_or_else(|| unexplained(root, text))
     }
 
-    fn inquire(
+    fn find_errors(
         &mut self,
         schema: &Compiled,
         root: Value<'_>,
         text: Option<&[u8]>,
     ) -> Option<Rejection> {
         let plan = schema.cache.get_or_init(|| plan::build(schema)).as_ref()?;
-        let mut inquiry = Inquiry::new(schema, plan, &self.arena, root);
+        let mut collector = Collector::new(schema, plan, &self.arena, root);
         let mut work = plan.program.allowance(root, schema.limits().work());
-        let ending = self.machine.observe(&plan.program, 0, root, &mut work, &mut inquiry);
+        let ending = self.machine.observe(&plan.program, 0, root, &mut work, &mut collector);
         let mut reporter = Reporter::new(schema, &plan.top, &self.arena);
-        let errors = reporter.report(inquiry.finish(), root, text);
+        let errors = reporter.report(collector.finish(), root, text);
         let is_truncated = ending != Ok(true) || reporter.is_truncated();
         (!errors.is_empty()).then(|| Rejection::invalid(errors, is_truncated))
     }

@@ -139,7 +139,7 @@ impl<'a> Leaf<'a> {
         let (mut length, mut reached) = (0, 0);
         while let Some(keyword) = tokens.next() {
             length += 1 + keyword.len();
-            let (is_list, steps_in) = nature(keyword);
+            let (is_list, steps_in) = applicator_kind(keyword);
             let is_index = |token: &&str| tapeline_ir::pointer::index(token).is_some();
             if let Some(name) = tokens.next_if(|token| is_list || is_index(token)) {
                 self.ancestors.push((length, reached));
@@ -163,7 +163,7 @@ impl<'a> Leaf<'a> {
 }
 
 /// Whether `keyword` holds subschemas by name, and whether they apply to members or elements.
-fn nature(keyword: &str) -> (bool, bool) {
+fn applicator_kind(keyword: &str) -> (bool, bool) {
     match keyword {
         "properties" | "patternProperties" => (true, true),
         "dependentSchemas" | "dependentRequired" | "dependencies" => (true, false),
@@ -181,7 +181,7 @@ fn nature(keyword: &str) -> (bool, bool) {
 
 /// Groups `leaves`, which share `depth` ancestors, by the next. A group of one is replaced by its member.
 ///
-/// `levels` counts the groups around them. Readers of the output recurse, so there is a most.
+/// `levels` counts the groups around them. Readers of the output recurse, so the depth is limited.
 fn nest(leaves: Vec<Leaf<'_>>, depth: usize, levels: usize) -> Vec<Unit> {
     const MOST_LEVELS: usize = 48;
     let (mut groups, mut indexes) = (Vec::<Vec<Leaf<'_>>>::new(), BTreeMap::new());

@@ -1,4 +1,4 @@
-//! What a rule can demand.
+//! The checks that a rule can make, and what each says by itself about types.
 //!
 //! As in JSON Schema, a check about one type passes the values of every other type.
 
@@ -6,7 +6,7 @@ use smallvec::{SmallVec, smallvec};
 pub use tapeline_vm::Measure;
 use tapeline_vm::Number;
 
-use super::{FormatId, HostId, NodeId, PatternId, SelectorId, Types};
+use super::{FormatId, HostId, Ir, Node, NodeId, PatternId, SelectorId, Types};
 use crate::source::Json;
 
 #[derive(Clone, Copy, Debug)]
@@ -187,6 +187,69 @@ impl Check<'_> {
                 .copied()
                 .collect(),
             _ => SmallVec::new(),
+        }
+    }
+}
+
+impl Node<'_> {
+    /// Whether its own rules pass only objects with a string at `key`.
+    pub fn demands_tag(&self, ir: &Ir<'_>, key: &str) -> bool {
+        let is_tag = |&(name, id): &(&str, NodeId)| {
+            name == key && ir[id].only_types() == Some(Types::STRING)
+        };
+        let has = |wanted: &dyn Fn(&Check<'_>) -> bool| self.checks().any(wanted);
+        has(&|check| matches!(check, Check::Test(Test::Type(Types::OBJECT))))
+            && has(&|check| matches!(check, Check::Required { keys, .. } if keys.contains(&key)))
+            && has(
+                &|check| matches!(check, Check::Members(members) if members.named.iter().any(is_tag)),
+            )
+    }
+
+    /// The types that it passes, if it asks nothing else of a value.
+    pub fn only_types(&self) -> Option<Types> {
+        self.checks().try_fold(Types::ALL, |types, check| match check {
+            Check::Test(test @ (Test::Type(_) | Test::Never)) => Some(types & test.admitted()),
+            _ => None,
+        })
+    }
+}
+
+impl Test<'_> {
+    /// The types of the values that may pass.
+    pub fn admitted(self) -> Types {
+        match self {
+            Test::Never => Types::NONE,
+            Test::Type(types) => types,
+            Test::Enum(values) => {
+                values.iter().fold(Types::NONE, |types, value| types | Types::of_json(value))
+            }
+            _ => Types::ALL,
+        }
+    }
+}
+
+impl Check<'_> {
+    /// The one type of value that it is about, or all if it is about no single one.
+    pub fn subject(&self) -> Types {
+        match *self {
+            Check::Test(Test::Bound { .. } | Test::MultipleOf(_)) => Types::NUMBER,
+            Check::Test(Test::Size { measure, .. }) => match measure {
+                Measure::CodePoints | Measure::Utf16Units => Types::STRING,
+                Measure::Elements => Types::ARRAY,
+                Measure::Members => Types::OBJECT,
+            },
+            Check::Test(Test::Pattern(_) | Test::Format(_)) => Types::STRING,
+            Check::Test(Test::Unique)
+            | Check::Elements(_)
+            | Check::Contains(_)
+            | Check::UnevaluatedElements(_) => Types::ARRAY,
+            Check::Required { .. }
+            | Check::Members(_)
+            | Check::Keys(_)
+            | Check::WhenPresent { .. }
+            | Check::Tagged { .. }
+            | Check::UnevaluatedMembers(_) => Types::OBJECT,
+            _ => Types::ALL,
         }
     }
 }

@@ -1,4 +1,4 @@
-//! What a pass needs to rewrite a graph: its edges, and copies of its nodes.
+//! Walking and rewriting the graph: its edges, reachability in both directions, and copies of nodes.
 
 use std::hash::Hash;
 

@@ -4,10 +4,11 @@
 //! [`Rule`]s. Front ends keep the shape that the author wrote, since errors, annotations and exports
 //! are told in those terms; simplifying is the compiler's job.
 
-mod admitted;
+mod analysis;
 mod check;
 mod copies;
 mod cycles;
+mod shape;
 mod size;
 mod types;
 
@@ -18,10 +19,11 @@ use std::sync::Arc;
 use bumpalo::Bump;
 use tapeline_vm::{Selector, TextTest, ValueTest};
 
-pub use admitted::Admitted;
+pub use analysis::{Admitted, Analysis};
 pub use check::{Check, Contains, Elements, Measure, Members, Side, Test};
 pub use copies::Copies;
 pub use cycles::on_cycles;
+pub use shape::{Key, Shape, Superset};
 pub use size::json_size;
 pub use types::Types;
 

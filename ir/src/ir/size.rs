@@ -1,4 +1,6 @@
-//! About how many bytes it takes to write out a node, without the nodes that it applies.
+//! The size of a node: about how many bytes it takes to write out, without the nodes that it applies.
+//!
+//! Budgets on reading and copying schemas are charged by it.
 
 use super::{Check, Ir, Node, Test};
 use crate::source::{Data, Json};
@@ -15,29 +17,43 @@ impl Ir<'_> {
     }
 
     pub fn check_size(&self, check: &Check<'_>) -> usize {
-        let keys = |pairs: &[(&str, _)]| pairs.iter().map(|it| text_size(it.0)).sum::<usize>();
-        let own = match *check {
+        let elsewhere = match *check {
             Check::Test(Test::Enum(values)) => values.iter().map(json_size).sum(),
-            Check::Test(Test::Bound { limit: number, .. } | Test::MultipleOf(number)) => {
-                number.as_text().map_or(0, str::len)
-            }
             Check::Test(Test::Pattern(id)) => self[id].source().len(),
-            Check::Test(_) => 0,
-            Check::Required { keys, .. } => keys.iter().copied().map(text_size).sum(),
             Check::Members(members) => {
-                let patterns = members.patterns.iter().map(|it| text_size(self[it.0].source()));
-                keys(members.named) + patterns.sum::<usize>()
+                members.patterns.iter().map(|it| self[it.0].source().len()).sum()
             }
-            Check::WhenPresent { key, .. } => key.len(),
-            // Each case spells out the key.
-            Check::Tagged { key, cases } => key.len() * cases.len() + keys(cases),
-            _ => Self::ITEM_SIZE * (check.in_place().len() + check.nested().len()),
+            _ => 0,
         };
-        Self::ITEM_SIZE + own
+        check.cost(|bytes| Self::ITEM_SIZE + bytes) + elsewhere
     }
 }
 
-fn text_size(text: &str) -> usize {
+impl Check<'_> {
+    /// The sum of `item` over the check itself and each key or node that it lists, given the bytes of
+    /// text that each has. Constants and the text of patterns are left out.
+    pub fn cost(&self, item: impl Fn(usize) -> usize) -> usize {
+        let listed = match *self {
+            Check::Test(Test::Bound { limit: number, .. } | Test::MultipleOf(number)) => {
+                return item(number.as_text().map_or(0, str::len));
+            }
+            Check::WhenPresent { key, .. } => return item(key.len()),
+            Check::Required { keys, .. } => keys.iter().map(|key| item(key.len())).sum(),
+            Check::Members(members) => {
+                let named = members.named.iter().map(|it| item(it.0.len()));
+                named.sum::<usize>() + item(0) * members.patterns.len()
+            }
+            // Each case spells out the key.
+            Check::Tagged { key, cases } => {
+                cases.iter().map(|it| item(key.len() + it.0.len())).sum()
+            }
+            _ => item(0) * (self.in_place().len() + self.nested().len()),
+        };
+        item(0) + listed
+    }
+}
+
+pub(super) fn text_size(text: &str) -> usize {
     Ir::ITEM_SIZE + text.len()
 }
 

@@ -61,7 +61,7 @@ impl<'a> Dynamic<'a> {
                 if let Some(target) = anchor.and_then(|name| bound(&scopes.all[scope], name)) {
                     rule.check = Check::Ref(target);
                 }
-                rule.check = rule.check.map_nodes(cx.arena, |next| match varies.contains(&next) {
+                rule.check = rule.check.map_nodes(cx.arena, |next| match varies[next.index()] {
                     true => copies.of(&mut cx.ir, next, scopes.enter(scope, next, &self)),
                     false => next,
                 });
@@ -88,22 +88,11 @@ impl<'a> Dynamic<'a> {
             .for_each(|anchors| anchors.retain(|(name, _)| used.contains(name)));
     }
 
-    /// The nodes whose meaning may depend on the scope.
-    fn leading_to_references(&self, ir: &Ir<'_>) -> HashSet<NodeId> {
-        let mut parents = vec![Vec::new(); ir.node_count()];
-        for id in ir.ids() {
-            ir[id].children().for_each(|child| parents[child.index()].push(id));
-        }
+    /// For each node, whether its meaning may depend on the scope.
+    fn leading_to_references(&self, ir: &Ir<'_>) -> Vec<bool> {
         let is_dynamic =
-            |&id: &NodeId| ir[id].rules.iter().any(|rule| self.anchor_of(rule).is_some());
-        let mut left: Vec<_> = ir.ids().filter(is_dynamic).collect();
-        let mut found = HashSet::default();
-        while let Some(node) = left.pop() {
-            if found.insert(node) {
-                left.append(&mut parents[node.index()]);
-            }
-        }
-        found
+            |id: NodeId| ir[id].rules.iter().any(|rule| self.anchor_of(rule).is_some());
+        ir.leading_to(is_dynamic, |id| ir[id].children())
     }
 }
 

@@ -1,4 +1,4 @@
-//! Loops over an array's elements.
+//! Emits the loops over an array's elements.
 
 use tapeline_vm::{Bounds, Case, ElementLoop, Kinds, Label, Opcode, Reg, Scalars};
 

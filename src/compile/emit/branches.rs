@@ -1,4 +1,4 @@
-//! The steps that choose between nodes for the same value.
+//! Emits the steps that choose between nodes for the same value: unions, conditions and switches.
 
 use foldhash::HashMap;
 use tapeline_ir::SelectorId;

@@ -50,7 +50,7 @@ impl Functions {
         let mut is_only_use = || std::mem::replace(&mut self.uses[id.index()], 2) == 1;
         graph.passes.has(Pass::Inline)
             && has_room
-            && (is_only_use() || spend_on(graph, id, SMALL).is_some())
+            && (is_only_use() || budget_after(graph, id, SMALL).is_some())
     }
 
     /// The label of the function for `id`, which is emitted later if it has not been.
@@ -92,7 +92,7 @@ fn is_leaf(graph: &Graph<'_>, id: Id) -> bool {
 }
 
 /// What is left of `budget` after the code for `id`, if it fits. A recursive node never does.
-fn spend_on(graph: &Graph<'_>, id: Id, budget: usize) -> Option<usize> {
+fn budget_after(graph: &Graph<'_>, id: Id, budget: usize) -> Option<usize> {
     if graph[id].size > LARGE && !is_leaf(graph, id) {
         return None;
     }
@@ -106,7 +106,7 @@ fn spend_on(graph: &Graph<'_>, id: Id, budget: usize) -> Option<usize> {
         step.each_child(|child| {
             let child = graph.resolved(child);
             if !(graph[child].facts.is_exact() && graph.passes.has(Pass::Masks)) {
-                left = left.and_then(|left| spend_on(graph, child, left));
+                left = left.and_then(|left| budget_after(graph, child, left));
             }
         });
         left

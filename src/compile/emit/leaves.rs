@@ -1,4 +1,4 @@
-//! The steps that are one op.
+//! Emits the steps that refer to no other node, each of which is one op.
 
 use std::fmt::Write;
 use std::sync::Arc;

@@ -1,4 +1,4 @@
-//! Loops over an object's members.
+//! Emits the loops over an object's members.
 
 use tapeline_vm::{Bounds, Case, KeyTable, Kinds, Label, MemberLoop, Opcode, Reg};
 

@@ -4,7 +4,7 @@ use foldhash::HashSet;
 use smallvec::smallvec;
 use tapeline_ir::source::Json;
 
-use crate::compile::graph::{Graph, Id, Ids, State};
+use crate::compile::graph::{Graph, Id, Ids};
 use crate::compile::step::{Step, Steps};
 
 pub(super) fn run<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>) {
@@ -34,8 +34,8 @@ fn joined<'a>(graph: &mut Graph<'a>, union: &Step<'a>, branches: &[Id]) -> Optio
 }
 
 fn values_of<'a>(graph: &Graph<'a>, id: Id) -> Option<&'a [Json<'a>]> {
-    match *graph[id].steps {
-        [Step::Enum(values)] if graph[id].state == State::Optimized => Some(values),
+    match *graph.optimized_steps(id) {
+        [Step::Enum(values)] => Some(values),
         _ => None,
     }
 }

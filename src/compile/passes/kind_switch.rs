@@ -54,7 +54,7 @@ fn split_union<'a>(
     switch(graph, cases, kinds)
 }
 
-/// The branches that have a say for `kind`.
+/// The branches that can decide the verdict for `kind`.
 fn candidates(graph: &Graph<'_>, union: &Step<'_>, branches: &[Id], kind: Kind) -> Ids {
     let list: Ids =
         branches.iter().copied().filter(|&branch| graph[branch].facts.accepts.has(kind)).collect();

@@ -1,4 +1,4 @@
-//! Joins the steps of one sort: all that look at an object's members become one pass over it, and
+//! Merges steps of the same sort: all that look at an object's members become one pass over it, and
 //! likewise for elements, ranges and sizes.
 
 use std::cmp::Ordering;

@@ -1,7 +1,7 @@
 //! The optimizer: small rewrites of one node's steps, none of which changes a verdict.
 //!
 //! A node is optimized when it is first needed, after the nodes that it applies to the value itself.
-//! Those that it applies to members and elements wait for their own turn, so recursion needs no care.
+//! Those that it applies to members and elements are optimized later, so recursive schemas need no care.
 
 mod enums;
 mod flatten;
@@ -82,7 +82,7 @@ impl<'a> Graph<'a> {
         self.resolved(id)
     }
 
-    /// As [`Graph::resolve`], for a node that has had its turn.
+    /// As [`Graph::resolve`], for a node that is optimized already.
     pub(super) fn resolved(&self, mut id: Id) -> Id {
         while let State::Alias(other) = self[id].state {
             id = other;
@@ -101,9 +101,9 @@ impl<'a> Graph<'a> {
         if !self[id].effects.probes {
             self.rewrite(&mut steps);
         }
-        let settled = self.settle(Some(id), &steps);
-        if settled != id {
-            self.nodes[id.index()].state = State::Alias(settled);
+        let interned = self.intern_optimized(Some(id), &steps);
+        if interned != id {
+            self.nodes[id.index()].state = State::Alias(interned);
         }
     }
 
@@ -120,7 +120,7 @@ impl<'a> Graph<'a> {
     /// An optimized node of `steps`, whose in-place nodes are optimized already.
     fn derive(&mut self, mut steps: Steps<'a>) -> Id {
         recurse(|| self.rewrite(&mut steps));
-        self.settle(None, &steps)
+        self.intern_optimized(None, &steps)
     }
 
     fn rewrite(&mut self, steps: &mut Steps<'a>) {
@@ -132,7 +132,7 @@ impl<'a> Graph<'a> {
     }
 }
 
-/// If `steps` have a union or an `if`, lets `rewrite` at them. It may assume the kinds that they accept.
+/// If `steps` have a union or an `if`, applies `rewrite` to them. It may assume the kinds that they accept.
 fn rewrite_choices<'a>(
     graph: &mut Graph<'a>,
     steps: &mut Steps<'a>,

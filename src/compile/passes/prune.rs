@@ -12,7 +12,7 @@ pub(super) fn run<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>) {
         !matches!(step, Step::Kinds(_)) && !graph.step_facts(step).passes.covers(kinds)
     });
     for step in &mut *steps {
-        *step = without_idle_fields(graph, *step);
+        *step = without_vacuous_fields(graph, *step);
     }
     if steps.contains(&Step::Filled)
         && steps
@@ -49,12 +49,17 @@ fn filled_by(graph: &Graph<'_>, step: &Step<'_>) -> Kinds {
 }
 
 /// In an open object, a field that asks for nothing is like any other key.
-fn without_idle_fields<'a>(graph: &Graph<'a>, step: Step<'a>) -> Step<'a> {
-    let is_idle = |field: &Field<'a>| field.node == Id::ANY && !field.required;
+fn without_vacuous_fields<'a>(graph: &Graph<'a>, step: Step<'a>) -> Step<'a> {
+    let is_vacuous = |field: &Field<'a>| field.node == Id::ANY && !field.required;
     match step {
-        Step::Object(object) if object.is_open() && object.fields.iter().any(is_idle) => graph
+        Step::Object(object) if object.is_open() && object.fields.iter().any(is_vacuous) => graph
             .object(
-                &object.fields.iter().copied().filter(|field| !is_idle(field)).collect::<Vec<_>>(),
+                &object
+                    .fields
+                    .iter()
+                    .copied()
+                    .filter(|field| !is_vacuous(field))
+                    .collect::<Vec<_>>(),
                 &[],
                 Id::ANY,
             ),

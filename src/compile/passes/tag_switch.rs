@@ -5,23 +5,13 @@
 
 use std::collections::BTreeMap;
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::smallvec;
 use tapeline_vm::Kinds;
 
 use super::Pass;
-use crate::compile::graph::{Graph, Id, Ids, State};
+use crate::compile::facts::TagRule;
+use crate::compile::graph::{Graph, Id, Ids};
 use crate::compile::step::{ByTag, Step, Steps, Tag};
-
-type Tags<'a> = SmallVec<[Tag<'a>; 2]>;
-
-/// What a node demands of one member.
-struct Gate<'a> {
-    key: &'a str,
-    /// With the member present and not one of these, the node fails.
-    tags: Tags<'a>,
-    /// Whether it may pass with no such member.
-    open_if_absent: bool,
-}
 
 pub(super) fn run<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>) {
     super::rewrite_choices(graph, steps, switch_choices);
@@ -44,15 +34,15 @@ fn switch_union<'a>(
     branches: &[Id],
     kinds: Kinds,
 ) -> Option<Step<'a>> {
-    let sorting = Sorting::of(graph, branches, kinds)?;
-    if !graph.may_grow(sorting.by_tag.len() * (1 + sorting.ungated.len())) {
+    let groups = Groups::of(graph, branches, kinds)?;
+    if !graph.may_grow(groups.by_tag.len() * (1 + groups.untagged.len())) {
         return None;
     }
     let mut case = |indexes: &mut dyn Iterator<Item = usize>, tag: Option<Tag<'a>>| {
         let list: Ids =
-            indexes.map(|index| given(graph, branches[index], sorting.key, tag)).collect();
+            indexes.map(|index| given(graph, branches[index], groups.key, tag)).collect();
         // A list may have a second tag to go by. Only halving lists get one, or overlapping branches
-        // would be sorted into every subset.
+        // would be split into every subset.
         let steps = smallvec![union.with_branches(graph.slice(&list))];
         if 2 * list.len() <= branches.len() {
             graph.derive(steps)
@@ -60,15 +50,15 @@ fn switch_union<'a>(
             graph.derive_without(Pass::TagSwitch, steps)
         }
     };
-    let ungated = || sorting.ungated.iter().copied();
-    let cases: Vec<_> = sorting
+    let untagged = || groups.untagged.iter().copied();
+    let cases: Vec<_> = groups
         .by_tag
         .iter()
-        .map(|(&tag, gated)| (tag, case(&mut gated.iter().copied().chain(ungated()), Some(tag))))
+        .map(|(&tag, tagged)| (tag, case(&mut tagged.iter().copied().chain(untagged()), Some(tag))))
         .collect();
-    let other = case(&mut ungated(), None);
-    let absent = case(&mut sorting.open_if_absent.iter().copied(), None);
-    Some(by_tag(graph, sorting.key, &cases, other, absent))
+    let other = case(&mut untagged(), None);
+    let absent = case(&mut groups.optional.iter().copied(), None);
+    Some(by_tag(graph, groups.key, &cases, other, absent))
 }
 
 /// Replaces the `if`s whose conditions have the same tag with one switch.
@@ -81,45 +71,44 @@ fn switch_ifs<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>, kinds: Kinds) ->
         }
     };
     let ifs: Vec<_> = steps.iter().filter_map(parts).collect();
-    let mut sorting =
-        Sorting::of(graph, &ifs.iter().map(|parts| parts[0]).collect::<Ids>(), kinds)?;
-    let is_gated = |index: &usize| sorting.ungated.binary_search(index).is_err();
+    let mut groups = Groups::of(graph, &ifs.iter().map(|parts| parts[0]).collect::<Ids>(), kinds)?;
+    let is_tagged = |index: &usize| groups.untagged.binary_search(index).is_err();
     let with_else: Vec<_> =
-        (0..ifs.len()).filter(|&index| is_gated(&index) && ifs[index][2] != Id::ANY).collect();
-    // An `else` that switches on the same tag, as in a chain, lends its cases.
-    for by in with_else.iter().filter_map(|&index| switch_of(graph, ifs[index][2], sorting.key)) {
-        by.cases.iter().for_each(|case| _ = sorting.by_tag.entry(case.0).or_default());
+        (0..ifs.len()).filter(|&index| is_tagged(&index) && ifs[index][2] != Id::ANY).collect();
+    // An `else` that switches on the same tag, as in a chain, adds its cases.
+    for by in with_else.iter().filter_map(|&index| switch_of(graph, ifs[index][2], groups.key)) {
+        by.cases.iter().for_each(|case| _ = groups.by_tag.entry(case.0).or_default());
     }
-    if !graph.may_grow(sorting.by_tag.len() * (1 + with_else.len())) {
+    if !graph.may_grow(groups.by_tag.len() * (1 + with_else.len())) {
         return None;
     }
 
     let mut case = |open: &[usize], tag: Option<Tag<'a>>| {
         let undecided = open
             .iter()
-            .filter(|index| sorting.ungated.binary_search(index).is_err())
+            .filter(|index| groups.untagged.binary_search(index).is_err())
             .map(|&index| match ifs[index] {
-                [condition, then, _] if tag.is_some() && is_only_gate(graph, condition) => {
+                [condition, then, _] if tag.is_some() && tests_only_tag(graph, condition) => {
                     Step::Apply(then)
                 }
                 [condition, then, otherwise] => Step::If { condition, then, otherwise },
             });
         let failed = with_else.iter().filter(|index| open.binary_search(index).is_err());
         let steps = undecided
-            .chain(failed.map(|&index| Step::Apply(given(graph, ifs[index][2], sorting.key, tag))))
+            .chain(failed.map(|&index| Step::Apply(given(graph, ifs[index][2], groups.key, tag))))
             .collect();
         graph.derive_without(Pass::TagSwitch, steps)
     };
     let cases: Vec<_> =
-        sorting.by_tag.iter().map(|(&tag, open)| (tag, case(open, Some(tag)))).collect();
-    let (other, absent) = (case(&[], None), case(&sorting.open_if_absent, None));
+        groups.by_tag.iter().map(|(&tag, open)| (tag, case(open, Some(tag)))).collect();
+    let (other, absent) = (case(&[], None), case(&groups.optional, None));
 
     let mut index = 0..;
     steps.retain(|step| {
         parts(step).is_none()
-            || index.next().is_some_and(|index| sorting.ungated.binary_search(&index).is_ok())
+            || index.next().is_some_and(|index| groups.untagged.binary_search(&index).is_ok())
     });
-    steps.push(by_tag(graph, sorting.key, &cases, other, absent));
+    steps.push(by_tag(graph, groups.key, &cases, other, absent));
     Some(())
 }
 
@@ -139,104 +128,62 @@ fn by_tag<'a>(
     }))
 }
 
-/// Some nodes, sorted by what they allow of one tag. Every list holds ascending indexes.
+/// Some nodes, grouped by what they allow of one tag. Every list holds ascending indexes.
 #[derive(Default)]
-struct Sorting<'a> {
+struct Groups<'a> {
     key: &'a str,
     by_tag: BTreeMap<Tag<'a>, Vec<usize>>,
     /// Those that say nothing certain of it.
-    ungated: Vec<usize>,
-    /// Those that may pass without it, the ungated among them.
-    open_if_absent: Vec<usize>,
+    untagged: Vec<usize>,
+    /// Those that may pass without it, the untagged among them.
+    optional: Vec<usize>,
 }
 
-impl<'a> Sorting<'a> {
-    /// Sorts by the key that tells `nodes` apart best, for values of `kinds`.
+impl<'a> Groups<'a> {
+    /// Groups by the key that tells `nodes` apart best, for values of `kinds`.
     fn of(graph: &mut Graph<'a>, nodes: &[Id], kinds: Kinds) -> Option<Self> {
         let size = nodes.iter().map(|&node| graph[node].size).sum::<usize>();
         if !kinds.covers(Kinds::OBJECT) || !graph.may_grow(size / 8) {
             return None;
         }
-        let gates: Vec<_> = nodes.iter().map(|&node| gates(graph, node, kinds)).collect();
-        let mut sorting = Self { key: best_key(&gates)?, ..Self::default() };
-        for (index, gates) in gates.iter().enumerate() {
-            let gate = gates.iter().find(|gate| gate.key == sorting.key);
-            if gate.is_none_or(|gate| gate.open_if_absent) {
-                sorting.open_if_absent.push(index);
+        let rules: Vec<_> = nodes.iter().map(|&node| graph.tag_rules(node, kinds)).collect();
+        let mut groups = Self { key: best_key(&rules)?, ..Self::default() };
+        for (index, rules) in rules.iter().enumerate() {
+            let rule = rules.iter().find(|rule| rule.key == groups.key);
+            if rule.is_none_or(|rule| rule.is_optional) {
+                groups.optional.push(index);
             }
-            match gate {
-                Some(gate) => gate
+            match rule {
+                Some(rule) => rule
                     .tags
                     .iter()
-                    .for_each(|&tag| sorting.by_tag.entry(tag).or_default().push(index)),
-                None => sorting.ungated.push(index),
+                    .for_each(|&tag| groups.by_tag.entry(tag).or_default().push(index)),
+                None => groups.untagged.push(index),
             }
         }
-        sorting.by_tag.values_mut().for_each(Vec::dedup);
-        Some(sorting)
+        groups.by_tag.values_mut().for_each(Vec::dedup);
+        Some(groups)
     }
 }
 
-/// The key whose commonest tag leaves the fewest nodes to try. A tag that all of several nodes share is none.
-fn best_key<'a>(gates: &[Vec<Gate<'a>>]) -> Option<&'a str> {
+/// The key whose commonest tag leaves the fewest nodes to try. A tag that all the nodes share is of no use.
+fn best_key<'a>(rules: &[Vec<TagRule<'a>>]) -> Option<&'a str> {
     let mut by_key = BTreeMap::<&str, (usize, foldhash::HashMap<Tag<'a>, usize>)>::new();
-    for gate in gates.iter().flatten() {
-        let (gated, sharing) = by_key.entry(gate.key).or_default();
-        *gated += 1;
-        gate.tags.iter().for_each(|tag| *sharing.entry(*tag).or_default() += 1);
+    for rule in rules.iter().flatten() {
+        let (tagged, sharing) = by_key.entry(rule.key).or_default();
+        *tagged += 1;
+        rule.tags.iter().for_each(|tag| *sharing.entry(*tag).or_default() += 1);
     }
-    let left = by_key.into_iter().filter_map(|(key, (gated, sharing))| {
+    let left = by_key.into_iter().filter_map(|(key, (tagged, sharing))| {
         let commonest = sharing.into_values().max().unwrap_or(0);
-        (commonest < gates.len() || gates.len() == 1)
-            .then_some((gates.len().saturating_sub(gated) + commonest, key))
+        (commonest < rules.len() || rules.len() == 1)
+            .then_some((rules.len().saturating_sub(tagged) + commonest, key))
     });
     left.min().map(|(_, key)| key)
 }
 
-fn gates<'a>(graph: &Graph<'a>, id: Id, kinds: Kinds) -> Vec<Gate<'a>> {
-    let mut gates = Vec::new();
-    let takes_others = graph[id].facts.accepts.meets(kinds & !Kinds::OBJECT);
-    for step in optimized_steps(graph, id) {
-        match step {
-            Step::Object(object) => gates.extend(object.fields.iter().filter_map(|field| {
-                Some(Gate {
-                    key: field.key,
-                    tags: tags_of(graph, field.node, 0)?,
-                    open_if_absent: takes_others || !field.required,
-                })
-            })),
-            Step::ByTag(by) if (by.other_string, by.no_string) == (Id::NEVER, Id::NEVER) => {
-                gates.push(Gate {
-                    key: by.key,
-                    tags: by.cases.iter().map(|case| case.0).collect(),
-                    open_if_absent: by.absent != Id::NEVER,
-                });
-            }
-            _ => {}
-        }
-    }
-    gates
-}
-
-/// Tags that include every value that `id` accepts. The node may not have had its turn.
-fn tags_of<'a>(graph: &Graph<'a>, id: Id, depth: usize) -> Option<Tags<'a>> {
-    const MOST_DEPTH: usize = 3;
-    const MOST_STEPS: usize = 4;
-    const MOST_TAGS: usize = 256;
-    graph[graph.resolved(id)].steps.iter().take(MOST_STEPS).find_map(|step| match *step {
-        Step::Enum(values) if values.len() <= MOST_TAGS => values.iter().map(Tag::of).collect(),
-        Step::Apply(id) if depth < MOST_DEPTH => tags_of(graph, id, depth + 1),
-        Step::AnyOf(ids) | Step::OneOf(ids) if depth < MOST_DEPTH && ids.len() <= MOST_TAGS => {
-            ids.iter().try_fold(Tags::new(), |all, &id| {
-                Some(all.into_iter().chain(tags_of(graph, id, MOST_DEPTH)?).collect())
-            })
-        }
-        _ => None,
-    })
-}
-
-/// Whether every object whose tag gets through the gate of `condition` passes it, with no effect.
-fn is_only_gate(graph: &Graph<'_>, condition: Id) -> bool {
+/// Whether every object that has one of the tags of `condition` passes it, with no effect.
+fn tests_only_tag(graph: &Graph<'_>, condition: Id) -> bool {
     let ([Step::Object(object)] | [Step::Kinds(Kinds::OBJECT), Step::Object(object)]) =
         *graph[condition].steps
     else {
@@ -259,14 +206,10 @@ fn given<'a>(graph: &Graph<'a>, id: Id, key: &str, tag: Option<Tag<'a>>) -> Id {
 
 /// The switch on `key` that is all that `id` asks of an object.
 fn switch_of<'a>(graph: &Graph<'a>, id: Id, key: &str) -> Option<&'a ByTag<'a>> {
-    match *optimized_steps(graph, id) {
+    match *graph.optimized_steps(id) {
         [Step::ByTag(by)] => Some(by),
         [Step::Kinds(kinds), Step::ByTag(by)] if kinds.covers(Kinds::OBJECT) => Some(by),
         _ => None,
     }
     .filter(|by| by.key == key)
-}
-
-fn optimized_steps<'a>(graph: &Graph<'a>, id: Id) -> &'a [Step<'a>] {
-    if graph[id].state == State::Optimized { graph[id].steps } else { &[] }
 }

@@ -1,5 +1,6 @@
 //! What each pass does to the code, and that none changes a verdict.
 
+mod analysis;
 mod listings;
 mod random;
 mod verdicts;

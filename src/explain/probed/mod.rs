@@ -1,7 +1,7 @@
 //! Programs that are compiled from a copy of the graph, with probes added.
 //!
-//! Each node that the run can reach gets a *twin*, which tells an observer what happens at that node.
-//! The original nodes stay in the copy, hold no probes, and so give their verdicts at full speed.
+//! Each node that the run can reach gets an *instrumented* copy, whose probes tell an observer what
+//! happens there. The original nodes hold no probes, and so still give their verdicts at full speed.
 
 mod route;
 
@@ -9,7 +9,7 @@ use bumpalo::Bump;
 use tapeline_ir::{Check, Copies, Ir, Node, NodeId};
 use tapeline_vm::Program;
 
-pub(super) use route::{Hop, Keyword, Route, RuleId, Trail};
+pub(super) use route::{Hop, HopStack, Keyword, Route, RuleId};
 
 use crate::compile;
 use crate::compiled::Compiled;
@@ -23,11 +23,11 @@ pub(super) struct Plan<S> {
 }
 
 /// Builds a [`Plan`] whose probes stand for sites of type `S`.
-pub(super) struct Twins<'a, S> {
+pub(super) struct PlanBuilder<'a, S> {
     pub(super) ir: Ir<'a>,
     pub(super) arena: &'a Bump,
     sites: Vec<S>,
-    twins: Copies<()>,
+    copies: Copies<()>,
 }
 
 impl<S> Plan<S> {
@@ -36,23 +36,23 @@ impl<S> Plan<S> {
     }
 }
 
-impl<'a, S> Twins<'a, S> {
+impl<'a, S> PlanBuilder<'a, S> {
     pub(super) fn new(schema: &'a Compiled, arena: &'a Bump) -> Self {
-        Self { ir: schema.ir().clone(), arena, sites: Vec::new(), twins: Copies::default() }
+        Self { ir: schema.ir().clone(), arena, sites: Vec::new(), copies: Copies::default() }
     }
 
-    /// Compiles from the root's twin, giving each twin the checks that `checks_for` makes from its
-    /// original. There is no plan for a schema so large that its twins do not fit in a program.
+    /// Compiles from the instrumented root, giving each copy the checks that `checks_for` makes from its
+    /// original. There is no plan for a schema so large that its copies do not fit in a program.
     pub(super) fn finish(
         mut self,
         schema: &Compiled,
         mut checks_for: impl FnMut(&mut Self, NodeId) -> Vec<Check<'a>>,
     ) -> Option<Plan<S>> {
         const MOST_SITES: usize = 1 << 24;
-        let entry = self.twin(schema.root);
-        while let Some((original, (), twin)) = self.twins.unfilled() {
+        let entry = self.instrumented(schema.root);
+        while let Some((original, (), instrumented)) = self.copies.unfilled() {
             let checks = checks_for(&mut self, original);
-            self.ir.set(twin, Node::of_checks(self.arena, &checks));
+            self.ir.set(instrumented, Node::of_checks(self.arena, &checks));
         }
         if self.sites.len() > MOST_SITES {
             return None;
@@ -62,8 +62,8 @@ impl<'a, S> Twins<'a, S> {
         Some(Plan { program, sites: self.sites, top })
     }
 
-    pub(super) fn twin(&mut self, original: NodeId) -> NodeId {
-        self.twins.of(&mut self.ir, original, ())
+    pub(super) fn instrumented(&mut self, original: NodeId) -> NodeId {
+        self.copies.of(&mut self.ir, original, ())
     }
 
     pub(super) fn probe(&mut self, site: S) -> Check<'a> {

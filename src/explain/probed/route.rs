@@ -1,4 +1,4 @@
-//! Where a rule is written, and the way by which a run came to it.
+//! Keyword locations: where a rule is written, and the references by which a run came to it.
 
 use std::sync::{Arc, OnceLock};
 
@@ -40,7 +40,7 @@ type Ends = (Arc<Keyword>, Keyword);
 
 /// The hops that a run is within, innermost first, each with the position of the value that it was on.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Trail<'r>(Option<&'r (&'r Hop, usize, Trail<'r>)>);
+pub(crate) struct HopStack<'r>(Option<&'r (&'r Hop, usize, HopStack<'r>)>);
 
 /// A rule, and the way to it from the top of the schema.
 #[derive(Clone, Debug)]
@@ -111,7 +111,7 @@ impl Hop {
     }
 }
 
-impl<'r> Trail<'r> {
+impl<'r> HopStack<'r> {
     pub(crate) fn enter(&mut self, arena: &'r Bump, hop: &'r Hop, position: usize) {
         self.0 = Some(arena.alloc((hop, position, *self)));
     }

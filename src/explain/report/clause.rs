@@ -12,9 +12,9 @@ const DEEPEST: usize = 4;
 pub(super) const MOST_PARTS: usize = 6;
 const LONGEST: usize = 240;
 
-/// What a clause is about.
+/// Writes the clauses about one value.
 #[derive(Clone, Copy)]
-pub(super) struct Topic<'a, 't> {
+pub(super) struct ClauseWriter<'a, 't> {
     ir: &'a Ir<'a>,
     /// The grammatical subject: a pronoun, or a path of keys.
     it: &'t str,
@@ -24,7 +24,7 @@ pub(super) struct Topic<'a, 't> {
     depth: usize,
 }
 
-impl<'a, 't> Topic<'a, 't> {
+impl<'a, 't> ClauseWriter<'a, 't> {
     pub(super) fn new(ir: &'a Ir<'a>, it: &'t str, witness: Option<Value<'t>>) -> Self {
         Self { ir, it, is_member: false, witness, depth: 0 }
     }
@@ -82,8 +82,8 @@ impl<'a, 't> Topic<'a, 't> {
     fn members(self, members: &Members<'_>) -> Option<Vec<String>> {
         let part = |&(key, node): &(&str, NodeId)| {
             let witness = self.witness.and_then(|object| object.get(key));
-            let clause =
-                Topic { it: &self.name(key), is_member: true, witness, ..self }.clause(node)?;
+            let clause = ClauseWriter { it: &self.name(key), is_member: true, witness, ..self }
+                .clause(node)?;
             Some(if self.witness.is_some() && witness.is_none() {
                 clause + " or absent"
             } else {
@@ -109,7 +109,7 @@ impl<'a, 't> Topic<'a, 't> {
 /// The types or constants that `test` allows, in words.
 pub(super) fn values(test: &Test<'_>) -> Option<String> {
     match *test {
-        Test::Type(types) => Some(phrase(&Allowed::new(types, []))),
+        Test::Type(types) => Some(phrase(&Allowed::new(types, &[]))),
         Test::Enum(constants) => Some(phrase(&Allowed::new(Types::NONE, constants))),
         _ => None,
     }

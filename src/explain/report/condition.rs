@@ -1,4 +1,4 @@
-//! The sentences about other subschemas: what `not` rules out, what `contains` and `oneOf` matched, and
+//! The messages about other subschemas: what `not` rules out, what `contains` and `oneOf` matched, and
 //! why a conditional rule applies.
 
 use std::fmt::Write;
@@ -7,17 +7,17 @@ use tapeline_ir::wording::Quoted;
 use tapeline_ir::{Check, Contains, Ir, NodeId, Side, Test};
 use tapeline_vm::Kind;
 
-use super::clause::{MOST_PARTS, Topic, name, values};
+use super::clause::{ClauseWriter, MOST_PARTS, name, values};
 use super::expectation::{Brief, quoted, series};
-use super::message::{Scene, count};
+use super::message::{Context, count};
 use super::{Expectation, Path};
-use crate::explain::inquiry::Matches;
+use crate::explain::collector::Matches;
 use crate::{ErrorKind, Unit, ValueRef};
 
-impl Scene<'_, '_> {
+impl Context<'_, '_> {
     /// Adds the condition under which the rule applies, if that is on this value or its parent.
     pub(super) fn mention_condition(&self, kind: &ErrorKind, path: Path<'_>, message: &mut String) {
-        let (ir, value) = (self.schema.ir(), self.finding.value);
+        let (ir, value) = (self.schema.ir(), self.raw.value);
         let mut hops = path.iter().map(|&(hop, at)| (hop.rule.get(ir).check, hop.target, at));
         let Some((check, target, at)) = hops.rfind(|hop| !matches!(hop.0, Check::Ref(_))) else {
             return;
@@ -34,10 +34,10 @@ impl Scene<'_, '_> {
             // A test of the type alone is how notations write "or null".
             Check::If { condition, .. } if ir[condition].checks().all(is_test) => return,
             Check::If { condition, then, .. } if then == Some(target) => {
-                ("when", Topic::new(ir, "the object", Some(object)).clause(condition))
+                ("when", ClauseWriter::new(ir, "the object", Some(object)).clause(condition))
             }
             Check::If { condition, .. } => {
-                ("unless", Topic::new(ir, "the object", None).clause(condition))
+                ("unless", ClauseWriter::new(ir, "the object", None).clause(condition))
             }
             _ => return,
         };
@@ -52,7 +52,7 @@ impl Scene<'_, '_> {
 
     /// The value passes `node`, but must not.
     pub(super) fn ruled_out(&self, node: NodeId) -> (ErrorKind, String) {
-        let (ir, value) = (self.schema.ir(), self.finding.value);
+        let (ir, value) = (self.schema.ir(), self.raw.value);
         let found = ValueRef(value).value_type().with_article();
         // A rule about one type passes all others, so its negation fails them.
         let message = match ir[node].rules {
@@ -91,7 +91,7 @@ impl Scene<'_, '_> {
         };
         let (kind, mut message) = count(Unit::Matches, side, limit, found);
         let ir = self.schema.ir();
-        match (Topic::new(ir, "it", None).clause(contains.node), name(ir, contains.node)) {
+        match (ClauseWriter::new(ir, "it", None).clause(contains.node), name(ir, contains.node)) {
             (Some(clause), _) => _ = write!(message, " (an element matches if {clause})"),
             (None, Some(name)) => _ = write!(message, " (the match is against {})", Quoted(name)),
             (None, None) => {}
@@ -100,7 +100,7 @@ impl Scene<'_, '_> {
     }
 }
 
-/// The sentence for a value that passes `node`, but must not.
+/// The message for a value that passes `node`, but must not.
 fn negation(ir: &Ir<'_>, node: NodeId) -> String {
     let only = |node: NodeId| if let [rule] = ir[node].rules { Some(rule.check) } else { None };
     let only_key = |&node: &NodeId| match only(node)? {
@@ -127,7 +127,10 @@ fn negation(ir: &Ir<'_>, node: NodeId) -> String {
     };
     plain
         .or_else(|| {
-            Some(format!("not allowed when {}", Topic::new(ir, "the value", None).clause(node)?))
+            Some(format!(
+                "not allowed when {}",
+                ClauseWriter::new(ir, "the value", None).clause(node)?
+            ))
         })
         .or_else(|| Some(format!("must not match {}", Quoted(name(ir, node)?))))
         .unwrap_or_else(|| "matches a schema that it must not match".into())
@@ -141,7 +144,7 @@ fn label(ir: &Ir<'_>, node: NodeId) -> Option<String> {
     });
     (name(ir, node).map(|name| Quoted(name).to_string()))
         .or_else(|| Some(format!("with {}", series(&quoted(required?), "and"))))
-        .or_else(|| Topic::new(ir, "it", None).clause(node))
+        .or_else(|| ClauseWriter::new(ir, "it", None).clause(node))
 }
 
 fn is_test(check: &Check<'_>) -> bool {

@@ -1,4 +1,4 @@
-//! The parts of a sentence that depend on the schema alone, and so are worked out once.
+//! The parts of a message that depend on the schema alone, and so are cached.
 
 use std::fmt;
 
@@ -34,11 +34,11 @@ impl Expectation {
 
 /// `allowed` in words: `"auto", "none" or a number`.
 pub(super) fn phrase(allowed: &Allowed) -> String {
-    // A list is of most use whole. One that is too long for that only gives a taste.
+    // A list is of most use whole. One that is too long for that is shown by a sample.
     const LONGEST: usize = 800;
-    const TASTE: usize = 6;
+    const SAMPLE: usize = 6;
     let is_long = allowed.texts.iter().map(|text| text.len() + 2).sum::<usize>() > LONGEST;
-    let hidden = allowed.texts.len().checked_sub(TASTE).filter(|&hidden| is_long && hidden > 1);
+    let hidden = allowed.texts.len().checked_sub(SAMPLE).filter(|&hidden| is_long && hidden > 1);
     let shown = &allowed.texts[..allowed.texts.len() - hidden.unwrap_or(0)];
     let items = (shown.iter().map(|text| Brief(text).to_string()))
         .chain(hidden.map(|hidden| format!("one of {hidden} more")))

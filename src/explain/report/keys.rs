@@ -1,4 +1,4 @@
-//! The sentences for keys and elements that are missing or do not belong.
+//! The messages for keys and elements that are missing or not allowed.
 
 use std::fmt::Write;
 
@@ -9,21 +9,21 @@ use tapeline_vm::Value;
 
 use super::Expectation;
 use super::expectation::{Brief, alternatives};
-use super::message::{Scene, counted};
-use crate::explain::plan::refusal;
+use super::message::{Context, counted};
+use crate::explain::plan::false_rule;
 use crate::explain::probed::RuleId;
 use crate::{ErrorKind, Unit};
 
-impl Scene<'_, '_> {
+impl Context<'_, '_> {
     pub(super) fn missing_key(&self, key: &str) -> (ErrorKind, String) {
         let make = || Expectation::of_words(format!("missing required key {}", Quoted(key)));
         let mut message = self.expectation(make).phrase.clone();
         // A key that the schema names, wherever that is, is more likely meant than misspelt.
         let named = || &self.schema.cache.get_or_init(|| NamedKeys(named_keys(self.schema.ir()))).0;
-        let present = self.finding.value.members().map(|member| member.0);
-        let lookalike = closest(key, present).filter(|slip| !named().contains(*slip));
-        if let Some(slip) = lookalike {
-            _ = write!(message, "; is {} a misspelling of it?", Quoted(slip));
+        let present = self.raw.value.members().map(|member| member.0);
+        let lookalike = closest(key, present).filter(|typo| !named().contains(*typo));
+        if let Some(typo) = lookalike {
+            _ = write!(message, "; is {} a misspelling of it?", Quoted(typo));
         }
         (ErrorKind::MissingKey { key: key.into(), lookalike: lookalike.map(Into::into) }, message)
     }
@@ -34,7 +34,7 @@ impl Scene<'_, '_> {
             return self.unexpected_element(by);
         };
         let (ir, key) = (self.schema.ir(), key.as_key());
-        let expectation = self.expectation(|| allowed_keys(ir, by, self.finding.subject.rule.node));
+        let expectation = self.expectation(|| allowed_keys(ir, by, self.raw.reportable.rule.node));
         let suggestion = suggestion(key, &expectation.keys, parent);
         let message = match suggestion {
             Some(meant) => {
@@ -52,9 +52,9 @@ impl Scene<'_, '_> {
     }
 
     fn unexpected_element(&self, by: RuleId) -> (ErrorKind, String) {
-        let refused = Some(self.finding.subject.rule.node);
+        let forbidden = Some(self.raw.reportable.rule.node);
         let message = match by.get(self.schema.ir()).check {
-            Check::Elements(elements) if elements.rest == refused => {
+            Check::Elements(elements) if elements.rest == forbidden => {
                 match elements.prefix.len() + elements.suffix.len() {
                     0 => "unexpected element: the array must be empty".into(),
                     most => format!(
@@ -69,16 +69,16 @@ impl Scene<'_, '_> {
     }
 }
 
-/// The one of `allowed` that `key` is a slip for. One that the object already has is not.
+/// The one of `allowed` that `key` is a typo for. One that the object already has is not.
 fn suggestion<'k>(key: &str, allowed: &'k [String], object: Value<'_>) -> Option<&'k str> {
     closest(key, allowed.iter().map(String::as_str)).filter(|meant| object.get(meant).is_none())
 }
 
-/// What may stand in place of a key that `by` gives to `refused`; nothing if it is forbidden by name.
-fn allowed_keys(ir: &Ir<'_>, by: RuleId, refused: NodeId) -> Expectation {
+/// What may stand in place of a key that `by` gives to `forbidden`; nothing if it is forbidden by name.
+fn allowed_keys(ir: &Ir<'_>, by: RuleId, forbidden: NodeId) -> Expectation {
     const LISTED: usize = 8;
     let (keys, patterns) = match by.get(ir).check {
-        Check::Members(members) if members.rest == Some(refused) => {
+        Check::Members(members) if members.rest == Some(forbidden) => {
             (open_keys(ir, members).collect::<Vec<_>>(), members.patterns)
         }
         Check::UnevaluatedMembers(_) => {
@@ -86,7 +86,7 @@ fn allowed_keys(ir: &Ir<'_>, by: RuleId, refused: NodeId) -> Expectation {
         }
         _ => return Expectation::default(),
     };
-    let patterns = patterns.iter().filter(|pattern| refusal(ir, pattern.1).is_none());
+    let patterns = patterns.iter().filter(|pattern| false_rule(ir, pattern.1).is_none());
     let items: Vec<_> = (keys.iter().take(LISTED + 1).map(|key| Quoted(key).to_string()))
         .chain(
             patterns
@@ -130,7 +130,7 @@ fn named_keys(ir: &Ir<'_>) -> HashSet<String> {
 }
 
 fn open_keys<'a>(ir: &Ir<'a>, members: &Members<'a>) -> impl Iterator<Item = &'a str> {
-    members.named.iter().filter(|named| refusal(ir, named.1).is_none()).map(|named| named.0)
+    members.named.iter().filter(|named| false_rule(ir, named.1).is_none()).map(|named| named.0)
 }
 
 /// Every key that the schema names anywhere.

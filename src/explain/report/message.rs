@@ -1,4 +1,4 @@
-//! The kind and the sentence of a finding.
+//! The [`ErrorKind`] and the message of a raw error.
 
 use std::fmt::{self, Write};
 
@@ -12,23 +12,23 @@ use tapeline_vm::{Kind, Value};
 use super::Expectation;
 use super::expectation::{Brief, phrase, value_types};
 use crate::compiled::Compiled;
+use crate::explain::collector::{Detail, RawError};
 use crate::explain::cursor::Cursor;
-use crate::explain::inquiry::{Detail, Finding};
-use crate::explain::plan::Role;
+use crate::explain::plan::Cause;
 use crate::explain::union::{Allowed, Union};
 use crate::{ErrorKind, Unit, ValueRef};
 
-/// A finding, with the cursor on its value.
-pub(super) struct Scene<'s, 'r> {
+/// A raw error, with the cursor on its value.
+pub(super) struct Context<'s, 'r> {
     pub(super) schema: &'r Compiled,
     pub(super) arena: &'r Bump,
-    pub(super) finding: &'s Finding<'r>,
+    pub(super) raw: &'s RawError<'r>,
     pub(super) cursor: &'s Cursor<'r>,
 }
 
-impl Scene<'_, '_> {
+impl Context<'_, '_> {
     pub(super) fn describe(&self) -> (ErrorKind, String) {
-        match self.finding.detail {
+        match self.raw.detail {
             Detail::Unfilled => self.test(Test::Filled),
             Detail::Mismatch => self.mismatch_with(|| self.union().allowed.clone()),
             Detail::UnknownTag(tag, among) => {
@@ -53,32 +53,32 @@ impl Scene<'_, '_> {
     }
 
     /// What a message starts with if it is about a key, since its pointer names the member.
-    pub(super) fn lead(&self) -> Option<String> {
+    pub(super) fn key_prefix(&self) -> Option<String> {
         self.as_key().map(|key| format!("invalid key {}: ", Quoted(key)))
     }
 
     pub(super) fn expectation(&self, make: impl FnOnce() -> Expectation) -> &Expectation {
-        self.finding.subject.expectation.get_or_init(|| Box::new(make()))
+        self.raw.reportable.expectation.get_or_init(|| Box::new(make()))
     }
 
     fn check(&self) -> Check<'_> {
-        self.finding.subject.rule.get(self.schema.ir()).check
+        self.raw.reportable.rule.get(self.schema.ir()).check
     }
 
     fn union(&self) -> &Union {
-        self.finding.subject.union(self.schema.ir())
+        self.raw.reportable.union(self.schema.ir())
     }
 
     /// The text of the key, if the rule was applied to a key.
     fn as_key(&self) -> Option<&str> {
-        let value = self.finding.value;
+        let value = self.raw.value;
         (value.position() != self.cursor.value().position()).then(|| value.as_key())
     }
 
     fn rule(&self) -> (ErrorKind, String) {
-        match (self.finding.subject.role, self.check()) {
-            (Role::Unexpected(by), _) => self.unexpected(by),
-            (Role::Missing(index), Check::Required { keys, .. }) => self.missing_key(keys[index]),
+        match (self.raw.reportable.cause, self.check()) {
+            (Cause::Unexpected(by), _) => self.unexpected(by),
+            (Cause::Missing(index), Check::Required { keys, .. }) => self.missing_key(keys[index]),
             (_, Check::Test(test)) => self.test(test),
             (_, Check::Not(node)) => self.ruled_out(node),
             (_, Check::Tagged { cases, .. }) => {
@@ -89,9 +89,9 @@ impl Scene<'_, '_> {
     }
 
     fn test(&self, test: Test<'_>) -> (ErrorKind, String) {
-        let (ir, value) = (self.schema.ir(), self.finding.value);
+        let (ir, value) = (self.schema.ir(), self.raw.value);
         let (kind, mut message) = match test {
-            Test::Type(types) => return self.mismatch_with(|| Allowed::new(types, [])),
+            Test::Type(types) => return self.mismatch_with(|| Allowed::new(types, &[])),
             Test::Enum(constants) => {
                 return self.mismatch_with(|| Allowed::new(Types::NONE, constants));
             }
@@ -138,7 +138,7 @@ impl Scene<'_, '_> {
         if allowed.types == Types::NONE {
             return never();
         }
-        let value = self.finding.value;
+        let value = self.raw.value;
         let mut message = String::with_capacity(phrase.len() + 48);
         message.push_str("expected ");
         message.push_str(phrase);
@@ -165,9 +165,9 @@ impl Scene<'_, '_> {
     fn format(&self, id: FormatId) -> String {
         let format = &self.schema.ir()[id];
         let custom = self.schema.options.front_end.extensions.formats.get(format.name);
-        let refusal = (custom.filter(|_| !format.is_standard))
-            .and_then(|custom| custom.message(&self.finding.value.as_str()?));
-        match refusal {
+        let error = (custom.filter(|_| !format.is_standard))
+            .and_then(|custom| custom.message(&self.raw.value.as_str()?));
+        match error {
             Some(message) => Escaped(&message).to_string(),
             None => format!("must be a valid {}", Escaped(format.name)),
         }
@@ -175,7 +175,7 @@ impl Scene<'_, '_> {
 
     fn duplicate(&self) -> (ErrorKind, String) {
         let mut seen = HashMap::default();
-        let mut elements = self.finding.value.elements().enumerate();
+        let mut elements = self.raw.value.elements().enumerate();
         let (first, second) = elements
             .find_map(|(index, element)| {
                 Some((seen.insert(tree(self.arena, element), index)?, index))
@@ -188,7 +188,7 @@ impl Scene<'_, '_> {
 
     /// The value as JSON, if the caller has asked for values. A container is too long to be of help.
     fn shown(&self) -> Option<String> {
-        let value = self.finding.value;
+        let value = self.raw.value;
         let is_shown = self.schema.options.values_in_messages
             && !matches!(value.kind(), Kind::Array | Kind::Object)
             && self.as_key().is_none();

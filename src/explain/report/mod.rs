@@ -1,4 +1,4 @@
-//! Turns findings into errors: in the record's order, each with its places and its sentence.
+//! Turns raw errors into [`ValidationError`]s, in the record's order, with locations and messages.
 
 mod clause;
 mod condition;
@@ -17,9 +17,9 @@ use tapeline_vm::Value;
 
 pub(super) use expectation::Expectation;
 
-use self::message::Scene;
+use self::message::Context;
+use super::collector::{Detail, Outcome, RawError};
 use super::cursor::{Cursor, Lines};
-use super::inquiry::{Detail, Finding, Outcome};
 use super::probed::{Hop, Keyword, Route};
 use super::{ErrorKind, Place, ValidationError};
 use crate::Unit;
@@ -39,9 +39,9 @@ pub(super) struct Reporter<'r> {
     ties: usize,
 }
 
-/// How far a report has come in the record.
+/// Finds the pointers, lines and columns of errors, in the record's order.
 #[derive(Clone)]
-struct Reader<'r> {
+struct Locator<'r> {
     cursor: Cursor<'r>,
     lines: Option<Lines<'r>>,
     /// The last token whose place was found, as a large value often has several errors.
@@ -55,12 +55,13 @@ impl<'r> Reporter<'r> {
 
     pub(super) fn report(
         &mut self,
-        findings: &[Finding<'r>],
+        raw_errors: &[RawError<'r>],
         root: Value<'r>,
         text: Option<&'r [u8]>,
     ) -> Vec<ValidationError> {
-        let reader = Reader { cursor: Cursor::new(root), lines: text.map(Lines::new), last: None };
-        self.errors(findings, &[], reader)
+        let locator =
+            Locator { cursor: Cursor::new(root), lines: text.map(Lines::new), last: None };
+        self.errors(raw_errors, &[], locator)
     }
 
     pub(super) fn is_truncated(&self) -> bool {
@@ -69,57 +70,57 @@ impl<'r> Reporter<'r> {
 
     fn errors(
         &mut self,
-        findings: &[Finding<'r>],
+        raw_errors: &[RawError<'r>],
         path: Path<'r>,
-        mut reader: Reader<'r>,
+        mut locator: Locator<'r>,
     ) -> Vec<ValidationError> {
         let mut flat = ArenaVec::new_in(self.arena);
         self.flatten(
-            findings,
+            raw_errors,
             &mut ArenaVec::from_iter_in(path.iter().copied(), self.arena),
             &mut flat,
         );
-        flat.sort_by_key(|(finding, _)| finding.value.position());
+        flat.sort_by_key(|(raw, _)| raw.value.position());
         let mut errors = Vec::with_capacity(flat.len());
         for same in flat.chunk_by(|a, b| a.0.value.position() == b.0.value.position()) {
             let start = errors.len();
-            reader.cursor.seek(same[0].0.value.position());
-            for (finding, path) in same {
-                match finding.detail {
+            locator.cursor.seek(same[0].0.value.position());
+            for (raw, path) in same {
+                match raw.detail {
                     Detail::Likeliest(tied) => {
-                        errors.extend(self.tie(finding, tied, path, &mut reader))
+                        errors.extend(self.tie(raw, tied, path, &mut locator))
                     }
-                    _ => errors.push(self.error(finding, path, &mut reader)),
+                    _ => errors.push(self.error(raw, path, &mut locator)),
                 }
             }
-            drop_echoes(&mut errors, start);
+            drop_redundant(&mut errors, start);
         }
         errors
     }
 
-    /// Lists the findings with their whole paths, putting a union's clear branch in its place.
+    /// Lists the raw errors with their whole paths, putting a union's clear branch in its place.
     fn flatten(
         &mut self,
-        findings: &[Finding<'r>],
+        raw_errors: &[RawError<'r>],
         path: &mut ArenaVec<'r, (&'r Hop, usize)>,
-        flat: &mut ArenaVec<'r, (Finding<'r>, Path<'r>)>,
+        flat: &mut ArenaVec<'r, (RawError<'r>, Path<'r>)>,
     ) {
-        for finding in findings {
+        for raw in raw_errors {
             if self.room == 0 {
                 self.is_truncated = true;
                 return;
             }
             let length = path.len();
-            finding.trail.unroll(path);
-            match finding.detail {
+            raw.hops.unroll(path);
+            match raw.detail {
                 Detail::Likeliest([first, others @ ..])
                     if others.is_empty() || !self.lists_ties() =>
                 {
-                    tapeline_ir::stack::recurse(|| self.flatten(first.findings, path, flat));
+                    tapeline_ir::stack::recurse(|| self.flatten(first.raw_errors, path, flat));
                 }
                 _ => {
                     self.room -= 1;
-                    flat.push((*finding, self.arena.alloc_slice_copy(path)));
+                    flat.push((*raw, self.arena.alloc_slice_copy(path)));
                 }
             }
             path.truncate(length);
@@ -128,37 +129,37 @@ impl<'r> Reporter<'r> {
 
     fn error(
         &mut self,
-        finding: &Finding<'r>,
+        raw: &RawError<'r>,
         path: Path<'r>,
-        reader: &mut Reader<'r>,
+        locator: &mut Locator<'r>,
     ) -> ValidationError {
-        let scene = self.scene(finding, reader);
-        let (kind, mut message) = scene.describe();
-        scene.mention_condition(&kind, path, &mut message);
-        let mut error = self.placed(kind, message, finding, path, reader);
-        if let Detail::Every(outcomes) = finding.detail {
+        let context = self.context(raw, locator);
+        let (kind, mut message) = context.describe();
+        context.mention_condition(&kind, path, &mut message);
+        let mut error = self.placed(kind, message, raw, path, locator);
+        if let Detail::Every(outcomes) = raw.detail {
             let branch =
-                |outcome: &Outcome<'r>| self.errors(outcome.findings, path, reader.clone());
+                |outcome: &Outcome<'r>| self.errors(outcome.raw_errors, path, locator.clone());
             error.branches = outcomes.iter().map(branch).collect();
         }
         error
     }
 
-    fn scene<'s>(&'s self, finding: &'s Finding<'r>, reader: &'s Reader<'r>) -> Scene<'s, 'r> {
-        Scene { schema: self.schema, arena: self.arena, finding, cursor: &reader.cursor }
+    fn context<'s>(&'s self, raw: &'s RawError<'r>, locator: &'s Locator<'r>) -> Context<'s, 'r> {
+        Context { schema: self.schema, arena: self.arena, raw, cursor: &locator.cursor }
     }
 
     fn placed(
         &self,
         kind: ErrorKind,
         mut message: String,
-        finding: &Finding<'r>,
+        raw: &RawError<'r>,
         path: Path<'r>,
-        reader: &mut Reader<'r>,
+        locator: &mut Locator<'r>,
     ) -> ValidationError {
-        let subject = finding.subject;
-        let keyword = (subject.keyword)
-            .get_or_init(|| Keyword::of_rule(self.schema, subject.rule.get(self.schema.ir())));
+        let reportable = raw.reportable;
+        let keyword = (reportable.keyword)
+            .get_or_init(|| Keyword::of_rule(self.schema, reportable.rule.get(self.schema.ir())));
         let keyword = match kind {
             ErrorKind::TooMany { unit: Unit::Matches, .. } => {
                 keyword.modifier("maxContains").into()
@@ -169,15 +170,16 @@ impl<'r> Reporter<'r> {
             _ => Arc::clone(keyword),
         };
         let is_unexpected = matches!(kind, ErrorKind::UnexpectedKey { .. });
-        if let Some(lead) = self.scene(finding, reader).lead().filter(|_| !is_unexpected) {
-            message.insert_str(0, &lead);
+        if let Some(key_prefix) = self.context(raw, locator).key_prefix().filter(|_| !is_unexpected)
+        {
+            message.insert_str(0, &key_prefix);
         }
-        let key = reader.cursor.key().filter(|_| is_unexpected);
+        let key = locator.cursor.key().filter(|_| is_unexpected);
         ValidationError {
-            instance_location: reader.cursor.pointer(),
+            instance_location: locator.cursor.pointer(),
             route: Some(Route::new(self.schema, self.top, path, keyword)),
-            key_place: key.and_then(|key| reader.place(key)),
-            place: reader.place(finding.value),
+            key_place: key.and_then(|key| locator.place(key)),
+            place: locator.place(raw.value),
             branches: Vec::new(),
             kind,
             message,
@@ -185,7 +187,7 @@ impl<'r> Reporter<'r> {
     }
 }
 
-impl Reader<'_> {
+impl Locator<'_> {
     fn place(&mut self, value: Value<'_>) -> Option<Place> {
         if self.last.as_ref().is_none_or(|last| last.0 != value.position()) {
             self.last = Some((value.position(), self.lines.as_mut()?.place(value.span()?)));
@@ -196,7 +198,7 @@ impl Reader<'_> {
 
 /// Drops those errors of one value, from `start` on, that add nothing: repeats, and failures to be one
 /// of some constants or alternatives where the type is wrong to begin with.
-fn drop_echoes(errors: &mut Vec<ValidationError>, start: usize) {
+fn drop_redundant(errors: &mut Vec<ValidationError>, start: usize) {
     use ErrorKind::{Ambiguous, Custom, Enum, NoMatch, Not, Type};
     if errors.len() - start < 2 {
         return;

@@ -6,8 +6,8 @@ use bumpalo::collections::Vec as ArenaVec;
 use tapeline_ir::wording::Escaped;
 
 use super::expectation::{alternatives, quoted, series};
-use super::{Path, Reader, Reporter};
-use crate::explain::inquiry::{Detail, Finding, Outcome};
+use super::{Locator, Path, Reporter};
+use crate::explain::collector::{Detail, Outcome, RawError};
 use crate::explain::{ErrorKind, ValidationError};
 
 /// How many of the tied branches are looked at, and how many errors of each.
@@ -23,17 +23,17 @@ impl<'r> Reporter<'r> {
     /// The errors that stand for all the `tied` branches; or else one that sums them up.
     pub(super) fn tie(
         &mut self,
-        finding: &Finding<'r>,
+        raw: &RawError<'r>,
         tied: &'r [Outcome<'r>],
         path: Path<'r>,
-        reader: &mut Reader<'r>,
+        locator: &mut Locator<'r>,
     ) -> Vec<ValidationError> {
-        let (contenders, is_partial) = self.contenders(finding, tied, path);
+        let (tied_branches, is_partial) = self.tied_branches(raw, tied, path);
         let (mut branches, mut is_cut) = (Vec::<Vec<_>>::new(), false);
-        for (findings, path) in contenders {
+        for (raw_errors, path) in tied_branches {
             let mut inner =
                 Reporter { room: ERRORS, is_truncated: false, ties: self.ties + 1, ..*self };
-            let errors = inner.errors(findings, path, reader.clone());
+            let errors = inner.errors(raw_errors, path, locator.clone());
             is_cut |= inner.is_truncated;
             let is_alike = |other: &Vec<_>| {
                 other.len() == errors.len() && other.iter().zip(&errors).all(|(a, b)| same(a, b))
@@ -50,45 +50,46 @@ impl<'r> Reporter<'r> {
             return errors;
         }
         // The summary names a key once, for all its branches.
-        if let Some(lead) = self.scene(finding, reader).lead() {
+        if let Some(key_prefix) = self.context(raw, locator).key_prefix() {
             for error in branches.iter_mut().flatten() {
-                error.message = error.message.trim_start_matches(&lead).into();
+                error.message = error.message.trim_start_matches(&key_prefix).into();
             }
         }
-        let here = reader.cursor.pointer();
+        let here = locator.cursor.pointer();
         let message = missing_one_of(&branches, &here)
             .filter(|_| !is_partial)
             .unwrap_or_else(|| summary(&branches, &here, is_partial));
-        vec![self.placed(ErrorKind::NoMatch, message, finding, path, reader)]
+        vec![self.placed(ErrorKind::NoMatch, message, raw, path, locator)]
     }
 
     /// The first tied branches, and whether there are more. One that is itself a tied union gives its own.
-    fn contenders(
+    fn tied_branches(
         &self,
-        union: &Finding<'r>,
+        union: &RawError<'r>,
         tied: &'r [Outcome<'r>],
         path: Path<'r>,
-    ) -> (Vec<(&'r [Finding<'r>], Path<'r>)>, bool) {
-        let listed =
-            |tied: &'r [Outcome<'r>], path| tied.iter().rev().map(move |one| (one.findings, path));
+    ) -> (Vec<(&'r [RawError<'r>], Path<'r>)>, bool) {
+        let listed = |tied: &'r [Outcome<'r>], path| {
+            tied.iter().rev().map(move |one| (one.raw_errors, path))
+        };
         let (mut found, mut pending) = (Vec::new(), Vec::from_iter(listed(tied, path)));
-        while let Some((findings, path)) = pending.pop_if(|_| found.len() < BRANCHES) {
-            match findings {
-                [Finding { detail: Detail::Likeliest(inner), value, trail, .. }]
+        while let Some((raw_errors, path)) = pending.pop_if(|_| found.len() < BRANCHES) {
+            match raw_errors {
+                [RawError { detail: Detail::Likeliest(inner), value, hops, .. }]
                     if value.position() == union.value.position() =>
                 {
                     let mut path = ArenaVec::from_iter_in(path.iter().copied(), self.arena);
-                    trail.unroll(&mut path);
+                    hops.unroll(&mut path);
                     pending.extend(listed(inner, path.into_bump_slice()));
                 }
-                _ => found.push((findings, path)),
+                _ => found.push((raw_errors, path)),
             }
         }
         (found, !pending.is_empty())
     }
 }
 
-/// The errors of the only branch that a slip of the pen may have missed.
+/// The errors of the only branch that the value may fail because of a typo.
 fn near_miss(branches: &[Vec<ValidationError>]) -> Option<Vec<ValidationError>> {
     let mut near =
         branches.iter().filter(|errors| errors.iter().any(|error| error.kind.is_near_miss()));
@@ -108,7 +109,7 @@ fn same(a: &ValidationError, b: &ValidationError) -> bool {
     a.instance_location == b.instance_location && a.message == b.message
 }
 
-/// The sentence for branches that each lack nothing but one key.
+/// The message for branches that each lack nothing but one key.
 fn missing_one_of(branches: &[Vec<ValidationError>], here: &str) -> Option<String> {
     let key = |errors| missing_keys(errors, here).filter(|keys| keys.len() == 1)?.pop();
     let keys = branches.iter().map(Vec::as_slice).map(key).collect::<Option<Vec<_>>>()?;
@@ -129,7 +130,7 @@ fn summary(branches: &[Vec<ValidationError>], here: &str, is_partial: bool) -> S
     const SHOWN: usize = 4;
     let mut message = String::from("matches none of the alternatives:");
     for errors in branches.iter().take(SHOWN) {
-        _ = write!(message, " [{}]", gist(errors, here));
+        _ = write!(message, " [{}]", branch_summary(errors, here));
     }
     if is_partial || branches.len() > SHOWN {
         message.push_str(" and more");
@@ -138,7 +139,7 @@ fn summary(branches: &[Vec<ValidationError>], here: &str, is_partial: bool) -> S
 }
 
 /// The first errors of one branch, with their pointers from `here`.
-fn gist(errors: &[ValidationError], here: &str) -> String {
+fn branch_summary(errors: &[ValidationError], here: &str) -> String {
     const SHOWN: usize = 2;
     if let Some(keys @ [_, _, ..]) = missing_keys(errors, here).as_deref() {
         return format!("missing required keys {}", series(&quoted(keys), "and"));

@@ -1,9 +1,9 @@
-//! A set of types and constants, kept apart from the graph so that a plan can own it.
+//! An owned copy of a [`Superset`], which a plan can keep and test a record's values against.
 
 use std::sync::Arc;
 
-use tapeline_ir::Types;
 use tapeline_ir::source::{Data, Json};
+use tapeline_ir::{Superset, Types};
 use tapeline_vm::{Kind, Number, Value};
 
 /// Any value of the `open` types, and some constants.
@@ -19,16 +19,12 @@ pub(crate) struct Allowed {
 }
 
 impl Allowed {
-    pub(crate) fn new<'a>(
-        open: Types,
-        constants: impl IntoIterator<Item = &'a Json<'a>, IntoIter: Clone>,
-    ) -> Self {
-        let constants = constants.into_iter();
+    pub(crate) fn new(open: Types, constants: &[Json<'_>]) -> Self {
         Self {
             open,
-            types: constants.clone().fold(open, |types, json| types | Types::of_json(json)),
-            texts: constants.clone().map(Json::to_string).collect(),
-            strings: constants.filter_map(Json::as_str).map(str::to_owned).collect(),
+            types: Superset::new(open, constants).types,
+            texts: constants.iter().map(Json::to_string).collect(),
+            strings: constants.iter().filter_map(Json::as_str).map(str::to_owned).collect(),
         }
     }
 

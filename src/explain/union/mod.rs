@@ -1,28 +1,27 @@
-//! Tells which branches of a failed union may have been meant, without running any.
+//! Chooses the branches of a failed union that are worth explaining, without running any.
 //!
-//! A branch goes by the value's type, then by its tag, then by how many of the object's keys it knows.
+//! Branches are filtered by the value's type, then by its tag, then by how many of the object's keys
+//! they name.
 
 mod allowed;
-mod shape;
 
 use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
-use std::rc::Rc;
 
+use bumpalo::Bump;
 use foldhash::{HashMap, HashSet};
 use smallvec::SmallVec;
-use tapeline_ir::{Ir, NodeId, Types};
+use tapeline_ir::{Analysis, Ir, NodeId, Shape, Superset, Types};
 use tapeline_vm::Value;
 
 pub(super) use allowed::Allowed;
-use shape::{Shape, Shapes, Values};
 
 pub(super) struct Union {
     /// What any branch admits.
     pub(super) allowed: Allowed,
     branches: Vec<Branch>,
-    /// The most telling first.
+    /// Those that the most branches have come first.
     tags: Vec<Tag>,
 }
 
@@ -39,14 +38,15 @@ struct Key {
 /// A key at which several branches demand constants, and not all the same ones.
 pub(super) struct Tag {
     pub(super) key: Box<str>,
-    holders: usize,
+    /// How many branches have constants at the key.
+    branch_count: usize,
     allowed: Allowed,
 }
 
 /// Indexes of branches, in order.
 pub(super) type Branches = SmallVec<[usize; 8]>;
 
-pub(super) enum Triage<'u, 't> {
+pub(super) enum Choice<'u, 't> {
     /// No branch has the value's type or constant.
     Mismatch,
     /// The object has no tag, or has this unknown one, to choose among the branches.
@@ -56,66 +56,74 @@ pub(super) enum Triage<'u, 't> {
 
 impl Union {
     pub(super) fn new(ir: &Ir<'_>, nodes: &[NodeId]) -> Self {
-        let mut shapes = Shapes::new(ir);
-        let shapes: Vec<_> = nodes.iter().map(|&node| shapes.of(node, true)).collect();
-        let branch = |shape: &Rc<Shape<'_>>| Branch {
-            allowed: owned(&shape.values),
+        // Each union has an analysis of its own, so following a long chain of them would be quadratic.
+        // And a failed `not` has a clearer error than a list of the types that it leaves.
+        const DEEPEST: usize = 48;
+        let arena = Bump::new();
+        let mut analysis = Analysis::new(ir, &arena).shallow(DEEPEST);
+        let shapes: Vec<_> = nodes.iter().map(|&node| analysis.shape(node)).collect();
+        let branch = |shape: &Shape<'_>| Branch {
+            allowed: owned(shape.values),
             keys: (shape.keys.iter())
-                .map(|(&name, key)| {
-                    (name.into(), Key { allowed: owned(&key.values), required: key.required })
+                .map(|it| {
+                    (it.name.into(), Key { allowed: owned(it.values), required: it.required })
                 })
                 .collect(),
         };
-        let allowed = owned(&Values::either(shapes.iter().map(|shape| &shape.values)));
-        Self { allowed, branches: shapes.iter().map(branch).collect(), tags: tags(&shapes) }
+        let allowed = owned(Superset::union(&arena, shapes.iter().map(|shape| shape.values)));
+        Self { allowed, branches: shapes.iter().map(branch).collect(), tags: tags(&arena, &shapes) }
     }
 
     pub(super) fn len(&self) -> usize {
         self.branches.len()
     }
 
-    pub(super) fn triage<'t>(&self, value: Value<'t>) -> Triage<'_, 't> {
-        let mut meant = self.of_type(value);
-        if !meant.iter().any(|&branch| self.branches[branch].allowed.admits(value)) {
-            return Triage::Mismatch;
+    pub(super) fn choose<'t>(&self, value: Value<'t>) -> Choice<'_, 't> {
+        let mut candidates = self.of_type(value);
+        if !candidates.iter().any(|&branch| self.branches[branch].allowed.admits(value)) {
+            return Choice::Mismatch;
         }
         if Types::of_value(value) != Types::OBJECT {
-            return Triage::Candidates(meant);
+            return Choice::Candidates(candidates);
         }
         let mut missing = None;
         for tag in &self.tags {
-            if meant.len() == 1 {
+            if candidates.len() == 1 {
                 break;
             }
             let key = |branch: usize| self.branches[branch].keys.get(&tag.key);
-            let held =
-                || meant.iter().filter_map(|&b| key(b)).filter(|key| key.allowed.is_listed());
-            if held().count() < meant.len().div_ceil(2).max(2) {
+            let tagged =
+                || candidates.iter().filter_map(|&b| key(b)).filter(|key| key.allowed.is_listed());
+            if tagged().count() < candidates.len().div_ceil(2).max(2) {
                 continue;
             }
             let Some(found) = value.get(&tag.key) else {
-                let all_need_it = held().filter(|key| key.required).count() == meant.len();
+                let all_need_it = tagged().filter(|key| key.required).count() == candidates.len();
                 missing = missing.or(all_need_it.then_some(tag));
                 continue;
             };
             let taking = |listed: bool| -> Branches {
                 let takes =
                     |key: &Key| key.allowed.is_listed() == listed && key.allowed.admits(found);
-                meant.iter().copied().filter(|&branch| key(branch).is_some_and(takes)).collect()
+                candidates
+                    .iter()
+                    .copied()
+                    .filter(|&branch| key(branch).is_some_and(takes))
+                    .collect()
             };
             match [true, false].into_iter().map(taking).find(|taking| !taking.is_empty()) {
-                Some(taking) => meant = taking,
-                None => return Triage::Untagged(tag, Some(found), meant),
+                Some(taking) => candidates = taking,
+                None => return Choice::Untagged(tag, Some(found), candidates),
             }
         }
-        self.keep_best_fits(&mut meant, value);
+        self.keep_best_fits(&mut candidates, value);
         match missing {
-            Some(tag) if meant.len() > 1 => Triage::Untagged(tag, None, meant),
-            _ => Triage::Candidates(meant),
+            Some(tag) if candidates.len() > 1 => Choice::Untagged(tag, None, candidates),
+            _ => Choice::Candidates(candidates),
         }
     }
 
-    /// Whether all branches are certain to fail `value`, but perhaps the one that triage picks.
+    /// Whether all branches are certain to fail `value`, but perhaps the one that [`Union::choose`] picks.
     pub(super) fn leaves_no_choice(&self, value: Value<'_>) -> bool {
         let mut possible = self.of_type(value);
         for (tag, found) in self.tags.iter().filter_map(|tag| Some((tag, value.get(&tag.key)?))) {
@@ -127,14 +135,14 @@ impl Union {
             });
         }
         possible.is_empty()
-            || matches!(self.triage(value), Triage::Candidates(meant) if meant.len() == 1 && meant == possible)
+            || matches!(self.choose(value), Choice::Candidates(candidates) if candidates.len() == 1 && candidates == possible)
     }
 
     /// The values of `tag` that lead to one of `branches`.
     pub(super) fn tag_values<'u>(&self, tag: &'u Tag, branches: &[usize]) -> Cow<'u, Allowed> {
         let keys = branches.iter().filter_map(|&branch| self.branches[branch].keys.get(&tag.key));
         let listed = keys.map(|key| &key.allowed).filter(|allowed| allowed.is_listed());
-        if listed.clone().count() == tag.holders {
+        if listed.clone().count() == tag.branch_count {
             return Cow::Borrowed(&tag.allowed);
         }
         Cow::Owned(tag.allowed.within(&listed.collect::<Vec<_>>()))
@@ -143,20 +151,20 @@ impl Union {
     /// How well the keys of `value` suit a branch: each that it knows counts, and a constant more so.
     pub(super) fn fit(&self, branch: usize, value: Value<'_>) -> usize {
         let keys = &self.branches[branch].keys;
-        let worth = |(name, member)| match keys.get(name).map(|key: &Key| &key.allowed) {
+        let score = |(name, member)| match keys.get(name).map(|key: &Key| &key.allowed) {
             Some(allowed) if allowed.is_listed() && !allowed.admits(member) => 0,
             Some(allowed) if allowed.is_listed() && allowed.texts.len() == 1 => 3,
             Some(allowed) => usize::from(allowed.types.meets(Types::of_value(member))),
             None => 0,
         };
-        value.members().map(worth).sum()
+        value.members().map(score).sum()
     }
 
-    fn keep_best_fits(&self, meant: &mut Branches, value: Value<'_>) {
-        if meant.len() > 1 {
-            let fits: Branches = meant.iter().map(|&branch| self.fit(branch, value)).collect();
+    fn keep_best_fits(&self, candidates: &mut Branches, value: Value<'_>) {
+        if candidates.len() > 1 {
+            let fits: Branches = candidates.iter().map(|&branch| self.fit(branch, value)).collect();
             let (best, mut fits) = (fits.iter().max(), fits.iter());
-            meant.retain(|_| fits.next() == best);
+            candidates.retain(|_| fits.next() == best);
         }
     }
 
@@ -166,27 +174,27 @@ impl Union {
     }
 }
 
-fn tags(shapes: &[Rc<Shape<'_>>]) -> Vec<Tag> {
+fn tags<'a>(arena: &'a Bump, shapes: &[Shape<'a>]) -> Vec<Tag> {
     const MOST: usize = 8;
     let mut listed = BTreeMap::<_, Vec<_>>::new();
-    for (&name, key) in shapes.iter().flat_map(|shape| &shape.keys) {
+    for key in shapes.iter().flat_map(|shape| shape.keys) {
         if Types::NULL.covers(key.values.open) && !key.values.constants.is_empty() {
-            listed.entry(name).or_default().push(&key.values);
+            listed.entry(key.name).or_default().push(key.values);
         }
     }
-    let distinct = |holders: &[&Values<'_>]| {
-        holders.iter().map(|values| &values.constants).collect::<HashSet<_>>().len()
+    let distinct = |branches: &[Superset<'a>]| {
+        branches.iter().map(|values| values.constants).collect::<HashSet<_>>().len()
     };
     let mut listed: Vec<_> = listed.into_iter().filter(|entry| distinct(&entry.1) > 1).collect();
-    listed.sort_by_cached_key(|(_, holders)| Reverse((holders.len(), distinct(holders))));
-    let tag = |(key, holders): (&str, Vec<&Values<'_>>)| Tag {
+    listed.sort_by_cached_key(|(_, branches)| Reverse((branches.len(), distinct(branches))));
+    let tag = |(key, branches): (&str, Vec<Superset<'a>>)| Tag {
         key: key.into(),
-        holders: holders.len(),
-        allowed: owned(&Values::either(holders.iter().copied())),
+        branch_count: branches.len(),
+        allowed: owned(Superset::union(arena, branches.iter().copied())),
     };
     listed.into_iter().take(MOST).map(tag).collect()
 }
 
-fn owned(values: &Values<'_>) -> Allowed {
-    Allowed::new(values.open, values.constants.iter().copied())
+fn owned(values: Superset<'_>) -> Allowed {
+    Allowed::new(values.open, values.constants)
 }

@@ -4,7 +4,7 @@
 //! lists and numbers. Fuel steers one attempt, by ending it, or an optional part of it, that leads
 //! nowhere. What burns fuel pays work too.
 
-use tapeline_ir::{Check, Test};
+use tapeline_ir::Check;
 use tapeline_vm::{Number, OutOfWork, Work};
 
 use super::maker::Maker;
@@ -21,17 +21,7 @@ pub(super) fn allowance(limits: &Limits) -> Work {
 
 /// The steps that it takes to read `check`. Constants pay as they are looked at.
 pub(super) fn weight(check: &Check<'_>) -> usize {
-    1 + match *check {
-        Check::Test(Test::Bound { limit: number, .. } | Test::MultipleOf(number)) => {
-            number_weight(number)
-        }
-        Check::Required { keys, .. } => keys.iter().copied().map(text_weight).sum(),
-        Check::Members(members) => {
-            members.patterns.len() + members.named.iter().map(|it| text_weight(it.0)).sum::<usize>()
-        }
-        Check::WhenPresent { key, .. } => text_weight(key),
-        _ => check.in_place().len() + check.nested().len(),
-    }
+    check.cost(|bytes| 1 + bytes / BYTES_PER_STEP)
 }
 
 pub(super) fn number_weight(number: Number<'_>) -> usize {

@@ -1,4 +1,7 @@
-//! Watches the explaining program, and gathers findings: errors that are not yet put into words.
+//! Observes a run of the error [plan](super::plan), and collects raw errors.
+//!
+//! A raw error is a rule and a value that fails it. It gets its message and locations later, and only if
+//! it is reported: most of those in the branches of a union are not.
 
 use std::cmp::Reverse;
 
@@ -9,19 +12,19 @@ use tapeline_ir::Check;
 use tapeline_vm::{Answer, Observer, Value};
 
 use super::cursor::Cursor;
-use super::plan::{Role, Site, Subject};
-use super::probed::{Plan, Trail};
-use super::union::{Tag, Triage};
+use super::plan::{Cause, Reportable, Site};
+use super::probed::{HopStack, Plan};
+use super::union::{Choice, Tag};
 use crate::compiled::Compiled;
 
-/// A broken rule.
+/// A rule that a value fails.
 #[derive(Clone, Copy)]
-pub(super) struct Finding<'r> {
-    pub(super) subject: &'r Subject,
+pub(super) struct RawError<'r> {
+    pub(super) reportable: &'r Reportable,
     /// The offending value or key.
     pub(super) value: Value<'r>,
-    /// From the innermost union around the finding, or else from the top.
-    pub(super) trail: Trail<'r>,
+    /// From the innermost union around the raw error, or else from the top.
+    pub(super) hops: HopStack<'r>,
     pub(super) detail: Detail<'r>,
 }
 
@@ -54,7 +57,7 @@ pub(super) struct Matches {
 /// Why one branch of a union fails.
 #[derive(Clone, Copy)]
 pub(super) struct Outcome<'r> {
-    pub(super) findings: &'r [Finding<'r>],
+    pub(super) raw_errors: &'r [RawError<'r>],
     /// How many errors they make.
     errors: usize,
     /// How far below the union's value the deepest lies.
@@ -63,7 +66,7 @@ pub(super) struct Outcome<'r> {
 
 /// A union whose branches are being explained.
 struct OpenUnion<'r> {
-    subject: &'r Subject,
+    reportable: &'r Reportable,
     value: Value<'r>,
     /// The branches that are still to run.
     candidates: &'r [usize],
@@ -73,34 +76,34 @@ struct OpenUnion<'r> {
     outer: Scope<'r>,
 }
 
-/// The findings of the whole record, or of one branch.
+/// The raw errors of the whole record, or of one branch.
 struct Scope<'r> {
-    findings: ArenaVec<'r, Finding<'r>>,
+    raw_errors: ArenaVec<'r, RawError<'r>>,
     errors: usize,
-    trail: Trail<'r>,
+    hops: HopStack<'r>,
     /// The positions of the values at which a union had no clear branch.
     undecided: ArenaVec<'r, usize>,
 }
 
-pub(super) struct Inquiry<'r> {
+pub(super) struct Collector<'r> {
     schema: &'r Compiled,
     plan: &'r Plan<Site>,
     arena: &'r Bump,
     scope: Scope<'r>,
     unions: ArenaVec<'r, OpenUnion<'r>>,
-    /// What became of unions within unions, by subject and position. Sibling branches often reach the
+    /// The results of unions within unions, by rule and position. Sibling branches often reach the
     /// same ones, which would otherwise take exponential time.
-    settled: HashMap<(usize, usize), Detail<'r>>,
+    cache: HashMap<(usize, usize), Detail<'r>>,
     matches: Matches,
     /// How many more tokens the verdicts of recursive nodes may be asked about.
     guard_budget: usize,
     /// The position after the last element that was one too many.
     surplus_end: usize,
     /// The position before which nothing is reported as unevaluated.
-    muted_end: usize,
+    suppressed_end: usize,
 }
 
-impl<'r> Inquiry<'r> {
+impl<'r> Collector<'r> {
     pub(super) fn new(
         schema: &'r Compiled,
         plan: &'r Plan<Site>,
@@ -115,31 +118,31 @@ impl<'r> Inquiry<'r> {
             arena,
             scope: Scope::new(arena),
             unions: ArenaVec::new_in(arena),
-            settled: HashMap::default(),
+            cache: HashMap::default(),
             matches: Matches::default(),
             guard_budget: FLOOR + PASSES * root.end(),
             surplus_end: 0,
-            muted_end: 0,
+            suppressed_end: 0,
         }
     }
 
-    /// The findings so far, wherever the run has stopped.
-    pub(super) fn finish(mut self) -> &'r [Finding<'r>] {
+    /// The raw errors so far, wherever the run has stopped.
+    pub(super) fn finish(mut self) -> &'r [RawError<'r>] {
         while !self.unions.is_empty() {
             self.close();
         }
-        self.scope.findings.into_bump_slice()
+        self.scope.raw_errors.into_bump_slice()
     }
 
-    fn report(&mut self, subject: &'r Subject, value: Value<'r>) {
+    fn report(&mut self, reportable: &'r Reportable, value: Value<'r>) {
         let ir = self.schema.ir();
-        let (value, detail) = match (subject.role, subject.rule.get(ir).check) {
-            (Role::Missing(index), Check::Required { keys, filled: true }) => {
+        let (value, detail) = match (reportable.cause, reportable.rule.get(ir).check) {
+            (Cause::Missing(index), Check::Required { keys, filled: true }) => {
                 value.get(keys[index]).map_or((value, Detail::None), |at| (at, Detail::Unfilled))
             }
-            (Role::Unexpected(by), _) => match by.get(ir).check {
+            (Cause::Unexpected(by), _) => match by.get(ir).check {
                 Check::Keys(_) => (value.at(value.position() + 1), Detail::None),
-                // A run of surplus elements is one mistake.
+                // A run of surplus elements is one error.
                 Check::Elements(_) | Check::UnevaluatedElements(_)
                     if std::mem::replace(&mut self.surplus_end, value.end())
                         == value.position() =>
@@ -148,38 +151,38 @@ impl<'r> Inquiry<'r> {
                 }
                 _ => (value, Detail::None),
             },
-            (Role::Ambiguous, _) | (_, Check::Contains(_)) => {
+            (Cause::Ambiguous, _) | (_, Check::Contains(_)) => {
                 (value, Detail::Matches(std::mem::take(&mut self.matches)))
             }
             (_, Check::Tagged { key, .. }) => (value.get(key).unwrap_or(value), Detail::None),
             _ => (value, Detail::None),
         };
-        self.scope.push(subject, value, detail);
+        self.scope.push(reportable, value, detail);
     }
 
     /// Starts on the branches of a failed union, unless it can be reported without them.
-    fn open(&mut self, subject: &'r Subject, value: Value<'r>) -> bool {
-        if let Some(&detail) = self.settled.get(&identity(subject, value)) {
-            self.scope.push_undecided(subject, value, value, detail);
+    fn open(&mut self, reportable: &'r Reportable, value: Value<'r>) -> bool {
+        if let Some(&detail) = self.cache.get(&identity(reportable, value)) {
+            self.scope.push_undecided(reportable, value, value, detail);
             return false;
         }
-        let (union, arena) = (subject.union(self.schema.ir()), self.arena);
+        let (union, arena) = (reportable.union(self.schema.ir()), self.arena);
         let wants_every = self.lists_branches() && union.len() > 0;
-        let triage = match wants_every {
-            true => Triage::Candidates((0..union.len()).collect()),
-            false => union.triage(value),
+        let choose = match wants_every {
+            true => Choice::Candidates((0..union.len()).collect()),
+            false => union.choose(value),
         };
-        let (at, detail) = match triage {
-            Triage::Mismatch => (value, Detail::Mismatch),
-            Triage::Untagged(tag, None, among) => {
+        let (at, detail) = match choose {
+            Choice::Mismatch => (value, Detail::Mismatch),
+            Choice::Untagged(tag, None, among) => {
                 (value, Detail::MissingTag(tag, arena.alloc_slice_copy(&among)))
             }
-            Triage::Untagged(tag, Some(found), among) => {
+            Choice::Untagged(tag, Some(found), among) => {
                 (found, Detail::UnknownTag(tag, arena.alloc_slice_copy(&among)))
             }
-            Triage::Candidates(candidates) => {
+            Choice::Candidates(candidates) => {
                 self.unions.push(OpenUnion {
-                    subject,
+                    reportable,
                     value,
                     candidates: arena.alloc_slice_copy(&candidates),
                     wants_every,
@@ -189,7 +192,7 @@ impl<'r> Inquiry<'r> {
                 return true;
             }
         };
-        self.scope.push_undecided(subject, value, at, detail);
+        self.scope.push_undecided(reportable, value, at, detail);
         false
     }
 
@@ -205,12 +208,16 @@ impl<'r> Inquiry<'r> {
     }
 
     fn end_branch(&mut self) {
-        let Scope { findings, errors, .. } =
+        let Scope { raw_errors, errors, .. } =
             std::mem::replace(&mut self.scope, Scope::new(self.arena));
         (self.surplus_end, self.matches) = Default::default();
-        if let Some(union) = self.unions.last_mut().filter(|_| !findings.is_empty()) {
-            let depth = depth_below(union.value, &findings);
-            union.outcomes.push(Outcome { findings: findings.into_bump_slice(), errors, depth });
+        if let Some(union) = self.unions.last_mut().filter(|_| !raw_errors.is_empty()) {
+            let depth = depth_below(union.value, &raw_errors);
+            union.outcomes.push(Outcome {
+                raw_errors: raw_errors.into_bump_slice(),
+                errors,
+                depth,
+            });
         }
     }
 
@@ -222,7 +229,7 @@ impl<'r> Inquiry<'r> {
         if !union.wants_every {
             union.keep_likeliest(self.schema);
         }
-        let OpenUnion { subject, value, wants_every, outcomes, outer, .. } = union;
+        let OpenUnion { reportable, value, wants_every, outcomes, outer, .. } = union;
         self.scope = outer;
         // A union that went without its verdict may turn out to pass.
         if outcomes.is_empty() {
@@ -233,11 +240,11 @@ impl<'r> Inquiry<'r> {
         let detail =
             if wants_every { Detail::Every(outcomes) } else { Detail::Likeliest(outcomes) };
         if !self.unions.is_empty() {
-            self.settled.insert(identity(subject, value), detail);
+            self.cache.insert(identity(reportable, value), detail);
         }
         match is_clear {
-            true => self.scope.push(subject, value, detail),
-            false => self.scope.push_undecided(subject, value, value, detail),
+            true => self.scope.push(reportable, value, detail),
+            false => self.scope.push_undecided(reportable, value, value, detail),
         }
     }
 
@@ -266,29 +273,29 @@ impl<'r> Inquiry<'r> {
     }
 }
 
-impl<'r> Observer<'r> for Inquiry<'r> {
+impl<'r> Observer<'r> for Collector<'r> {
     /// Failing a report ends the run, or the innermost branch.
     fn probe(&mut self, site: u32, value: Value<'r>) -> Answer {
         let passes = match self.plan.site(site) {
-            Site::Report(subject) => {
+            Site::Report(reportable) => {
                 if self.has_room() {
-                    self.report(subject, value);
+                    self.report(reportable, value);
                 }
                 self.has_room()
             }
             Site::Enter(hop) => {
-                self.scope.trail.enter(self.arena, hop, value.position());
+                self.scope.hops.enter(self.arena, hop, value.position());
                 self.has_room()
             }
             Site::Leave => {
-                self.scope.trail.leave();
+                self.scope.hops.leave();
                 true
             }
             Site::Guard => self.affords_verdict(value),
-            Site::GuardUnion(subject) => {
+            Site::GuardUnion(reportable) => {
                 self.affords_verdict(value)
                     || self.lists_branches()
-                    || !subject.union(self.schema.ir()).leaves_no_choice(value)
+                    || !reportable.union(self.schema.ir()).leaves_no_choice(value)
             }
             Site::Match(branch) => {
                 if let Some(slot) = self.matches.first.get_mut(self.matches.count as usize) {
@@ -297,12 +304,12 @@ impl<'r> Observer<'r> for Inquiry<'r> {
                 self.matches.count += 1;
                 true
             }
-            Site::Sweep => {
-                self.muted_end = if self.scope.is_undecided(value) { value.end() } else { 0 };
+            Site::BeforeUnevaluated => {
+                self.suppressed_end = if self.scope.is_undecided(value) { value.end() } else { 0 };
                 true
             }
-            Site::Unevaluated => value.position() >= self.muted_end,
-            Site::Open(subject) => self.has_room() && self.open(subject, value),
+            Site::Unevaluated => value.position() >= self.suppressed_end,
+            Site::Open(reportable) => self.has_room() && self.open(reportable, value),
             Site::Branch(index) => self.branch(*index),
             Site::Close => {
                 self.close();
@@ -316,29 +323,29 @@ impl<'r> Observer<'r> for Inquiry<'r> {
 impl<'r> Scope<'r> {
     fn new(arena: &'r Bump) -> Self {
         Self {
-            findings: ArenaVec::new_in(arena),
+            raw_errors: ArenaVec::new_in(arena),
             errors: 0,
-            trail: Trail::default(),
+            hops: HopStack::default(),
             undecided: ArenaVec::new_in(arena),
         }
     }
 
-    fn push(&mut self, subject: &'r Subject, value: Value<'r>, detail: Detail<'r>) {
+    fn push(&mut self, reportable: &'r Reportable, value: Value<'r>, detail: Detail<'r>) {
         let errors = if let Detail::Likeliest([only]) = detail { only.errors } else { 1 };
         self.errors = self.errors.saturating_add(errors);
-        self.findings.push(Finding { subject, value, trail: self.trail, detail });
+        self.raw_errors.push(RawError { reportable, value, hops: self.hops, detail });
     }
 
-    /// Adds a finding `at` some place, for a union on `value` that had no clear branch.
+    /// Adds a raw error `at` some place, for a union on `value` that had no clear branch.
     fn push_undecided(
         &mut self,
-        subject: &'r Subject,
+        reportable: &'r Reportable,
         value: Value<'r>,
         at: Value<'r>,
         detail: Detail<'r>,
     ) {
         self.undecided.push(value.position());
-        self.push(subject, at, detail);
+        self.push(reportable, at, detail);
     }
 
     fn is_undecided(&self, value: Value<'_>) -> bool {
@@ -359,7 +366,7 @@ impl OpenUnion<'_> {
             return;
         }
         // If nothing in the value speaks for any branch, asking less of it makes none likelier.
-        let union = self.subject.union(schema.ir());
+        let union = self.reportable.union(schema.ir());
         let has_evidence = (0..union.len()).any(|branch| union.fit(branch, self.value) > 0);
         let rank = |outcome: &Outcome<'_>| {
             let counts = has_evidence || outcome.depth > 0;
@@ -370,21 +377,21 @@ impl OpenUnion<'_> {
     }
 }
 
-/// How far below `value` the deepest of `findings` lies.
-fn depth_below<'r>(value: Value<'r>, findings: &[Finding<'r>]) -> usize {
+/// How far below `value` the deepest of `raw_errors` lies.
+fn depth_below<'r>(value: Value<'r>, raw_errors: &[RawError<'r>]) -> usize {
     let mut cursor = Cursor::new(value);
-    let depths = findings.iter().map(|finding| {
-        cursor.seek(finding.value.position());
-        match (finding.detail, finding.subject.role) {
+    let depths = raw_errors.iter().map(|raw| {
+        cursor.seek(raw.value.position());
+        match (raw.detail, raw.reportable.cause) {
             (Detail::Likeliest(outcomes), _) => cursor.depth() + outcomes[0].depth,
             // A key that does not belong is the object's error.
-            (_, Role::Unexpected(_)) => cursor.depth().saturating_sub(1),
+            (_, Cause::Unexpected(_)) => cursor.depth().saturating_sub(1),
             _ => cursor.depth(),
         }
     });
     depths.max().unwrap_or(0)
 }
 
-fn identity(subject: &Subject, value: Value<'_>) -> (usize, usize) {
-    (std::ptr::from_ref(subject).addr(), value.position())
+fn identity(reportable: &Reportable, value: Value<'_>) -> (usize, usize) {
+    (std::ptr::from_ref(reportable).addr(), value.position())
 }
