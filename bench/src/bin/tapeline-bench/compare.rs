@@ -1,9 +1,13 @@
-//! The comparison table: every contender on every dataset, and the ratios that have targets.
+//! The comparison table: every contender on every dataset, their ratios, and the chart.
 
-use anyhow::Result;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 use tapeline_bench::Dataset;
 
+use crate::chart::{Bar, Chart, Panel};
 use crate::contender::Contender::{self, *};
 use crate::data::{Group, Selection};
 use crate::report::{self, Target, geometric_mean, megabytes_per_second};
@@ -16,6 +20,9 @@ pub struct Args {
     /// Only these contenders
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     columns: Vec<Contender>,
+    /// Also draw the mean rates from bytes as an SVG, with a panel for each group
+    #[arg(long, value_name = "FILE")]
+    chart: Option<PathBuf>,
     #[command(flatten)]
     effort: Effort,
 }
@@ -27,48 +34,71 @@ struct Ratio {
     meaning: &'static str,
     times: [Contender; 2],
     /// What the geometric mean over the corpus must reach.
-    target: Target,
+    target: Option<Target>,
 }
 
 const AGAINST_JSONTEXT: Ratio = Ratio {
     heading: "/jsontext",
     meaning: "bytes to verdict, speed against JsonText",
     times: [Jsontext, Tapeline],
-    target: Target::AtLeast(2.5),
+    target: Some(Target::AtLeast(2.5)),
 };
 
 const COMPILE_TIME: Ratio = Ratio {
     heading: "compile/js",
     meaning: "compile time against jsonschema",
     times: [Compile, JsCompile],
-    target: Target::AtMost(2.0),
+    target: Some(COMPILE_CEILING),
 };
 
-const RATIOS: [Ratio; 5] = [
+const RATIOS: [Ratio; 7] = [
     AGAINST_JSONTEXT,
     Ratio {
         heading: "/simd",
         meaning: "bytes to verdict, speed against simd-json's parse alone",
         times: [Simd, Tapeline],
-        target: Target::AtLeast(1.0),
+        target: Some(Target::AtLeast(1.0)),
     },
     Ratio {
         heading: "tape/jstxt",
         meaning: "through simd-json's tape, speed against JsonText",
         times: [Jsontext, Tape],
-        target: Target::AtLeast(1.5),
+        target: Some(Target::AtLeast(1.5)),
     },
     Ratio {
         heading: "vm/value",
         meaning: "the VM on ready tapes, speed against jsonschema on ready values",
         times: [Value, Vm],
-        target: Target::AtLeast(2.0),
+        target: Some(Target::AtLeast(2.0)),
+    },
+    Ratio {
+        heading: "our/value",
+        meaning: "on ready values, speed against jsonschema",
+        times: [Value, OurValue],
+        target: None,
     },
     COMPILE_TIME,
+    Ratio {
+        heading: "explain/js",
+        meaning: "time to compile and explain one record, against jsonschema",
+        times: [Explain, JsExplain],
+        target: None,
+    },
 ];
 
 /// What the speed against `JsonText` must reach on each dataset.
 const FLOOR: Target = Target::AtLeast(1.5);
+/// What the compile time must stay under, for the corpus and for each big schema.
+const COMPILE_CEILING: Target = Target::AtMost(2.0);
+
+/// The contenders in the chart, with their labels.
+const CHARTED: [(Contender, &str); 5] = [
+    (Tapeline, "Tapeline"),
+    (Jsontext, "jsonschema, on its JsonText"),
+    (Serde, "serde_json + jsonschema"),
+    (Boon, "serde_json + boon"),
+    (Simd, "simd-json, parsing only"),
+];
 
 #[derive(Clone, Copy)]
 enum Column {
@@ -143,7 +173,7 @@ pub fn run(args: &Args) -> Result<()> {
     }
     println!();
     print_targets(&rows);
-    Ok(())
+    args.chart.as_deref().map_or(Ok(()), |path| write_chart(path, &rows))
 }
 
 /// Measures the datasets of a group, and prints each row as it is done.
@@ -181,7 +211,7 @@ fn measure(
     let mut storage = vec![Vec::new(); contenders.len()];
     let (mut entered, mut passes) = (Vec::new(), Vec::new());
     for (&contender, storage) in contenders.iter().zip(&mut storage) {
-        if records == 0 && !contender.compiles() {
+        if !contender.applies_to(dataset)? {
             continue;
         }
         match contender.prepare(dataset, storage) {
@@ -203,15 +233,44 @@ fn print_targets<'a>(rows: &[Row<'a>]) {
     let figures = |ratio: Ratio| rows.iter().filter_map(move |row| Some((row, row.ratio(ratio)?)));
     let in_group = |ratio, group| figures(ratio).filter(move |(row, _)| row.group == group);
     for ratio in RATIOS {
-        if let Some(mean) = geometric_mean(in_group(ratio, Group::Corpus).map(|(_, figure)| figure))
-        {
-            ratio.target.report(&format!("{}, corpus mean", ratio.meaning), mean);
+        let mean = geometric_mean(in_group(ratio, Group::Corpus).map(|(_, figure)| figure));
+        if let Some((target, mean)) = ratio.target.zip(mean) {
+            target.report(&format!("{}, corpus mean", ratio.meaning), mean);
         }
     }
     let named = |(row, figure): (&Row<'a>, f64)| (row.dataset.name.as_str(), figure);
     FLOOR.report_worst(AGAINST_JSONTEXT.meaning, figures(AGAINST_JSONTEXT).map(named));
     let big_schemas = in_group(COMPILE_TIME, Group::BigSchemas).map(named);
-    COMPILE_TIME
-        .target
-        .report_worst(&format!("{}, big schemas", COMPILE_TIME.meaning), big_schemas);
+    COMPILE_CEILING.report_worst(&format!("{}, big schemas", COMPILE_TIME.meaning), big_schemas);
+}
+
+fn write_chart(path: &Path, rows: &[Row<'_>]) -> Result<()> {
+    let groups = rows.chunk_by(|a, b| a.group == b.group);
+    let panels: Vec<_> = groups.map(panel).filter(|panel| !panel.bars.is_empty()).collect();
+    ensure!(!panels.is_empty(), "nothing to chart: no contender in the run started from bytes");
+    let caption = format!("From bytes to verdict, geometric mean. One core of {}.", processor());
+    fs::write(path, Chart { panels, caption }.to_string())
+        .with_context(|| format!("cannot write {}", path.display()))
+}
+
+/// The mean rates over the rows of one group.
+fn panel(rows: &[Row<'_>]) -> Panel {
+    let bar = |&(contender, label): &(Contender, &str)| {
+        let rates = rows.iter().filter_map(|row| row.figure(Column::Measured(contender)));
+        let label = match rates.clone().count() {
+            count if count < rows.len() => format!("{label} ({count} of {})", rows.len()),
+            _ => label.to_owned(),
+        };
+        let megabytes_per_second = geometric_mean(rates)?;
+        Some(Bar { label, megabytes_per_second, highlighted: contender == Tapeline })
+    };
+    let title = format!("{} {}", rows.len(), rows[0].group.description());
+    Panel { title, bars: CHARTED.iter().filter_map(bar).collect() }
+}
+
+/// The CPU's model where Linux tells it, and else its architecture.
+fn processor() -> String {
+    let info = fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let model = info.lines().find_map(|line| line.strip_prefix("model name")?.split_once(':'));
+    model.map_or(std::env::consts::ARCH, |(_, name)| name.trim()).to_owned()
 }

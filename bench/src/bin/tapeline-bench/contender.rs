@@ -1,12 +1,14 @@
 //! The columns of the comparison: what each one times.
 
-use anyhow::Result;
+use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 use serde_json::Value;
 use tapeline::Limits;
 use tapeline_bench::Dataset;
 use tapeline_vm::Scanner;
 
+use crate::errors::write_errors;
+use crate::invalid::one_invalid;
 use crate::peers;
 use crate::timing::{Pass, building, checked, is_valid, over_bytes, time_each};
 
@@ -26,6 +28,8 @@ pub enum Contender {
     Tape,
     /// Tapeline on ready simd-json tapes
     Vm,
+    /// Tapeline on ready serde_json values
+    OurValue,
     /// jsonschema on ready serde_json values
     Value,
     /// Tapeline's scanner alone
@@ -34,6 +38,10 @@ pub enum Contender {
     Compile,
     /// jsonschema, schema text to validator
     JsCompile,
+    /// Tapeline, schema text to the messages for one invalid record
+    Explain,
+    /// jsonschema, schema text to the messages for one invalid record
+    JsExplain,
 }
 
 impl Contender {
@@ -42,14 +50,23 @@ impl Contender {
     }
 
     pub fn compiles(self) -> bool {
-        matches!(self, Self::Compile | Self::JsCompile)
+        matches!(self, Self::Compile | Self::JsCompile | Self::Explain | Self::JsExplain)
+    }
+
+    /// Whether `dataset` has the records that the contender needs.
+    pub fn applies_to(self, dataset: &Dataset) -> Result<bool> {
+        Ok(match self {
+            Self::Compile | Self::JsCompile => true,
+            Self::Explain | Self::JsExplain => one_invalid(dataset)?.is_some(),
+            _ => !dataset.verdicts().is_empty(),
+        })
     }
 
     /// Sets up the contender and checks its verdicts. `storage` holds the text that tapes borrow.
     pub fn prepare<'a>(self, dataset: &'a Dataset, storage: &'a mut Vec<u8>) -> Result<Pass<'a>> {
         let pass = self.pass(dataset, storage)?;
         match self {
-            Self::Compile | Self::JsCompile => Ok(pass),
+            _ if self.compiles() => Ok(pass),
             Self::Simd | Self::Scan => checked(pass, &vec![true; dataset.verdicts().len()]),
             _ => checked(pass, dataset.verdicts()),
         }
@@ -79,12 +96,13 @@ impl Contender {
                 let mut validator = dataset.compile()?.validator();
                 over_ready(dataset.tapes(storage)?, move |tape| validator.is_valid_tape(tape))
             }
+            Self::OurValue => {
+                let mut validator = dataset.compile()?.validator();
+                over_ready(values(dataset)?, move |value| validator.is_valid_value(value))
+            }
             Self::Value => {
                 let validator = peers::setup(dataset).on_values()?;
-                let values = dataset.records().map(serde_json::from_slice::<Value>);
-                over_ready(values.collect::<Result<_, _>>()?, move |value| {
-                    validator.is_valid(value)
-                })
+                over_ready(values(dataset)?, move |value| validator.is_valid(value))
             }
             Self::Scan => {
                 let (mut scanner, depth) = (Scanner::new(), Limits::default().depth());
@@ -99,8 +117,41 @@ impl Contender {
                 setup.on_values()?;
                 building(move || setup.on_values())
             }
+            Self::Explain => until_first_errors(dataset, |record, messages| {
+                let mut validator = dataset.compile()?.validator();
+                write_errors(&mut validator, record, messages);
+                Ok(validator)
+            })?,
+            Self::JsExplain => {
+                let setup = peers::setup(dataset);
+                until_first_errors(dataset, move |record, messages| {
+                    let validator = setup.on_text()?;
+                    validator.write_errors(record, false, messages);
+                    Ok(validator)
+                })?
+            }
         })
     }
+}
+
+/// The pass that calls `explain`, which builds a validator and writes the errors of an invalid
+/// record. It returns the validator, so that dropping that is not timed.
+fn until_first_errors<'a, T>(
+    dataset: &Dataset,
+    explain: impl Fn(&[u8], &mut String) -> Result<T> + 'a,
+) -> Result<Pass<'a>> {
+    let record = one_invalid(dataset)?.context("found no record that the schema rejects")?;
+    let run = move || {
+        let mut messages = String::new();
+        explain(record.as_bytes(), &mut messages).map(|validator| (validator, messages))
+    };
+    let (_, messages) = run()?;
+    ensure!(!messages.is_empty(), "finds no error in an invalid record");
+    Ok(building(run))
+}
+
+fn values(dataset: &Dataset) -> serde_json::Result<Vec<Value>> {
+    dataset.records().map(serde_json::from_slice).collect()
 }
 
 fn over_serde_json<'a>(dataset: &'a Dataset, judge: impl Fn(&Value) -> bool + 'a) -> Pass<'a> {

@@ -30,6 +30,16 @@ impl Group {
             Self::BigSchemas => "big-schemas",
         }
     }
+
+    /// What the members are, to follow their count in a chart.
+    pub fn description(self) -> &'static str {
+        match self {
+            Self::Corpus => "datasets of real configuration files",
+            Self::Large => "large documents",
+            Self::Workloads => "generated workloads",
+            Self::BigSchemas => "big schemas",
+        }
+    }
 }
 
 #[derive(clap::Args)]

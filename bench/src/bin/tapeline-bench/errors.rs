@@ -4,20 +4,17 @@ use std::fmt::Write;
 use std::hint::black_box;
 
 use anyhow::{Context, Result};
-use fastrand::Rng;
-use serde_json::Value;
+use tapeline::Validator;
 use tapeline_bench::{Dataset, Workload};
 
 use crate::data::Selection;
+use crate::invalid::half_invalid;
 use crate::peers;
 use crate::report::{self, Target, geometric_mean, megabytes_per_second};
 use crate::timing::{Effort, Pass, checked, is_valid, over_bytes};
 
 const ON_VALID: Target = Target::AtMost(1.05);
 const ON_HALF_INVALID: Target = Target::AtLeast(1.5);
-
-/// How often to damage a record anew when the schema does not mind the damage.
-const ATTEMPTS: usize = 20;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -102,11 +99,16 @@ fn tapeline_messages(stream: &Dataset) -> Result<Pass<'_>> {
     let mut text = String::new();
     Ok(over_bytes(stream, move |record| {
         text.clear();
-        for error in validator.validate(record).err().iter().flat_map(|it| it.errors()) {
-            _ = writeln!(text, "{}: {}", error.instance_location(), error.message());
-        }
+        write_errors(&mut validator, record, &mut text);
         black_box(&text).is_empty()
     }))
+}
+
+/// Appends a line to `out` for each error.
+pub fn write_errors(validator: &mut Validator, record: &[u8], out: &mut String) {
+    for error in validator.validate(record).err().iter().flat_map(|it| it.errors()) {
+        _ = writeln!(out, "{}: {}", error.instance_location(), error.message());
+    }
 }
 
 /// Whether it pays to ask for the verdict first depends on the schema, so both ways are timed.
@@ -118,35 +120,4 @@ fn peer_messages(stream: &Dataset, verdict_first: bool) -> Result<Pass<'_>> {
         validator.write_errors(record, verdict_first, &mut text);
         black_box(&text).is_empty()
     }))
-}
-
-/// A copy of `dataset` with one mistyped value in about every second record, as jsonschema judges.
-fn half_invalid(dataset: &Dataset) -> Result<Dataset> {
-    let oracle = peers::setup(dataset).on_values()?;
-    let mut stream = Dataset::new(&dataset.name, dataset.schema.clone());
-    stream.assert_formats = dataset.assert_formats;
-    let mut rng = Rng::with_seed(1);
-    for record in dataset.records() {
-        let value: Value = serde_json::from_slice(record)?;
-        let attempts = if rng.bool() { ATTEMPTS } else { 0 };
-        let mut damaged = (0..attempts).map(|_| mistyped(value.clone(), &mut rng));
-        match damaged.find(|record| !oracle.is_valid(record)) {
-            Some(invalid) => stream.push(&invalid.to_string(), false),
-            None => stream.push(str::from_utf8(record)?, true),
-        }
-    }
-    Ok(stream)
-}
-
-/// Gives a random leaf of `value` another type.
-fn mistyped(mut value: Value, rng: &mut Rng) -> Value {
-    let child = match &mut value {
-        Value::Array(elements) => rng.choice(elements),
-        Value::Object(members) => rng.choice(members.values_mut()),
-        Value::String(_) => return 42.into(),
-        _ => None,
-    };
-    let Some(child) = child else { return "n/a".into() };
-    *child = mistyped(child.take(), rng);
-    value
 }

@@ -2,11 +2,13 @@
 
 #![forbid(unsafe_code)]
 
+mod chart;
 mod compare;
 mod contender;
 mod data;
 mod errors;
 mod ingest;
+mod invalid;
 mod notations;
 mod peers;
 mod report;
