@@ -26,6 +26,10 @@ ORDER_SCHEMA = PACKAGE.parent / "examples/order.schema.json"
 # Smaller datasets are repeated to this size, which is about that of one of Spark's batches.
 LEAST_BYTES = 2_000_000
 
+RATES = ("tapeline", "jsontext", "orjson", "dicts", "rs-dicts", "arrow", "rust")
+RATIOS = ("per call", "dicts/rs", "arrow/rust")
+TARGETS = {"per call": 2, "arrow/rust": 0.85}
+
 Pass = Callable[[], tuple[float, int]]
 """Goes through all records once, and gives the seconds and the number of valid records."""
 
@@ -93,24 +97,31 @@ def fastest(passes: Mapping[str, Pass], rounds: int, repeats: int) -> dict[str, 
 
 def report_calls(datasets: Mapping[str, tuple[Path, Path]], rounds: int) -> None:
     program = build_rust_rate()
-    print("MB/s, then Tapeline over the faster jsonschema-rs way, and Arrow over Rust")
-    heads = ("tapeline", "jsontext", "orjson", "arrow", "rust", "per call", "arrow/rust")
-    print(f"{'':24}" + "".join(f"{head:>11}" for head in heads))
+    print("MB/s, then Tapeline's speed over jsonschema-rs's on text and dicts, and Arrow over Rust")
+    print(f"{'':24}" + "".join(f"{head:>11}" for head in (*RATES, *RATIOS)))
     rows = []
     for name, (schema, records) in datasets.items():
         rates = measure_calls(program, schema, records, rounds)
-        per_call = rates["tapeline"] / max(rates["jsontext"], rates["orjson"])
-        rows.append([*rates.values(), per_call, rates["arrow"] / rates["rust"]])
+        rows.append(rates | ratios(rates))
         print_row(name, rows[-1])
-    means = [statistics.geometric_mean(column) for column in zip(*rows, strict=True)]
+    means = {head: statistics.geometric_mean(row[head] for row in rows) for head in rows[0]}
     print_row("geometric mean", means)
-    for what, ratio, target in (("per call", means[-2], 2), ("Arrow over Rust", means[-1], 0.85)):
-        print(f"{what}: {ratio:.2f}, target {target}: {'met' if ratio >= target else 'MISSED'}")
+    for head, target in TARGETS.items():
+        outcome = "met" if means[head] >= target else "MISSED"
+        print(f"{head}: {means[head]:.2f}, target {target}: {outcome}")
 
 
-def print_row(name: str, row: list[float]) -> None:
-    rates, ratios = (f"{rate:11.0f}" for rate in row[:-2]), (f"{one:11.2f}" for one in row[-2:])
-    print(f"{name:24}", *rates, *ratios, sep="", flush=True)
+def ratios(rates: Mapping[str, float]) -> dict[str, float]:
+    return {
+        "per call": rates["tapeline"] / max(rates["jsontext"], rates["orjson"]),
+        "dicts/rs": rates["dicts"] / rates["rs-dicts"],
+        "arrow/rust": rates["arrow"] / rates["rust"],
+    }
+
+
+def print_row(name: str, row: Mapping[str, float]) -> None:
+    cells = [f"{row[head]:11.0f}" for head in RATES] + [f"{row[head]:11.2f}" for head in RATIOS]
+    print(f"{name:24}", *cells, sep="", flush=True)
 
 
 def build_rust_rate() -> str:
@@ -122,6 +133,7 @@ def build_rust_rate() -> str:
 
 def measure_calls(program: str, schema: Path, path: Path, rounds: int) -> dict[str, float]:
     records = [line for line in path.read_bytes().splitlines() if line]
+    objects = [orjson.loads(record) for record in records]
     column = pyarrow.array(records, pyarrow.string())
     ours = tapeline.Schema.from_file(schema)
     on_text = jsonschema_rs.JsonTextValidator(schema.read_text(), validate_formats=False)
@@ -140,6 +152,8 @@ def measure_calls(program: str, schema: Path, path: Path, rounds: int) -> dict[s
             "tapeline": timed(lambda: sum(map(ours.is_valid, records))),
             "jsontext": timed(lambda: sum(map(on_text.is_valid, records))),
             "orjson": timed(lambda: sum(map(on_objects.is_valid, map(orjson.loads, records)))),
+            "dicts": timed(lambda: sum(map(ours.is_valid_object, objects))),
+            "rs-dicts": timed(lambda: sum(map(on_objects.is_valid, objects))),
             "arrow": timed(lambda: ours.is_valid_arrow(column).true_count),
             "rust": rust_pass,
         }
