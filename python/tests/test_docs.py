@@ -1,21 +1,31 @@
-"""The examples of the manual do what it shows."""
+"""The examples of the manual and the README do what they show."""
 
 import doctest
 import re
 from pathlib import Path
 
+import pytest
 from pyspark.sql import SparkSession
 
 import tapeline
 
 
-def test_the_manual(repository: Path, spark: SparkSession) -> None:
-    page = repository / "docs/python.md"
+def run_examples(page: Path, **names: object) -> None:
     # A blank line ends an example's output, which a closing fence would otherwise be part of.
     text = re.sub(r"^```$", "", page.read_text(), flags=re.MULTILINE)
-    examples = doctest.DocTestParser().get_doctest(text, {"spark": spark}, page.name, str(page), 0)
+    examples = doctest.DocTestParser().get_doctest(text, names, page.name, str(page), 0)
     failed, attempted = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples)
     assert (failed, attempted) == (0, text.count("\n>>> "))
+    assert attempted > 0
+
+
+def test_the_manual(repository: Path, spark: SparkSession) -> None:
+    run_examples(repository / "docs/python.md", spark=spark)
+
+
+@pytest.mark.usefixtures("scratch")
+def test_the_readme(repository: Path) -> None:
+    run_examples(repository / "README.md")
 
 
 def test_the_manual_names_every_option(repository: Path) -> None:
