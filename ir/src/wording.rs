@@ -53,6 +53,16 @@ pub fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         .map(|(_, name)| name)
 }
 
+/// The end of a message that suggests `word`, if there is one.
+pub fn did_you_mean(word: Option<&str>) -> String {
+    word.map_or_else(String::new, |word| format!("; did you mean {}?", Quoted(word)))
+}
+
+/// The end of a message that suggests the [`closest`] of `candidates`, if one is close.
+pub fn suggestion<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
+    did_you_mean(closest(word, candidates))
+}
+
 /// Roughly, the set of the ASCII characters in `word`, whatever their case.
 fn letters(word: &str) -> u64 {
     let bytes = word.bytes().filter(u8::is_ascii);

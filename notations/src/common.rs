@@ -1,48 +1,38 @@
 //! Pieces that the front ends of the notations written in JSON share.
 
 use tapeline_ir::BuildError;
+use tapeline_ir::budget::{Budget, BudgetError};
 use tapeline_ir::source::{Located, Origin};
 use tapeline_ir::wording::{Quoted, closest, listing};
-use tapeline_ir::{Annotation, Check, Measure, Rule, Side, Test, Types};
+use tapeline_ir::{Annotation, Check, Elements, Measure, Members, Rule, Side, Test, Types};
 use tapeline_vm::Number;
 
 use super::Lowering;
 
-/// Bounds the effort of expanding types into one another, in proportion to the schema size limit.
-pub(super) struct Budget {
-    most: usize,
-    spent: usize,
+/// The steps that copying one property counts as. Looking at a type is one.
+pub(super) const COPY_STEPS: usize = 8;
+
+/// The further steps of hashing or comparing `bytes` of text.
+pub(super) fn text_steps(bytes: usize) -> usize {
+    bytes / 64
 }
 
-impl Budget {
-    /// The steps that copying one property counts as. Looking at a type is one.
-    pub(super) const COPY: usize = 8;
+/// The steps allowed for expanding types into one another.
+pub(super) fn expansion_budget(cx: &Lowering<'_, '_>) -> Budget {
+    Budget::for_schema(&cx.options.limits, 4, 1 << 18)
+}
 
-    /// The further steps of hashing or comparing `bytes` of text.
-    pub(super) fn reading(bytes: usize) -> usize {
-        bytes / 64
-    }
-
-    pub(super) fn new(cx: &Lowering<'_, '_>) -> Self {
-        Self { most: (cx.options.limits.schema_bytes() / 4).max(1 << 18), spent: 0 }
-    }
-
-    pub(super) fn spend(
-        &mut self,
-        steps: usize,
-        what: &str,
-        at: Origin<'_>,
-    ) -> Result<(), BuildError> {
-        self.spent = self.spent.saturating_add(steps);
-        if self.spent <= self.most {
-            return Ok(());
-        }
-        let message = format!(
-            "expanding {what} takes over {} steps, the most that the schema size limit allows",
-            self.most
-        );
-        Err(BuildError::limit(at, message))
-    }
+/// Takes from `budget` the `steps` of expanding `what`.
+pub(super) fn spend(
+    budget: &mut Budget,
+    steps: usize,
+    what: &str,
+    at: Origin<'_>,
+) -> Result<(), BuildError> {
+    budget.spend(steps).map_err(|BudgetError { limit }| {
+        let why = "the most that the schema size limit allows";
+        BuildError::limit(at, format!("expanding {what} takes over {limit} steps, {why}"))
+    })
 }
 
 impl<'a> Lowering<'a, '_> {
@@ -53,6 +43,26 @@ impl<'a> Lowering<'a, '_> {
             let limit = Number::new(self.arena.alloc_str(&limit.to_string()));
             Test::Bound { side, exclusive: false, limit }
         })
+    }
+
+    /// The rule that an array's elements pass `elements`.
+    pub(super) fn elements(
+        &self,
+        elements: Elements<'a>,
+        keyword: &'a str,
+        at: Origin<'a>,
+    ) -> Rule<'a> {
+        rule(Check::Elements(self.arena.alloc(elements)), keyword, at)
+    }
+
+    /// The rule that an object's members pass `members`.
+    pub(super) fn members(
+        &self,
+        members: Members<'a>,
+        keyword: &'a str,
+        at: Origin<'a>,
+    ) -> Rule<'a> {
+        rule(Check::Members(self.arena.alloc(members)), keyword, at)
     }
 
     /// The rule that an object has `key`.

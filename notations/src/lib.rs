@@ -11,6 +11,7 @@ mod extensions;
 mod json_schema;
 mod json_type;
 mod jtd;
+mod keyed;
 mod lowering;
 mod options;
 mod typebox;

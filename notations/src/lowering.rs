@@ -7,7 +7,7 @@ use bumpalo::Bump;
 use foldhash::{HashMap, HashSet};
 use tapeline_ir::BuildError;
 use tapeline_ir::advice::Message;
-use tapeline_ir::pattern::{Allowance, Flags, Pattern};
+use tapeline_ir::pattern::{Flags, Pattern, PatternBudget};
 use tapeline_ir::source::warning;
 use tapeline_ir::source::{self, Data, Json, Loader, Located, Origin, SourceId, Span};
 use tapeline_ir::wording::Quoted;
@@ -28,7 +28,7 @@ pub struct Lowering<'a, 'o> {
     pub plain_draft: Option<Option<Draft>>,
     /// For all the searches that a front end makes, to see which literals match a pattern.
     pub(crate) searches: Work,
-    pattern_allowance: Allowance,
+    pattern_budget: PatternBudget,
     /// The size of the nodes that were [set as copies](Lowering::set_copy).
     copied: usize,
     documents: HashMap<SourceId, Located<'a>>,
@@ -53,7 +53,7 @@ impl<'a, 'o> Lowering<'a, 'o> {
             warnings,
             plain_draft,
             searches: Work::new((options.limits.schema_bytes() as u64 / 4).max(1 << 22)),
-            pattern_allowance: Allowance::new(options.limits.schema_bytes()),
+            pattern_budget: PatternBudget::new(&options.limits),
             copied: 0,
             documents,
             patterns,
@@ -190,10 +190,10 @@ impl<'a, 'o> Lowering<'a, 'o> {
         let pattern = Pattern::new(source, flags).map_err(|error| {
             BuildError::invalid(at, format!("bad pattern {}: {error}", Quoted(source)))
         })?;
-        let admitted = self.pattern_allowance.admit(pattern);
-        let pattern = admitted.map_err(|error| BuildError::limit(at, error.to_string()))?;
-        if let Some(caveat) = pattern.caveat() {
-            self.warn(at, format!("pattern {}: {caveat}", Quoted(source)));
+        let added = self.pattern_budget.add(pattern);
+        let pattern = added.map_err(|error| BuildError::limit(at, error.to_string()))?;
+        if let Some(warning) = pattern.warning() {
+            self.warn(at, format!("pattern {}: {warning}", Quoted(source)));
         }
         let id = self.ir.add_pattern(pattern);
         self.patterns.insert((source, flags), id);

@@ -20,7 +20,7 @@ pub(super) struct Ast {
     pub(super) depth: usize,
     /// The effort of building the sets, in character ranges.
     pub(super) ranges_read: usize,
-    pub(super) caveat: Option<String>,
+    pub(super) warning: Option<String>,
 }
 
 pub(super) enum Node {

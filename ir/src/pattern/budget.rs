@@ -8,47 +8,46 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::ast::Node;
 use super::{Pattern, PatternError};
+use crate::budget::{Budget, BudgetError};
+use crate::limits::Limits;
 use crate::stack::recurse;
 
 /// What is left for the patterns of one schema.
-pub struct Allowance {
-    most_ranges: usize,
-    ranges: usize,
-    automata: Automata,
+pub struct PatternBudget {
+    ranges: Budget,
+    automata: AutomataBudget,
 }
 
 /// The bytes that automata may still take beyond what their sources pay for. They are built on
 /// first use, on any thread, and a pattern that finds too little left runs on the backtracker.
 #[derive(Clone)]
-pub(super) struct Automata(Arc<AtomicUsize>);
+pub(super) struct AutomataBudget(Arc<AtomicUsize>);
 
-impl Allowance {
-    pub fn new(schema_size_limit: usize) -> Self {
+impl PatternBudget {
+    pub fn new(limits: &Limits) -> Self {
         const BYTES_PER_RANGE: usize = 8;
-        let most_ranges = (schema_size_limit / BYTES_PER_RANGE).max(1 << 21);
-        Self { most_ranges, ranges: 0, automata: Automata::default() }
+        let ranges = Budget::for_schema(limits, BYTES_PER_RANGE, 1 << 21);
+        Self { ranges, automata: AutomataBudget::default() }
     }
 
     /// Counts `pattern` as one of the schema's.
-    pub fn admit(&mut self, pattern: Pattern) -> Result<Pattern, PatternError> {
-        self.ranges += ranges(&pattern.ast.root).max(pattern.ast.ranges_read);
-        if self.ranges > self.most_ranges {
-            return Err(PatternError(format!(
-                "the patterns have over {} character ranges, the most that the schema size limit allows",
-                self.most_ranges
-            )));
-        }
+    pub fn add(&mut self, pattern: Pattern) -> Result<Pattern, PatternError> {
+        let count = ranges(&pattern.ast.root).max(pattern.ast.ranges_read);
+        self.ranges.spend(count).map_err(|BudgetError { limit }| {
+            let why = "the most that the schema size limit allows";
+            PatternError(format!("the patterns have over {limit} character ranges, {why}"))
+        })?;
         Ok(Pattern { automata: self.automata.clone(), ..pattern })
     }
 }
 
-impl Default for Automata {
+impl Default for AutomataBudget {
     fn default() -> Self {
         Self(Arc::new(AtomicUsize::new(64 << 20)))
     }
 }
 
-impl Automata {
+impl AutomataBudget {
     pub(super) fn left(&self) -> usize {
         self.0.load(Ordering::Relaxed)
     }

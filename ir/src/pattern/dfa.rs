@@ -11,10 +11,10 @@ use regex_automata::hybrid::{LazyStateID, dfa};
 use regex_automata::util::start;
 use tapeline_vm::{Cache, OutOfWork, Work};
 
-use super::allowance::Automata;
 use super::alphabet::Alphabet;
 use super::ast::Ast;
-use super::{detours, nfa};
+use super::budget::AutomataBudget;
+use super::{epsilon, nfa};
 
 /// What a cache may hold in states before it is cleared.
 const STATE_BYTES: usize = 2 << 20;
@@ -44,9 +44,9 @@ struct Search<'a> {
 
 impl Dfa {
     /// `None` if the pattern is not regular, or its automaton would be too large.
-    pub(super) fn new(ast: &Ast, source_len: usize, automata: &Automata) -> Option<Self> {
+    pub(super) fn new(ast: &Ast, source_len: usize, automata: &AutomataBudget) -> Option<Self> {
         let (nfa, alphabet) = nfa::build(ast, source_len, automata)?;
-        let overhead = STEPS_PER_TRANSITION + detours::steps(&nfa);
+        let overhead = STEPS_PER_TRANSITION + epsilon::steps(&nfa);
         // The library's scratch space counts against the capacity, and its own minimum leaves too
         // little for it: a cache with no room for a state is cleared until the stack overflows.
         let config = dfa::Config::new().cache_capacity(STATE_BYTES + 2 * nfa.memory_usage());

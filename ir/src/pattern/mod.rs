@@ -4,13 +4,13 @@
 //! builds the cheapest engine that can run it: a [`Shortcut`], else a [`Dfa`], else the
 //! [`Backtracker`], which runs anything.
 
-mod allowance;
 mod alphabet;
 mod ast;
 mod backtrack;
+mod budget;
 mod char_set;
-mod detours;
 mod dfa;
+mod epsilon;
 mod nfa;
 mod parse;
 mod runs;
@@ -26,10 +26,10 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use tapeline_vm::{Cache, OutOfWork, TextTest, Work};
 
-pub use self::allowance::Allowance;
-use self::allowance::Automata;
 use self::ast::Ast;
 use self::backtrack::Backtracker;
+use self::budget::AutomataBudget;
+pub use self::budget::PatternBudget;
 use self::dfa::Dfa;
 pub use self::parse::is_well_formed;
 use self::shortcut::Shortcut;
@@ -43,7 +43,7 @@ pub struct Pattern {
     flags: Flags,
     ast: Arc<Ast>,
     use_shortcuts: bool,
-    automata: Automata,
+    automata: AutomataBudget,
     engine: OnceLock<Engine>,
     /// Keeps [`Pattern::is_match_within`] warm between calls.
     spare_cache: Mutex<Cache>,
@@ -73,11 +73,11 @@ impl Pattern {
             source,
             flags,
             Arc::new(parse::parse(source, flags)?),
-            Automata::default(),
+            AutomataBudget::default(),
         ))
     }
 
-    fn from_ast(source: &str, flags: Flags, ast: Arc<Ast>, automata: Automata) -> Self {
+    fn from_ast(source: &str, flags: Flags, ast: Arc<Ast>, automata: AutomataBudget) -> Self {
         Self {
             source: source.to_owned(),
             flags,
@@ -105,8 +105,8 @@ impl Pattern {
     }
 
     /// A warning, if an escape of another dialect (`\A`, `\p{Alnum}`) is read as plain text.
-    pub fn caveat(&self) -> Option<&str> {
-        self.ast.caveat.as_deref()
+    pub fn warning(&self) -> Option<&str> {
+        self.ast.warning.as_deref()
     }
 
     /// A one-off search.

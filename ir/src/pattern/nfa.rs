@@ -3,9 +3,9 @@
 use regex_automata::nfa::thompson::{self, NFA, Transition, WhichCaptures};
 use regex_syntax::hir::{Capture, Class, Hir, HirKind, Look, Repetition};
 
-use super::allowance::Automata;
 use super::alphabet::Alphabet;
 use super::ast::{Assertion, Ast, Node, UNBOUNDED};
+use super::budget::AutomataBudget;
 use super::char_set::CharSet;
 use crate::stack::recurse;
 
@@ -17,7 +17,11 @@ const NFA_BYTES_PER_SOURCE_BYTE: usize = 128;
 const STACK_PER_LEVEL: usize = 64 << 10;
 
 /// `None` if the pattern is not regular, or its automaton would be too large.
-pub(super) fn build(ast: &Ast, source_len: usize, automata: &Automata) -> Option<(NFA, Alphabet)> {
+pub(super) fn build(
+    ast: &Ast,
+    source_len: usize,
+    automata: &AutomataBudget,
+) -> Option<(NFA, Alphabet)> {
     let mut sets = vec![CharSet::full()];
     collect_sets(&ast.root, &mut sets)?;
     let alphabet = Alphabet::new(&sets)?;

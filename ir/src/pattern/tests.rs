@@ -79,9 +79,9 @@ fn legacy_syntax_is_read_but_is_not_well_formed() {
 fn escapes_of_other_dialects_have_a_caveat() {
     let expected =
         r"`\Z` is not an escape in ECMA-262, so it matches the letter `Z` (at character 2)";
-    assert_eq!(pattern(r"a\Z").caveat(), Some(expected));
-    assert!(pattern(r"\p{Alnum}").caveat().is_some());
-    assert_eq!(pattern(r"\_\p{L}").caveat(), None);
+    assert_eq!(pattern(r"a\Z").warning(), Some(expected));
+    assert!(pattern(r"\p{Alnum}").warning().is_some());
+    assert_eq!(pattern(r"\_\p{L}").warning(), None);
 }
 
 #[test]

@@ -7,14 +7,13 @@ use tapeline_ir::BuildError;
 use tapeline_ir::Notation;
 use tapeline_ir::advice::{Advice, Message};
 use tapeline_ir::source::{Json, Located};
-use tapeline_ir::wording::{Quoted, closest, listing};
+use tapeline_ir::wording::{Quoted, closest, did_you_mean, listing};
 use tapeline_ir::{Check, Draft, Measure, Side, Test, Types};
 use tapeline_vm::Number;
 
 use super::Reader;
 use super::dialect::{Dialect, Flavor};
 use super::object::{Entry, Object};
-use super::reference::suggestion;
 use super::typebox::typebox_type;
 
 const TYPE_NAMES: [&str; 7] = ["string", "number", "integer", "boolean", "array", "object", "null"];
@@ -159,7 +158,7 @@ fn named_type(value: Located<'_>, dialect: Dialect) -> Result<Types, BuildError>
     let Some(name) = value.as_str() else {
         let mut error = value.mismatch("the name of a type");
         // YAML reads an unquoted `null` as the value.
-        error.message.text += &suggestion((value.type_name() == "null").then_some("null"));
+        error.message.text += &did_you_mean((value.type_name() == "null").then_some("null"));
         return Err(error);
     };
     let own = typebox_type(name).filter(|_| dialect.flavor == Flavor::TypeBox);
@@ -173,7 +172,7 @@ fn named_type(value: Located<'_>, dialect: Dialect) -> Result<Types, BuildError>
                     Advice::Notation(Notation::TypeBox),
                 ),
                 None => format!("; the types are {}", listing(TYPE_NAMES)).into(),
-                near => suggestion(near).into(),
+                near => did_you_mean(near).into(),
             };
             Err(BuildError::invalid(
                 value.origin,

@@ -7,14 +7,13 @@ use foldhash::{HashMap, HashSet};
 use tapeline_ir::BuildError;
 use tapeline_ir::advice::{Advice, Message};
 use tapeline_ir::source::{Data, Json, Located, Origin};
-use tapeline_ir::wording::{Quoted, closest, listing};
+use tapeline_ir::wording::{Quoted, closest, did_you_mean, listing, suggestion};
 use tapeline_ir::{Types, format};
 
 use super::Reader;
 use super::dialect::{Dialect, Flavor};
 use super::keyword::{self, Holds, Keyword};
 use super::object::{Entry, Object};
-use super::reference::suggestion;
 
 #[derive(Default)]
 pub(super) struct Lints<'a> {
@@ -56,7 +55,7 @@ impl<'a> Reader<'_, 'a, '_> {
                 "{quoted} has no effect outside OpenAPI 3.0; add \"null\" to \"type\" to allow null"
             )
         } else if let Some(meant) = self.meant_keyword(object, entry) {
-            format!("{quoted} is not a keyword, so it is not checked{}", suggestion(Some(meant)))
+            format!("{quoted} is not a keyword, so it is not checked{}", did_you_mean(Some(meant)))
         } else {
             let kind = value.json.get("type").and_then(Json::as_str);
             if kind.and_then(Types::from_name).is_some() {
@@ -150,7 +149,7 @@ impl<'a> Reader<'_, 'a, '_> {
     /// Warns of an unknown format where formats are asserted, once for each name.
     pub(super) fn lint_unknown_format(&mut self, object: &Object<'a>, name: &'a str) {
         if self.is_lowering() && self.lints.unknown_formats.insert(name) {
-            let near = suggestion(closest(name, format::names().map(|name| -> &str { name })));
+            let near = suggestion(name, format::names().map(|name| -> &str { name }));
             self.lint(
                 object,
                 "format",

@@ -5,14 +5,14 @@ use tapeline_ir::BuildError;
 use tapeline_ir::advice::Message;
 use tapeline_ir::limits::schema_depth;
 use tapeline_ir::source::{Located, SourceId, uri};
-use tapeline_ir::wording::{Quoted, closest};
+use tapeline_ir::wording::{Quoted, closest, did_you_mean};
 use tapeline_ir::{Draft, Notation, pointer};
 
+use super::Reader;
 use super::dialect::{Dialect, Flavor, Vocabularies};
 use super::documents::Wanted;
 use super::official::{self, Declared};
 use super::registry::ResourceId;
-use super::{Reader, reference};
 use crate::{MetaSchema, Options};
 
 /// A resource whose `$schema` is a custom meta-schema.
@@ -183,7 +183,7 @@ impl<'a> Reader<'_, 'a, '_> {
             let drafts = Draft::ALL.iter().map(|&draft| official::uri(draft));
             let hint = match closest(text, drafts) {
                 None => self.absence(&uri).after(": "),
-                near => reference::suggestion(near).into(),
+                near => did_you_mean(near).into(),
             };
             BuildError::unresolved(
                 named.origin,

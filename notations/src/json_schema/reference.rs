@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use tapeline_ir::BuildError;
 use tapeline_ir::advice::{Advice, Message};
 use tapeline_ir::source::{Located, Origin, uri};
-use tapeline_ir::wording::{Quoted, closest};
+use tapeline_ir::wording::{Quoted, closest, did_you_mean, suggestion};
 use tapeline_ir::{Check, NodeId, pointer};
 
 use super::Reader;
@@ -213,9 +213,9 @@ impl<'a> Reader<'_, 'a, '_> {
     fn find_anchor(&self, resource: ResourceId, name: &'a str) -> Result<Target<'a>, String> {
         let Some(anchor) = self.registry.anchor(resource, name) else {
             let hint = if self.walks_somewhere(resource, name) {
-                suggestion(Some(&format!("#/{name}")))
+                did_you_mean(Some(&format!("#/{name}")))
             } else {
-                suggestion(closest(name, self.registry.anchor_names(resource)))
+                suggestion(name, self.registry.anchor_names(resource))
             };
             return Err(format!("there is no anchor {}{hint}", Quoted(name)));
         };
@@ -240,11 +240,6 @@ pub(super) fn unresolved(text: &str, why: impl Into<Message>, at: Origin<'_>) ->
     BuildError::unresolved(at, why.into().after(format!("cannot resolve {}: ", Quoted(text))))
 }
 
-/// The end of a message that offers `word`, if there is one.
-pub(super) fn suggestion(word: Option<&str>) -> String {
-    word.map_or_else(String::new, |word| format!("; did you mean {}?", Quoted(word)))
-}
-
 /// Says that `value`, which `path` led to, has nothing at `token`.
 pub(super) fn dead_end(value: Located<'_>, path: &[Cow<'_, str>], token: &str) -> String {
     let mut reached = String::from("#");
@@ -256,5 +251,5 @@ pub(super) fn dead_end(value: Located<'_>, path: &[Cow<'_, str>], token: &str) -
     };
     let keys = value.as_object().unwrap_or_default().iter().map(|member| member.key);
     let near = renamed.filter(|key| value.json.get(key).is_some()).or_else(|| closest(token, keys));
-    format!("{} has no {}{}", Quoted(&reached), Quoted(token), suggestion(near))
+    format!("{} has no {}{}", Quoted(&reached), Quoted(token), did_you_mean(near))
 }

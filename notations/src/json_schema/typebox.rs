@@ -6,14 +6,14 @@
 use tapeline_ir::BuildError;
 use tapeline_ir::pattern::Flags;
 use tapeline_ir::source::{Json, Located, Origin, uri};
-use tapeline_ir::wording::{Quoted, closest, listing};
+use tapeline_ir::wording::{Quoted, listing, suggestion};
 use tapeline_ir::{Draft, NodeId, Test, Types};
 
 use super::Reader;
 use super::dialect::{Dialect, Flavor};
 use super::entry::{definitions, start_of};
 use super::object::{Entry, Object};
-use super::reference::{suggestion, unresolved};
+use super::reference::unresolved;
 use super::registry::{Place, ResourceId};
 use crate::Lowering;
 
@@ -114,11 +114,7 @@ impl<'a> Reader<'_, 'a, '_> {
         bound.or_else(|| self.first_ids.get(name).copied()).ok_or_else(|| {
             let mut names: Vec<_> = self.registry.names.values().copied().collect();
             names.sort_unstable();
-            unresolved(
-                name,
-                &format!("no schema has this name{}", suggestion(closest(name, names))),
-                at,
-            )
+            unresolved(name, &format!("no schema has this name{}", suggestion(name, names)), at)
         })
     }
 

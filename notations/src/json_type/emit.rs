@@ -1,13 +1,14 @@
 //! Lowers each type of a resolved module to one node.
 
 use tapeline_ir::BuildError;
+use tapeline_ir::budget::Budget;
 use tapeline_ir::source::Located;
 use tapeline_ir::{Check, Elements, Measure, Members, Node, NodeId, Rule, Side, Test, Types};
 
 use super::module::{Field, Kind, Module, Type, TypeId};
 use super::{scalar, validator};
 use crate::Lowering;
-use crate::common::{Budget, annotation, flag, rule, size};
+use crate::common::{annotation, expansion_budget, flag, rule, size};
 
 /// The properties that any type may have, and that become annotations.
 pub(super) const METADATA: [&str; 7] =
@@ -26,7 +27,7 @@ pub(super) fn emit<'a>(
     module: &Module<'a>,
 ) -> Result<Vec<NodeId>, BuildError> {
     let nodes = module.types.iter().map(|_| cx.ir.reserve()).collect();
-    let mut emitter = Emitter { budget: Budget::new(cx), cx, module, nodes };
+    let mut emitter = Emitter { budget: expansion_budget(cx), cx, module, nodes };
     for (id, of) in module.types.iter().enumerate() {
         let node = emitter.node(of)?;
         emitter.cx.ir.set(emitter.nodes[id], node);
@@ -69,8 +70,10 @@ impl<'a> Emitter<'_, 'a, '_> {
             Kind::Field(value) => vec![of_kind(Check::AllOf(self.nodes_of(&[*value])), at)],
             Kind::Map(value) => {
                 let members = Members { rest: Some(self.nodes[*value]), ..Members::default() };
-                let check = Check::Members(self.cx.arena.alloc(members));
-                vec![of_kind(Test::Type(Types::OBJECT), at), rule(check, "map", at.origin)]
+                vec![
+                    of_kind(Test::Type(Types::OBJECT), at),
+                    self.cx.members(members, "map", at.origin),
+                ]
             }
             Kind::Ref { id, target } => {
                 vec![rule(Check::Ref(self.nodes[*target]), "ref", id.origin)]
@@ -106,11 +109,7 @@ impl<'a> Emitter<'_, 'a, '_> {
         rules.extend(bounds.iter().map(|bound| bound.rule(length(bound.side, bound.limit))));
         let (prefix, suffix) = (self.nodes_of(head), self.nodes_of(tail));
         let elements = Elements { prefix, rest: run.map(|run| self.nodes[run]), suffix };
-        rules.push(rule(
-            Check::Elements(self.cx.arena.alloc(elements)),
-            type_rule.keyword,
-            at.origin,
-        ));
+        rules.push(self.cx.elements(elements, type_rule.keyword, at.origin));
         Ok(rules)
     }
 
@@ -133,7 +132,7 @@ impl<'a> Emitter<'_, 'a, '_> {
         let named = fields.iter().map(|field| (field.key, self.nodes[field.value]));
         let named = self.cx.arena.alloc_slice_fill_iter(named);
         let members = Members { named, rest, ..Members::default() };
-        rules.push(rule(Check::Members(self.cx.arena.alloc(members)), keyword, at.origin));
+        rules.push(self.cx.members(members, keyword, at.origin));
         Ok(rules)
     }
 }

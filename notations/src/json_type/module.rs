@@ -4,12 +4,14 @@ use std::ops::Index;
 
 use foldhash::HashMap;
 use tapeline_ir::BuildError;
+use tapeline_ir::budget::Budget;
 use tapeline_ir::on_cycles;
 use tapeline_ir::source::{Located, Origin};
 use tapeline_ir::wording::Quoted;
 
 use crate::Lowering;
-use crate::common::{Budget, unknown};
+use crate::common::{COPY_STEPS, expansion_budget, spend, text_steps, unknown};
+use crate::keyed::Keyed;
 
 /// An index into [`Module::types`].
 pub(super) type TypeId = usize;
@@ -130,7 +132,7 @@ impl<'a> Module<'a> {
             (0..self.types.len()).map(|id| self.parents(id)).collect::<Result<Vec<_>, _>>()?;
         let cyclic = on_cycles(parents.len(), |id| parents[id].iter().copied());
         self.refuse_cycle(&cyclic, "extends itself")?;
-        self.inherit(parents, &mut Budget::new(cx))
+        self.inherit(parents, &mut expansion_budget(cx))
     }
 
     fn target(&self, at: Located<'a>) -> Result<TypeId, BuildError> {
@@ -197,18 +199,14 @@ impl<'a> Module<'a> {
         heir: TypeId,
         budget: &mut Budget,
     ) -> Result<(), BuildError> {
-        let (mut all, mut indexes) = (Vec::new(), HashMap::default());
+        let mut all = Keyed::default();
         for &field in parents.iter().chain([&heir]).flat_map(|&id| self.fields(id)) {
-            let steps = Budget::COPY + Budget::reading(field.key.len());
-            budget.spend(steps, "\"extends\"", self[heir].at.origin)?;
-            let index = *indexes.entry(field.key).or_insert(all.len());
-            match all.get_mut(index) {
-                Some(earlier) => *earlier = field,
-                None => all.push(field),
-            }
+            let steps = COPY_STEPS + text_steps(field.key.len());
+            spend(budget, steps, "\"extends\"", self[heir].at.origin)?;
+            all.set(field.key, field);
         }
         if let Kind::Object { fields, .. } = &mut self.types[heir].kind {
-            *fields = all;
+            *fields = all.items;
         }
         Ok(())
     }

@@ -12,7 +12,7 @@ use tapeline_vm::Number;
 use super::emit::Emitter;
 use super::expression::Expression;
 use super::module::{Kind, TypeId};
-use crate::common::rule;
+use crate::common::{rule, spend};
 
 impl<'a> Emitter<'_, 'a, '_> {
     /// Only an expression can change the verdict. The optimizer finds the tags of the rest by itself.
@@ -84,7 +84,7 @@ impl<'a> Emitter<'_, 'a, '_> {
         for step in path {
             let next = match &self.module[id].kind {
                 Kind::Object { fields, .. } => {
-                    self.budget.spend(fields.len() / 8, "discriminators", at.origin)?;
+                    spend(&mut self.budget, fields.len() / 8, "discriminators", at.origin)?;
                     let field = fields.iter().find(|field| field.key == step && !field.is_optional);
                     field.map(|field| field.value)
                 }
@@ -102,7 +102,7 @@ impl<'a> Emitter<'_, 'a, '_> {
     /// The type that `id` stands for, past references and fields.
     fn follow(&mut self, mut id: TypeId, at: Located<'a>) -> Result<TypeId, BuildError> {
         loop {
-            self.budget.spend(1, "discriminators", at.origin)?;
+            spend(&mut self.budget, 1, "discriminators", at.origin)?;
             match self.module[id].kind {
                 Kind::Ref { target, .. } | Kind::Field(target) => id = target,
                 _ => return Ok(id),

@@ -95,16 +95,13 @@ impl<'a> Jtd<'_, 'a, '_> {
             Form::Elements(schema) => {
                 let elements =
                     Elements { rest: Some(self.schema(schema, None)?), ..<_>::default() };
-                let check = Check::Elements(self.cx.arena.alloc(elements));
-                vec![
-                    typed(Types::ARRAY, "elements", schema),
-                    rule(check, "elements", schema.origin),
-                ]
+                let elements = self.cx.elements(elements, "elements", schema.origin);
+                vec![typed(Types::ARRAY, "elements", schema), elements]
             }
             Form::Values(schema) => {
                 let members = Members { rest: Some(self.schema(schema, None)?), ..<_>::default() };
-                let check = Check::Members(self.cx.arena.alloc(members));
-                vec![typed(Types::OBJECT, "values", schema), rule(check, "values", schema.origin)]
+                let members = self.cx.members(members, "values", schema.origin);
+                vec![typed(Types::OBJECT, "values", schema), members]
             }
             Form::Properties(properties) => self.properties(at, properties, tag, null)?,
             Form::Discriminator { key, mapping } => self.discriminator(key, mapping, null)?,
@@ -211,7 +208,7 @@ impl<'a> Jtd<'_, 'a, '_> {
         let rest = (!flag(at, "additionalProperties")?)
             .then(|| self.cx.node_of(Test::Never, "additionalProperties", at.origin));
         let members = Members { named: self.cx.slice(&named), rest, ..Members::default() };
-        rules.push(rule(Check::Members(self.cx.arena.alloc(members)), keyword, at.origin));
+        rules.push(self.cx.members(members, keyword, at.origin));
         Ok(rules)
     }
 
@@ -232,7 +229,7 @@ impl<'a> Jtd<'_, 'a, '_> {
         Ok(vec![
             rule(Test::Type(Types::OBJECT | null), KEYWORD, at.origin),
             self.cx.requiring(key, KEYWORD, at.origin),
-            rule(Check::Members(self.cx.arena.alloc(members)), KEYWORD, at.origin),
+            self.cx.members(members, KEYWORD, at.origin),
             rule(Check::Tagged { key, cases: self.cx.slice(&cases) }, "mapping", mapping.origin),
         ])
     }

@@ -6,7 +6,7 @@ use tapeline_ir::{Check, Elements, Members, Node, NodeId, Rule, Test, Types};
 
 use super::XType;
 use super::model::{Form, Object, Parts, TypeId};
-use crate::common::{annotation, rule};
+use crate::common::{annotation, rule, spend};
 
 impl<'a> XType<'_, 'a, '_> {
     /// Lowers `root` and all that it reaches.
@@ -49,13 +49,14 @@ impl<'a> XType<'_, 'a, '_> {
                     return Ok(vec![rule(Test::Enum(std::slice::from_ref(value)), "literal", at)]);
                 }
                 Form::Primitive(_, rules) => {
-                    return self.budget.spend(rules.len(), "suffixes", at).map(|()| rules.to_vec());
+                    return spend(&mut self.budget, rules.len(), "suffixes", at)
+                        .map(|()| rules.to_vec());
                 }
                 Form::Array(element) => return self.array(element, at),
                 Form::Object(object) => return self.object_rules(object, at),
             };
             let mut members = members.to_vec();
-            self.budget.spend(members.len(), "unions", at)?;
+            spend(&mut self.budget, members.len(), "unions", at)?;
             members.retain(|&member| !self.types[member].is_empty);
             match members[..] {
                 [] => return Ok(vec![rule(Test::Never, "undefined", at)]),
@@ -90,7 +91,7 @@ impl<'a> XType<'_, 'a, '_> {
         let elements = Elements { rest: Some(self.node(element)), ..Elements::default() };
         Ok(vec![
             rule(Test::Type(Types::ARRAY), "$array", at),
-            rule(Check::Elements(self.cx.arena.alloc(elements)), "$array", at),
+            self.cx.elements(elements, "$array", at),
         ])
     }
 
@@ -99,7 +100,7 @@ impl<'a> XType<'_, 'a, '_> {
         object: &Object<'a>,
         at: Origin<'a>,
     ) -> Result<Vec<Rule<'a>>, BuildError> {
-        self.budget.spend(object.properties.len() + object.patterns.len(), "\"$and\"", at)?;
+        spend(&mut self.budget, object.properties.len() + object.patterns.len(), "\"$and\"", at)?;
         let mut rules = vec![rule(Test::Type(Types::OBJECT), "object", at)];
         let (mut named, mut patterns) = (Vec::new(), Vec::new());
         for property in object.properties {
@@ -126,7 +127,7 @@ impl<'a> XType<'_, 'a, '_> {
             *(if is_plain { &mut members.rest } else { &mut members.all }) =
                 Some(self.node(record));
         }
-        rules.push(rule(Check::Members(self.cx.arena.alloc(members)), "object", at));
+        rules.push(self.cx.members(members, "object", at));
         Ok(rules)
     }
 }

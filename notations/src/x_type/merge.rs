@@ -8,7 +8,7 @@ use tapeline_vm::{Cache, Work};
 
 use super::XType;
 use super::model::{Form, Object, Parts, Property, TypeId};
-use crate::common::Budget;
+use crate::common::{COPY_STEPS, spend, text_steps};
 
 /// How many alternatives an intersection may have besides literals, which do not multiply.
 const MAX_ALTERNATIVES: usize = 10_000;
@@ -60,7 +60,7 @@ impl<'a> XType<'_, 'a, '_> {
     ) -> Result<Vec<TypeId>, BuildError> {
         let (mut found, mut seen, mut pending) = (Vec::new(), HashSet::default(), vec![id]);
         while let Some(id) = pending.pop() {
-            self.spend(1 + Budget::reading(self.literal(id).map_or(0, json_size)), at)?;
+            self.spend(1 + text_steps(self.literal(id).map_or(0, json_size)), at)?;
             if seen.insert(id) {
                 match self.types[id].form.members() {
                     Some(members) => pending.extend(members.iter().rev()),
@@ -147,7 +147,7 @@ impl<'a> XType<'_, 'a, '_> {
             }
             _ => return Ok(None),
         };
-        self.spend(copies * Budget::COPY, at)?;
+        self.spend(copies * COPY_STEPS, at)?;
         Ok(Some(self.types.add(form, at)))
     }
 
@@ -207,7 +207,7 @@ impl<'a> XType<'_, 'a, '_> {
     fn passes(&mut self, value: &Json<'a>, rules: &[Rule<'a>]) -> Result<bool, BuildError> {
         let text = value.as_str().unwrap_or_default();
         for rule in rules {
-            self.spend(1 + Budget::reading(text.len()), rule.origin)?;
+            self.spend(1 + text_steps(text.len()), rule.origin)?;
             let passed = match rule.check {
                 Check::Test(Test::Type(types)) => Ok(types.covers(Types::of_json(value))),
                 Check::Test(Test::Bound { side, exclusive, limit }) => {
@@ -235,7 +235,7 @@ impl<'a> XType<'_, 'a, '_> {
     }
 
     fn spend(&mut self, steps: usize, at: Origin<'_>) -> Result<(), BuildError> {
-        self.budget.spend(steps, "\"$and\" and \"$omit\"", at)
+        spend(&mut self.budget, steps, "\"$and\" and \"$omit\"", at)
     }
 }
 
@@ -245,8 +245,7 @@ fn reaches<T: Ord>(value: T, side: Side, limit: T) -> bool {
 
 /// How much there is to copy of an object.
 fn weight(object: &Object<'_>) -> usize {
-    let weight =
-        |property: &Property<'_>| property.parts.len() + Budget::reading(property.key.len());
+    let weight = |property: &Property<'_>| property.parts.len() + text_steps(property.key.len());
     let parts: usize = object.properties.iter().map(weight).sum();
     1 + parts + object.record.len() + object.patterns.len()
 }

@@ -14,11 +14,12 @@ mod suffix;
 
 use foldhash::HashMap;
 use tapeline_ir::BuildError;
+use tapeline_ir::budget::Budget;
 use tapeline_ir::source::{Located, SourceId};
 use tapeline_ir::{FormatId, NodeId};
 
 use super::Lowering;
-use super::common::{Budget, unknown_entry};
+use super::common::{expansion_budget, unknown_entry};
 use model::{TypeId, TypeTable};
 
 struct XType<'c, 'a, 'o> {
@@ -41,7 +42,7 @@ pub(super) fn lower(cx: &mut Lowering<'_, '_>) -> Result<NodeId, BuildError> {
     let document = cx.document(SourceId::ROOT)?;
     let entry = cx.options.entry.as_deref().map(|entry| find_entry(document, entry)).transpose()?;
     let (types, written, merged, queue) = Default::default();
-    let budget = Budget::new(cx);
+    let budget = expansion_budget(cx);
     let mut x_type = XType { cx, types, written, merged, depth: 0, budget, queue, base64: None };
     let root = x_type.read(entry.unwrap_or(document))?;
     if let Some(entry) = entry {

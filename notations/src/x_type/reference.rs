@@ -4,12 +4,12 @@ use foldhash::HashSet;
 use tapeline_ir::BuildError;
 use tapeline_ir::pointer;
 use tapeline_ir::source::{Located, uri};
-use tapeline_ir::wording::{Quoted, closest};
+use tapeline_ir::wording::{Quoted, suggestion};
 
 use super::XType;
 use super::model::{Form, Object, TypeId};
 use super::read::Key;
-use crate::common::Budget;
+use crate::common::{COPY_STEPS, spend};
 
 /// The value that the percent-encoded pointer `fragment` names in `document`.
 pub(super) fn follow<'a>(document: Located<'a>, fragment: &str) -> Option<Located<'a>> {
@@ -78,8 +78,7 @@ impl<'a> XType<'_, 'a, '_> {
         const SEARCHES: usize = 20;
         let (parent, key) =
             fragment.rsplit_once('/').filter(|_| self.cx.warnings.len() < SEARCHES)?;
-        let meant = closest(key, follow(document, parent)?.members().map(|(key, _)| key))?;
-        Some(format!("; did you mean {}?", Quoted(meant)))
+        Some(suggestion(key, follow(document, parent)?.members().map(|(key, _)| key)))
     }
 
     fn omit(
@@ -92,7 +91,7 @@ impl<'a> XType<'_, 'a, '_> {
         for id in &mut alternatives {
             let Form::Object(object) = self.types[*id].form else { continue };
             let copies = object.properties.len() + object.patterns.len() + 1;
-            self.budget.spend(copies * Budget::COPY, "\"$omit\"", at.origin)?;
+            spend(&mut self.budget, copies * COPY_STEPS, "\"$omit\"", at.origin)?;
             let form = Form::Object(self.without(object, omitted));
             *id = self.types.add(form, at.origin);
         }

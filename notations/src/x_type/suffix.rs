@@ -3,7 +3,7 @@
 use tapeline_ir::BuildError;
 use tapeline_ir::pattern::Flags;
 use tapeline_ir::source::Origin;
-use tapeline_ir::wording::{Quoted, closest};
+use tapeline_ir::wording::{Quoted, suggestion};
 use tapeline_ir::{FormatId, Measure, Rule, Side, Test, Types, format};
 use tapeline_vm::{Number, Scanner};
 
@@ -143,8 +143,7 @@ impl<'a> XType<'_, 'a, '_> {
             }
             "binary" | "password" => None,
             _ => {
-                let hint = closest(name, format::names())
-                    .map_or(String::new(), |meant| format!("; did you mean {}?", Quoted(meant)));
+                let hint = suggestion(name, format::names());
                 let name = Quoted(name);
                 self.cx.warn(
                     origin,

@@ -1,12 +1,10 @@
 //! Runs any pattern as ECMA-262 describes it, by trying each choice in order. That can take
-//! exponential time, so every step is charged to [`Work`].
+//! exponential time, so every step is charged to [`Work`](tapeline_vm::Work).
 
 mod compile;
 mod run;
 
 use std::ops::Range;
-
-use tapeline_vm::{Cache, OutOfWork, Work};
 
 use super::ast::{Assertion, Count, Target};
 use super::char_set::CharSet;
@@ -82,15 +80,4 @@ enum Op {
         height: usize,
         negated: bool,
     },
-}
-
-impl Backtracker {
-    pub(super) fn is_match(
-        &self,
-        text: &str,
-        cache: &mut Cache,
-        work: &mut Work,
-    ) -> Result<bool, OutOfWork> {
-        run::search(self, text, cache.get_or_insert_with(run::Scratch::default), work)
-    }
 }

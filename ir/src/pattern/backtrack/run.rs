@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use tapeline_vm::{OutOfWork, Work};
+use tapeline_vm::{Cache, OutOfWork, Work};
 
 use super::{Backtracker, Direction, Op};
 use crate::pattern::ast::{Assertion, Count, Target, UNBOUNDED};
@@ -17,7 +17,7 @@ const KEPT_FRAMES: usize = 1 << 14;
 const UNSET: usize = usize::MAX;
 
 #[derive(Default)]
-pub(super) struct Scratch {
+struct Scratch {
     stack: Vec<Frame>,
     registers: Vec<usize>,
 }
@@ -58,19 +58,23 @@ struct Machine<'a> {
     at: usize,
 }
 
-pub(super) fn search(
-    program: &Backtracker,
-    text: &str,
-    Scratch { stack, registers }: &mut Scratch,
-    work: &mut Work,
-) -> Result<bool, OutOfWork> {
-    work.spend(program.registers)?;
-    registers.clear();
-    registers.resize(program.registers, UNSET);
-    let found = Machine { program, text, stack, registers, work, next: 0, at: 0 }.search();
-    stack.clear();
-    stack.shrink_to(KEPT_FRAMES);
-    found
+impl Backtracker {
+    pub fn is_match(
+        &self,
+        text: &str,
+        cache: &mut Cache,
+        work: &mut Work,
+    ) -> Result<bool, OutOfWork> {
+        let Scratch { stack, registers } = cache.get_or_insert_with(Scratch::default);
+        work.spend(self.registers)?;
+        registers.clear();
+        registers.resize(self.registers, UNSET);
+        let found =
+            Machine { program: self, text, stack, registers, work, next: 0, at: 0 }.search();
+        stack.clear();
+        stack.shrink_to(KEPT_FRAMES);
+        found
+    }
 }
 
 impl Machine<'_> {

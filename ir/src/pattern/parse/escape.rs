@@ -95,8 +95,8 @@ impl<'a> Parser<'a> {
             'k' if self.groups.any_named => {
                 return Err(self.error(start, "`\\k` must be outside a class and before `<name>`"));
             }
-            _ if letter.is_ascii_alphabetic() && self.caveat.is_none() => {
-                self.caveat = Some(self.located(start, plain_letter_caveat(letter)));
+            _ if letter.is_ascii_alphabetic() && self.warning.is_none() => {
+                self.warning = Some(self.located(start, plain_letter_warning(letter)));
             }
             _ => {}
         }
@@ -124,7 +124,7 @@ impl<'a> Parser<'a> {
     }
 }
 
-fn plain_letter_caveat(letter: char) -> String {
+fn plain_letter_warning(letter: char) -> String {
     let cause = match letter {
         'p' | 'P' => "is not followed by a Unicode property that ECMA-262 knows",
         'x' | 'u' => "is not followed by a character code",

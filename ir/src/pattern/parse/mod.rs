@@ -52,7 +52,7 @@ struct Parser<'a> {
     depth: usize,
     ranges: usize,
     has_backreference: bool,
-    caveat: Option<String>,
+    warning: Option<String>,
 }
 
 impl<'a> Parser<'a> {
@@ -67,7 +67,7 @@ impl<'a> Parser<'a> {
             depth: 0,
             ranges: 0,
             has_backreference: false,
-            caveat: None,
+            warning: None,
         }
     }
 
@@ -83,7 +83,7 @@ impl<'a> Parser<'a> {
             has_backreference: self.has_backreference,
             depth: self.depth,
             ranges_read: self.ranges,
-            caveat: self.caveat,
+            warning: self.warning,
         })
     }
 

@@ -23,12 +23,14 @@ pub(super) fn parse(
         return Err(refusal(offset, message));
     }
     let mut offsets = Offsets { text, characters: 0, bytes: 0 };
-    let (meter, input) = (Meter::default(), with_ascii_directives(text));
-    for event in Parser::new(meter.input(&input, bounds.most_nodes())) {
+    let (meter, input) = (Meter::new(bounds.nodes()), with_ascii_directives(text));
+    for event in Parser::new(meter.input(&input)) {
         let marker = event.as_ref().map_or_else(|error| *error.marker(), |(_, span)| span.start);
         let start = offsets.of(marker);
         // Once the meter has stopped the parser, what that gives means nothing.
-        bounds.check_nodes(meter.total(), start)?;
+        if !meter.spend(0) {
+            return Err(bounds.too_many_nodes(start));
+        }
         let (event, span) = event.map_err(|error| explain(error.info(), text, start))?;
         meter.count_event(&event);
         check_tag_prefix(&event, start)?;

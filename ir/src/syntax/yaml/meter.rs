@@ -5,59 +5,60 @@ use std::cell::Cell;
 
 use saphyr_parser::{Event, Input, StrInput};
 
-/// Counts a document's nodes, and the most tokens that were read for any one event.
-#[derive(Default)]
+use crate::budget::Budget;
+
+/// Charges a budget for each node, and for the most tokens that were read for any one event.
 pub(super) struct Meter {
-    nodes: Cell<usize>,
+    budget: Cell<Budget>,
     ahead: Cell<usize>,
     most_ahead: Cell<usize>,
 }
 
 impl Meter {
-    pub(super) fn total(&self) -> usize {
-        self.nodes.get() + self.most_ahead.get()
+    pub(super) fn new(budget: Budget) -> Self {
+        Self { budget: budget.into(), ahead: 0.into(), most_ahead: 0.into() }
+    }
+
+    /// Takes `nodes` from the budget, and says whether it has been enough so far.
+    pub(super) fn spend(&self, nodes: usize) -> bool {
+        let mut budget = self.budget.get();
+        let is_enough = budget.spend(nodes).is_ok();
+        self.budget.set(budget);
+        is_enough
     }
 
     pub(super) fn count_event(&self, event: &Event<'_>) {
-        let is_end = matches!(event, Event::SequenceEnd | Event::MappingEnd);
-        self.nodes.update(|nodes| nodes + usize::from(!is_end));
+        self.spend(usize::from(!matches!(event, Event::SequenceEnd | Event::MappingEnd)));
         self.ahead.set(0);
     }
 
-    fn count_token(&self) {
+    fn admits_token(&self) -> bool {
         self.ahead.update(|ahead| ahead + 1);
-        self.most_ahead.update(|most| most.max(self.ahead.get()));
+        let before = self.most_ahead.replace(self.most_ahead.get().max(self.ahead.get()));
+        self.spend(self.most_ahead.get() - before)
     }
 
-    /// `text` as an input that stops the parser once the total is over `most`.
-    pub(super) fn input<'t>(&'t self, text: &'t str, most: usize) -> impl Input {
-        Metered { text: StrInput::new(text), meter: self, most }
+    /// `text` as an input that stops the parser once the budget is spent.
+    pub(super) fn input<'t>(&'t self, text: &'t str) -> impl Input {
+        Metered { text: StrInput::new(text), meter: self }
     }
 }
 
 struct Metered<'t> {
     text: StrInput<'t>,
     meter: &'t Meter,
-    most: usize,
-}
-
-impl Metered<'_> {
-    fn admits_token(&self) -> bool {
-        self.meter.count_token();
-        self.meter.total() <= self.most
-    }
 }
 
 impl Input for Metered<'_> {
     /// The parser asks for a byte-order mark once before each token, and nowhere else. Inside
     /// brackets, a mark is an error that stops it.
     fn next_char_is(&self, c: char) -> bool {
-        (c == '\u{FEFF}' && !self.admits_token()) || self.text.next_char_is(c)
+        (c == '\u{FEFF}' && !self.meter.admits_token()) || self.text.next_char_is(c)
     }
 
     /// Reads one word of a directive. The parser keeps them all.
     fn fetch_while_is_yaml_non_space(&mut self, out: &mut String) -> usize {
-        if !self.admits_token() {
+        if !self.meter.admits_token() {
             self.text = StrInput::new("");
         }
         self.text.fetch_while_is_yaml_non_space(out)

@@ -16,6 +16,7 @@ use tapeline_vm::Scanner;
 
 use super::translation::Mark;
 use super::{SyntaxError, Translation};
+use crate::budget::Budget;
 use crate::limits::{Limit, Limits};
 use crate::stack::recurse;
 use crate::syntax::Malformation;
@@ -68,22 +69,22 @@ impl Bounds {
     }
 
     /// A node, or a token that the parser holds, takes up to about 250 bytes of memory.
-    fn most_nodes(self) -> usize {
+    fn nodes(self) -> Budget {
         const ALWAYS: usize = 1 << 16;
         const LIMIT_BYTES_PER_NODE: usize = 24;
-        (self.size_limit / LIMIT_BYTES_PER_NODE).max(ALWAYS)
+        Budget::new((self.size_limit / LIMIT_BYTES_PER_NODE).max(ALWAYS))
     }
 
     fn check_nodes(self, nodes: usize, offset: usize) -> Result<(), SyntaxError> {
-        if nodes > self.most_nodes() {
-            let message = format!(
-                "the YAML document has more keys and values than the size limit of {} bytes allows",
-                self.size_limit
-            );
-            let limit = Limit::RecordBytes(self.size_limit);
-            return Err(SyntaxError { message, ..SyntaxError::over_limit(offset, limit) });
-        }
-        Ok(())
+        self.nodes().spend(nodes).map_err(|_| self.too_many_nodes(offset))
+    }
+
+    fn too_many_nodes(self, offset: usize) -> SyntaxError {
+        let limit = self.size_limit;
+        let message = format!(
+            "the YAML document has more keys and values than the size limit of {limit} bytes allows"
+        );
+        SyntaxError { message, ..SyntaxError::over_limit(offset, Limit::RecordBytes(limit)) }
     }
 
     fn check_bytes(self, bytes: usize, offset: usize) -> Result<(), SyntaxError> {

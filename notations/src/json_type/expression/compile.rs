@@ -8,7 +8,7 @@ use tapeline_ir::pattern::{Flags, Pattern};
 use tapeline_ir::pointer;
 use tapeline_ir::source::{Data, Json, Located};
 use tapeline_ir::stack::recurse;
-use tapeline_ir::wording::{Quoted, closest};
+use tapeline_ir::wording::{Quoted, suggestion};
 
 use super::operators::{self, Action, Function};
 use super::text::Text;
@@ -97,8 +97,7 @@ impl<'a, 'p> Compiler<'_, 'a, '_, 'p> {
             head.mismatch("an operator (a literal array goes in double brackets)")
         })?;
         let Some(operator) = operators::find(name) else {
-            let hint = closest(name, operators::names())
-                .map_or(String::new(), |meant| format!("; did you mean {}?", Quoted(meant)));
+            let hint = suggestion(name, operators::names());
             return Err(BuildError::invalid(
                 head.origin,
                 format!("unknown operator {}{hint}", Quoted(name)),

@@ -18,6 +18,7 @@ use bumpalo::Bump;
 use self_cell::{MutBorrow, self_cell};
 use tapeline_ir::BuildError;
 use tapeline_ir::HostTest;
+use tapeline_ir::budget::Budget;
 use tapeline_ir::source::Located;
 use tapeline_ir::wording::Escaped;
 use tapeline_vm::{Cache, OutOfWork, Selector, Value, ValueTest, Work};
@@ -38,7 +39,7 @@ pub(super) struct Expression {
     /// As it was written, for messages.
     text: String,
     /// The most bytes that one evaluation may take, however much work a large record allows.
-    room: usize,
+    memory: Budget,
 }
 
 self_cell!(
@@ -71,9 +72,9 @@ impl Expression {
             text.replace_range(end.., "…");
         }
         let limits = &cx.options.limits;
-        let room =
+        let bytes =
             (4 * limits.record_bytes()).max(KEPT_BYTES).saturating_mul(limits.work() as usize);
-        Ok(Self { program, text, room })
+        Ok(Self { program, text, memory: Budget::new(bytes) })
     }
 
     /// Evaluates the expression on `input`, and gives the result to `read` while the arena holds it.
@@ -87,7 +88,7 @@ impl Expression {
         let Program { root, patterns } = self.program.borrow_dependent();
         let Scratch { arena, caches } = cache.get_or_insert_with(Scratch::default);
         caches.resize_with(patterns.len(), Cache::default);
-        let mut run = Run { arena, input, work, room: self.room, patterns, caches };
+        let mut run = Run { arena, input, work, memory: self.memory, patterns, caches };
         let result = run.evaluate(root, None).and_then(|value| read(&mut run, value));
         arena.reset();
         if arena.allocated_bytes() > KEPT_BYTES {

@@ -220,41 +220,30 @@ fn math<'v>(run: &mut Run<'v, '_>, operands: &[Val<'v>], apply: fn(f64) -> f64) 
     Ok(number(apply(run.number(operands[0])?)))
 }
 
-fn fold<'v>(
-    run: &mut Run<'v, '_>,
-    operands: &[Val<'v>],
-    apply: fn(f64, f64) -> f64,
+/// Combines the operands `x` from the left with `apply`, after `read` has coerced each.
+fn reduce<'v, 'r, T: Into<f64>>(
+    run: &mut Run<'v, 'r>,
+    x: &[Val<'v>],
+    read: fn(&mut Run<'v, 'r>, Val<'v>) -> Result<T, Stop>,
+    apply: impl Fn(T, T) -> Result<T, Stop>,
 ) -> Outcome<'v> {
-    let first = run.number(operands[0])?;
-    operands[1..]
-        .iter()
-        .try_fold(first, |left, &right| Ok(apply(left, run.number(right)?)))
-        .map(number)
+    let first = read(run, x[0])?;
+    x[1..].iter().try_fold(first, |left, &right| apply(left, read(run, right)?)).map(number)
 }
 
-fn divide<'v>(
-    run: &mut Run<'v, '_>,
-    operands: &[Val<'v>],
-    apply: fn(f64, f64) -> f64,
-) -> Outcome<'v> {
-    let first = run.number(operands[0])?;
-    let step = |left, &right| match run.number(right)? {
+fn fold<'v>(run: &mut Run<'v, '_>, x: &[Val<'v>], apply: fn(f64, f64) -> f64) -> Outcome<'v> {
+    reduce(run, x, Run::number, |left, right| Ok(apply(left, right)))
+}
+
+fn divide<'v>(run: &mut Run<'v, '_>, x: &[Val<'v>], apply: fn(f64, f64) -> f64) -> Outcome<'v> {
+    reduce(run, x, Run::number, |left, right| match right {
         0.0 => Err(Stop::Failed("a divisor is zero")),
-        right => Ok(Some(apply(left, right)).filter(|result| result.is_finite()).unwrap_or(0.0)),
-    };
-    operands[1..].iter().try_fold(first, step).map(number)
+        _ => Ok(Some(apply(left, right)).filter(|result| result.is_finite()).unwrap_or(0.0)),
+    })
 }
 
-fn bitwise<'v>(
-    run: &mut Run<'v, '_>,
-    operands: &[Val<'v>],
-    apply: fn(i32, i32) -> i32,
-) -> Outcome<'v> {
-    let first = run.integer(operands[0])?;
-    operands[1..]
-        .iter()
-        .try_fold(first, |left, &right| Ok(apply(left, run.integer(right)?)))
-        .map(number)
+fn bitwise<'v>(run: &mut Run<'v, '_>, x: &[Val<'v>], apply: fn(i32, i32) -> i32) -> Outcome<'v> {
+    reduce(run, x, Run::integer, |left, right| Ok(apply(left, right)))
 }
 
 /// The text of a string, paid for one pass; the empty text for any other value.

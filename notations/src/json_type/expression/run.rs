@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use bumpalo::Bump;
 use bumpalo::collections::Vec;
+use tapeline_ir::budget::Budget;
 use tapeline_ir::pattern::Pattern;
 use tapeline_ir::stack::recurse;
 use tapeline_vm::{Cache, OutOfWork, Value, Work};
@@ -13,7 +14,7 @@ pub(super) struct Run<'v, 'r> {
     pub(super) input: Value<'v>,
     pub(super) work: &'r mut Work,
     /// How many more bytes it may take.
-    pub(super) room: usize,
+    pub(super) memory: Budget,
     pub(super) patterns: &'r [Arc<Pattern>],
     /// One for each of `patterns`.
     pub(super) caches: &'r mut [Cache],
@@ -45,7 +46,7 @@ impl<'v> Run<'v, '_> {
 
     /// Pays for `bytes` of memory.
     pub(super) fn reserve(&mut self, bytes: usize) -> Result<(), Stop> {
-        self.room = self.room.checked_sub(bytes).ok_or(Stop::OutOfWork)?;
+        self.memory.spend(bytes).map_err(|_| Stop::OutOfWork)?;
         self.spend(bytes)
     }
 

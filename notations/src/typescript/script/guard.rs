@@ -7,6 +7,7 @@
 
 use tapeline_ir::BuildError;
 use tapeline_ir::SchemaErrorKind;
+use tapeline_ir::budget::Budget;
 use tapeline_ir::source::SourceId;
 
 use super::Place;
@@ -57,7 +58,7 @@ struct Guard<'t> {
     /// The last two tokens, the latest first.
     previous: [Token<'t>; 2],
     stack: usize,
-    reads_left: usize,
+    reads: Budget,
 }
 
 /// The inside of a pair of brackets, or the top of the file.
@@ -113,7 +114,7 @@ impl<'t> Guard<'t> {
             outer: Vec::new(),
             previous: [Token::Literal; 2],
             stack: 0,
-            reads_left: BASE_READS + READS_PER_BYTE * bytes,
+            reads: Budget::new(BASE_READS + READS_PER_BYTE * bytes),
         }
     }
 
@@ -208,9 +209,7 @@ impl<'t> Guard<'t> {
             ));
         }
         self.stack = self.stack.max(brackets * STACK_PER_BRACKET + tokens * STACK_PER_TOKEN);
-        self.reads_left = self.reads_left.checked_sub(self.level.reads()).ok_or(
-            "ambiguous \"<\", \"(\" or \"infer\" nest beyond the limit on the parser's backtracking",
-        )?;
-        Ok(())
+        let message = "ambiguous \"<\", \"(\" or \"infer\" nest beyond the limit on the parser's backtracking";
+        self.reads.spend(self.level.reads()).map_err(|_| message.into())
     }
 }

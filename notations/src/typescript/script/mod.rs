@@ -19,13 +19,14 @@ use oxc_allocator::Allocator;
 use oxc_ast::ast::Comment;
 use oxc_span::GetSpan;
 use tapeline_ir::BuildError;
+use tapeline_ir::budget::Budget;
 use tapeline_ir::source::{Origin, SourceId, Span};
 use tapeline_ir::stack::recurse;
 
 pub(super) use constant::{Case, Constant};
 pub(super) use declare::{Declaration, Meaning, ScopeId};
 pub(super) use entry::only_candidate;
-pub(super) use resolve::{Declared, Symbol, from_package, suggestion};
+pub(super) use resolve::{Declared, Symbol, from_package};
 
 use crate::Lowering;
 
@@ -74,7 +75,7 @@ pub(super) struct Project<'s, 'a, 'o> {
     scopes: Vec<declare::Scope<'s>>,
     enums: HashMap<(ScopeId, &'s str), Rc<enums::Enum<'s>>>,
     augmentations: Vec<augment::Augmentation<'s>>,
-    steps_left: usize,
+    budget: Budget,
     depth: usize,
 }
 
@@ -91,9 +92,7 @@ impl<'s, 'a, 'o> Project<'s, 'a, 'o> {
         cx: &'s mut Lowering<'a, 'o>,
         arenas: &'s Arenas,
     ) -> Result<Self, BuildError> {
-        const BYTES_PER_STEP: usize = 32;
-        const LEAST_STEPS: usize = 1 << 16;
-        let steps_left = (cx.options.limits.schema_bytes() / BYTES_PER_STEP).max(LEAST_STEPS);
+        let budget = Budget::for_schema(&cx.options.limits, BYTES_PER_STEP, 1 << 16);
         let (files, imports, scopes, enums, augmentations) = Default::default();
         let (arena, syntax) = (&arenas.values, &arenas.syntax);
         let mut project = Self {
@@ -105,7 +104,7 @@ impl<'s, 'a, 'o> Project<'s, 'a, 'o> {
             scopes,
             enums,
             augmentations,
-            steps_left,
+            budget,
             depth: 0,
         };
         project.file_scope(SourceId::ROOT)?;
@@ -143,12 +142,8 @@ impl<'s, 'a, 'o> Project<'s, 'a, 'o> {
 
     /// Counts `steps` of evaluation, so that a short text cannot expand without end.
     pub(super) fn spend(&mut self, steps: usize, at: Place) -> Result<(), BuildError> {
-        self.steps_left = self.steps_left.saturating_sub(steps);
-        if self.steps_left > 0 {
-            return Ok(());
-        }
         let message = "expanding this takes more steps than the schema size limit allows";
-        Err(BuildError::limit(at.origin(), message))
+        self.budget.spend(steps).map_err(|_| BuildError::limit(at.origin(), message))
     }
 
     /// Keeps a copy of `text`, which evaluation has made.
@@ -197,7 +192,7 @@ impl<'s, 'a, 'o> Project<'s, 'a, 'o> {
         let scope = self.add_scope(source, None);
         self.files.insert(source, File { text, comments: &program.comments, scope });
         self.declare_all(scope, &program.body);
-        self.steps_left += STEPS_PER_BYTE * text.len();
+        self.budget.grant(STEPS_PER_BYTE * text.len());
         Ok(scope)
     }
 }

@@ -4,7 +4,7 @@ use foldhash::HashSet;
 use oxc_ast::ast::{StringLiteral, TSQualifiedName, TSTypeName};
 use tapeline_ir::BuildError;
 use tapeline_ir::source::uri;
-use tapeline_ir::wording::{Quoted, closest};
+use tapeline_ir::wording::{Quoted, suggestion};
 
 use super::declare::Binding;
 use super::{Declaration, Evaluator, Meaning, Place, Project, ScopeId};
@@ -293,11 +293,6 @@ fn paths(specifier: &str) -> Vec<String> {
         _ => (specifier, &ENDINGS),
     };
     endings.iter().map(|ending| format!("{stem}{ending}")).collect()
-}
-
-/// The end of a message that offers the one of `names` that `name` is a slip for, if there is one.
-pub(crate) fn suggestion<'n>(name: &str, names: impl IntoIterator<Item = &'n str>) -> String {
-    closest(name, names).map(|near| format!("; did you mean {}?", Quoted(near))).unwrap_or_default()
 }
 
 /// The error of needing what a package exports.

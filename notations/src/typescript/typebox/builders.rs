@@ -2,12 +2,12 @@
 
 use tapeline_ir::BuildError;
 use tapeline_ir::SchemaErrorKind;
-use tapeline_ir::wording::Quoted;
+use tapeline_ir::wording::{Quoted, suggestion};
 
 use super::Interpreter;
 use super::link::Link;
 use super::value::{Datum, Draft, Kind, Member, Value};
-use crate::typescript::script::{Constant, Evaluator, Place, ScopeId, suggestion};
+use crate::typescript::script::{Constant, Evaluator, Place, ScopeId};
 
 const BUILDERS: &str = "Any Array Boolean Const Cyclic Enum Integer Intersect Literal Module Never Not \
     Null Number Object Optional Readonly ReadonlyOptional Recursive Ref RegExp Rest String Transform \

@@ -3,14 +3,14 @@
 use foldhash::{HashMap, HashSet};
 use oxc_ast::ast::{Expression, ObjectPropertyKind};
 use tapeline_ir::BuildError;
-use tapeline_ir::wording::Quoted;
+use tapeline_ir::wording::{Quoted, suggestion};
 
 use super::Interpreter;
 use super::builders::Call;
 use super::expression::Env;
 use super::value::{Datum, Kind, Value};
 use crate::common::unknown;
-use crate::typescript::script::{Evaluator, Meaning, Place, ScopeId, suggestion};
+use crate::typescript::script::{Evaluator, Meaning, Place, ScopeId};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct ModuleId(usize);

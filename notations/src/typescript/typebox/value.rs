@@ -1,11 +1,11 @@
 //! The values of expressions. As in TypeBox, a schema is an object with marks that JSON does not show.
 
-use foldhash::HashMap;
 use tapeline_ir::BuildError;
 
 use super::Interpreter;
 use super::call::Closure;
 use super::link::{Link, ModuleId};
+use crate::keyed::Keyed;
 use crate::typescript::script::{Constant, Place, Symbol};
 
 #[derive(Clone, Copy)]
@@ -85,19 +85,14 @@ pub(super) enum Kind<'s> {
 /// An object that is being put together. A later member replaces an earlier one with its key.
 #[derive(Default)]
 pub(super) struct Draft<'s> {
-    members: Vec<Member<'s>>,
-    positions: HashMap<&'s str, usize>,
+    members: Keyed<'s, Member<'s>>,
     pub(super) kind: Option<Kind<'s>>,
     pub(super) is_optional: bool,
 }
 
 impl<'s> Draft<'s> {
     pub(super) fn set(&mut self, member: Member<'s>) {
-        let position = *self.positions.entry(member.key).or_insert(self.members.len());
-        match self.members.get_mut(position) {
-            Some(earlier) => *earlier = member,
-            None => self.members.push(member),
-        }
+        self.members.set(member.key, member);
     }
 
     /// As `...value`, which copies the marks too.
@@ -248,8 +243,8 @@ impl<'s> Interpreter<'s, '_, '_> {
         place: Place,
     ) -> Result<Value<'s>, BuildError> {
         self.project.spend(1, place)?;
-        self.project.copy_members(draft.members.iter().map(|member| member.key), place)?;
-        let (arena, members) = (self.project.arena, self.project.slice(&draft.members));
+        self.project.copy_members(draft.members.items.iter().map(|member| member.key), place)?;
+        let (arena, members) = (self.project.arena, self.project.slice(&draft.members.items));
         let by_key = arena.alloc_slice_fill_iter(0..members.len());
         by_key.sort_unstable_by_key(|&index| members[index].key);
         let Draft { kind, is_optional, .. } = draft;

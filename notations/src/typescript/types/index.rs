@@ -2,13 +2,13 @@
 
 use tapeline_ir::BuildError;
 use tapeline_ir::pointer;
-use tapeline_ir::wording::Quoted;
+use tapeline_ir::wording::{Quoted, suggestion};
 
 use super::object::{Draft, Object, Property, Signature};
 use super::tuple::{least_length, split};
 use super::ty::{Count, Element, Kind, Leaf, Ty};
 use super::{Algebra, unsupported};
-use crate::typescript::script::{Constant, Place, suggestion};
+use crate::typescript::script::{Constant, Place};
 
 impl<'s> Algebra<'s, '_, '_> {
     /// The members of `ty` as keys: literals, `string`, `number` and templates. Symbols are left out.

@@ -1,6 +1,5 @@
 //! Object types: literals, interfaces and what they extend.
 
-use foldhash::HashMap;
 use oxc_ast::ast::{
     Expression, PropertyKey, TSIndexSignature, TSMethodSignatureKind, TSSignature, TSType,
     TSTypeAnnotation,
@@ -10,6 +9,7 @@ use tapeline_ir::BuildError;
 use super::doc::Doc;
 use super::ty::{Env, Kind, Lazy, Leaf, Ty};
 use super::{Algebra, unsupported};
+use crate::keyed::Keyed;
 use crate::typescript::script::{Constant, Declaration, Declared, Place, ScopeId, Symbol};
 
 #[derive(Clone, Copy, Default)]
@@ -45,8 +45,7 @@ pub(super) struct Signature<'s> {
 /// An object type that is being put together.
 #[derive(Default)]
 pub(super) struct Draft<'s> {
-    properties: Vec<Property<'s>>,
-    positions: HashMap<&'s str, usize>,
+    properties: Keyed<'s, Property<'s>>,
     pub(super) signatures: Vec<Signature<'s>>,
     pub(super) is_runtime_only: bool,
 }
@@ -76,11 +75,7 @@ impl<'s> Property<'s> {
 impl<'s> Draft<'s> {
     /// Adds `property`, in the place of any with its name.
     pub(super) fn set(&mut self, property: Property<'s>) {
-        let position = *self.positions.entry(property.name()).or_insert(self.properties.len());
-        match self.properties.get_mut(position) {
-            Some(earlier) => *earlier = property,
-            None => self.properties.push(property),
-        }
+        self.properties.set(property.name(), property);
     }
 
     /// Adds `signature`, in the place of any for the same keys.
@@ -92,9 +87,7 @@ impl<'s> Draft<'s> {
     /// Adds what `base` has and this does not.
     pub(super) fn inherit(&mut self, base: &Object<'s>) {
         for property in base.properties {
-            if !self.positions.contains_key(property.name()) {
-                self.set(*property);
-            }
+            self.properties.or_insert(property.name(), *property);
         }
         for signature in base.signatures {
             if self.signatures.iter().all(|own| own.keys != signature.keys) {
@@ -111,9 +104,9 @@ impl<'s> Algebra<'s, '_, '_> {
         draft: Draft<'s>,
         at: Place,
     ) -> Result<&'s Object<'s>, BuildError> {
-        self.project.copy_members(draft.properties.iter().map(Property::name), at)?;
+        self.project.copy_members(draft.properties.items.iter().map(Property::name), at)?;
         self.project.spend(draft.signatures.len().pow(2), at)?;
-        let (arena, properties) = (self.project.arena, self.project.slice(&draft.properties));
+        let (arena, properties) = (self.project.arena, self.project.slice(&draft.properties.items));
         let by_name = arena.alloc_slice_fill_iter(0..properties.len());
         by_name.sort_unstable_by_key(|&at| properties[at].name());
         let (signatures, is_runtime_only) =

@@ -104,10 +104,10 @@ impl<'s> Algebra<'s, '_, '_> {
             Expression::ArrayExpression(array) => self.array_value(array, scope, at),
             Expression::ObjectExpression(object) => self.object_value(object, scope, at),
             Expression::TSSatisfiesExpression(it) => Ok(self.defer_value(&it.expression, scope)),
-            Expression::TSAsExpression(it) if it.type_annotation.is_const_type_reference() => {
+            Expression::TSAsExpression(it) if is_as_const(value) => {
                 Ok(self.defer_value(&it.expression, scope))
             }
-            Expression::TSTypeAssertion(it) if it.type_annotation.is_const_type_reference() => {
+            Expression::TSTypeAssertion(it) if is_as_const(value) => {
                 Ok(self.defer_value(&it.expression, scope))
             }
             Expression::TSAsExpression(it) => Ok(self.defer(&it.type_annotation, Env::new(scope))),

@@ -3,9 +3,10 @@
 use tapeline_ir::BuildError;
 use tapeline_ir::source::Origin;
 use tapeline_ir::wording::Quoted;
-use tapeline_ir::{Check, Elements, Measure, Members, NodeId, Rule, Side, Test, Types};
+use tapeline_ir::{Elements, Measure, Members, NodeId, Side, Test, Types};
 
 use super::{Emitter, Rules, moved, type_rule};
+use crate::common::{rule, size};
 use crate::typescript::types::object::{Object, Property};
 use crate::typescript::types::tuple::{least_length, split};
 use crate::typescript::types::ty::{Element, Leaf, Ty};
@@ -25,8 +26,7 @@ impl<'s, 'a> Emitter<'_, 's, 'a, '_> {
             named.push((key, self.child(ty, origin, key)));
         }
         let members = Members { named: self.cx().slice(&named), ..self.unnamed(object, origin)? };
-        let members = Check::Members(self.cx().arena.alloc(members));
-        rules.push(Rule::new(members, "properties", origin));
+        rules.push(self.cx().members(members, "properties", origin));
         Ok(rules)
     }
 
@@ -109,14 +109,13 @@ impl<'s, 'a> Emitter<'_, 's, 'a, '_> {
 
     pub(super) fn array(&mut self, element: Ty<'s>, origin: Origin<'a>) -> Rules<'a> {
         let elements = Elements { rest: Some(self.rest(element, origin)?), ..Elements::default() };
-        Ok(vec![type_rule(Types::ARRAY, origin), self.elements_rule(elements, origin)])
+        Ok(vec![type_rule(Types::ARRAY, origin), self.cx().elements(elements, "items", origin)])
     }
 
     pub(super) fn tuple(&mut self, elements: &[Element<'s>], origin: Origin<'a>) -> Rules<'a> {
         let (prefix, rest, suffix) = split(elements);
         let size = |side, limit: usize, keyword| {
-            let test = Test::Size { measure: Measure::Elements, side, limit: limit as u64 };
-            Rule::new(test.into(), keyword, origin)
+            rule(size(Measure::Elements, side, limit as u64), keyword, origin)
         };
         let mut rules = vec![type_rule(Types::ARRAY, origin)];
         if let least @ 1.. = least_length(elements) {
@@ -130,12 +129,8 @@ impl<'s, 'a> Emitter<'_, 's, 'a, '_> {
             rest: rest.map(|rest| self.rest(rest, origin)).transpose()?,
             suffix: self.positions(suffix, origin, prefix.len() + 1)?,
         };
-        rules.push(self.elements_rule(elements, origin));
+        rules.push(self.cx().elements(elements, "items", origin));
         Ok(rules)
-    }
-
-    fn elements_rule(&mut self, elements: Elements<'a>, origin: Origin<'a>) -> Rule<'a> {
-        Rule::new(Check::Elements(self.cx().arena.alloc(elements)), "items", origin)
     }
 
     fn positions(
