@@ -1,4 +1,4 @@
-//! Pieces that messages of every kind share.
+//! Helpers for messages: quoting, escaping, lists of names and spelling suggestions.
 
 use std::fmt::{self, Write};
 
@@ -30,7 +30,7 @@ impl fmt::Display for Escaped<'_> {
     }
 }
 
-/// The one of `candidates` that `word` is most likely a slip for.
+/// The one of `candidates` that `word` is most likely a typo for.
 pub fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     const LONGEST: usize = 64;
     if word.len() > LONGEST {

@@ -1,4 +1,4 @@
-//! Pieces that the front ends of the notations written in JSON share.
+//! Helpers that the front ends share: common rules, the expansion budget, and messages.
 
 use tapeline_ir::BuildError;
 use tapeline_ir::budget::{Budget, BudgetError};
@@ -83,7 +83,7 @@ pub(super) fn annotation<'a>(keyword: &'a str, value: Located<'a>) -> Annotation
     Annotation { keyword, value: value.json, applies_to: Types::ALL, origin: value.origin }
 }
 
-/// Says that `name` is no known `what`, with the likely slip or else the names that are known.
+/// Says that `name` is no known `what`, with the likely typo or else the names that are known.
 pub(super) fn unknown<'n>(
     what: &str,
     name: &str,

@@ -1,4 +1,4 @@
-//! What every front end works with: the documents, the options, and the graph being built.
+//! The context of a front end: the documents, the options, and the IR that is being built.
 
 use std::fmt;
 use std::sync::Arc;

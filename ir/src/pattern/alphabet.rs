@@ -1,8 +1,8 @@
-//! Shrinks Unicode to the distinctions that one pattern makes.
+//! Alphabet compression: maps non-ASCII characters to the equivalence classes of one pattern.
 //!
 //! An automaton over UTF-8 needs hundreds of states for each `\p{L}`, and a counted repeat copies
-//! them all. So non-ASCII characters that the pattern treats alike are given one stand-in, and the
-//! automaton is built over, and fed, stand-ins. ASCII stands for itself.
+//! them all. So the characters that the pattern treats alike are given one stand-in, and the
+//! automaton is built over stand-ins and run on them. ASCII stands for itself.
 
 use std::ops::Range;
 

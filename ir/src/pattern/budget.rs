@@ -1,4 +1,4 @@
-//! What all the patterns of one schema may take together.
+//! The memory budget that all the patterns of one schema share.
 //!
 //! A few bytes of pattern can stand for megabytes of automaton or of character ranges, so bounds on
 //! each pattern alone would let a small schema fill any memory.

@@ -1,4 +1,7 @@
-//! Bounds the part of building a DFA transition that leaves no trace in the states at its ends.
+//! Bounds the epsilon edges of the NFA that building one DFA transition can follow.
+//!
+//! A transition is charged by the sizes of the two DFA states that it joins. Repeated edges, and
+//! those behind an assertion, take time without showing in either, so they are counted here.
 
 use std::slice;
 

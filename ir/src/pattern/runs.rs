@@ -1,4 +1,5 @@
-//! Matches counted character classes from the start of a text, in one pass that never goes back.
+//! Matches a sequence of repeated character classes, such as `^\d{4}-[a-z]+`, in one pass without
+//! backtracking.
 
 use std::array;
 

@@ -1,7 +1,7 @@
 //! Makes random strings that match a pattern.
 //!
-//! Each attempt aims at one length and shares it out down the tree. Assertions are not solved: the
-//! result is checked against the pattern, and the next attempt tries other choices.
+//! Each attempt picks a length and divides it among the nodes of the tree. Assertions are not
+//! solved: the result is checked against the pattern, and the next attempt tries other choices.
 
 use std::ops::{Range, RangeInclusive};
 
@@ -35,14 +35,14 @@ pub(super) fn sample(
 ) -> Option<String> {
     let ast = &*pattern.ast;
     let mut sampler =
-        Sampler { ast, rng, work, text: Vec::new(), wishes: Vec::new(), groups: Vec::new() };
+        Sampler { ast, rng, work, text: Vec::new(), hints: Vec::new(), groups: Vec::new() };
     let own = sampler.lengths(&ast.root)?;
     let shortest = own.min.max(*length.start());
     if shortest > LONGEST.min(*length.end()) {
         return None;
     }
     for attempt in 0..ATTEMPTS {
-        sampler.burn(1 + ast.groups)?;
+        sampler.spend(1 + ast.groups)?;
         let longest = (shortest + SPREAD + attempt).min(own.max.max(shortest)).min(*length.end());
         let aim = sampler.rng.usize(shortest..=longest);
         // A lookaround may need text that the pattern itself does not take.
@@ -70,7 +70,7 @@ struct Sampler<'a> {
     work: &'a mut Work,
     text: Vec<Drawn>,
     /// What lookaheads would like at each position.
-    wishes: Vec<Option<char>>,
+    hints: Vec<Option<char>>,
     /// Where in `text` each group matched.
     groups: Vec<Range<usize>>,
 }
@@ -85,12 +85,12 @@ struct Drawn {
 impl Sampler<'_> {
     fn attempt(&mut self, aim: usize, padded: usize) -> Option<String> {
         self.text.clear();
-        self.wishes.clear();
+        self.hints.clear();
         self.groups = vec![0..0; self.ast.groups];
         self.node(&self.ast.root, aim)?;
         let (matched, anything) = (self.text.len(), CharSet::full());
         while self.text.len() < padded {
-            self.burn(1)?;
+            self.spend(1)?;
             self.draw(&anything)?;
         }
         if self.rng.bool() {
@@ -101,7 +101,7 @@ impl Sampler<'_> {
 
     /// Appends a match of `node`, as near to `aim` characters as comes easily.
     fn node(&mut self, node: &Node, aim: usize) -> Option<()> {
-        self.burn(1)?;
+        self.spend(1)?;
         let start = self.text.len();
         recurse(|| {
             match node {
@@ -120,27 +120,27 @@ impl Sampler<'_> {
                 Node::Backreference { target, .. } => {
                     for &group in target.groups(&self.ast.names) {
                         let earlier = self.text.get(self.groups[group].clone())?.to_vec();
-                        self.burn(earlier.len() + 1)?;
+                        self.spend(earlier.len() + 1)?;
                         self.text.extend(earlier);
                     }
                 }
                 Node::Look { negated: true, .. } | Node::Assert(_) => {}
                 Node::Look { behind: true, body, .. } if start == 0 => self.node(body, 0)?,
                 Node::Look { behind: true, .. } => {}
-                Node::Look { body, .. } => self.wish(body)?,
+                Node::Look { body, .. } => self.look_ahead(body)?,
             }
             Some(())
         })
     }
 
-    /// Draws a match of a lookahead and leaves it as wishes for what follows.
-    fn wish(&mut self, body: &Node) -> Option<()> {
+    /// Draws a match of a lookahead and leaves it as hints for what follows.
+    fn look_ahead(&mut self, body: &Node) -> Option<()> {
         let (start, aim) = (self.text.len(), self.rng.usize(..SPREAD / 2));
         self.node(body, aim)?;
-        self.wishes.resize(self.wishes.len().max(self.text.len()), None);
-        for (wish, drawn) in self.wishes[start..].iter_mut().zip(self.text.drain(start..)) {
+        self.hints.resize(self.hints.len().max(self.text.len()), None);
+        for (hint, drawn) in self.hints[start..].iter_mut().zip(self.text.drain(start..)) {
             if !drawn.is_filler {
-                *wish = Some(drawn.c);
+                *hint = Some(drawn.c);
             }
         }
         Some(())
@@ -161,7 +161,7 @@ impl Sampler<'_> {
         let fewest = allowed(aim.div_ceil(each.max.max(1)));
         let most = allowed(aim / each.min.max(1));
         let rounds = self.rng.usize(fewest.min(most)..=most.max(fewest));
-        self.burn(rounds)?;
+        self.spend(rounds)?;
         self.share(&vec![(&repeat.body, each); rounds], aim)
     }
 
@@ -184,14 +184,14 @@ impl Sampler<'_> {
 
     /// Appends a member of `set`, preferring those that people would write.
     fn draw(&mut self, set: &CharSet) -> Option<()> {
-        let wish = self.wishes.get(self.text.len()).copied().flatten().filter(|&c| set.contains(c));
+        let hint = self.hints.get(self.text.len()).copied().flatten().filter(|&c| set.contains(c));
         let first_choice = match self.rng.u8(..20) {
             0 => FAMILIAR,
             1..=4 => PRINTABLE,
             _ => ALPHANUMERIC,
         };
         let pools = [first_choice, PRINTABLE, FAMILIAR, SCALAR_VALUES];
-        let c = wish.or_else(|| pools.into_iter().find_map(|pool| self.member(set, pool)))?;
+        let c = hint.or_else(|| pools.into_iter().find_map(|pool| self.member(set, pool)))?;
         let is_filler = set.contains('a') && set.contains('0') && set.contains('.');
         self.text.push(Drawn { c, is_filler });
         Some(())
@@ -214,7 +214,7 @@ impl Sampler<'_> {
     }
 
     fn lengths(&mut self, node: &Node) -> Option<Lengths> {
-        self.burn(1)?;
+        self.spend(1)?;
         let parts = recurse(|| self.measured(node.children()))?;
         let mins = parts.iter().map(|(_, own)| own.min);
         let maxes = parts.iter().map(|(_, own)| own.max);
@@ -234,7 +234,7 @@ impl Sampler<'_> {
         Some(Lengths { min, max })
     }
 
-    fn burn(&mut self, visits: usize) -> Option<()> {
+    fn spend(&mut self, visits: usize) -> Option<()> {
         self.work.spend(visits.saturating_mul(VISIT_STEPS)).ok()
     }
 }

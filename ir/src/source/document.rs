@@ -1,4 +1,4 @@
-//! A document apart from the machine that it was read on, as a bundle holds it.
+//! A schema document as a bundle stores it, with no path of the machine that it was read on.
 
 use std::sync::Arc;
 

@@ -1,4 +1,4 @@
-//! A cursor over a schema document that knows where it is.
+//! A cursor over a schema document: a JSON value together with its origin.
 
 use std::ops::Deref;
 
@@ -15,12 +15,12 @@ pub struct Located<'a> {
     pub json: &'a Json<'a>,
     pub origin: Origin<'a>,
     arena: &'a Bump,
-    patchwork: Option<&'a Patchwork<'a>>,
+    offsets: Option<&'a SourceOffsets<'a>>,
 }
 
 /// For a tree that was put together from several documents: its spans count as if their texts were
 /// joined. This has the offset at which each starts, in order.
-type Patchwork<'a> = &'a [(usize, SourceId)];
+type SourceOffsets<'a> = &'a [(usize, SourceId)];
 
 impl<'a> Deref for Located<'a> {
     type Target = Json<'a>;
@@ -32,19 +32,19 @@ impl<'a> Deref for Located<'a> {
 
 impl<'a> Located<'a> {
     pub fn new(arena: &'a Bump, json: &'a Json<'a>, origin: Origin<'a>) -> Self {
-        Self { json, origin, arena, patchwork: None }
+        Self { json, origin, arena, offsets: None }
     }
 
-    /// The top of a tree whose values come from several documents, as `patchwork` lays them out.
-    pub fn patched(arena: &'a Bump, json: &'a Json<'a>, patchwork: Patchwork<'a>) -> Self {
+    /// The top of a tree whose values come from several documents, as `offsets` lays them out.
+    pub fn from_sources(arena: &'a Bump, json: &'a Json<'a>, offsets: SourceOffsets<'a>) -> Self {
         let top = Self::new(arena, json, Origin::root(SourceId::ROOT, json.span));
-        let top = Self { patchwork: Some(arena.alloc(patchwork)), ..top };
+        let top = Self { offsets: Some(arena.alloc(offsets)), ..top };
         Self { origin: top.placed(top.origin), ..top }
     }
 
     /// `origin`, which has just been given a span of the tree, in the document that the span lies in.
     fn placed(self, mut origin: Origin<'a>) -> Origin<'a> {
-        let Some(starts) = self.patchwork else { return origin };
+        let Some(starts) = self.offsets else { return origin };
         let span = origin.span.range();
         let (start, source) = starts[starts.partition_point(|part| part.0 <= span.start) - 1];
         origin.source = source;

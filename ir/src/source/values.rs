@@ -1,4 +1,4 @@
-//! Makes JSON values that stand in no document.
+//! Builds JSON values that come from no document, and so have no span.
 
 use std::fmt::Display;
 

@@ -43,14 +43,14 @@ pub(super) fn blank_out(text: &str) -> Result<Cow<'_, str>, SyntaxError> {
 
 /// The length of the comment that starts at `at`, if one does.
 fn comment_length(text: &[u8], at: usize) -> Result<Option<usize>, SyntaxError> {
-    let refuse = |cause, message| Err(SyntaxError::new(at, cause, message));
+    let error = |cause, message| Err(SyntaxError::new(at, cause, message));
     match &text[at..] {
         rest @ [b'/', b'/', ..] => Ok(Some(memchr(b'\n', rest).unwrap_or(rest.len()))),
         [b'/', b'*', inside @ ..] => match memmem::find(inside, b"*/") {
             Some(length) => Ok(Some(length + "/**/".len())),
-            None => refuse(Malformation::CutOff, "this comment is never closed with `*/`"),
+            None => error(Malformation::CutOff, "this comment is never closed with `*/`"),
         },
-        [b'#', ..] => refuse(Malformation::Syntax, "comments start with `//` or `/*`, not `#`"),
+        [b'#', ..] => error(Malformation::Syntax, "comments start with `//` or `/*`, not `#`"),
         _ => Ok(None),
     }
 }

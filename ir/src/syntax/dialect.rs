@@ -1,4 +1,4 @@
-//! The languages that documents are written in, and how to tell which one a document is in.
+//! The syntaxes of documents (JSON, JSON with comments, YAML), and how to tell which one is used.
 
 use std::path::Path;
 
@@ -58,8 +58,8 @@ pub fn ending(path: &Path) -> String {
     }
 }
 
-/// Whether `text` opens with a YAML marker or a `key:` line. Whatever could be JSON with a mistake
-/// in it does not count, so that the mistake is reported as one in JSON.
+/// Whether `text` opens with a YAML marker or a `key:` line. Whatever could be JSON with an error
+/// in it does not count, so that the error is reported as one in JSON.
 fn starts_as_yaml(text: &str) -> bool {
     let mut lines = text.split(LINE_BREAKS).map(str::trim_start);
     let Some(line) = lines.find(|line| !line.is_empty() && !line.starts_with('#')) else {

@@ -1,4 +1,4 @@
-//! Text as people save it, turned into the plain JSON that the scanner reads.
+//! Turns other encodings, comments and YAML into the plain UTF-8 JSON that the scanner reads.
 
 mod comments;
 mod describe;

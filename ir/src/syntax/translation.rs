@@ -1,4 +1,4 @@
-//! The JSON form of a document, with the way back to the text that it was made from.
+//! The JSON form of a document, with a source map back to the original text.
 
 use std::borrow::Cow;
 use std::ops::Range;

@@ -1,4 +1,4 @@
-//! Warnings about keywords of one schema that plainly defeat each other.
+//! Warnings about keywords of one schema that contradict each other.
 
 use tapeline_ir::wording::Quoted;
 use tapeline_ir::{Admitted, Check, Measure, Members, NodeId, Rule, Side, Test, Types};
@@ -17,7 +17,7 @@ impl<'a> Reader<'_, 'a, '_> {
         let rules =
             || object.rules.iter().filter(|rule| !matches!(rule.check, Check::WhenPresent { .. }));
         for rule in rules() {
-            // Generated schemas repeat this slip by the hundred.
+            // Generated schemas repeat this typo by the hundred.
             let problem = misapplied(rule, types)
                 .filter(|_| {
                     object.is_scrutinized && self.lints.misapplied.insert((rule.keyword, types))

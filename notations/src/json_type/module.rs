@@ -196,16 +196,16 @@ impl<'a> Module<'a> {
     fn copy_fields(
         &mut self,
         parents: &[TypeId],
-        heir: TypeId,
+        subtype: TypeId,
         budget: &mut Budget,
     ) -> Result<(), BuildError> {
         let mut all = Keyed::default();
-        for &field in parents.iter().chain([&heir]).flat_map(|&id| self.fields(id)) {
+        for &field in parents.iter().chain([&subtype]).flat_map(|&id| self.fields(id)) {
             let steps = COPY_STEPS + text_steps(field.key.len());
-            spend(budget, steps, "\"extends\"", self[heir].at.origin)?;
+            spend(budget, steps, "\"extends\"", self[subtype].at.origin)?;
             all.set(field.key, field);
         }
-        if let Kind::Object { fields, .. } = &mut self.types[heir].kind {
+        if let Kind::Object { fields, .. } = &mut self.types[subtype].kind {
             *fields = all.items;
         }
         Ok(())

@@ -173,7 +173,7 @@ fn required<'a>(at: Located<'a>, keys: &[&str]) -> Result<Located<'a>, BuildErro
     })
 }
 
-/// Kinds are clipped words, so the likely slip is to write one out: `string`, `object`.
+/// Kinds are clipped words, so the likely typo is to write one out: `string`, `object`.
 fn unknown_kind(name: &str) -> String {
     match KINDS.iter().find(|&kind| name.starts_with(kind)) {
         Some(meant) => format!("unknown kind {}; did you mean {}?", Quoted(name), Quoted(meant)),

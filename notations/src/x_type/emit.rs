@@ -1,4 +1,5 @@
-//! Lowers types to nodes. A queue stands in for recursion, since merged types nest without end.
+//! Lowers types to nodes. It uses a queue, not recursion, since merged types can nest without
+//! bound.
 
 use tapeline_ir::BuildError;
 use tapeline_ir::source::Origin;

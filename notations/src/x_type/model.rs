@@ -1,4 +1,4 @@
-//! Types as `$and` and `$omit` see them: alternatives, and whether a property may be absent.
+//! The types that `$and` and `$omit` work on: lists of alternatives, which may be optional.
 
 use std::ops::{Index, IndexMut};
 

@@ -1,4 +1,4 @@
-//! Reads a JSON value as a type, as far as its own alternatives.
+//! Reads a JSON value as a type, down to its alternatives. Properties and elements are read later.
 
 use tapeline_ir::BuildError;
 use tapeline_ir::pattern::Flags;
@@ -133,16 +133,16 @@ impl<'a> XType<'_, 'a, '_> {
         Ok(self.types.add(form, at.origin))
     }
 
-    /// Refuses what cannot stand beside `keyword`: properties, records and `rival`.
+    /// Refuses what cannot stand beside `keyword`: properties, records and `other`.
     fn check_alone(
         &mut self,
         at: Located<'a>,
         keyword: &str,
-        rival: &str,
+        other: &str,
     ) -> Result<(), BuildError> {
         for (key, _) in at.members() {
             let origin = at.key_origin(key);
-            if key == rival || self.key(key, origin)? != Key::Reserved {
+            if key == other || self.key(key, origin)? != Key::Reserved {
                 let message = format!("{} cannot stand beside {}", Quoted(key), Quoted(keyword));
                 return Err(BuildError::invalid(origin, message));
             }

@@ -1,5 +1,5 @@
-//! Lays a tree out as the backtracker's ops. Repeats are counted, never copied, so the program is
-//! as small as the tree.
+//! Compiles a pattern's tree to the backtracker's ops. Repeats are counted, never copied, so the
+//! program is as small as the tree.
 
 use super::{Backtracker, Direction, Op};
 use crate::pattern::ast::{Ast, Node, Repeat};

@@ -1,4 +1,5 @@
-//! The backtracker's interpreter. Open choices and the means to undo stores share one explicit stack.
+//! The backtracker's interpreter. Choice points and the undo log of registers share one explicit
+//! stack.
 
 use std::ops::Range;
 use std::sync::LazyLock;

@@ -1,4 +1,4 @@
-//! Runs the parser, and puts its places in bytes and its errors in our words.
+//! Runs the YAML parser, converts its positions to byte offsets, and rewords its errors.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -7,7 +7,7 @@ use saphyr_parser::{Event, Marker, Parser};
 use tapeline_vm::BYTE_ORDER_MARK;
 
 use super::meter::Meter;
-use super::{Bounds, refusal, written};
+use super::{Bounds, syntax_error, written};
 use crate::limits::Limit;
 use crate::syntax::{LINE_BREAKS, Malformation, SyntaxError, is_blank};
 
@@ -20,7 +20,7 @@ pub(super) fn parse(
     // The parser takes a zero byte for the end of a scalar, and the others for text.
     if let Some(offset) = text.bytes().position(|byte| byte < b' ' && !is_blank(byte)) {
         let message = "YAML does not allow a control character, except as an escape in a string";
-        return Err(refusal(offset, message));
+        return Err(syntax_error(offset, message));
     }
     let mut offsets = Offsets { text, characters: 0, bytes: 0 };
     let (meter, input) = (Meter::new(bounds.nodes()), with_ascii_directives(text));
@@ -48,7 +48,7 @@ fn check_tag_prefix(event: &Event<'_>, offset: usize) -> Result<(), SyntaxError>
         | Event::MappingStart(_, Some(tag))
             if tag.handle.len() > LONGEST =>
         {
-            Err(refusal(
+            Err(syntax_error(
                 offset,
                 format!("this YAML tag's prefix is over the limit of {LONGEST} bytes"),
             ))
@@ -68,7 +68,7 @@ fn with_ascii_directives(text: &str) -> Cow<'_, str> {
     if head.is_ascii() {
         return text.into();
     }
-    // No tag may hold a `^` either, so a faulty `%TAG` stays faulty.
+    // No tag may hold a `^` either, so a malformed `%TAG` stays malformed.
     (head.replace(|c: char| !c.is_ascii() && !BYTE_ORDER_MARK.contains(c), "^") + rest).into()
 }
 
@@ -99,7 +99,7 @@ fn explain(info: &str, text: &str, offset: usize) -> SyntaxError {
         }
         info => info,
     };
-    refusal(offset, format!("malformed YAML: {cause}"))
+    syntax_error(offset, format!("malformed YAML: {cause}"))
 }
 
 fn ends_long_key(text: &str, offset: usize) -> bool {

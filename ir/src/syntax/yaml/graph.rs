@@ -6,7 +6,7 @@ use foldhash::{HashMap, HashSet};
 use saphyr_parser::{Event, ScalarStyle, Tag};
 
 use super::scalar::{self, Meaning};
-use super::{Bounds, events, refusal, surrogates, written};
+use super::{Bounds, events, surrogates, syntax_error, written};
 use crate::syntax::{Malformation, SyntaxError};
 
 #[derive(Default)]
@@ -96,7 +96,7 @@ impl Reader<'_> {
             Event::SequenceEnd | Event::MappingEnd => self.close(span),
             Event::Alias(anchor) => {
                 let endless = || {
-                    refusal(
+                    syntax_error(
                         span.start,
                         "the alias is inside its own anchor, and JSON cannot hold a cycle",
                     )
@@ -117,7 +117,8 @@ impl Reader<'_> {
         span: Range<usize>,
     ) -> Result<(), SyntaxError> {
         let plain = style == ScalarStyle::Plain;
-        let meaning = scalar::resolve(text, plain, tag).map_err(|why| refusal(span.start, why))?;
+        let meaning =
+            scalar::resolve(text, plain, tag).map_err(|why| syntax_error(span.start, why))?;
         let is_merge_key = scalar::is_merge_key(text, plain, tag);
         let node = self.add(Node::Scalar(text.into(), meaning), anchor);
         let span = span.start..written::scalar_end(self.text, span, style);
@@ -150,7 +151,7 @@ impl Reader<'_> {
     ) -> Result<(), SyntaxError> {
         self.bounds.check_depth(self.open.len(), start)?;
         if let Some(tag) = tag {
-            scalar::check_collection(is_mapping, tag).map_err(|why| refusal(start, why))?;
+            scalar::check_collection(is_mapping, tag).map_err(|why| syntax_error(start, why))?;
         }
         self.open.push(Collection { is_mapping, start, anchor, items: Vec::new() });
         Ok(())
@@ -172,7 +173,7 @@ impl Reader<'_> {
         let (pairs, _) = items.as_chunks::<2>();
         let keys = || pairs.iter().map(|[key, _]| key);
         if let Some(key) = keys().find(|key| !matches!(self.graph.node(key), Node::Scalar(..))) {
-            return Err(refusal(
+            return Err(syntax_error(
                 key.span.start,
                 "JSON cannot hold a key that is a sequence or a mapping",
             ));
@@ -192,7 +193,7 @@ impl Reader<'_> {
             }
             for source in merge_sources(&self.graph, value) {
                 let Node::Mapping(offered) = self.graph.node(source) else {
-                    return Err(refusal(
+                    return Err(syntax_error(
                         source.span.start,
                         "the merge key `<<` takes a mapping or a sequence of mappings",
                     ));
@@ -228,7 +229,7 @@ impl Reader<'_> {
             Some(parent) => parent.items.push(link),
             None if self.root.is_none() => self.root = Some(link),
             None => {
-                return Err(refusal(
+                return Err(syntax_error(
                     link.span.start,
                     "a second YAML document starts here, where only one may be",
                 ));

@@ -1,5 +1,7 @@
-//! Bounds what the parser holds. It gives no event for a `[` or `{` that may yet be a key, and queues
-//! every token up to its end, so only its input can stop it.
+//! Bounds the YAML parser's memory.
+//!
+//! The parser emits no event for a `[` or `{` that may turn out to be a key, and queues every token
+//! up to its end. So the bound is applied in its input, which counts the tokens as they are read.
 
 use std::cell::Cell;
 

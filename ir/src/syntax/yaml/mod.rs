@@ -95,7 +95,7 @@ impl Bounds {
     }
 }
 
-fn refusal(offset: usize, message: impl Into<String>) -> SyntaxError {
+fn syntax_error(offset: usize, message: impl Into<String>) -> SyntaxError {
     SyntaxError::new(offset, Malformation::Syntax, message)
 }
 
@@ -113,7 +113,7 @@ impl Writer<'_> {
         match self.graph.node(link) {
             Node::Scalar(text, Meaning::String) => self.string(text),
             Node::Scalar(_, Meaning::Literal(json)) => self.json.push_str(json),
-            Node::Scalar(_, Meaning::Unfit(why)) => {
+            Node::Scalar(_, Meaning::NotJson(why)) => {
                 return Err(SyntaxError::new(offset, Malformation::Number, *why));
             }
             Node::Sequence(elements) => {

@@ -12,7 +12,7 @@ pub(super) enum Meaning {
     /// `null`, a boolean or a number, as JSON writes it.
     Literal(Cow<'static, str>),
     /// A number that may be a key, but for this reason not a value.
-    Unfit(&'static str),
+    NotJson(&'static str),
 }
 
 /// The meaning of the scalar `text`, which if `plain` has no quotes and is no block.
@@ -29,13 +29,13 @@ pub(super) fn resolve(text: &str, plain: bool, tag: Option<&Tag>) -> Result<Mean
         "float" => number(text),
         _ => None,
     };
-    meaning.ok_or_else(|| misfit(tag))
+    meaning.ok_or_else(|| tag_mismatch(tag))
 }
 
 pub(super) fn check_collection(is_mapping: bool, tag: &Tag) -> Result<(), String> {
     match (standard_name(tag)?.as_str(), is_mapping) {
         ("", _) | ("map" | "set", true) | ("seq" | "omap" | "pairs", false) => Ok(()),
-        _ => Err(misfit(tag)),
+        _ => Err(tag_mismatch(tag)),
     }
 }
 
@@ -58,7 +58,7 @@ fn full_name(tag: &Tag) -> String {
     format!("{}{}", tag.handle, tag.suffix)
 }
 
-fn misfit(tag: &Tag) -> String {
+fn tag_mismatch(tag: &Tag) -> String {
     let name = full_name(tag).replace(STANDARD_PREFIX, "!!");
     format!("the value cannot be read as its YAML tag {} says", Quoted(&name))
 }
@@ -79,7 +79,7 @@ fn number(text: &str) -> Option<Meaning> {
     if matches!(text, ".nan" | ".NaN" | ".NAN")
         || matches!(unsigned(text), ".inf" | ".Inf" | ".INF")
     {
-        return Some(Meaning::Unfit("JSON has no number for YAML's `.inf` and `.nan`"));
+        return Some(Meaning::NotJson("JSON has no number for YAML's `.inf` and `.nan`"));
     }
     integer(text).or_else(|| decimal(text))
 }
@@ -96,7 +96,7 @@ fn integer(text: &str) -> Option<Meaning> {
         return None;
     }
     if digits.len() > MOST_DIGITS {
-        return Some(Meaning::Unfit("a hexadecimal or octal number has more than 1000 digits"));
+        return Some(Meaning::NotJson("a hexadecimal or octal number has more than 1000 digits"));
     }
     Some(Meaning::Literal(BigUint::parse_bytes(digits.as_bytes(), radix)?.to_string().into()))
 }

@@ -1,4 +1,4 @@
-//! YAML takes JSON's surrogate pairs, such as `"\ud83d\ude00"`, but the parser does not.
+//! Rewrites surrogate pairs such as `"\ud83d\ude00"`, which YAML allows and the parser does not.
 
 use std::borrow::Cow;
 

@@ -1,4 +1,4 @@
-//! Finds where nodes start and end as written, which the parser's spans only come near.
+//! Finds the exact start and end of nodes in the text. The parser's spans are only approximate.
 
 use std::ops::Range;
 

@@ -1,4 +1,4 @@
-//! One evaluation: its input, its arena, and the work that pays for both.
+//! The state of one evaluation: its input, its arena, and its budgets of work and memory.
 
 use std::sync::Arc;
 

@@ -7,7 +7,7 @@ use oxc_ast::ast::{BinaryOperator, Expression, TSEnumMember, UnaryOperator};
 use tapeline_ir::BuildError;
 use tapeline_ir::wording::Quoted;
 
-use super::{Constant, Declaration, Declared, Evaluator, Meaning, Place, Project, ScopeId, Symbol};
+use super::{Constant, Declaration, Declared, Evaluate, Meaning, Place, Project, ScopeId, Symbol};
 
 #[derive(Default)]
 pub(super) struct Enum<'s> {

@@ -1,9 +1,10 @@
-//! Bounds the stack and the time that parsing a text can take, before it is parsed.
+//! Estimates the stack and the time that parsing a text can take, and refuses it if they are too
+//! large.
 //!
-//! The parser sets no limits of its own. It recurses on brackets, and on chains without any (`!!!x`,
-//! `keyof keyof T`, `a => b => c`). It also tries one reading and goes back for another: at a `<` in an
-//! expression, at a pattern after `(`, at `infer T extends`. Where such tries hold expressions that
-//! hold further tries, the time is exponential. Both estimates err on the high side.
+//! The parser sets no limits of its own. It recurses on brackets, and on chains without any
+//! (`!!!x`, `keyof keyof T`, `a => b => c`). It also backtracks: at a `<` in an expression, at a
+//! pattern after `(`, and at `infer T extends`. Where such *tries* hold expressions that hold
+//! further tries, the time is exponential. Both estimates err on the high side.
 
 use tapeline_ir::BuildError;
 use tapeline_ir::SchemaErrorKind;
@@ -26,14 +27,14 @@ const BASE_READS: usize = 1 << 22;
 const READS_PER_BYTE: usize = 16;
 
 /// A text that is safe to parse.
-pub(super) struct Cleared {
+pub(super) struct Checked {
     /// What the parser must be given: see the [lexer](super::lexer).
     pub(super) text: String,
     /// The bytes of stack that it may need.
     pub(super) stack: usize,
 }
 
-pub(super) fn clear(text: &str, source: SourceId) -> Result<Cleared, BuildError> {
+pub(super) fn check(text: &str, source: SourceId) -> Result<Checked, BuildError> {
     let mut lexer = Lexer::new(text);
     let mut guard = Guard::new(text.len());
     while let Some((token, offset)) = lexer.next() {
@@ -49,7 +50,7 @@ pub(super) fn clear(text: &str, source: SourceId) -> Result<Cleared, BuildError>
             guard.take(token).map_err(|message| BuildError::limit(at, message))?;
         }
     }
-    Ok(Cleared { text: lexer.into_masked(), stack: BASE_STACK + guard.stack })
+    Ok(Checked { text: lexer.into_masked(), stack: BASE_STACK + guard.stack })
 }
 
 struct Guard<'t> {

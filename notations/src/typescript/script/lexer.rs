@@ -1,8 +1,8 @@
 //! Splits source into rough tokens for the [guard](super::guard).
 //!
-//! Only a parser knows for sure whether a `/` divides or starts a regular expression, and a wrong guess
-//! could hide nesting inside what looks like a string. So the lexer holds the parser to its guesses, by
-//! masking the text that the parser gets: a division becomes `%`, and the body of a regular expression
+//! Only a parser knows for sure whether a `/` divides or starts a regular expression, and a wrong
+//! guess could hide nesting inside what looks like a string. So the lexer rewrites the parser's
+//! input to match its own guesses: a division becomes `%`, and the body of a regular expression
 //! becomes `)`s, which parse as nothing else. Offsets stay as they are.
 
 use std::ops::Range;

@@ -198,7 +198,7 @@ impl<'s, 'a, 'o> Project<'s, 'a, 'o> {
 }
 
 /// Something that evaluates the code of a [`Project`] by recursion.
-pub(super) trait Evaluator<'s, 'a: 's, 'o: 's>: Sized {
+pub(super) trait Evaluate<'s, 'a: 's, 'o: 's>: Sized {
     fn project(&mut self) -> &mut Project<'s, 'a, 'o>;
 
     /// Runs `step` one level deeper, within the limits on depth and steps.
@@ -220,7 +220,7 @@ pub(super) trait Evaluator<'s, 'a: 's, 'o: 's>: Sized {
     }
 }
 
-impl<'s, 'a, 'o> Evaluator<'s, 'a, 'o> for Project<'s, 'a, 'o> {
+impl<'s, 'a, 'o> Evaluate<'s, 'a, 'o> for Project<'s, 'a, 'o> {
     fn project(&mut self) -> &mut Self {
         self
     }

@@ -16,9 +16,9 @@ pub(super) fn parse<'s>(
     text: &str,
     source: SourceId,
 ) -> Result<&'s Program<'s>, BuildError> {
-    let cleared = guard::clear(text, source)?;
-    let text = allocator.alloc_str(&cleared.text);
-    stacker::maybe_grow(cleared.stack, cleared.stack, || {
+    let checked = guard::check(text, source)?;
+    let text = allocator.alloc_str(&checked.text);
+    stacker::maybe_grow(checked.stack, checked.stack, || {
         // A text need not have a name that says whether it is a declaration file.
         parse_as(allocator, text, source, SourceType::ts()).or_else(|error| {
             parse_as(allocator, text, source, SourceType::d_ts()).map_err(|_| error)

@@ -1,4 +1,4 @@
-//! Finds what a name stands for, following imports and loading files only as far as that takes.
+//! Name resolution. It follows imports, and loads a file only when a name leads to it.
 
 use foldhash::HashSet;
 use oxc_ast::ast::{StringLiteral, TSQualifiedName, TSTypeName};
@@ -7,7 +7,7 @@ use tapeline_ir::source::uri;
 use tapeline_ir::wording::{Quoted, suggestion};
 
 use super::declare::Binding;
-use super::{Declaration, Evaluator, Meaning, Place, Project, ScopeId};
+use super::{Declaration, Evaluate, Meaning, Place, Project, ScopeId};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Symbol<'s> {

@@ -6,7 +6,7 @@ use tapeline_ir::pattern::Flags;
 
 use super::Interpreter;
 use super::value::{Kind, Value};
-use crate::typescript::script::{Constant, Evaluator};
+use crate::typescript::script::{Constant, Evaluate};
 
 /// A schema that others are compared with.
 pub(super) struct Target<'s> {

@@ -1,4 +1,4 @@
-//! The builders that make a schema from their arguments without looking into them.
+//! The builders that make a schema without inspecting their arguments, such as `Array` and `Union`.
 
 use tapeline_ir::BuildError;
 use tapeline_ir::SchemaErrorKind;
@@ -7,7 +7,7 @@ use tapeline_ir::wording::{Quoted, suggestion};
 use super::Interpreter;
 use super::link::Link;
 use super::value::{Datum, Draft, Kind, Member, Value};
-use crate::typescript::script::{Constant, Evaluator, Place, ScopeId};
+use crate::typescript::script::{Constant, Evaluate, Place, ScopeId};
 
 const BUILDERS: &str = "Any Array Boolean Const Cyclic Enum Integer Intersect Literal Module Never Not \
     Null Number Object Optional Readonly ReadonlyOptional Recursive Ref RegExp Rest String Transform \
@@ -99,7 +99,7 @@ impl<'s> Interpreter<'s, '_, '_> {
             "Readonly" => return call.schema(0),
             "Recursive" => return self.recursive(call),
             "Rest" => {
-                let operands = self.look(call.schema(0)?)?.operands();
+                let operands = self.dereference(call.schema(0)?)?.operands();
                 return self.array(operands, at);
             }
             "Transform" => {
@@ -214,7 +214,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         let schema = self.finish(draft, schema.place)?;
         if let Some(id) = members.iter().find(|it| it.key == "$id").and_then(|it| it.value.as_str())
         {
-            self.known.ids.entry(id).or_insert(schema);
+            self.memo.ids.entry(id).or_insert(schema);
         }
         Ok(schema)
     }

@@ -11,7 +11,7 @@ use crate::typescript::script::{Meaning, Place, ScopeId, Symbol, only_candidate}
 
 /// What some top-level names hold.
 #[derive(Default)]
-struct Survey<'s> {
+struct Candidates<'s> {
     /// With those that were on the way to being one when they were refused.
     schemas: Vec<&'s str>,
     /// As `Module.Member`.
@@ -42,7 +42,7 @@ impl<'s> Interpreter<'s, '_, '_> {
     /// The member `name` of the one module that has it.
     fn bare_member(&mut self, name: &str) -> Result<Value<'s>, BuildError> {
         let names = [self.project.exported_names(), self.project.all_names(ScopeId::ROOT)].concat();
-        let Survey { schemas, members } = self.survey(&names)?;
+        let Candidates { schemas, members } = self.classify(&names)?;
         let is_it = |path: &&str| path.split_once('.').is_some_and(|(_, member)| member == name);
         let matching: Vec<_> = members.iter().copied().filter(is_it).collect();
         if !matching.is_empty() {
@@ -70,7 +70,7 @@ impl<'s> Interpreter<'s, '_, '_> {
     fn candidates(&mut self) -> Result<Vec<&'s str>, BuildError> {
         let declared = self.project.declared_names(ScopeId::ROOT);
         for names in [vec!["default"], self.project.exported_names(), declared] {
-            let Survey { schemas, members } = self.survey(&names)?;
+            let Candidates { schemas, members } = self.classify(&names)?;
             if let Some(found) = [schemas, members].into_iter().find(|found| !found.is_empty()) {
                 return Ok(found);
             }
@@ -78,8 +78,8 @@ impl<'s> Interpreter<'s, '_, '_> {
         self.project.check_reexports().map(|()| Vec::new())
     }
 
-    fn survey(&mut self, names: &[&'s str]) -> Result<Survey<'s>, BuildError> {
-        let (mut survey, mut modules) = (Survey::default(), HashSet::default());
+    fn classify(&mut self, names: &[&'s str]) -> Result<Candidates<'s>, BuildError> {
+        let (mut classify, mut modules) = (Candidates::default(), HashSet::default());
         let mut constants = HashSet::default();
         for &name in names {
             let Ok(Some(Symbol::Declared(declared))) = self.project.top_level(name, Meaning::Value)
@@ -92,14 +92,14 @@ impl<'s> Interpreter<'s, '_, '_> {
             self.context.uses_builders = false;
             match self.find(name) {
                 Ok(Some(Value { datum: Datum::Module(module), .. })) if modules.insert(module) => {
-                    survey.members.extend(self.member_paths(name, module)?);
+                    classify.members.extend(self.member_paths(name, module)?);
                 }
-                Ok(Some(value)) if value.kind().is_some() => survey.schemas.push(name),
-                Err(_) if self.context.uses_builders => survey.schemas.push(name),
+                Ok(Some(value)) if value.kind().is_some() => classify.schemas.push(name),
+                Err(_) if self.context.uses_builders => classify.schemas.push(name),
                 _ => {}
             }
         }
-        Ok(survey)
+        Ok(classify)
     }
 
     fn member_paths(&mut self, name: &str, module: ModuleId) -> Result<Vec<&'s str>, BuildError> {

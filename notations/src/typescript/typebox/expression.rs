@@ -11,7 +11,7 @@ use tapeline_ir::wording::Quoted;
 use super::value::{Datum, Draft, Member, Value};
 use super::{Dependence, Interpreter};
 use crate::typescript::script::{
-    Declaration, Declared, Evaluator, Meaning, Place, ScopeId, Symbol, from_package,
+    Declaration, Declared, Evaluate, Meaning, Place, ScopeId, Symbol, from_package,
 };
 
 /// The names that an expression can use.
@@ -126,19 +126,19 @@ impl<'s> Interpreter<'s, '_, '_> {
     ) -> Result<Value<'s>, BuildError> {
         let in_module = Dependence::OnModule(self.context.module);
         for dependence in [Dependence::None, in_module] {
-            if let Some(&known) = self.known.constants.get(&(scope, name, dependence)) {
+            if let Some(&known) = self.memo.constants.get(&(scope, name, dependence)) {
                 self.context.uses_module |= dependence == in_module;
                 return known.ok_or_else(|| uses_itself(name, at));
             }
         }
-        self.known.constants.insert((scope, name, Dependence::None), None);
+        self.memo.constants.insert((scope, name, Dependence::None), None);
         let used_before = std::mem::take(&mut self.context.uses_module);
         let value = self.evaluate(initializer, Env::new(scope));
         let dependence = if self.context.uses_module { in_module } else { Dependence::None };
         self.context.uses_module |= used_before;
-        self.known.constants.remove(&(scope, name, Dependence::None));
+        self.memo.constants.remove(&(scope, name, Dependence::None));
         let value = self.marked(value?, |object| object.name = object.name.or(Some(name)));
-        self.known.constants.insert((scope, name, dependence), Some(value));
+        self.memo.constants.insert((scope, name, dependence), Some(value));
         Ok(value)
     }
 
@@ -178,7 +178,7 @@ impl<'s> Interpreter<'s, '_, '_> {
                 member.map(|member| self.symbol(member, place)).transpose()?
             }
             (Datum::Object(_), _) => match object.get(key) {
-                None => self.look(object)?.get(key),
+                None => self.dereference(object)?.get(key),
                 own => own,
             },
             (Datum::Array(elements), _) => {

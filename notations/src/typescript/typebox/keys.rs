@@ -47,7 +47,7 @@ impl<'s> Interpreter<'s, '_, '_> {
     }
 
     pub(super) fn keys_of(&mut self, schema: Value<'s>) -> Result<Keys<'s>, BuildError> {
-        let (schema, at) = (self.look(schema)?, schema.place);
+        let (schema, at) = (self.dereference(schema)?, schema.place);
         let keys = match schema.kind() {
             Some(Kind::Object) => {
                 schema.properties().iter().map(|it| (Key::Name(it.key), it.key_place)).collect()
@@ -100,7 +100,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         key: Key<'s>,
         at: Place,
     ) -> Result<Option<Value<'s>>, BuildError> {
-        let schema = self.look(schema)?;
+        let schema = self.dereference(schema)?;
         let operands = schema.operands();
         Ok(match (schema.kind(), key) {
             (Some(Kind::Object), Key::Name(name)) => {

@@ -10,7 +10,7 @@ use super::builders::Call;
 use super::expression::Env;
 use super::value::{Datum, Kind, Value};
 use crate::common::unknown;
-use crate::typescript::script::{Evaluator, Meaning, Place, ScopeId};
+use crate::typescript::script::{Evaluate, Meaning, Place, ScopeId};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct ModuleId(usize);
@@ -59,12 +59,12 @@ impl<'s> Module<'s> {
 
 impl<'s> Interpreter<'s, '_, '_> {
     pub(super) fn module_at(&mut self, id: ModuleId) -> &mut Module<'s> {
-        &mut self.known.modules[id.0]
+        &mut self.memo.modules[id.0]
     }
 
     fn new_module(&mut self) -> ModuleId {
-        self.known.modules.push(Module::default());
-        ModuleId(self.known.modules.len() - 1)
+        self.memo.modules.push(Module::default());
+        ModuleId(self.memo.modules.len() - 1)
     }
 
     /// Runs `step` with each `Ref` in it referring to `module`.
@@ -175,7 +175,7 @@ impl<'s> Interpreter<'s, '_, '_> {
     }
 
     /// The schema at the end of any links that `schema` starts.
-    pub(super) fn look(&mut self, schema: Value<'s>) -> Result<Value<'s>, BuildError> {
+    pub(super) fn dereference(&mut self, schema: Value<'s>) -> Result<Value<'s>, BuildError> {
         const MAX_LINKS: usize = 1024;
         let spot = |place: Place| (place.origin().source, place.origin().span);
         let (mut target, mut passed) = (schema, HashSet::default());
@@ -202,8 +202,8 @@ impl<'s> Interpreter<'s, '_, '_> {
                 this.module_member(module, name, at)
             }
             Link::Name { name, module, scope } => this.with_id(name, scope, at).ok_or_else(|| {
-                let members = module.iter().flat_map(|id| &this.known.modules[id.0].names);
-                let hint = suggestion(name, members.chain(this.known.ids.keys()).copied());
+                let members = module.iter().flat_map(|id| &this.memo.modules[id.0].names);
+                let hint = suggestion(name, members.chain(this.memo.ids.keys()).copied());
                 let name = Quoted(name);
                 let message =
                     format!("{name} is no member of an enclosing module and no $id{hint}");
@@ -236,33 +236,33 @@ impl<'s> Interpreter<'s, '_, '_> {
 
     fn delayed(&mut self, call: &'s Call<'s>) -> Result<Value<'s>, BuildError> {
         let address = std::ptr::from_ref(call).addr();
-        if let Some(&known) = self.known.delayed.get(&address) {
+        if let Some(&known) = self.memo.delayed.get(&address) {
             return known.ok_or_else(|| idle_cycle(call.at));
         }
-        self.known.delayed.insert(address, None);
+        self.memo.delayed.insert(address, None);
         let result = self.operate(*call);
-        self.known.delayed.remove(&address);
-        result.inspect(|&result| _ = self.known.delayed.insert(address, Some(result)))
+        self.memo.delayed.remove(&address);
+        result.inspect(|&result| _ = self.memo.delayed.insert(address, Some(result)))
     }
 
     /// The schema with this `$id`. Failing those met so far, the constants in reach are tried.
     fn with_id(&mut self, id: &str, scope: ScopeId, at: Place) -> Option<Value<'s>> {
         // Operators wait while constants are tried, or each try would start the search again.
-        if !self.known.ids.contains_key(id) && !self.context.is_searching {
+        if !self.memo.ids.contains_key(id) && !self.context.is_searching {
             self.context.is_searching = true;
             let names =
                 |scope| self.project.all_names(scope).into_iter().map(move |it| (scope, it));
             for (scope, name) in names(scope).chain(names(ScopeId::ROOT)).collect::<Vec<_>>() {
                 if let Ok(Some(symbol)) = self.project.lookup(scope, name, Meaning::Value, at)
                     && self.within(None, |this| this.symbol(symbol, at)).is_ok()
-                    && self.known.ids.contains_key(id)
+                    && self.memo.ids.contains_key(id)
                 {
                     break;
                 }
             }
             self.context.is_searching = false;
         }
-        self.known.ids.get(id).copied()
+        self.memo.ids.get(id).copied()
     }
 }
 

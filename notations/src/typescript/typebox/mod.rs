@@ -22,27 +22,27 @@ use tapeline_ir::source::Located;
 use self::link::{Module, ModuleId};
 use self::value::Value;
 use crate::Lowering;
-use crate::typescript::script::{Arenas, Evaluator, Project, ScopeId};
+use crate::typescript::script::{Arenas, Evaluate, Project, ScopeId};
 
 /// The serialized form of the entry, with spans in the source.
 pub(crate) fn evaluate<'a>(cx: &mut Lowering<'a, '_>) -> Result<Located<'a>, BuildError> {
     let arenas = Arenas::default();
     let project = Project::open(cx, &arenas)?;
     let mut interpreter =
-        Interpreter { project, known: Known::default(), context: Context::default() };
+        Interpreter { project, memo: Memo::default(), context: Context::default() };
     let entry = interpreter.entry()?;
     write::write(&mut interpreter, entry)
 }
 
 struct Interpreter<'s, 'a, 'o> {
     project: Project<'s, 'a, 'o>,
-    known: Known<'s>,
+    memo: Memo<'s>,
     context: Context,
 }
 
 /// What has been evaluated. A `None` marks what is being evaluated, so meeting one is a cycle.
 #[derive(Default)]
-struct Known<'s> {
+struct Memo<'s> {
     /// A constant that holds a `Ref` has a value for each module that it is used in.
     constants: HashMap<(ScopeId, &'s str, Dependence), Option<Value<'s>>>,
     modules: Vec<Module<'s>>,
@@ -73,7 +73,7 @@ struct Context {
     calls: usize,
 }
 
-impl<'s, 'a, 'o> Evaluator<'s, 'a, 'o> for Interpreter<'s, 'a, 'o> {
+impl<'s, 'a, 'o> Evaluate<'s, 'a, 'o> for Interpreter<'s, 'a, 'o> {
     fn project(&mut self) -> &mut Project<'s, 'a, 'o> {
         &mut self.project
     }

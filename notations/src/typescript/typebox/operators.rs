@@ -1,4 +1,4 @@
-//! The builders that look into schemas and make others from them.
+//! The builders that derive a schema from others, such as `Pick`, `Partial` and `KeyOf`.
 
 use foldhash::HashSet;
 use tapeline_ir::BuildError;
@@ -7,7 +7,7 @@ use super::Interpreter;
 use super::builders::Call;
 use super::keys::Key;
 use super::value::{Kind, Member, Value};
-use crate::typescript::script::{Case, Constant, Evaluator, Place};
+use crate::typescript::script::{Case, Constant, Evaluate, Place};
 
 /// What an operator does to each object that it distributes over.
 enum Change<'s> {
@@ -59,7 +59,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         change: &Change<'s>,
         at: Place,
     ) -> Result<Value<'s>, BuildError> {
-        let schema = self.look(schema)?;
+        let schema = self.dereference(schema)?;
         match (schema.kind(), change) {
             (Some(kind @ (Kind::Union | Kind::Intersect)), _) => {
                 let members =
@@ -141,7 +141,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         value: Value<'s>,
         at: Place,
     ) -> Result<Value<'s>, BuildError> {
-        let keys = self.look(keys)?;
+        let keys = self.dereference(keys)?;
         if let Some(names) = self.finite(keys)? {
             let member =
                 |key: &Constant<'s>| Member { key: key.text(), key_place: keys.place, value };

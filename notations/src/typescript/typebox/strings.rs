@@ -61,7 +61,7 @@ impl<'s> Interpreter<'s, '_, '_> {
     }
 
     fn pattern_of(&mut self, part: Value<'s>) -> Result<&'s str, BuildError> {
-        let (part, at) = (self.look(part)?, part.place);
+        let (part, at) = (self.dereference(part)?, part.place);
         match part.kind() {
             Some(Kind::Literal(value)) => self.project.keep(&pattern::escape(value.text()), at),
             Some(Kind::String) => Ok("(.*)"),
@@ -89,7 +89,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         &mut self,
         schema: Value<'s>,
     ) -> Result<Option<Vec<Constant<'s>>>, BuildError> {
-        let schema = self.look(schema)?;
+        let schema = self.dereference(schema)?;
         let parts =
             if let Some(Kind::Template(parts)) = schema.kind() { parts } else { schema.operands() };
         let mut each =
@@ -129,7 +129,7 @@ impl<'s> Interpreter<'s, '_, '_> {
 
     /// The members of `schema` as a union, none of them a union, a link or a finite template.
     pub(super) fn alternatives(&mut self, schema: Value<'s>) -> Result<Vec<Value<'s>>, BuildError> {
-        let schema = self.look(schema)?;
+        let schema = self.dereference(schema)?;
         let values = match schema.kind() {
             Some(Kind::Union) => {
                 let members = self.each(schema.operands(), Self::alternatives)?.concat();

@@ -248,8 +248,8 @@ impl<'s> Interpreter<'s, '_, '_> {
         let by_key = arena.alloc_slice_fill_iter(0..members.len());
         by_key.sort_unstable_by_key(|&index| members[index].key);
         let Draft { kind, is_optional, .. } = draft;
-        self.known.objects += 1;
-        let serial = self.known.objects;
+        self.memo.objects += 1;
+        let serial = self.memo.objects;
         let object = Object { members, by_key, serial, kind, is_optional, name: None };
         Ok(Value { datum: Datum::Object(arena.alloc(object)), place })
     }

@@ -22,7 +22,7 @@ pub(super) fn write<'s, 'a>(
     mut entry: Value<'s>,
 ) -> Result<Located<'a>, BuildError> {
     if entry.members().is_empty() {
-        entry = interpreter.look(entry)?;
+        entry = interpreter.dereference(entry)?;
     }
     let arena = interpreter.project.cx.arena;
     let (references, seen, starts, end, pending, uses) = Default::default();
@@ -31,7 +31,7 @@ pub(super) fn write<'s, 'a>(
     let mut starts: Vec<_> =
         writer.starts.into_iter().map(|(source, start)| (start, source)).collect();
     starts.sort_unstable();
-    Ok(Located::patched(arena, arena.alloc(root), arena.alloc_slice_copy(&starts)))
+    Ok(Located::from_sources(arena, arena.alloc(root), arena.alloc_slice_copy(&starts)))
 }
 
 struct Writer<'i, 's, 'a, 'o> {
@@ -186,7 +186,7 @@ impl<'s, 'a> Writer<'_, 's, 'a, '_> {
         }
     }
 
-    /// The span of `place` as [`Located::patched`] counts it.
+    /// The span of `place` as [`Located::from_sources`] counts it.
     fn span(&mut self, place: Place) -> Span {
         let start = *self.starts.entry(place.source).or_insert_with(|| {
             let length = self.interpreter.project.cx.loader.sources.get(place.source).text.len();

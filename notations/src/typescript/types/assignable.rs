@@ -3,11 +3,11 @@
 use foldhash::{HashMap, HashSet};
 use tapeline_ir::BuildError;
 
-use super::Algebra;
+use super::Evaluator;
 use super::object::Object;
 use super::tuple::{least_length, split};
 use super::ty::{Count, Element, Kind, Leaf, Ty};
-use crate::typescript::script::{Constant, Evaluator, Place};
+use crate::typescript::script::{Constant, Evaluate, Place};
 
 /// A type that others are compared with.
 pub(super) struct Target<'s> {
@@ -25,7 +25,7 @@ struct Pairs<'s> {
     assumed: Vec<(Ty<'s>, Ty<'s>)>,
 }
 
-impl<'s> Algebra<'s, '_, '_> {
+impl<'s> Evaluator<'s, '_, '_> {
     /// The members of `union` that are assignable to `filter`, or those that are not.
     pub(super) fn select(
         &mut self,
@@ -164,7 +164,7 @@ fn elements_of(shape: Ty<'_>) -> Option<Vec<Element<'_>>> {
     }
 }
 
-/// As [`Algebra::object_parts`], for arrays and tuples.
+/// As [`Evaluator::object_parts`], for arrays and tuples.
 fn element_parts<'s>(from: &[Element<'s>], to: &[Element<'s>]) -> Option<Vec<(Ty<'s>, Ty<'s>)>> {
     let ((given, given_rest, _), (prefix, rest, suffix)) = (split(from), split(to));
     let may_be_longer = rest.is_none() && (given_rest.is_some() || from.len() > to.len());

@@ -7,7 +7,7 @@ use super::instance::check_arity;
 use super::mapped::{Mapping, Optionality};
 use super::object::Draft;
 use super::ty::{Kind, Leaf, Ty};
-use super::{Algebra, unsupported};
+use super::{Evaluator, unsupported};
 use crate::typescript::script::{Case, Place};
 
 /// No JSON value is one of these. Each has the least and the most type arguments that it takes.
@@ -24,7 +24,7 @@ const REFUSED: &str = "ArrayLike AsyncIterable AsyncIterator Awaited BigInt Blob
     ConstructorParameters File InstanceType Iterable Iterator NoInfer Number OmitThisParameter \
     Parameters PromiseLike PropertyKey ReturnType String Symbol ThisParameterType ThisType URL";
 
-impl<'s> Algebra<'s, '_, '_> {
+impl<'s> Evaluator<'s, '_, '_> {
     /// The library's type `name`, if there is one.
     pub(super) fn builtin(
         &mut self,

@@ -4,7 +4,7 @@ use tapeline_ir::BuildError;
 
 use super::tags::is_constraint;
 use super::ty::{Kind, Leaf, Ty};
-use super::{Algebra, Recipe};
+use super::{Evaluator, TypeKey};
 use crate::typescript::script::Place;
 
 pub(super) struct Doc<'s> {
@@ -34,14 +34,14 @@ impl Doc<'_> {
     }
 }
 
-impl<'s> Algebra<'s, '_, '_> {
+impl<'s> Evaluator<'s, '_, '_> {
     /// The comment on what starts at `place`. The values of its tags are checked when they are used.
     pub(super) fn doc(&mut self, place: Place) -> Option<&'s Doc<'s>> {
-        if let Some(&known) = self.known.docs.get(&place) {
+        if let Some(&known) = self.memo.docs.get(&place) {
             return known;
         }
         let doc = self.project.doc_comment(place).map(|comment| self.read_doc(comment));
-        self.known.docs.insert(place, doc);
+        self.memo.docs.insert(place, doc);
         doc
     }
 
@@ -49,13 +49,13 @@ impl<'s> Algebra<'s, '_, '_> {
     pub(super) fn documented(&mut self, doc: Option<&'s Doc<'s>>, ty: Ty<'s>) -> Ty<'s> {
         let Some(doc) = doc else { return ty };
         let inner = if doc.is_nullable { self.or(ty, Leaf::NULL) } else { ty };
-        self.make_once(Recipe::Documented(doc.place, ty), Kind::Documented(doc, inner), ty.place)
+        self.make_once(TypeKey::Documented(doc.place, ty), Kind::Documented(doc, inner), ty.place)
     }
 
     /// A member of a union under the constraints of `doc`, whose `@nullable` has had its effect.
     pub(super) fn constrained(&mut self, doc: &'s Doc<'s>, member: Ty<'s>) -> Ty<'s> {
-        let recipe = Recipe::Constrained(doc.place, member);
-        self.make_once(recipe, Kind::Documented(doc, member), member.place)
+        let key = TypeKey::Constrained(doc.place, member);
+        self.make_once(key, Kind::Documented(doc, member), member.place)
     }
 
     /// The shapes of `ty` as the compiler sees it: the `null` of a `@nullable` around it is not there.

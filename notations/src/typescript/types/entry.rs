@@ -4,7 +4,7 @@ use foldhash::HashSet;
 use tapeline_ir::BuildError;
 use tapeline_ir::wording::Quoted;
 
-use super::Algebra;
+use super::Evaluator;
 use super::instance::parameters_of;
 use super::ty::{Env, Ty};
 use crate::common::unknown_entry;
@@ -12,7 +12,7 @@ use crate::typescript::script::{
     Declaration, Declared, Meaning, Place, ScopeId, Symbol, only_candidate,
 };
 
-impl<'s> Algebra<'s, '_, '_> {
+impl<'s> Evaluator<'s, '_, '_> {
     pub(super) fn entry(&mut self) -> Result<Ty<'s>, BuildError> {
         let name = match &self.project.cx.options.entry {
             Some(name) => self.project.arena.alloc_str(name),

@@ -5,10 +5,10 @@ use tapeline_ir::BuildError;
 use tapeline_ir::wording::Quoted;
 
 use super::ty::{Env, Kind, Lazy, Leaf, Ty};
-use super::{Algebra, Recipe, unsupported};
-use crate::typescript::script::{Constant, Evaluator, Place};
+use super::{Evaluator, TypeKey, unsupported};
+use crate::typescript::script::{Constant, Evaluate, Place};
 
-impl<'s> Algebra<'s, '_, '_> {
+impl<'s> Evaluator<'s, '_, '_> {
     /// The type that is `written`, to be evaluated when it is needed.
     pub(super) fn defer(&mut self, written: &'s TSType<'s>, env: Env<'s>) -> Ty<'s> {
         let place = self.project.place(env.scope, written);
@@ -17,24 +17,24 @@ impl<'s> Algebra<'s, '_, '_> {
         _ = self.project.read(text.len() * env.parameters.len(), place);
         let used = env.parameters.iter().filter(|parameter| mentions(text, parameter.name));
         let arguments = used.map(|parameter| parameter.argument.number).collect();
-        let recipe = Recipe::Written(std::ptr::from_ref(written).addr(), arguments);
-        self.make_once(recipe, Kind::Lazy(Lazy::Written(written, env)), place)
+        let key = TypeKey::Written(std::ptr::from_ref(written).addr(), arguments);
+        self.make_once(key, Kind::Lazy(Lazy::Written(written, env)), place)
     }
 
     /// `ty`, evaluated until it is no longer lazy.
     pub(super) fn force(&mut self, ty: Ty<'s>) -> Result<Ty<'s>, BuildError> {
         let Kind::Lazy(lazy) = ty.kind else { return Ok(ty) };
-        if let Some(&known) = self.known.forced.get(&ty) {
+        if let Some(&known) = self.memo.forced.get(&ty) {
             return known.ok_or_else(|| self.cycle(ty));
         }
-        self.known.forced.insert(ty, None);
+        self.memo.forced.insert(ty, None);
         let forced = self.nested(ty.place, |this| {
             let next = this.step(lazy, ty.place)?;
             this.force(next)
         });
         match forced {
-            Ok(forced) => self.known.forced.insert(ty, Some(forced)),
-            Err(_) => self.known.forced.remove(&ty),
+            Ok(forced) => self.memo.forced.insert(ty, Some(forced)),
+            Err(_) => self.memo.forced.remove(&ty),
         };
         forced
     }

@@ -7,10 +7,10 @@ use tapeline_ir::wording::{Quoted, suggestion};
 use super::object::{Draft, Object, Property, Signature};
 use super::tuple::{least_length, split};
 use super::ty::{Count, Element, Kind, Leaf, Ty};
-use super::{Algebra, unsupported};
+use super::{Evaluator, unsupported};
 use crate::typescript::script::{Constant, Place};
 
-impl<'s> Algebra<'s, '_, '_> {
+impl<'s> Evaluator<'s, '_, '_> {
     /// The members of `ty` as keys: literals, `string`, `number` and templates. Symbols are left out.
     pub(super) fn keys(&mut self, ty: Ty<'s>) -> Result<Vec<Leaf<'s>>, BuildError> {
         let mut keys = Vec::new();
@@ -231,7 +231,7 @@ impl<'s> Algebra<'s, '_, '_> {
             _ => "index signature for these keys".into(),
         };
         let is_union =
-            self.known.members.get(&ty).is_some_and(|it| it.is_some_and(|it| it.len() > 1));
+            self.memo.members.get(&ty).is_some_and(|it| it.is_some_and(|it| it.len() > 1));
         let part = if is_union { "a member of " } else { "" };
         let owner = Quoted(self.project.text(ty.place));
         BuildError::unresolved(at.origin(), format!("{part}the type {owner} has no {what}"))

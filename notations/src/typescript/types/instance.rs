@@ -6,12 +6,12 @@ use tapeline_ir::wording::Quoted;
 
 use super::evaluate::bare_name;
 use super::ty::{Argument, Env, Identity, Kind, Lazy, Leaf, Parameter, Ty};
-use super::{Algebra, Recipe, unsupported};
+use super::{Evaluator, TypeKey, unsupported};
 use crate::typescript::script::{Declaration, Declared, Meaning, Place, Symbol, from_package};
 
 const MAX_INSTANTIATIONS: usize = 64;
 
-impl<'s> Algebra<'s, '_, '_> {
+impl<'s> Evaluator<'s, '_, '_> {
     pub(super) fn reference(
         &mut self,
         name: &'s TSTypeName<'s>,
@@ -74,8 +74,8 @@ impl<'s> Algebra<'s, '_, '_> {
     ) -> Result<Ty<'s>, BuildError> {
         let env = self.instance_env(declared, arguments, outer, at)?;
         let numbers = env.parameters.iter().map(|parameter| parameter.argument.number).collect();
-        let recipe = Recipe::Instance(declared.scope, declared.name, numbers);
-        if let Some(&known) = self.known.made.get(&recipe) {
+        let key = TypeKey::Instance(declared.scope, declared.name, numbers);
+        if let Some(&known) = self.memo.made.get(&key) {
             return Ok(known);
         }
         if env.depth > MAX_INSTANTIATIONS {
@@ -98,7 +98,7 @@ impl<'s> Algebra<'s, '_, '_> {
         }
         let is_generic = !env.parameters.is_empty();
         let named = Kind::Named { name: declared.name, is_generic, target };
-        Ok(self.make_once(recipe, named, self.name_place(declared).unwrap_or(at)))
+        Ok(self.make_once(key, named, self.name_place(declared).unwrap_or(at)))
     }
 
     fn body(
@@ -175,9 +175,9 @@ impl<'s> Algebra<'s, '_, '_> {
         let members = if is_declared(forced) { None } else { self.identities(forced).ok() };
         let is_declared = is_declared(forced)
             || self.members(forced).is_ok_and(|all| all.iter().all(|&it| is_declared(it)));
-        let next = self.known.arguments.len();
+        let next = self.memo.arguments.len();
         let key = members.unwrap_or_else(|| vec![Identity::Same(forced)]);
-        Argument { ty, number: *self.known.arguments.entry(key).or_insert(next), is_declared }
+        Argument { ty, number: *self.memo.arguments.entry(key).or_insert(next), is_declared }
     }
 
     fn identities(&mut self, ty: Ty<'s>) -> Result<Vec<Identity<'s>>, BuildError> {

@@ -4,10 +4,10 @@ use tapeline_ir::BuildError;
 
 use super::object::{Draft, Object, Property, Signature};
 use super::ty::{Element, Kind, Lazy, Leaf, Ty};
-use super::{Algebra, Recipe};
-use crate::typescript::script::{Constant, Evaluator, Place, check_union};
+use super::{Evaluator, TypeKey};
+use crate::typescript::script::{Constant, Evaluate, Place, check_union};
 
-impl<'s> Algebra<'s, '_, '_> {
+impl<'s> Evaluator<'s, '_, '_> {
     /// The intersection of `types`, of which there is at least one, to be evaluated when it is needed.
     /// The same operands give the same type, so that intersections of recursive types close.
     pub(super) fn all_of(&mut self, types: &[Ty<'s>]) -> Ty<'s> {
@@ -23,7 +23,7 @@ impl<'s> Algebra<'s, '_, '_> {
         let mut addresses: Vec<_> = operands.iter().map(|operand| operand.address()).collect();
         addresses.sort_unstable();
         let lazy = Lazy::Intersection(self.project.slice(&operands));
-        self.make_once(Recipe::Intersection(addresses), Kind::Lazy(lazy), last.place)
+        self.make_once(TypeKey::Intersection(addresses), Kind::Lazy(lazy), last.place)
     }
 
     pub(super) fn intersect(
@@ -202,10 +202,10 @@ impl<'s> Algebra<'s, '_, '_> {
             let changing = |property: Property<'s>| property.doc.filter(|doc| doc.changes_type());
             let types = [a, b].map(|property| self.documented(changing(property), property.ty));
             let doc = [b.doc, a.doc].into_iter().flatten().find(|doc| !doc.changes_type());
-            let demands = self.project.slice(&[a.demands, b.demands].concat());
-            self.project.spend(demands.len(), at)?;
+            let required_types = self.project.slice(&[a.required_types, b.required_types].concat());
+            self.project.spend(required_types.len(), at)?;
             let place = if b.is_optional() { a.place } else { b.place };
-            draft.set(Property { ty: self.all_of(&types), demands, doc, place, ..a });
+            draft.set(Property { ty: self.all_of(&types), required_types, doc, place, ..a });
         }
         for b in right.signatures {
             if let Some(a) = left.signatures.iter().find(|a| a.keys == b.keys) {

@@ -8,7 +8,7 @@ use super::index::keys_of;
 use super::object::{Draft, Object, Property, Signature};
 use super::tuple::split;
 use super::ty::{Count, Element, Env, Kind, Lazy, Leaf, Ty};
-use super::{Algebra, unsupported};
+use super::{Evaluator, unsupported};
 use crate::typescript::script::{Constant, Place};
 
 #[derive(Clone, Copy)]
@@ -26,7 +26,7 @@ pub(super) enum Optionality {
     Remove,
 }
 
-impl<'s> Algebra<'s, '_, '_> {
+impl<'s> Evaluator<'s, '_, '_> {
     pub(super) fn mapped(
         &mut self,
         mapped: &'s TSMappedType<'s>,

@@ -28,37 +28,39 @@ use tapeline_ir::NodeId;
 use tapeline_ir::pattern::Pattern;
 
 use self::ty::{Identity, Kind, Leaf, Ty, Type};
-use super::script::{Arenas, Evaluator, Place, Project, ScopeId};
+use super::script::{Arenas, Evaluate, Place, Project, ScopeId};
 use crate::Lowering;
 
 pub(crate) fn lower(cx: &mut Lowering<'_, '_>) -> Result<NodeId, BuildError> {
     let arenas = Arenas::default();
-    let mut algebra = Algebra { project: Project::open(cx, &arenas)?, known: Known::default() };
-    let entry = algebra.entry()?;
-    let root = emit::emit(&mut algebra, entry)?;
-    let instances = algebra.known.made.keys().filter_map(|recipe| match recipe {
-        Recipe::Instance(scope, name, _) => Some((*scope, *name)),
+    let mut evaluator = Evaluator { project: Project::open(cx, &arenas)?, memo: Memo::default() };
+    let entry = evaluator.entry()?;
+    let root = emit::emit(&mut evaluator, entry)?;
+    let instances = evaluator.memo.made.keys().filter_map(|key| match key {
+        TypeKey::Instance(scope, name, _) => Some((*scope, *name)),
         _ => None,
     });
     let used: HashSet<_> = instances.collect();
-    algebra.project.refuse_augmented(|declared| used.contains(&(declared.scope, declared.name)))?;
+    evaluator
+        .project
+        .refuse_augmented(|declared| used.contains(&(declared.scope, declared.name)))?;
     Ok(root)
 }
 
 /// Evaluates types.
-struct Algebra<'s, 'a, 'o> {
+struct Evaluator<'s, 'a, 'o> {
     project: Project<'s, 'a, 'o>,
-    known: Known<'s>,
+    memo: Memo<'s>,
 }
 
 /// What has been evaluated. A `None` marks what is being evaluated, so meeting one is a cycle.
 #[derive(Default)]
-struct Known<'s> {
+struct Memo<'s> {
     forced: HashMap<Ty<'s>, Option<Ty<'s>>>,
     members: HashMap<Ty<'s>, Option<&'s [Ty<'s>]>>,
     has: HashMap<(Ty<'s>, Leaf<'s>), bool>,
     /// Types by what they are made from. Making each once is what lets recursion end.
-    made: HashMap<Recipe<'s>, Ty<'s>>,
+    made: HashMap<TypeKey<'s>, Ty<'s>>,
     /// Numbers the distinct type arguments.
     arguments: HashMap<Vec<Identity<'s>>, usize>,
     docs: HashMap<Place, Option<&'s doc::Doc<'s>>>,
@@ -66,7 +68,7 @@ struct Known<'s> {
 }
 
 #[derive(PartialEq, Eq, Hash)]
-enum Recipe<'s> {
+enum TypeKey<'s> {
     /// The address of a type's syntax, and the arguments of the parameters that it mentions.
     Written(usize, Vec<usize>),
     Instance(ScopeId, &'s str, Vec<usize>),
@@ -79,21 +81,21 @@ enum Recipe<'s> {
     Intersection(Vec<usize>),
 }
 
-impl<'s, 'a, 'o> Evaluator<'s, 'a, 'o> for Algebra<'s, 'a, 'o> {
+impl<'s, 'a, 'o> Evaluate<'s, 'a, 'o> for Evaluator<'s, 'a, 'o> {
     fn project(&mut self) -> &mut Project<'s, 'a, 'o> {
         &mut self.project
     }
 }
 
-impl<'s> Algebra<'s, '_, '_> {
+impl<'s> Evaluator<'s, '_, '_> {
     fn make(&self, kind: Kind<'s>, place: Place) -> Ty<'s> {
         Ty::new(self.project.arena.alloc(Type { kind, place }))
     }
 
-    /// The type of `recipe`, which is `kind` at `place` if this is its first use.
-    fn make_once(&mut self, recipe: Recipe<'s>, kind: Kind<'s>, place: Place) -> Ty<'s> {
+    /// The type of `key`, which is `kind` at `place` if this is its first use.
+    fn make_once(&mut self, key: TypeKey<'s>, kind: Kind<'s>, place: Place) -> Ty<'s> {
         let arena = self.project.arena;
-        *self.known.made.entry(recipe).or_insert_with(|| Ty::new(arena.alloc(Type { kind, place })))
+        *self.memo.made.entry(key).or_insert_with(|| Ty::new(arena.alloc(Type { kind, place })))
     }
 
     fn leaf(&self, leaf: Leaf<'s>, place: Place) -> Ty<'s> {

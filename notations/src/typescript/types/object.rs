@@ -8,7 +8,7 @@ use tapeline_ir::BuildError;
 
 use super::doc::Doc;
 use super::ty::{Env, Kind, Lazy, Leaf, Ty};
-use super::{Algebra, unsupported};
+use super::{Evaluator, unsupported};
 use crate::keyed::Keyed;
 use crate::typescript::script::{Constant, Declaration, Declared, Place, ScopeId, Symbol};
 
@@ -27,7 +27,7 @@ pub(super) struct Property<'s> {
     pub(super) key: Constant<'s>,
     pub(super) ty: Ty<'s>,
     /// The type of each of its declarations that has no `?`. An intersection can give it several.
-    pub(super) demands: &'s [Ty<'s>],
+    pub(super) required_types: &'s [Ty<'s>],
     pub(super) doc: Option<&'s Doc<'s>>,
     pub(super) place: Place,
 }
@@ -68,7 +68,7 @@ impl<'s> Property<'s> {
     }
 
     pub(super) fn is_optional(&self) -> bool {
-        self.demands.is_empty()
+        self.required_types.is_empty()
     }
 }
 
@@ -98,7 +98,7 @@ impl<'s> Draft<'s> {
     }
 }
 
-impl<'s> Algebra<'s, '_, '_> {
+impl<'s> Evaluator<'s, '_, '_> {
     pub(super) fn finish(
         &mut self,
         draft: Draft<'s>,
@@ -126,8 +126,8 @@ impl<'s> Algebra<'s, '_, '_> {
         is_optional: bool,
         place: Place,
     ) -> Property<'s> {
-        let demands = if is_optional { &[] } else { self.project.slice(&[ty]) };
-        Property { key, ty, demands, doc: None, place }
+        let required_types = if is_optional { &[] } else { self.project.slice(&[ty]) };
+        Property { key, ty, required_types, doc: None, place }
     }
 
     pub(super) fn object_literal(

@@ -7,7 +7,7 @@ use tapeline_ir::BuildError;
 use tapeline_ir::pattern::{self, Flags, Pattern};
 
 use super::ty::{Env, Leaf, Piece, Ty};
-use super::{Algebra, unsupported};
+use super::{Evaluator, unsupported};
 use crate::typescript::script::{Case, Constant, Place};
 
 /// The keys that `[key: number]` covers.
@@ -33,7 +33,7 @@ pub(super) fn pattern_of(leaf: Leaf<'_>) -> Option<String> {
     Some(format!("{start}{}{end}", parts.collect::<String>()))
 }
 
-impl<'s> Algebra<'s, '_, '_> {
+impl<'s> Evaluator<'s, '_, '_> {
     pub(super) fn template(
         &mut self,
         template: &'s TSTemplateLiteralType<'s>,
@@ -85,7 +85,7 @@ impl<'s> Algebra<'s, '_, '_> {
         at: Place,
     ) -> Result<bool, BuildError> {
         self.project.read(text.len(), at)?;
-        let pattern = match self.known.matchers.entry(leaf) {
+        let pattern = match self.memo.matchers.entry(leaf) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => {
                 let Some(source) = pattern_of(leaf) else { return Ok(true) };

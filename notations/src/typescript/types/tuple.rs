@@ -3,11 +3,11 @@
 use oxc_ast::ast::{TSTupleElement, TSTupleType, TSType};
 use tapeline_ir::BuildError;
 
-use super::Algebra;
+use super::Evaluator;
 use super::ty::{Count, Element, Env, Kind, Leaf, Ty};
 use crate::typescript::script::{Place, check_union};
 
-impl<'s> Algebra<'s, '_, '_> {
+impl<'s> Evaluator<'s, '_, '_> {
     /// A tuple; or a union of them, where a union is spread.
     pub(super) fn written_tuple(
         &mut self,

@@ -1,4 +1,4 @@
-//! Types while they are evaluated.
+//! The representation of types during evaluation.
 
 use std::hash::{Hash, Hasher};
 use std::ops::Deref;

@@ -1,13 +1,13 @@
-//! Unions, and the flat list of members that every type comes down to.
+//! Unions, and the flattening of any type to a list of union members.
 
 use foldhash::HashSet;
 use tapeline_ir::BuildError;
 
 use super::ty::{Identity, Kind, Lazy, Leaf, Shape, Ty};
-use super::{Algebra, Recipe};
-use crate::typescript::script::{Evaluator, Place, check_union};
+use super::{Evaluator, TypeKey};
+use crate::typescript::script::{Evaluate, Place, check_union};
 
-impl<'s> Algebra<'s, '_, '_> {
+impl<'s> Evaluator<'s, '_, '_> {
     pub(super) fn union(&self, operands: &[Ty<'s>], at: Place) -> Ty<'s> {
         match operands {
             [only] => *only,
@@ -21,7 +21,7 @@ impl<'s> Algebra<'s, '_, '_> {
 
     /// `ty` without `undefined`, to be evaluated when it is needed.
     pub(super) fn defined(&mut self, ty: Ty<'s>) -> Ty<'s> {
-        self.make_once(Recipe::Defined(ty), Kind::Lazy(Lazy::Defined(ty)), ty.place)
+        self.make_once(TypeKey::Defined(ty), Kind::Lazy(Lazy::Defined(ty)), ty.place)
     }
 
     pub(super) fn without(
@@ -53,15 +53,15 @@ impl<'s> Algebra<'s, '_, '_> {
 
     /// The distinct members of `ty`, none of them a union. Each keeps its own name and its constraints.
     pub(super) fn members(&mut self, ty: Ty<'s>) -> Result<&'s [Ty<'s>], BuildError> {
-        if let Some(&known) = self.known.members.get(&ty) {
+        if let Some(&known) = self.memo.members.get(&ty) {
             let members = known.ok_or_else(|| self.cycle(ty))?;
             return self.project.scan(members.len(), ty.place).map(|()| members);
         }
-        self.known.members.insert(ty, None);
+        self.memo.members.insert(ty, None);
         let members = self.nested(ty.place, |this| this.flatten(ty));
         match members {
-            Ok(members) => self.known.members.insert(ty, Some(members)),
-            Err(_) => self.known.members.remove(&ty),
+            Ok(members) => self.memo.members.insert(ty, Some(members)),
+            Err(_) => self.memo.members.remove(&ty),
         };
         members
     }
@@ -72,18 +72,18 @@ impl<'s> Algebra<'s, '_, '_> {
     }
 
     pub(super) fn has(&mut self, ty: Ty<'s>, leaf: Leaf<'s>) -> Result<bool, BuildError> {
-        if let Some(&known) = self.known.has.get(&(ty, leaf)) {
+        if let Some(&known) = self.memo.has.get(&(ty, leaf)) {
             return Ok(known);
         }
         let has = match self.force(ty)? {
             forced if forced != ty => self.nested(ty.place, |this| this.has(forced, leaf))?,
             _ => self.shapes(ty)?.iter().any(|shape| shape.as_leaf() == Some(leaf)),
         };
-        self.known.has.insert((ty, leaf), has);
+        self.memo.has.insert((ty, leaf), has);
         Ok(has)
     }
 
-    /// What one of [`Algebra::members`] comes down to.
+    /// What one of [`Evaluator::members`] comes down to.
     pub(super) fn shape(&mut self, member: Ty<'s>) -> Result<Ty<'s>, BuildError> {
         Ok(self.unwrap(member)?.ty)
     }

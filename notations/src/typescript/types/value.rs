@@ -9,12 +9,12 @@ use tapeline_ir::wording::Quoted;
 
 use super::object::Draft;
 use super::ty::{Count, Element, Env, Kind, Lazy, Leaf, Ty};
-use super::{Algebra, Recipe, unsupported};
+use super::{Evaluator, TypeKey, unsupported};
 use crate::typescript::script::{
-    Constant, Declaration, Declared, Evaluator, Meaning, Place, ScopeId, Symbol, from_package,
+    Constant, Declaration, Declared, Evaluate, Meaning, Place, ScopeId, Symbol, from_package,
 };
 
-impl<'s> Algebra<'s, '_, '_> {
+impl<'s> Evaluator<'s, '_, '_> {
     pub(super) fn type_of(
         &mut self,
         name: &'s TSTypeName<'s>,
@@ -68,9 +68,9 @@ impl<'s> Algebra<'s, '_, '_> {
     }
 
     fn defer_value(&mut self, value: &'s Expression<'s>, scope: ScopeId) -> Ty<'s> {
-        let recipe = Recipe::Value(std::ptr::from_ref(value).addr());
+        let key = TypeKey::Value(std::ptr::from_ref(value).addr());
         let place = self.project.place(scope, value);
-        self.make_once(recipe, Kind::Lazy(Lazy::Value(value, scope)), place)
+        self.make_once(key, Kind::Lazy(Lazy::Value(value, scope)), place)
     }
 
     /// The type that `value` has within `as const`.

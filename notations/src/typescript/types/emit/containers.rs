@@ -31,8 +31,8 @@ impl<'s, 'a> Emitter<'_, 's, 'a, '_> {
     }
 
     fn is_required(&mut self, property: &Property<'s>) -> Result<bool, BuildError> {
-        for &ty in property.demands {
-            if !self.algebra.has(ty, Leaf::Undefined)? {
+        for &ty in property.required_types {
+            if !self.evaluator.has(ty, Leaf::Undefined)? {
                 return Ok(true);
             }
         }
@@ -49,7 +49,8 @@ impl<'s, 'a> Emitter<'_, 's, 'a, '_> {
         const DATE_ADVICE: &str =
             "JSON has no Date; for its text, write string with @format date-time";
         let (types, name) = (self.json_types(ty)?, Quoted(property.name()));
-        let is_date = !types.meets(Types::STRING) && self.algebra.has(ty, Leaf::Runtime("Date"))?;
+        let is_date =
+            !types.meets(Types::STRING) && self.evaluator.has(ty, Leaf::Runtime("Date"))?;
         let message = match (is_required && types == Types::NONE, is_date) {
             (true, false) => {
                 format!("no JSON value fits the required property {name}, so no object is valid")
@@ -67,16 +68,16 @@ impl<'s, 'a> Emitter<'_, 's, 'a, '_> {
         object: &Object<'s>,
         property: &Property<'s>,
     ) -> Result<Ty<'s>, BuildError> {
-        let mut types = vec![self.algebra.documented(property.doc, property.ty)];
+        let mut types = vec![self.evaluator.documented(property.doc, property.ty)];
         // Closed types must be merged before they are closed.
         if self.cx().options.closed {
-            types.extend(self.algebra.covering(
+            types.extend(self.evaluator.covering(
                 object,
                 Leaf::Literal(property.key),
                 property.place,
             )?);
         }
-        Ok(self.algebra.all_of(&types))
+        Ok(self.evaluator.all_of(&types))
     }
 
     /// What the index signatures and the option `closed` ask of an object's members.
@@ -152,8 +153,8 @@ impl<'s, 'a> Emitter<'_, 's, 'a, '_> {
 
     /// `JSON.stringify` writes an undefined element as `null`.
     fn as_element(&mut self, ty: Ty<'s>) -> Result<Ty<'s>, BuildError> {
-        Ok(if self.algebra.has(ty, Leaf::Undefined)? {
-            self.algebra.or(ty, Leaf::NULL)
+        Ok(if self.evaluator.has(ty, Leaf::Undefined)? {
+            self.evaluator.or(ty, Leaf::NULL)
         } else {
             ty
         })

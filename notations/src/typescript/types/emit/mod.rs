@@ -13,15 +13,15 @@ use tapeline_ir::source::{Data, Json, Origin};
 use tapeline_ir::{Annotation, Check, Node, NodeId, PatternId, Rule, Test, Types};
 
 use super::ty::{Kind, Leaf, Ty};
-use super::{Algebra, tags, template};
+use super::{Evaluator, tags, template};
 use crate::Lowering;
 use crate::typescript::script::{Constant, Place};
 
 pub(super) fn emit<'s>(
-    algebra: &mut Algebra<'s, '_, '_>,
+    evaluator: &mut Evaluator<'s, '_, '_>,
     entry: Ty<'s>,
 ) -> Result<NodeId, BuildError> {
-    let mut emitter = Emitter { algebra, pending: Vec::new(), shared: HashMap::default() };
+    let mut emitter = Emitter { evaluator, pending: Vec::new(), shared: HashMap::default() };
     let root = match entry.kind {
         Kind::Named { name, target, .. } => emitter.named(entry, name, target),
         _ => emitter.node(entry, entry.place.origin()),
@@ -29,7 +29,7 @@ pub(super) fn emit<'s>(
     while let Some(next) = emitter.pending.pop() {
         let first_child = emitter.pending.len();
         emitter.fill(next)?;
-        // Faults are met in the order that they are written in.
+        // Errors are met in the order that they are written in.
         emitter.pending[first_child..].reverse();
     }
     Ok(root)
@@ -42,7 +42,7 @@ pub(super) fn moved(mut origin: Origin<'_>, place: Place) -> Origin<'_> {
 }
 
 struct Emitter<'e, 's, 'a, 'o> {
-    algebra: &'e mut Algebra<'s, 'a, 'o>,
+    evaluator: &'e mut Evaluator<'s, 'a, 'o>,
     pending: Vec<Pending<'s, 'a>>,
     /// The nodes of the types that hold others. A second use refers to the first.
     shared: HashMap<Ty<'s>, NodeId>,
@@ -59,7 +59,7 @@ type Rules<'a> = Result<Vec<Rule<'a>>, BuildError>;
 
 impl<'s, 'a, 'o> Emitter<'_, 's, 'a, 'o> {
     fn cx(&mut self) -> &mut Lowering<'a, 'o> {
-        self.algebra.project.cx
+        self.evaluator.project.cx
     }
 
     fn keep(&mut self, text: &str) -> &'a str {
@@ -103,11 +103,11 @@ impl<'s, 'a, 'o> Emitter<'_, 's, 'a, 'o> {
     ) -> Result<(), BuildError> {
         self.cx().check_growth("types", origin)?;
         // This refuses cycles, which the loop below would follow for ever.
-        self.algebra.members(ty)?;
-        let (mut bare, mut docs) = (self.algebra.force(ty)?, Vec::new());
+        self.evaluator.members(ty)?;
+        let (mut bare, mut docs) = (self.evaluator.force(ty)?, Vec::new());
         while let Kind::Documented(doc, inner) = bare.kind {
             docs.push(doc);
-            bare = self.algebra.force(inner)?;
+            bare = self.evaluator.force(inner)?;
         }
         if !matches!(bare.kind, Kind::Leaf(_) | Kind::Named { .. }) && !self.is_small(bare)? {
             let first = *self.shared.entry(ty).or_insert(id);
@@ -120,7 +120,7 @@ impl<'s, 'a, 'o> Emitter<'_, 's, 'a, 'o> {
         let mut rules = self.rules(bare, origin)?;
         let mut annotations: Vec<Annotation<'a>> = Vec::new();
         for doc in docs {
-            self.algebra.project.read(doc.place.span.range().len(), ty.place)?;
+            self.evaluator.project.read(doc.place.span.range().len(), ty.place)?;
             if doc.constrains() {
                 let types = self.json_types(bare)?;
                 rules.extend(tags::rules(self.cx(), doc, types, origin)?);
@@ -138,8 +138,8 @@ impl<'s, 'a, 'o> Emitter<'_, 's, 'a, 'o> {
     /// Whether `ty` is a few scalars, which are cheaper to repeat than to refer to.
     fn is_small(&mut self, ty: Ty<'s>) -> Result<bool, BuildError> {
         const FEW: usize = 8;
-        Ok(self.algebra.members(ty)?.len() <= FEW
-            && self.algebra.shapes(ty)?.iter().all(|shape| shape.as_leaf().is_some()))
+        Ok(self.evaluator.members(ty)?.len() <= FEW
+            && self.evaluator.shapes(ty)?.iter().all(|shape| shape.as_leaf().is_some()))
     }
 
     /// The rules of a type that is evaluated and has no comment around it.
@@ -199,7 +199,7 @@ impl<'s, 'a, 'o> Emitter<'_, 's, 'a, 'o> {
 
     /// The types of the JSON values that `ty` may admit.
     fn json_types(&mut self, ty: Ty<'s>) -> Result<Types, BuildError> {
-        Ok(self.algebra.shapes(ty)?.into_iter().fold(Types::NONE, |all, it| all | types_of(it)))
+        Ok(self.evaluator.shapes(ty)?.into_iter().fold(Types::NONE, |all, it| all | types_of(it)))
     }
 }
 

@@ -28,7 +28,7 @@ impl<'s, 'a> Emitter<'_, 's, 'a, '_> {
         if types == Types::ALL {
             return Ok(Vec::new());
         }
-        self.algebra.project.scan(literals.len(), ty.place)?;
+        self.evaluator.project.scan(literals.len(), ty.place)?;
         let mut scalars = Vec::new();
         scalars.extend((!literals.is_empty()).then(|| self.enum_rule(&literals, origin)));
         scalars.extend((types != Types::NONE).then(|| type_rule(types, origin)));
@@ -51,7 +51,7 @@ impl<'s, 'a> Emitter<'_, 's, 'a, '_> {
     /// The declared type in `Name | undefined`, which should keep its name.
     fn only_name(&mut self, operands: &[Ty<'s>]) -> Result<Option<Ty<'s>>, BuildError> {
         let &[a, b] = operands else { return Ok(None) };
-        let (a, b) = (self.algebra.force(a)?, self.algebra.force(b)?);
+        let (a, b) = (self.evaluator.force(a)?, self.evaluator.force(b)?);
         let is_it = |(named, other): &(Ty<'s>, Ty<'s>)| {
             matches!(named.kind, Kind::Named { .. }) && other.as_leaf() == Some(Leaf::Undefined)
         };
@@ -60,8 +60,8 @@ impl<'s, 'a> Emitter<'_, 's, 'a, '_> {
 
     fn sort(&mut self, ty: Ty<'s>) -> Result<Sorted<'s>, BuildError> {
         let mut sorted = Sorted { types: Types::NONE, literals: Vec::new(), others: Vec::new() };
-        for &member in self.algebra.members(ty)? {
-            let shape = self.algebra.unwrap(member)?;
+        for &member in self.evaluator.members(ty)? {
+            let shape = self.evaluator.unwrap(member)?;
             match shape.ty.kind {
                 _ if types_of(shape.ty) == Types::NONE => {}
                 Kind::Leaf(Leaf::NULL) => sorted.types = sorted.types | Types::NULL,
