@@ -8,6 +8,7 @@ use tapeline_ir::{Annotation, Check, Elements, Measure, Members, Rule, Side, Tes
 use tapeline_vm::Number;
 
 use super::Lowering;
+use crate::Result;
 
 /// The steps that copying one property counts as. Looking at a type is one.
 pub(super) const COPY_STEPS: usize = 8;
@@ -23,12 +24,7 @@ pub(super) fn expansion_budget(cx: &Lowering<'_, '_>) -> Budget {
 }
 
 /// Takes from `budget` the `steps` of expanding `what`.
-pub(super) fn spend(
-    budget: &mut Budget,
-    steps: usize,
-    what: &str,
-    at: Origin<'_>,
-) -> Result<(), BuildError> {
+pub(super) fn spend(budget: &mut Budget, steps: usize, what: &str, at: Origin<'_>) -> Result<()> {
     budget.spend(steps).map_err(|BudgetError { limit }| {
         let why = "the most that the schema size limit allows";
         BuildError::limit(at, format!("expanding {what} takes over {limit} steps, {why}"))
@@ -117,6 +113,6 @@ pub(super) fn unknown_entry<'n>(
 }
 
 /// The boolean member `keyword` of `object`, which is false when absent.
-pub(super) fn flag(object: Located<'_>, keyword: &str) -> Result<bool, BuildError> {
+pub(super) fn flag(object: Located<'_>, keyword: &str) -> Result<bool> {
     object.get(keyword).map_or(Ok(false), Located::expect_bool)
 }

@@ -27,6 +27,8 @@ pub use json_schema::{draft_uri, is_keyword};
 pub use lowering::Lowering;
 pub use options::{CompileMetaSchema, MetaSchema, Options};
 
+type Result<T, E = BuildError> = std::result::Result<T, E>;
+
 /// Settles the notation of the root document and lowers its entry.
 pub fn lower(cx: &mut Lowering<'_, '_>) -> Result<(Notation, NodeId), BuildError> {
     let notation = detect::notation(cx)?;

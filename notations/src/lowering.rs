@@ -15,7 +15,7 @@ use tapeline_ir::{Check, Draft, Format, FormatId, Ir, Node, NodeId, PatternId, R
 use tapeline_ir::{HostId, Test};
 use tapeline_vm::{Cache, OutOfWork, TextTest, Work};
 
-use crate::{CompileMetaSchema, Options};
+use crate::{CompileMetaSchema, Options, Result};
 
 pub struct Lowering<'a, 'o> {
     pub(crate) arena: &'a Bump,
@@ -63,7 +63,7 @@ impl<'a, 'o> Lowering<'a, 'o> {
     }
 
     /// The top of a loaded document that is written in JSON or YAML.
-    pub(crate) fn document(&mut self, id: SourceId) -> Result<Located<'a>, BuildError> {
+    pub(crate) fn document(&mut self, id: SourceId) -> Result<Located<'a>> {
         if let Some(&document) = self.documents.get(&id) {
             return Ok(document);
         }
@@ -128,17 +128,12 @@ impl<'a, 'o> Lowering<'a, 'o> {
     }
 
     /// Refuses a schema that has grown, by expanding `what`, beyond what its size limit could spell out.
-    pub(crate) fn check_growth(&self, what: &str, at: Origin<'_>) -> Result<(), BuildError> {
+    pub(crate) fn check_growth(&self, what: &str, at: Origin<'_>) -> Result<()> {
         self.check_growth_by(0, what, at)
     }
 
     /// As [`Lowering::check_growth`], counting `extra` pieces of bookkeeping as nodes.
-    pub(crate) fn check_growth_by(
-        &self,
-        extra: usize,
-        what: &str,
-        at: Origin<'_>,
-    ) -> Result<(), BuildError> {
+    pub(crate) fn check_growth_by(&self, extra: usize, what: &str, at: Origin<'_>) -> Result<()> {
         const BYTES_PER_NODE: usize = 64;
         const LEAST: usize = 1 << 16;
         let most = (self.options.limits.schema_bytes() / BYTES_PER_NODE).max(LEAST);
@@ -154,14 +149,14 @@ impl<'a, 'o> Lowering<'a, 'o> {
     }
 
     /// Sets a node that takes as much memory or time to make as it has text, which may be repeated.
-    pub(crate) fn set_copy(&mut self, id: NodeId, node: Node<'a>) -> Result<(), BuildError> {
+    pub(crate) fn set_copy(&mut self, id: NodeId, node: Node<'a>) -> Result<()> {
         self.ir.set(id, node);
         self.copied += self.ir.size(&node);
         if self.copied > self.most_size() { Err(repeats(node.origin)) } else { Ok(()) }
     }
 
     /// Refuses a graph whose nodes share too much text: code and exports spell it out for each.
-    pub(super) fn check_size(&self) -> Result<(), BuildError> {
+    pub(super) fn check_size(&self) -> Result<()> {
         let (most, mut size) = (self.most_size(), 0);
         let over = self.ir.ids().find(|&id| {
             size += self.ir.size(&self.ir[id]);
@@ -183,7 +178,7 @@ impl<'a, 'o> Lowering<'a, 'o> {
         source: &'a str,
         flags: Flags,
         at: Origin<'_>,
-    ) -> Result<PatternId, BuildError> {
+    ) -> Result<PatternId> {
         if let Some(&id) = self.patterns.get(&(source, flags)) {
             return Ok(id);
         }
@@ -212,7 +207,7 @@ impl<'a, 'o> Lowering<'a, 'o> {
         &mut self,
         name: &'a str,
         value: Located<'a>,
-    ) -> Result<Option<Rule<'a>>, BuildError> {
+    ) -> Result<Option<Rule<'a>>> {
         let Some(compile) = self.options.extensions.keywords.get(name) else { return Ok(None) };
         let check = serde_json::from_str(&value.json.to_string())
             .map_err(|error| error.to_string())

@@ -2,13 +2,13 @@
 //!
 //! Source is evaluated to that JSON, so both forms are checked by the same front end.
 
-use tapeline_ir::BuildError;
 use tapeline_ir::NodeId;
 use tapeline_ir::source::{Source, SourceId};
 
 use super::{Lowering, json_schema};
+use crate::Result;
 
-pub(super) fn lower(cx: &mut Lowering<'_, '_>) -> Result<NodeId, BuildError> {
+pub(super) fn lower(cx: &mut Lowering<'_, '_>) -> Result<NodeId> {
     if is_serialized(cx.loader.sources.get(SourceId::ROOT)) {
         let (document, entry) = (cx.document(SourceId::ROOT)?, cx.options.entry.as_deref());
         return json_schema::lower_typebox(cx, document, entry);

@@ -5,10 +5,9 @@
 //! nodes are copied for each set of keys that is withheld from the value they apply to.
 
 use foldhash::{HashMap, HashSet};
-use tapeline_ir::BuildError;
 use tapeline_ir::{Annotation, Check, Copies, Direction, Members, Node, NodeId, Rule, Test};
 
-use crate::Lowering;
+use crate::{Lowering, Result};
 
 /// Sorted keys.
 type Withheld<'a> = &'a [&'a str];
@@ -18,7 +17,7 @@ pub(super) fn apply(
     cx: &mut Lowering<'_, '_>,
     root: NodeId,
     direction: Direction,
-) -> Result<NodeId, BuildError> {
+) -> Result<NodeId> {
     let keyword = if direction == Direction::Request { "readOnly" } else { "writeOnly" };
     let (copies, marks, keys) = Default::default();
     let mut pass = Pass { cx, keyword, copies, marks, keys, visited: 0 };
@@ -48,7 +47,7 @@ struct Pass<'c, 'a, 'o> {
 
 impl<'a> Pass<'_, 'a, '_> {
     /// The copy of `node` that withholds its own marked keys besides `outer`.
-    fn enter(&mut self, node: NodeId, outer: Withheld<'a>) -> Result<NodeId, BuildError> {
+    fn enter(&mut self, node: NodeId, outer: Withheld<'a>) -> Result<NodeId> {
         let mut keys = outer.to_vec();
         for part in self.with_parts(node)? {
             keys.extend(self.marked_keys(part)?);
@@ -60,11 +59,7 @@ impl<'a> Pass<'_, 'a, '_> {
         Ok(self.copies.of(&mut self.cx.ir, node, withheld))
     }
 
-    fn rewrite(
-        &mut self,
-        rule: &Rule<'a>,
-        withheld: Withheld<'a>,
-    ) -> Result<Check<'a>, BuildError> {
+    fn rewrite(&mut self, rule: &Rule<'a>, withheld: Withheld<'a>) -> Result<Check<'a>> {
         let arena = self.cx.arena;
         let (check, kept) = match rule.check {
             Check::Required { keys, filled } => {
@@ -94,7 +89,7 @@ impl<'a> Pass<'_, 'a, '_> {
         error.map_or(Ok(check), Err)
     }
 
-    fn forbid_marked(&mut self, members: &Members<'a>) -> Result<Check<'a>, BuildError> {
+    fn forbid_marked(&mut self, members: &Members<'a>) -> Result<Check<'a>> {
         let named = self.cx.arena.alloc_slice_copy(members.named);
         for (_, node) in named.iter_mut() {
             if let Some(mark) = self.mark(*node)? {
@@ -105,7 +100,7 @@ impl<'a> Pass<'_, 'a, '_> {
         Ok(Check::Members(self.cx.arena.alloc(Members { named, ..*members })))
     }
 
-    fn marked_keys(&mut self, node: NodeId) -> Result<&[&'a str], BuildError> {
+    fn marked_keys(&mut self, node: NodeId) -> Result<&[&'a str]> {
         if !self.keys.contains_key(&node) {
             let mut keys = Vec::new();
             for check in self.cx.ir[node].checks() {
@@ -119,7 +114,7 @@ impl<'a> Pass<'_, 'a, '_> {
         Ok(&self.keys[&node])
     }
 
-    fn mark(&mut self, node: NodeId) -> Result<Option<&'a Annotation<'a>>, BuildError> {
+    fn mark(&mut self, node: NodeId) -> Result<Option<&'a Annotation<'a>>> {
         if let Some(&mark) = self.marks.get(&node) {
             return Ok(mark);
         }
@@ -132,7 +127,7 @@ impl<'a> Pass<'_, 'a, '_> {
     }
 
     /// `node` and all that it is made of by `$ref` and `allOf`.
-    fn with_parts(&mut self, node: NodeId) -> Result<Vec<NodeId>, BuildError> {
+    fn with_parts(&mut self, node: NodeId) -> Result<Vec<NodeId>> {
         const STEPS_PER_NODE: usize = 16;
         let (mut found, mut seen) = (vec![node], HashSet::default());
         let mut next = 0;

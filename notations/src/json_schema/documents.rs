@@ -1,12 +1,12 @@
 //! Finds the resource that a URI names: by id, among the supplied documents, or through the loader.
 
 use foldhash::{HashMap, HashSet};
-use tapeline_ir::BuildError;
 use tapeline_ir::source::{Origin, SourceId, uri};
 
 use super::dialect::{Dialect, Flavor};
 use super::registry::ResourceId;
 use super::{Reader, official};
+use crate::Result;
 
 /// What earlier searches have learnt.
 #[derive(Default)]
@@ -34,7 +34,7 @@ impl Reader<'_, '_, '_> {
         &mut self,
         wanted: Wanted<'_>,
         asking: Dialect,
-    ) -> Result<Option<ResourceId>, BuildError> {
+    ) -> Result<Option<ResourceId>> {
         if let Some(resource) = self.known_resource(wanted.uri, asking)? {
             return Ok(Some(resource));
         }
@@ -47,7 +47,7 @@ impl Reader<'_, '_, '_> {
         &mut self,
         uri: &str,
         asking: Dialect,
-    ) -> Result<Option<ResourceId>, BuildError> {
+    ) -> Result<Option<ResourceId>> {
         if let Some(resource) = self.registry.by_uri(uri) {
             return Ok(Some(resource));
         }
@@ -78,10 +78,7 @@ impl Reader<'_, '_, '_> {
     }
 
     /// Like [`Reader::find_resource`], but for whole documents only, and it indexes none.
-    pub(super) fn find_document(
-        &mut self,
-        wanted: Wanted<'_>,
-    ) -> Result<Option<SourceId>, BuildError> {
+    pub(super) fn find_document(&mut self, wanted: Wanted<'_>) -> Result<Option<SourceId>> {
         match self.given_document(wanted.uri)? {
             None => self.load_document(wanted),
             found => Ok(found),
@@ -89,7 +86,7 @@ impl Reader<'_, '_, '_> {
     }
 
     /// The document that has `uri`, among those of the caller and of the library.
-    pub(super) fn given_document(&mut self, uri: &str) -> Result<Option<SourceId>, BuildError> {
+    pub(super) fn given_document(&mut self, uri: &str) -> Result<Option<SourceId>> {
         if self.searches.declared.is_none() {
             self.searches.declared = Some(self.declared_ids()?);
         }
@@ -100,7 +97,7 @@ impl Reader<'_, '_, '_> {
         }))
     }
 
-    fn declared_ids(&mut self) -> Result<HashMap<String, SourceId>, BuildError> {
+    fn declared_ids(&mut self) -> Result<HashMap<String, SourceId>> {
         let mut ids = HashMap::default();
         let sources = [&[SourceId::ROOT], self.cx.loader.supplied()].concat();
         for &source in &sources {
@@ -117,7 +114,7 @@ impl Reader<'_, '_, '_> {
         Ok(ids)
     }
 
-    fn load_document(&mut self, wanted: Wanted<'_>) -> Result<Option<SourceId>, BuildError> {
+    fn load_document(&mut self, wanted: Wanted<'_>) -> Result<Option<SourceId>> {
         let loader = &mut self.cx.loader;
         // Schemas that are published together are kept together, whatever their ids say.
         let found_at = &loader.sources.get(wanted.at.source).uri;

@@ -9,15 +9,12 @@ use super::Reader;
 use super::dialect::Flavor;
 use super::openapi::components;
 use super::registry::{Place, ResourceId};
+use crate::Result;
 use crate::common::unknown_entry;
 
 impl<'a> Reader<'_, 'a, '_> {
     /// The place that `entry` names: a definition's key, a JSON Pointer, or a reference.
-    pub(super) fn entry(
-        &mut self,
-        top: ResourceId,
-        entry: Option<&str>,
-    ) -> Result<Place<'a>, BuildError> {
+    pub(super) fn entry(&mut self, top: ResourceId, entry: Option<&str>) -> Result<Place<'a>> {
         let root = self.registry[top].root;
         let (at, is_openapi) = (start_of(root), self.flavor == Flavor::OpenApi);
         let entry = match entry.filter(|entry| !matches!(*entry, "" | "#")) {

@@ -13,6 +13,7 @@ use super::object::{Entry, Object};
 use super::reference::{dead_end, tokens, unresolved};
 use super::registry::{Place, ResourceId};
 use super::{Reader, entry};
+use crate::Result;
 
 /// The version that an OpenAPI document states. YAML makes a number of `3.1`.
 pub(crate) fn openapi_version<'a>(document: &Json<'a>) -> Option<&'a str> {
@@ -53,7 +54,7 @@ impl<'a> Reader<'_, 'a, '_> {
         &mut self,
         top: Located<'a>,
         base: &str,
-    ) -> Result<Option<Dialect>, BuildError> {
+    ) -> Result<Option<Dialect>> {
         let is_root = top.origin.source == SourceId::ROOT;
         if is_root && self.flavor != Flavor::OpenApi {
             return Ok(None);
@@ -93,11 +94,7 @@ impl<'a> Reader<'_, 'a, '_> {
     }
 
     /// The schema at the JSON Pointer `path`, which may lead through references to shared parts.
-    pub(super) fn openapi_entry(
-        &mut self,
-        top: ResourceId,
-        path: &'a str,
-    ) -> Result<Place<'a>, BuildError> {
+    pub(super) fn openapi_entry(&mut self, top: ResourceId, path: &'a str) -> Result<Place<'a>> {
         const MOST_HOPS: usize = 32;
         let at = entry::start_of(self.registry[top].root);
         let (mut place, mut hops) = (self.registry.top(top), 0);
@@ -170,7 +167,7 @@ impl<'a> Reader<'_, 'a, '_> {
         &mut self,
         object: &mut Object<'a>,
         entry: Entry<'a>,
-    ) -> Option<Result<(), BuildError>> {
+    ) -> Option<Result<()>> {
         Some(match entry.name {
             "nullable" if object.dialect.is_openapi_3_0() => {
                 entry.value.expect_bool().map(|nullable| {
@@ -189,11 +186,7 @@ impl<'a> Reader<'_, 'a, '_> {
 
 impl<'a> Object<'a> {
     /// `types` as OpenAPI 3.0 means them, where null comes from `nullable` alone.
-    pub(super) fn with_nullable(
-        &self,
-        types: Types,
-        written: Located<'a>,
-    ) -> Result<Types, BuildError> {
+    pub(super) fn with_nullable(&self, types: Types, written: Located<'a>) -> Result<Types> {
         if written.as_array().is_some() || types == Types::NULL {
             let message = "in OpenAPI 3.0, \"type\" is one name, and not \"null\": \
                 use \"nullable\" or \"oneOf\", or version 3.1";

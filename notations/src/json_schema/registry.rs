@@ -3,10 +3,10 @@
 use std::ops::{Index, IndexMut};
 
 use foldhash::{HashMap, HashSet};
-use tapeline_ir::BuildError;
 use tapeline_ir::source::{Located, SourceId};
 
 use super::dialect::Dialect;
+use crate::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct ResourceId(u32);
@@ -35,7 +35,7 @@ pub(super) struct Place<'a> {
 pub(super) struct Registry<'a> {
     resources: Vec<Resource<'a>>,
     /// The top resource of each indexed document, or why it has none.
-    pub(super) documents: HashMap<SourceId, Result<ResourceId, BuildError>>,
+    pub(super) documents: HashMap<SourceId, Result<ResourceId>>,
     by_uri: HashMap<&'a str, ResourceId>,
     /// Embedded resources, by the address of their root.
     embedded: HashMap<usize, ResourceId>,

@@ -15,14 +15,14 @@ use super::entry::{definitions, start_of};
 use super::object::{Entry, Object};
 use super::reference::unresolved;
 use super::registry::{Place, ResourceId};
-use crate::Lowering;
+use crate::{Lowering, Result};
 
 /// Lowers `document`, or the member `entry` of its `$defs`.
 pub(crate) fn lower_typebox<'a>(
     cx: &mut Lowering<'a, '_>,
     document: Located<'a>,
     entry: Option<&str>,
-) -> Result<NodeId, BuildError> {
+) -> Result<NodeId> {
     if entry.is_none() && matches!(document.as_object(), Some([only]) if only.key == "$defs") {
         let members = listing(definitions(document).map(|(name, _)| name));
         let message = format!("a module needs an entry; its members are {members}");
@@ -51,7 +51,7 @@ pub(crate) fn typebox_type(name: &str) -> Option<Types> {
 
 impl<'a> Reader<'_, 'a, '_> {
     /// Reads what makes `object` special to TypeBox, and says whether its keywords count.
-    pub(super) fn read_typebox(&mut self, object: &mut Object<'a>) -> Result<bool, BuildError> {
+    pub(super) fn read_typebox(&mut self, object: &mut Object<'a>) -> Result<bool> {
         let schema = object.place.schema;
         let Some(kind) = object.get("type") else {
             let operator = object.raw("target").and_then(Json::as_str);
@@ -105,7 +105,7 @@ impl<'a> Reader<'_, 'a, '_> {
         name: &str,
         from: ResourceId,
         at: Origin<'a>,
-    ) -> Result<Place<'a>, BuildError> {
+    ) -> Result<Place<'a>> {
         let bound = self.registry.outward(from).find_map(|scope| {
             let top = self.registry.top(scope);
             let member = || Some(self.registry.place(top.schema.get("$defs")?.get(name)?, scope));
@@ -118,7 +118,7 @@ impl<'a> Reader<'_, 'a, '_> {
         })
     }
 
-    fn regular_expression(&mut self, object: &mut Object<'a>) -> Result<(), BuildError> {
+    fn regular_expression(&mut self, object: &mut Object<'a>) -> Result<()> {
         let schema = object.place.schema;
         let value = schema.get("source");
         let value = value
@@ -134,7 +134,7 @@ fn id_of<'a>(schema: Located<'a>) -> Option<&'a str> {
     schema.json.get("$id")?.as_str()
 }
 
-fn flags(letters: Located<'_>) -> Result<Flags, BuildError> {
+fn flags(letters: Located<'_>) -> Result<Flags> {
     let text = letters.expect_str()?;
     if let Some(flag) = text.chars().find(|&flag| !"imsugd".contains(flag)) {
         let message = format!("the regular expression flag {flag:?} is not supported");

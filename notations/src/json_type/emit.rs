@@ -1,14 +1,13 @@
 //! Lowers each type of a resolved module to one node.
 
-use tapeline_ir::BuildError;
 use tapeline_ir::budget::Budget;
 use tapeline_ir::source::Located;
 use tapeline_ir::{Check, Elements, Measure, Members, Node, NodeId, Rule, Side, Test, Types};
 
 use super::module::{Field, Kind, Module, Type, TypeId};
 use super::{scalar, validator};
-use crate::Lowering;
 use crate::common::{annotation, expansion_budget, flag, rule, size};
+use crate::{Lowering, Result};
 
 /// The properties that any type may have, and that become annotations.
 pub(super) const METADATA: [&str; 7] =
@@ -22,10 +21,7 @@ pub(super) struct Emitter<'c, 'a, 'o> {
 }
 
 /// The node of each type, by its index.
-pub(super) fn emit<'a>(
-    cx: &mut Lowering<'a, '_>,
-    module: &Module<'a>,
-) -> Result<Vec<NodeId>, BuildError> {
+pub(super) fn emit<'a>(cx: &mut Lowering<'a, '_>, module: &Module<'a>) -> Result<Vec<NodeId>> {
     let nodes = module.types.iter().map(|_| cx.ir.reserve()).collect();
     let mut emitter = Emitter { budget: expansion_budget(cx), cx, module, nodes };
     for (id, of) in module.types.iter().enumerate() {
@@ -40,7 +36,7 @@ impl<'a> Emitter<'_, 'a, '_> {
         self.cx.arena.alloc_slice_fill_iter(ids.iter().map(|&id| self.nodes[id]))
     }
 
-    fn node(&mut self, of: &Type<'a>) -> Result<Node<'a>, BuildError> {
+    fn node(&mut self, of: &Type<'a>) -> Result<Node<'a>> {
         let mut rules = self.rules(of)?;
         if let Some(validators) = of.at.get("validator") {
             rules.extend(validator::rules(self.cx, validators, matches!(of.kind, Kind::Str))?);
@@ -51,10 +47,7 @@ impl<'a> Emitter<'_, 'a, '_> {
         Ok(Node { rules, annotations, name: of.name, origin: of.at.origin })
     }
 
-    fn rules(
-        &mut self,
-        &Type { at, ref kind, .. }: &Type<'a>,
-    ) -> Result<Vec<Rule<'a>>, BuildError> {
+    fn rules(&mut self, &Type { at, ref kind, .. }: &Type<'a>) -> Result<Vec<Rule<'a>>> {
         Ok(match kind {
             Kind::Any => Vec::new(),
             Kind::Bool => vec![of_kind(Test::Type(Types::BOOLEAN), at)],
@@ -89,7 +82,7 @@ impl<'a> Emitter<'_, 'a, '_> {
         head: &[TypeId],
         run: Option<TypeId>,
         tail: &[TypeId],
-    ) -> Result<Vec<Rule<'a>>, BuildError> {
+    ) -> Result<Vec<Rule<'a>>> {
         let fixed = (head.len() + tail.len()) as u64;
         let length = |side, run: u64| size(Measure::Elements, side, fixed.saturating_add(run));
         let type_rule = of_kind(Test::Type(Types::ARRAY), at);
@@ -113,11 +106,7 @@ impl<'a> Emitter<'_, 'a, '_> {
         Ok(rules)
     }
 
-    fn object(
-        &mut self,
-        at: Located<'a>,
-        fields: &[Field<'a>],
-    ) -> Result<Vec<Rule<'a>>, BuildError> {
+    fn object(&mut self, at: Located<'a>, fields: &[Field<'a>]) -> Result<Vec<Rule<'a>>> {
         let keyword = if at.member("fields").is_some() { "fields" } else { "keys" };
         let mut rules = vec![of_kind(Test::Type(Types::OBJECT), at)];
         let required = fields.iter().filter(|field| !field.is_optional);

@@ -19,11 +19,12 @@ use tapeline_ir::wording::listing;
 
 use super::Lowering;
 use super::common::unknown_entry;
+use crate::Result;
 use module::Module;
 pub(super) use read::KINDS;
 
 /// Lowers every type of the root document and of the supplied ones. An entry is an id.
-pub(super) fn lower(cx: &mut Lowering<'_, '_>) -> Result<NodeId, BuildError> {
+pub(super) fn lower(cx: &mut Lowering<'_, '_>) -> Result<NodeId> {
     let mut module = Module::default();
     let document = cx.document(SourceId::ROOT)?;
     let top = module.read_document(document)?;

@@ -9,9 +9,9 @@ use tapeline_ir::on_cycles;
 use tapeline_ir::source::{Located, Origin};
 use tapeline_ir::wording::Quoted;
 
-use crate::Lowering;
 use crate::common::{COPY_STEPS, expansion_budget, spend, text_steps, unknown};
 use crate::keyed::Keyed;
+use crate::{Lowering, Result};
 
 /// An index into [`Module::types`].
 pub(super) type TypeId = usize;
@@ -98,12 +98,7 @@ impl<'a> Module<'a> {
     }
 
     /// Gives `id`, which is written at `at`, to a type. A field may repeat the id of its value.
-    pub(super) fn register(
-        &mut self,
-        id: &'a str,
-        of: TypeId,
-        at: Origin<'_>,
-    ) -> Result<(), BuildError> {
+    pub(super) fn register(&mut self, id: &'a str, of: TypeId, at: Origin<'_>) -> Result<()> {
         match self.by_id.insert(id, of) {
             None => self.ids.push(id),
             Some(first) if self.past_fields(first) == self.past_fields(of) => {}
@@ -119,7 +114,7 @@ impl<'a> Module<'a> {
     }
 
     /// Links references, refuses idle cycles, and copies inherited fields.
-    pub(super) fn resolve(&mut self, cx: &Lowering<'_, '_>) -> Result<(), BuildError> {
+    pub(super) fn resolve(&mut self, cx: &Lowering<'_, '_>) -> Result<()> {
         for index in 0..self.types.len() {
             if let Kind::Ref { id, .. } = self[index].kind {
                 self.types[index].kind = Kind::Ref { id, target: self.target(id)? };
@@ -135,7 +130,7 @@ impl<'a> Module<'a> {
         self.inherit(parents, &mut expansion_budget(cx))
     }
 
-    fn target(&self, at: Located<'a>) -> Result<TypeId, BuildError> {
+    fn target(&self, at: Located<'a>) -> Result<TypeId> {
         let id = at.expect_str()?;
         self.find(id)
             .ok_or_else(|| BuildError::unresolved(at.origin, unknown("id", id, self.ids())))
@@ -148,7 +143,7 @@ impl<'a> Module<'a> {
         id
     }
 
-    fn refuse_cycle(&self, cyclic: &[bool], what: &str) -> Result<(), BuildError> {
+    fn refuse_cycle(&self, cyclic: &[bool], what: &str) -> Result<()> {
         let on_cycle = || self.types.iter().zip(cyclic).filter_map(|(of, &is)| is.then_some(of));
         let Some(of) = on_cycle().find(|of| of.name.is_some()).or(on_cycle().next()) else {
             return Ok(());
@@ -157,7 +152,7 @@ impl<'a> Module<'a> {
         Err(BuildError::invalid(of.at.origin, format!("the type {name}{what}")))
     }
 
-    fn parents(&self, id: TypeId) -> Result<Vec<TypeId>, BuildError> {
+    fn parents(&self, id: TypeId) -> Result<Vec<TypeId>> {
         let Kind::Object { extends, .. } = &self[id].kind else { return Ok(Vec::new()) };
         let parent = |at: &Located<'a>| {
             let parent = self.past_fields(self.target(*at)?);
@@ -174,11 +169,7 @@ impl<'a> Module<'a> {
     }
 
     /// Completes each object after its parents. An object's list of `parents` is emptied when it is done.
-    fn inherit(
-        &mut self,
-        mut parents: Vec<Vec<TypeId>>,
-        budget: &mut Budget,
-    ) -> Result<(), BuildError> {
+    fn inherit(&mut self, mut parents: Vec<Vec<TypeId>>, budget: &mut Budget) -> Result<()> {
         let mut pending: Vec<_> = (0..parents.len()).map(|id| (id, false)).collect();
         while let Some((id, is_ready)) = pending.pop() {
             match (&parents[id][..], is_ready) {
@@ -198,7 +189,7 @@ impl<'a> Module<'a> {
         parents: &[TypeId],
         subtype: TypeId,
         budget: &mut Budget,
-    ) -> Result<(), BuildError> {
+    ) -> Result<()> {
         let mut all = Keyed::default();
         for &field in parents.iter().chain([&subtype]).flat_map(|&id| self.fields(id)) {
             let steps = COPY_STEPS + text_steps(field.key.len());

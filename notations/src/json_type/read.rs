@@ -8,6 +8,7 @@ use tapeline_ir::wording::Quoted;
 
 use super::emit::METADATA;
 use super::module::{Field, Kind, Module, Type, TypeId};
+use crate::Result;
 use crate::common::{flag, unknown};
 
 pub(crate) const KINDS: [&str; 17] = [
@@ -20,7 +21,7 @@ const VALUE: &[&str] = &["type", "value"];
 
 impl<'a> Module<'a> {
     /// Adds the types of a document. If it is one type, and no table or module, gives that.
-    pub(super) fn read_document(&mut self, at: Located<'a>) -> Result<Option<TypeId>, BuildError> {
+    pub(super) fn read_document(&mut self, at: Located<'a>) -> Result<Option<TypeId>> {
         match at.get("kind").and_then(|kind| kind.as_str()) {
             Some("module") => {
                 for key in required(at, &["keys", "fields"])?.expect_elements()? {
@@ -44,17 +45,17 @@ impl<'a> Module<'a> {
         Ok(None)
     }
 
-    fn read(&mut self, at: Located<'a>) -> Result<TypeId, BuildError> {
+    fn read(&mut self, at: Located<'a>) -> Result<TypeId> {
         let kind = recurse(|| self.kind(at))?;
         self.add(at, kind)
     }
 
-    fn read_all(&mut self, list: Option<Located<'a>>) -> Result<Vec<TypeId>, BuildError> {
+    fn read_all(&mut self, list: Option<Located<'a>>) -> Result<Vec<TypeId>> {
         let Some(list) = list else { return Ok(Vec::new()) };
         list.expect_elements()?.map(|at| self.read(at)).collect()
     }
 
-    fn add(&mut self, at: Located<'a>, kind: Kind<'a>) -> Result<TypeId, BuildError> {
+    fn add(&mut self, at: Located<'a>, kind: Kind<'a>) -> Result<TypeId> {
         let added = self.types.len();
         self.types.push(Type { at, kind, name: None });
         if let Some(id) = at.get("id") {
@@ -63,7 +64,7 @@ impl<'a> Module<'a> {
         Ok(added)
     }
 
-    fn kind(&mut self, at: Located<'a>) -> Result<Kind<'a>, BuildError> {
+    fn kind(&mut self, at: Located<'a>) -> Result<Kind<'a>> {
         let kind = kind_of(at)?;
         Ok(match kind.expect_str()? {
             "any" => Kind::Any,
@@ -93,7 +94,7 @@ impl<'a> Module<'a> {
         })
     }
 
-    fn some_types(&mut self, at: Located<'a>) -> Result<Vec<TypeId>, BuildError> {
+    fn some_types(&mut self, at: Located<'a>) -> Result<Vec<TypeId>> {
         let list = required(at, &["types"])?;
         let types = self.read_all(Some(list))?;
         if types.is_empty() {
@@ -102,7 +103,7 @@ impl<'a> Module<'a> {
         Ok(types)
     }
 
-    fn array(&mut self, at: Located<'a>) -> Result<Kind<'a>, BuildError> {
+    fn array(&mut self, at: Located<'a>) -> Result<Kind<'a>> {
         if at.member("tail").is_some() && at.member("type").is_none() {
             return Err(BuildError::invalid(
                 at.key_origin("tail"),
@@ -117,7 +118,7 @@ impl<'a> Module<'a> {
         })
     }
 
-    fn object(&mut self, at: Located<'a>) -> Result<Kind<'a>, BuildError> {
+    fn object(&mut self, at: Located<'a>) -> Result<Kind<'a>> {
         let (mut fields, mut keys) = (Vec::new(), HashSet::default());
         for field in required(at, &["fields", "keys"])?.expect_elements()? {
             let field = self.field(field)?;
@@ -132,7 +133,7 @@ impl<'a> Module<'a> {
     }
 
     /// A field of an object or a module. It is a type of its own only if it adds something.
-    fn field(&mut self, at: Located<'a>) -> Result<Field<'a>, BuildError> {
+    fn field(&mut self, at: Located<'a>) -> Result<Field<'a>> {
         let kind = kind_of(at)?;
         if !matches!(kind.expect_str()?, "field" | "key") {
             let message = format!(
@@ -148,7 +149,7 @@ impl<'a> Module<'a> {
         Ok(field)
     }
 
-    fn field_parts(&mut self, at: Located<'a>) -> Result<Field<'a>, BuildError> {
+    fn field_parts(&mut self, at: Located<'a>) -> Result<Field<'a>> {
         let key = required(at, &["key"])?;
         Ok(Field {
             key: key.expect_str()?,
@@ -159,13 +160,13 @@ impl<'a> Module<'a> {
     }
 }
 
-fn kind_of(at: Located<'_>) -> Result<Located<'_>, BuildError> {
+fn kind_of(at: Located<'_>) -> Result<Located<'_>> {
     at.as_object().ok_or_else(|| at.mismatch("a type, which is an object with a \"kind\""))?;
     at.get("kind").ok_or_else(|| BuildError::invalid(at.origin, "the type has no \"kind\""))
 }
 
 /// The first of `keys`, which stand for one another, that the type at `at` has.
-fn required<'a>(at: Located<'a>, keys: &[&str]) -> Result<Located<'a>, BuildError> {
+fn required<'a>(at: Located<'a>, keys: &[&str]) -> Result<Located<'a>> {
     keys.iter().find_map(|key| at.get(key)).ok_or_else(|| {
         let kind = Quoted(at.get("kind").and_then(|kind| kind.as_str()).unwrap_or_default());
         let keys: Vec<_> = keys.iter().map(|key| Quoted(key).to_string()).collect();

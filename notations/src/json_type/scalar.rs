@@ -7,8 +7,8 @@ use tapeline_ir::{Measure, Rule, Side, Test, Types};
 
 use super::binary;
 use super::emit::of_kind;
-use crate::Lowering;
 use crate::common::{flag, rule, size, unknown};
+use crate::{Lowering, Result};
 use tapeline_vm::Number;
 
 const NUMBER_FORMATS: &[&str] =
@@ -31,7 +31,7 @@ impl<'a> SizeBound<'a> {
     }
 }
 
-pub(super) fn size_bounds(of: Located<'_>) -> Result<Vec<SizeBound<'_>>, BuildError> {
+pub(super) fn size_bounds(of: Located<'_>) -> Result<Vec<SizeBound<'_>>> {
     let mut bounds = Vec::new();
     for (keyword, side) in [("min", Side::Min), ("max", Side::Max)] {
         if let Some(at) = of.get(keyword) {
@@ -44,10 +44,7 @@ pub(super) fn size_bounds(of: Located<'_>) -> Result<Vec<SizeBound<'_>>, BuildEr
     Ok(bounds)
 }
 
-pub(super) fn number<'a>(
-    cx: &Lowering<'a, '_>,
-    at: Located<'a>,
-) -> Result<Vec<Rule<'a>>, BuildError> {
+pub(super) fn number<'a>(cx: &Lowering<'a, '_>, at: Located<'a>) -> Result<Vec<Rule<'a>>> {
     let mut rules = match format(at, NUMBER_FORMATS)? {
         Some((name, origin)) if !name.starts_with('f') => {
             integer_tests(cx, name).into_iter().map(|test| rule(test, "format", origin)).collect()
@@ -80,10 +77,7 @@ fn integer_tests<'a>(cx: &Lowering<'a, '_>, name: &str) -> Vec<Test<'a>> {
     tests
 }
 
-pub(super) fn string<'a>(
-    cx: &mut Lowering<'a, '_>,
-    at: Located<'a>,
-) -> Result<Vec<Rule<'a>>, BuildError> {
+pub(super) fn string<'a>(cx: &mut Lowering<'a, '_>, at: Located<'a>) -> Result<Vec<Rule<'a>>> {
     let ascii = match format(at, STRING_FORMATS)? {
         Some((name, origin)) => (name == "ascii").then_some(("format", origin)),
         None => flag(at, "ascii")?.then(|| ("ascii", at.key_origin("ascii"))),
@@ -101,10 +95,7 @@ pub(super) fn string<'a>(
     Ok(rules)
 }
 
-pub(super) fn binary<'a>(
-    cx: &mut Lowering<'a, '_>,
-    at: Located<'a>,
-) -> Result<Vec<Rule<'a>>, BuildError> {
+pub(super) fn binary<'a>(cx: &mut Lowering<'a, '_>, at: Located<'a>) -> Result<Vec<Rule<'a>>> {
     format(at, BINARY_FORMATS)?;
     let pattern = cx.pattern(binary::PATTERN, Flags::default(), at.origin)?;
     let mut rules =
@@ -125,10 +116,7 @@ pub(super) fn binary<'a>(
 }
 
 /// The type's `format`, which must be one of `known`.
-fn format<'a>(
-    of: Located<'a>,
-    known: &[&str],
-) -> Result<Option<(&'a str, Origin<'a>)>, BuildError> {
+fn format<'a>(of: Located<'a>, known: &[&str]) -> Result<Option<(&'a str, Origin<'a>)>> {
     let Some(at) = of.get("format") else { return Ok(None) };
     match at.expect_str()? {
         name if known.contains(&name) => Ok(Some((name, at.origin))),
@@ -143,7 +131,7 @@ fn one_of<'a>(
     of: Located<'a>,
     one: &'static str,
     other: &'static str,
-) -> Result<Option<Bound<'a>>, BuildError> {
+) -> Result<Option<Bound<'a>>> {
     match [one, other].map(|keyword| Some((keyword, of.get(keyword)?))) {
         [Some(_), Some(_)] => Err(BuildError::invalid(
             of.key_origin(other),
@@ -153,7 +141,7 @@ fn one_of<'a>(
     }
 }
 
-fn check_order((lower, min): Bound<'_>, (upper, max): Bound<'_>) -> Result<(), BuildError> {
+fn check_order((lower, min): Bound<'_>, (upper, max): Bound<'_>) -> Result<()> {
     let (low, high) = (min.expect_number()?, max.expect_number()?);
     if low > high {
         let message = format!("\"{lower}\" ({low}) is above \"{upper}\" ({high})");

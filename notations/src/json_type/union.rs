@@ -12,15 +12,12 @@ use tapeline_vm::Number;
 use super::emit::Emitter;
 use super::expression::Expression;
 use super::module::{Kind, TypeId};
+use crate::Result;
 use crate::common::{rule, spend};
 
 impl<'a> Emitter<'_, 'a, '_> {
     /// Only an expression can change the verdict. The optimizer finds the tags of the rest by itself.
-    pub(super) fn union(
-        &mut self,
-        at: Located<'a>,
-        variants: &[TypeId],
-    ) -> Result<Rule<'a>, BuildError> {
+    pub(super) fn union(&mut self, at: Located<'a>, variants: &[TypeId]) -> Result<Rule<'a>> {
         let cases = self.nodes_of(variants);
         let any_variant = rule(Check::AnyOf(cases), "or", at.get("types").unwrap_or(at).origin);
         let Some(discriminator) = at.get("discriminator").filter(|it| !is_placeholder(it)) else {
@@ -41,12 +38,7 @@ impl<'a> Emitter<'_, 'a, '_> {
     }
 
     /// Demands that each variant has a constant of its own at `path`, which is written at `at`.
-    fn check_tags(
-        &mut self,
-        variants: &[TypeId],
-        path: &[String],
-        at: Located<'a>,
-    ) -> Result<(), BuildError> {
+    fn check_tags(&mut self, variants: &[TypeId], path: &[String], at: Located<'a>) -> Result<()> {
         let mut pointer = String::new();
         path.iter().for_each(|step| pointer::push(&mut pointer, step));
         let mut tags = HashSet::default();
@@ -80,7 +72,7 @@ impl<'a> Emitter<'_, 'a, '_> {
         mut id: TypeId,
         path: &[String],
         at: Located<'a>,
-    ) -> Result<Option<Located<'a>>, BuildError> {
+    ) -> Result<Option<Located<'a>>> {
         for step in path {
             let next = match &self.module[id].kind {
                 Kind::Object { fields, .. } => {
@@ -100,7 +92,7 @@ impl<'a> Emitter<'_, 'a, '_> {
     }
 
     /// The type that `id` stands for, past references and fields.
-    fn follow(&mut self, mut id: TypeId, at: Located<'a>) -> Result<TypeId, BuildError> {
+    fn follow(&mut self, mut id: TypeId, at: Located<'a>) -> Result<TypeId> {
         loop {
             spend(&mut self.budget, 1, "discriminators", at.origin)?;
             match self.module[id].kind {

@@ -4,6 +4,7 @@ use tapeline_ir::BuildError;
 use tapeline_ir::source::Located;
 use tapeline_ir::wording::Quoted;
 
+use crate::Result;
 use crate::common::unknown;
 
 pub(super) enum Form<'a> {
@@ -42,7 +43,7 @@ const KEYWORDS: [(&str, Option<&str>); 13] = [
 ];
 
 impl<'a> Form<'a> {
-    pub(super) fn of(schema: Located<'a>, is_root: bool) -> Result<Self, BuildError> {
+    pub(super) fn of(schema: Located<'a>, is_root: bool) -> Result<Self> {
         if !is_root && schema.member("definitions").is_some() {
             let message = "\"definitions\" is allowed only at the root";
             return Err(BuildError::invalid(schema.key_origin("definitions"), message));
@@ -78,7 +79,7 @@ impl<'a> Form<'a> {
 }
 
 /// The first keyword that belongs to a form, with that form and its value.
-fn leading_keyword(schema: Located<'_>) -> Result<Option<(&str, &str, Located<'_>)>, BuildError> {
+fn leading_keyword(schema: Located<'_>) -> Result<Option<(&str, &str, Located<'_>)>> {
     let mut leading = None;
     for (key, value) in schema.expect_members()? {
         let refuse = |message| Err(BuildError::invalid(schema.key_origin(key), message));

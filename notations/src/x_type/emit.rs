@@ -1,17 +1,17 @@
 //! Lowers types to nodes. It uses a queue, not recursion, since merged types can nest without
 //! bound.
 
-use tapeline_ir::BuildError;
 use tapeline_ir::source::Origin;
 use tapeline_ir::{Check, Elements, Members, Node, NodeId, Rule, Test, Types};
 
 use super::XType;
 use super::model::{Form, Object, Parts, TypeId};
+use crate::Result;
 use crate::common::{annotation, rule, spend};
 
 impl<'a> XType<'_, 'a, '_> {
     /// Lowers `root` and all that it reaches.
-    pub(super) fn emit(&mut self, root: TypeId) -> Result<NodeId, BuildError> {
+    pub(super) fn emit(&mut self, root: TypeId) -> Result<NodeId> {
         let root = self.node(root);
         let mut lowered = Vec::new();
         while let Some(&(id, _)) = self.queue.get(lowered.len()) {
@@ -36,7 +36,7 @@ impl<'a> XType<'_, 'a, '_> {
         })
     }
 
-    fn rules(&mut self, mut id: TypeId) -> Result<Vec<Rule<'a>>, BuildError> {
+    fn rules(&mut self, mut id: TypeId) -> Result<Vec<Rule<'a>>> {
         loop {
             let at = self.types[id].origin;
             let (keyword, members) = match self.types[id].form {
@@ -87,7 +87,7 @@ impl<'a> XType<'_, 'a, '_> {
         rule(Check::AnyOf(self.cx.slice(&branches)), keyword, at)
     }
 
-    fn array(&mut self, element: Parts<'a>, at: Origin<'a>) -> Result<Vec<Rule<'a>>, BuildError> {
+    fn array(&mut self, element: Parts<'a>, at: Origin<'a>) -> Result<Vec<Rule<'a>>> {
         let element = self.read_parts(element)?;
         let elements = Elements { rest: Some(self.node(element)), ..Elements::default() };
         Ok(vec![
@@ -96,11 +96,7 @@ impl<'a> XType<'_, 'a, '_> {
         ])
     }
 
-    fn object_rules(
-        &mut self,
-        object: &Object<'a>,
-        at: Origin<'a>,
-    ) -> Result<Vec<Rule<'a>>, BuildError> {
+    fn object_rules(&mut self, object: &Object<'a>, at: Origin<'a>) -> Result<Vec<Rule<'a>>> {
         spend(&mut self.budget, object.properties.len() + object.patterns.len(), "\"$and\"", at)?;
         let mut rules = vec![rule(Test::Type(Types::OBJECT), "object", at)];
         let (mut named, mut patterns) = (Vec::new(), Vec::new());

@@ -8,6 +8,7 @@ use tapeline_vm::{Cache, Work};
 
 use super::XType;
 use super::model::{Form, Object, Parts, Property, TypeId};
+use crate::Result;
 use crate::common::{COPY_STEPS, spend, text_steps};
 
 /// How many alternatives an intersection may have besides literals, which do not multiply.
@@ -15,7 +16,7 @@ const MAX_ALTERNATIVES: usize = 10_000;
 
 impl<'a> XType<'_, 'a, '_> {
     /// The type that `parts` stand for. A set of parts always gives the same one, so recursion ends.
-    pub(super) fn read_parts(&mut self, parts: Parts<'a>) -> Result<TypeId, BuildError> {
+    pub(super) fn read_parts(&mut self, parts: Parts<'a>) -> Result<TypeId> {
         if let &[only] = parts {
             return self.read(only);
         }
@@ -33,11 +34,7 @@ impl<'a> XType<'_, 'a, '_> {
         Ok(id)
     }
 
-    pub(super) fn intersect_all(
-        &mut self,
-        members: &[TypeId],
-        at: Origin<'a>,
-    ) -> Result<TypeId, BuildError> {
+    pub(super) fn intersect_all(&mut self, members: &[TypeId], at: Origin<'a>) -> Result<TypeId> {
         let narrowing: Vec<_> =
             members.iter().copied().filter(|&id| !self.types[id].is_any).collect();
         let (alternatives, is_optional) = match (&narrowing[..], members.first()) {
@@ -53,11 +50,7 @@ impl<'a> XType<'_, 'a, '_> {
     }
 
     /// The distinct alternatives of a type, through any depth of unions and references.
-    pub(super) fn alternatives(
-        &mut self,
-        id: TypeId,
-        at: Origin<'a>,
-    ) -> Result<Vec<TypeId>, BuildError> {
+    pub(super) fn alternatives(&mut self, id: TypeId, at: Origin<'a>) -> Result<Vec<TypeId>> {
         let (mut found, mut seen, mut pending) = (Vec::new(), HashSet::default(), vec![id]);
         while let Some(id) = pending.pop() {
             self.spend(1 + text_steps(self.literal(id).map_or(0, json_size)), at)?;
@@ -72,11 +65,7 @@ impl<'a> XType<'_, 'a, '_> {
     }
 
     /// Merges by halves, so that a long list does not copy its first properties over and over.
-    fn common_alternatives(
-        &mut self,
-        members: &[TypeId],
-        at: Origin<'a>,
-    ) -> Result<Vec<TypeId>, BuildError> {
+    fn common_alternatives(&mut self, members: &[TypeId], at: Origin<'a>) -> Result<Vec<TypeId>> {
         if let &[only] = members {
             return self.alternatives(only, at);
         }
@@ -87,12 +76,7 @@ impl<'a> XType<'_, 'a, '_> {
     }
 
     /// The intersections of each of `left` with each of `right`.
-    fn cross(
-        &mut self,
-        left: &[TypeId],
-        right: &[TypeId],
-        at: Origin<'a>,
-    ) -> Result<Vec<TypeId>, BuildError> {
+    fn cross(&mut self, left: &[TypeId], right: &[TypeId], at: Origin<'a>) -> Result<Vec<TypeId>> {
         let literals: HashSet<_> = right.iter().filter_map(|&id| self.literal(id)).collect();
         let wider: Vec<_> =
             right.iter().copied().filter(|&id| self.literal(id).is_none()).collect();
@@ -120,12 +104,7 @@ impl<'a> XType<'_, 'a, '_> {
     }
 
     /// The intersection of two alternatives, unless they are incompatible.
-    fn intersect(
-        &mut self,
-        one: TypeId,
-        other: TypeId,
-        at: Origin<'a>,
-    ) -> Result<Option<TypeId>, BuildError> {
+    fn intersect(&mut self, one: TypeId, other: TypeId, at: Origin<'a>) -> Result<Option<TypeId>> {
         let (form, copies) = match (self.types[one].form, self.types[other].form) {
             _ if one == other => return Ok(Some(one)),
             (Form::Any, _) => return Ok(Some(other)),
@@ -204,7 +183,7 @@ impl<'a> XType<'_, 'a, '_> {
     }
 
     /// Whether a literal passes the rules of a primitive.
-    fn passes(&mut self, value: &Json<'a>, rules: &[Rule<'a>]) -> Result<bool, BuildError> {
+    fn passes(&mut self, value: &Json<'a>, rules: &[Rule<'a>]) -> Result<bool> {
         let text = value.as_str().unwrap_or_default();
         for rule in rules {
             self.spend(1 + text_steps(text.len()), rule.origin)?;
@@ -234,7 +213,7 @@ impl<'a> XType<'_, 'a, '_> {
         Ok(true)
     }
 
-    fn spend(&mut self, steps: usize, at: Origin<'_>) -> Result<(), BuildError> {
+    fn spend(&mut self, steps: usize, at: Origin<'_>) -> Result<()> {
         spend(&mut self.budget, steps, "\"$and\" and \"$omit\"", at)
     }
 }

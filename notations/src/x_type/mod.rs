@@ -13,13 +13,13 @@ mod reference;
 mod suffix;
 
 use foldhash::HashMap;
-use tapeline_ir::BuildError;
 use tapeline_ir::budget::Budget;
 use tapeline_ir::source::{Located, SourceId};
 use tapeline_ir::{FormatId, NodeId};
 
 use super::Lowering;
 use super::common::{expansion_budget, unknown_entry};
+use crate::Result;
 use model::{TypeId, TypeTable};
 
 struct XType<'c, 'a, 'o> {
@@ -38,7 +38,7 @@ struct XType<'c, 'a, 'o> {
 }
 
 /// Lowers the entry: a top-level key, a pointer, or else the whole document.
-pub(super) fn lower(cx: &mut Lowering<'_, '_>) -> Result<NodeId, BuildError> {
+pub(super) fn lower(cx: &mut Lowering<'_, '_>) -> Result<NodeId> {
     let document = cx.document(SourceId::ROOT)?;
     let entry = cx.options.entry.as_deref().map(|entry| find_entry(document, entry)).transpose()?;
     let (types, written, merged, queue) = Default::default();
@@ -51,7 +51,7 @@ pub(super) fn lower(cx: &mut Lowering<'_, '_>) -> Result<NodeId, BuildError> {
     x_type.emit(root)
 }
 
-fn find_entry<'a>(document: Located<'a>, entry: &str) -> Result<Located<'a>, BuildError> {
+fn find_entry<'a>(document: Located<'a>, entry: &str) -> Result<Located<'a>> {
     let by_pointer = || reference::follow(document, entry.strip_prefix('#').unwrap_or(entry));
     document.get(entry).or_else(by_pointer).ok_or_else(|| {
         unknown_entry(entry, document.members().map(|(key, _)| key), document.origin)

@@ -9,6 +9,7 @@ use tapeline_ir::{Test, Types};
 
 use super::XType;
 use super::model::{Form, Object, Property, TypeId};
+use crate::Result;
 use crate::common::rule;
 
 /// How many unions, references and `$and`s may lie within one another with no data between them.
@@ -28,7 +29,7 @@ pub(super) enum Key<'a> {
 }
 
 impl<'a> Key<'a> {
-    pub(super) fn parse(key: &'a str, at: Origin<'_>) -> Result<Self, BuildError> {
+    pub(super) fn parse(key: &'a str, at: Origin<'_>) -> Result<Self> {
         if let Some(suffix) = key.strip_prefix("$record::") {
             let pattern = suffix.strip_prefix("pattern(").and_then(|rest| rest.strip_suffix(')'));
             return pattern.map(Self::Pattern).ok_or_else(|| {
@@ -50,7 +51,7 @@ impl<'a> Key<'a> {
 
 impl<'a> XType<'_, 'a, '_> {
     /// The type written at `at`, which is read once.
-    pub(super) fn read(&mut self, at: Located<'a>) -> Result<TypeId, BuildError> {
+    pub(super) fn read(&mut self, at: Located<'a>) -> Result<TypeId> {
         match self.written.get(&at.address()) {
             Some(&Some(id)) => return Ok(id),
             Some(None) => {
@@ -74,11 +75,11 @@ impl<'a> XType<'_, 'a, '_> {
     pub(super) fn read_all(
         &mut self,
         written: impl Iterator<Item = Located<'a>>,
-    ) -> Result<Vec<TypeId>, BuildError> {
+    ) -> Result<Vec<TypeId>> {
         written.map(|at| self.read(at)).collect()
     }
 
-    fn read_anew(&mut self, at: Located<'a>) -> Result<TypeId, BuildError> {
+    fn read_anew(&mut self, at: Located<'a>) -> Result<TypeId> {
         let form = match at.data {
             Data::Object(_) => return self.structure(at),
             Data::Array(_) => {
@@ -91,7 +92,7 @@ impl<'a> XType<'_, 'a, '_> {
         Ok(self.types.add(form, at.origin))
     }
 
-    fn word(&mut self, text: &'a str, at: Located<'a>) -> Result<Form<'a>, BuildError> {
+    fn word(&mut self, text: &'a str, at: Located<'a>) -> Result<Form<'a>> {
         if let Some(literal) = text.strip_prefix(LITERAL) {
             return Ok(Form::Literal(self.cx.json(Data::String(literal))));
         }
@@ -108,7 +109,7 @@ impl<'a> XType<'_, 'a, '_> {
         Ok(Form::Primitive(types, self.cx.slice(&rules)))
     }
 
-    fn structure(&mut self, at: Located<'a>) -> Result<TypeId, BuildError> {
+    fn structure(&mut self, at: Located<'a>) -> Result<TypeId> {
         if let Some(reference) = at.get("$ref") {
             return self.reference(at, reference);
         }
@@ -134,12 +135,7 @@ impl<'a> XType<'_, 'a, '_> {
     }
 
     /// Refuses what cannot stand beside `keyword`: properties, records and `other`.
-    fn check_alone(
-        &mut self,
-        at: Located<'a>,
-        keyword: &str,
-        other: &str,
-    ) -> Result<(), BuildError> {
+    fn check_alone(&mut self, at: Located<'a>, keyword: &str, other: &str) -> Result<()> {
         for (key, _) in at.members() {
             let origin = at.key_origin(key);
             if key == other || self.key(key, origin)? != Key::Reserved {
@@ -150,7 +146,7 @@ impl<'a> XType<'_, 'a, '_> {
         Ok(())
     }
 
-    fn object(&mut self, at: Located<'a>) -> Result<&'a Object<'a>, BuildError> {
+    fn object(&mut self, at: Located<'a>) -> Result<&'a Object<'a>> {
         let descriptions = at.get("$descriptions");
         let (mut properties, mut record, mut patterns) = (Vec::new(), &[][..], Vec::new());
         for (written, value) in at.members() {
@@ -176,7 +172,7 @@ impl<'a> XType<'_, 'a, '_> {
     }
 
     /// Parses `key`, and warns of one that declares nothing.
-    fn key(&mut self, key: &'a str, at: Origin<'a>) -> Result<Key<'a>, BuildError> {
+    fn key(&mut self, key: &'a str, at: Origin<'a>) -> Result<Key<'a>> {
         let parsed = Key::parse(key, at)?;
         if parsed == Key::Reserved && !KEYWORDS.contains(&key) {
             let hint = match closest(key, KEYWORDS) {

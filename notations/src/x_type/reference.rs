@@ -1,7 +1,6 @@
 //! `$ref`, and the `$omit` that may stand beside it.
 
 use foldhash::HashSet;
-use tapeline_ir::BuildError;
 use tapeline_ir::pointer;
 use tapeline_ir::source::{Located, uri};
 use tapeline_ir::wording::{Quoted, suggestion};
@@ -9,6 +8,7 @@ use tapeline_ir::wording::{Quoted, suggestion};
 use super::XType;
 use super::model::{Form, Object, TypeId};
 use super::read::Key;
+use crate::Result;
 use crate::common::{COPY_STEPS, spend};
 
 /// The value that the percent-encoded pointer `fragment` names in `document`.
@@ -18,11 +18,7 @@ pub(super) fn follow<'a>(document: Located<'a>, fragment: &str) -> Option<Locate
 
 impl<'a> XType<'_, 'a, '_> {
     /// The type of the object `at`, whose `$ref` is `reference`.
-    pub(super) fn reference(
-        &mut self,
-        at: Located<'a>,
-        reference: Located<'a>,
-    ) -> Result<TypeId, BuildError> {
+    pub(super) fn reference(&mut self, at: Located<'a>, reference: Located<'a>) -> Result<TypeId> {
         let omitted = at.get("$omit").map(omitted_keys).transpose()?;
         let Some(written) = self.target(reference)? else {
             return Ok(self.types.add(Form::Any, at.origin));
@@ -53,7 +49,7 @@ impl<'a> XType<'_, 'a, '_> {
     }
 
     /// What `reference` leads to. If that is nothing, it warns.
-    fn target(&mut self, reference: Located<'a>) -> Result<Option<Located<'a>>, BuildError> {
+    fn target(&mut self, reference: Located<'a>) -> Result<Option<Located<'a>>> {
         let text = reference.expect_str()?;
         let (file, fragment) = uri::split_fragment(text);
         let source = match file {
@@ -86,7 +82,7 @@ impl<'a> XType<'_, 'a, '_> {
         target: TypeId,
         omitted: &HashSet<Key<'a>>,
         at: Located<'a>,
-    ) -> Result<TypeId, BuildError> {
+    ) -> Result<TypeId> {
         let mut alternatives = self.alternatives(target, at.origin)?;
         for id in &mut alternatives {
             let Form::Object(object) = self.types[*id].form else { continue };
@@ -112,7 +108,7 @@ impl<'a> XType<'_, 'a, '_> {
     }
 }
 
-fn omitted_keys(list: Located<'_>) -> Result<HashSet<Key<'_>>, BuildError> {
+fn omitted_keys(list: Located<'_>) -> Result<HashSet<Key<'_>>> {
     let parse = |text, at| Key::parse(text, at).unwrap_or(Key::Reserved);
     list.expect_elements()?.map(|entry| Ok(parse(entry.expect_str()?, entry.origin))).collect()
 }

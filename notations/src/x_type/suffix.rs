@@ -8,6 +8,7 @@ use tapeline_ir::{FormatId, Measure, Rule, Side, Test, Types, format};
 use tapeline_vm::{Number, Scanner};
 
 use super::XType;
+use crate::Result;
 use crate::common::{rule, size, unknown};
 
 const STRING_MODIFIERS: &[&str] = &["min", "max", "pattern"];
@@ -51,7 +52,7 @@ impl<'a> XType<'_, 'a, '_> {
         start: usize,
         at: Origin<'a>,
         rules: &mut Vec<Rule<'a>>,
-    ) -> Result<(), BuildError> {
+    ) -> Result<()> {
         let suffixes = self.split(text, start, at)?;
         let is_string = types == Types::STRING;
         let modifiers = if is_string { STRING_MODIFIERS } else { NUMBER_MODIFIERS };
@@ -85,12 +86,7 @@ impl<'a> XType<'_, 'a, '_> {
         check_bounds(&suffixes)
     }
 
-    fn split(
-        &self,
-        text: &'a str,
-        start: usize,
-        at: Origin<'a>,
-    ) -> Result<Vec<Suffix<'a>>, BuildError> {
+    fn split(&self, text: &'a str, start: usize, at: Origin<'a>) -> Result<Vec<Suffix<'a>>> {
         let (mut suffixes, mut rest) = (Vec::new(), &text[start..]);
         while let Some(next) = rest.strip_prefix("::") {
             let offset = text.len() - next.len();
@@ -116,11 +112,7 @@ impl<'a> XType<'_, 'a, '_> {
             .map_or(at, |span| at.with_span(span.into()))
     }
 
-    fn string_modifier(
-        &mut self,
-        suffix: Suffix<'a>,
-        argument: &'a str,
-    ) -> Result<Test<'a>, BuildError> {
+    fn string_modifier(&mut self, suffix: Suffix<'a>, argument: &'a str) -> Result<Test<'a>> {
         if suffix.name == "pattern" {
             return Ok(Test::Pattern(self.cx.pattern(
                 argument,
@@ -159,7 +151,7 @@ impl<'a> XType<'_, 'a, '_> {
         &self,
         Suffix { name, origin, .. }: Suffix<'a>,
         type_rule: &mut Rule<'a>,
-    ) -> Result<Vec<Test<'a>>, BuildError> {
+    ) -> Result<Vec<Test<'a>>> {
         let bounds = match name {
             "float" | "double" => return Ok(Vec::new()),
             "integer" => Vec::new(),
@@ -175,7 +167,7 @@ impl<'a> XType<'_, 'a, '_> {
     }
 }
 
-fn number_modifier<'a>(suffix: Suffix<'a>, argument: &'a str) -> Result<Test<'a>, BuildError> {
+fn number_modifier<'a>(suffix: Suffix<'a>, argument: &'a str) -> Result<Test<'a>> {
     let is_number = argument.bytes().all(|byte| byte.is_ascii_graphic())
         && Scanner::new()
             .scan(argument.as_bytes(), 1)
@@ -187,7 +179,7 @@ fn number_modifier<'a>(suffix: Suffix<'a>, argument: &'a str) -> Result<Test<'a>
     Ok(Test::Bound { side: suffix.side(), exclusive, limit: Number::new(argument) })
 }
 
-fn check_bounds(suffixes: &[Suffix<'_>]) -> Result<(), BuildError> {
+fn check_bounds(suffixes: &[Suffix<'_>]) -> Result<()> {
     let bounds = |side| {
         let of_side = suffixes.iter().filter(move |suffix| suffix.side() == side);
         of_side.filter_map(|suffix| Some((suffix.limit()?, suffix)))

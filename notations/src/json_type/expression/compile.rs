@@ -13,7 +13,7 @@ use tapeline_ir::wording::{Quoted, suggestion};
 use super::operators::{self, Action, Function};
 use super::text::Text;
 use super::value::Val;
-use crate::Lowering;
+use crate::{Lowering, Result};
 
 pub(super) struct Program<'p> {
     pub(super) root: Expr<'p>,
@@ -70,7 +70,7 @@ pub(super) fn compile<'a, 'p>(
     cx: &mut Lowering<'a, '_>,
     arena: &'p Bump,
     at: Located<'a>,
-) -> Result<Program<'p>, BuildError> {
+) -> Result<Program<'p>> {
     let mut compiler = Compiler { cx, arena, patterns: Vec::new() };
     Ok(Program { root: compiler.expression(at)?, patterns: compiler.patterns })
 }
@@ -82,7 +82,7 @@ struct Compiler<'c, 'a, 'o, 'p> {
 }
 
 impl<'a, 'p> Compiler<'_, 'a, '_, 'p> {
-    fn expression(&mut self, at: Located<'a>) -> Result<Expr<'p>, BuildError> {
+    fn expression(&mut self, at: Located<'a>) -> Result<Expr<'p>> {
         if let Some(json) = literal(at.json) {
             return Ok(Expr::Literal(self.constant(json)));
         }
@@ -112,11 +112,7 @@ impl<'a, 'p> Compiler<'_, 'a, '_, 'p> {
     }
 
     /// There are as many `operands` as the operator takes.
-    fn operation(
-        &mut self,
-        action: Action,
-        operands: &[Located<'a>],
-    ) -> Result<Expr<'p>, BuildError> {
+    fn operation(&mut self, action: Action, operands: &[Located<'a>]) -> Result<Expr<'p>> {
         let first = operands[0];
         Ok(match action {
             Action::Call(function) => Expr::Call(function, self.list(operands)?),
@@ -148,16 +144,16 @@ impl<'a, 'p> Compiler<'_, 'a, '_, 'p> {
         })
     }
 
-    fn boxed(&mut self, at: Located<'a>) -> Result<&'p Expr<'p>, BuildError> {
+    fn boxed(&mut self, at: Located<'a>) -> Result<&'p Expr<'p>> {
         Ok(self.arena.alloc(self.expression(at)?))
     }
 
-    fn list(&mut self, operands: &[Located<'a>]) -> Result<&'p [Expr<'p>], BuildError> {
+    fn list(&mut self, operands: &[Located<'a>]) -> Result<&'p [Expr<'p>]> {
         let list = operands.iter().map(|&at| self.expression(at)).collect::<Result<Vec<_>, _>>()?;
         Ok(self.arena.alloc_slice_copy(&list))
     }
 
-    fn path(&mut self, at: Located<'a>) -> Result<&'p Path<'p>, BuildError> {
+    fn path(&mut self, at: Located<'a>) -> Result<&'p Path<'p>> {
         let fixed =
             literal(at.json).and_then(Json::as_str).map(split_path).and_then(|(name, pointer)| {
                 Some(Path::Fixed(self.arena.alloc_str(name), self.tokens(pointer)?))
@@ -181,12 +177,12 @@ impl<'a, 'p> Compiler<'_, 'a, '_, 'p> {
         array: Located<'a>,
         item: Located<'a>,
         body: Located<'a>,
-    ) -> Result<&'p Loop<'p>, BuildError> {
+    ) -> Result<&'p Loop<'p>> {
         let (array, item) = (self.expression(array)?, self.variable(item)?);
         Ok(self.arena.alloc(Loop { array, item, body: self.expression(body)? }))
     }
 
-    fn variable(&self, at: Located<'a>) -> Result<&'p str, BuildError> {
+    fn variable(&self, at: Located<'a>) -> Result<&'p str> {
         match literal_str(at, "the literal name of a variable")? {
             "" => Err(BuildError::invalid(
                 at.origin,
@@ -196,10 +192,7 @@ impl<'a, 'p> Compiler<'_, 'a, '_, 'p> {
         }
     }
 
-    fn additions(
-        &mut self,
-        pairs: &[Located<'a>],
-    ) -> Result<&'p [(&'p [&'p str], Expr<'p>)], BuildError> {
+    fn additions(&mut self, pairs: &[Located<'a>]) -> Result<&'p [(&'p [&'p str], Expr<'p>)]> {
         let mut additions = Vec::new();
         for &[pointer, value] in pairs.as_chunks().0 {
             let text = literal_str(pointer, "a literal JSON Pointer")?;
@@ -245,6 +238,6 @@ fn literal<'a>(json: &'a Json<'a>) -> Option<&'a Json<'a>> {
     }
 }
 
-fn literal_str<'a>(at: Located<'a>, expected: &str) -> Result<&'a str, BuildError> {
+fn literal_str<'a>(at: Located<'a>, expected: &str) -> Result<&'a str> {
     literal(at.json).and_then(Json::as_str).ok_or_else(|| at.mismatch(expected))
 }

@@ -16,7 +16,6 @@ use std::fmt;
 
 use bumpalo::Bump;
 use self_cell::{MutBorrow, self_cell};
-use tapeline_ir::BuildError;
 use tapeline_ir::HostTest;
 use tapeline_ir::budget::Budget;
 use tapeline_ir::source::Located;
@@ -25,7 +24,7 @@ use tapeline_vm::{Cache, OutOfWork, Selector, Value, ValueTest, Work};
 
 pub(super) use operators::{is_operator, names as operators};
 
-use crate::Lowering;
+use crate::{Lowering, Result};
 use compile::Program;
 use run::{Run, Stop};
 use value::Val;
@@ -59,10 +58,7 @@ struct Scratch {
 }
 
 impl Expression {
-    pub(super) fn compile<'a>(
-        cx: &mut Lowering<'a, '_>,
-        at: Located<'a>,
-    ) -> Result<Self, BuildError> {
+    pub(super) fn compile<'a>(cx: &mut Lowering<'a, '_>, at: Located<'a>) -> Result<Self> {
         const SHOWN: usize = 200;
         let program = OwnedProgram::try_new(MutBorrow::new(Bump::new()), |arena| {
             compile::compile(cx, arena.borrow_mut(), at)

@@ -6,6 +6,7 @@ use tapeline_ir::BuildError;
 use tapeline_ir::wording::Quoted;
 
 use super::{Declared, Meaning, Project, ScopeId, Symbol};
+use crate::Result;
 
 pub(super) type Augmentation<'s> = (ScopeId, &'s TSExternalModuleDeclaration<'s>);
 
@@ -14,7 +15,7 @@ impl<'s> Project<'s, '_, '_> {
     pub(crate) fn refuse_augmented(
         &mut self,
         is_used: impl Fn(Declared<'s>) -> bool,
-    ) -> Result<(), BuildError> {
+    ) -> Result<()> {
         for (scope, module) in std::mem::take(&mut self.augmentations) {
             // A file that cannot be read has given no type.
             let Ok(Some(file)) = self.imported_file(scope, &module.id) else { continue };

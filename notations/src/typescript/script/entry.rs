@@ -7,6 +7,7 @@ use tapeline_ir::wording::listing;
 
 use super::declare::Binding;
 use super::{Meaning, Place, Project, ScopeId, Symbol};
+use crate::Result;
 
 impl<'s> Project<'s, '_, '_> {
     /// What the root file exports or declares as `name`.
@@ -14,7 +15,7 @@ impl<'s> Project<'s, '_, '_> {
         &mut self,
         name: &'s str,
         meaning: Meaning,
-    ) -> Result<Option<Symbol<'s>>, BuildError> {
+    ) -> Result<Option<Symbol<'s>>> {
         match self.member(Symbol::File(ScopeId::ROOT), name, meaning, Place::start()) {
             found @ Ok(Some(Symbol::Declared(_) | Symbol::File(_))) => found,
             unread => match self.lookup(ScopeId::ROOT, name, meaning, Place::start())? {
@@ -42,7 +43,7 @@ impl<'s> Project<'s, '_, '_> {
     }
 
     /// Refuses a root file that exports from a file which cannot be read.
-    pub(crate) fn check_reexports(&mut self) -> Result<(), BuildError> {
+    pub(crate) fn check_reexports(&mut self) -> Result<()> {
         let root = &self[ScopeId::ROOT];
         let exports = root.exports.order.iter().flat_map(|name| root.exports.get(name));
         let named = exports.filter_map(|export| match export {
@@ -68,10 +69,7 @@ impl<'s> Project<'s, '_, '_> {
 }
 
 /// The one of `candidates`, which are each a `noun`, when no entry is named.
-pub(crate) fn only_candidate<'n>(
-    candidates: &[&'n str],
-    noun: &str,
-) -> Result<&'n str, BuildError> {
+pub(crate) fn only_candidate<'n>(candidates: &[&'n str], noun: &str) -> Result<&'n str> {
     let message = match candidates {
         [only] => return Ok(only),
         [] => format!("the source declares no {noun}"),

@@ -8,12 +8,13 @@ use tapeline_ir::BuildError;
 use tapeline_ir::wording::Quoted;
 
 use super::{Constant, Declaration, Declared, Evaluate, Meaning, Place, Project, ScopeId, Symbol};
+use crate::Result;
 
 #[derive(Default)]
 pub(super) struct Enum<'s> {
     order: Vec<(&'s str, Place)>,
     /// A member that cannot be evaluated is refused only where it is used.
-    values: HashMap<&'s str, Result<Constant<'s>, BuildError>>,
+    values: HashMap<&'s str, Result<Constant<'s>>>,
 }
 
 #[derive(Clone, Copy)]
@@ -30,7 +31,7 @@ struct Earlier<'e, 's> {
 }
 
 impl<'s> Enum<'s> {
-    fn value(&self, of: Declared<'_>, name: &str, at: Place) -> Result<Constant<'s>, BuildError> {
+    fn value(&self, of: Declared<'_>, name: &str, at: Place) -> Result<Constant<'s>> {
         self.values.get(name).cloned().unwrap_or_else(|| {
             let message = format!("the enum {} has no member {}", Quoted(of.name), Quoted(name));
             Err(BuildError::unresolved(at.origin(), message))
@@ -39,10 +40,7 @@ impl<'s> Enum<'s> {
 }
 
 impl<'s> Project<'s, '_, '_> {
-    pub(crate) fn enum_members(
-        &mut self,
-        of: Declared<'s>,
-    ) -> Result<Vec<EnumMember<'s>>, BuildError> {
+    pub(crate) fn enum_members(&mut self, of: Declared<'s>) -> Result<Vec<EnumMember<'s>>> {
         let members = self.evaluated(of);
         let member = |&(name, place)| {
             self.spend(1, place)?;
@@ -56,7 +54,7 @@ impl<'s> Project<'s, '_, '_> {
         of: Declared<'s>,
         name: &str,
         at: Place,
-    ) -> Result<Constant<'s>, BuildError> {
+    ) -> Result<Constant<'s>> {
         self.evaluated(of).value(of, name, at)
     }
 
@@ -83,9 +81,9 @@ impl<'s> Project<'s, '_, '_> {
     fn next_value(
         &mut self,
         member: &'s TSEnumMember<'s>,
-        previous: Result<Constant<'s>, BuildError>,
+        previous: Result<Constant<'s>>,
         earlier: &Earlier<'_, 's>,
-    ) -> Result<Constant<'s>, BuildError> {
+    ) -> Result<Constant<'s>> {
         let at = self.place(earlier.of.scope, member);
         let value = match &member.initializer {
             Some(initializer) => self.initializer(earlier.of.scope, initializer, earlier)?,
@@ -110,7 +108,7 @@ impl<'s> Project<'s, '_, '_> {
         scope: ScopeId,
         expression: &'s Expression<'s>,
         earlier: &Earlier<'_, 's>,
-    ) -> Result<Constant<'s>, BuildError> {
+    ) -> Result<Constant<'s>> {
         let at = self.place(scope, expression);
         let value = self.nested(at, |this| match expression {
             Expression::UnaryExpression(unary) => {
@@ -143,7 +141,7 @@ impl<'s> Project<'s, '_, '_> {
         left: Constant<'s>,
         right: Constant<'s>,
         at: Place,
-    ) -> Result<Option<Constant<'s>>, BuildError> {
+    ) -> Result<Option<Constant<'s>>> {
         match (as_float(left), as_float(right)) {
             (Some(left), Some(right)) => {
                 binary_result(operator, left, right).map(|it| self.float(it, at)).transpose()
@@ -161,7 +159,7 @@ impl<'s> Project<'s, '_, '_> {
         scope: ScopeId,
         expression: &'s Expression<'s>,
         earlier: &Earlier<'_, 's>,
-    ) -> Result<Option<Constant<'s>>, BuildError> {
+    ) -> Result<Option<Constant<'s>>> {
         let at = self.place(scope, expression);
         if let Expression::Identifier(id) = expression
             && let Some(value) = earlier.members.values.get(id.name.as_str())
@@ -192,7 +190,7 @@ impl<'s> Project<'s, '_, '_> {
         &mut self,
         scope: ScopeId,
         expression: &'s Expression<'s>,
-    ) -> Result<Option<Symbol<'s>>, BuildError> {
+    ) -> Result<Option<Symbol<'s>>> {
         let at = self.place(scope, expression);
         if let Expression::Identifier(id) = expression {
             return self.lookup(scope, id.name.as_str(), Meaning::Value, at);

@@ -13,6 +13,7 @@ use tapeline_ir::source::SourceId;
 
 use super::Place;
 use super::lexer::{Lexer, Token};
+use crate::Result;
 
 const MAX_BRACKETS: usize = 1024;
 /// The most tokens that unfinished statements may hold, a closed bracket counting as one.
@@ -34,7 +35,7 @@ pub(super) struct Checked {
     pub(super) stack: usize,
 }
 
-pub(super) fn check(text: &str, source: SourceId) -> Result<Checked, BuildError> {
+pub(super) fn check(text: &str, source: SourceId) -> Result<Checked> {
     let mut lexer = Lexer::new(text);
     let mut guard = Guard::new(text.len());
     while let Some((token, offset)) = lexer.next() {

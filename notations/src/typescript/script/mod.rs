@@ -28,7 +28,7 @@ pub(super) use declare::{Declaration, Meaning, ScopeId};
 pub(super) use entry::only_candidate;
 pub(super) use resolve::{Declared, Symbol, from_package};
 
-use crate::Lowering;
+use crate::{Lowering, Result};
 
 /// The most members that a union may have once it is expanded.
 const MAX_UNION: usize = 10_000;
@@ -88,10 +88,7 @@ struct File<'s> {
 
 impl<'s, 'a, 'o> Project<'s, 'a, 'o> {
     /// Parses the root document.
-    pub(super) fn open(
-        cx: &'s mut Lowering<'a, 'o>,
-        arenas: &'s Arenas,
-    ) -> Result<Self, BuildError> {
+    pub(super) fn open(cx: &'s mut Lowering<'a, 'o>, arenas: &'s Arenas) -> Result<Self> {
         let budget = Budget::for_schema(&cx.options.limits, BYTES_PER_STEP, 1 << 16);
         let (files, imports, scopes, enums, augmentations) = Default::default();
         let (arena, syntax) = (&arenas.values, &arenas.syntax);
@@ -141,13 +138,13 @@ impl<'s, 'a, 'o> Project<'s, 'a, 'o> {
     }
 
     /// Counts `steps` of evaluation, so that a short text cannot expand without end.
-    pub(super) fn spend(&mut self, steps: usize, at: Place) -> Result<(), BuildError> {
+    pub(super) fn spend(&mut self, steps: usize, at: Place) -> Result<()> {
         let message = "expanding this takes more steps than the schema size limit allows";
         self.budget.spend(steps).map_err(|_| BuildError::limit(at.origin(), message))
     }
 
     /// Keeps a copy of `text`, which evaluation has made.
-    pub(super) fn keep(&mut self, text: &str, at: Place) -> Result<&'s str, BuildError> {
+    pub(super) fn keep(&mut self, text: &str, at: Place) -> Result<&'s str> {
         self.concat([text].into_iter(), at)
     }
 
@@ -156,13 +153,13 @@ impl<'s, 'a, 'o> Project<'s, 'a, 'o> {
         &mut self,
         parts: impl Iterator<Item = &'p str> + Clone,
         at: Place,
-    ) -> Result<&'s str, BuildError> {
+    ) -> Result<&'s str> {
         self.read(parts.clone().map(str::len).sum(), at)?;
         Ok(self.arena.alloc_str(&parts.collect::<String>()))
     }
 
     /// Counts the steps of going over `bytes` of text.
-    pub(super) fn read(&mut self, bytes: usize, at: Place) -> Result<(), BuildError> {
+    pub(super) fn read(&mut self, bytes: usize, at: Place) -> Result<()> {
         self.spend(1 + bytes / BYTES_PER_STEP, at)
     }
 
@@ -171,18 +168,18 @@ impl<'s, 'a, 'o> Project<'s, 'a, 'o> {
         &mut self,
         keys: impl Iterator<Item = &'k str>,
         at: Place,
-    ) -> Result<(), BuildError> {
+    ) -> Result<()> {
         self.spend(keys.map(|key| 1 + key.len() / BYTES_PER_STEP).sum(), at)
     }
 
     /// Counts the steps of going over a list of `length` items that are evaluated already.
-    pub(super) fn scan(&mut self, length: usize, at: Place) -> Result<(), BuildError> {
+    pub(super) fn scan(&mut self, length: usize, at: Place) -> Result<()> {
         const ITEMS_PER_STEP: usize = 8;
         self.spend(1 + length / ITEMS_PER_STEP, at)
     }
 
     /// The top scope of a loaded document, which is parsed on first use.
-    fn file_scope(&mut self, source: SourceId) -> Result<ScopeId, BuildError> {
+    fn file_scope(&mut self, source: SourceId) -> Result<ScopeId> {
         const STEPS_PER_BYTE: usize = 4;
         if let Some(file) = self.files.get(&source) {
             return Ok(file.scope);
@@ -202,11 +199,7 @@ pub(super) trait Evaluate<'s, 'a: 's, 'o: 's>: Sized {
     fn project(&mut self) -> &mut Project<'s, 'a, 'o>;
 
     /// Runs `step` one level deeper, within the limits on depth and steps.
-    fn nested<T>(
-        &mut self,
-        at: Place,
-        step: impl FnOnce(&mut Self) -> Result<T, BuildError>,
-    ) -> Result<T, BuildError> {
+    fn nested<T>(&mut self, at: Place, step: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         const MAX_DEPTH: usize = 4096;
         self.project().spend(1, at)?;
         if self.project().depth == MAX_DEPTH {
@@ -227,7 +220,7 @@ impl<'s, 'a, 'o> Evaluate<'s, 'a, 'o> for Project<'s, 'a, 'o> {
 }
 
 /// Refuses a union of `count` members, if that is too many.
-pub(super) fn check_union(count: usize, at: Place) -> Result<(), BuildError> {
+pub(super) fn check_union(count: usize, at: Place) -> Result<()> {
     if count <= MAX_UNION {
         return Ok(());
     }

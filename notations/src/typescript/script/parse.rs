@@ -9,13 +9,14 @@ use tapeline_ir::SchemaErrorKind;
 use tapeline_ir::source::SourceId;
 
 use super::{Place, guard};
+use crate::Result;
 
 /// The tree of `text`. In it, regular expressions have no body and divisions are remainders.
 pub(super) fn parse<'s>(
     allocator: &'s Allocator,
     text: &str,
     source: SourceId,
-) -> Result<&'s Program<'s>, BuildError> {
+) -> Result<&'s Program<'s>> {
     let checked = guard::check(text, source)?;
     let text = allocator.alloc_str(&checked.text);
     stacker::maybe_grow(checked.stack, checked.stack, || {
@@ -31,7 +32,7 @@ fn parse_as<'s>(
     text: &'s str,
     source: SourceId,
     kind: SourceType,
-) -> Result<&'s Program<'s>, BuildError> {
+) -> Result<&'s Program<'s>> {
     let options = ParseOptions { preserve_parens: false, ..ParseOptions::default() };
     let parsed = Parser::new(allocator, text, kind.with_module(true)).with_options(options).parse();
     let Some(error) = parsed.diagnostics.errors().next() else {

@@ -8,6 +8,7 @@ use tapeline_ir::wording::{Quoted, suggestion};
 
 use super::declare::Binding;
 use super::{Declaration, Evaluate, Meaning, Place, Project, ScopeId};
+use crate::Result;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Symbol<'s> {
@@ -39,7 +40,7 @@ struct Search<'s> {
     asked: HashSet<(ScopeId, &'s str)>,
 }
 
-type Found<'s> = Result<Option<Symbol<'s>>, BuildError>;
+type Found<'s> = Result<Option<Symbol<'s>>>;
 
 impl Search<'_> {
     fn new(meaning: Meaning, at: Place) -> Self {
@@ -94,7 +95,7 @@ impl<'s> Project<'s, '_, '_> {
         scope: ScopeId,
         name: &'s TSTypeName<'s>,
         meaning: Meaning,
-    ) -> Result<Symbol<'s>, BuildError> {
+    ) -> Result<Symbol<'s>> {
         let at = self.place(scope, name);
         match name {
             TSTypeName::IdentifierReference(id) => {
@@ -144,7 +145,7 @@ impl<'s> Project<'s, '_, '_> {
         scope: ScopeId,
         path: &'s TSQualifiedName<'s>,
         meaning: Meaning,
-    ) -> Result<Symbol<'s>, BuildError> {
+    ) -> Result<Symbol<'s>> {
         let (left, at) = (self.place(scope, &path.left), self.place(scope, &path.right));
         let container =
             self.nested(at, |this| this.resolve(scope, &path.left, Meaning::Container))?;
@@ -259,7 +260,7 @@ impl<'s> Project<'s, '_, '_> {
         &mut self,
         scope: ScopeId,
         from: &'s StringLiteral<'s>,
-    ) -> Result<Option<ScopeId>, BuildError> {
+    ) -> Result<Option<ScopeId>> {
         let (specifier, at) = (from.value.as_str(), self.place(scope, from));
         if !matches!(specifier.split('/').next(), Some("." | "..")) {
             return Ok(None);

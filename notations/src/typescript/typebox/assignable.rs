@@ -6,6 +6,7 @@ use tapeline_ir::pattern::Flags;
 
 use super::Interpreter;
 use super::value::{Kind, Value};
+use crate::Result;
 use crate::typescript::script::{Constant, Evaluate};
 
 /// A schema that others are compared with.
@@ -19,7 +20,7 @@ pub(super) struct Target<'s> {
 type Pairs<'s> = Option<Vec<(Value<'s>, Value<'s>)>>;
 
 impl<'s> Interpreter<'s, '_, '_> {
-    pub(super) fn target(&mut self, schema: Value<'s>) -> Result<Target<'s>, BuildError> {
+    pub(super) fn target(&mut self, schema: Value<'s>) -> Result<Target<'s>> {
         let (mut literals, mut others) = (HashSet::default(), Vec::new());
         for member in self.alternatives(schema)? {
             match member.kind() {
@@ -30,11 +31,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         Ok(Target { literals, others, assumed: Vec::new() })
     }
 
-    pub(super) fn fits(
-        &mut self,
-        schema: Value<'s>,
-        target: &mut Target<'s>,
-    ) -> Result<bool, BuildError> {
+    pub(super) fn fits(&mut self, schema: Value<'s>, target: &mut Target<'s>) -> Result<bool> {
         'members: for member in self.alternatives(schema)? {
             if matches!(member.kind(), Some(Kind::Literal(it)) if target.literals.contains(&it)) {
                 continue;
@@ -63,7 +60,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         from: Value<'s>,
         to: Value<'s>,
         assumed: &mut Vec<[usize; 2]>,
-    ) -> Result<bool, BuildError> {
+    ) -> Result<bool> {
         let Some(pairs) = self.pairs(from, to)? else { return Ok(false) };
         for (from, to) in pairs {
             let mut target = Target { assumed: std::mem::take(assumed), ..self.target(to)? };
@@ -77,7 +74,7 @@ impl<'s> Interpreter<'s, '_, '_> {
     }
 
     /// The pairs that must fit for `from` to fit `to`, unless it surely does not.
-    fn pairs(&mut self, from: Value<'s>, to: Value<'s>) -> Result<Pairs<'s>, BuildError> {
+    fn pairs(&mut self, from: Value<'s>, to: Value<'s>) -> Result<Pairs<'s>> {
         let (given, wanted) = (from.operands().iter().copied(), to.operands().iter().copied());
         let fits = match (from.kind().unwrap_or(Kind::Opaque), to.kind().unwrap_or(Kind::Opaque)) {
             (_, Kind::Intersect) => return Ok(Some(wanted.map(|to| (from, to)).collect())),
@@ -120,7 +117,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         Ok(fits.then(Vec::new))
     }
 
-    fn property_pairs(&mut self, from: Value<'s>, to: Value<'s>) -> Result<Pairs<'s>, BuildError> {
+    fn property_pairs(&mut self, from: Value<'s>, to: Value<'s>) -> Result<Pairs<'s>> {
         self.project.spend(to.properties().len(), to.place)?;
         let mut pairs = Vec::new();
         for wanted in to.properties() {
@@ -133,7 +130,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         Ok(Some(pairs))
     }
 
-    fn matches(&mut self, template: Value<'s>, text: &str) -> Result<bool, BuildError> {
+    fn matches(&mut self, template: Value<'s>, text: &str) -> Result<bool> {
         let (source, at) = (pattern_of(template), template.place);
         self.project.read(source.len() + text.len(), at)?;
         let cx = &mut *self.project.cx;

@@ -7,6 +7,7 @@ use tapeline_ir::wording::{Quoted, suggestion};
 use super::Interpreter;
 use super::link::Link;
 use super::value::{Datum, Draft, Kind, Member, Value};
+use crate::Result;
 use crate::typescript::script::{Constant, Evaluate, Place, ScopeId};
 
 const BUILDERS: &str = "Any Array Boolean Const Cyclic Enum Integer Intersect Literal Module Never Not \
@@ -30,12 +31,12 @@ impl<'s> Call<'s> {
         self.arguments.get(index).copied().unwrap_or(absent)
     }
 
-    pub(super) fn schema(self, index: usize) -> Result<Value<'s>, BuildError> {
+    pub(super) fn schema(self, index: usize) -> Result<Value<'s>> {
         self.argument(index).expect_schema()
     }
 
     /// The options, which follow `operands` other arguments.
-    pub(super) fn options(self, operands: usize) -> Result<Value<'s>, BuildError> {
+    pub(super) fn options(self, operands: usize) -> Result<Value<'s>> {
         let options = self.argument(operands);
         match options.datum {
             Datum::Object(_) | Datum::Undefined => Ok(options),
@@ -43,7 +44,7 @@ impl<'s> Call<'s> {
         }
     }
 
-    pub(super) fn check_builder(self) -> Result<(), BuildError> {
+    pub(super) fn check_builder(self) -> Result<()> {
         let known = BUILDERS.split(' ').chain(OPERATORS.split(' '));
         if known.clone().any(|name| name == self.builder) {
             return Ok(());
@@ -70,7 +71,7 @@ pub(super) fn runtime_type(builder: &str) -> Option<&str> {
 }
 
 impl<'s> Interpreter<'s, '_, '_> {
-    pub(super) fn build(&mut self, call: Call<'s>) -> Result<Value<'s>, BuildError> {
+    pub(super) fn build(&mut self, call: Call<'s>) -> Result<Value<'s>> {
         let (first, at) = (call.argument(0), call.at);
         if let Some(name) = runtime_type(call.builder) {
             let schema = self.typed(Kind::Runtime(name), name, &[], at)?;
@@ -120,11 +121,7 @@ impl<'s> Interpreter<'s, '_, '_> {
     }
 
     /// The schema of a builder that takes only options, if `builder` is one.
-    pub(super) fn nullary(
-        &mut self,
-        builder: &str,
-        at: Place,
-    ) -> Result<Option<Value<'s>>, BuildError> {
+    pub(super) fn nullary(&mut self, builder: &str, at: Place) -> Result<Option<Value<'s>>> {
         match builder {
             "Any" | "Unknown" => self.schema(Kind::Any, &[], at),
             "Never" => self.never(at),
@@ -138,7 +135,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         .map(Some)
     }
 
-    fn unary(&mut self, call: Call<'s>) -> Result<Value<'s>, BuildError> {
+    fn unary(&mut self, call: Call<'s>) -> Result<Value<'s>> {
         let (first, at) = (call.argument(0), call.at);
         match call.builder {
             "Literal" => self.literal_of(first, at),
@@ -171,7 +168,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         kind: Kind<'s>,
         members: &[(&'s str, Value<'s>)],
         at: Place,
-    ) -> Result<Value<'s>, BuildError> {
+    ) -> Result<Value<'s>> {
         let mut draft = Draft::default();
         draft.extend(members.iter().map(|&(key, value)| Member::new(key, value)));
         draft.kind = Some(kind);
@@ -184,7 +181,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         name: &'s str,
         members: &[(&'s str, Value<'s>)],
         at: Place,
-    ) -> Result<Value<'s>, BuildError> {
+    ) -> Result<Value<'s>> {
         self.schema(kind, &[&[("type", Value::string(name, at))], members].concat(), at)
     }
 
@@ -193,7 +190,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         &mut self,
         schema: Value<'s>,
         options: Value<'s>,
-    ) -> Result<Value<'s>, BuildError> {
+    ) -> Result<Value<'s>> {
         let added =
             options.members().iter().filter(|it| it.key == "$id" || schema.get(it.key).is_none());
         self.with_members(schema, &added.copied().collect::<Vec<_>>())
@@ -204,7 +201,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         &mut self,
         schema: Value<'s>,
         members: &[Member<'s>],
-    ) -> Result<Value<'s>, BuildError> {
+    ) -> Result<Value<'s>> {
         if members.is_empty() {
             return Ok(schema);
         }
@@ -219,20 +216,16 @@ impl<'s> Interpreter<'s, '_, '_> {
         Ok(schema)
     }
 
-    pub(super) fn never(&mut self, at: Place) -> Result<Value<'s>, BuildError> {
+    pub(super) fn never(&mut self, at: Place) -> Result<Value<'s>> {
         let everything = self.plain(&[], at)?;
         self.schema(Kind::Never, &[("not", everything)], at)
     }
 
-    pub(super) fn literal(
-        &mut self,
-        value: Constant<'s>,
-        at: Place,
-    ) -> Result<Value<'s>, BuildError> {
+    pub(super) fn literal(&mut self, value: Constant<'s>, at: Place) -> Result<Value<'s>> {
         self.schema(Kind::Literal(value), &[("const", Value::constant(value, at))], at)
     }
 
-    fn literal_of(&mut self, value: Value<'s>, at: Place) -> Result<Value<'s>, BuildError> {
+    fn literal_of(&mut self, value: Value<'s>, at: Place) -> Result<Value<'s>> {
         match value.as_constant() {
             None | Some(Constant::Null) => {
                 Err(value.mismatch("a string, number or boolean", value.place))
@@ -241,7 +234,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         }
     }
 
-    fn constant_schema(&mut self, value: Value<'s>) -> Result<Value<'s>, BuildError> {
+    fn constant_schema(&mut self, value: Value<'s>) -> Result<Value<'s>> {
         let (value, at) = (self.enum_as_object(value)?, value.place);
         self.nested(at, |this| match value.datum {
             Datum::Array(elements) => {
@@ -252,8 +245,7 @@ impl<'s> Interpreter<'s, '_, '_> {
             Datum::Object(object) => {
                 let member =
                     |it: &Member<'s>| Ok(Member { value: this.constant_schema(it.value)?, ..*it });
-                let members =
-                    object.members.iter().map(member).collect::<Result<Vec<_>, BuildError>>()?;
+                let members = object.members.iter().map(member).collect::<Result<Vec<_>>>()?;
                 this.object(&members, at)
             }
             Datum::Constant(Constant::Null) => this.typed(Kind::Null, "null", &[], at),
@@ -263,7 +255,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         })
     }
 
-    fn enumeration(&mut self, values: Value<'s>, at: Place) -> Result<Value<'s>, BuildError> {
+    fn enumeration(&mut self, values: Value<'s>, at: Place) -> Result<Value<'s>> {
         let values = match self.enum_as_object(values)?.datum {
             Datum::Array(elements) => elements.to_vec(),
             Datum::Object(object) => object.members.iter().map(|member| member.value).collect(),
@@ -277,7 +269,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         self.union(&literals, at)
     }
 
-    fn tuple(&mut self, elements: &[Value<'s>], at: Place) -> Result<Value<'s>, BuildError> {
+    fn tuple(&mut self, elements: &[Value<'s>], at: Place) -> Result<Value<'s>> {
         let length = self.project.keep(&elements.len().to_string(), at)?;
         let length = Value::constant(Constant::Number(length), at);
         let mut members = vec![("minItems", length), ("maxItems", length)];
@@ -287,11 +279,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         self.typed(Kind::Tuple, "array", &members, at)
     }
 
-    pub(super) fn object(
-        &mut self,
-        properties: &[Member<'s>],
-        at: Place,
-    ) -> Result<Value<'s>, BuildError> {
+    pub(super) fn object(&mut self, properties: &[Member<'s>], at: Place) -> Result<Value<'s>> {
         let properties = self.plain(properties, at)?;
         let required = properties.members().iter().filter(|property| !property.value.is_optional());
         let required: Vec<_> = required.map(|it| Value::string(it.key, it.key_place)).collect();
@@ -302,11 +290,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         self.typed(Kind::Object, "object", &members, at)
     }
 
-    pub(super) fn union(
-        &mut self,
-        members: &[Value<'s>],
-        at: Place,
-    ) -> Result<Value<'s>, BuildError> {
+    pub(super) fn union(&mut self, members: &[Value<'s>], at: Place) -> Result<Value<'s>> {
         match members {
             [] => self.never(at),
             [only] => Ok(*only),
@@ -322,7 +306,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         members: &[Value<'s>],
         is_closed: bool,
         at: Place,
-    ) -> Result<Value<'s>, BuildError> {
+    ) -> Result<Value<'s>> {
         let all_of = [("allOf", self.array(members, at)?)];
         match members {
             [] => self.never(at),

@@ -10,6 +10,7 @@ use super::Interpreter;
 use super::builders::{Call, runtime_type};
 use super::expression::Env;
 use super::value::{Datum, Value};
+use crate::Result;
 use crate::typescript::script::Place;
 
 const MAX_CALLS: usize = 64;
@@ -58,7 +59,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         call: &'s CallExpression<'s>,
         env: Env<'s>,
         at: Place,
-    ) -> Result<Value<'s>, BuildError> {
+    ) -> Result<Value<'s>> {
         let Some(access) = call.callee.get_inner_expression().as_member_expression() else {
             let callee = self.evaluate(&call.callee, env)?;
             return self.call_value(callee, call, env, at);
@@ -84,7 +85,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         call: &'s CallExpression<'s>,
         env: Env<'s>,
         at: Place,
-    ) -> Result<Value<'s>, BuildError> {
+    ) -> Result<Value<'s>> {
         let Datum::Builder(builder) = callee.datum else {
             let arguments = self.arguments(&call.arguments, env)?;
             return self.apply(callee, arguments, at);
@@ -114,11 +115,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         }
     }
 
-    fn arguments(
-        &mut self,
-        written: &'s [Argument<'s>],
-        env: Env<'s>,
-    ) -> Result<&'s [Value<'s>], BuildError> {
+    fn arguments(&mut self, written: &'s [Argument<'s>], env: Env<'s>) -> Result<&'s [Value<'s>]> {
         let mut arguments = Vec::new();
         for argument in written {
             match argument {
@@ -134,7 +131,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         function: Value<'s>,
         arguments: &[Value<'s>],
         at: Place,
-    ) -> Result<Value<'s>, BuildError> {
+    ) -> Result<Value<'s>> {
         let Datum::Function(closure) = function.datum else {
             return Err(function.mismatch("a function", at));
         };
@@ -157,7 +154,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         closure: &Closure<'s>,
         arguments: &[Value<'s>],
         at: Place,
-    ) -> Result<Env<'s>, BuildError> {
+    ) -> Result<Env<'s>> {
         let mut env = closure.env;
         if let Some(rest) = &closure.parameters.rest {
             return Err(odd_parameter(self.project.place(env.scope, &**rest)));

@@ -1,11 +1,11 @@
 //! Picks the schema that records are checked against.
 
 use foldhash::HashSet;
-use tapeline_ir::BuildError;
 
 use super::Interpreter;
 use super::link::ModuleId;
 use super::value::{Datum, Value};
+use crate::Result;
 use crate::common::unknown_entry;
 use crate::typescript::script::{Meaning, Place, ScopeId, Symbol, only_candidate};
 
@@ -19,7 +19,7 @@ struct Candidates<'s> {
 }
 
 impl<'s> Interpreter<'s, '_, '_> {
-    pub(super) fn entry(&mut self) -> Result<Value<'s>, BuildError> {
+    pub(super) fn entry(&mut self) -> Result<Value<'s>> {
         let name = match &self.project.cx.options.entry {
             Some(name) => self.project.arena.alloc_str(name),
             None => only_candidate(&self.candidates()?, "schema")?,
@@ -35,12 +35,12 @@ impl<'s> Interpreter<'s, '_, '_> {
         }
     }
 
-    fn named(&mut self, path: &'s str) -> Result<Value<'s>, BuildError> {
+    fn named(&mut self, path: &'s str) -> Result<Value<'s>> {
         self.find(path)?.ok_or_else(|| unknown_entry(path, [].into_iter(), Place::start().origin()))
     }
 
     /// The member `name` of the one module that has it.
-    fn bare_member(&mut self, name: &str) -> Result<Value<'s>, BuildError> {
+    fn bare_member(&mut self, name: &str) -> Result<Value<'s>> {
         let names = [self.project.exported_names(), self.project.all_names(ScopeId::ROOT)].concat();
         let Candidates { schemas, members } = self.classify(&names)?;
         let is_it = |path: &&str| path.split_once('.').is_some_and(|(_, member)| member == name);
@@ -67,7 +67,7 @@ impl<'s> Interpreter<'s, '_, '_> {
     }
 
     /// The default export; else the exported schemas; else all schemas. Members of modules come second.
-    fn candidates(&mut self) -> Result<Vec<&'s str>, BuildError> {
+    fn candidates(&mut self) -> Result<Vec<&'s str>> {
         let declared = self.project.declared_names(ScopeId::ROOT);
         for names in [vec!["default"], self.project.exported_names(), declared] {
             let Candidates { schemas, members } = self.classify(&names)?;
@@ -78,7 +78,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         self.project.check_reexports().map(|()| Vec::new())
     }
 
-    fn classify(&mut self, names: &[&'s str]) -> Result<Candidates<'s>, BuildError> {
+    fn classify(&mut self, names: &[&'s str]) -> Result<Candidates<'s>> {
         let (mut classify, mut modules) = (Candidates::default(), HashSet::default());
         let mut constants = HashSet::default();
         for &name in names {
@@ -102,12 +102,12 @@ impl<'s> Interpreter<'s, '_, '_> {
         Ok(classify)
     }
 
-    fn member_paths(&mut self, name: &str, module: ModuleId) -> Result<Vec<&'s str>, BuildError> {
+    fn member_paths(&mut self, name: &str, module: ModuleId) -> Result<Vec<&'s str>> {
         let members = self.module_at(module).names.clone().into_iter();
         members.map(|it| self.project.concat([name, ".", it].into_iter(), Place::start())).collect()
     }
 
-    fn find(&mut self, path: &'s str) -> Result<Option<Value<'s>>, BuildError> {
+    fn find(&mut self, path: &'s str) -> Result<Option<Value<'s>>> {
         let (first, mut rest) = split(path);
         let Some(symbol) = self.project.top_level(first, Meaning::Value)? else { return Ok(None) };
         let mut value = self.symbol(symbol, Place::start())?;

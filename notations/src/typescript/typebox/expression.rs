@@ -10,6 +10,7 @@ use tapeline_ir::wording::Quoted;
 
 use super::value::{Datum, Draft, Member, Value};
 use super::{Dependence, Interpreter};
+use crate::Result;
 use crate::typescript::script::{
     Declaration, Declared, Evaluate, Meaning, Place, ScopeId, Symbol, from_package,
 };
@@ -33,7 +34,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         &mut self,
         expression: &'s Expression<'s>,
         env: Env<'s>,
-    ) -> Result<Value<'s>, BuildError> {
+    ) -> Result<Value<'s>> {
         let expression = expression.get_inner_expression();
         let place = self.project.place(env.scope, expression);
         if let Some(constant) = self.project.literal(env.scope, expression)? {
@@ -68,7 +69,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         BuildError::unsupported(at.origin(), message)
     }
 
-    fn name(&mut self, name: &'s str, env: Env<'s>, place: Place) -> Result<Value<'s>, BuildError> {
+    fn name(&mut self, name: &'s str, env: Env<'s>, place: Place) -> Result<Value<'s>> {
         if let Some(&(_, value)) = env.locals.iter().rfind(|local| local.0 == name) {
             return Ok(value);
         }
@@ -85,11 +86,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         }
     }
 
-    pub(super) fn symbol(
-        &mut self,
-        symbol: Symbol<'s>,
-        place: Place,
-    ) -> Result<Value<'s>, BuildError> {
+    pub(super) fn symbol(&mut self, symbol: Symbol<'s>, place: Place) -> Result<Value<'s>> {
         let datum = match symbol {
             Symbol::Package { package, export } => match export {
                 None | Some("Type" | "default") if package.contains("typebox") => Datum::Builders,
@@ -123,7 +120,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         Declared { scope, name, .. }: Declared<'s>,
         initializer: &'s Expression<'s>,
         at: Place,
-    ) -> Result<Value<'s>, BuildError> {
+    ) -> Result<Value<'s>> {
         let in_module = Dependence::OnModule(self.context.module);
         for dependence in [Dependence::None, in_module] {
             if let Some(&known) = self.memo.constants.get(&(scope, name, dependence)) {
@@ -147,7 +144,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         object: Value<'s>,
         access: &'s MemberExpression<'s>,
         env: Env<'s>,
-    ) -> Result<Value<'s>, BuildError> {
+    ) -> Result<Value<'s>> {
         let at = self.project.place(env.scope, access);
         let key = match access {
             MemberExpression::StaticMemberExpression(access) => access.property.name.as_str(),
@@ -169,7 +166,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         object: Value<'s>,
         key: &'s str,
         place: Place,
-    ) -> Result<Option<Value<'s>>, BuildError> {
+    ) -> Result<Option<Value<'s>>> {
         Ok(match (object.datum, key) {
             (Datum::Builders, "Type" | "default") => Some(object),
             (Datum::Builders, _) => Some(Value { datum: self.builder(key), place }),
@@ -194,7 +191,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         array: &'s ArrayExpression<'s>,
         env: Env<'s>,
         place: Place,
-    ) -> Result<Value<'s>, BuildError> {
+    ) -> Result<Value<'s>> {
         let mut elements = Vec::new();
         for element in &array.elements {
             match element {
@@ -213,7 +210,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         &mut self,
         spread: &'s SpreadElement<'s>,
         env: Env<'s>,
-    ) -> Result<&'s [Value<'s>], BuildError> {
+    ) -> Result<&'s [Value<'s>]> {
         let (value, at) =
             (self.evaluate(&spread.argument, env)?, self.project.place(env.scope, spread));
         let Datum::Array(elements) = value.datum else {
@@ -228,7 +225,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         object: &'s ObjectExpression<'s>,
         env: Env<'s>,
         place: Place,
-    ) -> Result<Value<'s>, BuildError> {
+    ) -> Result<Value<'s>> {
         let mut draft = Draft::default();
         for member in &object.properties {
             let at = self.project.place(env.scope, member);
@@ -252,7 +249,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         &mut self,
         spread: &'s SpreadElement<'s>,
         env: Env<'s>,
-    ) -> Result<Value<'s>, BuildError> {
+    ) -> Result<Value<'s>> {
         let (value, at) =
             (self.evaluate(&spread.argument, env)?, self.project.place(env.scope, spread));
         let value = self.enum_as_object(value)?;
@@ -264,7 +261,7 @@ impl<'s> Interpreter<'s, '_, '_> {
     }
 
     /// An enum as an object from names to values; any other value as it is.
-    pub(super) fn enum_as_object(&mut self, value: Value<'s>) -> Result<Value<'s>, BuildError> {
+    pub(super) fn enum_as_object(&mut self, value: Value<'s>) -> Result<Value<'s>> {
         let Datum::Container(Symbol::Declared(
             declared @ Declared { declaration: Declaration::Enum(_), .. },
         )) = value.datum
@@ -276,11 +273,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         self.plain(&members.collect::<Vec<_>>(), value.place)
     }
 
-    pub(super) fn key(
-        &mut self,
-        key: &'s PropertyKey<'s>,
-        env: Env<'s>,
-    ) -> Result<&'s str, BuildError> {
+    pub(super) fn key(&mut self, key: &'s PropertyKey<'s>, env: Env<'s>) -> Result<&'s str> {
         match (key, key.as_expression()) {
             (PropertyKey::StaticIdentifier(id), _) => Ok(id.name.as_str()),
             (_, Some(computed)) => self.key_text(computed, env),
@@ -288,7 +281,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         }
     }
 
-    fn key_text(&mut self, key: &'s Expression<'s>, env: Env<'s>) -> Result<&'s str, BuildError> {
+    fn key_text(&mut self, key: &'s Expression<'s>, env: Env<'s>) -> Result<&'s str> {
         let (value, at) = (self.evaluate(key, env)?, self.project.place(env.scope, key));
         Ok(value.as_constant().ok_or_else(|| value.mismatch("a string or a number", at))?.text())
     }

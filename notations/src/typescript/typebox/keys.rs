@@ -1,11 +1,11 @@
 //! The keys of schemas, and the schemas at keys.
 
 use foldhash::HashSet;
-use tapeline_ir::BuildError;
 use tapeline_ir::pointer;
 
 use super::Interpreter;
 use super::value::{Datum, Kind, Value};
+use crate::Result;
 use crate::typescript::script::{Constant, Place};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -20,7 +20,7 @@ type Keys<'s> = Vec<(Key<'s>, Place)>;
 
 impl<'s> Interpreter<'s, '_, '_> {
     /// The keys that an argument names: an array of them, or a schema.
-    pub(super) fn keys_named(&mut self, keys: Value<'s>) -> Result<Vec<Key<'s>>, BuildError> {
+    pub(super) fn keys_named(&mut self, keys: Value<'s>) -> Result<Vec<Key<'s>>> {
         let wrong = |value: Value<'s>| value.mismatch("literal keys", value.place);
         if let Datum::Array(names) = keys.datum {
             self.project.spend(names.len(), keys.place)?;
@@ -37,7 +37,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         self.alternatives(keys)?.into_iter().map(key).collect()
     }
 
-    pub(super) fn key_of(&mut self, schema: Value<'s>, at: Place) -> Result<Value<'s>, BuildError> {
+    pub(super) fn key_of(&mut self, schema: Value<'s>, at: Place) -> Result<Value<'s>> {
         let keys = self.keys_of(schema)?.into_iter().map(|(key, _)| match key {
             Key::Name(name) => self.literal(Constant::String(name), at),
             Key::Element => self.typed(Kind::Number, "number", &[], at),
@@ -46,7 +46,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         self.union(&keys, at)
     }
 
-    pub(super) fn keys_of(&mut self, schema: Value<'s>) -> Result<Keys<'s>, BuildError> {
+    pub(super) fn keys_of(&mut self, schema: Value<'s>) -> Result<Keys<'s>> {
         let (schema, at) = (self.dereference(schema)?, schema.place);
         let keys = match schema.kind() {
             Some(Kind::Object) => {
@@ -56,7 +56,7 @@ impl<'s> Interpreter<'s, '_, '_> {
             Some(Kind::Tuple) => {
                 let key =
                     |index: usize| Ok((Key::Name(self.project.keep(&index.to_string(), at)?), at));
-                (0..schema.operands().len()).map(key).collect::<Result<_, BuildError>>()?
+                (0..schema.operands().len()).map(key).collect::<Result<_>>()?
             }
             Some(Kind::Intersect) => self.keys_of_any(schema.operands())?,
             Some(Kind::Union) => {
@@ -74,7 +74,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         Ok(keys)
     }
 
-    pub(super) fn keys_of_any(&mut self, schemas: &[Value<'s>]) -> Result<Keys<'s>, BuildError> {
+    pub(super) fn keys_of_any(&mut self, schemas: &[Value<'s>]) -> Result<Keys<'s>> {
         let (mut keys, mut seen) =
             (self.each(schemas, Self::keys_of)?.concat(), HashSet::default());
         keys.retain(|&(key, _)| seen.insert(key));
@@ -86,7 +86,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         schema: Value<'s>,
         keys: Value<'s>,
         at: Place,
-    ) -> Result<Value<'s>, BuildError> {
+    ) -> Result<Value<'s>> {
         let mut found = Vec::new();
         for key in self.keys_named(keys)? {
             found.extend(self.at_key(schema, key, at)?);
@@ -99,7 +99,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         schema: Value<'s>,
         key: Key<'s>,
         at: Place,
-    ) -> Result<Option<Value<'s>>, BuildError> {
+    ) -> Result<Option<Value<'s>>> {
         let schema = self.dereference(schema)?;
         let operands = schema.operands();
         Ok(match (schema.kind(), key) {
@@ -127,7 +127,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         schemas: &[Value<'s>],
         key: Key<'s>,
         at: Place,
-    ) -> Result<Option<Value<'s>>, BuildError> {
+    ) -> Result<Option<Value<'s>>> {
         let found = self.each(schemas, |this, schema| this.at_key(schema, key, at))?;
         let found: Vec<_> = found.into_iter().flatten().collect();
         if found.is_empty() {
@@ -138,7 +138,7 @@ impl<'s> Interpreter<'s, '_, '_> {
     }
 
     /// A union that is optional if one of `schemas` is.
-    fn any_of(&mut self, schemas: &[Value<'s>], at: Place) -> Result<Value<'s>, BuildError> {
+    fn any_of(&mut self, schemas: &[Value<'s>], at: Place) -> Result<Value<'s>> {
         let any = self.union(schemas, at)?;
         Ok(self.optional(any, schemas.iter().any(|schema| schema.is_optional())))
     }

@@ -9,6 +9,7 @@ use super::Interpreter;
 use super::builders::Call;
 use super::expression::Env;
 use super::value::{Datum, Kind, Value};
+use crate::Result;
 use crate::common::unknown;
 use crate::typescript::script::{Evaluate, Meaning, Place, ScopeId};
 
@@ -76,11 +77,7 @@ impl<'s> Interpreter<'s, '_, '_> {
     }
 
     /// `Module(members)`. The members that are written in place are evaluated when they are reached.
-    pub(super) fn module(
-        &mut self,
-        members: &'s Expression<'s>,
-        env: Env<'s>,
-    ) -> Result<ModuleId, BuildError> {
+    pub(super) fn module(&mut self, members: &'s Expression<'s>, env: Env<'s>) -> Result<ModuleId> {
         let id = self.new_module();
         self.within(Some(id), |this| {
             let Expression::ObjectExpression(written) = members.get_inner_expression() else {
@@ -105,7 +102,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         Ok(id)
     }
 
-    fn add_members(&mut self, module: ModuleId, members: Value<'s>) -> Result<(), BuildError> {
+    fn add_members(&mut self, module: ModuleId, members: Value<'s>) -> Result<()> {
         for member in members.expect_properties()? {
             self.project.spend(1, member.key_place)?;
             self.set_member(module, member.key, member.value);
@@ -120,11 +117,7 @@ impl<'s> Interpreter<'s, '_, '_> {
     }
 
     /// `module.Import(name, options)`.
-    pub(super) fn import(
-        &mut self,
-        module: ModuleId,
-        call: Call<'s>,
-    ) -> Result<Value<'s>, BuildError> {
+    pub(super) fn import(&mut self, module: ModuleId, call: Call<'s>) -> Result<Value<'s>> {
         let (name, at) = (call.argument(0).expect_str()?, call.argument(0).place);
         let members = self.module_at(module);
         if !members.has(name) {
@@ -140,16 +133,16 @@ impl<'s> Interpreter<'s, '_, '_> {
         module: ModuleId,
         name: &'s str,
         at: Place,
-    ) -> Result<Value<'s>, BuildError> {
+    ) -> Result<Value<'s>> {
         self.link(Link::Name { name, module: Some(module), scope: ScopeId::ROOT }, at)
     }
 
-    pub(super) fn link(&mut self, link: Link<'s>, at: Place) -> Result<Value<'s>, BuildError> {
+    pub(super) fn link(&mut self, link: Link<'s>, at: Place) -> Result<Value<'s>> {
         self.schema(Kind::Link(link), &[], at)
     }
 
     /// `Ref(name)` or `Ref(schema)`.
-    pub(super) fn reference(&mut self, call: Call<'s>) -> Result<Value<'s>, BuildError> {
+    pub(super) fn reference(&mut self, call: Call<'s>) -> Result<Value<'s>> {
         let target = call.argument(0);
         let link = match (target.as_str(), target.datum) {
             (Some(name), _) => {
@@ -163,7 +156,7 @@ impl<'s> Interpreter<'s, '_, '_> {
     }
 
     /// `Recursive(This => schema, options)`.
-    pub(super) fn recursive(&mut self, call: Call<'s>) -> Result<Value<'s>, BuildError> {
+    pub(super) fn recursive(&mut self, call: Call<'s>) -> Result<Value<'s>> {
         let (module, options) = (self.new_module(), call.options(1)?);
         let name = options.get("$id").and_then(Value::as_str).unwrap_or("This");
         let this = self.member_link(module, name, call.at)?;
@@ -175,7 +168,7 @@ impl<'s> Interpreter<'s, '_, '_> {
     }
 
     /// The schema at the end of any links that `schema` starts.
-    pub(super) fn dereference(&mut self, schema: Value<'s>) -> Result<Value<'s>, BuildError> {
+    pub(super) fn dereference(&mut self, schema: Value<'s>) -> Result<Value<'s>> {
         const MAX_LINKS: usize = 1024;
         let spot = |place: Place| (place.origin().source, place.origin().span);
         let (mut target, mut passed) = (schema, HashSet::default());
@@ -192,7 +185,7 @@ impl<'s> Interpreter<'s, '_, '_> {
     }
 
     /// Fails as unresolved also when the target is not there *yet*, which makes an operator wait.
-    pub(super) fn follow(&mut self, link: Link<'s>, at: Place) -> Result<Value<'s>, BuildError> {
+    pub(super) fn follow(&mut self, link: Link<'s>, at: Place) -> Result<Value<'s>> {
         self.nested(at, |this| match link {
             Link::Schema(schema) => Ok(*schema),
             Link::Result(call) => this.delayed(call),
@@ -212,12 +205,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         })
     }
 
-    fn module_member(
-        &mut self,
-        id: ModuleId,
-        name: &'s str,
-        at: Place,
-    ) -> Result<Value<'s>, BuildError> {
+    fn module_member(&mut self, id: ModuleId, name: &'s str, at: Place) -> Result<Value<'s>> {
         let module = self.module_at(id);
         match module.members.get(name).copied().filter(|_| module.is_complete) {
             Some(Slot::Done(schema)) => Ok(schema),
@@ -234,7 +222,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         }
     }
 
-    fn delayed(&mut self, call: &'s Call<'s>) -> Result<Value<'s>, BuildError> {
+    fn delayed(&mut self, call: &'s Call<'s>) -> Result<Value<'s>> {
         let address = std::ptr::from_ref(call).addr();
         if let Some(&known) = self.memo.delayed.get(&address) {
             return known.ok_or_else(|| idle_cycle(call.at));

@@ -16,16 +16,15 @@ mod value;
 mod write;
 
 use foldhash::HashMap;
-use tapeline_ir::BuildError;
 use tapeline_ir::source::Located;
 
 use self::link::{Module, ModuleId};
 use self::value::Value;
-use crate::Lowering;
 use crate::typescript::script::{Arenas, Evaluate, Project, ScopeId};
+use crate::{Lowering, Result};
 
 /// The serialized form of the entry, with spans in the source.
-pub(crate) fn evaluate<'a>(cx: &mut Lowering<'a, '_>) -> Result<Located<'a>, BuildError> {
+pub(crate) fn evaluate<'a>(cx: &mut Lowering<'a, '_>) -> Result<Located<'a>> {
     let arenas = Arenas::default();
     let project = Project::open(cx, &arenas)?;
     let mut interpreter =

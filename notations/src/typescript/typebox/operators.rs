@@ -7,6 +7,7 @@ use super::Interpreter;
 use super::builders::Call;
 use super::keys::Key;
 use super::value::{Kind, Member, Value};
+use crate::Result;
 use crate::typescript::script::{Case, Constant, Evaluate, Place};
 
 /// What an operator does to each object that it distributes over.
@@ -16,7 +17,7 @@ enum Change<'s> {
 }
 
 impl<'s> Interpreter<'s, '_, '_> {
-    pub(super) fn operate(&mut self, call: Call<'s>) -> Result<Value<'s>, BuildError> {
+    pub(super) fn operate(&mut self, call: Call<'s>) -> Result<Value<'s>> {
         let (first, second, at) = (call.argument(0), call.argument(1), call.at);
         let (schema, operands) = match call.builder {
             "Partial" | "Required" => {
@@ -53,12 +54,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         }
     }
 
-    fn change(
-        &mut self,
-        schema: Value<'s>,
-        change: &Change<'s>,
-        at: Place,
-    ) -> Result<Value<'s>, BuildError> {
+    fn change(&mut self, schema: Value<'s>, change: &Change<'s>, at: Place) -> Result<Value<'s>> {
         let schema = self.dereference(schema)?;
         match (schema.kind(), change) {
             (Some(kind @ (Kind::Union | Kind::Intersect)), _) => {
@@ -95,7 +91,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         object: Value<'s>,
         change: &Change<'s>,
         at: Place,
-    ) -> Result<Value<'s>, BuildError> {
+    ) -> Result<Value<'s>> {
         self.project.spend(object.properties().len(), at)?;
         let changed = object.properties().iter().filter_map(|&property| match change {
             Change::Mark { is_optional } => {
@@ -118,12 +114,12 @@ impl<'s> Interpreter<'s, '_, '_> {
     pub(super) fn each<T>(
         &mut self,
         schemas: &[Value<'s>],
-        mut step: impl FnMut(&mut Self, Value<'s>) -> Result<T, BuildError>,
-    ) -> Result<Vec<T>, BuildError> {
+        mut step: impl FnMut(&mut Self, Value<'s>) -> Result<T>,
+    ) -> Result<Vec<T>> {
         schemas.iter().map(|&schema| self.nested(schema.place, |this| step(this, schema))).collect()
     }
 
-    fn composite(&mut self, members: &[Value<'s>], at: Place) -> Result<Value<'s>, BuildError> {
+    fn composite(&mut self, members: &[Value<'s>], at: Place) -> Result<Value<'s>> {
         let mut properties = Vec::new();
         for (key, key_place) in self.keys_of_any(members)? {
             if let Key::Name(name) = key
@@ -135,12 +131,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         self.object(&properties, at)
     }
 
-    fn record(
-        &mut self,
-        keys: Value<'s>,
-        value: Value<'s>,
-        at: Place,
-    ) -> Result<Value<'s>, BuildError> {
+    fn record(&mut self, keys: Value<'s>, value: Value<'s>, at: Place) -> Result<Value<'s>> {
         let keys = self.dereference(keys)?;
         if let Some(names) = self.finite(keys)? {
             let member =
@@ -152,7 +143,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         self.typed(Kind::Record, "object", &[("patternProperties", patterns)], at)
     }
 
-    fn key_pattern(&mut self, keys: Value<'s>) -> Result<&'s str, BuildError> {
+    fn key_pattern(&mut self, keys: Value<'s>) -> Result<&'s str> {
         match (keys.kind(), keys.get("pattern").or(keys.get("source"))) {
             (Some(Kind::String | Kind::Template(_) | Kind::RegExp), Some(pattern)) => {
                 pattern.expect_str()
@@ -174,7 +165,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         filter: Value<'s>,
         assignable: bool,
         at: Place,
-    ) -> Result<Value<'s>, BuildError> {
+    ) -> Result<Value<'s>> {
         let (mut target, mut kept) = (self.target(filter)?, Vec::new());
         for member in self.alternatives(union)? {
             if self.fits(member, &mut target)? == assignable {

@@ -5,15 +5,12 @@ use tapeline_ir::pattern;
 
 use super::Interpreter;
 use super::value::{Kind, Value};
+use crate::Result;
 use crate::typescript::script::{Case, Constant, Place, check_union};
 
 impl<'s> Interpreter<'s, '_, '_> {
     /// `TemplateLiteral` of a list of schemas, or of the string form.
-    pub(super) fn template(
-        &mut self,
-        parts: Value<'s>,
-        at: Place,
-    ) -> Result<Value<'s>, BuildError> {
+    pub(super) fn template(&mut self, parts: Value<'s>, at: Place) -> Result<Value<'s>> {
         let parts = match parts.as_str() {
             Some(text) => self.parse_template(text, parts.place)?,
             None => parts.expect_schemas()?,
@@ -23,11 +20,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         self.typed(Kind::Template(parts), "string", &[("pattern", Value::string(pattern, at))], at)
     }
 
-    fn parse_template(
-        &mut self,
-        mut text: &'s str,
-        at: Place,
-    ) -> Result<&'s [Value<'s>], BuildError> {
+    fn parse_template(&mut self, mut text: &'s str, at: Place) -> Result<&'s [Value<'s>]> {
         let mut parts = Vec::new();
         while let Some((before, rest)) = text.split_once("${")
             && let Some((hole, after)) = rest.split_once('}')
@@ -40,7 +33,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         Ok(self.project.slice(&parts))
     }
 
-    fn parse_hole(&mut self, hole: &str, at: Place) -> Result<Value<'s>, BuildError> {
+    fn parse_hole(&mut self, hole: &str, at: Place) -> Result<Value<'s>> {
         let hole = self.project.keep(&hole.replace(['"', '\''], ""), at)?.trim();
         match hole {
             "string" => self.typed(Kind::String, hole, &[], at),
@@ -54,13 +47,13 @@ impl<'s> Interpreter<'s, '_, '_> {
         &mut self,
         values: impl IntoIterator<Item = Constant<'s>>,
         at: Place,
-    ) -> Result<Value<'s>, BuildError> {
+    ) -> Result<Value<'s>> {
         let literals = values.into_iter().map(|value| self.literal(value, at));
         let literals = literals.collect::<Result<Vec<_>, _>>()?;
         self.union(&literals, at)
     }
 
-    fn pattern_of(&mut self, part: Value<'s>) -> Result<&'s str, BuildError> {
+    fn pattern_of(&mut self, part: Value<'s>) -> Result<&'s str> {
         let (part, at) = (self.dereference(part)?, part.place);
         match part.kind() {
             Some(Kind::Literal(value)) => self.project.keep(&pattern::escape(value.text()), at),
@@ -85,10 +78,7 @@ impl<'s> Interpreter<'s, '_, '_> {
     }
 
     /// All the values of `schema`, if it is made of literals.
-    pub(super) fn finite(
-        &mut self,
-        schema: Value<'s>,
-    ) -> Result<Option<Vec<Constant<'s>>>, BuildError> {
+    pub(super) fn finite(&mut self, schema: Value<'s>) -> Result<Option<Vec<Constant<'s>>>> {
         let schema = self.dereference(schema)?;
         let parts =
             if let Some(Kind::Template(parts)) = schema.kind() { parts } else { schema.operands() };
@@ -109,11 +99,7 @@ impl<'s> Interpreter<'s, '_, '_> {
     }
 
     /// Each string that is one choice from each of `parts`.
-    fn product(
-        &mut self,
-        parts: &[Vec<Constant<'s>>],
-        at: Place,
-    ) -> Result<Vec<Constant<'s>>, BuildError> {
+    fn product(&mut self, parts: &[Vec<Constant<'s>>], at: Place) -> Result<Vec<Constant<'s>>> {
         let mut strings = vec![Constant::String("")];
         for choices in parts {
             check_union(strings.len() * choices.len(), at)?;
@@ -128,7 +114,7 @@ impl<'s> Interpreter<'s, '_, '_> {
     }
 
     /// The members of `schema` as a union, none of them a union, a link or a finite template.
-    pub(super) fn alternatives(&mut self, schema: Value<'s>) -> Result<Vec<Value<'s>>, BuildError> {
+    pub(super) fn alternatives(&mut self, schema: Value<'s>) -> Result<Vec<Value<'s>>> {
         let schema = self.dereference(schema)?;
         let values = match schema.kind() {
             Some(Kind::Union) => {
@@ -149,7 +135,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         schema: Value<'s>,
         case: Case,
         at: Place,
-    ) -> Result<Value<'s>, BuildError> {
+    ) -> Result<Value<'s>> {
         let members = self.alternatives(schema)?;
         let changed = self.each(&members, |this, member| match member.kind() {
             Some(Kind::Literal(Constant::String(text))) => {

@@ -5,6 +5,7 @@ use tapeline_ir::BuildError;
 use super::Interpreter;
 use super::call::Closure;
 use super::link::{Link, ModuleId};
+use crate::Result;
 use crate::keyed::Keyed;
 use crate::typescript::script::{Constant, Place, Symbol};
 
@@ -201,15 +202,15 @@ impl<'s> Value<'s> {
         BuildError::invalid(at.origin(), format!("expected {expected}, found {found}"))
     }
 
-    pub(super) fn expect_schema(self) -> Result<Self, BuildError> {
+    pub(super) fn expect_schema(self) -> Result<Self> {
         self.as_object().map(|_| self).ok_or_else(|| self.mismatch("a schema", self.place))
     }
 
-    pub(super) fn expect_str(self) -> Result<&'s str, BuildError> {
+    pub(super) fn expect_str(self) -> Result<&'s str> {
         self.as_str().ok_or_else(|| self.mismatch("a string", self.place))
     }
 
-    pub(super) fn expect_schemas(self) -> Result<&'s [Self], BuildError> {
+    pub(super) fn expect_schemas(self) -> Result<&'s [Self]> {
         let Datum::Array(elements) = self.datum else {
             return Err(self.mismatch("an array of schemas", self.place));
         };
@@ -218,7 +219,7 @@ impl<'s> Value<'s> {
     }
 
     /// The members of an object that is no schema itself, but holds schemas.
-    pub(super) fn expect_properties(self) -> Result<&'s [Member<'s>], BuildError> {
+    pub(super) fn expect_properties(self) -> Result<&'s [Member<'s>]> {
         if self.as_object().is_none_or(|object| object.kind.is_some()) {
             return Err(self.mismatch("a plain object of schemas", self.place));
         }
@@ -228,20 +229,12 @@ impl<'s> Value<'s> {
 }
 
 impl<'s> Interpreter<'s, '_, '_> {
-    pub(super) fn array(
-        &mut self,
-        elements: &[Value<'s>],
-        place: Place,
-    ) -> Result<Value<'s>, BuildError> {
+    pub(super) fn array(&mut self, elements: &[Value<'s>], place: Place) -> Result<Value<'s>> {
         self.project.spend(elements.len(), place)?;
         Ok(Value { datum: Datum::Array(self.project.slice(elements)), place })
     }
 
-    pub(super) fn finish(
-        &mut self,
-        draft: Draft<'s>,
-        place: Place,
-    ) -> Result<Value<'s>, BuildError> {
+    pub(super) fn finish(&mut self, draft: Draft<'s>, place: Place) -> Result<Value<'s>> {
         self.project.spend(1, place)?;
         self.project.copy_members(draft.members.items.iter().map(|member| member.key), place)?;
         let (arena, members) = (self.project.arena, self.project.slice(&draft.members.items));
@@ -254,11 +247,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         Ok(Value { datum: Datum::Object(arena.alloc(object)), place })
     }
 
-    pub(super) fn plain(
-        &mut self,
-        members: &[Member<'s>],
-        place: Place,
-    ) -> Result<Value<'s>, BuildError> {
+    pub(super) fn plain(&mut self, members: &[Member<'s>], place: Place) -> Result<Value<'s>> {
         let mut draft = Draft::default();
         draft.extend(members.iter().copied());
         self.finish(draft, place)

@@ -12,6 +12,7 @@ use tapeline_ir::stack::recurse;
 
 use super::Interpreter;
 use super::value::{Datum, Kind, Member, Value};
+use crate::Result;
 use crate::typescript::script::{Constant, Place};
 
 /// Below this depth, a schema goes to the `$defs`, and plain data is refused at eight times as much.
@@ -20,7 +21,7 @@ const INLINE_DEPTH: usize = 128;
 pub(super) fn write<'s, 'a>(
     interpreter: &mut Interpreter<'s, 'a, '_>,
     mut entry: Value<'s>,
-) -> Result<Located<'a>, BuildError> {
+) -> Result<Located<'a>> {
     if entry.members().is_empty() {
         entry = interpreter.dereference(entry)?;
     }
@@ -50,7 +51,7 @@ struct Writer<'i, 's, 'a, 'o> {
 }
 
 impl<'s, 'a> Writer<'_, 's, 'a, '_> {
-    fn document(&mut self, entry: Value<'s>) -> Result<Json<'a>, BuildError> {
+    fn document(&mut self, entry: Value<'s>) -> Result<Json<'a>> {
         self.references.insert(entry.identity(), "#");
         for own in entry.get("$defs").map_or(&[][..], Value::members) {
             self.uses.insert(self.arena.alloc_str(own.key), 1);
@@ -70,7 +71,7 @@ impl<'s, 'a> Writer<'_, 's, 'a, '_> {
         Ok(self.object(&members, entry.place))
     }
 
-    fn json(&mut self, value: Value<'s>, depth: usize) -> Result<Json<'a>, BuildError> {
+    fn json(&mut self, value: Value<'s>, depth: usize) -> Result<Json<'a>> {
         let at = value.place;
         self.interpreter.project.read(value.as_str().map_or(0, str::len), at)?;
         if depth > 8 * INLINE_DEPTH {
@@ -109,11 +110,7 @@ impl<'s, 'a> Writer<'_, 's, 'a, '_> {
                 || !self.seen.insert(value.identity()))
     }
 
-    fn members(
-        &mut self,
-        object: Value<'s>,
-        depth: usize,
-    ) -> Result<Vec<source::Member<'a>>, BuildError> {
+    fn members(&mut self, object: Value<'s>, depth: usize) -> Result<Vec<source::Member<'a>>> {
         let mut members = Vec::new();
         let link = if let Some(Kind::Link(link)) = object.kind() { Some(link) } else { None };
         if let Some(link) = link {
@@ -136,11 +133,7 @@ impl<'s, 'a> Writer<'_, 's, 'a, '_> {
     }
 
     /// The `anyOf` of a union of bare literals as an `enum`, which makes for a shorter error.
-    fn as_enum(
-        &mut self,
-        schema: Value<'s>,
-        member: Member<'s>,
-    ) -> Result<Option<Member<'s>>, BuildError> {
+    fn as_enum(&mut self, schema: Value<'s>, member: Member<'s>) -> Result<Option<Member<'s>>> {
         if member.key != "anyOf" || schema.operands().is_empty() || schema.get("enum").is_some() {
             return Ok(None);
         }

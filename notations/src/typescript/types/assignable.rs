@@ -1,12 +1,12 @@
 //! Whether one type is assignable to another, which `Exclude`, `Extract` and `Omit` ask.
 
 use foldhash::{HashMap, HashSet};
-use tapeline_ir::BuildError;
 
 use super::Evaluator;
 use super::object::Object;
 use super::tuple::{least_length, split};
 use super::ty::{Count, Element, Kind, Leaf, Ty};
+use crate::Result;
 use crate::typescript::script::{Constant, Evaluate, Place};
 
 /// A type that others are compared with.
@@ -33,12 +33,12 @@ impl<'s> Evaluator<'s, '_, '_> {
         filter: Ty<'s>,
         assignable: bool,
         at: Place,
-    ) -> Result<Ty<'s>, BuildError> {
+    ) -> Result<Ty<'s>> {
         let mut target = self.target(filter)?;
         self.filter(union, at, |this, member| Ok(this.fits(member, &mut target)? == assignable))
     }
 
-    pub(super) fn target(&mut self, ty: Ty<'s>) -> Result<Target<'s>, BuildError> {
+    pub(super) fn target(&mut self, ty: Ty<'s>) -> Result<Target<'s>> {
         let (mut literals, mut others) = (HashSet::default(), Vec::new());
         for shape in self.shapes(ty)? {
             if let Some(Leaf::Literal(value)) = shape.as_leaf() {
@@ -50,7 +50,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         Ok(Target { literals, others, pairs: Pairs::default() })
     }
 
-    pub(super) fn fits(&mut self, ty: Ty<'s>, target: &mut Target<'s>) -> Result<bool, BuildError> {
+    pub(super) fn fits(&mut self, ty: Ty<'s>, target: &mut Target<'s>) -> Result<bool> {
         'members: for shape in self.shapes(ty)? {
             if matches!(shape.as_leaf(), Some(Leaf::Literal(it)) if target.literals.contains(&it)) {
                 continue;
@@ -66,11 +66,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         Ok(true)
     }
 
-    fn all_fit(
-        &mut self,
-        types: &[(Ty<'s>, Ty<'s>)],
-        pairs: &mut Pairs<'s>,
-    ) -> Result<bool, BuildError> {
+    fn all_fit(&mut self, types: &[(Ty<'s>, Ty<'s>)], pairs: &mut Pairs<'s>) -> Result<bool> {
         for &(from, to) in types {
             if from == to || self.has(from, Leaf::Any)? {
                 continue;
@@ -85,12 +81,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         Ok(true)
     }
 
-    fn shape_fits(
-        &mut self,
-        from: Ty<'s>,
-        to: Ty<'s>,
-        pairs: &mut Pairs<'s>,
-    ) -> Result<bool, BuildError> {
+    fn shape_fits(&mut self, from: Ty<'s>, to: Ty<'s>, pairs: &mut Pairs<'s>) -> Result<bool> {
         if self.includes(to, from, from.place)? {
             return Ok(true);
         }
@@ -110,12 +101,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         Ok(fits)
     }
 
-    fn parts_fit(
-        &mut self,
-        from: Ty<'s>,
-        to: Ty<'s>,
-        pairs: &mut Pairs<'s>,
-    ) -> Result<bool, BuildError> {
+    fn parts_fit(&mut self, from: Ty<'s>, to: Ty<'s>, pairs: &mut Pairs<'s>) -> Result<bool> {
         let parts = match (from.kind, to.kind) {
             (_, Kind::Both(a, b)) => Some(vec![(from, a), (from, b)]),
             (Kind::Both(a, b), _) => {
@@ -135,7 +121,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         from: &Object<'s>,
         to: &Object<'s>,
         at: Place,
-    ) -> Result<Option<Vec<(Ty<'s>, Ty<'s>)>>, BuildError> {
+    ) -> Result<Option<Vec<(Ty<'s>, Ty<'s>)>>> {
         self.project.spend(to.properties.len(), at)?;
         let mut parts = Vec::new();
         for wanted in to.properties {

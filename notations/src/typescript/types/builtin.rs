@@ -1,6 +1,5 @@
 //! The types of TypeScript's own library.
 
-use tapeline_ir::BuildError;
 use tapeline_ir::wording::Quoted;
 
 use super::instance::check_arity;
@@ -8,6 +7,7 @@ use super::mapped::{Mapping, Optionality};
 use super::object::Draft;
 use super::ty::{Kind, Leaf, Ty};
 use super::{Evaluator, unsupported};
+use crate::Result;
 use crate::typescript::script::{Case, Place};
 
 /// No JSON value is one of these. Each has the least and the most type arguments that it takes.
@@ -31,7 +31,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         name: &'s str,
         arguments: &[Ty<'s>],
         at: Place,
-    ) -> Result<Option<Ty<'s>>, BuildError> {
+    ) -> Result<Option<Ty<'s>>> {
         let is_among = |names: &str| names.split(' ').any(|known| known == name);
         if let Some(&(_, least, most)) = RUNTIME_ONLY.iter().find(|row| is_among(row.0)) {
             check_arity(name, arguments.len(), least, most, at)?;
@@ -64,7 +64,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         .map(Some)
     }
 
-    fn non_nullable(&mut self, ty: Ty<'s>, at: Place) -> Result<Ty<'s>, BuildError> {
+    fn non_nullable(&mut self, ty: Ty<'s>, at: Place) -> Result<Ty<'s>> {
         if self.has(ty, Leaf::Unknown)? {
             return self.object(Draft::default(), at);
         }

@@ -1,10 +1,9 @@
 //! JSDoc comments: their text and their tags.
 
-use tapeline_ir::BuildError;
-
 use super::tags::is_constraint;
 use super::ty::{Kind, Leaf, Ty};
 use super::{Evaluator, TypeKey};
+use crate::Result;
 use crate::typescript::script::Place;
 
 pub(super) struct Doc<'s> {
@@ -59,7 +58,7 @@ impl<'s> Evaluator<'s, '_, '_> {
     }
 
     /// The shapes of `ty` as the compiler sees it: the `null` of a `@nullable` around it is not there.
-    pub(super) fn written_shapes(&mut self, mut ty: Ty<'s>) -> Result<Vec<Ty<'s>>, BuildError> {
+    pub(super) fn written_shapes(&mut self, mut ty: Ty<'s>) -> Result<Vec<Ty<'s>>> {
         // This refuses cycles, which the loop would follow for ever.
         self.members(ty)?;
         loop {

@@ -7,13 +7,14 @@ use tapeline_ir::wording::Quoted;
 use super::Evaluator;
 use super::instance::parameters_of;
 use super::ty::{Env, Ty};
+use crate::Result;
 use crate::common::unknown_entry;
 use crate::typescript::script::{
     Declaration, Declared, Meaning, Place, ScopeId, Symbol, only_candidate,
 };
 
 impl<'s> Evaluator<'s, '_, '_> {
-    pub(super) fn entry(&mut self) -> Result<Ty<'s>, BuildError> {
+    pub(super) fn entry(&mut self) -> Result<Ty<'s>> {
         let name = match &self.project.cx.options.entry {
             Some(name) => self.project.arena.alloc_str(name),
             None if self.declared_type("default").is_some() => "default",
@@ -39,7 +40,7 @@ impl<'s> Evaluator<'s, '_, '_> {
     }
 
     /// The exported types, or if there are none, all types. Those in namespaces come second.
-    fn candidates(&mut self) -> Result<Vec<&'s str>, BuildError> {
+    fn candidates(&mut self) -> Result<Vec<&'s str>> {
         let tiers = [self.project.exported_names(), self.project.declared_names(ScopeId::ROOT)];
         for names in tiers {
             for list in [Self::types_among, Self::types_within] {
@@ -90,7 +91,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         }
     }
 
-    fn find(&mut self, path: &'s str, meaning: Meaning) -> Result<Option<Symbol<'s>>, BuildError> {
+    fn find(&mut self, path: &'s str, meaning: Meaning) -> Result<Option<Symbol<'s>>> {
         let (mut names, mut found) = (path.split('.').peekable(), None);
         while let Some(name) = names.next() {
             let meaning = if names.peek().is_some() { Meaning::Container } else { meaning };

@@ -6,6 +6,7 @@ use tapeline_ir::wording::Quoted;
 
 use super::ty::{Env, Kind, Lazy, Leaf, Ty};
 use super::{Evaluator, TypeKey, unsupported};
+use crate::Result;
 use crate::typescript::script::{Constant, Evaluate, Place};
 
 impl<'s> Evaluator<'s, '_, '_> {
@@ -22,7 +23,7 @@ impl<'s> Evaluator<'s, '_, '_> {
     }
 
     /// `ty`, evaluated until it is no longer lazy.
-    pub(super) fn force(&mut self, ty: Ty<'s>) -> Result<Ty<'s>, BuildError> {
+    pub(super) fn force(&mut self, ty: Ty<'s>) -> Result<Ty<'s>> {
         let Kind::Lazy(lazy) = ty.kind else { return Ok(ty) };
         if let Some(&known) = self.memo.forced.get(&ty) {
             return known.ok_or_else(|| self.cycle(ty));
@@ -47,7 +48,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         BuildError::invalid(ty.place.origin(), message)
     }
 
-    fn step(&mut self, lazy: Lazy<'s>, at: Place) -> Result<Ty<'s>, BuildError> {
+    fn step(&mut self, lazy: Lazy<'s>, at: Place) -> Result<Ty<'s>> {
         match lazy {
             Lazy::Written(written, env) => self.written(written, env, at),
             Lazy::Interface(declared, env) => self.interface(declared, env, at),
@@ -61,12 +62,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         }
     }
 
-    fn written(
-        &mut self,
-        ty: &'s TSType<'s>,
-        env: Env<'s>,
-        at: Place,
-    ) -> Result<Ty<'s>, BuildError> {
+    fn written(&mut self, ty: &'s TSType<'s>, env: Env<'s>, at: Place) -> Result<Ty<'s>> {
         if let Some(leaf) = keyword(ty) {
             return Ok(self.leaf(leaf, at));
         }
@@ -136,7 +132,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         literal: &'s TSLiteral<'s>,
         Env { scope, .. }: Env<'s>,
         at: Place,
-    ) -> Result<Ty<'s>, BuildError> {
+    ) -> Result<Ty<'s>> {
         let value = match literal {
             TSLiteral::BooleanLiteral(literal) => Constant::Bool(literal.value),
             TSLiteral::NumericLiteral(literal) => self.project.number(scope, literal, false)?,

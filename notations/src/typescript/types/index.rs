@@ -8,11 +8,12 @@ use super::object::{Draft, Object, Property, Signature};
 use super::tuple::{least_length, split};
 use super::ty::{Count, Element, Kind, Leaf, Ty};
 use super::{Evaluator, unsupported};
+use crate::Result;
 use crate::typescript::script::{Constant, Place};
 
 impl<'s> Evaluator<'s, '_, '_> {
     /// The members of `ty` as keys: literals, `string`, `number` and templates. Symbols are left out.
-    pub(super) fn keys(&mut self, ty: Ty<'s>) -> Result<Vec<Leaf<'s>>, BuildError> {
+    pub(super) fn keys(&mut self, ty: Ty<'s>) -> Result<Vec<Leaf<'s>>> {
         let mut keys = Vec::new();
         for shape in self.written_shapes(ty)? {
             match shape.as_leaf() {
@@ -33,7 +34,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         Ok(keys)
     }
 
-    pub(super) fn key_of(&mut self, ty: Ty<'s>, at: Place) -> Result<Ty<'s>, BuildError> {
+    pub(super) fn key_of(&mut self, ty: Ty<'s>, at: Place) -> Result<Ty<'s>> {
         let object = self.view(ty, at)?;
         let keys: Vec<_> = keys_of(object).into_iter().map(|key| self.leaf(key, at)).collect();
         self.project.spend(keys.len(), at)?;
@@ -41,7 +42,7 @@ impl<'s> Evaluator<'s, '_, '_> {
     }
 
     /// `ty` as one object type. That of a union has what all of its members have.
-    pub(super) fn view(&mut self, ty: Ty<'s>, at: Place) -> Result<&'s Object<'s>, BuildError> {
+    pub(super) fn view(&mut self, ty: Ty<'s>, at: Place) -> Result<&'s Object<'s>> {
         let shapes = self.written_shapes(ty)?;
         let mut objects = Vec::new();
         for shape in &shapes {
@@ -66,7 +67,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         }
     }
 
-    fn common(&mut self, objects: &[&Object<'s>], at: Place) -> Result<&'s Object<'s>, BuildError> {
+    fn common(&mut self, objects: &[&Object<'s>], at: Place) -> Result<&'s Object<'s>> {
         let (mut draft, mut seen) = (Draft::default(), foldhash::HashSet::default());
         for declared in objects.iter().flat_map(|object| object.properties) {
             self.project.spend(1, at)?;
@@ -96,7 +97,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         objects: &[&Object<'s>],
         key: Leaf<'s>,
         at: Place,
-    ) -> Result<Option<Vec<Property<'s>>>, BuildError> {
+    ) -> Result<Option<Vec<Property<'s>>>> {
         objects.iter().map(|object| self.at_key(object, key, at)).collect()
     }
 
@@ -106,7 +107,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         object: &Object<'s>,
         key: Leaf<'s>,
         at: Place,
-    ) -> Result<Option<Property<'s>>, BuildError> {
+    ) -> Result<Option<Property<'s>>> {
         self.project.spend(1, at)?;
         let literal = if let Leaf::Literal(key) = key { Some(key) } else { None };
         if let Some(property) = literal.and_then(|key| object.property(key.text())) {
@@ -126,7 +127,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         object: &Object<'s>,
         key: Leaf<'s>,
         at: Place,
-    ) -> Result<Vec<Ty<'s>>, BuildError> {
+    ) -> Result<Vec<Ty<'s>>> {
         let mut types = Vec::new();
         for signature in object.signatures {
             let covers = match key {
@@ -138,12 +139,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         Ok(types)
     }
 
-    pub(super) fn index(
-        &mut self,
-        ty: Ty<'s>,
-        keys: Ty<'s>,
-        at: Place,
-    ) -> Result<Ty<'s>, BuildError> {
+    pub(super) fn index(&mut self, ty: Ty<'s>, keys: Ty<'s>, at: Place) -> Result<Ty<'s>> {
         let (wanted, mut found) = (self.keys(keys)?, Vec::new());
         for shape in self.written_shapes(ty)? {
             for &key in &wanted {
@@ -159,7 +155,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         shape: Ty<'s>,
         key: Leaf<'s>,
         at: Place,
-    ) -> Result<Option<Ty<'s>>, BuildError> {
+    ) -> Result<Option<Ty<'s>>> {
         self.project.spend(1, at)?;
         Ok(match shape.kind {
             Kind::Leaf(Leaf::Any) => Some(shape),
@@ -178,7 +174,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         elements: &[Element<'s>],
         key: Leaf<'s>,
         at: Place,
-    ) -> Result<Option<Ty<'s>>, BuildError> {
+    ) -> Result<Option<Ty<'s>>> {
         self.project.scan(elements.len(), at)?;
         let (prefix, rest, _) = split(elements);
         let chosen = match key {
@@ -201,7 +197,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         Ok(Some(self.union(&types, at)))
     }
 
-    fn length_of(&mut self, elements: &[Element<'s>], at: Place) -> Result<Ty<'s>, BuildError> {
+    fn length_of(&mut self, elements: &[Element<'s>], at: Place) -> Result<Ty<'s>> {
         if split(elements).1.is_some() {
             return Ok(self.leaf(Leaf::Number, at));
         }

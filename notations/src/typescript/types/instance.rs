@@ -7,6 +7,7 @@ use tapeline_ir::wording::Quoted;
 use super::evaluate::bare_name;
 use super::ty::{Argument, Env, Identity, Kind, Lazy, Leaf, Parameter, Ty};
 use super::{Evaluator, TypeKey, unsupported};
+use crate::Result;
 use crate::typescript::script::{Declaration, Declared, Meaning, Place, Symbol, from_package};
 
 const MAX_INSTANTIATIONS: usize = 64;
@@ -18,7 +19,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         arguments: Option<&'s TSTypeParameterInstantiation<'s>>,
         env: Env<'s>,
         at: Place,
-    ) -> Result<Ty<'s>, BuildError> {
+    ) -> Result<Ty<'s>> {
         let arguments = arguments.map_or(&[][..], |list| &list.params);
         if let TSTypeName::IdentifierReference(id) = name {
             let name = id.name.as_str();
@@ -42,7 +43,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         arguments: &'s [TSType<'s>],
         env: Env<'s>,
         at: Place,
-    ) -> Result<Ty<'s>, BuildError> {
+    ) -> Result<Ty<'s>> {
         match symbol {
             Symbol::Declared(declared) => self.instance(declared, arguments, env, at),
             Symbol::EnumMember(of, name) => {
@@ -71,7 +72,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         arguments: &'s [TSType<'s>],
         outer: Env<'s>,
         at: Place,
-    ) -> Result<Ty<'s>, BuildError> {
+    ) -> Result<Ty<'s>> {
         let env = self.instance_env(declared, arguments, outer, at)?;
         let numbers = env.parameters.iter().map(|parameter| parameter.argument.number).collect();
         let key = TypeKey::Instance(declared.scope, declared.name, numbers);
@@ -101,12 +102,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         Ok(self.make_once(key, named, self.name_place(declared).unwrap_or(at)))
     }
 
-    fn body(
-        &mut self,
-        declared: Declared<'s>,
-        env: Env<'s>,
-        at: Place,
-    ) -> Result<Ty<'s>, BuildError> {
+    fn body(&mut self, declared: Declared<'s>, env: Env<'s>, at: Place) -> Result<Ty<'s>> {
         let place = self.name_place(declared).unwrap_or(at);
         match declared.declaration {
             Declaration::Alias(alias) => Ok(self.defer(&alias.type_annotation, env)),
@@ -139,7 +135,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         arguments: &'s [TSType<'s>],
         outer: Env<'s>,
         at: Place,
-    ) -> Result<Env<'s>, BuildError> {
+    ) -> Result<Env<'s>> {
         let parameters = parameters_of(declared.declaration);
         let least = parameters.iter().rposition(|it| it.default.is_none()).map_or(0, |it| it + 1);
         check_arity(declared.name, arguments.len(), least, parameters.len(), at)?;
@@ -180,7 +176,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         Argument { ty, number: *self.memo.arguments.entry(key).or_insert(next), is_declared }
     }
 
-    fn identities(&mut self, ty: Ty<'s>) -> Result<Vec<Identity<'s>>, BuildError> {
+    fn identities(&mut self, ty: Ty<'s>) -> Result<Vec<Identity<'s>>> {
         self.members(ty)?.iter().map(|&member| self.identity(member)).collect()
     }
 }
@@ -208,7 +204,7 @@ pub(super) fn check_arity(
     least: usize,
     most: usize,
     at: Place,
-) -> Result<(), BuildError> {
+) -> Result<()> {
     let wanted = match (least, most) {
         _ if (least..=most).contains(&given) => return Ok(()),
         (0, 0) => "no type arguments".into(),

@@ -1,10 +1,9 @@
 //! Intersections: they distribute over unions, and merge objects into one.
 
-use tapeline_ir::BuildError;
-
 use super::object::{Draft, Object, Property, Signature};
 use super::ty::{Element, Kind, Lazy, Leaf, Ty};
 use super::{Evaluator, TypeKey};
+use crate::Result;
 use crate::typescript::script::{Constant, Evaluate, Place, check_union};
 
 impl<'s> Evaluator<'s, '_, '_> {
@@ -26,11 +25,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         self.make_once(TypeKey::Intersection(addresses), Kind::Lazy(lazy), last.place)
     }
 
-    pub(super) fn intersect(
-        &mut self,
-        operands: &[Ty<'s>],
-        at: Place,
-    ) -> Result<Ty<'s>, BuildError> {
+    pub(super) fn intersect(&mut self, operands: &[Ty<'s>], at: Place) -> Result<Ty<'s>> {
         const PAIRS_PER_STEP: usize = 4;
         let operands = self.without_brands(operands)?;
         let mut result = operands[0];
@@ -52,7 +47,7 @@ impl<'s> Evaluator<'s, '_, '_> {
     }
 
     /// Drops the object operands if another admits only strings or only numbers.
-    fn without_brands(&mut self, operands: &[Ty<'s>]) -> Result<Vec<Ty<'s>>, BuildError> {
+    fn without_brands(&mut self, operands: &[Ty<'s>]) -> Result<Vec<Ty<'s>>> {
         let (mut kept, mut is_branded) = (Vec::new(), false);
         for &operand in operands {
             let shapes = self.shapes(operand)?;
@@ -69,7 +64,7 @@ impl<'s> Evaluator<'s, '_, '_> {
     }
 
     /// Whether two objects require different literals at one key, so that no value is both.
-    fn tags_differ(&mut self, left: Ty<'s>, right: Ty<'s>, at: Place) -> Result<bool, BuildError> {
+    fn tags_differ(&mut self, left: Ty<'s>, right: Ty<'s>, at: Place) -> Result<bool> {
         let (Kind::Object(left), Kind::Object(right)) =
             (self.shape(left)?.kind, self.shape(right)?.kind)
         else {
@@ -102,12 +97,7 @@ impl<'s> Evaluator<'s, '_, '_> {
     }
 
     /// The intersection of two members, with the constraints of both.
-    fn meet_members(
-        &mut self,
-        left: Ty<'s>,
-        right: Ty<'s>,
-        at: Place,
-    ) -> Result<Option<Ty<'s>>, BuildError> {
+    fn meet_members(&mut self, left: Ty<'s>, right: Ty<'s>, at: Place) -> Result<Option<Ty<'s>>> {
         let (a, b) = (self.unwrap(left)?, self.unwrap(right)?);
         let Some(met) = self.meet(a.ty, b.ty, at)? else { return Ok(None) };
         let (met, constraints) = match met {
@@ -119,7 +109,7 @@ impl<'s> Evaluator<'s, '_, '_> {
     }
 
     /// The intersection of two shapes, unless it is empty.
-    fn meet(&mut self, a: Ty<'s>, b: Ty<'s>, at: Place) -> Result<Option<Ty<'s>>, BuildError> {
+    fn meet(&mut self, a: Ty<'s>, b: Ty<'s>, at: Place) -> Result<Option<Ty<'s>>> {
         for (wide, narrow) in [(b, a), (a, b)] {
             if self.includes(wide, narrow, at)? {
                 return Ok(Some(narrow));
@@ -154,12 +144,7 @@ impl<'s> Evaluator<'s, '_, '_> {
 
     /// Whether every value of the shape `narrow` is one of `wide`, as far as that shows without a look
     /// at properties and elements.
-    pub(super) fn includes(
-        &mut self,
-        wide: Ty<'s>,
-        narrow: Ty<'s>,
-        at: Place,
-    ) -> Result<bool, BuildError> {
+    pub(super) fn includes(&mut self, wide: Ty<'s>, narrow: Ty<'s>, at: Place) -> Result<bool> {
         let leaf = narrow.as_leaf();
         Ok(match (wide.kind, leaf) {
             _ if wide == narrow => true,
@@ -188,12 +173,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         })
     }
 
-    fn merge(
-        &mut self,
-        left: &Object<'s>,
-        right: &Object<'s>,
-        at: Place,
-    ) -> Result<Ty<'s>, BuildError> {
+    fn merge(&mut self, left: &Object<'s>, right: &Object<'s>, at: Place) -> Result<Ty<'s>> {
         let mut draft = Draft::default();
         draft.inherit(left);
         draft.inherit(right);

@@ -1,7 +1,6 @@
 //! Mapped types, and the utility types that are mappings.
 
 use oxc_ast::ast::{TSMappedType, TSMappedTypeModifierOperator, TSType, TSTypeOperatorOperator};
-use tapeline_ir::BuildError;
 
 use super::evaluate::bare_name;
 use super::index::keys_of;
@@ -9,6 +8,7 @@ use super::object::{Draft, Object, Property, Signature};
 use super::tuple::split;
 use super::ty::{Count, Element, Env, Kind, Lazy, Leaf, Ty};
 use super::{Evaluator, unsupported};
+use crate::Result;
 use crate::typescript::script::{Constant, Place};
 
 #[derive(Clone, Copy)]
@@ -32,7 +32,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         mapped: &'s TSMappedType<'s>,
         env: Env<'s>,
         at: Place,
-    ) -> Result<Ty<'s>, BuildError> {
+    ) -> Result<Ty<'s>> {
         if let Some(renaming) = &mapped.name_type {
             let at = self.project.place(env.scope, renaming);
             return Err(unsupported(at, "\"as\" clauses in mapped types are"));
@@ -57,31 +57,16 @@ impl<'s> Evaluator<'s, '_, '_> {
         }
     }
 
-    pub(super) fn record(
-        &mut self,
-        keys: Ty<'s>,
-        value: Ty<'s>,
-        at: Place,
-    ) -> Result<Ty<'s>, BuildError> {
+    pub(super) fn record(&mut self, keys: Ty<'s>, value: Ty<'s>, at: Place) -> Result<Ty<'s>> {
         self.over_keys(keys, Mapping { optionality: Optionality::Keep, value: None, at }, value)
     }
 
-    pub(super) fn pick(
-        &mut self,
-        ty: Ty<'s>,
-        keys: Ty<'s>,
-        at: Place,
-    ) -> Result<Ty<'s>, BuildError> {
+    pub(super) fn pick(&mut self, ty: Ty<'s>, keys: Ty<'s>, at: Place) -> Result<Ty<'s>> {
         let wanted = self.keys(keys)?;
         self.with_keys(ty, &wanted, keys.place, at)
     }
 
-    pub(super) fn omit(
-        &mut self,
-        ty: Ty<'s>,
-        keys: Ty<'s>,
-        at: Place,
-    ) -> Result<Ty<'s>, BuildError> {
+    pub(super) fn omit(&mut self, ty: Ty<'s>, keys: Ty<'s>, at: Place) -> Result<Ty<'s>> {
         let (mut dropped, mut kept) = (self.target(keys)?, Vec::new());
         for key in keys_of(self.view(ty, at)?) {
             if !self.fits(self.leaf(key, at), &mut dropped)? {
@@ -97,7 +82,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         keys: &[Leaf<'s>],
         keys_at: Place,
         at: Place,
-    ) -> Result<Ty<'s>, BuildError> {
+    ) -> Result<Ty<'s>> {
         let (object, mut draft) = (self.view(ty, at)?, Draft::default());
         for &keys in keys {
             match (self.at_key(object, keys, at)?, keys) {
@@ -115,12 +100,7 @@ impl<'s> Evaluator<'s, '_, '_> {
     }
 
     /// A property or index signature for each of `keys`, with the mapping of `value`.
-    fn over_keys(
-        &mut self,
-        keys: Ty<'s>,
-        mapping: Mapping<'s>,
-        value: Ty<'s>,
-    ) -> Result<Ty<'s>, BuildError> {
+    fn over_keys(&mut self, keys: Ty<'s>, mapping: Mapping<'s>, value: Ty<'s>) -> Result<Ty<'s>> {
         let mut draft = Draft::default();
         for key in self.keys(keys)? {
             let ty = self.mapped_value(mapping, key, value);
@@ -139,7 +119,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         source: Ty<'s>,
         mapping: Mapping<'s>,
         parameter: Option<&'s str>,
-    ) -> Result<Ty<'s>, BuildError> {
+    ) -> Result<Ty<'s>> {
         let mut mapped = Vec::new();
         for &member in self.members(source)? {
             let (shape, at) = (self.unwrap(member)?, mapping.at);
@@ -163,11 +143,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         Ok(self.union(&mapped, mapping.at))
     }
 
-    fn map_object(
-        &mut self,
-        object: &Object<'s>,
-        mapping: Mapping<'s>,
-    ) -> Result<Ty<'s>, BuildError> {
+    fn map_object(&mut self, object: &Object<'s>, mapping: Mapping<'s>) -> Result<Ty<'s>> {
         let mut draft = Draft::default();
         for &old in object.properties {
             let ty = self.mapped_value(mapping, Leaf::Literal(old.key), old.ty);
@@ -192,7 +168,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         elements: &[Element<'s>],
         mapping: Mapping<'s>,
         parameter: Option<&'s str>,
-    ) -> Result<Ty<'s>, BuildError> {
+    ) -> Result<Ty<'s>> {
         let (positioned, mut mapped) = (split(elements).0.len(), Vec::new());
         for (index, &Element { ty: old, count }) in elements.iter().enumerate() {
             let ty = if index < positioned {

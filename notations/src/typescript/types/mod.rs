@@ -29,9 +29,9 @@ use tapeline_ir::pattern::Pattern;
 
 use self::ty::{Identity, Kind, Leaf, Ty, Type};
 use super::script::{Arenas, Evaluate, Place, Project, ScopeId};
-use crate::Lowering;
+use crate::{Lowering, Result};
 
-pub(crate) fn lower(cx: &mut Lowering<'_, '_>) -> Result<NodeId, BuildError> {
+pub(crate) fn lower(cx: &mut Lowering<'_, '_>) -> Result<NodeId> {
     let arenas = Arenas::default();
     let mut evaluator = Evaluator { project: Project::open(cx, &arenas)?, memo: Memo::default() };
     let entry = evaluator.entry()?;

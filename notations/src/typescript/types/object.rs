@@ -9,6 +9,7 @@ use tapeline_ir::BuildError;
 use super::doc::Doc;
 use super::ty::{Env, Kind, Lazy, Leaf, Ty};
 use super::{Evaluator, unsupported};
+use crate::Result;
 use crate::keyed::Keyed;
 use crate::typescript::script::{Constant, Declaration, Declared, Place, ScopeId, Symbol};
 
@@ -99,11 +100,7 @@ impl<'s> Draft<'s> {
 }
 
 impl<'s> Evaluator<'s, '_, '_> {
-    pub(super) fn finish(
-        &mut self,
-        draft: Draft<'s>,
-        at: Place,
-    ) -> Result<&'s Object<'s>, BuildError> {
+    pub(super) fn finish(&mut self, draft: Draft<'s>, at: Place) -> Result<&'s Object<'s>> {
         self.project.copy_members(draft.properties.items.iter().map(Property::name), at)?;
         self.project.spend(draft.signatures.len().pow(2), at)?;
         let (arena, properties) = (self.project.arena, self.project.slice(&draft.properties.items));
@@ -114,7 +111,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         Ok(arena.alloc(Object { properties, by_name, signatures, is_runtime_only }))
     }
 
-    pub(super) fn object(&mut self, draft: Draft<'s>, at: Place) -> Result<Ty<'s>, BuildError> {
+    pub(super) fn object(&mut self, draft: Draft<'s>, at: Place) -> Result<Ty<'s>> {
         let object = self.finish(draft, at)?;
         Ok(self.make(Kind::Object(object), at))
     }
@@ -135,7 +132,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         members: &'s [TSSignature<'s>],
         env: Env<'s>,
         at: Place,
-    ) -> Result<Ty<'s>, BuildError> {
+    ) -> Result<Ty<'s>> {
         let mut draft = Draft::default();
         members.iter().try_for_each(|member| self.add_member(&mut draft, member, env))?;
         self.object(draft, at)
@@ -147,7 +144,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         declared: Declared<'s>,
         env: Env<'s>,
         at: Place,
-    ) -> Result<Ty<'s>, BuildError> {
+    ) -> Result<Ty<'s>> {
         let (mut draft, mut members, mut array) = (Draft::default(), Vec::new(), None);
         for (declaration, _) in self.project.declarations(declared) {
             let Declaration::Interface(interface) = declaration else { continue };
@@ -168,12 +165,7 @@ impl<'s> Evaluator<'s, '_, '_> {
     }
 
     /// Copies the members of `base`, or gives it back if it is an array.
-    fn extend(
-        &mut self,
-        draft: &mut Draft<'s>,
-        base: Ty<'s>,
-        at: Place,
-    ) -> Result<Option<Ty<'s>>, BuildError> {
+    fn extend(&mut self, draft: &mut Draft<'s>, base: Ty<'s>, at: Place) -> Result<Option<Ty<'s>>> {
         let shapes = self.written_shapes(base)?;
         match shapes.first().filter(|_| shapes.len() == 1).map(|shape| shape.kind) {
             Some(Kind::Object(object)) => {
@@ -196,7 +188,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         draft: &mut Draft<'s>,
         member: &'s TSSignature<'s>,
         env: Env<'s>,
-    ) -> Result<(), BuildError> {
+    ) -> Result<()> {
         let at = self.project.place(env.scope, member);
         let (key, is_optional, ty) = match member {
             TSSignature::TSPropertySignature(property) => {
@@ -248,7 +240,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         draft: &mut Draft<'s>,
         signature: &'s TSIndexSignature<'s>,
         env: Env<'s>,
-    ) -> Result<(), BuildError> {
+    ) -> Result<()> {
         let keys = self.defer(&signature.parameter.type_annotation.type_annotation, env);
         let ty = self.defer(&signature.type_annotation.type_annotation, env);
         for keys in self.keys(keys)? {
@@ -267,7 +259,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         &mut self,
         key: &'s PropertyKey<'s>,
         scope: ScopeId,
-    ) -> Result<Option<Constant<'s>>, BuildError> {
+    ) -> Result<Option<Constant<'s>>> {
         let at = self.project.place(scope, key);
         match (key, key.as_expression()) {
             (PropertyKey::StaticIdentifier(id), _) => {
@@ -285,7 +277,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         Err(unsupported(at, "a key that is no constant string or number is"))
     }
 
-    fn is_symbol(&mut self, key: &'s Expression<'s>, scope: ScopeId) -> Result<bool, BuildError> {
+    fn is_symbol(&mut self, key: &'s Expression<'s>, scope: ScopeId) -> Result<bool> {
         let is_made_by_symbol = |value: &Expression<'_>| {
             let at = self.project.place(scope, value);
             self.project.text(at).starts_with("Symbol.")

@@ -8,6 +8,7 @@ use tapeline_ir::pattern::{self, Flags, Pattern};
 
 use super::ty::{Env, Leaf, Piece, Ty};
 use super::{Evaluator, unsupported};
+use crate::Result;
 use crate::typescript::script::{Case, Constant, Place};
 
 /// The keys that `[key: number]` covers.
@@ -39,7 +40,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         template: &'s TSTemplateLiteralType<'s>,
         env: Env<'s>,
         at: Place,
-    ) -> Result<Ty<'s>, BuildError> {
+    ) -> Result<Ty<'s>> {
         let mut lists = vec![Vec::new()];
         for (index, text) in template.quasis.iter().enumerate() {
             let text = Piece::Text(self.project.template_text(env.scope, text)?);
@@ -56,7 +57,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         Ok(self.union(&members, at))
     }
 
-    fn joined(&mut self, pieces: &[Piece<'s>], at: Place) -> Result<Ty<'s>, BuildError> {
+    fn joined(&mut self, pieces: &[Piece<'s>], at: Place) -> Result<Ty<'s>> {
         let text = |piece: &Piece<'s>| if let Piece::Text(it) = *piece { Some(it) } else { None };
         let mut joined = Vec::new();
         for run in pieces.chunk_by(|a, b| text(a).and(text(b)).is_some()) {
@@ -78,12 +79,7 @@ impl<'s> Evaluator<'s, '_, '_> {
     }
 
     /// Whether `text` is among the strings or keys that `leaf` stands for.
-    pub(super) fn matches(
-        &mut self,
-        leaf: Leaf<'s>,
-        text: &str,
-        at: Place,
-    ) -> Result<bool, BuildError> {
+    pub(super) fn matches(&mut self, leaf: Leaf<'s>, text: &str, at: Place) -> Result<bool> {
         self.project.read(text.len(), at)?;
         let pattern = match self.memo.matchers.entry(leaf) {
             Entry::Occupied(known) => known.into_mut(),
@@ -106,7 +102,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         case: Case,
         ty: Ty<'s>,
         at: Place,
-    ) -> Result<Ty<'s>, BuildError> {
+    ) -> Result<Ty<'s>> {
         let mut members = Vec::new();
         for shape in self.written_shapes(ty)? {
             let Some(Leaf::Literal(Constant::String(text))) = shape.as_leaf() else {
@@ -123,7 +119,7 @@ impl<'s> Evaluator<'s, '_, '_> {
 }
 
 /// What a member of the type in `hole` puts there.
-fn pieces_of<'s>(shape: Ty<'s>, hole: Ty<'s>) -> Result<Vec<Piece<'s>>, BuildError> {
+fn pieces_of<'s>(shape: Ty<'s>, hole: Ty<'s>) -> Result<Vec<Piece<'s>>> {
     Ok(vec![match shape.as_leaf() {
         Some(Leaf::Template(pieces)) => return Ok(pieces.to_vec()),
         Some(Leaf::Literal(value)) => Piece::Text(value.text()),

@@ -5,6 +5,7 @@ use tapeline_ir::BuildError;
 
 use super::Evaluator;
 use super::ty::{Count, Element, Env, Kind, Leaf, Ty};
+use crate::Result;
 use crate::typescript::script::{Place, check_union};
 
 impl<'s> Evaluator<'s, '_, '_> {
@@ -14,7 +15,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         tuple: &'s TSTupleType<'s>,
         env: Env<'s>,
         at: Place,
-    ) -> Result<Ty<'s>, BuildError> {
+    ) -> Result<Ty<'s>> {
         let mut lists = vec![Vec::new()];
         for element in &tuple.element_types {
             let choices = match unlabelled(element) {
@@ -40,7 +41,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         lists: &mut Vec<Vec<T>>,
         choices: &[Vec<T>],
         at: Place,
-    ) -> Result<(), BuildError> {
+    ) -> Result<()> {
         check_union(lists.len() * choices.len(), at)?;
         if let [only] = choices {
             self.project.spend(lists.len() * only.len(), at)?;
@@ -57,7 +58,7 @@ impl<'s> Evaluator<'s, '_, '_> {
     }
 
     /// For each member of `ty`, the elements that spreading it gives.
-    pub(super) fn spread(&mut self, ty: Ty<'s>) -> Result<Vec<Vec<Element<'s>>>, BuildError> {
+    pub(super) fn spread(&mut self, ty: Ty<'s>) -> Result<Vec<Vec<Element<'s>>>> {
         let elements = |shape: Ty<'s>| match shape.kind {
             Kind::Tuple(elements) => Ok(elements.to_vec()),
             Kind::Array(ty) => Ok(vec![Element { ty, count: Count::Rest }]),

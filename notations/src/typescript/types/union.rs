@@ -1,10 +1,10 @@
 //! Unions, and the flattening of any type to a list of union members.
 
 use foldhash::HashSet;
-use tapeline_ir::BuildError;
 
 use super::ty::{Identity, Kind, Lazy, Leaf, Shape, Ty};
 use super::{Evaluator, TypeKey};
+use crate::Result;
 use crate::typescript::script::{Evaluate, Place, check_union};
 
 impl<'s> Evaluator<'s, '_, '_> {
@@ -29,7 +29,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         ty: Ty<'s>,
         dropped: &[Leaf<'s>],
         at: Place,
-    ) -> Result<Ty<'s>, BuildError> {
+    ) -> Result<Ty<'s>> {
         self.filter(ty, at, |this, member| {
             Ok(!this.shape(member)?.as_leaf().is_some_and(|leaf| dropped.contains(&leaf)))
         })
@@ -40,8 +40,8 @@ impl<'s> Evaluator<'s, '_, '_> {
         &mut self,
         ty: Ty<'s>,
         at: Place,
-        mut keeps: impl FnMut(&mut Self, Ty<'s>) -> Result<bool, BuildError>,
-    ) -> Result<Ty<'s>, BuildError> {
+        mut keeps: impl FnMut(&mut Self, Ty<'s>) -> Result<bool>,
+    ) -> Result<Ty<'s>> {
         let (members, mut kept) = (self.members(ty)?, Vec::new());
         for &member in members {
             if keeps(self, member)? {
@@ -52,7 +52,7 @@ impl<'s> Evaluator<'s, '_, '_> {
     }
 
     /// The distinct members of `ty`, none of them a union. Each keeps its own name and its constraints.
-    pub(super) fn members(&mut self, ty: Ty<'s>) -> Result<&'s [Ty<'s>], BuildError> {
+    pub(super) fn members(&mut self, ty: Ty<'s>) -> Result<&'s [Ty<'s>]> {
         if let Some(&known) = self.memo.members.get(&ty) {
             let members = known.ok_or_else(|| self.cycle(ty))?;
             return self.project.scan(members.len(), ty.place).map(|()| members);
@@ -67,11 +67,11 @@ impl<'s> Evaluator<'s, '_, '_> {
     }
 
     /// The shape of each member of `ty`.
-    pub(super) fn shapes(&mut self, ty: Ty<'s>) -> Result<Vec<Ty<'s>>, BuildError> {
+    pub(super) fn shapes(&mut self, ty: Ty<'s>) -> Result<Vec<Ty<'s>>> {
         self.members(ty)?.iter().map(|&member| self.shape(member)).collect()
     }
 
-    pub(super) fn has(&mut self, ty: Ty<'s>, leaf: Leaf<'s>) -> Result<bool, BuildError> {
+    pub(super) fn has(&mut self, ty: Ty<'s>, leaf: Leaf<'s>) -> Result<bool> {
         if let Some(&known) = self.memo.has.get(&(ty, leaf)) {
             return Ok(known);
         }
@@ -84,11 +84,11 @@ impl<'s> Evaluator<'s, '_, '_> {
     }
 
     /// What one of [`Evaluator::members`] comes down to.
-    pub(super) fn shape(&mut self, member: Ty<'s>) -> Result<Ty<'s>, BuildError> {
+    pub(super) fn shape(&mut self, member: Ty<'s>) -> Result<Ty<'s>> {
         Ok(self.unwrap(member)?.ty)
     }
 
-    pub(super) fn unwrap(&mut self, member: Ty<'s>) -> Result<Shape<'s>, BuildError> {
+    pub(super) fn unwrap(&mut self, member: Ty<'s>) -> Result<Shape<'s>> {
         let mut shape = Shape { ty: member, constraints: Vec::new() };
         loop {
             let inner = match shape.ty.kind {
@@ -103,7 +103,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         }
     }
 
-    pub(super) fn identity(&mut self, member: Ty<'s>) -> Result<Identity<'s>, BuildError> {
+    pub(super) fn identity(&mut self, member: Ty<'s>) -> Result<Identity<'s>> {
         let shape = self.unwrap(member)?;
         Ok(match shape.ty.as_leaf() {
             _ if !shape.constraints.is_empty() => Identity::Same(member),
@@ -112,7 +112,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         })
     }
 
-    fn flatten(&mut self, ty: Ty<'s>) -> Result<&'s [Ty<'s>], BuildError> {
+    fn flatten(&mut self, ty: Ty<'s>) -> Result<&'s [Ty<'s>]> {
         match ty.kind {
             Kind::Lazy(_) => {
                 let forced = self.force(ty)?;
@@ -135,11 +135,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         }
     }
 
-    fn distinct_members(
-        &mut self,
-        operands: &[Ty<'s>],
-        at: Place,
-    ) -> Result<&'s [Ty<'s>], BuildError> {
+    fn distinct_members(&mut self, operands: &[Ty<'s>], at: Place) -> Result<&'s [Ty<'s>]> {
         let (mut members, mut seen) = (Vec::new(), HashSet::default());
         for &operand in operands {
             for &member in self.members(operand)? {
@@ -163,12 +159,7 @@ impl<'s> Evaluator<'s, '_, '_> {
 
     /// Drops the members that the member `wide` includes, as the compiler does. Operators can tell:
     /// `Record<"a" | string, T>` requires no key. `undefined` stays, as it makes a property optional.
-    fn absorb(
-        &mut self,
-        members: &[Ty<'s>],
-        wide: Leaf<'s>,
-        at: Place,
-    ) -> Result<Vec<Ty<'s>>, BuildError> {
+    fn absorb(&mut self, members: &[Ty<'s>], wide: Leaf<'s>, at: Place) -> Result<Vec<Ty<'s>>> {
         let (all, mut kept) = (self.leaf(wide, at), Vec::new());
         for &member in members {
             let shape = self.shape(member)?;

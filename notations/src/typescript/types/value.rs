@@ -10,16 +10,13 @@ use tapeline_ir::wording::Quoted;
 use super::object::Draft;
 use super::ty::{Count, Element, Env, Kind, Lazy, Leaf, Ty};
 use super::{Evaluator, TypeKey, unsupported};
+use crate::Result;
 use crate::typescript::script::{
     Constant, Declaration, Declared, Evaluate, Meaning, Place, ScopeId, Symbol, from_package,
 };
 
 impl<'s> Evaluator<'s, '_, '_> {
-    pub(super) fn type_of(
-        &mut self,
-        name: &'s TSTypeName<'s>,
-        scope: ScopeId,
-    ) -> Result<Ty<'s>, BuildError> {
+    pub(super) fn type_of(&mut self, name: &'s TSTypeName<'s>, scope: ScopeId) -> Result<Ty<'s>> {
         let at = self.project.place(scope, name);
         if let TSTypeName::QualifiedName(path) = name
             && self.project.resolve(scope, &path.left, Meaning::Container).is_err()
@@ -36,7 +33,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         }
     }
 
-    fn symbol_value(&mut self, symbol: Symbol<'s>, at: Place) -> Result<Ty<'s>, BuildError> {
+    fn symbol_value(&mut self, symbol: Symbol<'s>, at: Place) -> Result<Ty<'s>> {
         let declared = match symbol {
             Symbol::Declared(declared) => declared,
             Symbol::Package { package, export } => return Err(from_package(package, export, at)),
@@ -58,7 +55,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         }
     }
 
-    fn enum_object(&mut self, declared: Declared<'s>, at: Place) -> Result<Ty<'s>, BuildError> {
+    fn enum_object(&mut self, declared: Declared<'s>, at: Place) -> Result<Ty<'s>> {
         let mut draft = Draft::default();
         for member in self.project.enum_members(declared)? {
             let ty = self.literal(member.value, member.place);
@@ -79,7 +76,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         value: &'s Expression<'s>,
         scope: ScopeId,
         at: Place,
-    ) -> Result<Ty<'s>, BuildError> {
+    ) -> Result<Ty<'s>> {
         if let Some(literal) = self.project.literal(scope, value)? {
             return Ok(self.literal(literal, at));
         }
@@ -125,7 +122,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         array: &'s ArrayExpression<'s>,
         scope: ScopeId,
         at: Place,
-    ) -> Result<Ty<'s>, BuildError> {
+    ) -> Result<Ty<'s>> {
         let mut lists = vec![Vec::new()];
         for element in &array.elements {
             let one = |ty| vec![vec![Element { ty, count: Count::One }]];
@@ -147,7 +144,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         object: &'s ObjectExpression<'s>,
         scope: ScopeId,
         at: Place,
-    ) -> Result<Ty<'s>, BuildError> {
+    ) -> Result<Ty<'s>> {
         let mut draft = Draft::default();
         for member in &object.properties {
             match member {

@@ -1,11 +1,11 @@
 //! Objects, arrays and tuples, and what `undefined` means in each.
 
-use tapeline_ir::BuildError;
 use tapeline_ir::source::Origin;
 use tapeline_ir::wording::Quoted;
 use tapeline_ir::{Elements, Measure, Members, NodeId, Side, Test, Types};
 
 use super::{Emitter, Rules, moved, type_rule};
+use crate::Result;
 use crate::common::{rule, size};
 use crate::typescript::types::object::{Object, Property};
 use crate::typescript::types::tuple::{least_length, split};
@@ -30,7 +30,7 @@ impl<'s, 'a> Emitter<'_, 's, 'a, '_> {
         Ok(rules)
     }
 
-    fn is_required(&mut self, property: &Property<'s>) -> Result<bool, BuildError> {
+    fn is_required(&mut self, property: &Property<'s>) -> Result<bool> {
         for &ty in property.required_types {
             if !self.evaluator.has(ty, Leaf::Undefined)? {
                 return Ok(true);
@@ -40,12 +40,7 @@ impl<'s, 'a> Emitter<'_, 's, 'a, '_> {
     }
 
     /// Warns of a property that no record can have, and of a `Date` that is likely sent as a string.
-    fn review(
-        &mut self,
-        property: &Property<'s>,
-        ty: Ty<'s>,
-        is_required: bool,
-    ) -> Result<(), BuildError> {
+    fn review(&mut self, property: &Property<'s>, ty: Ty<'s>, is_required: bool) -> Result<()> {
         const DATE_ADVICE: &str =
             "JSON has no Date; for its text, write string with @format date-time";
         let (types, name) = (self.json_types(ty)?, Quoted(property.name()));
@@ -63,11 +58,7 @@ impl<'s, 'a> Emitter<'_, 's, 'a, '_> {
         Ok(())
     }
 
-    fn property_type(
-        &mut self,
-        object: &Object<'s>,
-        property: &Property<'s>,
-    ) -> Result<Ty<'s>, BuildError> {
+    fn property_type(&mut self, object: &Object<'s>, property: &Property<'s>) -> Result<Ty<'s>> {
         let mut types = vec![self.evaluator.documented(property.doc, property.ty)];
         // Closed types must be merged before they are closed.
         if self.cx().options.closed {
@@ -81,11 +72,7 @@ impl<'s, 'a> Emitter<'_, 's, 'a, '_> {
     }
 
     /// What the index signatures and the option `closed` ask of an object's members.
-    fn unnamed(
-        &mut self,
-        object: &Object<'s>,
-        origin: Origin<'a>,
-    ) -> Result<Members<'a>, BuildError> {
+    fn unnamed(&mut self, object: &Object<'s>, origin: Origin<'a>) -> Result<Members<'a>> {
         let is_closed = self.cx().options.closed;
         let general = object.signatures.iter().find(|it| it.keys == Leaf::String).map(|it| it.ty);
         let mut patterns = Vec::new();
@@ -139,20 +126,20 @@ impl<'s, 'a> Emitter<'_, 's, 'a, '_> {
         elements: &[Element<'s>],
         origin: Origin<'a>,
         first: usize,
-    ) -> Result<&'a [NodeId], BuildError> {
+    ) -> Result<&'a [NodeId]> {
         let types = elements.iter().map(|element| self.as_element(element.ty));
         let types = types.collect::<Result<Vec<_>, _>>()?;
         let nodes = self.children(&types, origin, first);
         Ok(self.cx().slice(&nodes))
     }
 
-    fn rest(&mut self, ty: Ty<'s>, origin: Origin<'a>) -> Result<NodeId, BuildError> {
+    fn rest(&mut self, ty: Ty<'s>, origin: Origin<'a>) -> Result<NodeId> {
         let ty = self.as_element(ty)?;
         Ok(self.child(ty, origin, "items"))
     }
 
     /// `JSON.stringify` writes an undefined element as `null`.
-    fn as_element(&mut self, ty: Ty<'s>) -> Result<Ty<'s>, BuildError> {
+    fn as_element(&mut self, ty: Ty<'s>) -> Result<Ty<'s>> {
         Ok(if self.evaluator.has(ty, Leaf::Undefined)? {
             self.evaluator.or(ty, Leaf::NULL)
         } else {

@@ -7,20 +7,16 @@ mod containers;
 mod unions;
 
 use foldhash::HashMap;
-use tapeline_ir::BuildError;
 use tapeline_ir::pattern::Flags;
 use tapeline_ir::source::{Data, Json, Origin};
 use tapeline_ir::{Annotation, Check, Node, NodeId, PatternId, Rule, Test, Types};
 
 use super::ty::{Kind, Leaf, Ty};
 use super::{Evaluator, tags, template};
-use crate::Lowering;
 use crate::typescript::script::{Constant, Place};
+use crate::{Lowering, Result};
 
-pub(super) fn emit<'s>(
-    evaluator: &mut Evaluator<'s, '_, '_>,
-    entry: Ty<'s>,
-) -> Result<NodeId, BuildError> {
+pub(super) fn emit<'s>(evaluator: &mut Evaluator<'s, '_, '_>, entry: Ty<'s>) -> Result<NodeId> {
     let mut emitter = Emitter { evaluator, pending: Vec::new(), shared: HashMap::default() };
     let root = match entry.kind {
         Kind::Named { name, target, .. } => emitter.named(entry, name, target),
@@ -55,7 +51,7 @@ struct Pending<'s, 'a> {
     origin: Origin<'a>,
 }
 
-type Rules<'a> = Result<Vec<Rule<'a>>, BuildError>;
+type Rules<'a> = Result<Vec<Rule<'a>>>;
 
 impl<'s, 'a, 'o> Emitter<'_, 's, 'a, 'o> {
     fn cx(&mut self) -> &mut Lowering<'a, 'o> {
@@ -97,10 +93,7 @@ impl<'s, 'a, 'o> Emitter<'_, 's, 'a, 'o> {
         id
     }
 
-    fn fill(
-        &mut self,
-        Pending { id, ty, name, origin }: Pending<'s, 'a>,
-    ) -> Result<(), BuildError> {
+    fn fill(&mut self, Pending { id, ty, name, origin }: Pending<'s, 'a>) -> Result<()> {
         self.cx().check_growth("types", origin)?;
         // This refuses cycles, which the loop below would follow for ever.
         self.evaluator.members(ty)?;
@@ -136,7 +129,7 @@ impl<'s, 'a, 'o> Emitter<'_, 's, 'a, 'o> {
     }
 
     /// Whether `ty` is a few scalars, which are cheaper to repeat than to refer to.
-    fn is_small(&mut self, ty: Ty<'s>) -> Result<bool, BuildError> {
+    fn is_small(&mut self, ty: Ty<'s>) -> Result<bool> {
         const FEW: usize = 8;
         Ok(self.evaluator.members(ty)?.len() <= FEW
             && self.evaluator.shapes(ty)?.iter().all(|shape| shape.as_leaf().is_some()))
@@ -181,7 +174,7 @@ impl<'s, 'a, 'o> Emitter<'_, 's, 'a, 'o> {
         })
     }
 
-    fn pattern(&mut self, leaf: Leaf<'s>, at: Origin<'a>) -> Result<Option<PatternId>, BuildError> {
+    fn pattern(&mut self, leaf: Leaf<'s>, at: Origin<'a>) -> Result<Option<PatternId>> {
         let source = template::pattern_of(leaf).map(|source| self.keep(&source));
         source.map(|source| self.cx().pattern(source, Flags::default(), at)).transpose()
     }
@@ -198,7 +191,7 @@ impl<'s, 'a, 'o> Emitter<'_, 's, 'a, 'o> {
     }
 
     /// The types of the JSON values that `ty` may admit.
-    fn json_types(&mut self, ty: Ty<'s>) -> Result<Types, BuildError> {
+    fn json_types(&mut self, ty: Ty<'s>) -> Result<Types> {
         Ok(self.evaluator.shapes(ty)?.into_iter().fold(Types::NONE, |all, it| all | types_of(it)))
     }
 }

@@ -1,10 +1,10 @@
 //! Unions: whole JSON types become one test, literals another, and the rest stay branches.
 
-use tapeline_ir::BuildError;
 use tapeline_ir::source::Origin;
 use tapeline_ir::{Check, Rule, Types};
 
 use super::{Emitter, Rules, leaf_types, type_rule, types_of};
+use crate::Result;
 use crate::typescript::script::Constant;
 use crate::typescript::types::ty::{Kind, Leaf, Ty};
 
@@ -49,7 +49,7 @@ impl<'s, 'a> Emitter<'_, 's, 'a, '_> {
     }
 
     /// The declared type in `Name | undefined`, which should keep its name.
-    fn only_name(&mut self, operands: &[Ty<'s>]) -> Result<Option<Ty<'s>>, BuildError> {
+    fn only_name(&mut self, operands: &[Ty<'s>]) -> Result<Option<Ty<'s>>> {
         let &[a, b] = operands else { return Ok(None) };
         let (a, b) = (self.evaluator.force(a)?, self.evaluator.force(b)?);
         let is_it = |(named, other): &(Ty<'s>, Ty<'s>)| {
@@ -58,7 +58,7 @@ impl<'s, 'a> Emitter<'_, 's, 'a, '_> {
         Ok([(a, b), (b, a)].into_iter().find(is_it).map(|pair| pair.0))
     }
 
-    fn sort(&mut self, ty: Ty<'s>) -> Result<Sorted<'s>, BuildError> {
+    fn sort(&mut self, ty: Ty<'s>) -> Result<Sorted<'s>> {
         let mut sorted = Sorted { types: Types::NONE, literals: Vec::new(), others: Vec::new() };
         for &member in self.evaluator.members(ty)? {
             let shape = self.evaluator.unwrap(member)?;
