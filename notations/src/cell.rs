@@ -3,9 +3,7 @@
 //! With no store to follow it in, a link is opaque: it passes every subschema but `false`. This pass
 //! copies the graph with that guard wherever a subschema is applied to the root, a member or an element.
 
-use bumpalo::Bump;
-use tapeline_ir::source::Json;
-use tapeline_ir::{Check, Copies, Ir, Members, Node, NodeId, Rule, Test, Types};
+use tapeline_ir::{Check, Copies, Node, NodeId, Rule, RuleKind};
 
 use super::Lowering;
 
@@ -22,7 +20,8 @@ enum Role {
 
 /// The root of a copy of the graph under `root` in which links are opaque.
 pub fn with_opaque_links<'a>(cx: &mut Lowering<'a, '_>, root: NodeId) -> NodeId {
-    let (is_link, mut copies) = (link_shape(&mut cx.ir, cx.arena), Copies::default());
+    cx.ir.has_links = true;
+    let (is_link, mut copies) = (cx.ir.add_link_shape(cx.arena), Copies::default());
     let on_idle_cycle = cx.ir.on_idle_cycles();
     let new_root = copies.of(&mut cx.ir, root, Role::Guard);
     while let Some((original, role, copy)) = copies.unfilled() {
@@ -38,7 +37,8 @@ pub fn with_opaque_links<'a>(cx: &mut Lowering<'a, '_>, root: NodeId) -> NodeId 
                     (copy_of(original, Role::Head), copy_of(original, Role::Body));
                 let check =
                     Check::If { condition: is_link, then: Some(then), otherwise: Some(otherwise) };
-                Node::new(cx.slice(&[Rule::new(check, "", node.origin)]), node.origin)
+                let guard = Rule::new(check, "", node.origin).with_kind(RuleKind::LinkGuard);
+                Node::new(cx.slice(&[guard]), node.origin)
             }
             Role::Body => {
                 let rules = node
@@ -68,31 +68,4 @@ fn role_below(rule: &Rule<'_>) -> Role {
         check if check.in_place().is_empty() => Role::Guard,
         _ => Role::Body,
     }
-}
-
-/// Passes an object whose only member is a string named `/`.
-pub fn link_shape<'a>(ir: &mut Ir<'a>, arena: &'a Bump) -> NodeId {
-    let [id, nothing] =
-        [Test::Type(Types::STRING), Test::Never].map(|test| ir.add_checks(arena, &[test.into()]));
-    let named = arena.alloc_slice_copy(&[("/", id)]);
-    let checks = [
-        Test::Type(Types::OBJECT).into(),
-        Check::Members(arena.alloc(Members { named, rest: Some(nothing), ..Members::default() })),
-        Check::Required { keys: &["/"], filled: false },
-    ];
-    ir.add_checks(arena, &checks)
-}
-
-/// The node for values that are no links, if `rule` is a guard that [`with_opaque_links`] made.
-pub fn behind_guard(rule: &Rule<'_>) -> Option<NodeId> {
-    match rule.check {
-        Check::If { otherwise, .. } if rule.keyword.is_empty() => otherwise,
-        _ => None,
-    }
-}
-
-/// The `ifc.classification` of `node`.
-pub fn labels<'a>(node: &Node<'a>) -> impl Iterator<Item = &'a str> + use<'a> {
-    let list = node.annotation("ifc").and_then(|ifc| ifc.get("classification")?.as_array());
-    list.unwrap_or_default().iter().filter_map(Json::as_str)
 }

@@ -8,9 +8,10 @@ use tapeline_ir::BuildError;
 use tapeline_ir::NodeId;
 use tapeline_ir::Notation;
 use tapeline_ir::advice::{Advice, Message};
+use tapeline_ir::keyword::{has_fixed_keys, is_keyword};
 use tapeline_ir::source::{Data, Json, Located, SourceId};
 
-use super::json_schema::{self, VIEW_SIZES, is_keyword, openapi_version, start_of, typebox_type};
+use super::json_schema::{self, VIEW_SIZES, openapi_version, start_of, typebox_type};
 use super::{Lowering, json_type, jtd};
 
 #[derive(Clone, Copy)]
@@ -204,7 +205,7 @@ fn any_x_type_part(root: &Json<'_>, test: impl Fn(&str, &Json<'_>) -> bool) -> b
             if test(member.key, &member.value) {
                 return true;
             }
-            left.extend(json_schema::has_fixed_keys(member.key).then_some(&member.value));
+            left.extend(has_fixed_keys(member.key).then_some(&member.value));
         }
     }
     false

@@ -4,7 +4,7 @@
 
 #![forbid(unsafe_code)]
 
-pub mod cell;
+mod cell;
 mod common;
 mod detect;
 mod extensions;
@@ -23,7 +23,6 @@ use tapeline_ir::{BuildError, NodeId, Notation};
 
 pub use cell::with_opaque_links;
 pub use extensions::{Extensions, HostFormat};
-pub use json_schema::{draft_uri, is_keyword};
 pub use lowering::Lowering;
 pub use options::{CompileMetaSchema, MetaSchema, Options};
 

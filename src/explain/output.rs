@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use serde::Serialize;
+use tapeline_ir::keyword::Class;
 
 use super::probed::Route;
 use crate::{Annotation, Annotations, Rejection, ValidationError};
@@ -139,13 +140,15 @@ impl<'a> Leaf<'a> {
         let (mut length, mut reached) = (0, 0);
         while let Some(keyword) = tokens.next() {
             length += 1 + keyword.len();
-            let (is_list, steps_in) = applicator_kind(keyword);
+            let class = Class::of(keyword);
+            let is_by_key =
+                matches!(class, Some(Class::NestedByKey | Class::InPlaceByKey | Class::KeyLists));
             let is_index = |token: &&str| tapeline_ir::pointer::index(token).is_some();
-            if let Some(name) = tokens.next_if(|token| is_list || is_index(token)) {
+            if let Some(name) = tokens.next_if(|token| is_by_key || is_index(token)) {
                 self.ancestors.push((length, reached));
                 length += 1 + name.len();
             }
-            if steps_in {
+            if let Some(Class::Nested | Class::NestedByKey) = class {
                 reached += steps.next().map_or(0, |step| 1 + step.len());
             }
             if tokens.peek().is_some() {
@@ -159,23 +162,6 @@ impl<'a> Leaf<'a> {
     fn ancestor(&self, depth: usize) -> Option<(&'a str, &'a str)> {
         let &(length, reached) = self.ancestors.get(depth)?;
         Some((&self.route?.location[..length], &self.instance_location[..reached]))
-    }
-}
-
-/// Whether `keyword` holds subschemas by name, and whether they apply to members or elements.
-fn applicator_kind(keyword: &str) -> (bool, bool) {
-    match keyword {
-        "properties" | "patternProperties" => (true, true),
-        "dependentSchemas" | "dependentRequired" | "dependencies" => (true, false),
-        "additionalProperties"
-        | "unevaluatedProperties"
-        | "propertyNames"
-        | "prefixItems"
-        | "items"
-        | "additionalItems"
-        | "unevaluatedItems"
-        | "contains" => (false, true),
-        _ => (false, false),
     }
 }
 

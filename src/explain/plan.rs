@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 use bumpalo::Bump;
 use tapeline_ir as ir;
-use tapeline_ir::{Check, Contains, Ir, NodeId, Test};
+use tapeline_ir::{Check, Contains, Ir, NodeId, RuleKind, Test};
 
 use super::probed::{Hop, Keyword, Plan, PlanBuilder, RuleId, unless, when};
 use super::report::Expectation;
@@ -96,7 +96,7 @@ impl<'a> NodeBuilder<'_, 'a> {
     fn rule(&mut self, id: RuleId) {
         let rule = id.get(&self.plan.ir);
         let check = match rule.check {
-            Check::Test(Test::Host(_)) if rule.keyword == "validator" => self.validator(id),
+            Check::Test(Test::Host(_)) if rule.kind == RuleKind::Refinement => self.validator(id),
             Check::Test(_) | Check::Not(_) | Check::Probe(_) => self.leaf(id),
             Check::Required { keys, filled } => self.required(id, keys, 0, filled),
             Check::Keys(_) | Check::Members(_) | Check::Elements(_) => self.nested(id, None),

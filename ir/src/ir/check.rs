@@ -140,6 +140,15 @@ pub struct Contains {
     pub evaluates: bool,
 }
 
+impl Elements<'_> {
+    /// The node for the element at `index` of an array of `length`.
+    pub fn node_at(&self, index: usize, length: usize) -> Option<NodeId> {
+        let suffix_start = length.saturating_sub(self.suffix.len()).max(self.prefix.len());
+        let in_suffix = || self.suffix.get(index.checked_sub(suffix_start)?);
+        self.prefix.get(index).or_else(in_suffix).copied().or(self.rest)
+    }
+}
+
 impl<'a> From<Test<'a>> for Check<'a> {
     fn from(test: Test<'a>) -> Self {
         Check::Test(test)

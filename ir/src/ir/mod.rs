@@ -69,6 +69,8 @@ pub struct Ir<'a> {
     formats: Vec<Format<'a>>,
     hosts: Vec<Arc<dyn HostTest>>,
     selectors: Vec<Arc<dyn Selector>>,
+    /// Whether a link to another document, `{"/": "id"}`, may stand in for any value.
+    pub has_links: bool,
 }
 
 /// One subschema or type. With no rules it accepts everything.
@@ -84,9 +86,29 @@ pub struct Node<'a> {
 #[derive(Clone, Copy, Debug)]
 pub struct Rule<'a> {
     pub check: Check<'a>,
-    /// What the notation calls it, for errors.
+    pub kind: RuleKind,
+    /// What the notation calls it. Only for messages and locations: nothing after a front end tests it.
     pub keyword: &'a str,
     pub origin: Origin<'a>,
+}
+
+/// What explanations and tools need to know of a rule beyond its check. It never changes a verdict.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RuleKind {
+    Plain,
+    /// A [`Check::Ref`] whose target depends on the path that led to it.
+    DynamicRef,
+    /// A [`Test::Enum`] that is written as one value, not as a list.
+    Constant,
+    /// A [`Check::WhenPresent`] that is written as a list of required keys, not as a subschema.
+    KeyList,
+    /// A [`Test::Host`] that may assume that the rules before its node's first host test have passed.
+    Refinement,
+    /// A [`Check::If`] on the value's type, or a [`Check::Tagged`], that the author did not write: the
+    /// front end added it to choose among subschemas.
+    Dispatch,
+    /// A [`Check::If`] that lets a link pass, and applies `otherwise` to any other value.
+    LinkGuard,
 }
 
 /// Something said about the values that pass a node.
@@ -146,7 +168,11 @@ impl<'a> Node<'a> {
 
 impl<'a> Rule<'a> {
     pub fn new(check: Check<'a>, keyword: &'a str, origin: Origin<'a>) -> Self {
-        Self { check, keyword, origin }
+        Self { check, kind: RuleKind::Plain, keyword, origin }
+    }
+
+    pub fn with_kind(self, kind: RuleKind) -> Self {
+        Self { kind, ..self }
     }
 }
 

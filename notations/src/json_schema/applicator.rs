@@ -1,14 +1,14 @@
 //! The keywords that apply subschemas.
 
 use tapeline_ir::BuildError;
+use tapeline_ir::keyword::Keyword;
 use tapeline_ir::pattern::Flags;
 use tapeline_ir::source::Located;
-use tapeline_ir::{Check, Contains, Draft, Elements, Members, NodeId, Rule};
+use tapeline_ir::{Check, Contains, Draft, Elements, Members, NodeId, Rule, RuleKind};
 
 use super::Reader;
 use super::assertion::expect_some;
 use super::dialect::Flavor;
-use super::keyword::Keyword;
 use super::object::{Entry, Object, within};
 
 impl<'a> Reader<'_, 'a, '_> {
@@ -169,7 +169,8 @@ impl<'a> Reader<'_, 'a, '_> {
             } else {
                 self.subschema(object, Entry { name, value })
             };
-            object.add(Check::WhenPresent { key, then }, Entry { name, value });
+            let kind = if is_list { RuleKind::KeyList } else { RuleKind::Plain };
+            object.add_as(kind, Check::WhenPresent { key, then }, Entry { name, value });
         }
         Ok(())
     }

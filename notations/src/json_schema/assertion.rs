@@ -6,9 +6,10 @@ use foldhash::HashSet;
 use tapeline_ir::BuildError;
 use tapeline_ir::Notation;
 use tapeline_ir::advice::{Advice, Message};
+use tapeline_ir::keyword::Class;
 use tapeline_ir::source::{Json, Located};
 use tapeline_ir::wording::{Quoted, closest, did_you_mean, listing};
-use tapeline_ir::{Check, Draft, Measure, Side, Test, Types};
+use tapeline_ir::{Check, Draft, Measure, RuleKind, Side, Test, Types};
 use tapeline_vm::Number;
 
 use super::Reader;
@@ -47,7 +48,7 @@ impl<'a> Object<'a> {
     }
 
     pub(super) fn constant(&mut self, entry: Entry<'a>) -> Result<(), BuildError> {
-        self.add(Test::Enum(std::slice::from_ref(entry.value.json)), entry);
+        self.add_as(RuleKind::Constant, Test::Enum(std::slice::from_ref(entry.value.json)), entry);
         Ok(())
     }
 
@@ -62,7 +63,7 @@ impl<'a> Object<'a> {
     }
 
     pub(super) fn bound(&mut self, entry: Entry<'a>, side: Side) -> Result<(), BuildError> {
-        let modifier = self.raw(bound_names(side).1);
+        let modifier = self.raw(Class::ExclusiveBound(side).name());
         let exclusive = modifier.and_then(Json::as_bool) == Some(true);
         self.add(Test::Bound { side, exclusive, limit: entry.value.expect_number()? }, entry);
         Ok(())
@@ -74,7 +75,7 @@ impl<'a> Object<'a> {
         side: Side,
     ) -> Result<(), BuildError> {
         let (Entry { name, value }, dialect) = (entry, self.dialect);
-        let plain = bound_names(side).0;
+        let plain = Class::Bound(side).name();
         let (is_lenient, is_modifier) =
             (dialect.flavor == Flavor::Ui, dialect.draft == Draft::Draft4);
         let problem = match (value.as_bool(), value.as_number()) {
@@ -143,14 +144,6 @@ impl<'a> Reader<'_, 'a, '_> {
         let keys = names.iter().map(|name| name.as_str().unwrap_or_default());
         let filled = object.dialect.flavor == Flavor::Ui;
         Ok(Check::Required { keys: self.cx.arena.alloc_slice_fill_iter(keys), filled })
-    }
-}
-
-/// The inclusive keyword of `side`, and the exclusive one.
-fn bound_names(side: Side) -> (&'static str, &'static str) {
-    match side {
-        Side::Min => ("minimum", "exclusiveMinimum"),
-        Side::Max => ("maximum", "exclusiveMaximum"),
     }
 }
 

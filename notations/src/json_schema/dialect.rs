@@ -4,10 +4,9 @@ use std::fmt;
 
 use tapeline_ir::BuildError;
 use tapeline_ir::Draft;
+use tapeline_ir::keyword::{self, Keyword, Vocabularies};
 use tapeline_ir::source::Located;
 use tapeline_ir::wording::Quoted;
-
-use super::keyword::{self, Keyword};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Dialect {
@@ -29,60 +28,39 @@ pub(super) enum Flavor {
     TypeBox,
 }
 
-/// A set of the standard vocabularies.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Vocabularies(u8);
-
-impl Vocabularies {
-    pub(super) const CORE: Self = Self(1);
-    pub(super) const APPLICATOR: Self = Self(1 << 1);
-    pub(super) const UNEVALUATED: Self = Self(1 << 2);
-    pub(super) const VALIDATION: Self = Self(1 << 3);
-    pub(super) const META_DATA: Self = Self(1 << 4);
-    pub(super) const CONTENT: Self = Self(1 << 5);
-    pub(super) const FORMAT: Self = Self(1 << 6);
-    pub(super) const FORMAT_ASSERTION: Self = Self(0b11 << 6);
-    /// Those of the official meta-schemas.
-    const USUAL: Self = Self(0x7f);
-
-    /// What a meta-schema's `$vocabulary` turns on.
-    pub(super) fn declared(declaration: Located<'_>) -> Result<Self, BuildError> {
-        let mut all = Self::CORE;
-        for (uri, required) in declaration.expect_members()? {
-            let required = required.expect_bool()?;
-            match Self::named(uri, required) {
-                Some(known) => all.0 |= known.0,
-                None if required => {
-                    let message =
-                        format!("the meta-schema requires the unknown vocabulary {}", Quoted(uri));
-                    return Err(BuildError::unsupported(declaration.key_origin(uri), message));
-                }
-                None => {}
+/// What a meta-schema's `$vocabulary` turns on.
+pub(super) fn declared_vocabularies(declaration: Located<'_>) -> Result<Vocabularies, BuildError> {
+    let mut all = Vocabularies::CORE;
+    for (uri, required) in declaration.expect_members()? {
+        let required = required.expect_bool()?;
+        match named_vocabularies(uri, required) {
+            Some(known) => all = all.with(known),
+            None if required => {
+                let message =
+                    format!("the meta-schema requires the unknown vocabulary {}", Quoted(uri));
+                return Err(BuildError::unsupported(declaration.key_origin(uri), message));
             }
+            None => {}
         }
-        Ok(all)
     }
+    Ok(all)
+}
 
-    pub(super) fn has(self, other: Self) -> bool {
-        self.0 & other.0 == other.0
-    }
-
-    fn named(uri: &str, required: bool) -> Option<Self> {
-        let path = uri.strip_prefix("https://json-schema.org/draft/")?;
-        Some(match path.split_once("/vocab/")? {
-            ("2019-09", "applicator") => Self(Self::APPLICATOR.0 | Self::UNEVALUATED.0),
-            ("2019-09", "format") if required => Self::FORMAT_ASSERTION,
-            ("2019-09", "format") | ("2020-12", "format-annotation") => Self::FORMAT,
-            ("2020-12", "format-assertion") => Self::FORMAT_ASSERTION,
-            ("2020-12", "applicator") => Self::APPLICATOR,
-            ("2020-12", "unevaluated") => Self::UNEVALUATED,
-            ("2019-09" | "2020-12", "core") => Self::CORE,
-            ("2019-09" | "2020-12", "validation") => Self::VALIDATION,
-            ("2019-09" | "2020-12", "meta-data") => Self::META_DATA,
-            ("2019-09" | "2020-12", "content") => Self::CONTENT,
-            _ => return None,
-        })
-    }
+fn named_vocabularies(uri: &str, required: bool) -> Option<Vocabularies> {
+    let path = uri.strip_prefix("https://json-schema.org/draft/")?;
+    Some(match path.split_once("/vocab/")? {
+        ("2019-09", "applicator") => Vocabularies::APPLICATOR.with(Vocabularies::UNEVALUATED),
+        ("2019-09", "format") if required => Vocabularies::FORMAT_ASSERTION,
+        ("2019-09", "format") | ("2020-12", "format-annotation") => Vocabularies::FORMAT,
+        ("2020-12", "format-assertion") => Vocabularies::FORMAT_ASSERTION,
+        ("2020-12", "applicator") => Vocabularies::APPLICATOR,
+        ("2020-12", "unevaluated") => Vocabularies::UNEVALUATED,
+        ("2019-09" | "2020-12", "core") => Vocabularies::CORE,
+        ("2019-09" | "2020-12", "validation") => Vocabularies::VALIDATION,
+        ("2019-09" | "2020-12", "meta-data") => Vocabularies::META_DATA,
+        ("2019-09" | "2020-12", "content") => Vocabularies::CONTENT,
+        _ => return None,
+    })
 }
 
 impl Dialect {
@@ -93,13 +71,12 @@ impl Dialect {
     /// The keyword that `name` is here, if it is one of JSON Schema's.
     pub(super) fn keyword(self, name: &str) -> Option<Keyword> {
         let known = keyword::definition(name)?;
-        let in_draft = (known.since..=known.until).contains(&self.draft);
         let is_on = match (self.flavor, known.keyword) {
             (Flavor::TypeBox, Keyword::AdditionalItems) => true,
             (Flavor::Ui, Keyword::ReadOnly | Keyword::WriteOnly) => true,
             (Flavor::OpenApi, Keyword::ReadOnly | Keyword::WriteOnly | Keyword::Deprecated) => true,
             (Flavor::OpenApi, Keyword::LegacyId) => false,
-            _ => in_draft && self.vocabularies.has(known.vocabulary),
+            _ => known.is_in(self.draft) && self.vocabularies.has(known.vocabulary),
         };
         is_on.then_some(known.keyword)
     }

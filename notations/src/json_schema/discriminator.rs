@@ -7,7 +7,7 @@ use foldhash::{HashMap, HashSet};
 use tapeline_ir::BuildError;
 use tapeline_ir::source::{Json, Located, Origin, SourceId};
 use tapeline_ir::wording::Quoted;
-use tapeline_ir::{Check, Members, Node, NodeId, Rule, Test, Types};
+use tapeline_ir::{Check, Members, Node, NodeId, Rule, RuleKind, Test, Types};
 
 use super::Reader;
 use super::entry::definitions;
@@ -329,16 +329,15 @@ impl<'a> Choice<'a> {
         }
         let named = [(key, cx.node_of(Test::Type(Types::STRING), KEYWORD, origin))];
         let members = cx.arena.alloc(Members { named: cx.slice(&named), ..Members::default() });
-        rules.extend(
-            [Check::Members(members), Check::Tagged { key, cases }].map(|check| self.rule(check)),
-        );
+        rules.push(self.rule(Check::Members(members)));
+        rules.push(self.rule(Check::Tagged { key, cases }).with_kind(RuleKind::Dispatch));
 
         let node = cx.ir[self.node];
         let union = node.rules.iter().find(|rule| self.replaces(rule));
         let untagged = cx.node(union.map_or(cx.ir[base].rules, std::slice::from_ref), node.origin);
         let condition = cx.node_of(Test::Type(Types::OBJECT), KEYWORD, origin);
         let fallback = Check::If { condition, then: None, otherwise: Some(untagged) };
-        rules.push(Rule::new(fallback, KEYWORD, node.origin));
+        rules.push(Rule::new(fallback, KEYWORD, node.origin).with_kind(RuleKind::Dispatch));
         cx.slice(&rules)
     }
 }

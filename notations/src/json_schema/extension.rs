@@ -1,11 +1,11 @@
 //! The shapes of the keywords that UI Schema and the cell dialect add. All are annotations.
 
 use tapeline_ir::BuildError;
+use tapeline_ir::keyword::Keyword;
 use tapeline_ir::source::Located;
 use tapeline_ir::{Measure, Side, Test};
 use tapeline_vm::Number;
 
-use super::keyword::Keyword;
 use super::object::{Entry, Object};
 
 /// The keys of `view` that give a width in a grid of twelve columns.

@@ -2,10 +2,10 @@
 
 use tapeline_ir::BuildError;
 use tapeline_ir::Draft;
+use tapeline_ir::keyword::{Holds, Keyword};
 use tapeline_ir::source::{Located, Origin, SourceId, uri};
 
 use super::dialect::{Dialect, Flavor};
-use super::keyword::{Holds, Keyword};
 use super::registry::{Place, Resource, ResourceId};
 use super::{Reader, openapi};
 

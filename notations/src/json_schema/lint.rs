@@ -6,13 +6,13 @@
 use foldhash::{HashMap, HashSet};
 use tapeline_ir::BuildError;
 use tapeline_ir::advice::{Advice, Message};
+use tapeline_ir::keyword::{self, Holds, Keyword};
 use tapeline_ir::source::{Data, Json, Located, Origin};
 use tapeline_ir::wording::{Quoted, closest, did_you_mean, listing, suggestion};
 use tapeline_ir::{Types, format};
 
 use super::Reader;
 use super::dialect::{Dialect, Flavor};
-use super::keyword::{self, Holds, Keyword};
 use super::object::{Entry, Object};
 
 #[derive(Default)]

@@ -3,13 +3,14 @@
 use foldhash::HashMap;
 use tapeline_ir::BuildError;
 use tapeline_ir::advice::Message;
+use tapeline_ir::keyword::draft_uri;
 use tapeline_ir::limits::schema_depth;
 use tapeline_ir::source::{Located, SourceId, uri};
 use tapeline_ir::wording::{Quoted, closest, did_you_mean};
 use tapeline_ir::{Draft, Notation, pointer};
 
 use super::Reader;
-use super::dialect::{Dialect, Flavor, Vocabularies};
+use super::dialect::{Dialect, Flavor, declared_vocabularies};
 use super::documents::Wanted;
 use super::official::{self, Declared};
 use super::registry::ResourceId;
@@ -74,7 +75,7 @@ impl<'a> Reader<'_, 'a, '_> {
             Dialect::new(draft, if is_own { around.flavor } else { Flavor::Standard });
         dialect.is_declared = true;
         if let Some(declaration) = declaration.filter(|_| draft >= Draft::Draft2019_09) {
-            dialect.vocabularies = Vocabularies::declared(declaration)?;
+            dialect.vocabularies = declared_vocabularies(declaration)?;
         }
         Ok(dialect)
     }
@@ -180,7 +181,7 @@ impl<'a> Reader<'_, 'a, '_> {
         }
         let wanted = Wanted { uri: &uri, written, asker: base, at: named.origin };
         self.find_document(wanted)?.ok_or_else(|| {
-            let drafts = Draft::ALL.iter().map(|&draft| official::uri(draft));
+            let drafts = Draft::ALL.iter().map(|&draft| draft_uri(draft));
             let hint = match closest(text, drafts) {
                 None => self.absence(&uri).after(": "),
                 near => did_you_mean(near).into(),

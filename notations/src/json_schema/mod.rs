@@ -15,7 +15,6 @@ mod dynamic;
 mod entry;
 mod extension;
 mod index;
-mod keyword;
 mod lint;
 mod meta;
 mod object;
@@ -37,9 +36,6 @@ use tapeline_ir::{Check, Draft, FormatId, NodeId, Notation};
 pub(super) use self::entry::{defined_names, start_of};
 pub(super) use self::extension::VIEW_SIZES;
 pub(super) use self::index::all_subschemas;
-pub(super) use self::keyword::has_fixed_keys;
-pub use self::keyword::is_keyword;
-pub use self::official::uri as draft_uri;
 pub(super) use self::openapi::openapi_version;
 pub(super) use self::typebox::{lower_typebox, typebox_type};
 

@@ -2,12 +2,12 @@
 
 use smallvec::SmallVec;
 use tapeline_ir::BuildError;
+use tapeline_ir::keyword::{Class, Keyword};
 use tapeline_ir::source::{Json, Located, SourceId};
 use tapeline_ir::wording::Quoted;
-use tapeline_ir::{Annotation, Check, Draft, Measure, Node, NodeId, Rule, Side, Test, Types};
+use tapeline_ir::{Annotation, Check, Draft, Node, NodeId, Rule, RuleKind, Test, Types};
 
 use super::dialect::{Dialect, Flavor};
-use super::keyword::Keyword;
 use super::registry::Place;
 use super::{Reader, Task, extension};
 
@@ -33,7 +33,11 @@ pub(super) struct Entry<'a> {
 
 impl<'a> Object<'a> {
     pub(super) fn add(&mut self, check: impl Into<Check<'a>>, entry: Entry<'a>) {
-        self.rules.push(Rule::new(check.into(), entry.name, entry.value.origin));
+        self.add_as(RuleKind::Plain, check, entry);
+    }
+
+    pub(super) fn add_as(&mut self, kind: RuleKind, check: impl Into<Check<'a>>, entry: Entry<'a>) {
+        self.rules.push(Rule::new(check.into(), entry.name, entry.value.origin).with_kind(kind));
     }
 
     pub(super) fn annotate(&mut self, Entry { name, value }: Entry<'a>, applies_to: Types) {
@@ -52,8 +56,9 @@ impl<'a> Object<'a> {
         self.dialect.keyword(name).map(|_| Entry { name, value })
     }
 
-    /// Whether the group of keywords that `leader` stands for is still to be read.
-    fn start(&mut self, leader: Keyword) -> bool {
+    /// Whether the group of keywords that `keyword` is in is still to be read.
+    fn start(&mut self, keyword: Keyword) -> bool {
+        let leader = keyword.group_leader();
         let is_new = !self.done.contains(&leader);
         self.done.extend(is_new.then_some(leader));
         is_new
@@ -158,11 +163,11 @@ impl<'a> Reader<'_, 'a, '_> {
             Dependencies | DependentSchemas | DependentRequired => {
                 self.dependencies(object, keyword, entry)
             }
-            If | Then | Else if object.start(If) => self.conditional(object),
-            Properties | PatternProperties | AdditionalProperties if object.start(Properties) => {
+            If | Then | Else if object.start(keyword) => self.conditional(object),
+            Properties | PatternProperties | AdditionalProperties if object.start(keyword) => {
                 self.members(object, entry)
             }
-            PrefixItems | Items | AdditionalItems if object.start(Items) => {
+            PrefixItems | Items | AdditionalItems if object.start(keyword) => {
                 self.elements(object, entry)
             }
             If | Then | Else | Properties | PatternProperties | AdditionalProperties => Ok(()),
@@ -174,16 +179,6 @@ impl<'a> Reader<'_, 'a, '_> {
             Enum => object.choices(entry),
             Const => object.constant(entry),
             MultipleOf => object.multiple_of(entry),
-            Minimum => object.bound(entry, Side::Min),
-            Maximum => object.bound(entry, Side::Max),
-            ExclusiveMinimum => object.exclusive_bound(entry, Side::Min),
-            ExclusiveMaximum => object.exclusive_bound(entry, Side::Max),
-            MinLength => object.size(entry, Measure::CodePoints, Side::Min),
-            MaxLength => object.size(entry, Measure::CodePoints, Side::Max),
-            MinItems => object.size(entry, Measure::Elements, Side::Min),
-            MaxItems => object.size(entry, Measure::Elements, Side::Max),
-            MinProperties => object.size(entry, Measure::Members, Side::Min),
-            MaxProperties => object.size(entry, Measure::Members, Side::Max),
             UniqueItems => object.unique(entry),
             Required => self.required(object, value).map(|check| object.add(check, entry)),
 
@@ -197,10 +192,15 @@ impl<'a> Reader<'_, 'a, '_> {
                 value.expect_bool().map(|_| object.annotate(entry, Types::ALL))
             }
             Examples => value.expect_elements().map(|_| object.annotate(entry, Types::ALL)),
-            Default => {
-                object.annotate(entry, Types::ALL);
-                Ok(())
-            }
+            _ => match keyword.class() {
+                Class::Bound(side) => object.bound(entry, side),
+                Class::ExclusiveBound(side) => object.exclusive_bound(entry, side),
+                Class::Size(measure, side) => object.size(entry, measure, side),
+                _ => {
+                    object.annotate(entry, Types::ALL);
+                    Ok(())
+                }
+            },
         }
     }
 

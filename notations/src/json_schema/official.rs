@@ -34,17 +34,6 @@ pub(super) fn declared(uri: &str) -> Declared {
     }
 }
 
-/// The `$schema` that names `draft`.
-pub fn uri(draft: Draft) -> &'static str {
-    match draft {
-        Draft::Draft4 => "http://json-schema.org/draft-04/schema#",
-        Draft::Draft6 => "http://json-schema.org/draft-06/schema#",
-        Draft::Draft7 => "http://json-schema.org/draft-07/schema#",
-        Draft::Draft2019_09 => "https://json-schema.org/draft/2019-09/schema",
-        _ => "https://json-schema.org/draft/2020-12/schema",
-    }
-}
-
 /// The official meta-schema or vocabulary schema at `uri`.
 pub(super) fn document(uri: &str) -> Option<&'static Value> {
     Some(match path(uri)? {

@@ -4,14 +4,14 @@ use std::borrow::Cow;
 
 use tapeline_ir::BuildError;
 use tapeline_ir::advice::{Advice, Message};
+use tapeline_ir::keyword::Keyword;
 use tapeline_ir::source::{Located, Origin, uri};
 use tapeline_ir::wording::{Quoted, closest, did_you_mean, suggestion};
-use tapeline_ir::{Check, NodeId, pointer};
+use tapeline_ir::{Check, NodeId, RuleKind, pointer};
 
 use super::Reader;
 use super::dialect::Flavor;
 use super::documents::Wanted;
-use super::keyword::Keyword;
 use super::object::{Entry, Object};
 use super::registry::{Place, Resource, ResourceId};
 
@@ -47,7 +47,8 @@ impl<'a> Reader<'_, 'a, '_> {
             self.dynamic.note_reference(entry.value.origin, anchor);
         }
         let node = self.referred_node(target.place, entry.name);
-        object.add(Check::Ref(node), entry);
+        let kind = if keyword == Keyword::Ref { RuleKind::Plain } else { RuleKind::DynamicRef };
+        object.add_as(kind, Check::Ref(node), entry);
         Ok(())
     }
 

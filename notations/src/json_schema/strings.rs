@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use tapeline_ir::BuildError;
 use tapeline_ir::format::{self, base64};
+use tapeline_ir::keyword::{Keyword, Vocabularies};
 use tapeline_ir::pattern::{self, Flags};
 use tapeline_ir::source::Origin;
 use tapeline_ir::wording::Quoted;
@@ -12,8 +13,7 @@ use tapeline_ir::{Draft, Format, FormatId, PatternId, Test, Types};
 use tapeline_vm::{Cache, OutOfWork, Scanner, TextTest, Work};
 
 use super::Reader;
-use super::dialect::{Flavor, Vocabularies};
-use super::keyword::Keyword;
+use super::dialect::Flavor;
 use super::object::{Entry, Object};
 
 impl<'a> Reader<'_, 'a, '_> {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use tapeline_ir::BuildError;
 use tapeline_ir::source::{Data, Located};
 use tapeline_ir::wording::{Quoted, closest};
-use tapeline_ir::{Rule, Test, Types};
+use tapeline_ir::{Rule, RuleKind, Test, Types};
 
 use super::expression::{self, Expression};
 use crate::Lowering;
@@ -55,7 +55,8 @@ pub(super) fn rules<'a>(
         if matches!(test, Test::Format(_)) && !std::mem::replace(&mut is_string, true) {
             rules.push(rule(Test::Type(Types::STRING), "validator", validator.origin));
         }
-        rules.push(rule(test, "validator", validator.origin));
+        let kind = if let Test::Host(_) = test { RuleKind::Refinement } else { RuleKind::Plain };
+        rules.push(rule(test, "validator", validator.origin).with_kind(kind));
     }
     Ok(rules)
 }

@@ -10,7 +10,7 @@ use tapeline_ir::source::{Data, Located, SourceId};
 use tapeline_ir::stack::recurse;
 use tapeline_ir::wording::Quoted;
 use tapeline_ir::{
-    Annotation, Check, Elements, FormatId, Members, Node, NodeId, Rule, Test, Types,
+    Annotation, Check, Elements, FormatId, Members, Node, NodeId, Rule, RuleKind, Test, Types,
 };
 
 use super::Lowering;
@@ -120,7 +120,8 @@ impl<'a> Jtd<'_, 'a, '_> {
         }
         let condition = self.cx.node_of(Test::Type(null), "nullable", at.origin);
         let otherwise = Some(self.cx.node_of(check, "ref", at.origin));
-        Ok(rule(Check::If { condition, then: None, otherwise }, "ref", at.origin))
+        let unless_null = Check::If { condition, then: None, otherwise };
+        Ok(rule(unless_null, "ref", at.origin).with_kind(RuleKind::Dispatch))
     }
 
     fn primitive(&mut self, at: Located<'a>, null: Types) -> Result<Vec<Test<'a>>, BuildError> {

@@ -1,5 +1,6 @@
 //! Tests as JSON Schema's keywords, which are also the tags of TypeScript's doc comments.
 
+use tapeline_ir::keyword::Class;
 use tapeline_ir::pattern::Flags;
 use tapeline_ir::wording::Quoted;
 use tapeline_ir::{Ir, Measure, PatternId, Side, Test, Types};
@@ -10,32 +11,19 @@ pub(super) const NOT_BLANK: &str =
 
 /// The keyword and the number for a test on a number or a size.
 pub(super) fn numeric(test: Test<'_>) -> Option<(&'static str, String)> {
-    Some(match test {
-        Test::Bound { side, exclusive, limit } => {
-            let keyword = match (side, exclusive) {
-                (Side::Min, false) => "minimum",
-                (Side::Min, true) => "exclusiveMinimum",
-                (Side::Max, false) => "maximum",
-                (Side::Max, true) => "exclusiveMaximum",
-            };
-            (keyword, limit.to_string())
+    let (class, number) = match test {
+        Test::MultipleOf(divisor) => return Some(("multipleOf", divisor.to_string())),
+        Test::Bound { side, exclusive: false, limit } => (Class::Bound(side), limit.to_string()),
+        Test::Bound { side, limit, .. } => (Class::ExclusiveBound(side), limit.to_string()),
+        Test::Size { measure: Measure::Utf16Units, side, limit } => {
+            // A code point is up to two units.
+            let limit = if side == Side::Min { limit.div_ceil(2) } else { limit };
+            (Class::Size(Measure::CodePoints, side), limit.to_string())
         }
-        Test::MultipleOf(divisor) => ("multipleOf", divisor.to_string()),
-        Test::Size { measure, side, limit } => {
-            let (keyword, limit) = match (measure, side) {
-                // A code point is up to two units.
-                (Measure::Utf16Units, Side::Min) => ("minLength", limit.div_ceil(2)),
-                (Measure::CodePoints, Side::Min) => ("minLength", limit),
-                (Measure::CodePoints | Measure::Utf16Units, Side::Max) => ("maxLength", limit),
-                (Measure::Elements, Side::Min) => ("minItems", limit),
-                (Measure::Elements, Side::Max) => ("maxItems", limit),
-                (Measure::Members, Side::Min) => ("minProperties", limit),
-                (Measure::Members, Side::Max) => ("maxProperties", limit),
-            };
-            (keyword, limit.to_string())
-        }
+        Test::Size { measure, side, limit } => (Class::Size(measure, side), limit.to_string()),
         _ => return None,
-    })
+    };
+    Some((class.name(), number))
 }
 
 /// The source of a pattern, if that means the same without the pattern's flags.

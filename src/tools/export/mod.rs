@@ -15,7 +15,7 @@ use tapeline_ir::source::warning;
 
 pub(crate) use self::json_schema::{json_schema, pretty};
 pub(crate) use self::names::{LONGEST_NAME, label};
-use crate::{Notation, Schema, Warning};
+use crate::{Schema, Warning};
 
 /// A schema written in another notation, with warnings about what that notation cannot say.
 #[derive(Clone, Debug)]
@@ -54,18 +54,12 @@ impl Schema {
     /// # Ok::<(), tapeline::SchemaError>(())
     /// ```
     pub fn to_json_schema(&self) -> Export {
-        let mut export = json_schema(
-            self.compiled().ir(),
-            self.compiled().written_root,
-            &self.compiled().sources,
-        );
-        if self.notation() == Notation::Cell {
-            let Origin { source, span, .. } =
-                self.compiled().ir()[self.compiled().written_root].origin;
+        let schema = self.compiled();
+        let mut export = json_schema(schema.ir(), schema.written_root, &schema.sources);
+        if schema.ir().has_links {
+            let Origin { source, span, .. } = schema.ir()[schema.written_root].origin;
             let message = "JSON Schema has no links, so the export is for values whose links have been replaced by their cells";
-            export
-                .warnings
-                .insert(0, warning(message, self.compiled().sources.locate(source, span)));
+            export.warnings.insert(0, warning(message, schema.sources.locate(source, span)));
         }
         export
     }

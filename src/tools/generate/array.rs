@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 use tapeline_ir::source::Json;
-use tapeline_ir::{Check, Contains, Elements, Measure, NodeId, Test};
+use tapeline_ir::{Check, Contains, Measure, NodeId, Test};
 
 use super::maker::Maker;
 use super::plan::{Demand, Plan};
@@ -102,7 +102,7 @@ impl<'a> Maker<'a> {
             plan.checks.iter().filter_map(pick).map(Demand::Pass).collect::<Vec<_>>()
         };
         let own = nodes(&|check| match check {
-            Check::Elements(elements) => node_at(elements, index, length),
+            Check::Elements(elements) => elements.node_at(index, length),
             _ => None,
         });
         let may_be_contained =
@@ -114,13 +114,4 @@ impl<'a> Maker<'a> {
             if let Check::UnevaluatedElements(id) = check { Some(*id) } else { None }
         }))
     }
-}
-
-fn node_at(
-    &Elements { prefix, rest, suffix }: &Elements<'_>,
-    index: usize,
-    length: usize,
-) -> Option<NodeId> {
-    let from_end = suffix.iter().rev().nth(length - 1 - index);
-    prefix.get(index).or(from_end).copied().or(rest)
 }

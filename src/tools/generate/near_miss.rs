@@ -11,7 +11,7 @@ use tapeline_vm::Number;
 
 use super::maker::Maker;
 use super::negate::opposite;
-use super::number::Decimal;
+use super::number::Scaled;
 use super::object::Keyed;
 use super::plan::{Demand, Plan};
 
@@ -214,7 +214,7 @@ impl<'a> Maker<'a> {
     }
 
     fn nudged(&self, number: Number<'_>, steps: i128) -> Json<'a> {
-        self.make.number(Decimal::of(number).nudged(steps).text())
+        self.make.number(Scaled::of(number).nudged(steps).text())
     }
 }
 

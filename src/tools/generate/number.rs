@@ -14,31 +14,19 @@ const MOST_ZEROS: u64 = 400;
 /// The work of fitting a grid to one bound or divisor.
 const GRID_STEPS: usize = 4;
 
-/// `count` times ten to the `exponent`.
+/// A point of a grid: `count` times ten to the `exponent`.
 #[derive(Clone, Copy)]
-pub(super) struct Decimal {
+pub(super) struct Scaled {
     count: i128,
     exponent: i64,
 }
 
-impl Decimal {
+impl Scaled {
     const ONE: Self = Self { count: 1, exponent: 0 };
 
-    /// The number, cut to its first 30 digits.
     pub(super) fn of(number: Number<'_>) -> Self {
-        const DIGITS: usize = 30;
-        const FAR: i64 = i64::MAX / 4;
-        let text = number.to_string();
-        let (mantissa, power) = text.split_once(['e', 'E']).unwrap_or((&text, "0"));
-        let power = power.parse().unwrap_or(if power.starts_with('-') { -FAR } else { FAR });
-        let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-        let digits = [whole, fraction].concat();
-        let digits = digits.trim_start_matches(['-', '0']);
-        let kept = digits[..digits.len().min(DIGITS)].trim_end_matches('0');
-        let Ok(count) = kept.parse::<i128>() else { return Self { count: 0, exponent: 0 } };
-        let exponent =
-            power.clamp(-FAR, FAR) + (digits.len() - kept.len()) as i64 - fraction.len() as i64;
-        Self { count: if text.starts_with('-') { -count } else { count }, exponent }
+        let (count, exponent) = number.to_scaled();
+        Self { count, exponent }
     }
 
     /// The most units of ten to the `exponent` that fit, within [`HUGE`], and whether they fit exactly.
@@ -78,7 +66,7 @@ impl Decimal {
 }
 
 /// A limit on one side, and whether it is exclusive.
-type Bound = (Side, bool, Decimal);
+type Bound = (Side, bool, Scaled);
 
 /// The numbers `low × step ..= high × step`, in units of ten to the `exponent`.
 struct Grid {
@@ -89,7 +77,7 @@ struct Grid {
 }
 
 impl Grid {
-    fn new(bounds: &[Bound], divisors: &[Decimal], exponent: i64) -> Option<Self> {
+    fn new(bounds: &[Bound], divisors: &[Scaled], exponent: i64) -> Option<Self> {
         let mut step = 1_i128;
         for divisor in divisors {
             // Where the unit is coarser than the divisor's, a multiple of its digits will do.
@@ -116,9 +104,9 @@ impl<'a> Maker<'a> {
         let (mut divisors, mut bounds, mut limits) = (Vec::new(), Vec::new(), Vec::new());
         for test in plan.tests() {
             match test {
-                Test::MultipleOf(divisor) => divisors.push(Decimal::of(divisor)),
+                Test::MultipleOf(divisor) => divisors.push(Scaled::of(divisor)),
                 Test::Bound { side, exclusive, limit } => {
-                    bounds.push((side, exclusive, Decimal::of(limit)));
+                    bounds.push((side, exclusive, Scaled::of(limit)));
                     limits.push(limit);
                 }
                 _ => {}
@@ -127,7 +115,7 @@ impl<'a> Maker<'a> {
         let has_fractions = plan.types.meets(Types::FRACTION);
         let wants_fraction =
             has_fractions && (self.rng.bool() || !plan.types.meets(Types::INTEGER));
-        divisors.extend((!has_fractions).then_some(Decimal::ONE));
+        divisors.extend((!has_fractions).then_some(Scaled::ONE));
         let usual = divisors.iter().map(|divisor| divisor.exponent).min();
         let usual = usual.unwrap_or(if wants_fraction { -2 } else { 0 });
         // A narrow range, or one far out, needs the units of its own limits.
@@ -139,13 +127,13 @@ impl<'a> Maker<'a> {
             .take_while(|_| self.pay(steps).is_some())
             .find_map(|exponent| Grid::new(&bounds, &divisors, exponent));
         // Limits with very many digits may leave nothing but themselves.
-        let Some(grid) =
-            grid.filter(|_| limits.iter().all(|it| it.to_string().len() <= 30) || self.rng.bool())
-        else {
+        let Some(grid) = grid.filter(|_| {
+            limits.iter().all(|it| it.to_string().len() <= Number::SCALED_DIGITS) || self.rng.bool()
+        }) else {
             return self.rng.choice(limits).map(|limit| self.make.number(limit));
         };
         let count = self.point(&grid) * grid.step;
-        let mut text = Decimal { count, exponent: grid.exponent }.text();
+        let mut text = Scaled { count, exponent: grid.exponent }.text();
         if !plan.types.meets(Types::PLAIN_INTEGER) && !text.contains(['.', 'e']) {
             text += ".0";
         }

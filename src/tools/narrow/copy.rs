@@ -5,6 +5,7 @@
 
 use foldhash::HashMap;
 use tapeline_ir::BuildError;
+use tapeline_ir::keyword::{self, Class};
 use tapeline_ir::source::{self, Data, Json, Member, SourceId, Values};
 use tapeline_ir::stack::recurse;
 use tapeline_ir::{Check, Ir, NodeId, pointer};
@@ -178,24 +179,23 @@ impl<'a> Copier<'a> {
     }
 
     fn is_reference(&self, key: &str) -> bool {
-        matches!(
-            (key, self.draft),
-            ("$ref", _)
-                | ("$recursiveRef", Draft::Draft2019_09)
-                | ("$dynamicRef", Draft::Draft2020_12)
-        )
+        Class::of(key) == Some(Class::Reference) && self.has_keyword(key)
     }
 
     /// Whether `key` only makes a resource or a target.
     fn serves_references(&self, key: &str) -> bool {
-        matches!(key, "$schema" | "$vocabulary" | "$id" | "$defs" | "definitions")
-            || matches!(key, "$anchor" | "$dynamicAnchor" | "$recursiveAnchor")
-            || (key == "id" && self.draft == Draft::Draft4)
+        // In the later drafts, `id` is a key like any other.
+        matches!(Class::of(key), Some(Class::Identifier | Class::Definitions))
+            && (key != "id" || self.has_keyword(key))
+    }
+
+    fn has_keyword(&self, key: &str) -> bool {
+        keyword::definition(key).is_some_and(|known| known.is_in(self.draft))
     }
 }
 
 /// Whether a subschema that applies to nothing may hold a reference, which would dangle in the copy.
 fn mentions_references(idle: &Json<'_>) -> bool {
     let text = idle.to_string();
-    ["\"$ref\"", "\"$dynamicRef\"", "\"$recursiveRef\""].iter().any(|key| text.contains(key))
+    Class::Reference.names().any(|name| text.contains(&format!("\"{name}\"")))
 }

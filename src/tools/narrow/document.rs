@@ -2,10 +2,10 @@
 
 use foldhash::{HashMap, HashSet};
 use tapeline_ir::BuildError;
+use tapeline_ir::keyword::draft_uri;
 use tapeline_ir::source::{Data, Json, SourceId, Values};
 use tapeline_ir::stack::recurse;
 use tapeline_ir::{Check, Ir, NodeId, Rule, Test};
-use tapeline_notations::draft_uri;
 
 use super::copy::{Copier, Documents};
 use super::{Narrowed, too_large};

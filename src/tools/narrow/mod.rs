@@ -17,7 +17,6 @@ use tapeline_ir::BuildError;
 use tapeline_ir::source::{Json, Origin, Values};
 use tapeline_ir::wording::Quoted;
 use tapeline_ir::{Annotation, Ir, Node, NodeId, Types, pointer};
-use tapeline_notations::cell;
 
 use self::step::Stepper;
 use super::export;
@@ -83,7 +82,7 @@ impl<'a> Narrowed<'a> {
         if self.labels.is_empty() || root.is_false() {
             return None;
         }
-        let labels: BTreeSet<_> = cell::labels(root).chain(self.labels.iter().copied()).collect();
+        let labels: BTreeSet<_> = root.labels().chain(self.labels.iter().copied()).collect();
         let own = root.annotation("ifc").and_then(Json::as_object).unwrap_or_default();
         let others = own.iter().filter(|member| member.key != "classification");
         let others = others.map(|member| (member.key, member.value));

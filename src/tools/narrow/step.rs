@@ -8,8 +8,7 @@ use tapeline_ir::BuildError;
 use tapeline_ir::source::{Data, Json};
 use tapeline_ir::stack::recurse;
 use tapeline_ir::wording::Quoted;
-use tapeline_ir::{Check, Elements, Ir, Members, NodeId, Rule, Test, Types, pointer};
-use tapeline_notations::cell;
+use tapeline_ir::{Check, Elements, Ir, Members, NodeId, Rule, RuleKind, Test, Types, pointer};
 use tapeline_vm::Work;
 
 use super::classes::{Class, Classes};
@@ -109,8 +108,8 @@ impl<'a> Stepper<'a> {
             self.stepped.insert(id, self.nothing);
             return Ok(self.nothing);
         }
-        self.read(cell::labels(&node))?;
-        self.labels.extend(cell::labels(&node));
+        self.read(node.labels())?;
+        self.labels.extend(node.labels());
         // A node that applies itself again says nothing new the second time.
         self.stepped.insert(id, self.anything);
         let mut rules = node.rules.to_vec();
@@ -138,7 +137,7 @@ impl<'a> Stepper<'a> {
                 parts.push(self.element(elements, index))
             }
             (Check::Test(Test::Enum(values)), _) => parts.push(self.listed(values, child)?),
-            (Check::Ref(_), _) if matches!(rule.keyword, "$dynamicRef" | "$recursiveRef") => {}
+            (Check::Ref(_), _) if rule.kind == RuleKind::DynamicRef => {}
             (Check::Ref(target), _) => parts.push(self.step(target, child)?),
             (Check::AllOf(nodes), _) => parts.extend(self.steps(nodes, child)?),
             (Check::AnyOf(nodes) | Check::OneOf(nodes) | Check::Select { cases: nodes, .. }, _) => {
@@ -156,7 +155,7 @@ impl<'a> Stepper<'a> {
             (Check::Tagged { key, cases }, Child::Member(member)) => {
                 let nodes: Vec<_> = cases.iter().map(|case| case.1).collect();
                 parts.push(self.any_step(&nodes, child)?);
-                if member == key && rule.keyword != "discriminator" {
+                if member == key && rule.kind != RuleKind::Dispatch {
                     parts.push(self.tags(cases)?);
                 }
             }
@@ -182,7 +181,9 @@ impl<'a> Stepper<'a> {
         child: Child<'_>,
     ) -> Option<bool> {
         match self.ir[condition].rules {
-            [Rule { check: Check::Test(Test::Type(types)), .. }] if rule.keyword != "if" => {
+            [Rule { check: Check::Test(Test::Type(types)), .. }]
+                if rule.kind == RuleKind::Dispatch =>
+            {
                 Some(types.meets(child.container()))
             }
             _ => None,
@@ -315,7 +316,7 @@ fn index(token: &str) -> Option<usize> {
 fn rank(rule: &Rule<'_>) -> u8 {
     match rule.check {
         Check::Members(_) | Check::Elements(_) => 0,
-        Check::Test(_) if rule.keyword == "const" => 1,
+        Check::Test(_) if rule.kind == RuleKind::Constant => 1,
         Check::Test(_) => 2,
         Check::Ref(_) => 3,
         Check::AllOf(_) => 4,

@@ -1,7 +1,6 @@
 //! Expands subschemas into a list, depth first: a node, the target of its reference, its `allOf` entries.
 
 use tapeline_ir::{Check, Ir, Node, NodeId};
-use tapeline_notations::cell;
 use tapeline_vm::{OutOfWork, Work};
 
 /// Builds one list at a time, in which no node stands twice.
@@ -49,7 +48,7 @@ impl Expander {
 pub(super) fn parts<'a>(node: &Node<'a>) -> impl DoubleEndedIterator<Item = NodeId> + use<'a> {
     let referred = node.rules.iter().filter_map(|rule| match rule.check {
         Check::Ref(target) => Some(target),
-        _ => cell::behind_guard(rule),
+        _ => rule.behind_link_guard(),
     });
     let joined = node.rules.iter().flat_map(|rule| match rule.check {
         Check::AllOf(nodes) => nodes,

@@ -6,14 +6,14 @@ use foldhash::{HashMap, HashSet};
 use smallvec::SmallVec;
 use tapeline_ir::source::Json;
 use tapeline_ir::stack::recurse;
-use tapeline_ir::{Check, Elements, Ir, NodeId, PatternId, Rule};
+use tapeline_ir::{Check, Elements, Ir, NodeId, PatternId, Rule, RuleKind};
 use tapeline_vm::{Cache, Machine, Scanner, TextTest, Value, Work};
 
 use super::expansion::Expander;
 use super::object::Object;
 use super::tree::{Member, Record, Tree, Writer};
 use super::{Excess, Plan};
-use crate::{Notation, Schema};
+use crate::Schema;
 
 type Nodes = SmallVec<[NodeId; 8]>;
 
@@ -114,7 +114,7 @@ impl<'a, 'm> Pass<'a, 'm> {
     }
 
     fn is_link(&self, members: &[Member<'_>]) -> bool {
-        self.schema.notation() == Notation::Cell
+        self.ir.has_links
             && matches!(members, [Member { key: "/", value }] if self.record.is_string(*value))
     }
 
@@ -132,8 +132,7 @@ impl<'a, 'm> Pass<'a, 'm> {
         let count = elements.len();
         for (index, element) in elements.iter_mut().enumerate() {
             self.work.spend(rules.len())?;
-            let nodes: Nodes =
-                rules.iter().filter_map(|rule| node_at(rule, index, count)).collect();
+            let nodes: Nodes = rules.iter().filter_map(|rule| rule.node_at(index, count)).collect();
             *element = self.value(*element, &nodes)?;
         }
         Ok(Tree::Array(elements))
@@ -250,7 +249,7 @@ impl<'a, 'm> Pass<'a, 'm> {
         }
         for rule in rules {
             if let Check::WhenPresent { key, then } = rule.check
-                && self.listed_by_dependency(rule).is_none()
+                && rule.kind != RuleKind::KeyList
                 && subject.object.as_mut().is_some_and(|object| object.has(key))
             {
                 self.append(subject, then)?;
@@ -310,8 +309,10 @@ impl<'a, 'm> Pass<'a, 'm> {
         let (ir, mut empty) = (self.ir, HashSet::default());
         for rule in list.iter().flat_map(|&id| ir[id].rules) {
             let demand = match rule.check {
-                Check::WhenPresent { key, .. } if object.has(key) => {
-                    self.listed_by_dependency(rule)
+                Check::WhenPresent { key, then }
+                    if rule.kind == RuleKind::KeyList && object.has(key) =>
+                {
+                    ir[then].checks().next().copied()
                 }
                 check => Some(check),
             };
@@ -328,19 +329,6 @@ impl<'a, 'm> Pass<'a, 'm> {
         Ok(())
     }
 
-    /// The demand for keys that `rule` makes, if it is a dependency that lists them and is no schema.
-    fn listed_by_dependency(&self, rule: &Rule<'_>) -> Option<Check<'a>> {
-        let Check::WhenPresent { then, .. } = rule.check else { return None };
-        match self.ir[then].rules {
-            [list]
-                if list.keyword == rule.keyword && matches!(list.check, Check::Required { .. }) =>
-            {
-                Some(list.check)
-            }
-            _ => None,
-        }
-    }
-
     fn is_filled(&mut self, tree: Tree<'a>) -> Result<bool, Excess> {
         match tree {
             Tree::Array(elements) => Ok(!elements.is_empty()),
@@ -353,11 +341,4 @@ impl<'a, 'm> Pass<'a, 'm> {
     fn text(&self, tree: Tree<'_>) -> Result<String, Excess> {
         Writer::text(self.record, tree, self.schema.limits().record_bytes())
     }
-}
-
-/// The node that `rule` gives the element at `index` of an array of `count`.
-fn node_at(rule: &Elements<'_>, index: usize, count: usize) -> Option<NodeId> {
-    let suffix_start = count.saturating_sub(rule.suffix.len()).max(rule.prefix.len());
-    let in_suffix = || rule.suffix.get(index.checked_sub(suffix_start)?);
-    rule.prefix.get(index).or_else(in_suffix).copied().or(rule.rest)
 }

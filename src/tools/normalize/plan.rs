@@ -138,5 +138,5 @@ fn applied(node: &Node<'_>) -> SmallVec<[NodeId; 4]> {
 fn deciding(rule: &Rule<'_>, matters: &[bool]) -> Option<NodeId> {
     let Check::If { condition, then, otherwise } = rule.check else { return None };
     let decides = then.into_iter().chain(otherwise).any(|branch| matters[branch.index()]);
-    (decides && tapeline_notations::cell::behind_guard(rule).is_none()).then_some(condition)
+    (decides && rule.behind_link_guard().is_none()).then_some(condition)
 }

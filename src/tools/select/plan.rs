@@ -2,8 +2,9 @@
 
 use bumpalo::Bump;
 use tapeline_ir::source::Json;
-use tapeline_ir::{Check, Copies, Elements, Ir, Members, Node, NodeId, Rule, Test, Types};
-use tapeline_notations::cell;
+use tapeline_ir::{
+    Check, Copies, Elements, Ir, Members, Node, NodeId, Rule, RuleKind, Test, Types,
+};
 use tapeline_vm::Program;
 
 use crate::{Schema, compile};
@@ -84,17 +85,17 @@ impl Plan {
     }
 }
 
-/// The target of the `$ref` in `node`.
+/// The target of the static reference in `node`.
 pub(super) fn referent(node: &Node<'_>) -> Option<NodeId> {
     node.rules.iter().find_map(|rule| match rule.check {
-        Check::Ref(target) if rule.keyword == "$ref" => Some(target),
+        Check::Ref(target) if rule.kind != RuleKind::DynamicRef => Some(target),
         _ => None,
     })
 }
 
 impl<'a> Planner<'a> {
     fn new(mut ir: Ir<'a>, arena: &'a Bump) -> Self {
-        let (is_link, anything) = (cell::link_shape(&mut ir, arena), ir.add_checks(arena, &[]));
+        let (is_link, anything) = (ir.add_link_shape(arena), ir.add_checks(arena, &[]));
         let is_stream =
             |id: NodeId| ir[id].annotation("asStream").and_then(Json::as_bool) == Some(true);
         let streams = ir.leading_to(is_stream, |id| referent(&ir[id]));
@@ -140,7 +141,7 @@ impl<'a> Planner<'a> {
         } else if let Some(skipped) = undescribed_elements(&node) {
             checks.push(self.wildcard(skipped, false));
         }
-        if cell::labels(&node).next().is_some() {
+        if node.labels().next().is_some() {
             checks.push(self.probe(Site::Labels(id)));
         }
         checks

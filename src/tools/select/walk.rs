@@ -6,7 +6,6 @@ use std::collections::BTreeSet;
 use foldhash::HashSet;
 use tapeline_ir::NodeId;
 use tapeline_ir::limits;
-use tapeline_notations::cell;
 use tapeline_vm::{Answer, Halt, Machine, Observer, PausedRun, Value};
 
 use super::cells::{CellId, Cells, linked_id};
@@ -158,8 +157,7 @@ impl<'w> Walk<'w> {
             }
             Finding::Run(_) => {}
         });
-        let labels: BTreeSet<_> =
-            labelled.into_iter().flat_map(|id| cell::labels(&ir[id])).collect();
+        let labels: BTreeSet<_> = labelled.into_iter().flat_map(|id| ir[id].labels()).collect();
         let classification = labels.into_iter().map(String::from).collect();
         Selection { valid: true, cells: self.cells.into_ids(chains), classification }
     }

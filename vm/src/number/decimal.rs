@@ -93,6 +93,22 @@ impl<'a> Decimal<'a> {
         magnitude * i128::from(self.signum())
     }
 
+    /// See [`Number::to_scaled`](super::Number::to_scaled).
+    pub(super) fn to_scaled(self) -> (i128, i64) {
+        const FAR: i128 = i64::MAX as i128 / 4;
+        let digits = self.digits().take(super::Number::SCALED_DIGITS);
+        let (mut count, mut places) =
+            digits.fold((0, 0), |(sum, places), digit| (sum * 10 + i128::from(digit), places + 1));
+        if count == 0 {
+            return (0, 0);
+        }
+        while count % 10 == 0 {
+            (count, places) = (count / 10, places - 1);
+        }
+        let exponent = self.exponent.minus(Exponent::default()).clamp(-FAR, FAR) as i64;
+        (count * i128::from(self.signum()), exponent + self.shift - places)
+    }
+
     pub(super) fn compare(&self, other: &Self) -> Ordering {
         let sign = self.signum();
         if sign == 0 || sign != other.signum() {

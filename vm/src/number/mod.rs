@@ -33,6 +33,9 @@ enum Form<'a> {
 const SHORT_DIGITS: usize = 18;
 
 impl<'a> Number<'a> {
+    /// How many significant digits [`Number::to_scaled`] keeps.
+    pub const SCALED_DIGITS: usize = 30;
+
     /// The number that `text`, in JSON's syntax, spells.
     #[inline]
     pub fn new(text: &'a str) -> Self {
@@ -70,6 +73,12 @@ impl<'a> Number<'a> {
         self.short_integer()
             .map(i128::from)
             .or_else(|| self.with_decimal(|decimal| decimal.to_i128()))
+    }
+
+    /// The leading digits without their trailing zeros, and the power of ten that multiplies them.
+    /// The power saturates far enough from the limits of `i64` to leave room for arithmetic.
+    pub fn to_scaled(self) -> (i128, i64) {
+        self.with_decimal(|decimal| decimal.to_scaled())
     }
 
     /// The nearest float, or an infinity.

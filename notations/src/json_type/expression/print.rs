@@ -29,7 +29,7 @@ impl<'v> Run<'v, '_> {
         match value {
             Val::Bool(value) => self.write(out, |out| write!(out, "{value}")),
             Val::Number(number) if number.is_finite() => {
-                self.write(out, |out| write_number(out, number))
+                self.write(out, |out| out.write_str(ryu_js::Buffer::new().format(number)))
             }
             Val::String(text) => self.write(out, |out| write_string(out, text)),
             _ if value.is_array() => {
@@ -80,15 +80,6 @@ impl<'v> Run<'v, '_> {
         let before = out.len();
         write(out).expect("a string takes any text");
         self.reserve(2 * (out.len() - before))
-    }
-}
-
-fn write_number(out: &mut impl Write, number: f64) -> fmt::Result {
-    match number.abs() {
-        0.0 => out.write_char('0'),
-        ..1e-6 => write!(out, "{number:e}"),
-        ..1e21 => write!(out, "{number}"),
-        _ => out.write_str(&format!("{number:e}").replace('e', "e+")),
     }
 }
 

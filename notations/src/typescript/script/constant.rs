@@ -118,7 +118,8 @@ impl<'s> Project<'s, '_, '_> {
         let number = match exact(self.text(at)) {
             Some(exact)
                 if !literal.value.is_finite()
-                    || Number::new(&exact) != Number::new(&printed(literal.value)) =>
+                    || Number::new(&exact)
+                        != Number::new(ryu_js::Buffer::new().format(literal.value)) =>
             {
                 Constant::Number(self.arena.alloc_str(&exact))
             }
@@ -139,7 +140,7 @@ impl<'s> Project<'s, '_, '_> {
         if !value.is_finite() {
             return Err(BuildError::invalid(at.origin(), "this number is not finite"));
         }
-        Ok(Constant::Number(self.arena.alloc_str(&printed(value))))
+        Ok(Constant::Number(self.arena.alloc_str(ryu_js::Buffer::new().format(value))))
     }
 }
 
@@ -160,14 +161,4 @@ fn exact(written: &str) -> Option<String> {
     }
     let zero = if digits.starts_with('.') { "0" } else { "" };
     Some(format!("{zero}{}", digits.replace(".e", "e").trim_end_matches('.')))
-}
-
-/// A finite number as JavaScript prints it.
-fn printed(value: f64) -> String {
-    match value.abs() {
-        0.0 => "0".into(),
-        ..1e-6 => format!("{value:e}"),
-        1e21.. => format!("{value:e}").replace('e', "e+"),
-        _ => value.to_string(),
-    }
 }

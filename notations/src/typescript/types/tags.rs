@@ -1,50 +1,23 @@
 //! What JSDoc tags mean: the JSON Schema keywords of the same names.
 
 use tapeline_ir::BuildError;
+use tapeline_ir::keyword::Class;
 use tapeline_ir::pattern::Flags;
 use tapeline_ir::source::{self, Data, Json, Origin, Source};
 use tapeline_ir::wording::Quoted;
-use tapeline_ir::{Annotation, Measure, Rule, Side, Test, Types};
+use tapeline_ir::{Annotation, Rule, Test, Types};
 use tapeline_vm::Number;
 
 use super::doc::{Doc, Tag};
 use super::emit::moved;
 use crate::Lowering;
 
-#[derive(Clone, Copy)]
-enum Constraint {
-    Bound { side: Side, exclusive: bool },
-    MultipleOf,
-    Size(Measure, Side),
-    AsType,
-    Pattern,
-    Format,
-    Unique,
-}
-
-fn constraint(name: &str) -> Option<Constraint> {
-    Some(match name {
-        "minimum" => Constraint::Bound { side: Side::Min, exclusive: false },
-        "maximum" => Constraint::Bound { side: Side::Max, exclusive: false },
-        "exclusiveMinimum" => Constraint::Bound { side: Side::Min, exclusive: true },
-        "exclusiveMaximum" => Constraint::Bound { side: Side::Max, exclusive: true },
-        "multipleOf" => Constraint::MultipleOf,
-        "minLength" => Constraint::Size(Measure::CodePoints, Side::Min),
-        "maxLength" => Constraint::Size(Measure::CodePoints, Side::Max),
-        "minItems" => Constraint::Size(Measure::Elements, Side::Min),
-        "maxItems" => Constraint::Size(Measure::Elements, Side::Max),
-        "minProperties" => Constraint::Size(Measure::Members, Side::Min),
-        "maxProperties" => Constraint::Size(Measure::Members, Side::Max),
-        "asType" => Constraint::AsType,
-        "pattern" => Constraint::Pattern,
-        "format" => Constraint::Format,
-        "uniqueItems" => Constraint::Unique,
-        _ => return None,
-    })
-}
-
 pub(super) fn is_constraint(name: &str) -> bool {
-    constraint(name).is_some()
+    matches!(name, "multipleOf" | "asType" | "pattern" | "format" | "uniqueItems")
+        || matches!(
+            Class::of(name),
+            Some(Class::Bound(_) | Class::ExclusiveBound(_) | Class::Size(..))
+        )
 }
 
 impl Tag<'_> {
@@ -83,9 +56,11 @@ pub(super) fn rules<'a>(
         if tag.name == "nullable" {
             tag.flag().ok_or_else(|| tag.malformed("true, false or no value"))?;
         }
-        let Some(constraint) = constraint(tag.name) else { continue };
+        if !is_constraint(tag.name) {
+            continue;
+        }
         let (keyword, origin) = tag.origin(cx, owner);
-        let test = test(cx, tag, constraint, types)?;
+        let test = test(cx, tag, types)?;
         rules.extend(test.map(|test| Rule::new(test.into(), keyword, origin)));
     }
     Ok(rules)
@@ -94,51 +69,52 @@ pub(super) fn rules<'a>(
 fn test<'a>(
     cx: &mut Lowering<'a, '_>,
     tag: &Tag<'_>,
-    constraint: Constraint,
+
     types: Types,
 ) -> Result<Option<Test<'a>>, BuildError> {
     let at = tag.place.origin();
     let number = |cx: &Lowering<'a, '_>| tag.json(cx).and_then(|json| json.as_number());
-    Ok(match constraint {
-        Constraint::Bound { side, exclusive } => {
+    Ok(match (tag.name, Class::of(tag.name)) {
+        (_, Some(class @ (Class::Bound(side) | Class::ExclusiveBound(side)))) => {
             let limit = number(cx).ok_or_else(|| tag.malformed("a number"))?;
-            Some(Test::Bound { side, exclusive, limit })
+            Some(Test::Bound { side, exclusive: class != Class::Bound(side), limit })
         }
-        Constraint::MultipleOf => {
+        ("multipleOf", _) => {
             let divisor = number(cx).filter(|&number| number > Number::new("0"));
             Some(Test::MultipleOf(divisor.ok_or_else(|| tag.malformed("a number above 0"))?))
         }
-        Constraint::Size(measure, side) => {
+        (_, Some(Class::Size(measure, side))) => {
             let limit = tag.json(cx).and_then(|json| json.as_count());
             let limit = limit.ok_or_else(|| tag.malformed("an integer from 0 up"))?;
             Some(Test::Size { measure, side, limit })
         }
-        Constraint::AsType if tag.value == "integer" => {
+        ("asType", _) if tag.value == "integer" => {
             let integers = types & (Types::INTEGER | !Types::NUMBER);
             types.meets(Types::NUMBER).then_some(Test::Type(integers))
         }
-        Constraint::AsType => {
+        ("asType", _) => {
             Types::from_name(tag.value).ok_or_else(|| tag.malformed("the name of a JSON type"))?;
             cx.warn(at, "only \"@asType integer\" is checked");
             None
         }
-        Constraint::Pattern | Constraint::Format if tag.value.is_empty() => {
+        ("pattern" | "format", _) if tag.value.is_empty() => {
             return Err(tag.malformed("some text"));
         }
-        Constraint::Pattern => {
+        ("pattern", _) => {
             Some(Test::Pattern(cx.pattern(cx.arena.alloc_str(tag.value), Flags::default(), at)?))
         }
-        Constraint::Format => {
+        ("format", _) => {
             let format = cx.format(cx.arena.alloc_str(tag.value));
             if format.is_none() {
                 cx.warn(at, format!("the format {} is unknown and not checked", Quoted(tag.value)));
             }
             format.map(Test::Format)
         }
-        Constraint::Unique => {
+        ("uniqueItems", _) => {
             let is_on = tag.flag().ok_or_else(|| tag.malformed("true, false or no value"))?;
             is_on.then_some(Test::Unique)
         }
+        _ => None,
     })
 }
 

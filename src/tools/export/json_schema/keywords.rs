@@ -1,15 +1,8 @@
 //! Builds schema objects, keeping apart the keywords that would clash or affect each other.
 
 use foldhash::HashSet;
+use tapeline_ir::keyword;
 use tapeline_ir::source::{Json, Values};
-
-/// Keywords that read their neighbours. An object has those of one rule at most.
-const FAMILIES: [&[&str]; 4] = [
-    &["properties", "patternProperties", "additionalProperties"],
-    &["prefixItems", "items"],
-    &["contains", "minContains", "maxContains"],
-    &["if", "then", "else"],
-];
 
 pub(super) type Keyword<'a> = (&'a str, Json<'a>);
 
@@ -17,6 +10,7 @@ pub(super) type Keyword<'a> = (&'a str, Json<'a>);
 pub(super) struct Keywords<'a> {
     make: Values<'a>,
     members: Vec<Keyword<'a>>,
+    /// The keywords that are set, each under the name of its group. A group holds those of one rule at most.
     taken: HashSet<&'a str>,
     required: Vec<&'a str>,
     /// The members of `dependentRequired` and of `dependentSchemas`.
@@ -44,13 +38,10 @@ impl<'a> Keywords<'a> {
 
     /// Adds the keywords of one rule: to the object itself if there is room, else under `allOf`.
     pub(super) fn add_group(&mut self, group: Vec<Keyword<'a>>) {
-        if group.iter().any(|(keyword, _)| self.taken.contains(keyword)) {
+        if group.iter().any(|(keyword, _)| self.taken.contains(group_name(keyword))) {
             return self.all_of.push(self.make.object(group));
         }
-        for &(keyword, _) in &group {
-            let family = FAMILIES.into_iter().filter(|family| family.contains(&keyword));
-            self.taken.extend(family.flatten().copied().chain([keyword]));
-        }
+        self.taken.extend(group.iter().map(|(keyword, _)| group_name(keyword)));
         self.members.extend(group);
     }
 
@@ -88,3 +79,8 @@ impl<'a> Keywords<'a> {
 }
 
 const DEPENDENTS: [&str; 2] = ["dependentRequired", "dependentSchemas"];
+
+fn group_name(name: &str) -> &str {
+    keyword::definition(name)
+        .map_or(name, |known| keyword::NAMES[known.keyword.group_leader() as usize])
+}

@@ -8,17 +8,15 @@ pub(crate) mod pretty;
 
 use bumpalo::Bump;
 use foldhash::HashMap;
+use tapeline_ir::keyword::{Class, draft_uri};
 use tapeline_ir::source::{Data, Json, Sources, Values, uri};
-use tapeline_ir::{Annotation, Check, Ir, Node, NodeId, Test, pointer};
-use tapeline_notations::is_keyword;
+use tapeline_ir::{Annotation, Check, Draft, Ir, Node, NodeId, Test, Types, pointer};
 
 use self::keywords::Keywords;
 use super::Export;
 use super::layout::Layout;
 use super::losses::Losses;
 use super::names::{Names, label};
-
-const DIALECT: &str = "https://json-schema.org/draft/2020-12/schema";
 
 /// A document for the graph under `root`, which accepts all that the graph does.
 pub(crate) fn json_schema(ir: &Ir<'_>, root: NodeId, sources: &Sources) -> Export {
@@ -60,7 +58,7 @@ impl<'a> Writer<'a> {
     fn document(&mut self, root: NodeId, definitions: &[NodeId]) -> Json<'a> {
         let (make, node) = (self.make, &self.ir[root]);
         let mut keywords = Keywords::new(make);
-        keywords.set("$schema", make.string(DIALECT));
+        keywords.set("$schema", make.string(draft_uri(Draft::Draft2020_12)));
         // The root has no key in `$defs` to keep its name.
         match (node.name, node.annotation("title")) {
             (Some(name), None) => keywords.set("title", make.string(name)),
@@ -131,16 +129,11 @@ impl<'a> Writer<'a> {
 
 /// Whether 2020-12 would take it as it is, and not for a check, a reference or a mistake.
 fn stays_an_annotation(&Annotation { keyword, value, .. }: &Annotation<'_>) -> bool {
-    match keyword {
-        "title" | "description" | "format" | "contentEncoding" | "contentMediaType" => {
-            value.as_str().is_some()
-        }
-        "readOnly" | "writeOnly" | "deprecated" => value.as_bool().is_some(),
-        "examples" => value.as_array().is_some(),
-        "default" => true,
-        // Their meaning is in the rules by now, and a mapping would point into the old document.
-        "discriminator" | "nullable" => false,
-        _ => !is_keyword(keyword) && !keyword.starts_with('$'),
+    match Class::of(keyword) {
+        Some(Class::Annotation(types)) => types.meets(Types::of_json(value)),
+        Some(_) => false,
+        // The meaning of these two is in the rules by now, and a mapping would point into the old document.
+        None => !matches!(keyword, "discriminator" | "nullable") && !keyword.starts_with('$'),
     }
 }
 

@@ -21,14 +21,14 @@ use super::Export;
 use super::layout::Layout;
 use super::losses::Losses;
 use super::names::{Names, given_name, label};
-use crate::{Notation, Schema};
+use crate::Schema;
 
-/// A module for `schema`. In the cell dialect, a link may stand in for any value.
+/// A module for `schema`. If it has links, one may stand in for any value.
 pub(super) fn typescript(schema: &Schema) -> Export {
     let (ir, root) = (schema.compiled().ir(), schema.compiled().written_root);
     let layout = Layout::of(ir, root);
     let mut writer = Writer::new(ir, &layout);
-    if schema.notation() == Notation::Cell {
+    if ir.has_links {
         writer.declare_link(root);
     }
     layout.definitions.iter().for_each(|&id| writer.define(id));
