@@ -1,4 +1,6 @@
-//! What a schema is good for beyond the verdict. The tools read the IR and run the VM; none does I/O.
+//! The operations on a schema other than validation: export, generate, narrow, normalize and select.
+//!
+//! They read the IR and run the VM. None does I/O, or knows which notation the schema was written in.
 
 pub(crate) mod export;
 pub(crate) mod generate;
@@ -6,10 +8,11 @@ mod narrow;
 mod normalize;
 pub(crate) mod select;
 
-use crate::{Limit, Rejection, Schema};
+use crate::compiled::Compiled;
+use crate::{Limit, Rejection};
 
 /// The answer to every record when `schema` has no plan for `tool`.
-fn unplanned(schema: &Schema, tool: &str) -> Rejection {
+fn program_too_large(schema: &Compiled, tool: &str) -> Rejection {
     let message = format!("prepared for {tool}, the schema is over the program size limit");
     Rejection::over_limit_at(Limit::Work(schema.limits().work()), message, None)
 }

@@ -1,5 +1,7 @@
 //! UJSX documents, validated and read into a typed tree.
 //!
+//! UJSX writes a JSX-like tree of elements as JSON: each has a `type`, `props` and `children`.
+//!
 //! ```
 //! use tapeline::ujsx::{self, Bump, Node};
 //!
@@ -66,11 +68,8 @@ impl<'a> Builder<'a> {
     }
 
     fn props(self, object: Value<'_>) -> Props<'a> {
-        Props(
-            self.list(
-                object.members().map(|(key, value)| (&*self.0.alloc_str(key), self.prop(value))),
-            ),
-        )
+        let member = |(key, value)| (&*self.0.alloc_str(key), self.prop(value));
+        Props(self.list(object.members().map(member)))
     }
 
     fn prop(self, value: Value<'_>) -> PropValue<'a> {

@@ -4,7 +4,7 @@ use std::fmt;
 
 use tapeline_ir::stack::recurse;
 
-/// A node. It is of exactly one of the three kinds, which UJSX fixes.
+/// A node, which is of exactly one of the three kinds that UJSX defines.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Node<'a> {
     /// A leaf.
@@ -68,7 +68,7 @@ pub enum PropValue<'a> {
 pub(super) struct List<'a, T>(pub(super) &'a [T]);
 
 impl Node<'_> {
-    /// Whether this is a leaf. Of the three guards, exactly one holds.
+    /// Whether this is a leaf. Exactly one of the three `is_` methods is true.
     pub fn is_primitive(self) -> bool {
         matches!(self, Self::Primitive(_))
     }

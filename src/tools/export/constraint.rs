@@ -1,4 +1,4 @@
-//! Tests as JSON Schema's keywords, which are also the tags of TypeScript's doc comments.
+//! Maps tests to JSON Schema's keywords, which are also the tags of TypeScript's doc comments.
 
 use tapeline_ir::keyword::Class;
 use tapeline_ir::pattern::Flags;

@@ -74,6 +74,6 @@ impl Schema {
     /// # Ok::<(), tapeline::SchemaError>(())
     /// ```
     pub fn to_typescript(&self) -> Export {
-        typescript::typescript(self)
+        typescript::typescript(self.compiled())
     }
 }

@@ -4,29 +4,29 @@ use foldhash::HashSet;
 use tapeline_ir::source::Json;
 use tapeline_ir::{Check, Contains, Measure, NodeId, Test};
 
-use super::maker::Maker;
-use super::plan::{Demand, Plan};
+use super::attempt::Attempt;
+use super::plan::{Goal, Plan};
 
 /// How many elements an array usually has at most, beyond those that it needs.
 const USUAL_EXTRA: usize = 4;
 /// The work of noting what one `contains` asks of one position, which also bounds the memory for that.
-const WISH_STEPS: usize = 8;
+const POSITION_STEPS: usize = 8;
 
-impl<'a> Maker<'a> {
+impl<'a> Attempt<'a> {
     pub(super) fn array(&mut self, plan: &mut Plan<'a>) -> Option<Json<'a>> {
         let (least, length) = self.lengths(plan)?;
-        let wishes = self.wishes(plan, length)?;
-        plan.has_choices |= wishes.iter().any(|wishes| !wishes.is_empty());
+        let by_position = self.position_goals(plan, length)?;
+        plan.has_choices |= by_position.iter().any(|goals| !goals.is_empty());
         let is_unique = plan.tests().any(|test| test == Test::Unique);
         let (mut elements, mut seen) = (Vec::new(), HashSet::default());
-        for (index, wishes) in wishes.into_iter().enumerate() {
-            let is_needed = index < least || !wishes.is_empty();
-            let demands = [self.element_demands(plan, index, length)?, wishes].concat();
+        for (index, extra) in by_position.into_iter().enumerate() {
+            let is_needed = index < least || !extra.is_empty();
+            let goals = [self.element_goals(plan, index, length)?, extra].concat();
             // The last of a few possible values takes the longest to come up.
             let tries = if is_needed { 16 + 8 * index } else { 2 };
             let mut candidates = (0..tries).map_while(|_| match is_needed {
-                true => self.part(&demands),
-                false => self.optional_part(&demands),
+                true => self.child(&goals),
+                false => self.optional_child(&goals),
             });
             match candidates.find(|&element| !is_unique || seen.insert(element)) {
                 Some(element) => elements.push(element),
@@ -56,50 +56,51 @@ impl<'a> Maker<'a> {
         if least > most {
             return None;
         }
-        if least > self.fuel {
-            return self.starve();
+        if least > self.fuel.left() {
+            return self.out_of_budget();
         }
-        let extra = if self.is_lean() { 0 } else { self.rng.usize(..=USUAL_EXTRA) };
-        let base = if self.is_lean() || self.rng.u8(..4) == 0 { least } else { least.max(usual) };
-        // With room, a prefix that cannot be what `contains` wants is no obstacle.
+        let extra = if self.is_minimal() { 0 } else { self.rng.usize(..=USUAL_EXTRA) };
+        let base =
+            if self.is_minimal() || self.rng.u8(..4) == 0 { least } else { least.max(usual) };
+        // Extra elements let `contains` pass even if no element of the prefix can match it.
         let spare = if contained > 0 && self.rng.bool() { usual } else { 0 };
         Some((least, (base + extra + spare).min(most)))
     }
 
-    /// For each position, what `contains` and broken conditions ask of it.
-    fn wishes(&mut self, plan: &Plan<'a>, length: usize) -> Option<Vec<Vec<Demand<'a>>>> {
-        self.pay(length * WISH_STEPS)?;
-        let mut wishes = vec![Vec::new(); length];
-        for &(position, demand) in &plan.forced_elements {
-            wishes[position].push(demand);
+    /// For each position, what `contains` and negated conditions ask of it.
+    fn position_goals(&mut self, plan: &Plan<'a>, length: usize) -> Option<Vec<Vec<Goal<'a>>>> {
+        self.spend_work(length * POSITION_STEPS)?;
+        let mut by_position = vec![Vec::new(); length];
+        for &(position, goal) in &plan.forced_elements {
+            by_position[position].push(goal);
         }
         let mut positions: Vec<_> = (0..length).collect();
         self.rng.shuffle(&mut positions);
         for check in &plan.checks {
             let Check::Contains(Contains { node, min, max, .. }) = *check else { continue };
-            self.pay(length * WISH_STEPS)?;
+            self.spend_work(length * POSITION_STEPS)?;
             for (rank, &position) in (0..).zip(&positions) {
                 if rank < min {
-                    wishes[position].push(Demand::Pass(node));
+                    by_position[position].push(Goal::Pass(node));
                 } else if max.is_some_and(|max| rank >= max) {
-                    wishes[position].push(Demand::Fail(node));
+                    by_position[position].push(Goal::Fail(node));
                 }
             }
             positions.rotate_left(min.min(length as u64) as usize);
         }
-        Some(wishes)
+        Some(by_position)
     }
 
     /// What the rules of `plan` ask of the element at `index` of `length`.
-    pub(super) fn element_demands(
+    pub(super) fn element_goals(
         &mut self,
         plan: &Plan<'a>,
         index: usize,
         length: usize,
-    ) -> Option<Vec<Demand<'a>>> {
-        self.pay(plan.checks.len())?;
+    ) -> Option<Vec<Goal<'a>>> {
+        self.spend_work(plan.checks.len())?;
         let nodes = |pick: &dyn Fn(&Check<'a>) -> Option<NodeId>| {
-            plan.checks.iter().filter_map(pick).map(Demand::Pass).collect::<Vec<_>>()
+            plan.checks.iter().filter_map(pick).map(Goal::Pass).collect::<Vec<_>>()
         };
         let own = nodes(&|check| match check {
             Check::Elements(elements) => elements.node_at(index, length),

@@ -1,32 +1,33 @@
-//! Makes random records for a schema.
+//! Makes random records for a schema, by generating candidates and testing them.
 //!
-//! It guesses and checks. A [plan](plan) gathers what the nodes on one value ask for, a value is
-//! built to that plan, and the VM judges it against those nodes. What a plan puts off, such as
-//! conditions, is settled when a value turns out to break it. All of it draws on one [budget].
+//! A [plan](plan) gathers the rules that apply to one value, a candidate is built from that plan, and the
+//! VM validates it. A plan defers conditions such as `if` and `not`, and is repaired when a candidate fails
+//! one of them. The whole search has one [budget].
 
 mod array;
+mod attempt;
 mod budget;
 mod heights;
-mod judge;
-mod maker;
 mod near_miss;
 mod negate;
 mod number;
 mod object;
 mod plan;
 mod string;
+mod validator;
 
 use std::fmt;
 
 use bumpalo::Bump;
 use fastrand::Rng;
+use tapeline_ir::budget::Budget;
 use tapeline_ir::source::{Origin, Values};
 use tapeline_ir::{Admitted, NodeId};
 
+use self::attempt::Attempt;
 use self::heights::Heights;
-use self::judge::Judge;
-use self::maker::Maker;
-use self::plan::Demand;
+use self::plan::Goal;
+use self::validator::NodeValidator;
 use crate::{Limit, Schema, SourceLocation, Status, Validator};
 
 /// How often a record is started afresh. The fuel doubles after every [`ROUND`] of them.
@@ -48,7 +49,7 @@ const FIRST_FUEL: usize = 20_000;
 pub struct Generator {
     validator: Validator,
     rng: Rng,
-    judge: Judge,
+    node_validator: NodeValidator,
     admitted: Admitted,
     heights: Heights,
 }
@@ -60,8 +61,8 @@ pub struct GenerateError {
     location: SourceLocation,
 }
 
-/// What stood in the way of a search.
-struct Obstacle {
+/// Why a search found no record: the node that no candidate passed, and the limit that was reached, if any.
+struct SearchError {
     node: NodeId,
     limit: Option<Limit>,
 }
@@ -69,13 +70,14 @@ struct Obstacle {
 impl Schema {
     /// Starts on the sequence of random records that `seed` stands for.
     pub fn generator(&self, seed: u64) -> Generator {
-        let nodes = self.compiled().ir().reachable(self.compiled().written_root);
-        let admitted = Admitted::of(self.compiled().ir());
+        let schema = self.compiled();
+        let nodes = schema.ir().reachable(schema.written_root);
+        let admitted = Admitted::of(schema.ir());
         Generator {
             validator: self.validator(),
             rng: Rng::with_seed(seed),
-            judge: Judge::new(self, &nodes),
-            heights: Heights::of(self.compiled().ir(), &nodes, &admitted),
+            node_validator: NodeValidator::new(schema, &nodes),
+            heights: Heights::of(schema.ir(), &nodes, &admitted),
             admitted,
         }
     }
@@ -84,20 +86,21 @@ impl Schema {
 impl Generator {
     /// A record that passes the schema, as JSON on one line.
     pub fn valid(&mut self) -> Result<String, GenerateError> {
-        let record =
-            self.search(None, |maker, root| Some(maker.value(&[Demand::Pass(root)])?.to_string()));
-        record.map_err(|obstacle| {
-            self.error("valid", "no value that was tried passes this part of the schema", obstacle)
+        let record = self
+            .search(None, |attempt, root| Some(attempt.value(&[Goal::Pass(root)])?.to_string()));
+        record.map_err(|error| {
+            self.error("valid", "no value that was tried passes this part of the schema", error)
         })
     }
 
     /// A well-formed record that fails the schema: a valid one with one small change, if there is such.
     pub fn near_miss(&mut self) -> Result<String, GenerateError> {
-        let record = self
-            .search(Some(Status::Invalid), |maker, root| Some(maker.near_miss(root)?.to_string()));
-        record.map_err(|obstacle| {
+        let record = self.search(Some(Status::Invalid), |attempt, root| {
+            Some(attempt.near_miss(root)?.to_string())
+        });
+        record.map_err(|error| {
             let node = self.validator.schema().compiled().written_root;
-            self.error("invalid", "the schema may accept everything", Obstacle { node, ..obstacle })
+            self.error("invalid", "the schema may accept everything", SearchError { node, ..error })
         })
     }
 
@@ -105,62 +108,64 @@ impl Generator {
     fn search(
         &mut self,
         wanted: Option<Status>,
-        make: impl Fn(&mut Maker<'_>, NodeId) -> Option<String>,
-    ) -> Result<String, Obstacle> {
-        let schema = self.validator.schema().clone();
-        let (root, limits) = (schema.compiled().written_root, schema.limits());
-        let (mut work, mut obstacle) =
-            (budget::allowance(limits), Obstacle { node: root, limit: None });
-        for attempt in 0..ATTEMPTS {
+        make: impl Fn(&mut Attempt<'_>, NodeId) -> Option<String>,
+    ) -> Result<String, SearchError> {
+        let handle = self.validator.schema().clone();
+        let schema = handle.compiled();
+        let (root, limits) = (schema.written_root, schema.limits());
+        let (mut work, mut error) =
+            (budget::work_budget(limits), SearchError { node: root, limit: None });
+        for tries in 0..ATTEMPTS {
             let arena = Bump::new();
-            let mut maker = Maker {
-                ir: schema.compiled().ir(),
+            let fuel = (FIRST_FUEL << (tries / ROUND)).saturating_mul(limits.work() as usize);
+            let mut attempt = Attempt {
+                ir: schema.ir(),
                 admitted: &self.admitted,
                 heights: &self.heights,
                 make: Values(&arena),
-                room: if attempt % ROUND == ROUND - 1 { 0 } else { self.rng.usize(8..160) },
+                values_left: if tries % ROUND == ROUND - 1 { 0 } else { self.rng.usize(8..160) },
                 rng: &mut self.rng,
-                judge: &mut self.judge,
+                node_validator: &mut self.node_validator,
                 work: &mut work,
-                fuel: (FIRST_FUEL << (attempt / ROUND)).saturating_mul(limits.work() as usize),
+                fuel: Budget::new(fuel),
                 depth: 0,
                 limits,
-                honours_hints: attempt < ATTEMPTS / 2,
-                culprit: None,
+                uses_format_hints: tries < ATTEMPTS / 2,
+                failed_node: None,
                 limit: None,
             };
-            let record = make(&mut maker, root);
-            let is_spent = maker.pay(0).is_none();
-            // Where the work happens to end tells less than where a whole attempt did.
-            let culprit = maker.culprit.filter(|_| !is_spent || attempt == 0);
-            obstacle = Obstacle { node: culprit.unwrap_or(obstacle.node), limit: maker.limit };
+            let record = make(&mut attempt, root);
+            let is_spent = attempt.spend_work(0).is_none();
+            // The node at which the budget ran out is arbitrary, so prefer that of an earlier attempt.
+            let failed_node = attempt.failed_node.filter(|_| !is_spent || tries == 0);
+            error = SearchError { node: failed_node.unwrap_or(error.node), limit: attempt.limit };
             match record.map(|record| (self.validator.status(record.as_bytes()), record)) {
                 Some((status, record)) if status == wanted => return Ok(record),
-                // This verdict has an allowance of its own, which must not be used up twice.
+                // Validating the record has a budget of its own, which must not be used up twice.
                 Some((Some(Status::Limit), _)) => {
-                    return Err(Obstacle { limit: Some(Limit::Work(limits.work())), ..obstacle });
+                    return Err(SearchError { limit: Some(Limit::Work(limits.work())), ..error });
                 }
                 _ if is_spent => break,
                 _ => {}
             }
         }
-        Err(obstacle)
+        Err(error)
     }
 
     /// The error for a record of some `kind`, with a `guess` at the reason in case it is no limit.
-    fn error(&self, kind: &str, guess: &str, obstacle: Obstacle) -> GenerateError {
-        let reason = match obstacle.limit {
+    fn error(&self, kind: &str, guess: &str, error: SearchError) -> GenerateError {
+        let reason = match error.limit {
             Some(Limit::Work(factor)) => {
                 format!("the search takes more than the work limit (factor {factor})")
             }
             Some(limit) => limit.to_string(),
             None => guess.into(),
         };
-        let schema = self.validator.schema();
-        let Origin { source, span, .. } = schema.compiled().ir()[obstacle.node].origin;
+        let schema = self.validator.schema().compiled();
+        let Origin { source, span, .. } = schema.ir()[error.node].origin;
         GenerateError {
             message: format!("found no {kind} record: {reason}"),
-            location: schema.compiled().sources.locate(source, span),
+            location: schema.sources.locate(source, span),
         }
     }
 }
@@ -177,7 +182,7 @@ impl GenerateError {
         &self.message
     }
 
-    /// The part of the schema that stood in the way.
+    /// The part of the schema for which no value was found.
     pub fn location(&self) -> &SourceLocation {
         &self.location
     }

@@ -1,7 +1,7 @@
-//! Spoils a valid record in one place.
+//! Makes an invalid record by mutating a valid one in one place.
 //!
-//! It walks down to some value, learning on the way which rules apply there, and changes that value
-//! as little as it takes to break one of them. The VM then confirms that the record fails.
+//! It walks down to a random value, collecting the rules that apply there, and changes that value just
+//! enough to fail one of them. The VM then confirms that the record is invalid.
 
 use foldhash::HashSet;
 use tapeline_ir::source::{Data, Json};
@@ -9,66 +9,63 @@ use tapeline_ir::stack::recurse;
 use tapeline_ir::{Check, Measure, NodeId, Side, Test, Types};
 use tapeline_vm::Number;
 
-use super::maker::Maker;
+use super::attempt::Attempt;
 use super::negate::opposite;
 use super::number::Scaled;
-use super::object::Keyed;
-use super::plan::{Demand, Plan};
+use super::object::MemberRules;
+use super::plan::{Goal, Plan};
 
 /// How many changes are tried on one valid record.
 const CHANGES: usize = 40;
 
-impl<'a> Maker<'a> {
+impl<'a> Attempt<'a> {
     pub(super) fn near_miss(&mut self, root: NodeId) -> Option<Json<'a>> {
-        let (pass, fail) = ([Demand::Pass(root)], [Demand::Fail(root)]);
-        let kept = self.fuel / 2;
-        self.fuel -= kept;
-        let valid = self.value(&pass);
-        self.fuel += kept;
-        let spoiled = valid.and_then(|valid| {
-            (0..CHANGES).find_map(|_| self.spoil(valid, &pass).filter(|it| self.meets(it, &fail)))
+        let (pass, fail) = ([Goal::Pass(root)], [Goal::Fail(root)]);
+        let valid = self.reserving(self.fuel.left() / 2, |it| it.value(&pass));
+        let mutated = valid.and_then(|valid| {
+            (0..CHANGES)
+                .find_map(|_| self.mutate(valid, &pass).filter(|it| self.satisfies(it, &fail)))
         });
-        spoiled.or_else(|| self.value(&fail))
+        mutated.or_else(|| self.value(&fail))
     }
 
-    /// `value`, which meets `demands`, with a change in it or in one of its parts.
-    fn spoil(&mut self, value: Json<'a>, demands: &[Demand<'a>]) -> Option<Json<'a>> {
-        let plan = self.applied(&value, demands)?;
+    /// `value`, which satisfies `goals`, with a change in it or in one of its parts.
+    fn mutate(&mut self, value: Json<'a>, goals: &[Goal<'a>]) -> Option<Json<'a>> {
+        let plan = self.applied(&value, goals)?;
         let goes_on = self.rng.u8(..4) > 0;
         match (value.as_array(), value.as_object()) {
             (Some(elements @ [_, ..]), _) if goes_on => {
                 let (mut elements, index) = (elements.to_vec(), self.rng.usize(..elements.len()));
-                let demands = self.element_demands(&plan, index, elements.len())?;
-                elements[index] = recurse(|| self.spoil(elements[index], &demands))?;
+                let goals = self.element_goals(&plan, index, elements.len())?;
+                elements[index] = recurse(|| self.mutate(elements[index], &goals))?;
                 Some(self.make.array(elements))
             }
             (_, Some([_, ..])) if goes_on => {
-                let (mut members, keyed) = (members_of(value), Keyed::new(self.ir, &plan));
+                let (mut members, rules) = (members_of(value), MemberRules::new(self.ir, &plan));
                 let (key, member) = self.rng.choice(&mut members)?;
-                let demands = self.metered(|work| keyed.demands(key, work))?;
-                *member = recurse(|| self.spoil(*member, &demands))?;
+                let goals = self.with_work(|work| rules.goals(key, work))?;
+                *member = recurse(|| self.mutate(*member, &goals))?;
                 Some(self.make.object(members))
             }
             _ => {
                 let kind = Types::of_json(&value);
                 let checks: Vec<_> =
                     plan.checks.iter().filter(|check| check.subject().meets(kind)).collect();
-                // A wrong type is always on offer, and would crowd out the finer mistakes.
+                // Nearly every value has a type check, so draw again to give the other checks a chance.
                 let [first, second] =
                     [(); 2].map(|()| self.rng.choice(&checks).map(|&&check| check));
                 let check =
                     first.filter(|check| !matches!(check, Check::Test(Test::Type(_)))).or(second);
-                self.break_check(value, check.unwrap_or(Test::Never.into()), &plan)
+                self.fail_check(value, check.unwrap_or(Test::Never.into()), &plan)
             }
         }
     }
 
-    /// The checks of all the nodes that `demands` apply to `value` and that it passes.
-    fn applied(&mut self, value: &Json<'a>, demands: &[Demand<'a>]) -> Option<Plan<'a>> {
-        self.meets(value, &[]).then_some(())?;
-        let passed = demands
-            .iter()
-            .filter_map(|it| if let Demand::Pass(id) = it { Some(*id) } else { None });
+    /// The checks of all the nodes that `goals` apply to `value` and that it passes.
+    fn applied(&mut self, value: &Json<'a>, goals: &[Goal<'a>]) -> Option<Plan<'a>> {
+        self.satisfies(value, &[]).then_some(())?;
+        let passed =
+            goals.iter().filter_map(|it| if let Goal::Pass(id) = it { Some(*id) } else { None });
         let (mut plan, mut pending, mut seen) =
             (Plan::new(), Vec::from_iter(passed), HashSet::default());
         while let Some(id) = pending.pop() {
@@ -85,7 +82,7 @@ impl<'a> Maker<'a> {
     }
 
     /// A value like `value` that is likely to fail `check`.
-    fn break_check(
+    fn fail_check(
         &mut self,
         value: Json<'a>,
         check: Check<'a>,
@@ -95,7 +92,7 @@ impl<'a> Maker<'a> {
         match check {
             Check::Test(Test::Bound { exclusive: true, limit, .. }) => Some(make.number(limit)),
             Check::Test(Test::Bound { side, limit, .. }) => {
-                Some(self.nudged(limit, if side == Side::Min { -1 } else { 1 }))
+                Some(self.offset(limit, if side == Side::Min { -1 } else { 1 }))
             }
             Check::Test(test @ Test::Size { .. }) => {
                 let Test::Size { measure, limit, .. } = opposite(test)? else { return None };
@@ -115,13 +112,11 @@ impl<'a> Maker<'a> {
                 Some(make.object(members_of(value).into_iter().filter(|member| member.0 != key)))
             }
             Check::Members(_) | Check::Keys(_) | Check::UnevaluatedMembers(_) => {
-                let (key, extra) = (self.word(), self.optional_part(&[])?);
-                value
-                    .get(key)
-                    .is_none()
-                    .then(|| make.object(members_of(value).into_iter().chain([(key, extra)])))
+                let (key, extra) = (self.word(), self.optional_child(&[])?);
+                let members = members_of(value).into_iter().chain([(key, extra)]);
+                value.get(key).is_none().then(|| make.object(members))
             }
-            _ => self.disturbed(value, plan),
+            _ => self.edited(value, plan),
         }
     }
 
@@ -146,20 +141,18 @@ impl<'a> Maker<'a> {
             Measure::Elements => {
                 let mut elements = Vec::from_iter(value.as_array()?.iter().copied().take(size));
                 for index in elements.len()..size {
-                    let demands = self.element_demands(plan, index, size)?;
-                    elements.push(self.optional_part(&demands).unwrap_or(Data::Null.into()));
+                    let goals = self.element_goals(plan, index, size)?;
+                    elements.push(self.optional_child(&goals).unwrap_or(Data::Null.into()));
                 }
                 Some(self.make.array(elements))
             }
             Measure::Members => {
-                let (mut members, keyed) = (members_of(value), Keyed::new(self.ir, plan));
+                let (mut members, rules) = (members_of(value), MemberRules::new(self.ir, plan));
                 for index in members.len()..size {
                     let key = self.make.text(&format!("{}{index}", self.word()));
-                    let demands = self.metered(|work| keyed.demands(key, work))?;
-                    members.push((
-                        key,
-                        self.optional_part(&demands).filter(|_| value.get(key).is_none())?,
-                    ));
+                    let goals = self.with_work(|work| rules.goals(key, work))?;
+                    let child = self.optional_child(&goals).filter(|_| value.get(key).is_none())?;
+                    members.push((key, child));
                 }
                 Some(self.make.object(members.into_iter().take(size)))
             }
@@ -169,34 +162,32 @@ impl<'a> Maker<'a> {
     /// The value in a type outside `types`, in one of the ways that real data goes wrong.
     fn mistyped(&mut self, value: Json<'a>, types: Types) -> Option<Json<'a>> {
         let make = self.make;
-        let mut slips = vec![Data::Null.into(), make.array([value]), make.number(self.rng.u8(..))];
+        let mut candidates =
+            vec![Data::Null.into(), make.array([value]), make.number(self.rng.u8(..))];
         match value.data {
-            Data::Number(text) => {
-                slips.extend([make.string(text), make.number(format!("{}.5", self.rng.u8(..)))])
-            }
-            Data::Bool(_) | Data::Null => slips.push(make.string(&value.to_string())),
-            Data::Array(elements) => slips.extend(elements.first()),
+            Data::Number(text) => candidates
+                .extend([make.string(text), make.number(format!("{}.5", self.rng.u8(..)))]),
+            Data::Bool(_) | Data::Null => candidates.push(make.string(&value.to_string())),
+            Data::Array(elements) => candidates.extend(elements.first()),
             Data::String(_) | Data::Object(_) => {}
         }
-        slips.retain(|slip| !types.meets(Types::of_json(slip)));
-        self.rng.choice(slips)
+        candidates.retain(|it| !types.meets(Types::of_json(it)));
+        self.rng.choice(candidates)
     }
 
-    /// The value with a slip of the hand, which keeps a string to the lengths of `plan`.
-    fn disturbed(&mut self, value: Json<'a>, plan: &Plan<'a>) -> Option<Json<'a>> {
+    /// The value with one small random edit. A string stays within the lengths of `plan`.
+    fn edited(&mut self, value: Json<'a>, plan: &Plan<'a>) -> Option<Json<'a>> {
         const STRAY: [char; 6] = [' ', '!', 'x', 'Q', '0', '%'];
         Some(match value.data {
             Data::Null => Data::Bool(false).into(),
             Data::Bool(flag) => Data::Bool(!flag).into(),
-            Data::Number(text) => self.nudged(Number::new(text), 1),
+            Data::Number(text) => self.offset(Number::new(text), 1),
             Data::String(text) => {
                 let mut letters: Vec<_> = text.chars().collect();
                 let at = self.rng.usize(..=letters.len());
                 let end = letters.len().min(at + self.rng.usize(..2));
-                letters.splice(
-                    at..end,
-                    self.rng.choice(STRAY).filter(|_| at == end || self.rng.bool()),
-                );
+                let stray = self.rng.choice(STRAY).filter(|_| at == end || self.rng.bool());
+                letters.splice(at..end, stray);
                 let (min, max) = plan.sizes(&[Measure::CodePoints, Measure::Utf16Units]);
                 (min..=max)
                     .contains(&letters.len())
@@ -213,8 +204,8 @@ impl<'a> Maker<'a> {
         Some(items)
     }
 
-    fn nudged(&self, number: Number<'_>, steps: i128) -> Json<'a> {
-        self.make.number(Scaled::of(number).nudged(steps).text())
+    fn offset(&self, number: Number<'_>, steps: i128) -> Json<'a> {
+        self.make.number(Scaled::of(number).offset(steps).text())
     }
 }
 

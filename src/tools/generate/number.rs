@@ -1,10 +1,13 @@
-//! Builds numbers, in exact decimal arithmetic: each is a whole count of some power of ten.
+//! Builds numbers exactly, by picking a point on a grid.
+//!
+//! The grid is the multiples of the plan's divisors that lie within its bounds, counted in units of a
+//! power of ten.
 
 use tapeline_ir::source::Json;
 use tapeline_ir::{Side, Test, Types};
 use tapeline_vm::Number;
 
-use super::maker::Maker;
+use super::attempt::Attempt;
 use super::plan::Plan;
 
 /// Counts stay within this, so that sums of them cannot overflow.
@@ -42,7 +45,7 @@ impl Scaled {
     }
 
     /// The number that is `steps` away in the last place, or in the ones if that is finer.
-    pub(super) fn nudged(self, steps: i128) -> Self {
+    pub(super) fn offset(self, steps: i128) -> Self {
         let exponent =
             if self.floor(0).0.abs() < HUGE { self.exponent.min(0) } else { self.exponent };
         Self { count: self.floor(exponent).0 + steps, exponent }
@@ -99,7 +102,7 @@ impl Grid {
     }
 }
 
-impl<'a> Maker<'a> {
+impl<'a> Attempt<'a> {
     pub(super) fn number(&mut self, plan: &Plan<'a>) -> Option<Json<'a>> {
         let (mut divisors, mut bounds, mut limits) = (Vec::new(), Vec::new(), Vec::new());
         for test in plan.tests() {
@@ -124,7 +127,7 @@ impl<'a> Maker<'a> {
         let grid = [usual]
             .into_iter()
             .chain(others)
-            .take_while(|_| self.pay(steps).is_some())
+            .take_while(|_| self.spend_work(steps).is_some())
             .find_map(|exponent| Grid::new(&bounds, &divisors, exponent));
         // Limits with very many digits may leave nothing but themselves.
         let Some(grid) = grid.filter(|_| {

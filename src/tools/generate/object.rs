@@ -5,51 +5,51 @@ use tapeline_ir::source::{Data, Json, Member};
 use tapeline_ir::{Check, Ir, Measure, Members, NodeId, Test, Types};
 use tapeline_vm::{OutOfWork, Work};
 
+use super::attempt::Attempt;
 use super::budget::text_weight;
-use super::maker::Maker;
-use super::plan::{Demand, Plan};
+use super::plan::{Goal, Plan};
 
 /// About how many optional keys an object near the root has.
 const USUAL_KEYS: usize = 6;
-/// How many made-up keys in a row may come to nothing.
+/// How many random keys in a row may fail before the search stops.
 const MISSES: usize = 12;
 
 /// The rules of a plan about members, by key.
-pub(super) struct Keyed<'a> {
+pub(super) struct MemberRules<'a> {
     ir: &'a Ir<'a>,
     members: Vec<(&'a Members<'a>, HashMap<&'a str, NodeId>)>,
-    forced: HashMap<&'a str, Vec<Demand<'a>>>,
-    unevaluated: Vec<Demand<'a>>,
+    forced: HashMap<&'a str, Vec<Goal<'a>>>,
+    unevaluated: Vec<Goal<'a>>,
     /// What each key must do.
-    keys: Vec<Demand<'a>>,
+    keys: Vec<Goal<'a>>,
 }
 
-impl<'a> Keyed<'a> {
+impl<'a> MemberRules<'a> {
     pub(super) fn new(ir: &'a Ir<'a>, plan: &Plan<'a>) -> Self {
         let (members, forced, unevaluated, keys) = Default::default();
-        let mut keyed = Self { ir, members, forced, unevaluated, keys };
-        let filled = Demand::Test(Test::Filled);
+        let mut rules = Self { ir, members, forced, unevaluated, keys };
+        let filled = Goal::Test(Test::Filled);
         for check in &plan.checks {
             match *check {
                 Check::Members(members) => {
-                    keyed.members.push((members, members.named.iter().copied().collect()))
+                    rules.members.push((members, members.named.iter().copied().collect()))
                 }
-                Check::UnevaluatedMembers(id) => keyed.unevaluated.push(Demand::Pass(id)),
-                Check::Keys(id) => keyed.keys.push(Demand::Pass(id)),
+                Check::UnevaluatedMembers(id) => rules.unevaluated.push(Goal::Pass(id)),
+                Check::Keys(id) => rules.keys.push(Goal::Pass(id)),
                 Check::Required { keys, filled: true } => {
-                    keys.iter().for_each(|key| keyed.forced.entry(key).or_default().push(filled));
+                    keys.iter().for_each(|key| rules.forced.entry(key).or_default().push(filled));
                 }
                 _ => {}
             }
         }
-        for &(key, demand) in &plan.forced_members {
-            keyed.forced.entry(key).or_default().extend(demand);
+        for &(key, goal) in &plan.forced_members {
+            rules.forced.entry(key).or_default().extend(goal);
         }
-        keyed
+        rules
     }
 
     /// What the value at `key` must do.
-    pub(super) fn demands(&self, key: &str, work: &mut Work) -> Result<Vec<Demand<'a>>, OutOfWork> {
+    pub(super) fn goals(&self, key: &str, work: &mut Work) -> Result<Vec<Goal<'a>>, OutOfWork> {
         work.spend(self.members.len() * text_weight(key) + self.unevaluated.len())?;
         let mut nodes = Vec::new();
         for (members, named) in &self.members {
@@ -61,12 +61,12 @@ impl<'a> Keyed<'a> {
             nodes.extend(members.all);
             nodes.extend(members.rest.filter(|_| nodes.len() == before));
         }
-        let mut demands = match nodes.is_empty() {
+        let mut goals = match nodes.is_empty() {
             true => self.unevaluated.clone(),
-            false => nodes.into_iter().map(Demand::Pass).collect(),
+            false => nodes.into_iter().map(Goal::Pass).collect(),
         };
-        demands.extend(self.forced.get(key).into_iter().flatten());
-        Ok(demands)
+        goals.extend(self.forced.get(key).into_iter().flatten());
+        Ok(goals)
     }
 
     fn named(&self) -> impl Iterator<Item = &'a str> {
@@ -87,119 +87,119 @@ impl<'a> Keyed<'a> {
 }
 
 /// An object that is being built.
-struct Draft<'a> {
-    keyed: Keyed<'a>,
+struct PartialObject<'a> {
+    rules: MemberRules<'a>,
     members: Vec<(&'a str, Json<'a>)>,
     /// The keys that it has, and those that it will not get.
     closed: HashSet<&'a str>,
 }
 
-impl<'a> Maker<'a> {
+impl<'a> Attempt<'a> {
     /// An object to `plan`, which keeps those `previous` members that still fit.
     pub(super) fn object(&mut self, plan: &Plan<'a>, previous: &[Member<'a>]) -> Option<Json<'a>> {
         let (min, max) = plan.sizes(&[Measure::Members]);
-        let keyed = Keyed::new(self.ir, plan);
-        let mut named: Vec<_> = keyed.named().collect();
-        self.spend(named.len() / 16)?;
+        let rules = MemberRules::new(self.ir, plan);
+        let mut named: Vec<_> = rules.named().collect();
+        self.spend_fuel(named.len() / 16)?;
         let closed = plan.forbidden_keys.iter().copied().collect();
-        let mut draft = Draft { keyed, members: Vec::new(), closed };
+        let mut object = PartialObject { rules, members: Vec::new(), closed };
         let kept: HashMap<_, _> =
             previous.iter().map(|member| (member.key, member.value)).collect();
         for key in plan.required_keys() {
-            if draft.closed.insert(key) {
-                let demands = self.metered(|work| draft.keyed.demands(key, work))?;
-                let value = self.reused(kept.get(key), &demands).or_else(|| self.part(&demands))?;
-                draft.members.push((key, value));
+            if object.closed.insert(key) {
+                let goals = self.with_work(|work| object.rules.goals(key, work))?;
+                let value = self.reused(kept.get(key), &goals).or_else(|| self.child(&goals))?;
+                object.members.push((key, value));
             }
         }
         for member in previous {
-            self.add_optional(&mut draft, member.key, Some(&member.value), max);
+            self.add_optional(&mut object, member.key, Some(&member.value), max);
         }
         let order: HashMap<_, _> = named.iter().copied().zip(0..named.len()).rev().collect();
         self.rng.shuffle(&mut named);
-        let (listed, made_up) = if previous.is_empty() {
-            self.optional_counts(&draft.keyed, named.len())
+        let (listed, random) = if previous.is_empty() {
+            self.optional_counts(&object.rules, named.len())
         } else {
             (0, 0)
         };
         let (first, spare) = named.split_at(listed);
         for key in first {
-            self.add_optional(&mut draft, key, None, max);
+            self.add_optional(&mut object, key, None, max);
         }
-        let wanted = max.min(draft.members.len() + made_up);
-        self.add_made_up(&mut draft, wanted)?;
+        let wanted = max.min(object.members.len() + random);
+        self.add_random_keys(&mut object, wanted)?;
         for key in spare {
-            self.add_optional(&mut draft, key, None, min);
+            self.add_optional(&mut object, key, None, min);
         }
-        self.add_made_up(&mut draft, min)?;
-        draft.members.sort_by_key(|(key, _)| order.get(key).copied().unwrap_or(usize::MAX));
-        (draft.members.len() >= min).then(|| self.make.object(draft.members))
+        self.add_random_keys(&mut object, min)?;
+        object.members.sort_by_key(|(key, _)| order.get(key).copied().unwrap_or(usize::MAX));
+        (object.members.len() >= min).then(|| self.make.object(object.members))
     }
 
     /// How many of the `named` keys to try, and how many others.
-    fn optional_counts(&mut self, keyed: &Keyed<'a>, named: usize) -> (usize, usize) {
-        if self.is_lean() {
+    fn optional_counts(&mut self, rules: &MemberRules<'a>, named: usize) -> (usize, usize) {
+        if self.is_minimal() {
             return (0, 0);
         }
         let most = (2 * USUAL_KEYS / (1 + self.depth)).min(named);
-        let made_up =
-            if keyed.is_map() { self.rng.usize(..=if named == 0 { 3 } else { 2 }) } else { 0 };
-        (self.rng.usize(..=most).max(self.rng.usize(..=most)), made_up)
+        let random =
+            if rules.is_map() { self.rng.usize(..=if named == 0 { 3 } else { 2 }) } else { 0 };
+        (self.rng.usize(..=most).max(self.rng.usize(..=most)), random)
     }
 
     /// Adds a member at `key`, if there are fewer than `most` and a value can be found.
     fn add_optional(
         &mut self,
-        draft: &mut Draft<'a>,
+        object: &mut PartialObject<'a>,
         key: &'a str,
         kept: Option<&Json<'a>>,
         most: usize,
     ) {
-        if draft.members.len() >= most || !draft.closed.insert(key) {
+        if object.members.len() >= most || !object.closed.insert(key) {
             return;
         }
-        if (draft.keyed.keys.is_empty() || self.meets(&Data::String(key).into(), &draft.keyed.keys))
-            && let Some(demands) = self.metered(|work| draft.keyed.demands(key, work))
+        if (object.rules.keys.is_empty()
+            || self.satisfies(&Data::String(key).into(), &object.rules.keys))
+            && let Some(goals) = self.with_work(|work| object.rules.goals(key, work))
         {
-            let value = self.reused(kept, &demands).or_else(|| self.optional_part(&demands));
-            draft.members.extend(value.map(|value| (key, value)));
+            let value = self.reused(kept, &goals).or_else(|| self.optional_child(&goals));
+            object.members.extend(value.map(|value| (key, value)));
         }
     }
 
-    /// Adds keys that the schema does not name, until there are `wanted` members or no luck.
-    fn add_made_up(&mut self, draft: &mut Draft<'a>, wanted: usize) -> Option<()> {
+    /// Adds keys that the schema does not name, until there are `wanted` members or too many misses.
+    fn add_random_keys(&mut self, object: &mut PartialObject<'a>, wanted: usize) -> Option<()> {
         let mut misses = 0;
-        while draft.members.len() < wanted && misses < MISSES + draft.members.len() {
-            self.spend(1)?;
-            let before = draft.members.len();
-            if let Some(key) = self.made_up_key(&draft.keyed) {
-                self.add_optional(draft, key, None, wanted);
+        while object.members.len() < wanted && misses < MISSES + object.members.len() {
+            self.spend_fuel(1)?;
+            let before = object.members.len();
+            if let Some(key) = self.random_key(&object.rules) {
+                self.add_optional(object, key, None, wanted);
             }
-            misses = if draft.members.len() > before { 0 } else { misses + 1 };
+            misses = if object.members.len() > before { 0 } else { misses + 1 };
         }
         Some(())
     }
 
-    fn made_up_key(&mut self, keyed: &Keyed<'a>) -> Option<&'a str> {
+    fn random_key(&mut self, rules: &MemberRules<'a>) -> Option<&'a str> {
         let patterns: Vec<_> =
-            keyed.members.iter().flat_map(|(members, _)| members.patterns).collect();
-        self.pay(keyed.members.len() + patterns.len())?;
+            rules.members.iter().flat_map(|(members, _)| members.patterns).collect();
+        self.spend_work(rules.members.len() + patterns.len())?;
         match self.rng.choice(patterns).filter(|_| self.rng.u8(..4) > 0) {
             Some(&(pattern, _)) => {
                 let key = self.matching(&self.ir[pattern], 0, usize::MAX)?;
                 Some(self.make.text(&key))
             }
-            None if keyed.keys.is_empty() => Some(self.word()),
+            None if rules.keys.is_empty() => Some(self.word()),
             None => {
-                let demands =
-                    [&keyed.keys[..], &[Demand::Test(Test::Type(Types::STRING))]].concat();
-                self.optional_part(&demands)?.as_str()
+                let goals = [&rules.keys[..], &[Goal::Test(Test::Type(Types::STRING))]].concat();
+                self.optional_child(&goals)?.as_str()
             }
         }
     }
 
-    fn reused(&mut self, kept: Option<&Json<'a>>, demands: &[Demand<'a>]) -> Option<Json<'a>> {
-        let can_be_judged = !demands.iter().any(|demand| matches!(demand, Demand::Test(_)));
-        kept.copied().filter(|value| can_be_judged && self.meets(value, demands))
+    fn reused(&mut self, kept: Option<&Json<'a>>, goals: &[Goal<'a>]) -> Option<Json<'a>> {
+        let can_be_validated = !goals.iter().any(|goal| matches!(goal, Goal::Test(_)));
+        kept.copied().filter(|value| can_be_validated && self.satisfies(value, goals))
     }
 }

@@ -1,26 +1,18 @@
-//! Gathers what is asked of one value, taking one branch of each union.
+//! Collects the rules that one value must pass, choosing one branch of each union.
 
 use foldhash::HashSet;
 use tapeline_ir::source::Json;
 use tapeline_ir::{Check, Measure, NodeId, Side, Test, Types};
 
+use super::attempt::Attempt;
 use super::budget::weight;
-use super::maker::Maker;
 
-/// Something that a value has to do.
+/// A requirement on the value that is being generated.
 #[derive(Clone, Copy)]
-pub(super) enum Demand<'a> {
+pub(super) enum Goal<'a> {
     Pass(NodeId),
     Fail(NodeId),
     Test(Test<'a>),
-}
-
-/// A condition that a value is built without, and that is settled if the value breaks it.
-#[derive(Clone, Copy)]
-pub(super) enum Deferred<'a> {
-    Not(NodeId),
-    If { condition: NodeId, then: Option<NodeId>, otherwise: Option<NodeId> },
-    WhenPresent { key: &'a str, then: NodeId },
 }
 
 pub(super) struct Plan<'a> {
@@ -29,13 +21,14 @@ pub(super) struct Plan<'a> {
     pub(super) nodes: Vec<NodeId>,
     /// The checks that apply no node to the value itself.
     pub(super) checks: Vec<Check<'a>>,
-    pub(super) deferred: Vec<Deferred<'a>>,
+    /// The `Not`, `If` and `WhenPresent` checks, which are ignored until a candidate fails one.
+    pub(super) deferred: Vec<Check<'a>>,
     /// Keys that an object must have, beyond those of the checks, with what their values must do.
-    pub(super) forced_members: Vec<(&'a str, Option<Demand<'a>>)>,
+    pub(super) forced_members: Vec<(&'a str, Option<Goal<'a>>)>,
     pub(super) forbidden_keys: Vec<&'a str>,
     /// Positions that an array must have, with what their elements must do.
-    pub(super) forced_elements: Vec<(usize, Demand<'a>)>,
-    /// Whether another plan for the same demands could differ.
+    pub(super) forced_elements: Vec<(usize, Goal<'a>)>,
+    /// Whether another plan for the same goals could differ.
     pub(super) has_choices: bool,
     taken: HashSet<NodeId>,
     /// The weight of the nodes that were taken in.
@@ -106,15 +99,15 @@ impl<'a> Plan<'a> {
     }
 }
 
-impl<'a> Maker<'a> {
-    /// Adds `demands` to `plan`. Unions wait for all else, which may rule out some of their branches.
-    pub(super) fn extend(&mut self, plan: &mut Plan<'a>, demands: &[Demand<'a>]) -> Option<()> {
-        self.pay(demands.len())?;
-        let (mut pending, mut unions) = (Vec::from_iter(demands.iter().rev().copied()), Vec::new());
+impl<'a> Attempt<'a> {
+    /// Adds `goals` to `plan`. Unions wait for all else, which may rule out some of their branches.
+    pub(super) fn extend(&mut self, plan: &mut Plan<'a>, goals: &[Goal<'a>]) -> Option<()> {
+        self.spend_work(goals.len())?;
+        let (mut pending, mut unions) = (Vec::from_iter(goals.iter().rev().copied()), Vec::new());
         loop {
             match pending.pop() {
-                Some(Demand::Pass(id)) if plan.taken.insert(id) => {
-                    self.spend(1 + self.ir[id].rules.len())?;
+                Some(Goal::Pass(id)) if plan.taken.insert(id) => {
+                    self.spend_fuel(1 + self.ir[id].rules.len())?;
                     self.read(plan, id)?;
                     plan.types = plan.types & self.admitted[id];
                     plan.nodes.push(id);
@@ -122,9 +115,9 @@ impl<'a> Maker<'a> {
                         .checks()
                         .for_each(|&check| take(plan, check, &mut pending, &mut unions));
                 }
-                Some(Demand::Pass(_)) => {}
-                Some(Demand::Fail(id)) => plan.deferred.push(Deferred::Not(id)),
-                Some(Demand::Test(test)) => {
+                Some(Goal::Pass(_)) => {}
+                Some(Goal::Fail(id)) => plan.deferred.push(Check::Not(id)),
+                Some(Goal::Test(test)) => {
                     plan.types = plan.types & test.admitted();
                     plan.read += weight(&test.into());
                     plan.checks.push(test.into());
@@ -142,61 +135,57 @@ impl<'a> Maker<'a> {
         let node = &self.ir[id];
         let steps = node.annotations.len() + node.checks().map(weight).sum::<usize>();
         plan.read += steps;
-        self.pay(steps)
+        self.spend_work(steps)
     }
 
-    /// What taking some branch of `union` demands.
-    fn choose_branch(&mut self, plan: &mut Plan<'a>, union: Check<'a>) -> Option<Vec<Demand<'a>>> {
+    /// Picks a branch of `union`, and returns the goals that follow from it.
+    fn choose_branch(&mut self, plan: &mut Plan<'a>, union: Check<'a>) -> Option<Vec<Goal<'a>>> {
         let branches = union.in_place();
-        self.spend(branches.len() / 4)?;
+        self.spend_fuel(branches.len() / 4)?;
         let is_open = |&index: &usize| {
             let id = branches[index];
             self.admitted[id].meets(plan.types) && !self.heights.is_impossible(id)
         };
         let mut open: Vec<_> = (0..branches.len()).filter(is_open).collect();
         plan.has_choices |= open.len() > 1;
-        if self.is_lean() && self.rng.u8(..8) > 0 {
+        if self.is_minimal() && self.rng.u8(..8) > 0 {
             let lowest = open.iter().map(|&index| self.heights.get(branches[index])).min();
             open.retain(|&index| Some(self.heights.get(branches[index])) == lowest);
         }
         let chosen = self.rng.choice(open)?;
-        let mut demands = vec![Demand::Pass(branches[chosen])];
+        let mut goals = vec![Goal::Pass(branches[chosen])];
         match union {
             Check::OneOf(_) => {
                 let others = branches.iter().enumerate().filter(|&(index, _)| index != chosen);
-                demands.extend(others.map(|(_, &id)| Demand::Fail(id)));
+                goals.extend(others.map(|(_, &id)| Goal::Fail(id)));
             }
             Check::Tagged { key, cases } => {
                 let tag =
                     std::slice::from_ref(self.make.0.alloc(self.make.string(cases[chosen].0)));
-                plan.forced_members.push((key, Some(Demand::Test(Test::Enum(tag)))));
+                plan.forced_members.push((key, Some(Goal::Test(Test::Enum(tag)))));
             }
             _ => {}
         }
-        Some(demands)
+        Some(goals)
     }
 }
 
 fn take<'a>(
     plan: &mut Plan<'a>,
     check: Check<'a>,
-    pending: &mut Vec<Demand<'a>>,
+    pending: &mut Vec<Goal<'a>>,
     unions: &mut Vec<Check<'a>>,
 ) {
     match check {
         Check::Ref(_) | Check::AllOf(_) => {
-            pending.extend(check.in_place().into_iter().rev().map(Demand::Pass))
+            pending.extend(check.in_place().into_iter().rev().map(Goal::Pass))
         }
         // Without its tag, an object needs no case.
         Check::Tagged { cases: [], key } => plan.forbidden_keys.push(key),
         Check::AnyOf(_) | Check::OneOf(_) | Check::Select { .. } | Check::Tagged { .. } => {
             unions.push(check)
         }
-        Check::Not(id) => plan.deferred.push(Deferred::Not(id)),
-        Check::If { condition, then, otherwise } => {
-            plan.deferred.push(Deferred::If { condition, then, otherwise })
-        }
-        Check::WhenPresent { key, then } => plan.deferred.push(Deferred::WhenPresent { key, then }),
+        Check::Not(_) | Check::If { .. } | Check::WhenPresent { .. } => plan.deferred.push(check),
         _ => plan.checks.push(check),
     }
 }

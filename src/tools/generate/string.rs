@@ -1,22 +1,23 @@
 //! Builds strings.
 //!
-//! One pattern or format at a time makes a candidate, or two make it together, and all then test it.
+//! A candidate is a sample of one of the plan's patterns and formats, or two samples joined. It is then
+//! tested against all of them.
 
 use tapeline_ir::pattern::Pattern;
 use tapeline_ir::source::Json;
 use tapeline_ir::{Measure, Test, format};
 use tapeline_vm::{OutOfWork, Work};
 
-use super::maker::{BYTES_PER_FUEL, Maker};
+use super::attempt::{Attempt, BYTES_PER_FUEL};
 use super::plan::Plan;
 
 const CANDIDATES: usize = 40;
 /// How often the sources may give no candidate. Each time, they have tried many.
-const BLANKS: usize = 4;
+const MOST_MISSES: usize = 4;
 /// How much longer than it must be a plain string gets.
 const USUAL_EXTRA: usize = 14;
 const SAMPLE_FUEL: usize = 8;
-/// Tried for formats with no maker: JSON text, the same in base64, and other base64.
+/// Tried for formats with no sampler: JSON text, the same in base64, and other base64.
 const ENCODED: [&str; 5] = ["{}", "[]", "e30=", "W10=", "dGFwZQ=="];
 
 #[derive(Clone, Copy)]
@@ -37,25 +38,25 @@ impl Source<'_> {
     }
 }
 
-impl<'a> Maker<'a> {
+impl<'a> Attempt<'a> {
     pub(super) fn string(&mut self, plan: &Plan<'a>) -> Option<Json<'a>> {
         let (min, max) = plan.sizes(&[Measure::CodePoints, Measure::Utf16Units]);
         if min > max {
             return None;
         }
-        if min / BYTES_PER_FUEL > self.fuel / 4 {
-            return self.starve();
+        if min / BYTES_PER_FUEL > self.fuel.left() / 4 {
+            return self.out_of_budget();
         }
-        let (sources, mut blanks) = (self.sources(plan), BLANKS);
+        let (sources, mut misses_left) = (self.sources(plan), MOST_MISSES);
         for attempt in 0..CANDIDATES {
-            self.spend(sources.len() * SAMPLE_FUEL + min / BYTES_PER_FUEL)?;
-            self.pay(min)?;
+            self.spend_fuel(sources.len() * SAMPLE_FUEL + min / BYTES_PER_FUEL)?;
+            self.spend_work(min)?;
             let Some(text) = self.candidate(&sources, attempt, (min, max)) else {
-                blanks = blanks.checked_sub(1)?;
+                misses_left = misses_left.checked_sub(1)?;
                 continue;
             };
             let accepts =
-                |it: &Source<'_>| self.metered(|work| it.accepts(&text, work)) == Some(true);
+                |it: &Source<'_>| self.with_work(|work| it.accepts(&text, work)) == Some(true);
             if (min..=max).contains(&text.chars().count()) && sources.iter().all(accepts) {
                 return Some(self.make.string(&text));
             }
@@ -73,7 +74,7 @@ impl<'a> Maker<'a> {
             }
             _ => None,
         });
-        let hinted = plan.nodes.iter().filter(|_| self.honours_hints);
+        let hinted = plan.nodes.iter().filter(|_| self.uses_format_hints);
         let hinted =
             hinted.filter_map(|&id| format::standard(ir[id].annotation("format")?.as_str()?));
         hinted.map(Source::Format).chain(tested).collect()
@@ -127,11 +128,11 @@ impl<'a> Maker<'a> {
     pub(super) fn matching(&mut self, pattern: &Pattern, min: usize, max: usize) -> Option<String> {
         const FAILURE_FUEL: usize = 200;
         let sample = pattern.sample(self.rng, min..=max, self.work);
-        self.spend(sample.as_ref().map_or(FAILURE_FUEL, |text| text.len() / 8))?;
+        self.spend_fuel(sample.as_ref().map_or(FAILURE_FUEL, |text| text.len() / 8))?;
         sample
     }
 
-    /// `text` with letters at either end to make it `min` long, which most formats bear at one of them.
+    /// `text` with letters at either end to make it `min` long, as most formats allow at one end or the other.
     fn padded(&mut self, text: String, min: usize) -> String {
         let padding = self.letters(min.saturating_sub(text.chars().count()));
         if self.rng.bool() { text + &padding } else { padding + &text }

@@ -5,6 +5,7 @@
 
 use foldhash::HashMap;
 use tapeline_ir::BuildError;
+use tapeline_ir::budget::Budget;
 use tapeline_ir::keyword::{self, Class};
 use tapeline_ir::source::{self, Data, Json, Member, SourceId, Values};
 use tapeline_ir::stack::recurse;
@@ -12,7 +13,8 @@ use tapeline_ir::{Check, Ir, NodeId, pointer};
 
 use super::names::Names;
 use super::too_large;
-use crate::{Draft, Schema};
+use crate::Draft;
+use crate::compiled::Compiled;
 
 pub(super) struct Copier<'a> {
     ir: &'a Ir<'a>,
@@ -22,12 +24,12 @@ pub(super) struct Copier<'a> {
     pub(super) names: Names<'a>,
     copies: HashMap<NodeId, Json<'a>>,
     /// What the pointers to subschemas may still take. A long key is in those of all that lies below it.
-    path_bytes_left: usize,
+    path_bytes: Budget,
 }
 
 /// The schema's documents, parsed again as they are needed.
 pub(super) struct Documents<'a> {
-    schema: &'a Schema,
+    schema: &'a Compiled,
     make: Values<'a>,
     parsed: HashMap<SourceId, &'a Json<'a>>,
 }
@@ -36,7 +38,7 @@ pub(super) struct Documents<'a> {
 type Children<'a> = HashMap<*const Json<'a>, NodeId>;
 
 impl<'a> Documents<'a> {
-    pub(super) fn new(schema: &'a Schema, make: Values<'a>) -> Self {
+    pub(super) fn new(schema: &'a Compiled, make: Values<'a>) -> Self {
         Self { schema, make, parsed: HashMap::default() }
     }
 
@@ -44,8 +46,7 @@ impl<'a> Documents<'a> {
         if let Some(&top) = self.parsed.get(&id) {
             return Ok(top);
         }
-        let (source, options) =
-            (self.schema.compiled().sources.get(id), &self.schema.compiled().options);
+        let (source, options) = (self.schema.sources.get(id), &self.schema.options);
         let top = source::parse(
             self.make.0,
             source,
@@ -67,10 +68,10 @@ impl<'a> Copier<'a> {
     ) -> Result<Self, BuildError> {
         const LEAST_PATH_BYTES: usize = 1 << 22;
         let make = documents.make;
-        let path_bytes_left =
-            documents.schema.limits().schema_bytes().saturating_mul(4).max(LEAST_PATH_BYTES);
+        let most = documents.schema.limits().schema_bytes().saturating_mul(4);
+        let path_bytes = Budget::new(most.max(LEAST_PATH_BYTES));
         let names = Names::new(make, documents.top(SourceId::ROOT)?, draft);
-        Ok(Self { ir, make, draft, documents, names, copies: HashMap::default(), path_bytes_left })
+        Ok(Self { ir, make, draft, documents, names, copies: HashMap::default(), path_bytes })
     }
 
     /// The copy of a node that the author wrote.
@@ -97,8 +98,7 @@ impl<'a> Copier<'a> {
 
     fn path(&mut self, id: NodeId) -> Result<String, BuildError> {
         let path = self.ir[id].origin.pointer();
-        self.path_bytes_left =
-            self.path_bytes_left.checked_sub(path.len()).ok_or_else(too_large)?;
+        self.path_bytes.spend(path.len()).map_err(too_large)?;
         Ok(path)
     }
 
@@ -130,14 +130,14 @@ impl<'a> Copier<'a> {
         let mut reference = targets.next();
         for Member { key, value, .. } in members {
             let is_applied = children.contains_key(&std::ptr::from_ref(value));
-            let may_be_idle = hides_siblings
+            let may_be_unused = hides_siblings
                 || matches!(*key, "then" | "else" | "additionalItems" | "contentSchema");
             match *key {
                 _ if self.is_reference(key) => {
                     copy.extend(reference.take().map(|target| ("$ref", target)))
                 }
-                _ if self.serves_references(key) => {}
-                _ if may_be_idle && !is_applied && mentions_references(value) => {}
+                _ if self.is_identifier_or_definitions(key) => {}
+                _ if may_be_unused && !is_applied && mentions_references(value) => {}
                 _ => copy.push((*key, self.value(value, &children)?)),
             }
         }
@@ -183,7 +183,7 @@ impl<'a> Copier<'a> {
     }
 
     /// Whether `key` only makes a resource or a target.
-    fn serves_references(&self, key: &str) -> bool {
+    fn is_identifier_or_definitions(&self, key: &str) -> bool {
         // In the later drafts, `id` is a key like any other.
         matches!(Class::of(key), Some(Class::Identifier | Class::Definitions))
             && (key != "id" || self.has_keyword(key))
@@ -195,7 +195,7 @@ impl<'a> Copier<'a> {
 }
 
 /// Whether a subschema that applies to nothing may hold a reference, which would dangle in the copy.
-fn mentions_references(idle: &Json<'_>) -> bool {
-    let text = idle.to_string();
+fn mentions_references(unused: &Json<'_>) -> bool {
+    let text = unused.to_string();
     Class::Reference.names().any(|name| text.contains(&format!("\"{name}\"")))
 }

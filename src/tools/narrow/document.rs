@@ -2,6 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 use tapeline_ir::BuildError;
+use tapeline_ir::budget::Budget;
 use tapeline_ir::keyword::draft_uri;
 use tapeline_ir::source::{Data, Json, SourceId, Values};
 use tapeline_ir::stack::recurse;
@@ -9,7 +10,8 @@ use tapeline_ir::{Check, Ir, NodeId, Rule, Test};
 
 use super::copy::{Copier, Documents};
 use super::{Narrowed, too_large};
-use crate::{Draft, Schema};
+use crate::Draft;
+use crate::compiled::Compiled;
 
 /// A larger part is defined once if it is used twice, or references that double would double the text.
 const MOST_REPEATED_BYTES: usize = 1024;
@@ -18,7 +20,7 @@ const MOST_NESTING: usize = 24;
 /// A subschema is copied both where it stands and for each target around or in it.
 const MOST_GROWTH: usize = 4;
 
-struct Assembly<'a> {
+struct Assembler<'a> {
     ir: &'a Ir<'a>,
     make: Values<'a>,
     draft: Draft,
@@ -28,7 +30,7 @@ struct Assembly<'a> {
     /// The parts that several joins have.
     shared: HashSet<NodeId>,
     parts: HashMap<NodeId, Part<'a>>,
-    bytes_left: usize,
+    bytes: Budget,
 }
 
 #[derive(Clone, Copy)]
@@ -41,18 +43,20 @@ struct Part<'a> {
 
 /// The document of `narrowed`, which `is_whole` if no step was taken.
 pub(super) fn write<'a>(
-    schema: &'a Schema,
+    schema: &'a Compiled,
     narrowed: &'a Narrowed<'a>,
     draft: Draft,
     make: Values<'a>,
     is_whole: bool,
 ) -> Result<Json<'a>, BuildError> {
     let mut documents = Documents::new(schema, make);
-    let stands_alone = schema.compiled().sources.iter().count() == 1
-        && schema.compiled().options.front_end.entry.is_none();
+    let stands_alone =
+        schema.sources.iter().count() == 1 && schema.options.front_end.entry.is_none();
     let document = match is_whole && stands_alone {
         true => *documents.top(SourceId::ROOT)?,
-        false => Assembly::new(schema, &narrowed.ir, documents, draft, make)?.document(narrowed)?,
+        false => {
+            Assembler::new(schema, &narrowed.ir, documents, draft, make)?.document(narrowed)?
+        }
     };
     let is_implied = draft == Draft::Draft2020_12 || document.get("$schema").is_some();
     if is_implied || document.as_bool().is_some() {
@@ -62,19 +66,18 @@ pub(super) fn write<'a>(
     Ok(make.object([declaration].into_iter().chain(members(document))))
 }
 
-impl<'a> Assembly<'a> {
+impl<'a> Assembler<'a> {
     fn new(
-        schema: &'a Schema,
+        schema: &'a Compiled,
         ir: &'a Ir<'a>,
         documents: Documents<'a>,
         draft: Draft,
         make: Values<'a>,
     ) -> Result<Self, BuildError> {
-        let (copier, first_made) =
-            (Copier::new(ir, documents, draft)?, schema.compiled().ir().node_count());
-        let bytes_left = schema.limits().schema_bytes().saturating_mul(MOST_GROWTH);
+        let (copier, first_made) = (Copier::new(ir, documents, draft)?, schema.ir().node_count());
+        let bytes = Budget::new(schema.limits().schema_bytes().saturating_mul(MOST_GROWTH));
         let (shared, parts) = Default::default();
-        Ok(Self { ir, make, draft, copier, first_made, shared, parts, bytes_left })
+        Ok(Self { ir, make, draft, copier, first_made, shared, parts, bytes })
     }
 
     fn document(mut self, narrowed: &Narrowed<'a>) -> Result<Json<'a>, BuildError> {
@@ -150,13 +153,11 @@ impl<'a> Assembly<'a> {
         if let [only] = parts[..] {
             return Ok(only);
         }
+        let list = self.make.array(parts.iter().map(|part| part.json));
+        let inner_bytes: usize = parts.iter().map(|part| part.bytes).sum();
         Ok(Part {
-            json: self
-                .make
-                .object([(keyword, self.make.array(parts.iter().map(|part| part.json)))]),
-            bytes: r#"{"":[]}"#.len()
-                + keyword.len()
-                + parts.iter().map(|part| part.bytes).sum::<usize>(),
+            json: self.make.object([(keyword, list)]),
+            bytes: r#"{"":[]}"#.len() + keyword.len() + inner_bytes,
             nesting: 1 + parts.iter().map(|part| part.nesting).max().unwrap_or(0),
         })
     }
@@ -174,13 +175,12 @@ impl<'a> Assembly<'a> {
             self.spend(part.bytes)?;
         }
         // Draft 4 has no boolean schemas, and no join has `false`.
-        let lacks_spelling = self.draft == Draft::Draft4 && part.json.as_bool().is_some();
-        Ok(if lacks_spelling { Part::of(self.make.object([])) } else { part })
+        let needs_object = self.draft == Draft::Draft4 && part.json.as_bool().is_some();
+        Ok(if needs_object { Part::of(self.make.object([])) } else { part })
     }
 
     fn spend(&mut self, bytes: usize) -> Result<(), BuildError> {
-        self.bytes_left = self.bytes_left.checked_sub(bytes).ok_or_else(too_large)?;
-        Ok(())
+        self.bytes.spend(bytes).map_err(too_large)
     }
 }
 

@@ -1,12 +1,12 @@
-//! The schema of the value at a pointer.
+//! Derives the schema of the value at a JSON Pointer from the schema of the whole record.
 //!
-//! [`step`] works on the IR, where spellings, dialects and references are settled, and joins the
-//! subschemas that it arrives at with new nodes. The result is a [`copy`] of their source if that is plain
-//! JSON Schema of one draft, and otherwise their export.
+//! [`step`] follows the pointer through the IR, token by token, and combines the subschemas that it reaches
+//! in new `allOf` and `anyOf` nodes, called *joins*. If the schema is plain JSON Schema of one draft, the
+//! result is assembled from a [`copy`] of each subschema's source. Otherwise it is exported from the IR.
 
-mod classes;
 mod copy;
 mod document;
+mod interner;
 mod names;
 mod step;
 
@@ -14,12 +14,14 @@ use std::collections::BTreeSet;
 
 use bumpalo::Bump;
 use tapeline_ir::BuildError;
+use tapeline_ir::budget::BudgetError;
 use tapeline_ir::source::{Json, Origin, Values};
 use tapeline_ir::wording::Quoted;
 use tapeline_ir::{Annotation, Ir, Node, NodeId, Types, pointer};
 
 use self::step::Stepper;
 use super::export;
+use crate::compiled::Compiled;
 use crate::{Export, Schema, SchemaError, SchemaErrorKind};
 
 /// The graph of a narrowed schema.
@@ -51,18 +53,15 @@ impl Schema {
     }
 }
 
-fn narrow(schema: &Schema, pointer: &str) -> Result<Export, BuildError> {
+fn narrow(handle: &Schema, pointer: &str) -> Result<Export, BuildError> {
+    let schema = handle.compiled();
     let tokens = pointer::parse(pointer).ok_or_else(|| malformed(pointer))?;
     // A direction changes the rules but not the text.
-    let draft = schema
-        .compiled()
-        .plain_draft
-        .filter(|_| schema.compiled().options.front_end.direction.is_none());
+    let draft = schema.plain_draft.filter(|_| schema.options.front_end.direction.is_none());
     let arena = Bump::new();
     let mut stepper = Stepper::new(schema, &arena, draft.is_some());
-    let root = tokens
-        .iter()
-        .try_fold(schema.compiled().written_root, |node, token| stepper.descend(node, token))?;
+    let root =
+        tokens.iter().try_fold(schema.written_root, |node, token| stepper.descend(node, token))?;
     let narrowed = stepper.finish(root);
     match draft {
         Some(draft) => {
@@ -70,7 +69,7 @@ fn narrow(schema: &Schema, pointer: &str) -> Result<Export, BuildError> {
                 document::write(schema, &narrowed, draft, Values(&arena), tokens.is_empty())?;
             Ok(Export::exact(export::pretty::text(&document)))
         }
-        None if tokens.is_empty() => Ok(schema.to_json_schema()),
+        None if tokens.is_empty() => Ok(handle.to_json_schema()),
         None => Ok(narrowed.export(schema, &arena)),
     }
 }
@@ -89,22 +88,18 @@ impl<'a> Narrowed<'a> {
         Some(make.object(others.chain([("classification", make.strings(labels))])))
     }
 
-    fn export(mut self, schema: &Schema, arena: &'a Bump) -> Export {
+    fn export(mut self, schema: &Compiled, arena: &'a Bump) -> Export {
         let node = self.ir[self.root];
         let mut annotations = node.annotations.to_vec();
         if let Some(ifc) = self.ifc(Values(arena)) {
             let (keyword, value) = ("ifc", &*arena.alloc(ifc));
             annotations.retain(|annotation| annotation.keyword != keyword);
-            annotations.push(Annotation {
-                keyword,
-                value,
-                applies_to: Types::ALL,
-                origin: Origin::NOWHERE,
-            });
+            let (applies_to, origin) = (Types::ALL, Origin::NOWHERE);
+            annotations.push(Annotation { keyword, value, applies_to, origin });
         }
         // A node of its own, since what refers back to the subschema does not get the labels.
         let top = self.ir.add(Node { annotations: arena.alloc_slice_copy(&annotations), ..node });
-        export::json_schema(&self.ir, top, &schema.compiled().sources)
+        export::json_schema(&self.ir, top, &schema.sources)
     }
 }
 
@@ -118,7 +113,7 @@ fn malformed(pointer: &str) -> BuildError {
 }
 
 /// The error of a narrowing that outgrows what the schema size limit allows.
-fn too_large() -> BuildError {
+fn too_large(_: BudgetError) -> BuildError {
     let message = "narrowing to this pointer takes more than the schema size limit allows";
     BuildError::unplaced(SchemaErrorKind::Limit, message)
 }

@@ -25,15 +25,8 @@ impl<'a> Names<'a> {
     pub(super) fn new(make: Values<'a>, root_document: &Json<'a>, draft: Draft) -> Self {
         let keyword = if draft <= Draft::Draft7 { "definitions" } else { "$defs" };
         let (taken, numbers, by_node, defined) = Default::default();
-        Self {
-            make,
-            keyword,
-            reserved: root_document.get(keyword),
-            taken,
-            numbers,
-            by_node,
-            defined,
-        }
+        let reserved = root_document.get(keyword);
+        Self { make, keyword, reserved, taken, numbers, by_node, defined }
     }
 
     pub(super) fn has(&self, id: NodeId) -> bool {

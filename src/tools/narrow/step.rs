@@ -5,21 +5,22 @@ use std::collections::BTreeSet;
 use bumpalo::Bump;
 use foldhash::{HashMap, HashSet};
 use tapeline_ir::BuildError;
+use tapeline_ir::budget::Budget;
 use tapeline_ir::source::{Data, Json};
 use tapeline_ir::stack::recurse;
 use tapeline_ir::wording::Quoted;
 use tapeline_ir::{Check, Elements, Ir, Members, NodeId, Rule, RuleKind, Test, Types, pointer};
 use tapeline_vm::Work;
 
-use super::classes::{Class, Classes};
+use super::interner::{Interner, ValueId};
 use super::{Narrowed, too_large};
-use crate::Schema;
+use crate::compiled::Compiled;
 
 /// How many bytes of a label or a tag are read in one step.
 const TEXT_PER_STEP: usize = 256;
 
 pub(super) struct Stepper<'a> {
-    schema: &'a Schema,
+    schema: &'a Compiled,
     arena: &'a Bump,
     ir: Ir<'a>,
     /// Whether subschemas will be copied as they are written, so that `{}` is not `true`.
@@ -28,12 +29,12 @@ pub(super) struct Stepper<'a> {
     nothing: NodeId,
     /// The nodes made so far, so that equal ones are one.
     joins: HashMap<(Join, &'a [NodeId]), NodeId>,
-    enums: HashMap<Vec<Class>, NodeId>,
-    classes: Classes<'a>,
+    enums: HashMap<Vec<ValueId>, NodeId>,
+    interner: Interner<'a>,
     /// The step of each node, for the current token and kind.
     stepped: HashMap<NodeId, NodeId>,
     labels: BTreeSet<&'a str>,
-    steps_left: usize,
+    budget: Budget,
     /// What all searches for patterns may take together.
     searches: Work,
 }
@@ -52,15 +53,14 @@ enum Join {
 }
 
 impl<'a> Stepper<'a> {
-    pub(super) fn new(schema: &'a Schema, arena: &'a Bump, keeps_text: bool) -> Self {
+    pub(super) fn new(schema: &'a Compiled, arena: &'a Bump, keeps_text: bool) -> Self {
         const BYTES_PER_STEP: usize = 32;
         const LEAST_STEPS: usize = 1 << 16;
         const SEARCH_STEPS: u64 = 1 << 24;
-        let mut ir = schema.compiled().ir().clone();
+        let mut ir = schema.ir().clone();
         let anything = ir.add_checks(arena, &[]);
         let nothing = ir.add_checks(arena, &[Test::Never.into()]);
-        let (joins, enums, classes, stepped, labels) = Default::default();
-        let steps_left = (schema.limits().schema_bytes() / BYTES_PER_STEP).max(LEAST_STEPS);
+        let (joins, enums, interner, stepped, labels) = Default::default();
         Self {
             schema,
             arena,
@@ -70,10 +70,10 @@ impl<'a> Stepper<'a> {
             nothing,
             joins,
             enums,
-            classes,
+            interner,
             stepped,
             labels,
-            steps_left,
+            budget: Budget::for_schema(schema.limits(), BYTES_PER_STEP, LEAST_STEPS),
             searches: Work::new(SEARCH_STEPS * u64::from(schema.limits().work())),
         }
     }
@@ -239,12 +239,12 @@ impl<'a> Stepper<'a> {
 
     fn one_of(&mut self, values: impl Iterator<Item = &'a Json<'a>>) -> NodeId {
         let mut seen = HashSet::default();
-        let classed = values.map(|value| (self.classes.of(value), *value));
-        let (classes, values): (Vec<_>, Vec<_>) = classed.filter(|it| seen.insert(it.0)).unzip();
+        let interned = values.map(|value| (self.interner.of(value), *value));
+        let (ids, values): (Vec<_>, Vec<_>) = interned.filter(|it| seen.insert(it.0)).unzip();
         if values.is_empty() {
             return self.nothing;
         }
-        *self.enums.entry(classes).or_insert_with(|| {
+        *self.enums.entry(ids).or_insert_with(|| {
             let test = Test::Enum(self.arena.alloc_slice_copy(&values));
             self.ir.add_checks(self.arena, &[test.into()])
         })
@@ -273,13 +273,7 @@ impl<'a> Stepper<'a> {
         if node.is_false() {
             return Some(self.nothing);
         }
-        let text = self
-            .schema
-            .compiled()
-            .sources
-            .get(node.origin.source)
-            .text
-            .get(node.origin.span.range());
+        let text = self.schema.sources.get(node.origin.source).text.get(node.origin.span.range());
         let is_true =
             !self.keeps_text || text.is_some_and(|text| text.eq_ignore_ascii_case("true"));
         (node.rules.is_empty() && node.annotations.is_empty() && is_true).then_some(self.anything)
@@ -290,8 +284,7 @@ impl<'a> Stepper<'a> {
     }
 
     fn spend(&mut self, steps: usize) -> Result<(), BuildError> {
-        self.steps_left = self.steps_left.checked_sub(steps).ok_or_else(too_large)?;
-        Ok(())
+        self.budget.spend(steps).map_err(too_large)
     }
 }
 

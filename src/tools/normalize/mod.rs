@@ -15,7 +15,7 @@ use tapeline_vm::{Halt, OutOfWork};
 
 pub(super) use plan::Plan;
 
-use self::pass::{Memory, Pass};
+use self::pass::{Buffers, Pass};
 use crate::explain::Place;
 use crate::{Limit, Limits, Rejection, Validator};
 
@@ -23,12 +23,12 @@ use crate::{Limit, Limits, Rejection, Validator};
 #[derive(Default)]
 pub(super) struct Scratch {
     arena: Bump,
-    memory: Memory,
+    buffers: Buffers,
 }
 
-/// Why a record has no normal form.
+/// The limit that stopped a record from being normalized.
 #[derive(Clone, Copy)]
-enum Excess {
+enum LimitError {
     Halt(Halt),
     Depth,
     Size,
@@ -47,16 +47,17 @@ impl Validator {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn normalize(&mut self, record: &[u8]) -> Result<String, Rejection> {
-        let schema = self.schema().clone();
-        let plan = schema.compiled().cache.get_or_init(|| Plan::build(&schema)).as_ref();
-        let plan = plan.ok_or_else(|| super::unplanned(&schema, "normalize"))?;
+        let handle = self.schema().clone();
+        let schema = handle.compiled();
+        let plan = schema.cache.get_or_init(|| Plan::build(schema)).as_ref();
+        let plan = plan.ok_or_else(|| super::program_too_large(schema, "normalize"))?;
         self.with_scratch(|validator, scratch: &mut Scratch| {
-            let Scratch { arena, memory } = scratch;
+            let Scratch { arena, buffers } = scratch;
             let normal = validator.parse(record).and_then(|root| {
-                let normal = Pass::new(&schema, plan, arena, memory, root, record).run();
-                normal.map_err(|excess| {
+                let normal = Pass::new(schema, plan, arena, buffers, root, record).run();
+                normal.map_err(|error| {
                     let start = root.start().unwrap_or_default();
-                    excess.rejection(schema.limits(), Place::within(record, start..start + 1))
+                    error.rejection(schema.limits(), Place::within(record, start..start + 1))
                 })
             });
             arena.reset();
@@ -65,22 +66,19 @@ impl Validator {
     }
 }
 
-impl Excess {
+impl LimitError {
     fn rejection(self, limits: &Limits, place: Place) -> Rejection {
         let limit = match self {
             Self::Halt(halt) => limits::from_halt(halt, limits),
             Self::Depth => Limit::Depth(limits.depth()),
             Self::Size => Limit::RecordBytes(limits.record_bytes()),
         };
-        Rejection::over_limit_at(
-            limit,
-            format!("with its defaults filled in, {limit}"),
-            Some(place),
-        )
+        let message = format!("with its defaults filled in, {limit}");
+        Rejection::over_limit_at(limit, message, Some(place))
     }
 }
 
-impl From<OutOfWork> for Excess {
+impl From<OutOfWork> for LimitError {
     fn from(_: OutOfWork) -> Self {
         Self::Halt(Halt::OutOfWork)
     }

@@ -46,7 +46,7 @@ impl<'a> Object<'a> {
     /// The default that the member at `position` is, if it was inserted and has not been rebuilt.
     pub(super) fn default_at(&self, position: usize) -> Option<&'a Json<'a>> {
         match self.members[position].value {
-            Tree::Given(default) if position >= self.own => Some(default),
+            Tree::Default(default) if position >= self.own => Some(default),
             _ => None,
         }
     }

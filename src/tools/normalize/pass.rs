@@ -1,9 +1,12 @@
-//! Normalizes one record. For each array and object: expand its subschemas into a list, fill, decide
-//! conditionals, descend, and remove.
+//! Normalizes one record.
+//!
+//! For each array and object, it lists the subschemas that apply, inserts their defaults, evaluates their
+//! conditionals (which may extend the list), normalizes the children, and removes empty required members.
 
 use bumpalo::Bump;
 use foldhash::{HashMap, HashSet};
 use smallvec::SmallVec;
+use tapeline_ir::budget::Budget;
 use tapeline_ir::source::Json;
 use tapeline_ir::stack::recurse;
 use tapeline_ir::{Check, Elements, Ir, NodeId, PatternId, Rule, RuleKind};
@@ -12,8 +15,8 @@ use tapeline_vm::{Cache, Machine, Scanner, TextTest, Value, Work};
 use super::expansion::Expander;
 use super::object::Object;
 use super::tree::{Member, Record, Tree, Writer};
-use super::{Excess, Plan};
-use crate::Schema;
+use super::{LimitError, Plan};
+use crate::compiled::Compiled;
 
 type Nodes = SmallVec<[NodeId; 8]>;
 
@@ -24,7 +27,7 @@ const KEY_BYTES_PER_STEP: usize = 64;
 
 /// What passes reuse. None of it outlives a step, but for the caches.
 #[derive(Default)]
-pub(super) struct Memory {
+pub(super) struct Buffers {
     machine: Machine,
     /// The tape of a value that is not on the record's.
     scanner: Scanner,
@@ -34,23 +37,23 @@ pub(super) struct Memory {
 }
 
 pub(super) struct Pass<'a, 'm> {
-    schema: &'a Schema,
+    schema: &'a Compiled,
     ir: &'a Ir<'a>,
     plan: &'a Plan,
     arena: &'a Bump,
-    memory: &'m mut Memory,
+    buffers: &'m mut Buffers,
     record: Record<'a>,
     work: Work,
     /// How many arrays and objects lie around the current value.
     depth: usize,
     /// The defaults that the current value lies inside of, each identified by its address.
     enclosing_defaults: HashSet<*const Json<'a>>,
-    /// The least that the inserted members add to the text.
-    inserted_bytes: usize,
+    /// Charged with the least that each inserted member adds to the text.
+    inserted_bytes: Budget,
 }
 
-/// The value that a list is being made for.
-struct Subject<'a> {
+/// An array or an object, with the list of nodes that apply to it.
+struct Container<'a> {
     original: Tree<'a>,
     /// Absent for an array.
     object: Option<Object<'a>>,
@@ -61,22 +64,23 @@ struct Subject<'a> {
 
 impl<'a, 'm> Pass<'a, 'm> {
     pub(super) fn new(
-        schema: &'a Schema,
+        schema: &'a Compiled,
         plan: &'a Plan,
         arena: &'a Bump,
-        memory: &'m mut Memory,
+        buffers: &'m mut Buffers,
         root: Value<'a>,
         text: &'a [u8],
     ) -> Self {
-        let (ir, record) = (schema.compiled().ir(), Record { root, text });
+        let (ir, record) = (schema.ir(), Record { root, text });
         let work = plan.allowance(root, schema.limits().work());
-        let (depth, enclosing_defaults, inserted_bytes) = Default::default();
+        let inserted_bytes = Budget::new(schema.limits().record_bytes());
+        let (depth, enclosing_defaults) = Default::default();
         Self {
             schema,
             ir,
             plan,
             arena,
-            memory,
+            buffers,
             record,
             work,
             depth,
@@ -85,17 +89,17 @@ impl<'a, 'm> Pass<'a, 'm> {
         }
     }
 
-    pub(super) fn run(mut self) -> Result<String, Excess> {
-        let tree = self.value(Tree::Kept(0), &[self.schema.compiled().root])?;
+    pub(super) fn run(mut self) -> Result<String, LimitError> {
+        let tree = self.value(Tree::OnTape(0), &[self.schema.root])?;
         self.text(tree)
     }
 
-    fn value(&mut self, tree: Tree<'a>, nodes: &[NodeId]) -> Result<Tree<'a>, Excess> {
+    fn value(&mut self, tree: Tree<'a>, nodes: &[NodeId]) -> Result<Tree<'a>, LimitError> {
         self.work.spend(1)?;
-        if !nodes.iter().any(|&node| self.plan.matters(node)) {
+        if !nodes.iter().any(|&node| self.plan.can_edit(node)) {
             return Ok(tree);
         }
-        if let Tree::Given(json) = tree {
+        if let Tree::Default(json) = tree {
             let parts = json.as_array().map(<[_]>::len).or(json.as_object().map(<[_]>::len));
             self.work.spend(COPY_STEPS * parts.unwrap_or(0))?;
         }
@@ -123,8 +127,8 @@ impl<'a, 'm> Pass<'a, 'm> {
         original: Tree<'a>,
         elements: &'a mut [Tree<'a>],
         nodes: &[NodeId],
-    ) -> Result<Tree<'a>, Excess> {
-        let Subject { list, .. } = self.settle(original, None, nodes)?;
+    ) -> Result<Tree<'a>, LimitError> {
+        let Container { list, .. } = self.list_nodes(original, None, nodes)?;
         let checks = list.iter().flat_map(|&id| self.ir[id].checks());
         let rules: SmallVec<[&Elements<'_>; 2]> = checks
             .filter_map(|check| if let Check::Elements(rule) = check { Some(*rule) } else { None })
@@ -143,9 +147,9 @@ impl<'a, 'm> Pass<'a, 'm> {
         original: Tree<'a>,
         object: Object<'a>,
         nodes: &[NodeId],
-    ) -> Result<Tree<'a>, Excess> {
-        let Subject { list, object, .. } = self.settle(original, Some(object), nodes)?;
-        let mut object = object.expect("the subject is an object");
+    ) -> Result<Tree<'a>, LimitError> {
+        let Container { list, object, .. } = self.list_nodes(original, Some(object), nodes)?;
+        let mut object = object.expect("the container is an object");
         for position in 0..object.members.len() {
             let Member { key, value } = object.members[position];
             let nodes = self.member_nodes(&list, key)?;
@@ -160,49 +164,49 @@ impl<'a, 'm> Pass<'a, 'm> {
         Ok(Tree::Object(object.members.into_bump_slice()))
     }
 
-    /// Makes the list for a value, and fills the value from it.
-    fn settle(
+    /// Lists the nodes that apply to a value, and inserts their defaults.
+    fn list_nodes(
         &mut self,
         original: Tree<'a>,
         object: Option<Object<'a>>,
         nodes: &[NodeId],
-    ) -> Result<Subject<'a>, Excess> {
+    ) -> Result<Container<'a>, LimitError> {
         if self.depth > self.schema.limits().depth() {
-            return Err(Excess::Depth);
+            return Err(LimitError::Depth);
         }
-        let mut subject = Subject { original, object, list: Nodes::new(), scanned_with: None };
-        self.memory.lists.start_list(self.ir);
-        nodes.iter().try_for_each(|&node| self.append(&mut subject, node))?;
+        let mut container = Container { original, object, list: Nodes::new(), scanned_with: None };
+        self.buffers.lists.start_list(self.ir);
+        nodes.iter().try_for_each(|&node| self.append(&mut container, node))?;
         let mut turn = 0;
-        while let Some(&node) = subject.list.get(turn) {
-            self.decide(&mut subject, self.ir[node].rules)?;
+        while let Some(&node) = container.list.get(turn) {
+            self.decide(&mut container, self.ir[node].rules)?;
             turn += 1;
         }
-        Ok(subject)
+        Ok(container)
     }
 
     /// Appends the expansion of `node` to the list, and fills from it.
-    fn append(&mut self, subject: &mut Subject<'a>, node: NodeId) -> Result<(), Excess> {
-        let matters = |node| self.plan.matters(node);
-        self.memory.lists.add(node);
-        while let Some(node) = self.memory.lists.next(self.ir, matters, &mut self.work)? {
-            subject.list.push(node);
-            if let Some(object) = &mut subject.object {
+    fn append(&mut self, container: &mut Container<'a>, node: NodeId) -> Result<(), LimitError> {
+        let can_edit = |node| self.plan.can_edit(node);
+        self.buffers.lists.add(node);
+        while let Some(node) = self.buffers.lists.next(self.ir, can_edit, &mut self.work)? {
+            container.list.push(node);
+            if let Some(object) = &mut container.object {
                 self.fill(object, node)?;
             }
         }
         Ok(())
     }
 
-    fn fill(&mut self, object: &mut Object<'a>, node: NodeId) -> Result<(), Excess> {
+    fn fill(&mut self, object: &mut Object<'a>, node: NodeId) -> Result<(), LimitError> {
         for (members, properties) in self.plan.members(self.ir, node) {
             self.work.spend(properties.defaulted.len())?;
             for (key, entry) in properties.defaulted.iter().map(|&at| members.named[at]) {
                 if !object.has(key)
                     && let Some(default) = self.first_default(entry)?
                 {
-                    self.pay_for_insertion(key, default)?;
-                    object.members.push(Member { key, value: Tree::Given(default) });
+                    self.check_insertion(key, default)?;
+                    object.members.push(Member { key, value: Tree::Default(default) });
                 }
             }
         }
@@ -210,11 +214,11 @@ impl<'a, 'm> Pass<'a, 'm> {
     }
 
     /// The first default in the expansion of `entry` that did not insert an enclosing value.
-    fn first_default(&mut self, entry: NodeId) -> Result<Option<&'a Json<'a>>, Excess> {
+    fn first_default(&mut self, entry: NodeId) -> Result<Option<&'a Json<'a>>, LimitError> {
         let has_default = |node| self.plan.has_default(node);
-        self.memory.defaults.start_list(self.ir);
-        self.memory.defaults.add(entry);
-        while let Some(node) = self.memory.defaults.next(self.ir, has_default, &mut self.work)? {
+        self.buffers.defaults.start_list(self.ir);
+        self.buffers.defaults.add(entry);
+        while let Some(node) = self.buffers.defaults.next(self.ir, has_default, &mut self.work)? {
             self.work.spend(self.ir[node].annotations.len() / 4)?;
             let is_free =
                 |&default: &_| !self.enclosing_defaults.contains(&std::ptr::from_ref(default));
@@ -226,68 +230,69 @@ impl<'a, 'm> Pass<'a, 'm> {
     }
 
     /// Defaults within defaults multiply, so the limits are applied before the tree takes the memory.
-    fn pay_for_insertion(&mut self, key: &str, default: &Json<'_>) -> Result<(), Excess> {
+    fn check_insertion(&mut self, key: &str, default: &Json<'_>) -> Result<(), LimitError> {
         self.work.spend(Plan::INSERTION_STEPS)?;
-        self.inserted_bytes += key.len() + r#""":0"#.len();
+        self.inserted_bytes.spend(key.len() + r#""":0"#.len()).map_err(|_| LimitError::Size)?;
         let limits = self.schema.limits();
-        if self.inserted_bytes > limits.record_bytes() {
-            return Err(Excess::Size);
-        }
         let is_container = default.as_array().is_some() || default.as_object().is_some();
-        if is_container && self.depth >= limits.depth() { Err(Excess::Depth) } else { Ok(()) }
+        if is_container && self.depth >= limits.depth() { Err(LimitError::Depth) } else { Ok(()) }
     }
 
     /// Decides the conditionals among `rules`: `if`, then the dependent schemas.
-    fn decide(&mut self, subject: &mut Subject<'a>, rules: &'a [Rule<'a>]) -> Result<(), Excess> {
+    fn decide(
+        &mut self,
+        container: &mut Container<'a>,
+        rules: &'a [Rule<'a>],
+    ) -> Result<(), LimitError> {
         for rule in rules {
             if let (Check::If { then, otherwise, .. }, Some(entry)) =
                 (rule.check, self.plan.entry(rule))
             {
-                let picked = if self.holds(entry, subject)? { then } else { otherwise };
-                picked.into_iter().try_for_each(|node| self.append(subject, node))?;
+                let picked = if self.holds(entry, container)? { then } else { otherwise };
+                picked.into_iter().try_for_each(|node| self.append(container, node))?;
             }
         }
         for rule in rules {
             if let Check::WhenPresent { key, then } = rule.check
                 && rule.kind != RuleKind::KeyList
-                && subject.object.as_mut().is_some_and(|object| object.has(key))
+                && container.object.as_mut().is_some_and(|object| object.has(key))
             {
-                self.append(subject, then)?;
+                self.append(container, then)?;
             }
         }
         Ok(())
     }
 
     /// Whether the value, as it is now, passes the condition at `entry`.
-    fn holds(&mut self, entry: usize, subject: &mut Subject<'a>) -> Result<bool, Excess> {
-        let inserted = subject.object.as_ref().map_or(0, Object::inserted);
-        if let (Tree::Kept(at), 0) = (subject.original, inserted) {
+    fn holds(&mut self, entry: usize, container: &mut Container<'a>) -> Result<bool, LimitError> {
+        let inserted = container.object.as_ref().map_or(0, Object::inserted);
+        if let (Tree::OnTape(at), 0) = (container.original, inserted) {
             return self.passes(entry, Some(at));
         }
-        if subject.scanned_with.replace(inserted) != Some(inserted) {
-            let filled = subject.object.as_ref().map(|object| Tree::Object(&object.members));
-            self.scan(filled.unwrap_or(subject.original))?;
+        if container.scanned_with.replace(inserted) != Some(inserted) {
+            let filled = container.object.as_ref().map(|object| Tree::Object(&object.members));
+            self.scan(filled.unwrap_or(container.original))?;
         }
         self.passes(entry, None)
     }
 
     /// Puts `tree` on the spare tape.
-    fn scan(&mut self, tree: Tree<'_>) -> Result<(), Excess> {
+    fn scan(&mut self, tree: Tree<'_>) -> Result<(), LimitError> {
         let text = self.text(tree)?;
         self.work.spend(text.len() / 2)?;
-        self.memory.scanner.scan(text.as_bytes(), usize::MAX).map_err(|_| Excess::Size)?;
+        self.buffers.scanner.scan(text.as_bytes(), usize::MAX).map_err(|_| LimitError::Size)?;
         Ok(())
     }
 
     /// Runs `entry` at a position of the record's tape, or else on the spare tape.
-    fn passes(&mut self, entry: usize, position: Option<usize>) -> Result<bool, Excess> {
-        let Memory { machine, scanner, .. } = &mut *self.memory;
+    fn passes(&mut self, entry: usize, position: Option<usize>) -> Result<bool, LimitError> {
+        let Buffers { machine, scanner, .. } = &mut *self.buffers;
         let value = position.map_or(scanner.root(), |at| self.record.root.at(at));
-        machine.run(&self.plan.program, entry, value, &mut self.work).map_err(Excess::Halt)
+        machine.run(&self.plan.program, entry, value, &mut self.work).map_err(LimitError::Halt)
     }
 
     /// The nodes that `list` gives the member `key`.
-    fn member_nodes(&mut self, list: &[NodeId], key: &str) -> Result<Nodes, Excess> {
+    fn member_nodes(&mut self, list: &[NodeId], key: &str) -> Result<Nodes, LimitError> {
         let mut nodes = Nodes::new();
         let lookup = key.len() / KEY_BYTES_PER_STEP;
         self.work.spend(list.iter().map(|&id| 1 + lookup + self.ir[id].rules.len() / 4).sum())?;
@@ -296,7 +301,7 @@ impl<'a, 'm> Pass<'a, 'm> {
             nodes.extend(properties.by_key.get(key).copied());
             for &(pattern, node) in members.patterns {
                 self.work.spend(1 + key.len() / 8)?;
-                let cache = self.memory.patterns.entry(pattern).or_default();
+                let cache = self.buffers.patterns.entry(pattern).or_default();
                 nodes.extend(self.ir[pattern].test(key, cache, &mut self.work)?.then_some(node));
             }
             nodes.extend(members.all.or(members.rest.filter(|_| nodes.len() == before)));
@@ -305,10 +310,10 @@ impl<'a, 'm> Pass<'a, 'm> {
     }
 
     /// Removes the members that `list` requires to be filled and that are not.
-    fn remove_empty(&mut self, list: &[NodeId], object: &mut Object<'a>) -> Result<(), Excess> {
+    fn remove_empty(&mut self, list: &[NodeId], object: &mut Object<'a>) -> Result<(), LimitError> {
         let (ir, mut empty) = (self.ir, HashSet::default());
         for rule in list.iter().flat_map(|&id| ir[id].rules) {
-            let demand = match rule.check {
+            let required = match rule.check {
                 Check::WhenPresent { key, then }
                     if rule.kind == RuleKind::KeyList && object.has(key) =>
                 {
@@ -316,7 +321,7 @@ impl<'a, 'm> Pass<'a, 'm> {
                 }
                 check => Some(check),
             };
-            let Some(Check::Required { keys, filled: true }) = demand else { continue };
+            let Some(Check::Required { keys, filled: true }) = required else { continue };
             self.work.spend(keys.len())?;
             for key in keys {
                 let value = object.position(key).map(|at| object.members[at].value);
@@ -329,16 +334,18 @@ impl<'a, 'm> Pass<'a, 'm> {
         Ok(())
     }
 
-    fn is_filled(&mut self, tree: Tree<'a>) -> Result<bool, Excess> {
+    fn is_filled(&mut self, tree: Tree<'a>) -> Result<bool, LimitError> {
         match tree {
             Tree::Array(elements) => Ok(!elements.is_empty()),
             Tree::Object(members) => Ok(!members.is_empty()),
-            Tree::Kept(at) => self.passes(Plan::FILLED_ENTRY, Some(at)),
-            Tree::Given(_) => self.scan(tree).and_then(|()| self.passes(Plan::FILLED_ENTRY, None)),
+            Tree::OnTape(at) => self.passes(Plan::FILLED_ENTRY, Some(at)),
+            Tree::Default(_) => {
+                self.scan(tree).and_then(|()| self.passes(Plan::FILLED_ENTRY, None))
+            }
         }
     }
 
-    fn text(&self, tree: Tree<'_>) -> Result<String, Excess> {
+    fn text(&self, tree: Tree<'_>) -> Result<String, LimitError> {
         Writer::text(self.record, tree, self.schema.limits().record_bytes())
     }
 }

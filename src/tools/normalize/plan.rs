@@ -1,4 +1,4 @@
-//! What is worked out once for a schema: which nodes matter, and the program that decides conditions.
+//! What is computed once for a schema: which nodes can edit a value, and the program that decides conditions.
 
 use bumpalo::Bump;
 use foldhash::HashMap;
@@ -7,19 +7,20 @@ use tapeline_ir::{Check, Ir, Members, Node, NodeId, Rule, Test};
 use tapeline_vm::{Program, Value, Work};
 
 use super::expansion::parts;
-use crate::{Schema, compile};
+use crate::compile;
+use crate::compiled::Compiled;
 
 pub(in crate::tools) struct Plan {
     pub(super) program: Program,
-    /// The entry point of each condition that has a branch which matters.
+    /// The entry point of each condition that has a branch which can edit a value.
     entries: HashMap<NodeId, usize>,
     /// For each node, whether applying it can change a value.
-    matters: Vec<bool>,
+    can_edit: Vec<bool>,
     /// For each node, whether its expansion has a `default`.
     has_default: Vec<bool>,
     /// By node, and by the index of a `Members` rule in it.
     properties: HashMap<(NodeId, usize), Properties>,
-    /// The work that a token of the record earns beyond the program's rate, for walking the schema.
+    /// The work allowed per token of the record, beyond the program's own rate, for walking the schema.
     steps_per_token: u64,
 }
 
@@ -36,25 +37,24 @@ impl Plan {
     /// The work of inserting one default.
     pub(super) const INSERTION_STEPS: usize = 32;
 
-    pub(super) fn build(schema: &Schema) -> Option<Self> {
-        let (arena, ir) = (Bump::new(), schema.compiled().ir());
+    pub(super) fn build(schema: &Compiled) -> Option<Self> {
+        let (arena, ir) = (Bump::new(), schema.ir());
         let is_default = |id: NodeId| ir[id].annotation("default").is_some();
         let has_default = ir.leading_to(is_default, |id| parts(&ir[id]));
         let edits = |id: NodeId| ir[id].checks().any(|check| edits(check, &has_default));
-        let matters = ir.leading_to(edits, |id| applied(&ir[id]));
+        let can_edit = ir.leading_to(edits, |id| applied(&ir[id]));
 
         let mut graph: Ir<'_> = ir.clone();
         let mut conditions = vec![graph.add_checks(&arena, &[Test::Filled.into()])];
         let (mut entries, mut properties, mut size) = (HashMap::default(), HashMap::default(), 0);
-        for id in ir.reachable(schema.compiled().root).into_iter().filter(|id| matters[id.index()])
-        {
+        for id in ir.reachable(schema.root).into_iter().filter(|id| can_edit[id.index()]) {
             for (index, rule) in ir[id].rules.iter().enumerate() {
                 size += 1;
                 if let Check::Members(members) = rule.check {
                     let named = Properties::new(members, &has_default);
                     size += 2 * Self::INSERTION_STEPS * named.defaulted.len();
                     properties.insert((id, index), named);
-                } else if let Some(condition) = deciding(rule, &matters) {
+                } else if let Some(condition) = deciding(rule, &can_edit) {
                     entries.entry(condition).or_insert_with(|| {
                         conditions.push(condition);
                         conditions.len() - 1
@@ -62,10 +62,9 @@ impl Plan {
                 }
             }
         }
-        let program =
-            compile::compile(&graph, &conditions, !schema.compiled().options.unoptimized).ok()?;
+        let program = compile::compile(&graph, &conditions, !schema.options.unoptimized).ok()?;
         let steps_per_token = size.min(1 << 14) as u64;
-        Some(Self { program, entries, matters, has_default, properties, steps_per_token })
+        Some(Self { program, entries, can_edit, has_default, properties, steps_per_token })
     }
 
     pub(super) fn allowance(&self, root: Value<'_>, factor: u32) -> Work {
@@ -74,20 +73,20 @@ impl Plan {
         work
     }
 
-    pub(super) fn matters(&self, node: NodeId) -> bool {
-        self.matters[node.index()]
+    pub(super) fn can_edit(&self, node: NodeId) -> bool {
+        self.can_edit[node.index()]
     }
 
     pub(super) fn has_default(&self, node: NodeId) -> bool {
         self.has_default[node.index()]
     }
 
-    /// The entry point that decides `rule`, if it is a conditional that matters.
+    /// The entry point that decides `rule`, if it is a conditional with a branch that can edit a value.
     pub(super) fn entry(&self, rule: &Rule<'_>) -> Option<usize> {
-        deciding(rule, &self.matters).map(|condition| self.entries[&condition])
+        deciding(rule, &self.can_edit).map(|condition| self.entries[&condition])
     }
 
-    /// The rules about members in the node `id`, which matters.
+    /// The rules about members in the node `id`, which can edit a value.
     pub(super) fn members<'p>(
         &'p self,
         ir: &'p Ir<'p>,
@@ -134,9 +133,9 @@ fn applied(node: &Node<'_>) -> SmallVec<[NodeId; 4]> {
     nodes
 }
 
-/// The condition of `rule`, if the choice that it makes matters.
-fn deciding(rule: &Rule<'_>, matters: &[bool]) -> Option<NodeId> {
+/// The condition of `rule`, if one of its branches can edit a value.
+fn deciding(rule: &Rule<'_>, can_edit: &[bool]) -> Option<NodeId> {
     let Check::If { condition, then, otherwise } = rule.check else { return None };
-    let decides = then.into_iter().chain(otherwise).any(|branch| matters[branch.index()]);
+    let decides = then.into_iter().chain(otherwise).any(|branch| can_edit[branch.index()]);
     (decides && rule.behind_link_guard().is_none()).then_some(condition)
 }

@@ -1,4 +1,4 @@
-//! A record while it is being normalized, and its text.
+//! The tree of a record that is being normalized, and its serialization. Unchanged values stay on the tape.
 
 use std::fmt::Write;
 
@@ -9,14 +9,14 @@ use tapeline_ir::stack::recurse;
 use tapeline_ir::wording::write_string;
 use tapeline_vm::{Kind, Value};
 
-use super::Excess;
+use super::LimitError;
 
 #[derive(Clone, Copy)]
 pub(super) enum Tree<'a> {
     /// The record's own value, at this position of its tape.
-    Kept(usize),
+    OnTape(usize),
     /// A default, or a part of one.
-    Given(&'a Json<'a>),
+    Default(&'a Json<'a>),
     Array(&'a [Tree<'a>]),
     Object(&'a [Member<'a>]),
 }
@@ -27,7 +27,7 @@ pub(super) struct Member<'a> {
     pub(super) value: Tree<'a>,
 }
 
-/// What the kept values of a tree refer to.
+/// The tape and the text that [`Tree::OnTape`] refers to.
 #[derive(Clone, Copy)]
 pub(super) struct Record<'a> {
     pub(super) root: Value<'a>,
@@ -45,11 +45,11 @@ impl<'a> Record<'a> {
     /// A list of the members of `tree`, if it is an object that has not been rebuilt.
     pub(super) fn members(self, tree: Tree<'a>, arena: &'a Bump) -> Option<Vec<'a, Member<'a>>> {
         Some(match tree {
-            Tree::Kept(at) if self.root.at(at).kind() == Kind::Object => {
-                kept_members(self.root.at(at)).collect_in(arena)
+            Tree::OnTape(at) if self.root.at(at).kind() == Kind::Object => {
+                tape_members(self.root.at(at)).collect_in(arena)
             }
-            Tree::Given(json) => (json.as_object()?.iter())
-                .map(|member| Member { key: member.key, value: Tree::Given(&member.value) })
+            Tree::Default(json) => (json.as_object()?.iter())
+                .map(|member| Member { key: member.key, value: Tree::Default(&member.value) })
                 .collect_in(arena),
             _ => return None,
         })
@@ -58,18 +58,18 @@ impl<'a> Record<'a> {
     /// As [`Record::members`], for an array.
     pub(super) fn elements(self, tree: Tree<'a>, arena: &'a Bump) -> Option<Vec<'a, Tree<'a>>> {
         Some(match tree {
-            Tree::Kept(at) if self.root.at(at).kind() == Kind::Array => {
-                kept_elements(self.root.at(at)).collect_in(arena)
+            Tree::OnTape(at) if self.root.at(at).kind() == Kind::Array => {
+                tape_elements(self.root.at(at)).collect_in(arena)
             }
-            Tree::Given(json) => json.as_array()?.iter().map(Tree::Given).collect_in(arena),
+            Tree::Default(json) => json.as_array()?.iter().map(Tree::Default).collect_in(arena),
             _ => return None,
         })
     }
 
     pub(super) fn is_string(self, tree: Tree<'_>) -> bool {
         match tree {
-            Tree::Kept(at) => self.root.at(at).kind() == Kind::String,
-            Tree::Given(json) => json.as_str().is_some(),
+            Tree::OnTape(at) => self.root.at(at).kind() == Kind::String,
+            Tree::Default(json) => json.as_str().is_some(),
             _ => false,
         }
     }
@@ -81,26 +81,26 @@ impl<'a> Writer<'a> {
         record: Record<'a>,
         tree: Tree<'_>,
         most_bytes: usize,
-    ) -> Result<String, Excess> {
+    ) -> Result<String, LimitError> {
         let mut writer = Self { record, most_bytes, text: String::new() };
         writer.tree(tree)?;
         Ok(writer.text)
     }
 
-    fn tree(&mut self, tree: Tree<'_>) -> Result<(), Excess> {
+    fn tree(&mut self, tree: Tree<'_>) -> Result<(), LimitError> {
         match tree {
-            Tree::Kept(at) => self.kept(self.record.root.at(at))?,
-            Tree::Given(json) => write!(self.text, "{json}").map_err(|_| Excess::Size)?,
+            Tree::OnTape(at) => self.on_tape(self.record.root.at(at))?,
+            Tree::Default(json) => write!(self.text, "{json}").map_err(|_| LimitError::Size)?,
             Tree::Array(elements) => self.array(elements.iter().copied())?,
             Tree::Object(members) => self.object(members.iter().copied())?,
         }
-        if self.text.len() > self.most_bytes { Err(Excess::Size) } else { Ok(()) }
+        if self.text.len() > self.most_bytes { Err(LimitError::Size) } else { Ok(()) }
     }
 
-    fn kept(&mut self, value: Value<'_>) -> Result<(), Excess> {
+    fn on_tape(&mut self, value: Value<'_>) -> Result<(), LimitError> {
         match value.kind() {
-            Kind::Array => self.array(kept_elements(value)),
-            Kind::Object => self.object(kept_members(value)),
+            Kind::Array => self.array(tape_elements(value)),
+            Kind::Object => self.object(tape_members(value)),
             _ => {
                 let written = &self.record.text[value.span().unwrap_or_default()];
                 self.text.push_str(&String::from_utf8_lossy(written));
@@ -109,13 +109,13 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn array<'t>(&mut self, elements: impl Iterator<Item = Tree<'t>>) -> Result<(), Excess> {
+    fn array<'t>(&mut self, elements: impl Iterator<Item = Tree<'t>>) -> Result<(), LimitError> {
         self.list(['[', ']'], elements, Self::tree)
     }
 
-    fn object<'t>(&mut self, members: impl Iterator<Item = Member<'t>>) -> Result<(), Excess> {
+    fn object<'t>(&mut self, members: impl Iterator<Item = Member<'t>>) -> Result<(), LimitError> {
         self.list(['{', '}'], members, |this, Member { key, value }| {
-            write_string(&mut this.text, key).map_err(|_| Excess::Size)?;
+            write_string(&mut this.text, key).map_err(|_| LimitError::Size)?;
             this.text.push(':');
             this.tree(value)
         })
@@ -125,8 +125,8 @@ impl<'a> Writer<'a> {
         &mut self,
         [open, close]: [char; 2],
         items: impl Iterator<Item = T>,
-        write: impl Fn(&mut Self, T) -> Result<(), Excess>,
-    ) -> Result<(), Excess> {
+        write: impl Fn(&mut Self, T) -> Result<(), LimitError>,
+    ) -> Result<(), LimitError> {
         self.text.push(open);
         recurse(|| {
             items.enumerate().try_for_each(|(index, item)| {
@@ -139,10 +139,10 @@ impl<'a> Writer<'a> {
     }
 }
 
-fn kept_members(object: Value<'_>) -> impl Iterator<Item = Member<'_>> {
-    object.members().map(|(key, value)| Member { key, value: Tree::Kept(value.position()) })
+fn tape_members(object: Value<'_>) -> impl Iterator<Item = Member<'_>> {
+    object.members().map(|(key, value)| Member { key, value: Tree::OnTape(value.position()) })
 }
 
-fn kept_elements(array: Value<'_>) -> impl Iterator<Item = Tree<'_>> {
-    array.elements().map(|element| Tree::Kept(element.position()))
+fn tape_elements(array: Value<'_>) -> impl Iterator<Item = Tree<'_>> {
+    array.elements().map(|element| Tree::OnTape(element.position()))
 }

@@ -1,4 +1,4 @@
-//! The cells that one selection has loaded, and the work that they have earned it.
+//! The cells that one selection has loaded, and its work budget, which grows with each cell.
 
 use std::borrow::Cow;
 

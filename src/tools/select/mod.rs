@@ -1,11 +1,11 @@
 //! Validates a document through its links, and tells which cells and labels it reached.
 //!
-//! The [`plan`] is the schema with probes at links, at labels and around branches. A [`Walk`] runs it once
-//! for each pair of a cell and a subschema, loading [`cells`] on demand and noting in a [`ledger`] what
-//! each run collected.
+//! A *cell* is a document in the host's store, and a *link* is an object `{"/": "id"}` that names one. The
+//! [`plan`] is the schema with probes at links, at labels and around branches. A [`Walk`] runs it once for
+//! each pair of a cell and a subschema, loading [`cells`] on demand and keeping the results in a [`memo`].
 
 mod cells;
-mod ledger;
+mod memo;
 mod plan;
 mod store;
 mod walk;
@@ -75,12 +75,14 @@ impl Validator {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn select(&mut self, root: &[u8], store: &dyn Store) -> Result<Selection, SelectError> {
-        let schema = self.schema().clone();
-        let plan = schema.compiled().cache.get_or_init(|| Plan::build(&schema)).as_ref();
-        let plan = plan.ok_or_else(|| SelectError::Record(super::unplanned(&schema, "select")))?;
+        let handle = self.schema().clone();
+        let schema = handle.compiled();
+        let plan = schema.cache.get_or_init(|| Plan::build(schema)).as_ref();
+        let plan =
+            plan.ok_or_else(|| SelectError::Record(super::program_too_large(schema, "select")))?;
         self.with_scratch(|validator, machine| {
             Cells::new(validator, store, &plan.program, root)
-                .and_then(|cells| Walk::new(&schema, plan, machine, cells, root).select())
+                .and_then(|cells| Walk::new(schema, plan, machine, cells, root).select())
         })
     }
 }

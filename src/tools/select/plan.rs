@@ -1,4 +1,4 @@
-//! The program that selects: a copy of the graph as it was written, with probes added.
+//! Compiles the program that `select` runs: a copy of the graph as it was written, with probes added.
 
 use bumpalo::Bump;
 use tapeline_ir::source::Json;
@@ -7,7 +7,8 @@ use tapeline_ir::{
 };
 use tapeline_vm::Program;
 
-use crate::{Schema, compile};
+use crate::compile;
+use crate::compiled::Compiled;
 
 pub(in crate::tools) struct Plan {
     pub(super) program: Program,
@@ -51,7 +52,7 @@ struct Planner<'a> {
     copies: Copies<Role>,
     sites: Vec<Site>,
     entries: Vec<NodeId>,
-    /// For each node, whether its head has `asStream: true`.
+    /// For each node, whether it, or a node that it reaches by references alone, has `asStream: true`.
     streams: Vec<bool>,
     is_link: NodeId,
     /// The schema `true`.
@@ -61,11 +62,11 @@ struct Planner<'a> {
 impl Plan {
     pub(super) const ROOT_ENTRY: usize = 0;
 
-    pub(super) fn build(schema: &Schema) -> Option<Self> {
+    pub(super) fn build(schema: &Compiled) -> Option<Self> {
         const MOST_SITES: usize = 1 << 24;
         let arena = Bump::new();
-        let mut planner = Planner::new(schema.compiled().ir().clone(), &arena);
-        let root = planner.copy(schema.compiled().written_root, Role::Position);
+        let mut planner = Planner::new(schema.ir().clone(), &arena);
+        let root = planner.copy(schema.written_root, Role::Position);
         planner.entries.push(root);
         while let Some((original, role, copy)) = planner.copies.unfilled() {
             let checks = planner.checks(original, role);
@@ -75,8 +76,7 @@ impl Plan {
         if sites.len() > MOST_SITES {
             return None;
         }
-        let program =
-            compile::compile(&ir, &entries, !schema.compiled().options.unoptimized).ok()?;
+        let program = compile::compile(&ir, &entries, !schema.options.unoptimized).ok()?;
         Some(Self { program, sites })
     }
 
@@ -86,7 +86,7 @@ impl Plan {
 }
 
 /// The target of the static reference in `node`.
-pub(super) fn referent(node: &Node<'_>) -> Option<NodeId> {
+pub(super) fn ref_target(node: &Node<'_>) -> Option<NodeId> {
     node.rules.iter().find_map(|rule| match rule.check {
         Check::Ref(target) if rule.kind != RuleKind::DynamicRef => Some(target),
         _ => None,
@@ -98,7 +98,7 @@ impl<'a> Planner<'a> {
         let (is_link, anything) = (ir.add_link_shape(arena), ir.add_checks(arena, &[]));
         let is_stream =
             |id: NodeId| ir[id].annotation("asStream").and_then(Json::as_bool) == Some(true);
-        let streams = ir.leading_to(is_stream, |id| referent(&ir[id]));
+        let streams = ir.leading_to(is_stream, |id| ref_target(&ir[id]));
         let (copies, sites, entries) = Default::default();
         Self { ir, arena, copies, sites, entries, streams, is_link, anything }
     }
@@ -154,11 +154,8 @@ impl<'a> Planner<'a> {
             Check::If { condition, then, otherwise } => {
                 let [then, otherwise] =
                     [then, otherwise].map(|node| Some(self.copy(node?, Role::Body)));
-                return Check::If {
-                    condition: self.copy(condition, Role::Branch),
-                    then,
-                    otherwise,
-                };
+                let condition = self.copy(condition, Role::Branch);
+                return Check::If { condition, then, otherwise };
             }
             Check::Members(members)
                 if members.rest.is_some_and(|rest| self.ir[rest].is_false()) =>

@@ -9,27 +9,28 @@ use tapeline_ir::limits;
 use tapeline_vm::{Answer, Halt, Machine, Observer, PausedRun, Value};
 
 use super::cells::{CellId, Cells, linked_id};
-use super::ledger::{Finding, Ledger, Pair, RunId, Trail};
-use super::plan::{Plan, Site, referent};
+use super::memo::{Finding, FindingStack, Memo, Pair, RunId};
+use super::plan::{Plan, Site, ref_target};
 use super::{SelectError, Selection};
-use crate::{Rejection, Schema};
+use crate::Rejection;
+use crate::compiled::Compiled;
 
 /// The work of looking a link up, and of starting a run.
 const LINK_STEPS: usize = 32;
 
 pub(super) struct Walk<'w> {
-    schema: &'w Schema,
+    schema: &'w Compiled,
     root_text: &'w [u8],
     machine: &'w mut Machine,
     cells: Cells<'w>,
-    ledger: Ledger,
-    watcher: Watcher<'w>,
+    memo: Memo,
+    collector: Collector<'w>,
 }
 
 /// Answers the probes of every run.
-struct Watcher<'w> {
+struct Collector<'w> {
     plan: &'w Plan,
-    trail: Trail,
+    findings: FindingStack,
     /// The link that the run has just paused at.
     link: Option<Link>,
 }
@@ -41,14 +42,14 @@ struct Link {
     entry: usize,
 }
 
-/// A run in flight.
+/// A run in progress.
 #[derive(Clone, Copy)]
 struct Frame {
     run: RunId,
     cell: CellId,
 }
 
-/// What a link comes to.
+/// The result of following a link: a verdict, or a pair that has yet to be run.
 enum Outcome {
     Verdict(bool),
     Unknown(Pair),
@@ -56,21 +57,21 @@ enum Outcome {
 
 impl<'w> Walk<'w> {
     pub(super) fn new(
-        schema: &'w Schema,
+        schema: &'w Compiled,
         plan: &'w Plan,
         machine: &'w mut Machine,
         cells: Cells<'w>,
         root_text: &'w [u8],
     ) -> Self {
-        let watcher = Watcher { plan, trail: Trail::default(), link: None };
-        Self { schema, root_text, machine, cells, ledger: Ledger::default(), watcher }
+        let collector = Collector { plan, findings: FindingStack::default(), link: None };
+        Self { schema, root_text, machine, cells, memo: Memo::default(), collector }
     }
 
     pub(super) fn select(mut self) -> Result<Selection, SelectError> {
         let mut waiting: Vec<(Frame, PausedRun)> = Vec::new();
-        let (mut frame, mut ending) = self.start((CellId::ROOT, Plan::ROOT_ENTRY));
+        let (mut frame, mut result) = self.start((CellId::ROOT, Plan::ROOT_ENTRY));
         loop {
-            let passed = match (ending, self.watcher.link.take()) {
+            let passed = match (result, self.collector.link.take()) {
                 (Ok(passed), _) => {
                     let finished = self.finish(frame, passed);
                     let Some((outer, paused)) = waiting.pop() else {
@@ -82,78 +83,78 @@ impl<'w> Walk<'w> {
                     };
                     self.machine.take_up(paused);
                     frame = outer;
-                    self.consult(finished, frame)
+                    self.use_result(finished, frame)
                 }
                 (Err(Halt::Paused), Some(link)) => match self.follow(&link, frame)? {
                     Outcome::Verdict(passed) => passed,
                     Outcome::Unknown(pair) => {
-                        waiting.push((frame, self.machine.set_aside(&self.watcher.plan.program)));
-                        (frame, ending) = self.start(pair);
+                        waiting.push((frame, self.machine.set_aside(&self.collector.plan.program)));
+                        (frame, result) = self.start(pair);
                         continue;
                     }
                 },
                 (Err(halt), _) => return Err(self.over_limit(halt)),
             };
             let (program, (content, work)) =
-                (&self.watcher.plan.program, self.cells.open(frame.cell));
-            ending = self.machine.resume(program, passed, content, work, &mut self.watcher);
+                (&self.collector.plan.program, self.cells.open(frame.cell));
+            result = self.machine.resume(program, passed, content, work, &mut self.collector);
         }
     }
 
     fn start(&mut self, (cell, entry): Pair) -> (Frame, Result<bool, Halt>) {
-        let frame = Frame { run: self.ledger.start((cell, entry)), cell };
-        self.watcher.trail.begin();
-        let (program, (content, work)) = (&self.watcher.plan.program, self.cells.open(cell));
-        (frame, self.machine.observe(program, entry, content, work, &mut self.watcher))
+        let frame = Frame { run: self.memo.start((cell, entry)), cell };
+        self.collector.findings.begin();
+        let (program, (content, work)) = (&self.collector.plan.program, self.cells.open(cell));
+        (frame, self.machine.observe(program, entry, content, work, &mut self.collector))
     }
 
     fn finish(&mut self, Frame { run, .. }: Frame, passed: bool) -> RunId {
-        let findings = self.watcher.trail.take();
+        let findings = self.collector.findings.take();
         if passed {
-            self.ledger.pass(run, findings)
+            self.memo.pass(run, findings)
         } else {
-            self.ledger.fail(run)
+            self.memo.fail(run)
         }
         run
     }
 
-    fn follow(&mut self, link: &Link, asker: Frame) -> Result<Outcome, SelectError> {
-        let paid = self.cells.open(asker.cell).1.spend(LINK_STEPS + link.id.len() / 8);
+    fn follow(&mut self, link: &Link, caller: Frame) -> Result<Outcome, SelectError> {
+        let paid = self.cells.open(caller.cell).1.spend(LINK_STEPS + link.id.len() / 8);
         paid.map_err(|_| self.over_limit(Halt::OutOfWork))?;
         let chain = self.cells.follow(&link.id)?;
         if let Some(chain) = chain {
-            self.watcher.trail.push(Finding::Chain(chain.first));
+            self.collector.findings.push(Finding::Chain(chain.first));
         }
         let Some(pair) = chain.and_then(|chain| Some((chain.end?, link.entry))) else {
-            self.watcher.trail.push(Finding::Head(link.node));
+            self.collector.findings.push(Finding::RefChainLabels(link.node));
             return Ok(Outcome::Verdict(true));
         };
-        Ok(match self.ledger.recall(pair) {
-            Some(run) => Outcome::Verdict(self.consult(run, asker)),
+        Ok(match self.memo.get(pair) {
+            Some(run) => Outcome::Verdict(self.use_result(run, caller)),
             None => Outcome::Unknown(pair),
         })
     }
 
-    /// Whether `run` passes, in which case `asker` takes in its findings.
-    fn consult(&mut self, run: RunId, asker: Frame) -> bool {
-        let passes = self.ledger.consult(run, asker.run);
+    /// Whether `run` passes, in which case `caller` takes in its findings.
+    fn use_result(&mut self, run: RunId, caller: Frame) -> bool {
+        let passes = self.memo.depend_on(run, caller.run);
         if passes {
-            self.watcher.trail.push(Finding::Run(run));
+            self.collector.findings.push(Finding::Run(run));
         }
         passes
     }
 
     fn gather(self, root: RunId) -> Selection {
-        let ir = self.schema.compiled().ir();
-        let (mut chains, mut labelled, mut heads) = <(Vec<_>, HashSet<_>, HashSet<_>)>::default();
-        self.ledger.gather(root, |finding| match finding {
+        let ir = self.schema.ir();
+        let (mut chains, mut labelled, mut seen) = <(Vec<_>, HashSet<_>, HashSet<_>)>::default();
+        self.memo.gather(root, |finding| match finding {
             Finding::Chain(first) => chains.push(first),
             Finding::Labels(node) => labelled.extend([node]),
             // The plan's own `true`, under which undescribed links are followed, has no labels.
-            Finding::Head(node) if node.index() >= ir.node_count() => {}
-            Finding::Head(node) => {
-                let head = std::iter::successors(Some(node), |&node| referent(&ir[node]));
-                labelled.extend(head.take_while(|&node| heads.insert(node)));
+            Finding::RefChainLabels(node) if node.index() >= ir.node_count() => {}
+            Finding::RefChainLabels(node) => {
+                let targets = std::iter::successors(Some(node), |&node| ref_target(&ir[node]));
+                labelled.extend(targets.take_while(|&node| seen.insert(node)));
             }
             Finding::Run(_) => {}
         });
@@ -168,17 +169,17 @@ impl<'w> Walk<'w> {
     }
 }
 
-impl<'t> Observer<'t> for Watcher<'_> {
+impl<'t> Observer<'t> for Collector<'_> {
     fn probe(&mut self, site: u32, value: Value<'t>) -> Answer {
         match self.plan.site(site) {
-            Site::Begin => self.trail.begin(),
-            Site::Keep => self.trail.keep(),
+            Site::Begin => self.findings.begin(),
+            Site::Keep => self.findings.keep(),
             Site::Drop => {
-                drop(self.trail.take());
+                drop(self.findings.take());
                 return Answer::Fail;
             }
-            Site::Labels(node) => self.trail.push(Finding::Labels(node)),
-            Site::Opaque(node) => self.trail.push(Finding::Head(node)),
+            Site::Labels(node) => self.findings.push(Finding::Labels(node)),
+            Site::Opaque(node) => self.findings.push(Finding::RefChainLabels(node)),
             Site::Link { node, entry } => {
                 self.link =
                     Some(Link { id: linked_id(value).unwrap_or_default().into(), node, entry });

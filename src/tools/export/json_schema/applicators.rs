@@ -1,7 +1,7 @@
 //! The keywords for checks that apply other nodes.
 //!
-//! A loose subschema passes too much. Where passing can count against a value (`not`, `oneOf`, `if`,
-//! `maxContains`), that would refuse valid records, so the rule is weakened instead.
+//! A subschema that cannot be exported exactly accepts too much. Where passing can count against a value
+//! (`not`, `oneOf`, `if`, `maxContains`), that would reject valid records, so the rule is weakened instead.
 
 use tapeline_ir::source::{Data, Json, Origin};
 use tapeline_ir::{Check, Contains, Elements, Members, Node, NodeId, Rule};
@@ -35,13 +35,10 @@ impl<'a> Writer<'a> {
             Check::Elements(elements) => keywords.add_group(self.elements(elements)),
             Check::Contains(contains) => self.contains(keywords, contains, at),
             Check::UnevaluatedElements(id) => keywords.add("unevaluatedItems", self.subschema(id)),
-            Check::Ref(id) => match self.reference(id) {
-                Some(reference) => keywords.add("$ref", reference),
-                None => keywords.also([self.body(id)]),
-            },
+            Check::Ref(id) => self.apply(keywords, id),
             Check::AllOf(ids) => keywords.also(self.subschemas(ids)),
             Check::AnyOf([]) | Check::OneOf([]) | Check::Select { cases: [], .. } => {
-                self.refuse_all(keywords)
+                self.fail_all(keywords)
             }
             Check::AnyOf(ids) | Check::Select { cases: ids, .. } => {
                 keywords.add("anyOf", make.array(self.subschemas(ids)));
@@ -65,14 +62,22 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// Whether any of `ids` is loose, in which case it warns of the `effect`.
+    /// Applies `id` in place: by reference if it is a definition.
+    fn apply(&mut self, keywords: &mut Keywords<'a>, id: NodeId) {
+        match self.reference(id) {
+            Some(reference) => keywords.add("$ref", reference),
+            None => keywords.also([self.body(id)]),
+        }
+    }
+
+    /// Whether any of `ids` is inexact, in which case it warns of the `effect`.
     fn weakens(&mut self, ids: &[NodeId], at: Origin<'a>, effect: &str) -> bool {
-        let is_loose = ids.iter().any(|id| self.is_loose[id.index()]);
-        if is_loose {
+        let is_inexact = ids.iter().any(|id| self.is_inexact[id.index()]);
+        if is_inexact {
             self.losses
                 .note(at, format!("{effect}, as it holds a check that is not exported exactly"));
         }
-        is_loose
+        is_inexact
     }
 
     /// The keywords in a form that evaluates nothing, if any rule could tell the difference.
@@ -136,13 +141,10 @@ impl<'a> Writer<'a> {
         let branch = |&(tag, case): &(&'a str, NodeId)| {
             let mut branch = Keywords::new(make);
             branch.add_group(self.unevaluating(tag_is("const", tag)));
-            match self.reference(case) {
-                Some(reference) => branch.add("$ref", reference),
-                None => branch.also([self.body(case)]),
-            }
+            self.apply(&mut branch, case);
             make.object(branch.into_members())
         };
-        // The tags keep the branches apart, however loose they are.
+        // The tags keep the branches apart, even if they are inexact.
         let union = match cases {
             [] => ("not", make.object([])),
             _ => ("oneOf", make.array(cases.iter().map(branch))),

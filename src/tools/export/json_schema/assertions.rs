@@ -13,7 +13,7 @@ impl<'a> Writer<'a> {
     pub(super) fn test(&mut self, keywords: &mut Keywords<'a>, test: Test<'a>, at: Origin<'a>) {
         let make = self.make;
         match test {
-            Test::Never | Test::Type(Types::NONE) | Test::Enum([]) => self.refuse_all(keywords),
+            Test::Never | Test::Type(Types::NONE) | Test::Enum([]) => self.fail_all(keywords),
             Test::Type(Types::ALL) | Test::Host(_) => {}
             Test::Type(types) => {
                 let names: Vec<_> = constraint::widened(types).names().collect();
@@ -42,7 +42,7 @@ impl<'a> Writer<'a> {
         }
     }
 
-    pub(super) fn refuse_all(&self, keywords: &mut Keywords<'a>) {
+    pub(super) fn fail_all(&self, keywords: &mut Keywords<'a>) {
         keywords.add("not", self.make.object([]));
     }
 

@@ -1,4 +1,4 @@
-//! What JSON Schema cannot say, and the nodes whose export that loosens.
+//! Finds the rules that JSON Schema cannot express, and the nodes whose export therefore accepts too much.
 
 use tapeline_ir::{Check, Ir, NodeId, Rule, Test};
 
@@ -23,17 +23,17 @@ pub(super) fn loss(ir: &Ir<'_>, rule: &Rule<'_>) -> Option<String> {
 }
 
 /// For each node, whether it leads to a rule with a [`loss`].
-pub(super) fn loose_nodes(ir: &Ir<'_>, nodes: &[NodeId]) -> Vec<bool> {
+pub(super) fn inexact_nodes(ir: &Ir<'_>, nodes: &[NodeId]) -> Vec<bool> {
     let mut parents = vec![Vec::new(); ir.node_count()];
     for &id in nodes {
         ir[id].children().for_each(|child| parents[child.index()].push(id));
     }
     let has_loss = |id: &NodeId| ir[*id].rules.iter().any(|rule| loss(ir, rule).is_some());
     let mut pending: Vec<_> = nodes.iter().copied().filter(has_loss).collect();
-    let mut is_loose = vec![false; ir.node_count()];
+    let mut is_inexact = vec![false; ir.node_count()];
     while let Some(id) = pending.pop() {
-        is_loose[id.index()] = true;
+        is_inexact[id.index()] = true;
         pending.append(&mut parents[id.index()]);
     }
-    is_loose
+    is_inexact
 }

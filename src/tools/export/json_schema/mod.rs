@@ -32,7 +32,7 @@ struct Writer<'a> {
     root: NodeId,
     names: HashMap<NodeId, String>,
     /// For each node, whether its export may accept more than it does.
-    is_loose: Vec<bool>,
+    is_inexact: Vec<bool>,
     /// Whether any rule asks what the others evaluated.
     tracks_evaluation: bool,
     losses: Losses,
@@ -47,7 +47,7 @@ impl<'a> Writer<'a> {
             make,
             root,
             names: Names::default().assign(ir, &layout.definitions[1..], |id| label(&ir[id])),
-            is_loose: exactness::loose_nodes(ir, &layout.nodes),
+            is_inexact: exactness::inexact_nodes(ir, &layout.nodes),
             tracks_evaluation: checks.any(|check| {
                 matches!(check, Check::UnevaluatedMembers(_) | Check::UnevaluatedElements(_))
             }),
@@ -98,8 +98,8 @@ impl<'a> Writer<'a> {
 
     fn body(&mut self, id: NodeId) -> Json<'a> {
         let node = &self.ir[id];
-        let refuses_all = node.checks().any(|check| matches!(check, Check::Test(Test::Never)));
-        if refuses_all && node.annotations.is_empty() {
+        let fails_all = node.checks().any(|check| matches!(check, Check::Test(Test::Never)));
+        if fails_all && node.annotations.is_empty() {
             return Data::Bool(false).into();
         }
         let mut keywords = Keywords::new(self.make);

@@ -31,12 +31,10 @@ fn write_value(out: &mut String, json: &Json<'_>, depth: usize) -> fmt::Result {
         (Some(elements), _) => {
             write_lines(out, ['[', ']'], elements.iter().map(|element| (None, element)), depth)
         }
-        (_, Some(members @ [_, ..])) => write_lines(
-            out,
-            ['{', '}'],
-            members.iter().map(|member| (Some(member.key), &member.value)),
-            depth,
-        ),
+        (_, Some(members @ [_, ..])) => {
+            let lines = members.iter().map(|member| (Some(member.key), &member.value));
+            write_lines(out, ['{', '}'], lines, depth)
+        }
         _ => write!(out, "{json}"),
     }
 }

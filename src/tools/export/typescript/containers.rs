@@ -1,4 +1,4 @@
-//! What a node asks of arrays and of objects, as types.
+//! The TypeScript types for a node's rules on arrays and on objects.
 
 use foldhash::HashSet;
 use tapeline_ir::source::Origin;
@@ -27,12 +27,9 @@ impl<'a> Writer<'a> {
                 operands.extend(self.members(members, &is_required, rule.origin));
             }
         }
-        let unlisted = required.filter(|&&key| listed.insert(key)).map(|&key| Property {
-            key: key.into(),
-            is_optional: false,
-            doc: Doc::default(),
-            ty: Ty::UNKNOWN,
-        });
+        let unlisted = required
+            .filter(|&&key| listed.insert(key))
+            .map(|&key| Property::required(key, Ty::UNKNOWN));
         operands.push(Ty::Object(Object { properties: unlisted.collect(), index: None }));
         let object = Ty::intersection(operands);
         (object != Ty::Object(Object::default()) && !only_names_tag(self.ir, node, &object))

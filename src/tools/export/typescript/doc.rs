@@ -1,5 +1,4 @@
-//! JSDoc comments. Whatever a schema's author wrote stays text in them: it ends no comment and
-//! starts no tag.
+//! Builds JSDoc comments. Text from the schema is escaped, so that it cannot end a comment or start a tag.
 
 use std::fmt::Write;
 

@@ -21,11 +21,11 @@ use super::Export;
 use super::layout::Layout;
 use super::losses::Losses;
 use super::names::{Names, given_name, label};
-use crate::Schema;
+use crate::compiled::Compiled;
 
 /// A module for `schema`. If it has links, one may stand in for any value.
-pub(super) fn typescript(schema: &Schema) -> Export {
-    let (ir, root) = (schema.compiled().ir(), schema.compiled().written_root);
+pub(super) fn typescript(schema: &Compiled) -> Export {
+    let (ir, root) = (schema.ir(), schema.written_root);
     let layout = Layout::of(ir, root);
     let mut writer = Writer::new(ir, &layout);
     if ir.has_links {
@@ -34,7 +34,7 @@ pub(super) fn typescript(schema: &Schema) -> Export {
     layout.definitions.iter().for_each(|&id| writer.define(id));
     let entry = writer.entry(root);
     let text = print::module(&writer.declarations, &entry);
-    Export { text, warnings: writer.losses.into_warnings(&schema.compiled().sources) }
+    Export { text, warnings: writer.losses.into_warnings(&schema.sources) }
 }
 
 struct Writer<'a> {
@@ -58,10 +58,8 @@ struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     fn new(ir: &'a Ir<'a>, layout: &Layout) -> Self {
-        let spell = |id: NodeId| match (
-            given_name(&ir[id]),
-            ir[id].annotation("title").and_then(|title| title.as_str()),
-        ) {
+        let title = |id: NodeId| ir[id].annotation("title")?.as_str();
+        let spell = |id: NodeId| match (given_name(&ir[id]), title(id)) {
             (Some(name), _) => identifier(name),
             (None, Some(title)) => identifier(&pascal_case(title)),
             (None, None) if id == layout.definitions[0] => "Root".into(),
@@ -113,8 +111,7 @@ impl<'a> Writer<'a> {
     }
 
     fn declare_link(&mut self, root: NodeId) {
-        let id =
-            Property { key: "/".into(), is_optional: false, doc: Doc::default(), ty: Ty::STRING };
+        let id = Property::required("/", Ty::STRING);
         let link = Ty::Object(Object { properties: vec![id], index: None });
         self.link = Some(self.declare("Link", Doc::default(), link));
         let message =

@@ -55,13 +55,9 @@ impl<'a> Writer<'a> {
         }
         match rule.check {
             Check::Test(Test::Enum(values)) => {
-                let possible = values
-                    .iter()
-                    .filter(|value| Types::of_json(value).meets(self.admitted[id] & types));
-                let possible: Vec<_> = possible.collect();
-                return vec![Ty::union(
-                    possible.into_iter().map(|value| self.literal(value, at, 0)),
-                )];
+                let possible = self.admitted[id] & types;
+                let values = values.iter().filter(|value| Types::of_json(value).meets(possible));
+                return vec![Ty::union(values.map(|value| self.literal(value, at, 0)))];
             }
             Check::Test(test) => self.test(test, rule, doc),
             Check::Ref(_) | Check::AllOf(_) => {
@@ -85,9 +81,8 @@ impl<'a> Writer<'a> {
                 return vec![self.union(cases, types)];
             }
             Check::Tagged { key, cases } if self.ir[id].demands_tag(self.ir, key) => {
-                return vec![Ty::union(
-                    cases.iter().map(|&(tag, case)| self.variant(key, tag, case)),
-                )];
+                let variants = cases.iter().map(|&(tag, case)| self.variant(key, tag, case));
+                return vec![Ty::union(variants)];
             }
             Check::If { condition, then, otherwise: Some(otherwise) } => {
                 return vec![self.conditional(condition, then, otherwise, types, at)];
@@ -145,7 +140,7 @@ impl<'a> Writer<'a> {
 
     fn variant(&mut self, key: &str, tag: &str, case: NodeId) -> Ty {
         let ty = Ty::Literal(string_literal(tag), Types::STRING);
-        let tag = Property { key: key.into(), is_optional: false, doc: Doc::default(), ty };
+        let tag = Property::required(key, ty);
         let (doc, case) = self.used(case, Types::OBJECT);
         let ty =
             Ty::intersection([Ty::Object(Object { properties: vec![tag], index: None }), case]);
@@ -186,21 +181,14 @@ impl<'a> Writer<'a> {
                 return Ty::Tuple(elements.iter().map(slot).collect());
             }
             Data::Object(_) => {
-                let properties = (value.as_object().into_iter().flatten()).map(|member| Property {
-                    key: member.key.into(),
-                    is_optional: false,
-                    doc: Doc::default(),
-                    ty: self.literal(&member.value, at, depth + 1),
-                });
-                match properties.collect::<Vec<_>>() {
-                    none if none.is_empty() => {
-                        return Ty::Object(Object {
-                            properties: none,
-                            index: Some(Box::new(Ty::NEVER)),
-                        });
-                    }
-                    properties => (OPEN, Ty::Object(Object { properties, index: None })),
+                let members = value.as_object().into_iter().flatten();
+                let properties: Vec<_> = members
+                    .map(|it| Property::required(it.key, self.literal(&it.value, at, depth + 1)))
+                    .collect();
+                if properties.is_empty() {
+                    return Ty::Object(Object { properties, index: Some(Box::new(Ty::NEVER)) });
                 }
+                (OPEN, Ty::Object(Object { properties, index: None }))
             }
         };
         self.losses.note(at, loss);

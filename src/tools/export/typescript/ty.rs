@@ -1,4 +1,4 @@
-//! TypeScript types, with constructors that leave out what says nothing.
+//! A tree of TypeScript types, with constructors that simplify unions and intersections.
 
 use foldhash::{HashMap, HashSet};
 use tapeline_ir::Types;
@@ -184,6 +184,11 @@ fn merge_objects(operands: impl Iterator<Item = Ty>) -> Vec<Ty> {
 }
 
 impl Property {
+    /// A required property with no comment.
+    pub(super) fn required(key: &str, ty: Ty) -> Self {
+        Self { key: key.into(), is_optional: false, doc: Doc::default(), ty }
+    }
+
     /// One property for `all`, which have the same key. Merging them in pairs would be quadratic.
     fn merged(mut all: Vec<Self>) -> Self {
         let mut merged = all.remove(0);

@@ -1,13 +1,14 @@
-//! Asks the VM whether a value passes any one node of the schema.
+//! Validates a candidate against any one node of the schema, with the VM.
 
 use tapeline_ir::NodeId;
 use tapeline_ir::limits;
 use tapeline_vm::{Machine, Program, Scanner, Work};
 
 use crate::compile::compile;
-use crate::{Limit, Limits, Schema};
+use crate::compiled::Compiled;
+use crate::{Limit, Limits};
 
-pub(super) struct Judge {
+pub(super) struct NodeValidator {
     /// Has an entry point for each node, unless that made it too large.
     program: Option<Program>,
     entries: Vec<usize>,
@@ -17,14 +18,14 @@ pub(super) struct Judge {
     is_scanned: bool,
 }
 
-impl Judge {
-    pub(super) fn new(schema: &Schema, nodes: &[NodeId]) -> Self {
-        let mut entries = vec![0; schema.compiled().ir().node_count()];
+impl NodeValidator {
+    pub(super) fn new(schema: &Compiled, nodes: &[NodeId]) -> Self {
+        let mut entries = vec![0; schema.ir().node_count()];
         for (entry, id) in nodes.iter().enumerate() {
             entries[id.index()] = entry;
         }
         Self {
-            program: compile(schema.compiled().ir(), nodes, false).ok(),
+            program: compile(schema.ir(), nodes, false).ok(),
             entries,
             limits: *schema.limits(),
             machine: Machine::default(),
@@ -33,7 +34,7 @@ impl Judge {
         }
     }
 
-    /// Makes `text`, which has no repeated keys, the value that is judged.
+    /// Makes `text`, which has no repeated keys, the value to validate.
     pub(super) fn load(&mut self, text: &str) -> Result<(), Limit> {
         let (depth, bytes) = (self.limits.depth(), self.limits.record_bytes());
         let fits = text.len() <= bytes;
@@ -50,7 +51,7 @@ impl Judge {
         if !self.is_scanned {
             return Ok(false);
         }
-        // The check of the whole record still stands.
+        // With no program every candidate passes here; the whole record is still validated.
         let Some(program) = &self.program else { return Ok(true) };
         let verdict =
             self.machine.run(program, self.entries[node.index()], self.scanner.root(), work);

@@ -1,4 +1,4 @@
-//! Tells equal values apart from others without reading any twice.
+//! Interns JSON values, so that they can be compared by id.
 //!
 //! Each step of a pointer compares parts of the constants that the last one did. Hashing those anew would
 //! take the length of the pointer times their size.
@@ -7,34 +7,34 @@ use foldhash::HashMap;
 use tapeline_ir::source::Json;
 use tapeline_ir::stack::recurse;
 
-/// Equal values, and only those, have the same class.
+/// Equal values, and only those, have the same id.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Class(usize);
+pub(super) struct ValueId(usize);
 
 #[derive(Default)]
-pub(super) struct Classes<'a> {
-    by_address: HashMap<*const Json<'a>, Class>,
-    by_shape: HashMap<Shape<'a>, Class>,
+pub(super) struct Interner<'a> {
+    by_address: HashMap<*const Json<'a>, ValueId>,
+    by_shape: HashMap<Shape<'a>, ValueId>,
 }
 
 #[derive(PartialEq, Eq, Hash)]
 enum Shape<'a> {
     Scalar(&'a Json<'a>),
-    Array(Box<[Class]>),
+    Array(Box<[ValueId]>),
     /// Sorted by key.
-    Object(Box<[(&'a str, Class)]>),
+    Object(Box<[(&'a str, ValueId)]>),
 }
 
-impl<'a> Classes<'a> {
-    pub(super) fn of(&mut self, value: &'a Json<'a>) -> Class {
+impl<'a> Interner<'a> {
+    pub(super) fn of(&mut self, value: &'a Json<'a>) -> ValueId {
         if let Some(&known) = self.by_address.get(&std::ptr::from_ref(value)) {
             return known;
         }
         let shape = recurse(|| self.shape(value));
-        let unused = Class(self.by_shape.len());
-        let class = *self.by_shape.entry(shape).or_insert(unused);
-        self.by_address.insert(value, class);
-        class
+        let unused = ValueId(self.by_shape.len());
+        let id = *self.by_shape.entry(shape).or_insert(unused);
+        self.by_address.insert(value, id);
+        id
     }
 
     fn shape(&mut self, value: &'a Json<'a>) -> Shape<'a> {

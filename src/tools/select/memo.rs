@@ -1,7 +1,8 @@
-//! What is known of each pair of a cell and a subschema, and what its run collected.
+//! Memoizes the verdict of each pair of a cell and a subschema, with the cells and labels that its run found.
 //!
-//! A run lists the runs that it took in, not their findings, so nothing is copied from one to another.
-//! The findings of the whole are gathered once, at the end.
+//! Links can form cycles, so a run that is still in progress is assumed to pass. If it then fails, the
+//! results that relied on it are forgotten. A run refers to the runs that it used and does not copy their
+//! findings, which are gathered once, at the end.
 
 use foldhash::HashMap;
 use tapeline_ir::NodeId;
@@ -19,24 +20,24 @@ pub(super) enum Finding {
     /// The labels of a node.
     Labels(NodeId),
     /// The labels of a node and of what it reaches by `$ref` alone.
-    Head(NodeId),
+    RefChainLabels(NodeId),
     /// A cell, and those that its content links on to.
     Chain(CellId),
     /// All that another run found.
     Run(RunId),
 }
 
-/// The findings of the runs in flight, the innermost last.
+/// The findings of the runs in progress, the innermost last.
 #[derive(Default)]
-pub(super) struct Trail {
+pub(super) struct FindingStack {
     findings: Vec<Finding>,
-    /// Where the findings of each run and branch in flight start.
+    /// Where the findings of each run and branch in progress start.
     starts: Vec<usize>,
 }
 
 #[derive(Default)]
-pub(super) struct Ledger {
-    /// The run that answers for each pair: in flight, or finished and still to be trusted.
+pub(super) struct Memo {
+    /// The current run of each pair: in progress, or finished and not invalidated since.
     known: HashMap<Pair, RunId>,
     runs: Vec<Run>,
 }
@@ -49,7 +50,7 @@ struct Run {
     dependents: Vec<RunId>,
 }
 
-impl Trail {
+impl FindingStack {
     pub(super) fn push(&mut self, finding: Finding) {
         self.findings.push(finding);
     }
@@ -64,14 +65,14 @@ impl Trail {
         self.starts.pop();
     }
 
-    /// Ends the innermost one, and takes its findings off the trail.
+    /// Ends the innermost one, and takes its findings off the stack.
     pub(super) fn take(&mut self) -> impl Iterator<Item = Finding> {
         self.findings.drain(self.starts.pop().unwrap_or_default()..)
     }
 }
 
-impl Ledger {
-    pub(super) fn recall(&self, pair: Pair) -> Option<RunId> {
+impl Memo {
+    pub(super) fn get(&self, pair: Pair) -> Option<RunId> {
         self.known.get(&pair).copied()
     }
 
@@ -83,10 +84,10 @@ impl Ledger {
         run
     }
 
-    /// Tells `asker` whether `run` passes. One that is still in flight does, until it fails.
-    pub(super) fn consult(&mut self, run: RunId, asker: RunId) -> bool {
+    /// Tells `caller` whether `run` passes. One that is still in progress does, until it fails.
+    pub(super) fn depend_on(&mut self, run: RunId, caller: RunId) -> bool {
         let run = &mut self.runs[run.0];
-        run.dependents.extend((!run.has_failed).then_some(asker));
+        run.dependents.extend((!run.has_failed).then_some(caller));
         !run.has_failed
     }
 
@@ -94,23 +95,23 @@ impl Ledger {
         self.runs[run.0].findings.extend(findings);
     }
 
-    /// Also forgets each pass that rested on `run`. Failures stay, which bounds how often that happens.
+    /// Also forgets each pass that relied on `run`. Failures stay, which bounds how often that happens.
     pub(super) fn fail(&mut self, run: RunId) {
         self.runs[run.0].has_failed = true;
-        let mut misled = std::mem::take(&mut self.runs[run.0].dependents);
-        while let Some(RunId(index)) = misled.pop() {
+        let mut stale = std::mem::take(&mut self.runs[run.0].dependents);
+        while let Some(RunId(index)) = stale.pop() {
             let run = &mut self.runs[index];
-            // The pair may have been run again since an earlier failure misled this run.
-            let answers = self.known.get(&run.pair).is_some_and(|known| known.0 == index);
-            if answers && !run.has_failed {
+            // The pair may have been run again since an earlier failure invalidated this run.
+            let is_current = self.known.get(&run.pair).is_some_and(|known| known.0 == index);
+            if is_current && !run.has_failed {
                 self.known.remove(&run.pair);
                 run.findings = Vec::new();
-                misled.append(&mut run.dependents);
+                stale.append(&mut run.dependents);
             }
         }
     }
 
-    /// Hands `visit` the findings of `run`, and once each those of the runs that it took in.
+    /// Hands `visit` the findings of `run`, and once each those of the runs that it used.
     pub(super) fn gather(mut self, run: RunId, mut visit: impl FnMut(Finding)) {
         let mut left = vec![Finding::Run(run)];
         while let Some(finding) = left.pop() {
