@@ -5,6 +5,7 @@ use std::ops::Index;
 use bumpalo::Bump;
 use foldhash::HashMap;
 use smallvec::SmallVec;
+use tapeline_ir::budget::Budget;
 use tapeline_ir::{Ir, PatternId};
 use tapeline_vm::{Kinds, Work};
 
@@ -72,7 +73,7 @@ pub(super) struct Graph<'a> {
     /// What each node made by [`Graph::all_of`] is made of.
     parts: HashMap<Id, &'a [Id]>,
     /// How much more the passes may copy. It keeps compile time and code size linear in the schema's.
-    growth: usize,
+    growth: Budget,
     /// For all the searches of keys with patterns. What it does not cover is searched for at run time.
     searches: Work,
 }
@@ -88,7 +89,7 @@ impl<'a> Index<Id> for Graph<'a> {
 impl<'a> Graph<'a> {
     pub(super) fn new(arena: &'a Bump, ir: &'a Ir<'a>, passes: Passes) -> Self {
         let (nodes, raw, optimized, parts) = Default::default();
-        let growth = (500 + 16 * ir.node_count()).min(MOST_GROWTH);
+        let growth = Budget::new((500 + 16 * ir.node_count()).min(MOST_GROWTH));
         let searches = Work::new((1 << 22) + 256 * ir.node_count() as u64);
         let mut graph = Self { arena, ir, passes, nodes, raw, optimized, parts, growth, searches };
         for steps in [&[][..], &[Step::Kinds(Kinds::NONE)], &[Step::Mark]] {
@@ -178,7 +179,7 @@ impl<'a> Graph<'a> {
             [] => Id::ANY,
             [only] => only,
             _ => {
-                self.growth = self.growth.saturating_sub(parts.len());
+                _ = self.growth.spend(parts.len());
                 let id = self.add(&parts.iter().map(|&id| Step::Apply(id)).collect::<Steps<'a>>());
                 let parts = self.slice(&parts);
                 self.parts.insert(id, parts);
@@ -189,15 +190,12 @@ impl<'a> Graph<'a> {
 
     /// Whether the passes may copy `size` more, which is then counted.
     pub(super) fn may_grow(&mut self, size: usize) -> bool {
-        self.growth.checked_sub(size).map(|left| self.growth = left).is_some()
+        self.growth.try_spend(size)
     }
 
     /// As [`Graph::may_grow`], where finding the size is itself the cost, and so is paid in any case.
     pub(super) fn may_read(&mut self, size: impl FnOnce() -> usize) -> bool {
-        if self.growth > 0 {
-            self.growth = self.growth.saturating_sub(size());
-        }
-        self.growth > 0
+        self.growth.spend_with(size)
     }
 
     pub(super) fn slice<T: Copy>(&self, items: &[T]) -> &'a [T] {

@@ -8,6 +8,7 @@ use bumpalo::Bump;
 use serde::ser::{Serialize, Serializer};
 use tapeline_ir as ir;
 use tapeline_ir::Types;
+use tapeline_ir::budget::Budget;
 use tapeline_ir::source::{Data, Json};
 use tapeline_ir::stack::recurse;
 use tapeline_vm::Value;
@@ -65,7 +66,7 @@ impl Annotator {
         let mut applications = self.applications.find(schema, root, &arena)?;
         applications.sort_by_key(|application| application.value.position());
         let (mut annotations, mut cursor) = (Vec::new(), Cursor::new(root));
-        let mut room = room(schema, root);
+        let mut memory = memory_budget(schema, root);
         for application in applications {
             let prepared = self.by_node[application.node.index()].get_or_init(|| {
                 let written = schema.ir()[application.node].annotations;
@@ -80,8 +81,8 @@ impl Annotator {
                     content: Arc::clone(content),
                 };
                 let bytes = annotation.instance_location.len() + annotation.route.location.len();
-                let left = room.checked_sub(size_of::<Annotation>() + bytes);
-                room = left.ok_or(Limit::Work(schema.limits().work()))?;
+                let spent = memory.spend(size_of::<Annotation>() + bytes);
+                spent.map_err(|_| Limit::Work(schema.limits().work()))?;
                 annotations.push(annotation);
             }
         }
@@ -192,11 +193,11 @@ impl Annotation {
 
 /// The bytes that the annotations of `root` may take. Each spells out its locations, so many values
 /// below one long key, or far down, would take the square of the record's size.
-fn room(schema: &Compiled, root: Value<'_>) -> usize {
+fn memory_budget(schema: &Compiled, root: Value<'_>) -> Budget {
     const FLOOR: usize = 64 << 20;
     const PER_TOKEN: usize = 1 << 10;
     let usual = root.end().saturating_mul(PER_TOKEN).saturating_add(FLOOR);
-    usual.saturating_mul(schema.limits().work() as usize)
+    Budget::new(usual.saturating_mul(schema.limits().work() as usize))
 }
 
 fn prepare(schema: &Compiled, annotation: &ir::Annotation<'_>) -> Prepared {

@@ -9,6 +9,7 @@ use bumpalo::Bump;
 use bumpalo::collections::Vec as ArenaVec;
 use foldhash::HashMap;
 use tapeline_ir::Check;
+use tapeline_ir::budget::Budget;
 use tapeline_vm::{Answer, Observer, Value};
 
 use super::cursor::Cursor;
@@ -96,7 +97,7 @@ pub(super) struct Collector<'r> {
     cache: HashMap<(usize, usize), Detail<'r>>,
     matches: Matches,
     /// How many more tokens the verdicts of recursive nodes may be asked about.
-    guard_budget: usize,
+    guard_budget: Budget,
     /// The position after the last element that was one too many.
     surplus_end: usize,
     /// The position before which nothing is reported as unevaluated.
@@ -120,7 +121,7 @@ impl<'r> Collector<'r> {
             unions: ArenaVec::new_in(arena),
             cache: HashMap::default(),
             matches: Matches::default(),
-            guard_budget: FLOOR + PASSES * root.end(),
+            guard_budget: Budget::new(FLOOR + PASSES * root.end()),
             surplus_end: 0,
             suppressed_end: 0,
         }
@@ -258,10 +259,7 @@ impl<'r> Collector<'r> {
     fn affords_verdict(&mut self, value: Value<'r>) -> bool {
         const FREE: usize = 16;
         let size = value.end() - value.position();
-        if size > FREE {
-            self.guard_budget = self.guard_budget.saturating_sub(size);
-        }
-        size <= FREE || self.guard_budget > 0
+        size <= FREE || self.guard_budget.spend_with(|| size)
     }
 
     /// Whether the scope can take more. One error past the limit shows that the list is cut.
