@@ -22,7 +22,7 @@ enum Role {
 pub fn with_opaque_links<'a>(cx: &mut Lowering<'a, '_>, root: NodeId) -> NodeId {
     cx.ir.has_links = true;
     let (is_link, mut copies) = (cx.ir.add_link_shape(cx.arena), Copies::default());
-    let on_idle_cycle = cx.ir.on_idle_cycles();
+    let on_in_place_cycle = cx.ir.on_in_place_cycles();
     let new_root = copies.of(&mut cx.ir, root, Role::Guard);
     while let Some((original, role, copy)) = copies.unfilled() {
         let (node, arena) = (cx.ir[original], cx.arena);
@@ -48,8 +48,9 @@ pub fn with_opaque_links<'a>(cx: &mut Lowering<'a, '_>, root: NodeId) -> NodeId 
                 Node { rules: arena.alloc_slice_fill_iter(rules), ..node }
             }
             Role::Head => {
-                let goes_on =
-                    |rule: &&Rule<'_>| rule.keyword == "$ref" && !on_idle_cycle[original.index()];
+                let goes_on = |rule: &&Rule<'_>| {
+                    rule.keyword == "$ref" && !on_in_place_cycle[original.index()]
+                };
                 let reference = node.rules.iter().find(goes_on);
                 let reference =
                     reference.map(|rule| Rule { check: mapped(rule, Role::Head), ..*rule });

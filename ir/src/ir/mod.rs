@@ -1,8 +1,8 @@
-//! The one middle form. Every notation lowers to it, and nothing after it knows which one did.
+//! The intermediate representation (IR). Every notation lowers to it, and no later stage knows which did.
 //!
 //! A schema is a graph of [`Node`]s. A value is valid against a node when it passes all of the node's
 //! [`Rule`]s. Front ends keep the shape that the author wrote, since errors, annotations and exports
-//! are told in those terms; simplifying is the compiler's job.
+//! refer to it; simplifying is the compiler's job.
 
 mod analysis;
 mod check;
@@ -227,7 +227,7 @@ impl<'a> Ir<'a> {
     }
 
     /// For each node, whether it can apply itself again to the same value, and so never end.
-    pub fn on_idle_cycles(&self) -> Vec<bool> {
+    pub fn on_in_place_cycles(&self) -> Vec<bool> {
         on_cycles(self.nodes.len(), |node| {
             self.nodes[node].checks().flat_map(Check::in_place).map(NodeId::index)
         })

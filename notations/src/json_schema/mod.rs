@@ -152,7 +152,7 @@ impl<'c, 'a, 'o> Reader<'c, 'a, 'o> {
         self.lint_strays();
         std::mem::take(&mut self.discriminators).build(self.cx)?;
         let root = std::mem::take(&mut self.dynamic).resolve(self.cx, root)?;
-        self.report_idle_cycles(root)?;
+        self.report_in_place_cycles(root)?;
         self.lint_clashing_types(root);
         self.cx
             .warnings
@@ -237,8 +237,8 @@ impl<'c, 'a, 'o> Reader<'c, 'a, 'o> {
     }
 
     /// Warns of each cycle that comes back to a value without having moved on in it.
-    fn report_idle_cycles(&mut self, root: NodeId) -> Result<(), BuildError> {
-        let cyclic = self.cx.ir.on_idle_cycles();
+    fn report_in_place_cycles(&mut self, root: NodeId) -> Result<(), BuildError> {
+        let cyclic = self.cx.ir.on_in_place_cycles();
         if !cyclic.contains(&true) {
             return Ok(());
         }

@@ -113,7 +113,7 @@ impl<'a> Module<'a> {
         Ok(())
     }
 
-    /// Links references, refuses idle cycles, and copies inherited fields.
+    /// Links references, refuses in-place cycles, and copies inherited fields.
     pub(super) fn resolve(&mut self, cx: &Lowering<'_, '_>) -> Result<()> {
         for index in 0..self.types.len() {
             if let Kind::Ref { id, .. } = self[index].kind {

@@ -46,7 +46,7 @@ pub(super) fn lower(cx: &mut Lowering<'_, '_>) -> Result<NodeId, BuildError> {
     }
     let top = jtd.schema(root, None)?;
 
-    let cyclic = jtd.cx.ir.on_idle_cycles();
+    let cyclic = jtd.cx.ir.on_in_place_cycles();
     if let Some((name, at, _)) = definitions.iter().find(|(.., id)| cyclic[id.index()]) {
         let message = format!("the definition {} refers to nothing but itself", Quoted(name));
         return Err(BuildError::invalid(at.origin, message));

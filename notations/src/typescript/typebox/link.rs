@@ -178,7 +178,7 @@ impl<'s> Interpreter<'s, '_, '_> {
             target = self.follow(link, target.place)?;
         }
         if passed.contains(&spot(target.place)) {
-            return Err(idle_cycle(schema.place));
+            return Err(in_place_cycle(schema.place));
         }
         let message = format!("this starts a chain of more than the limit of {MAX_LINKS} links");
         Err(BuildError::limit(schema.place.origin(), message))
@@ -225,7 +225,7 @@ impl<'s> Interpreter<'s, '_, '_> {
     fn delayed(&mut self, call: &'s Call<'s>) -> Result<Value<'s>> {
         let address = std::ptr::from_ref(call).addr();
         if let Some(&known) = self.memo.delayed.get(&address) {
-            return known.ok_or_else(|| idle_cycle(call.at));
+            return known.ok_or_else(|| in_place_cycle(call.at));
         }
         self.memo.delayed.insert(address, None);
         let result = self.operate(*call);
@@ -254,7 +254,7 @@ impl<'s> Interpreter<'s, '_, '_> {
     }
 }
 
-fn idle_cycle(at: Place) -> BuildError {
+fn in_place_cycle(at: Place) -> BuildError {
     let message = "this refers to itself without passing through a property or element";
     BuildError::invalid(at.origin(), message)
 }

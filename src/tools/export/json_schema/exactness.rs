@@ -23,17 +23,7 @@ pub(super) fn loss(ir: &Ir<'_>, rule: &Rule<'_>) -> Option<String> {
 }
 
 /// For each node, whether it leads to a rule with a [`loss`].
-pub(super) fn inexact_nodes(ir: &Ir<'_>, nodes: &[NodeId]) -> Vec<bool> {
-    let mut parents = vec![Vec::new(); ir.node_count()];
-    for &id in nodes {
-        ir[id].children().for_each(|child| parents[child.index()].push(id));
-    }
-    let has_loss = |id: &NodeId| ir[*id].rules.iter().any(|rule| loss(ir, rule).is_some());
-    let mut pending: Vec<_> = nodes.iter().copied().filter(has_loss).collect();
-    let mut is_inexact = vec![false; ir.node_count()];
-    while let Some(id) = pending.pop() {
-        is_inexact[id.index()] = true;
-        pending.append(&mut parents[id.index()]);
-    }
-    is_inexact
+pub(super) fn inexact_nodes(ir: &Ir<'_>) -> Vec<bool> {
+    let has_loss = |id: NodeId| ir[id].rules.iter().any(|rule| loss(ir, rule).is_some());
+    ir.leading_to(has_loss, |id| ir[id].children())
 }

@@ -47,7 +47,7 @@ impl<'a> Writer<'a> {
             make,
             root,
             names: Names::default().assign(ir, &layout.definitions[1..], |id| label(&ir[id])),
-            is_inexact: exactness::inexact_nodes(ir, &layout.nodes),
+            is_inexact: exactness::inexact_nodes(ir),
             tracks_evaluation: checks.any(|check| {
                 matches!(check, Check::UnevaluatedMembers(_) | Check::UnevaluatedElements(_))
             }),

@@ -2,16 +2,14 @@
 
 mod containers;
 mod doc;
-mod exclusive;
 mod node;
 mod print;
 mod spelling;
 mod ty;
 
-use std::cell::Cell;
-
+use bumpalo::Bump;
 use foldhash::HashMap;
-use tapeline_ir::{Admitted, Ir, NodeId, Types};
+use tapeline_ir::{Admitted, Analysis, Ir, NodeId, Types};
 
 use self::doc::Doc;
 use self::print::Declaration;
@@ -26,8 +24,8 @@ use crate::compiled::Compiled;
 /// A module for `schema`. If it has links, one may stand in for any value.
 pub(super) fn typescript(schema: &Compiled) -> Export {
     let (ir, root) = (schema.ir(), schema.written_root);
-    let layout = Layout::of(ir, root);
-    let mut writer = Writer::new(ir, &layout);
+    let (layout, arena) = (Layout::of(ir, root), Bump::new());
+    let mut writer = Writer::new(ir, &arena, &layout);
     if ir.has_links {
         writer.declare_link(root);
     }
@@ -40,11 +38,10 @@ pub(super) fn typescript(schema: &Compiled) -> Export {
 struct Writer<'a> {
     ir: &'a Ir<'a>,
     admitted: Admitted,
-    on_idle_cycle: Vec<bool>,
+    analysis: Analysis<'a, 'a>,
+    on_in_place_cycle: Vec<bool>,
     /// See [`Writer::width`].
     widths: Vec<Option<usize>>,
-    /// How much of the rules [`Writer::are_exclusive`] may still read, by their size.
-    reading_left: Cell<usize>,
     names: Names,
     defined: HashMap<NodeId, String>,
     /// The name for a type that needs a declaration at the place being written.
@@ -57,7 +54,7 @@ struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    fn new(ir: &'a Ir<'a>, layout: &Layout) -> Self {
+    fn new(ir: &'a Ir<'a>, arena: &'a Bump, layout: &Layout) -> Self {
         let title = |id: NodeId| ir[id].annotation("title")?.as_str();
         let spell = |id: NodeId| match (given_name(&ir[id]), title(id)) {
             (Some(name), _) => identifier(name),
@@ -69,9 +66,9 @@ impl<'a> Writer<'a> {
         Self {
             ir,
             admitted: Admitted::of(ir),
-            on_idle_cycle: ir.on_idle_cycles(),
+            analysis: Analysis::new(ir, arena),
+            on_in_place_cycle: ir.on_in_place_cycles(),
             widths: vec![None; ir.node_count()],
-            reading_left: Cell::new(exclusive::MOST_READING),
             defined: names.assign(ir, &layout.definitions, spell),
             names,
             hint: String::new(),

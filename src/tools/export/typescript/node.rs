@@ -47,8 +47,8 @@ impl<'a> Writer<'a> {
     /// The types that `rule` of the node `id` adds, if [`Writer::array`] and [`Writer::object`] do not.
     fn rule(&mut self, id: NodeId, rule: &Rule<'a>, types: Types, doc: &mut Doc) -> Vec<Ty> {
         let at = rule.origin;
-        if self.on_idle_cycle[id.index()]
-            && rule.check.in_place().iter().any(|next| self.on_idle_cycle[next.index()])
+        if self.on_in_place_cycle[id.index()]
+            && rule.check.in_place().iter().any(|next| self.on_in_place_cycle[next.index()])
         {
             self.losses.note(at, "a TypeScript type cannot be made of itself, so this is left out");
             return Vec::new();
@@ -70,7 +70,7 @@ impl<'a> Writer<'a> {
             }
             Check::AnyOf(branches) => return vec![self.union(branches, types)],
             Check::OneOf(branches) => {
-                if !self.are_exclusive(branches, types) {
+                if !self.analysis.are_exclusive(branches, types) {
                     let message = "TypeScript's unions are not exclusive, so a value may fit several branches";
                     self.losses.note(at, message);
                 }
