@@ -213,12 +213,9 @@ impl<'r> Collector<'r> {
             std::mem::replace(&mut self.scope, Scope::new(self.arena));
         (self.surplus_end, self.matches) = Default::default();
         if let Some(union) = self.unions.last_mut().filter(|_| !raw_errors.is_empty()) {
-            let depth = depth_below(union.value, &raw_errors);
-            union.outcomes.push(Outcome {
-                raw_errors: raw_errors.into_bump_slice(),
-                errors,
-                depth,
-            });
+            let raw_errors = raw_errors.into_bump_slice();
+            let depth = depth_below(union.value, raw_errors);
+            union.outcomes.push(Outcome { raw_errors, errors, depth });
         }
     }
 

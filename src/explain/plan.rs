@@ -219,10 +219,9 @@ impl<'a> NodeBuilder<'_, 'a> {
         let rule = id.get(&self.plan.ir);
         let must_fail =
             matches!(rule.check, Check::Ref(_)) && self.plan.ir[id.node].rules.len() == 1;
-        let instrumented =
-            if must_fail { self.plan.instrumented(target) } else { self.guarded(target) };
+        let copy = if must_fail { self.plan.instrumented(target) } else { self.guarded(target) };
         let enter = self.plan.probe(Site::Enter(Hop::new(id, target)));
-        [enter, Check::Ref(instrumented), self.plan.probe(Site::Leave)]
+        [enter, Check::Ref(copy), self.plan.probe(Site::Leave)]
     }
 
     /// Runs the instrumented copy of `node` only on a value that fails `node`, so that valid parts

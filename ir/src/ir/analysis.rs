@@ -94,19 +94,11 @@ impl<'i, 'a> Analysis<'i, 'a> {
     }
 
     /// Whether `sets` have only constants `within` these types, and none of those twice.
-    fn are_disjoint(
-        &mut self,
-        mut sets: impl Iterator<Item = Superset<'a>>,
-        within: Types,
-    ) -> bool {
+    fn are_disjoint(&mut self, sets: impl Iterator<Item = Superset<'a>>, within: Types) -> bool {
         let mut seen = HashSet::default();
-        sets.all(|set| {
-            !set.open.meets(within)
-                && self.may_read(set)
-                && set
-                    .constants
-                    .iter()
-                    .all(|it| !within.meets(Types::of_json(it)) || seen.insert(it))
+        let mut is_new = |json| !within.meets(Types::of_json(json)) || seen.insert(json);
+        sets.into_iter().all(|set| {
+            !set.open.meets(within) && self.may_read(set) && set.constants.iter().all(&mut is_new)
         })
     }
 
@@ -155,10 +147,10 @@ impl<'i, 'a> Analysis<'i, 'a> {
                 let sides = [self.intersection(&met), self.node(otherwise, with_keys)];
                 self.union(&sides)
             }
-            Check::Required { keys, .. } if with_keys => Shape::of_keys(
-                arena,
-                keys.iter().map(|name| Key { required: true, ..Key::any(name) }),
-            ),
+            Check::Required { keys, .. } if with_keys => {
+                let key = |name: &&'a str| Key { required: true, ..Key::any(name) };
+                Shape::of_keys(arena, keys.iter().map(key))
+            }
             Check::Members(members) if with_keys => {
                 let key = |&(name, id)| Key { name, values: self.values(id), required: false };
                 Shape::of_keys(arena, members.named.iter().map(key))

@@ -52,17 +52,10 @@ fn filled_by(graph: &Graph<'_>, step: &Step<'_>) -> Kinds {
 fn without_vacuous_fields<'a>(graph: &Graph<'a>, step: Step<'a>) -> Step<'a> {
     let is_vacuous = |field: &Field<'a>| field.node == Id::ANY && !field.required;
     match step {
-        Step::Object(object) if object.is_open() && object.fields.iter().any(is_vacuous) => graph
-            .object(
-                &object
-                    .fields
-                    .iter()
-                    .copied()
-                    .filter(|field| !is_vacuous(field))
-                    .collect::<Vec<_>>(),
-                &[],
-                Id::ANY,
-            ),
+        Step::Object(object) if object.is_open() && object.fields.iter().any(is_vacuous) => {
+            let fields = object.fields.iter().copied().filter(|field| !is_vacuous(field));
+            graph.object(&Vec::from_iter(fields), &[], Id::ANY)
+        }
         other => other,
     }
 }

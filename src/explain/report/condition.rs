@@ -127,10 +127,8 @@ fn negation(ir: &Ir<'_>, node: NodeId) -> String {
     };
     plain
         .or_else(|| {
-            Some(format!(
-                "not allowed when {}",
-                ClauseWriter::new(ir, "the value", None).clause(node)?
-            ))
+            let clause = ClauseWriter::new(ir, "the value", None).clause(node)?;
+            Some(format!("not allowed when {clause}"))
         })
         .or_else(|| Some(format!("must not match {}", Quoted(name(ir, node)?))))
         .unwrap_or_else(|| "matches a schema that it must not match".into())

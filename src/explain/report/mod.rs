@@ -170,9 +170,8 @@ impl<'r> Reporter<'r> {
             _ => Arc::clone(keyword),
         };
         let is_unexpected = matches!(kind, ErrorKind::UnexpectedKey { .. });
-        if let Some(key_prefix) = self.context(raw, locator).key_prefix().filter(|_| !is_unexpected)
-        {
-            message.insert_str(0, &key_prefix);
+        if let Some(prefix) = self.context(raw, locator).key_prefix().filter(|_| !is_unexpected) {
+            message.insert_str(0, &prefix);
         }
         let key = locator.cursor.key().filter(|_| is_unexpected);
         ValidationError {

@@ -50,9 +50,9 @@ impl<'r> Reporter<'r> {
             return errors;
         }
         // The summary names a key once, for all its branches.
-        if let Some(key_prefix) = self.context(raw, locator).key_prefix() {
+        if let Some(prefix) = self.context(raw, locator).key_prefix() {
             for error in branches.iter_mut().flatten() {
-                error.message = error.message.trim_start_matches(&key_prefix).into();
+                error.message = error.message.trim_start_matches(&prefix).into();
             }
         }
         let here = locator.cursor.pointer();

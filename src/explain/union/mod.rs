@@ -105,11 +105,8 @@ impl Union {
             let taking = |listed: bool| -> Branches {
                 let takes =
                     |key: &Key| key.allowed.is_listed() == listed && key.allowed.admits(found);
-                candidates
-                    .iter()
-                    .copied()
-                    .filter(|&branch| key(branch).is_some_and(takes))
-                    .collect()
+                let is_taken = |&branch: &usize| key(branch).is_some_and(takes);
+                candidates.iter().copied().filter(is_taken).collect()
             };
             match [true, false].into_iter().map(taking).find(|taking| !taking.is_empty()) {
                 Some(taking) => candidates = taking,
