@@ -41,7 +41,7 @@ pub(super) fn notation(cx: &mut Lowering<'_, '_>) -> Result<Notation, BuildError
     })
 }
 
-/// Adds to the outcome of reading the root as JSON Schema any sign that this was a mistake.
+/// Adds to the outcome of reading the root as JSON Schema any sign that this was the wrong notation.
 pub(super) fn review(
     cx: &mut Lowering<'_, '_>,
     lowered: Result<NodeId, BuildError>,
@@ -233,7 +233,7 @@ fn subschema_sign(schema: &Json<'_>) -> Option<Sign> {
     } else if has("ttEnum") || VIEW_SIZES.iter().any(|size| has_inside("view", size)) {
         Some(Sign::Sure(Notation::UiSchema))
     } else if is_typebox && (has("source") || has("parameters")) {
-        // The name alone, like "Date", is more often a slip in JSON Schema.
+        // The name alone, like "Date", is more often a typo in JSON Schema.
         Some(Sign::Sure(Notation::TypeBox))
     } else {
         schema.get("widget").and_then(Json::as_str).map(|_| Sign::Likely(Notation::UiSchema))

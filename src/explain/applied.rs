@@ -56,7 +56,7 @@ impl Applications {
     ) -> Result<Vec<Application<'r>>, Limit> {
         let out_of_work = Limit::Work(schema.limits().work());
         let plan = self.0.as_ref().ok_or(out_of_work)?;
-        let mut work = plan.program.allowance(root, schema.limits().work());
+        let mut work = plan.program.budget(root, schema.limits().work());
         // Steps are cheaper than memory: references that fan out could list millions for one value.
         let most = ((1 << 16) + 256 * root.end()).saturating_mul(schema.limits().work() as usize);
         let (mut found, mut hops, mut kept) = (Vec::new(), HopStack::default(), 0);

@@ -63,7 +63,7 @@ impl Explainer {
     ) -> Option<Rejection> {
         let plan = schema.cache.get_or_init(|| plan::build(schema)).as_ref()?;
         let mut collector = Collector::new(schema, plan, &self.arena, root);
-        let mut work = plan.program.allowance(root, schema.limits().work());
+        let mut work = plan.program.budget(root, schema.limits().work());
         let ending = self.machine.observe(&plan.program, 0, root, &mut work, &mut collector);
         let mut reporter = Reporter::new(schema, &plan.top, &self.arena);
         let errors = reporter.report(collector.finish(), root, text);

@@ -1,4 +1,5 @@
-//! The rules that a schema resource is read by: a draft, its vocabularies, and a notation's changes.
+//! Dialects: the draft, the vocabularies and the notation's changes that apply to a schema
+//! resource.
 
 use std::fmt;
 

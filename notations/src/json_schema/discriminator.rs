@@ -23,7 +23,7 @@ const KEYWORD: &str = "discriminator";
 pub(super) struct Discriminators<'a> {
     choices: Vec<Choice<'a>>,
     /// For each document, the components that extend a component, by the name of the latter.
-    heirs: HashMap<ResourceId, HashMap<&'a str, Vec<&'a str>>>,
+    subtypes: HashMap<ResourceId, HashMap<&'a str, Vec<&'a str>>>,
 }
 
 /// A discriminator, to be built once its cases are lowered.
@@ -124,7 +124,7 @@ impl<'a> Reader<'_, 'a, '_> {
         for (tag, value) in mapping.expect_members()? {
             let text = value.expect_str()?;
             let place = match documents.into_iter().find_map(|top| self.component(top, text)) {
-                None if object.is_scrutinized && !text.contains(['#', '/', '.']) => {
+                None if object.is_linted && !text.contains(['#', '/', '.']) => {
                     let names = definitions(self.registry[documents[1]].root).map(|(name, _)| name);
                     return Err(BuildError::unresolved(
                         value.origin,
@@ -173,11 +173,13 @@ impl<'a> Reader<'_, 'a, '_> {
             return Vec::new();
         };
         let root = self.registry[top].root;
-        let heirs = self.discriminators.heirs.entry(top).or_insert_with(|| heirs(root));
+        let subtypes = self.discriminators.subtypes.entry(top).or_insert_with(|| subtypes(root));
         let (mut names, mut seen) = (vec![own], HashSet::from_iter([own]));
         let mut next = 0;
         while let Some(name) = names.get(next) {
-            names.extend(heirs.get(name).into_iter().flatten().filter(|heir| seen.insert(heir)));
+            names.extend(
+                subtypes.get(name).into_iter().flatten().filter(|subtype| seen.insert(subtype)),
+            );
             next += 1;
         }
         names.rotate_left(1);
@@ -189,16 +191,16 @@ impl<'a> Reader<'_, 'a, '_> {
     }
 }
 
-fn heirs(document: Located<'_>) -> HashMap<&str, Vec<&str>> {
-    let mut heirs = HashMap::<_, Vec<_>>::default();
+fn subtypes(document: Located<'_>) -> HashMap<&str, Vec<&str>> {
+    let mut subtypes = HashMap::<_, Vec<_>>::default();
     for (name, schema) in components(document).into_iter().flat_map(Located::members) {
         let parts = schema.json.get("allOf").and_then(Json::as_array).unwrap_or_default();
         let references = parts.iter().filter_map(|part| part.get("$ref")?.as_str());
         for parent in references.filter_map(|text| text.strip_prefix("#/components/schemas/")) {
-            heirs.entry(parent).or_default().push(name);
+            subtypes.entry(parent).or_default().push(name);
         }
     }
-    heirs
+    subtypes
 }
 
 /// `Cat` for both `pets.yaml#/Cat` and `pets/Cat.yaml`.

@@ -25,7 +25,7 @@ pub(super) struct Wanted<'w> {
     /// How the schema writes it, without the fragment.
     pub(super) written: &'w str,
     /// The URI that the asking document gives itself.
-    pub(super) asker: &'w str,
+    pub(super) referrer: &'w str,
     pub(super) at: Origin<'w>,
 }
 
@@ -137,10 +137,10 @@ impl Reader<'_, '_, '_> {
 }
 
 /// The wanted document's name from the folder of the one that asks for it.
-fn relative_name(Wanted { uri, written, asker, .. }: Wanted<'_>) -> Option<&str> {
+fn relative_name(Wanted { uri, written, referrer, .. }: Wanted<'_>) -> Option<&str> {
     if !uri::has_scheme(written) && !written.starts_with('/') {
         return Some(written);
     }
-    let name = uri.strip_prefix(&asker[..=asker.rfind('/')?])?;
+    let name = uri.strip_prefix(&referrer[..=referrer.rfind('/')?])?;
     (!name.is_empty() && !name.starts_with('/') && !name.contains(':')).then_some(name)
 }

@@ -20,7 +20,7 @@ pub(super) struct Dynamic<'a> {
     references: HashMap<(SourceId, Span), &'a str>,
     anchors: HashMap<ResourceId, Vec<(&'a str, NodeId)>>,
     /// The resource of each node that lies in one with dynamic anchors.
-    homes: HashMap<NodeId, ResourceId>,
+    resources: HashMap<NodeId, ResourceId>,
 }
 
 /// For each anchor name, in order, its node in the outermost resource entered so far that has it.
@@ -35,8 +35,8 @@ impl<'a> Dynamic<'a> {
         self.anchors.entry(resource).or_default().push((name, node));
     }
 
-    pub(super) fn note_home(&mut self, node: NodeId, resource: ResourceId) {
-        self.homes.insert(node, resource);
+    pub(super) fn note_resource(&mut self, node: NodeId, resource: ResourceId) {
+        self.resources.insert(node, resource);
     }
 
     /// The root of a graph in which every dynamic reference leads where its scope says.
@@ -45,7 +45,7 @@ impl<'a> Dynamic<'a> {
         cx: &mut Lowering<'a, '_>,
         root: NodeId,
     ) -> Result<NodeId, BuildError> {
-        self.keep_contested();
+        self.keep_ambiguous();
         if self.references.is_empty() {
             return Ok(root);
         }
@@ -78,7 +78,7 @@ impl<'a> Dynamic<'a> {
     }
 
     /// Forgets the names that no reference uses, and those that leave no choice.
-    fn keep_contested(&mut self) {
+    fn keep_ambiguous(&mut self) {
         let mut offers = HashMap::<&str, usize>::default();
         self.anchors.values().flatten().for_each(|(name, _)| *offers.entry(name).or_default() += 1);
         self.references.retain(|_, name| offers.get(name).is_some_and(|&count| count > 1));
@@ -113,7 +113,7 @@ impl<'a> Scopes<'a> {
 
     /// The scope at `node`, coming from `outer`.
     fn enter(&mut self, outer: usize, node: NodeId, dynamic: &Dynamic<'a>) -> usize {
-        let Some(&home) = dynamic.homes.get(&node) else { return outer };
+        let Some(&home) = dynamic.resources.get(&node) else { return outer };
         *self.entered.entry((outer, home)).or_insert_with(|| {
             let offered = dynamic.anchors.get(&home).into_iter().flatten();
             let fresh = offered.filter(|(name, _)| bound(&self.all[outer], name).is_none());

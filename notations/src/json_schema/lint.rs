@@ -20,7 +20,7 @@ pub(super) struct Lints<'a> {
     /// For each unknown name met, the keyword that it is close to.
     spellings: HashMap<&'a str, Option<&'static str>>,
     /// Unknown keywords whose value looks like a schema, with the place of the key.
-    strays: Vec<(Entry<'a>, Origin<'a>)>,
+    unknown_schemas: Vec<(Entry<'a>, Origin<'a>)>,
     /// The keywords that were told not to apply to a set of types.
     pub(super) misapplied: HashSet<(&'a str, Types)>,
     unknown_formats: HashSet<&'a str>,
@@ -30,14 +30,14 @@ pub(super) struct Lints<'a> {
 impl<'a> Reader<'_, 'a, '_> {
     /// Warns at the key `name` of `object`.
     pub(super) fn lint(&mut self, object: &Object<'a>, name: &str, message: impl Into<Message>) {
-        if object.is_scrutinized {
+        if object.is_linted {
             self.cx.warn(object.place.schema.key_origin(name), message);
         }
     }
 
     pub(super) fn lint_unknown(&mut self, object: &Object<'a>, entry: Entry<'a>) {
         let (Entry { name, value }, dialect) = (entry, object.dialect);
-        if name.starts_with("x-") || !object.is_scrutinized {
+        if name.starts_with("x-") || !object.is_linted {
             return;
         }
         let quoted = Quoted(name);
@@ -59,7 +59,7 @@ impl<'a> Reader<'_, 'a, '_> {
         } else {
             let kind = value.json.get("type").and_then(Json::as_str);
             if kind.and_then(Types::from_name).is_some() {
-                self.lints.strays.push((entry, object.place.schema.key_origin(name)));
+                self.lints.unknown_schemas.push((entry, object.place.schema.key_origin(name)));
             }
             return;
         };
@@ -67,12 +67,12 @@ impl<'a> Reader<'_, 'a, '_> {
     }
 
     /// Warns of the schemas under unknown keywords that nothing came to refer to.
-    pub(super) fn lint_strays(&mut self) {
-        if self.lints.strays.is_empty() {
+    pub(super) fn lint_unknown_schemas(&mut self) {
+        if self.lints.unknown_schemas.is_empty() {
             return;
         }
         let used: HashSet<_> = self.nodes.keys().map(|&(address, _)| address).collect();
-        for (Entry { name, value }, at) in std::mem::take(&mut self.lints.strays) {
+        for (Entry { name, value }, at) in std::mem::take(&mut self.lints.unknown_schemas) {
             if !used.contains(&value.address()) {
                 let message = format!(
                     "{} is not a keyword, so its schema is not checked; does it belong in \"properties\"?",
@@ -162,7 +162,7 @@ impl<'a> Reader<'_, 'a, '_> {
         super::official::document(self.registry[object.place.resource].uri).is_some()
     }
 
-    /// The keyword that `entry` is a slip for: close in spelling, absent, and fit for the value.
+    /// The keyword that `entry` is a typo for: close in spelling, absent, and fit for the value.
     fn meant_keyword(
         &mut self,
         object: &Object<'a>,

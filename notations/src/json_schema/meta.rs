@@ -17,7 +17,7 @@ use super::registry::ResourceId;
 use crate::{MetaSchema, Options};
 
 /// A resource whose `$schema` is a custom meta-schema.
-pub(super) struct Customized<'a> {
+pub(super) struct CustomMeta<'a> {
     resource: ResourceId,
     named: Located<'a>,
     /// The URI that `named` is relative to.
@@ -85,14 +85,14 @@ impl<'a> Reader<'_, 'a, '_> {
         if let Some(named) = self.registry[resource].root.get("$schema")
             && named.as_str().is_some_and(|uri| official::declared(uri) == Declared::Custom)
         {
-            self.customized.push(Customized { resource, named, base });
+            self.custom_metas.push(CustomMeta { resource, named, base });
         }
     }
 
     /// Runs each custom meta-schema on the resources in use that name it, other meta-schemas included.
     pub(super) fn apply_meta_schemas(&mut self) -> Result<(), BuildError> {
         let mut compiled = HashMap::default();
-        while let Some(Customized { resource, named, base }) = self.next_customized() {
+        while let Some(CustomMeta { resource, named, base }) = self.next_custom_meta() {
             let source = self.meta_schema(named, base)?;
             if !compiled.contains_key(&source) {
                 if compiled.len() == MOST_META_SCHEMAS {
@@ -110,12 +110,12 @@ impl<'a> Reader<'_, 'a, '_> {
         Ok(())
     }
 
-    fn next_customized(&mut self) -> Option<Customized<'a>> {
-        let is_used = |one: &Customized<'_>| {
+    fn next_custom_meta(&mut self) -> Option<CustomMeta<'a>> {
+        let is_used = |one: &CustomMeta<'_>| {
             self.registry.outward(one.resource).any(|id| self.registry[id].is_reached)
         };
-        let index = self.customized.iter().rposition(is_used)?;
-        Some(self.customized.swap_remove(index))
+        let index = self.custom_metas.iter().rposition(is_used)?;
+        Some(self.custom_metas.swap_remove(index))
     }
 
     fn compile_meta_schema(
@@ -147,7 +147,7 @@ impl<'a> Reader<'_, 'a, '_> {
     ) -> Result<(), BuildError> {
         let root = self.registry[resource].root;
         for (pointer, message) in meta.errors(&root.json.to_string()) {
-            if let Some(value) = self.governed(resource, &pointer) {
+            if let Some(value) = self.value_in_scope(resource, &pointer) {
                 let message = format!("the schema breaks its meta-schema: {message}");
                 return Err(BuildError::invalid(value.origin, message));
             }
@@ -156,7 +156,7 @@ impl<'a> Reader<'_, 'a, '_> {
     }
 
     /// The value at `path` in `resource`, unless it lies in a resource that names its own meta-schema.
-    fn governed(&self, resource: ResourceId, path: &str) -> Option<Located<'a>> {
+    fn value_in_scope(&self, resource: ResourceId, path: &str) -> Option<Located<'a>> {
         let mut value = self.registry[resource].root;
         for token in pointer::parse(path).unwrap_or_default() {
             value = value.step(&token).unwrap_or(value);
@@ -179,11 +179,11 @@ impl<'a> Reader<'_, 'a, '_> {
         {
             uri = beside;
         }
-        let wanted = Wanted { uri: &uri, written, asker: base, at: named.origin };
+        let wanted = Wanted { uri: &uri, written, referrer: base, at: named.origin };
         self.find_document(wanted)?.ok_or_else(|| {
             let drafts = Draft::ALL.iter().map(|&draft| draft_uri(draft));
             let hint = match closest(text, drafts) {
-                None => self.absence(&uri).after(": "),
+                None => self.describe_missing(&uri).after(": "),
                 near => did_you_mean(near).into(),
             };
             BuildError::unresolved(

@@ -44,7 +44,7 @@ use self::discriminator::Discriminators;
 use self::documents::Searches;
 use self::dynamic::Dynamic;
 use self::lint::Lints;
-use self::meta::Customized;
+use self::meta::CustomMeta;
 use self::reference::Target;
 use self::registry::{Place, Registry, ResourceId};
 use super::Lowering;
@@ -71,7 +71,7 @@ struct Reader<'c, 'a, 'o> {
     flavor: Flavor,
     registry: Registry<'a>,
     searches: Searches,
-    customized: Vec<Customized<'a>>,
+    custom_metas: Vec<CustomMeta<'a>>,
     /// In TypeBox, the first schema with each `$id`.
     first_ids: HashMap<&'a str, Place<'a>>,
 
@@ -121,7 +121,7 @@ impl<'c, 'a, 'o> Reader<'c, 'a, 'o> {
             flavor,
             registry: Registry::default(),
             searches: Searches::default(),
-            customized: Vec::new(),
+            custom_metas: Vec::new(),
             first_ids: HashMap::default(),
             stage: Stage::Lowering,
             uses_whole_root: false,
@@ -149,7 +149,7 @@ impl<'c, 'a, 'o> Reader<'c, 'a, 'o> {
         if !self.cx.options.is_meta_schema {
             self.apply_meta_schemas()?;
         }
-        self.lint_strays();
+        self.lint_unknown_schemas();
         std::mem::take(&mut self.discriminators).build(self.cx)?;
         let root = std::mem::take(&mut self.dynamic).resolve(self.cx, root)?;
         self.report_in_place_cycles(root)?;
@@ -206,15 +206,15 @@ impl<'c, 'a, 'o> Reader<'c, 'a, 'o> {
     fn run_tasks(&mut self) -> Result<(), BuildError> {
         loop {
             let known = self.registry.resource_count();
-            let (mut postponed, mut first_fault) = (VecDeque::new(), None);
+            let (mut postponed, mut first_error) = (VecDeque::new(), None);
             while let Some(task) = self.tasks.pop_front() {
                 self.read(task)?;
                 if let Some(error) = self.missing.take() {
-                    first_fault.get_or_insert(error);
+                    first_error.get_or_insert(error);
                     postponed.push_back(task);
                 }
             }
-            match first_fault {
+            match first_error {
                 None => return Ok(()),
                 Some(error) if self.registry.resource_count() == known => return Err(error),
                 Some(_) => self.tasks = postponed,

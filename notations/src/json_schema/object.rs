@@ -1,4 +1,4 @@
-//! Reads one subschema: hands each keyword to the code that knows it, and builds the node.
+//! Reads one subschema: dispatches on each keyword, and builds the node.
 
 use smallvec::SmallVec;
 use tapeline_ir::BuildError;
@@ -17,7 +17,7 @@ pub(super) struct Object<'a> {
     pub(super) node: NodeId,
     pub(super) dialect: Dialect,
     /// Whether it is in use, or in a document that is used whole. Otherwise only its shape matters.
-    pub(super) is_scrutinized: bool,
+    pub(super) is_linted: bool,
     pub(super) rules: SmallVec<[Rule<'a>; 4]>,
     annotations: SmallVec<[Annotation<'a>; 4]>,
     /// The keywords that were read together with an earlier one.
@@ -72,11 +72,11 @@ impl<'a> Reader<'_, 'a, '_> {
     ) -> Result<(), BuildError> {
         let Place { schema, resource } = place;
         let is_lowering = self.is_lowering();
-        let is_scrutinized =
+        let is_linted =
             is_lowering || (self.uses_whole_root && schema.origin.source == SourceId::ROOT);
         let dialect = self.registry[resource].dialect;
         let (rules, annotations, done) = Default::default();
-        let mut object = Object { place, node, dialect, is_scrutinized, rules, annotations, done };
+        let mut object = Object { place, node, dialect, is_linted, rules, annotations, done };
         match schema.as_bool() {
             Some(_) if dialect.draft == Draft::Draft4 && !takes_booleans(dialect, keyword) => {
                 let message = format!(
@@ -93,7 +93,7 @@ impl<'a> Reader<'_, 'a, '_> {
             let home = self.registry.base(resource);
             self.reach(home);
             if !self.registry[home].dynamic_anchors.is_empty() {
-                self.dynamic.note_home(node, home);
+                self.dynamic.note_resource(node, home);
             }
             let (rules, annotations) =
                 (self.cx.slice(&object.rules), self.cx.slice(&object.annotations));

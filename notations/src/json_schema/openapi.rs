@@ -10,7 +10,7 @@ use tapeline_vm::Number;
 
 use super::dialect::{Dialect, Flavor};
 use super::object::{Entry, Object};
-use super::reference::{dead_end, tokens, unresolved};
+use super::reference::{describe_missing_token, tokens, unresolved};
 use super::registry::{Place, ResourceId};
 use super::{Reader, entry};
 use crate::Result;
@@ -110,7 +110,11 @@ impl<'a> Reader<'_, 'a, '_> {
                 place = target.ok_or_else(|| self.no_document(text, place.resource, at))?.place;
                 hops += 1;
             } else {
-                let why = dead_end(place.schema, &tokens[..tokens.len() - left.len()], token);
+                let why = describe_missing_token(
+                    place.schema,
+                    &tokens[..tokens.len() - left.len()],
+                    token,
+                );
                 return Err(unresolved(path, &why, at));
             }
         }

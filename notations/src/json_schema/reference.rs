@@ -1,4 +1,4 @@
-//! `$ref` and its dynamic kin: from the text of a reference to the subschema that it names.
+//! Resolves `$ref`, `$dynamicRef` and `$recursiveRef` to the subschemas that they name.
 
 use std::borrow::Cow;
 
@@ -66,7 +66,7 @@ impl<'a> Reader<'_, 'a, '_> {
         at: Origin<'a>,
     ) -> Result<Option<Target<'a>>, BuildError> {
         let from = object.place.resource;
-        if !object.is_scrutinized {
+        if !object.is_linted {
             return Ok(None);
         }
         if let Some(&target) = self.targets.get(&(from, text)) {
@@ -111,9 +111,9 @@ impl<'a> Reader<'_, 'a, '_> {
                 .map_err(|why| unresolved(text, why, at));
         }
         // People write keys that have a `%` as they are.
-        let is_literal = decoded != fragment && self.walks_somewhere(resource, fragment);
+        let is_literal = decoded != fragment && self.is_pointer_into(resource, fragment);
         let pointer =
-            if is_literal && !self.walks_somewhere(resource, decoded) { fragment } else { decoded };
+            if is_literal && !self.is_pointer_into(resource, decoded) { fragment } else { decoded };
         self.pointed(resource, pointer, text, at).map(|place| Some(place.into()))
     }
 
@@ -136,7 +136,11 @@ impl<'a> Reader<'_, 'a, '_> {
         let mut place = self.registry.top(resource);
         for (depth, token) in tokens.iter().enumerate() {
             let Some(next) = place.schema.step(token) else {
-                return Err(unresolved(text, &dead_end(place.schema, &tokens[..depth], token), at));
+                return Err(unresolved(
+                    text,
+                    &describe_missing_token(place.schema, &tokens[..depth], token),
+                    at,
+                ));
             };
             place = self.registry.place(next, place.resource);
         }
@@ -152,18 +156,18 @@ impl<'a> Reader<'_, 'a, '_> {
         let written = uri::split_fragment(text).0;
         let base = self.registry[from].uri;
         let why = match self.beside_urn(base, written, at).or_else(|| uri::resolve(base, written)) {
-            _ if self.walks_somewhere(from, written) => {
+            _ if self.is_pointer_into(from, written) => {
                 format!("did you mean {}?", Quoted(&format!("#/{}", text.trim_start_matches('/'))))
                     .into()
             }
-            Some(uri) => self.absence(&uri),
+            Some(uri) => self.describe_missing(&uri),
             None => "it is not a URI reference".into(),
         };
         unresolved(text, why, at)
     }
 
     /// Says that no document has `uri`, and what to do about it.
-    pub(super) fn absence(&self, uri: &str) -> Message {
+    pub(super) fn describe_missing(&self, uri: &str) -> Message {
         if let Some(path) = self.cx.loader.mapped_path(uri) {
             return format!(
                 "it is mapped to {}, which is no file",
@@ -187,7 +191,7 @@ impl<'a> Reader<'_, 'a, '_> {
     }
 
     /// Whether `path` is a pointer into `resource`, with or without its first `/`.
-    fn walks_somewhere(&self, resource: ResourceId, path: &str) -> bool {
+    fn is_pointer_into(&self, resource: ResourceId, path: &str) -> bool {
         let pointer = format!("/{}", path.trim_start_matches('/'));
         let step = |value: Located<'a>, token: &Cow<'_, str>| value.step(token);
         let root = self.registry[resource].root;
@@ -207,13 +211,13 @@ impl<'a> Reader<'_, 'a, '_> {
         {
             uri = beside;
         }
-        let asker = self.registry[self.registry.outermost(from)].uri;
-        self.find_resource(Wanted { uri: &uri, written, asker, at }, dialect)
+        let referrer = self.registry[self.registry.outermost(from)].uri;
+        self.find_resource(Wanted { uri: &uri, written, referrer, at }, dialect)
     }
 
     fn find_anchor(&self, resource: ResourceId, name: &'a str) -> Result<Target<'a>, String> {
         let Some(anchor) = self.registry.anchor(resource, name) else {
-            let hint = if self.walks_somewhere(resource, name) {
+            let hint = if self.is_pointer_into(resource, name) {
                 did_you_mean(Some(&format!("#/{name}")))
             } else {
                 suggestion(name, self.registry.anchor_names(resource))
@@ -242,7 +246,11 @@ pub(super) fn unresolved(text: &str, why: impl Into<Message>, at: Origin<'_>) ->
 }
 
 /// Says that `value`, which `path` led to, has nothing at `token`.
-pub(super) fn dead_end(value: Located<'_>, path: &[Cow<'_, str>], token: &str) -> String {
+pub(super) fn describe_missing_token(
+    value: Located<'_>,
+    path: &[Cow<'_, str>],
+    token: &str,
+) -> String {
     let mut reached = String::from("#");
     path.iter().for_each(|token| pointer::push(&mut reached, token));
     let renamed = match token {

@@ -85,7 +85,7 @@ impl<'a> Registry<'a> {
         self.resources.push(Resource { uri, root, dialect, outer, dynamic_anchors, is_reached });
         let first = *self.by_uri.entry(uri).or_insert(id);
         if first != id && outer.is_none_or(|outer| self[outer].uri != uri) {
-            self.note_rival(self[first].root, root);
+            self.note_duplicate(self[first].root, root);
         }
         self.embedded.extend(outer.map(|_| (root.address(), id)));
         id
@@ -150,12 +150,12 @@ impl<'a> Registry<'a> {
             self[owner].dynamic_anchors.push((name, place));
         } else if anchor.place.schema.address() != place.schema.address() {
             let first = anchor.place.schema;
-            self.note_rival(first, place.schema);
+            self.note_duplicate(first, place.schema);
         }
     }
 
     /// Notes that `later` claims the identifier of `first`. Bundles often hold harmless copies.
-    fn note_rival(&mut self, first: Located<'a>, later: Located<'a>) {
+    fn note_duplicate(&mut self, first: Located<'a>, later: Located<'a>) {
         if first.json != later.json {
             self.ambiguous.insert(first.address());
         }

@@ -37,8 +37,7 @@ impl<'a> Reader<'_, 'a, '_> {
         flags: Flags,
         at: Origin<'a>,
     ) -> Result<Option<PatternId>, BuildError> {
-        let matters =
-            self.is_lowering() || (object.is_scrutinized && !pattern::is_well_formed(source));
+        let matters = self.is_lowering() || (object.is_linted && !pattern::is_well_formed(source));
         matters.then(|| self.cx.pattern(source, flags, at)).transpose()
     }
 

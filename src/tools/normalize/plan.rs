@@ -68,7 +68,7 @@ impl Plan {
     }
 
     pub(super) fn allowance(&self, root: Value<'_>, factor: u32) -> Work {
-        let mut work = self.program.allowance(root, factor);
+        let mut work = self.program.budget(root, factor);
         work.grant((self.steps_per_token * root.end() as u64).saturating_mul(factor.into()));
         work
     }

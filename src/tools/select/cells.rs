@@ -50,7 +50,7 @@ impl<'c> Cells<'c> {
         root: &[u8],
     ) -> Result<Self, SelectError> {
         let tape = validator.parse_to_keep(root).map_err(SelectError::Record)?;
-        let work = program.allowance(tape.root(), validator.schema().limits().work());
+        let work = program.budget(tape.root(), validator.schema().limits().work());
         let loaded = vec![Cell { tape, next: None, end: None }];
         Ok(Self { validator, store, program, work, loaded, by_id: HashMap::default() })
     }
@@ -112,7 +112,7 @@ impl<'c> Cells<'c> {
         let tape = self.validator.parse_to_keep(text);
         let tape = tape.map_err(|rejection| SelectError::Cell { id: id.into(), rejection })?;
         let factor = self.validator.schema().limits().work();
-        self.program.extend_allowance(&mut self.work, tape.root(), factor);
+        self.program.extend_budget(&mut self.work, tape.root(), factor);
         self.loaded.push(Cell { tape, next: None, end: None });
         Ok(CellId(self.loaded.len() - 1))
     }

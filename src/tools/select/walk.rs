@@ -81,14 +81,15 @@ impl<'w> Walk<'w> {
                             Selection::default()
                         });
                     };
-                    self.machine.take_up(paused);
+                    self.machine.restore_paused(paused);
                     frame = outer;
                     self.use_result(finished, frame)
                 }
                 (Err(Halt::Paused), Some(link)) => match self.follow(&link, frame)? {
                     Outcome::Verdict(passed) => passed,
                     Outcome::Unknown(pair) => {
-                        waiting.push((frame, self.machine.set_aside(&self.collector.plan.program)));
+                        waiting
+                            .push((frame, self.machine.take_paused(&self.collector.plan.program)));
                         (frame, result) = self.start(pair);
                         continue;
                     }

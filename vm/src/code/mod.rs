@@ -68,19 +68,19 @@ impl Program {
     }
 
     /// The work that a run on the tape of `value` may take, at `factor` times the usual budget.
-    pub fn allowance(&self, value: Value<'_>, factor: u32) -> Work {
+    pub fn budget(&self, value: Value<'_>, factor: u32) -> Work {
         let for_size = self.steps_for(size_of_tape(value));
         Work::new((BASE_STEPS + for_size).saturating_mul(factor.into()))
             .low_after(STEPS_BEFORE_MEMO + for_size / 2)
     }
 
     /// Adds to `work` the steps allowed for the tape of `value`, in a run over several tapes.
-    pub fn extend_allowance(&self, work: &mut Work, value: Value<'_>, factor: u32) {
+    pub fn extend_budget(&self, work: &mut Work, value: Value<'_>, factor: u32) {
         let for_size = self.steps_for(size_of_tape(value));
         work.grant(for_size.saturating_mul(factor.into()));
     }
 
-    /// What a first attempt on a tape of `tokens` gets: less than its [budget](Program::allowance), so that
+    /// What a first attempt on a tape of `tokens` gets: less than its [budget](Program::budget), so that
     /// little is lost when it has to start again.
     #[inline(always)]
     pub(crate) fn initial_budget(&self, tokens: usize) -> Work {

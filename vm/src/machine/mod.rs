@@ -36,7 +36,7 @@ pub struct Machine {
     paused: Option<[Place; 2]>,
 }
 
-/// A paused run that was [taken out](Machine::set_aside), so that its machine is free for others.
+/// A paused run that was [taken out](Machine::take_paused), so that its machine is free for others.
 pub struct PausedRun {
     program: u64,
     stack: Stack,
@@ -124,7 +124,7 @@ impl Machine {
         work_factor: u32,
         stop: Stop,
     ) -> Result<bool, Halt> {
-        let mut work = program.allowance(root, work_factor);
+        let mut work = program.budget(root, work_factor);
         if matches!(stop, Stop::Halt(Halt::OutOfWork)) {
             work = work.low_after(0);
         }
@@ -189,7 +189,7 @@ impl Machine {
     /// # Panics
     ///
     /// Unless the machine's last run was of `program`.
-    pub fn set_aside(&mut self, program: &Program) -> PausedRun {
+    pub fn take_paused(&mut self, program: &Program) -> PausedRun {
         assert_eq!(self.program, program.id(), "the machine's program");
         let (stack, marks) = (std::mem::take(&mut self.stack), std::mem::take(&mut self.marks));
         self.stack.fit(program);
@@ -201,7 +201,7 @@ impl Machine {
     /// # Panics
     ///
     /// Unless `run` and the machine's last run are of the same program.
-    pub fn take_up(&mut self, run: PausedRun) {
+    pub fn restore_paused(&mut self, run: PausedRun) {
         assert_eq!(self.program, run.program, "a run of the machine's program");
         (self.stack, self.marks, self.paused) = (run.stack, run.marks, run.places);
     }
