@@ -4,7 +4,6 @@
 //! how a schema is read; they only make a warning, or a hint in an error, that names the notation.
 
 use memchr::memmem;
-use tapeline_ir::BuildError;
 use tapeline_ir::NodeId;
 use tapeline_ir::Notation;
 use tapeline_ir::advice::{Advice, Message};
@@ -13,6 +12,7 @@ use tapeline_ir::source::{Data, Json, Located, SourceId};
 
 use super::json_schema::{self, VIEW_SIZES, openapi_version, start_of, typebox_type};
 use super::{Lowering, json_type, jtd};
+use crate::Result;
 
 #[derive(Clone, Copy)]
 enum Sign {
@@ -21,7 +21,7 @@ enum Sign {
 }
 
 /// The notation that the root document is to be read in.
-pub(super) fn notation(cx: &mut Lowering<'_, '_>) -> Result<Notation, BuildError> {
+pub(super) fn notation(cx: &mut Lowering<'_, '_>) -> Result<Notation> {
     if cx.options.notation.is_some() || !cx.options.from_file {
         return Ok(cx.options.notation.unwrap_or(Notation::JsonSchema));
     }
@@ -42,10 +42,7 @@ pub(super) fn notation(cx: &mut Lowering<'_, '_>) -> Result<Notation, BuildError
 }
 
 /// Adds to the outcome of reading the root as JSON Schema any sign that this was the wrong notation.
-pub(super) fn review(
-    cx: &mut Lowering<'_, '_>,
-    lowered: Result<NodeId, BuildError>,
-) -> Result<NodeId, BuildError> {
+pub(super) fn review(cx: &mut Lowering<'_, '_>, lowered: Result<NodeId>) -> Result<NodeId> {
     let Ok(root) = cx.document(SourceId::ROOT) else { return lowered };
     let advice = sign(root, &cx.loader.sources.get(SourceId::ROOT).text).map(|sign| {
         let (Sign::Sure(other) | Sign::Likely(other)) = sign;

@@ -29,7 +29,7 @@ pub use options::{CompileMetaSchema, MetaSchema, Options};
 type Result<T, E = BuildError> = std::result::Result<T, E>;
 
 /// Settles the notation of the root document and lowers its entry.
-pub fn lower(cx: &mut Lowering<'_, '_>) -> Result<(Notation, NodeId), BuildError> {
+pub fn lower(cx: &mut Lowering<'_, '_>) -> Result<(Notation, NodeId)> {
     let notation = detect::notation(cx)?;
     let root = match notation {
         Notation::JsonSchema => {

@@ -10,13 +10,10 @@ use super::Reader;
 use super::assertion::expect_some;
 use super::dialect::Flavor;
 use super::object::{Entry, Object, within};
+use crate::Result;
 
 impl<'a> Reader<'_, 'a, '_> {
-    pub(super) fn definitions(
-        &mut self,
-        object: &Object<'a>,
-        entry: Entry<'a>,
-    ) -> Result<(), BuildError> {
+    pub(super) fn definitions(&mut self, object: &Object<'a>, entry: Entry<'a>) -> Result<()> {
         entry.value.expect_members()?.for_each(|(_, schema)| self.leave_unused(object, schema));
         Ok(())
     }
@@ -33,7 +30,7 @@ impl<'a> Reader<'_, 'a, '_> {
         object: &mut Object<'a>,
         entry: Entry<'a>,
         check: fn(NodeId) -> Check<'a>,
-    ) -> Result<(), BuildError> {
+    ) -> Result<()> {
         let node = self.subschema(object, entry);
         object.add(check(node), entry);
         Ok(())
@@ -45,13 +42,13 @@ impl<'a> Reader<'_, 'a, '_> {
         object: &mut Object<'a>,
         entry: Entry<'a>,
         check: fn(&'a [NodeId]) -> Check<'a>,
-    ) -> Result<(), BuildError> {
+    ) -> Result<()> {
         let nodes = self.subschemas(object, entry)?;
         object.add(check(nodes), entry);
         Ok(())
     }
 
-    pub(super) fn conditional(&mut self, object: &mut Object<'a>) -> Result<(), BuildError> {
+    pub(super) fn conditional(&mut self, object: &mut Object<'a>) -> Result<()> {
         let branches = [object.get("then"), object.get("else")];
         let Some(entry) = object.get("if") else {
             for branch in branches.into_iter().flatten() {
@@ -67,11 +64,7 @@ impl<'a> Reader<'_, 'a, '_> {
     }
 
     /// `properties`, `patternProperties` and `additionalProperties`, of which `first` stands first.
-    pub(super) fn members(
-        &mut self,
-        object: &mut Object<'a>,
-        first: Entry<'a>,
-    ) -> Result<(), BuildError> {
+    pub(super) fn members(&mut self, object: &mut Object<'a>, first: Entry<'a>) -> Result<()> {
         let mut members = Members::default();
         if let Some(entry) = object.get("properties") {
             members.named = self.subschemas_by_key(object, entry)?;
@@ -92,11 +85,7 @@ impl<'a> Reader<'_, 'a, '_> {
     }
 
     /// `prefixItems`, `items` and `additionalItems`, of which `first` stands first.
-    pub(super) fn elements(
-        &mut self,
-        object: &mut Object<'a>,
-        first: Entry<'a>,
-    ) -> Result<(), BuildError> {
+    pub(super) fn elements(&mut self, object: &mut Object<'a>, first: Entry<'a>) -> Result<()> {
         let (items, additional) = (object.get("items"), object.get("additionalItems"));
         let (prefix, rest) = match items.filter(|items| items.value.as_array().is_some()) {
             Some(tuple) if object.dialect.has_tuples_in_items() => (Some(tuple), additional),
@@ -125,11 +114,7 @@ impl<'a> Reader<'_, 'a, '_> {
         Ok(())
     }
 
-    pub(super) fn contains(
-        &mut self,
-        object: &mut Object<'a>,
-        entry: Entry<'a>,
-    ) -> Result<(), BuildError> {
+    pub(super) fn contains(&mut self, object: &mut Object<'a>, entry: Entry<'a>) -> Result<()> {
         let count = |name| object.get(name)?.value.as_count();
         let contains = Contains {
             node: self.subschema(object, entry),
@@ -142,11 +127,7 @@ impl<'a> Reader<'_, 'a, '_> {
     }
 
     /// `minContains` or `maxContains`, which [`Reader::contains`] applies.
-    pub(super) fn contains_count(
-        &mut self,
-        object: &Object<'a>,
-        entry: Entry<'a>,
-    ) -> Result<(), BuildError> {
+    pub(super) fn contains_count(&mut self, object: &Object<'a>, entry: Entry<'a>) -> Result<()> {
         if object.raw("contains").is_none() {
             self.lint_alone(object, entry.name, "\"contains\"");
         }
@@ -159,7 +140,7 @@ impl<'a> Reader<'_, 'a, '_> {
         object: &mut Object<'a>,
         keyword: Keyword,
         Entry { name, value }: Entry<'a>,
-    ) -> Result<(), BuildError> {
+    ) -> Result<()> {
         for (key, value) in value.expect_members()? {
             let is_list = keyword == Keyword::DependentRequired
                 || (keyword == Keyword::Dependencies && value.as_array().is_some());
@@ -180,11 +161,7 @@ impl<'a> Reader<'_, 'a, '_> {
         self.node(place, entry.name)
     }
 
-    fn subschemas(
-        &mut self,
-        object: &Object<'a>,
-        entry: Entry<'a>,
-    ) -> Result<&'a [NodeId], BuildError> {
+    fn subschemas(&mut self, object: &Object<'a>, entry: Entry<'a>) -> Result<&'a [NodeId]> {
         // TypeBox writes the empty tuple and the empty union so.
         if object.dialect.flavor != Flavor::TypeBox || entry.value.as_array().is_none() {
             expect_some(entry.value).map_err(|error| within(entry, error))?;
@@ -199,7 +176,7 @@ impl<'a> Reader<'_, 'a, '_> {
         &mut self,
         object: &Object<'a>,
         entry: Entry<'a>,
-    ) -> Result<&'a [(&'a str, NodeId)], BuildError> {
+    ) -> Result<&'a [(&'a str, NodeId)]> {
         let members = entry.value.as_object();
         let members = members.ok_or_else(|| within(entry, entry.value.mismatch("an object")))?;
         Ok(self.cx.arena.alloc_slice_fill_iter(members.iter().map(|member| {

@@ -16,11 +16,12 @@ use super::Reader;
 use super::dialect::{Dialect, Flavor};
 use super::object::{Entry, Object};
 use super::typebox::typebox_type;
+use crate::Result;
 
 const TYPE_NAMES: [&str; 7] = ["string", "number", "integer", "boolean", "array", "object", "null"];
 
 impl<'a> Object<'a> {
-    pub(super) fn types(&mut self, entry: Entry<'a>) -> Result<(), BuildError> {
+    pub(super) fn types(&mut self, entry: Entry<'a>) -> Result<()> {
         let value = entry.value;
         let types = match value.as_array() {
             Some(names) => {
@@ -37,7 +38,7 @@ impl<'a> Object<'a> {
         Ok(())
     }
 
-    pub(super) fn choices(&mut self, entry: Entry<'a>) -> Result<(), BuildError> {
+    pub(super) fn choices(&mut self, entry: Entry<'a>) -> Result<()> {
         let choices = entry.value.as_array().ok_or_else(|| entry.value.mismatch("an array"))?;
         if self.dialect.is_plain_draft4() {
             expect_some(entry.value)?;
@@ -47,12 +48,12 @@ impl<'a> Object<'a> {
         Ok(())
     }
 
-    pub(super) fn constant(&mut self, entry: Entry<'a>) -> Result<(), BuildError> {
+    pub(super) fn constant(&mut self, entry: Entry<'a>) -> Result<()> {
         self.add_as(RuleKind::Constant, Test::Enum(std::slice::from_ref(entry.value.json)), entry);
         Ok(())
     }
 
-    pub(super) fn multiple_of(&mut self, entry: Entry<'a>) -> Result<(), BuildError> {
+    pub(super) fn multiple_of(&mut self, entry: Entry<'a>) -> Result<()> {
         let divisor = entry.value.expect_number()?;
         if divisor <= Number::new("0") {
             let message = format!("expected a number above 0, found {divisor}");
@@ -62,18 +63,14 @@ impl<'a> Object<'a> {
         Ok(())
     }
 
-    pub(super) fn bound(&mut self, entry: Entry<'a>, side: Side) -> Result<(), BuildError> {
+    pub(super) fn bound(&mut self, entry: Entry<'a>, side: Side) -> Result<()> {
         let modifier = self.raw(Class::ExclusiveBound(side).name());
         let exclusive = modifier.and_then(Json::as_bool) == Some(true);
         self.add(Test::Bound { side, exclusive, limit: entry.value.expect_number()? }, entry);
         Ok(())
     }
 
-    pub(super) fn exclusive_bound(
-        &mut self,
-        entry: Entry<'a>,
-        side: Side,
-    ) -> Result<(), BuildError> {
+    pub(super) fn exclusive_bound(&mut self, entry: Entry<'a>, side: Side) -> Result<()> {
         let (Entry { name, value }, dialect) = (entry, self.dialect);
         let plain = Class::Bound(side).name();
         let (is_lenient, is_modifier) =
@@ -94,12 +91,7 @@ impl<'a> Object<'a> {
         Err(BuildError::invalid(value.origin, format!("in {dialect}, \"{name}\" {problem}")))
     }
 
-    pub(super) fn size(
-        &mut self,
-        entry: Entry<'a>,
-        measure: Measure,
-        side: Side,
-    ) -> Result<(), BuildError> {
+    pub(super) fn size(&mut self, entry: Entry<'a>, measure: Measure, side: Side) -> Result<()> {
         let limit = entry.value.expect_count()?;
         if self.dialect.is_plain_draft4() && entry.value.to_string().contains(['.', 'e', 'E']) {
             return Err(BuildError::invalid(
@@ -111,7 +103,7 @@ impl<'a> Object<'a> {
         Ok(())
     }
 
-    pub(super) fn unique(&mut self, entry: Entry<'a>) -> Result<(), BuildError> {
+    pub(super) fn unique(&mut self, entry: Entry<'a>) -> Result<()> {
         if entry.value.expect_bool()? {
             self.add(Test::Unique, entry);
         }
@@ -121,11 +113,7 @@ impl<'a> Object<'a> {
 
 impl<'a> Reader<'_, 'a, '_> {
     /// The check that an object has the keys in `list`.
-    pub(super) fn required(
-        &self,
-        object: &Object<'a>,
-        list: Located<'a>,
-    ) -> Result<Check<'a>, BuildError> {
+    pub(super) fn required(&self, object: &Object<'a>, list: Located<'a>) -> Result<Check<'a>> {
         let Some(names) = list.as_array() else {
             let mut error = list.mismatch("an array of property names");
             if list.as_bool().is_some() {
@@ -147,7 +135,7 @@ impl<'a> Reader<'_, 'a, '_> {
     }
 }
 
-fn named_type(value: Located<'_>, dialect: Dialect) -> Result<Types, BuildError> {
+fn named_type(value: Located<'_>, dialect: Dialect) -> Result<Types> {
     let Some(name) = value.as_str() else {
         let mut error = value.mismatch("the name of a type");
         // YAML reads an unquoted `null` as the value.
@@ -188,7 +176,7 @@ fn usual_name(name: &str) -> Option<&'static str> {
     })
 }
 
-pub(super) fn expect_some(list: Located<'_>) -> Result<(), BuildError> {
+pub(super) fn expect_some(list: Located<'_>) -> Result<()> {
     match list.as_array() {
         Some([]) => Err(BuildError::invalid(
             list.origin,
@@ -199,7 +187,7 @@ pub(super) fn expect_some(list: Located<'_>) -> Result<(), BuildError> {
     }
 }
 
-fn expect_distinct(list: Located<'_>, items: &[Json<'_>]) -> Result<(), BuildError> {
+fn expect_distinct(list: Located<'_>, items: &[Json<'_>]) -> Result<()> {
     let Some(repeat) = first_repeat(items).and_then(|index| list.element(index)) else {
         return Ok(());
     };

@@ -1,6 +1,7 @@
 //! Dialects: the draft, the vocabularies and the notation's changes that apply to a schema
 //! resource.
 
+use crate::Result;
 use std::fmt;
 
 use tapeline_ir::BuildError;
@@ -30,7 +31,7 @@ pub(super) enum Flavor {
 }
 
 /// What a meta-schema's `$vocabulary` turns on.
-pub(super) fn declared_vocabularies(declaration: Located<'_>) -> Result<Vocabularies, BuildError> {
+pub(super) fn declared_vocabularies(declaration: Located<'_>) -> Result<Vocabularies> {
     let mut all = Vocabularies::CORE;
     for (uri, required) in declaration.expect_members()? {
         let required = required.expect_bool()?;

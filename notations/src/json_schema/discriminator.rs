@@ -14,8 +14,8 @@ use super::entry::definitions;
 use super::object::{Entry, Object};
 use super::openapi::components;
 use super::registry::{Place, ResourceId};
-use crate::Lowering;
 use crate::common::unknown;
+use crate::{Lowering, Result};
 
 const KEYWORD: &str = "discriminator";
 
@@ -52,11 +52,7 @@ struct Branch<'a> {
 }
 
 impl<'a> Reader<'_, 'a, '_> {
-    pub(super) fn discriminator(
-        &mut self,
-        object: &Object<'a>,
-        entry: Entry<'a>,
-    ) -> Result<(), BuildError> {
+    pub(super) fn discriminator(&mut self, object: &Object<'a>, entry: Entry<'a>) -> Result<()> {
         let origin = entry.value.origin;
         let key = entry.value.get("propertyName");
         let key = key.ok_or_else(|| {
@@ -114,7 +110,7 @@ impl<'a> Reader<'_, 'a, '_> {
         &mut self,
         object: &Object<'a>,
         discriminator: Located<'a>,
-    ) -> Result<Vec<(&'a str, Place<'a>, Origin<'a>)>, BuildError> {
+    ) -> Result<Vec<(&'a str, Place<'a>, Origin<'a>)>> {
         let Some(mapping) = discriminator.get("mapping") else { return Ok(Vec::new()) };
         let documents = [
             self.registry.outermost(object.place.resource),
@@ -144,11 +140,7 @@ impl<'a> Reader<'_, 'a, '_> {
         Some(self.registry.place(schema, top))
     }
 
-    fn branches(
-        &mut self,
-        object: &Object<'a>,
-        union: Entry<'a>,
-    ) -> Result<Vec<Branch<'a>>, BuildError> {
+    fn branches(&mut self, object: &Object<'a>, union: Entry<'a>) -> Result<Vec<Branch<'a>>> {
         let mut branches = Vec::new();
         for schema in union.value.elements() {
             let place = self.registry.place(schema, object.place.resource);
@@ -235,7 +227,7 @@ fn implied_cases<'a>(branches: &[Branch<'a>], key: &str) -> Vec<Case<'a>> {
 
 impl<'a> Discriminators<'a> {
     /// Makes each node with a discriminator choose among its cases.
-    pub(super) fn build(self, cx: &mut Lowering<'a, '_>) -> Result<(), BuildError> {
+    pub(super) fn build(self, cx: &mut Lowering<'a, '_>) -> Result<()> {
         let mut bases = HashMap::default();
         for choice in &self.choices {
             let node = cx.ir[choice.node];

@@ -6,12 +6,11 @@
 use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
-use tapeline_ir::BuildError;
 use tapeline_ir::source::{Origin, SourceId, Span};
 use tapeline_ir::{Check, Copies, Ir, Node, NodeId, Rule};
 
 use super::registry::ResourceId;
-use crate::Lowering;
+use crate::{Lowering, Result};
 
 /// What lowering has seen of dynamic anchors and references.
 #[derive(Default)]
@@ -40,11 +39,7 @@ impl<'a> Dynamic<'a> {
     }
 
     /// The root of a graph in which every dynamic reference leads where its scope says.
-    pub(super) fn resolve(
-        mut self,
-        cx: &mut Lowering<'a, '_>,
-        root: NodeId,
-    ) -> Result<NodeId, BuildError> {
+    pub(super) fn resolve(mut self, cx: &mut Lowering<'a, '_>, root: NodeId) -> Result<NodeId> {
         self.keep_ambiguous();
         if self.references.is_empty() {
             return Ok(root);

@@ -7,12 +7,13 @@ use tapeline_ir::{Measure, Side, Test};
 use tapeline_vm::Number;
 
 use super::object::{Entry, Object};
+use crate::Result;
 
 /// The keys of `view` that give a width in a grid of twelve columns.
 pub(crate) const VIEW_SIZES: [&str; 5] = ["sizeXs", "sizeSm", "sizeMd", "sizeLg", "sizeXl"];
 
 /// Checks `entry` if it is a keyword of UI Schema.
-pub(super) fn ui_keyword(Entry { name, value }: Entry<'_>) -> Option<Result<(), BuildError>> {
+pub(super) fn ui_keyword(Entry { name, value }: Entry<'_>) -> Option<Result<()>> {
     Some(match name {
         "widget" => value.expect_str().map(drop),
         "hidden" => value.expect_bool().map(drop),
@@ -28,7 +29,7 @@ pub(super) fn ui_keyword(Entry { name, value }: Entry<'_>) -> Option<Result<(), 
 }
 
 /// Checks `entry` if it is a keyword of the cell dialect.
-pub(super) fn cell_keyword(Entry { name, value }: Entry<'_>) -> Option<Result<(), BuildError>> {
+pub(super) fn cell_keyword(Entry { name, value }: Entry<'_>) -> Option<Result<()>> {
     Some(match name {
         "asCell" | "asStream" => value.expect_bool().map(drop),
         "ifc" => {
@@ -51,12 +52,12 @@ pub(super) fn deny_wildcard(object: &mut Object<'_>) {
     }
 }
 
-fn text_transform(value: Located<'_>) -> Result<(), BuildError> {
+fn text_transform(value: Located<'_>) -> Result<()> {
     let fits = value.as_bool().is_some() || value.as_str().is_some() || value.as_count() == Some(0);
     if fits { Ok(()) } else { Err(value.mismatch("a boolean, a string or 0")) }
 }
 
-fn width(size: Located<'_>) -> Result<(), BuildError> {
+fn width(size: Located<'_>) -> Result<()> {
     const EXPECTED: &str = "a size from 1 to 12";
     match size.as_number() {
         Some(number) if (Number::new("1")..=Number::new("12")).contains(&number) => Ok(()),
@@ -67,6 +68,6 @@ fn width(size: Located<'_>) -> Result<(), BuildError> {
     }
 }
 
-fn labels(list: Located<'_>) -> Result<(), BuildError> {
+fn labels(list: Located<'_>) -> Result<()> {
     list.expect_elements()?.try_for_each(|label| label.expect_str().map(drop))
 }

@@ -1,6 +1,5 @@
 //! Walks a document once, before any of it is lowered, for the ids and anchors that references need.
 
-use tapeline_ir::BuildError;
 use tapeline_ir::Draft;
 use tapeline_ir::keyword::{Holds, Keyword};
 use tapeline_ir::source::{Located, Origin, SourceId, uri};
@@ -8,14 +7,11 @@ use tapeline_ir::source::{Located, Origin, SourceId, uri};
 use super::dialect::{Dialect, Flavor};
 use super::registry::{Place, Resource, ResourceId};
 use super::{Reader, openapi};
+use crate::Result;
 
 impl<'a> Reader<'_, 'a, '_> {
     /// The top resource of a loaded document, which is in the dialect `usual` unless it names one.
-    pub(super) fn open(
-        &mut self,
-        source: SourceId,
-        usual: Dialect,
-    ) -> Result<ResourceId, BuildError> {
+    pub(super) fn open(&mut self, source: SourceId, usual: Dialect) -> Result<ResourceId> {
         if let Some(opened) = self.registry.documents.get(&source) {
             return opened.clone();
         }
@@ -24,11 +20,7 @@ impl<'a> Reader<'_, 'a, '_> {
         opened
     }
 
-    fn index_document(
-        &mut self,
-        source: SourceId,
-        usual: Dialect,
-    ) -> Result<ResourceId, BuildError> {
+    fn index_document(&mut self, source: SourceId, usual: Dialect) -> Result<ResourceId> {
         let mut root = self.cx.document(source)?;
         let found_at = &*self.cx.arena.alloc_str(&self.cx.loader.sources.get(source).uri);
         let openapi = self.openapi_dialect(root, found_at)?;
@@ -52,11 +44,7 @@ impl<'a> Reader<'_, 'a, '_> {
     }
 
     /// Finds the resources, anchors and definitions in `schemas` and all their subschemas.
-    pub(super) fn index(
-        &mut self,
-        top: ResourceId,
-        schemas: Vec<Located<'a>>,
-    ) -> Result<(), BuildError> {
+    pub(super) fn index(&mut self, top: ResourceId, schemas: Vec<Located<'a>>) -> Result<()> {
         let mut left: Vec<_> = schemas.into_iter().rev().map(|schema| (schema, top)).collect();
         while let Some((schema, outer)) = left.pop() {
             let place = self.index_identifiers(schema, outer)?;
@@ -76,11 +64,7 @@ impl<'a> Reader<'_, 'a, '_> {
         Ok(())
     }
 
-    fn index_identifiers(
-        &mut self,
-        schema: Located<'a>,
-        outer: ResourceId,
-    ) -> Result<Place<'a>, BuildError> {
+    fn index_identifiers(&mut self, schema: Located<'a>, outer: ResourceId) -> Result<Place<'a>> {
         let may_identify = |key: &str| key == "id" || (key.starts_with('$') && key != "$ref");
         if !schema.as_object().unwrap_or_default().iter().any(|member| may_identify(member.key)) {
             return Ok(Place { schema, resource: outer });
@@ -96,11 +80,7 @@ impl<'a> Reader<'_, 'a, '_> {
     }
 
     /// Adds the resource that starts at `schema`, if one does.
-    fn index_embedded(
-        &mut self,
-        mut schema: Located<'a>,
-        outer: ResourceId,
-    ) -> Result<Place<'a>, BuildError> {
+    fn index_embedded(&mut self, mut schema: Located<'a>, outer: ResourceId) -> Result<Place<'a>> {
         let Resource { uri: base, dialect: around, .. } = self.registry[outer];
         let plain = Place { schema, resource: outer };
         let has_id = ["$id", "id"].iter().any(|key| schema.json.get(key).is_some());
@@ -156,7 +136,7 @@ impl<'a> Reader<'_, 'a, '_> {
         schema: Located<'a>,
         dialect: Dialect,
         base: &str,
-    ) -> Result<Option<&'a str>, BuildError> {
+    ) -> Result<Option<&'a str>> {
         let id = uri::split_fragment(id_of(schema, dialect).unwrap_or_default()).0;
         if id.is_empty() {
             return Ok(None);
@@ -171,7 +151,7 @@ impl<'a> Reader<'_, 'a, '_> {
         base: &str,
         reference: &str,
         at: Origin<'_>,
-    ) -> Result<Option<String>, BuildError> {
+    ) -> Result<Option<String>> {
         const BYTES_PER_NODE: usize = 256;
         self.registry.uri_bytes += base.len();
         self.cx.check_growth_by(self.registry.uri_bytes / BYTES_PER_NODE, "relative URIs", at)?;

@@ -4,7 +4,6 @@
 //! have checked something.
 
 use foldhash::{HashMap, HashSet};
-use tapeline_ir::BuildError;
 use tapeline_ir::advice::{Advice, Message};
 use tapeline_ir::keyword::{self, Holds, Keyword};
 use tapeline_ir::source::{Data, Json, Located, Origin};
@@ -14,6 +13,7 @@ use tapeline_ir::{Types, format};
 use super::Reader;
 use super::dialect::{Dialect, Flavor};
 use super::object::{Entry, Object};
+use crate::Result;
 
 #[derive(Default)]
 pub(super) struct Lints<'a> {
@@ -88,7 +88,7 @@ impl<'a> Reader<'_, 'a, '_> {
         &mut self,
         object: &Object<'a>,
         reference: Located<'a>,
-    ) -> Result<(), BuildError> {
+    ) -> Result<()> {
         let would_check = |name: &str| match name {
             "$ref" => false,
             "format" => self.cx.options.assert_formats,

@@ -14,7 +14,7 @@ use super::dialect::{Dialect, Flavor, declared_vocabularies};
 use super::documents::Wanted;
 use super::official::{self, Declared};
 use super::registry::ResourceId;
-use crate::{MetaSchema, Options};
+use crate::{MetaSchema, Options, Result};
 
 /// A resource whose `$schema` is a custom meta-schema.
 pub(super) struct CustomMeta<'a> {
@@ -31,7 +31,7 @@ impl<'a> Reader<'_, 'a, '_> {
         schema: Located<'a>,
         base: &str,
         around: Dialect,
-    ) -> Result<Dialect, BuildError> {
+    ) -> Result<Dialect> {
         match schema.get("$schema").filter(|named| named.as_str().is_some()) {
             Some(named) => self.named_dialect(named, base, around),
             None => Ok(around),
@@ -44,7 +44,7 @@ impl<'a> Reader<'_, 'a, '_> {
         mut named: Located<'a>,
         base: &str,
         around: Dialect,
-    ) -> Result<Dialect, BuildError> {
+    ) -> Result<Dialect> {
         let mut chain: Vec<Located<'a>> = Vec::new();
         let mut base = base.to_owned();
         let draft = loop {
@@ -90,7 +90,7 @@ impl<'a> Reader<'_, 'a, '_> {
     }
 
     /// Runs each custom meta-schema on the resources in use that name it, other meta-schemas included.
-    pub(super) fn apply_meta_schemas(&mut self) -> Result<(), BuildError> {
+    pub(super) fn apply_meta_schemas(&mut self) -> Result<()> {
         let mut compiled = HashMap::default();
         while let Some(CustomMeta { resource, named, base }) = self.next_custom_meta() {
             let source = self.meta_schema(named, base)?;
@@ -122,7 +122,7 @@ impl<'a> Reader<'_, 'a, '_> {
         &self,
         source: SourceId,
         named: Located<'_>,
-    ) -> Result<Box<dyn MetaSchema>, BuildError> {
+    ) -> Result<Box<dyn MetaSchema>> {
         let limits = &self.cx.options.limits;
         let options = Options {
             notation: Some(Notation::JsonSchema),
@@ -140,11 +140,7 @@ impl<'a> Reader<'_, 'a, '_> {
         })
     }
 
-    fn apply_meta_schema(
-        &self,
-        meta: &dyn MetaSchema,
-        resource: ResourceId,
-    ) -> Result<(), BuildError> {
+    fn apply_meta_schema(&self, meta: &dyn MetaSchema, resource: ResourceId) -> Result<()> {
         let root = self.registry[resource].root;
         for (pointer, message) in meta.errors(&root.json.to_string()) {
             if let Some(value) = self.value_in_scope(resource, &pointer) {
@@ -170,7 +166,7 @@ impl<'a> Reader<'_, 'a, '_> {
     }
 
     /// The document of the custom meta-schema that `named` names.
-    fn meta_schema(&mut self, named: Located<'a>, base: &str) -> Result<SourceId, BuildError> {
+    fn meta_schema(&mut self, named: Located<'a>, base: &str) -> Result<SourceId> {
         let text = named.expect_str()?;
         let written = uri::split_fragment(text).0;
         let mut uri = uri::resolve(base, written).unwrap_or_else(|| written.to_owned());

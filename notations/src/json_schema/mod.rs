@@ -48,9 +48,10 @@ use self::meta::CustomMeta;
 use self::reference::Target;
 use self::registry::{Place, Registry, ResourceId};
 use super::Lowering;
+use crate::Result;
 
 /// Lowers the entry of the root document, which is written in `notation`.
-pub(crate) fn lower(cx: &mut Lowering<'_, '_>, notation: Notation) -> Result<NodeId, BuildError> {
+pub(crate) fn lower(cx: &mut Lowering<'_, '_>, notation: Notation) -> Result<NodeId> {
     let (flavor, usual_draft) = match notation {
         Notation::OpenApi => (Flavor::OpenApi, Draft::Draft2020_12),
         Notation::UiSchema => (Flavor::Ui, Draft::Draft2019_09),
@@ -138,7 +139,7 @@ impl<'c, 'a, 'o> Reader<'c, 'a, 'o> {
         }
     }
 
-    fn lower(mut self, top: ResourceId, entry: Place<'a>) -> Result<NodeId, BuildError> {
+    fn lower(mut self, top: ResourceId, entry: Place<'a>) -> Result<NodeId> {
         self.uses_whole_root = entry.schema.address() == self.registry[top].root.address();
         let root = self.referred_node(entry, "false");
         self.run_tasks()?;
@@ -203,7 +204,7 @@ impl<'c, 'a, 'o> Reader<'c, 'a, 'o> {
         self.missing.get_or_insert(error);
     }
 
-    fn run_tasks(&mut self) -> Result<(), BuildError> {
+    fn run_tasks(&mut self) -> Result<()> {
         loop {
             let known = self.registry.resource_count();
             let (mut postponed, mut first_error) = (VecDeque::new(), None);
@@ -222,7 +223,7 @@ impl<'c, 'a, 'o> Reader<'c, 'a, 'o> {
         }
     }
 
-    fn check_the_rest(&mut self) -> Result<(), BuildError> {
+    fn check_the_rest(&mut self) -> Result<()> {
         self.stage = Stage::Checking;
         for place in std::mem::take(&mut self.overridden) {
             self.tasks.push_back(Task { place, node: self.discarded, keyword: "" });
@@ -237,7 +238,7 @@ impl<'c, 'a, 'o> Reader<'c, 'a, 'o> {
     }
 
     /// Warns of each cycle that comes back to a value without having moved on in it.
-    fn report_in_place_cycles(&mut self, root: NodeId) -> Result<(), BuildError> {
+    fn report_in_place_cycles(&mut self, root: NodeId) -> Result<()> {
         let cyclic = self.cx.ir.on_in_place_cycles();
         if !cyclic.contains(&true) {
             return Ok(());

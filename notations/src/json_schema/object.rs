@@ -10,6 +10,7 @@ use tapeline_ir::{Annotation, Check, Draft, Node, NodeId, Rule, RuleKind, Test, 
 use super::dialect::{Dialect, Flavor};
 use super::registry::Place;
 use super::{Reader, Task, extension};
+use crate::Result;
 
 /// A schema object that is being read.
 pub(super) struct Object<'a> {
@@ -66,10 +67,7 @@ impl<'a> Object<'a> {
 }
 
 impl<'a> Reader<'_, 'a, '_> {
-    pub(super) fn read(
-        &mut self,
-        Task { place, node, keyword }: Task<'a>,
-    ) -> Result<(), BuildError> {
+    pub(super) fn read(&mut self, Task { place, node, keyword }: Task<'a>) -> Result<()> {
         let Place { schema, resource } = place;
         let is_lowering = self.is_lowering();
         let is_linted =
@@ -103,7 +101,7 @@ impl<'a> Reader<'_, 'a, '_> {
         Ok(())
     }
 
-    fn keywords(&mut self, object: &mut Object<'a>) -> Result<(), BuildError> {
+    fn keywords(&mut self, object: &mut Object<'a>) -> Result<()> {
         let schema = object.place.schema;
         let members = schema.as_object().ok_or_else(|| not_a_schema(schema))?;
         if object.dialect.ref_stands_alone()
@@ -139,7 +137,7 @@ impl<'a> Reader<'_, 'a, '_> {
         object: &mut Object<'a>,
         keyword: Keyword,
         entry: Entry<'a>,
-    ) -> Result<(), BuildError> {
+    ) -> Result<()> {
         use Keyword::*;
         let value = entry.value;
         match keyword {
@@ -205,11 +203,7 @@ impl<'a> Reader<'_, 'a, '_> {
     }
 
     /// Reads a keyword that is not JSON Schema's in this dialect.
-    fn other_keyword(
-        &mut self,
-        object: &mut Object<'a>,
-        entry: Entry<'a>,
-    ) -> Result<(), BuildError> {
+    fn other_keyword(&mut self, object: &mut Object<'a>, entry: Entry<'a>) -> Result<()> {
         // The meta-schema of 2020-12 still gives these two a shape.
         match (object.dialect.draft, entry.name) {
             (Draft::Draft2020_12, "$recursiveRef") => drop(entry.value.expect_str()?),
@@ -262,7 +256,7 @@ pub(super) fn within(entry: Entry<'_>, mut error: BuildError) -> BuildError {
     error
 }
 
-fn check_id(id: Located<'_>, dialect: Dialect) -> Result<(), BuildError> {
+fn check_id(id: Located<'_>, dialect: Dialect) -> Result<()> {
     let has_fragment = id.expect_str()?.split_once('#').is_some_and(|(_, rest)| !rest.is_empty());
     if has_fragment && !dialect.has_anchors_in_ids() && dialect.flavor != Flavor::TypeBox {
         let message = format!(
@@ -273,7 +267,7 @@ fn check_id(id: Located<'_>, dialect: Dialect) -> Result<(), BuildError> {
     Ok(())
 }
 
-fn check_anchor(anchor: Located<'_>, draft: Draft) -> Result<(), BuildError> {
+fn check_anchor(anchor: Located<'_>, draft: Draft) -> Result<()> {
     let (first, later) = if draft == Draft::Draft2019_09 { ("", "-._:") } else { ("_", "-._") };
     let name = anchor.expect_str()?;
     if name.starts_with(|c: char| c.is_ascii_alphabetic() || first.contains(c))

@@ -14,6 +14,7 @@ use super::dialect::Flavor;
 use super::documents::Wanted;
 use super::object::{Entry, Object};
 use super::registry::{Place, Resource, ResourceId};
+use crate::Result;
 
 /// Where a reference leads, before any dynamic scope is considered.
 #[derive(Clone, Copy)]
@@ -35,7 +36,7 @@ impl<'a> Reader<'_, 'a, '_> {
         object: &mut Object<'a>,
         keyword: Keyword,
         entry: Entry<'a>,
-    ) -> Result<(), BuildError> {
+    ) -> Result<()> {
         let text = entry.value.expect_str()?;
         let Some(target) = self.follow(text, object, entry.value.origin)? else { return Ok(()) };
         let anchor = match keyword {
@@ -64,7 +65,7 @@ impl<'a> Reader<'_, 'a, '_> {
         text: &'a str,
         object: &Object<'a>,
         at: Origin<'a>,
-    ) -> Result<Option<Target<'a>>, BuildError> {
+    ) -> Result<Option<Target<'a>>> {
         let from = object.place.resource;
         if !object.is_linted {
             return Ok(None);
@@ -93,7 +94,7 @@ impl<'a> Reader<'_, 'a, '_> {
         text: &'a str,
         from: ResourceId,
         at: Origin<'a>,
-    ) -> Result<Option<Target<'a>>, BuildError> {
+    ) -> Result<Option<Target<'a>>> {
         let (written, fragment) = uri::split_fragment(text);
         let resource = match written {
             "" => Some(self.registry.base(from)),
@@ -131,7 +132,7 @@ impl<'a> Reader<'_, 'a, '_> {
         pointer: &str,
         text: &str,
         at: Origin<'_>,
-    ) -> Result<Place<'a>, BuildError> {
+    ) -> Result<Place<'a>> {
         let tokens = tokens(pointer, at)?;
         let mut place = self.registry.top(resource);
         for (depth, token) in tokens.iter().enumerate() {
@@ -203,7 +204,7 @@ impl<'a> Reader<'_, 'a, '_> {
         written: &str,
         from: ResourceId,
         at: Origin<'a>,
-    ) -> Result<Option<ResourceId>, BuildError> {
+    ) -> Result<Option<ResourceId>> {
         let Resource { uri: base, dialect, .. } = self.registry[from];
         let Some(mut uri) = self.absolute(base, written, at)? else { return Ok(None) };
         if let Some(beside) = self.beside_urn(base, written, at)
@@ -233,10 +234,7 @@ impl<'a> Reader<'_, 'a, '_> {
     }
 }
 
-pub(super) fn tokens<'p>(
-    pointer: &'p str,
-    at: Origin<'_>,
-) -> Result<Vec<Cow<'p, str>>, BuildError> {
+pub(super) fn tokens<'p>(pointer: &'p str, at: Origin<'_>) -> Result<Vec<Cow<'p, str>>> {
     let why = "a \"~\" in a pointer must be written \"~0\"";
     pointer::parse(pointer).ok_or_else(|| unresolved(pointer, why, at))
 }

@@ -15,13 +15,14 @@ use tapeline_vm::{Cache, OutOfWork, Scanner, TextTest, Work};
 use super::Reader;
 use super::dialect::Flavor;
 use super::object::{Entry, Object};
+use crate::Result;
 
 impl<'a> Reader<'_, 'a, '_> {
     pub(super) fn pattern_keyword(
         &mut self,
         object: &mut Object<'a>,
         entry: Entry<'a>,
-    ) -> Result<(), BuildError> {
+    ) -> Result<()> {
         let source = entry.value.expect_str()?;
         if let Some(pattern) = self.pattern(object, source, Flags::default(), entry.value.origin)? {
             object.add(Test::Pattern(pattern), entry);
@@ -36,16 +37,12 @@ impl<'a> Reader<'_, 'a, '_> {
         source: &'a str,
         flags: Flags,
         at: Origin<'a>,
-    ) -> Result<Option<PatternId>, BuildError> {
+    ) -> Result<Option<PatternId>> {
         let matters = self.is_lowering() || (object.is_linted && !pattern::is_well_formed(source));
         matters.then(|| self.cx.pattern(source, flags, at)).transpose()
     }
 
-    pub(super) fn format(
-        &mut self,
-        object: &mut Object<'a>,
-        entry: Entry<'a>,
-    ) -> Result<(), BuildError> {
+    pub(super) fn format(&mut self, object: &mut Object<'a>, entry: Entry<'a>) -> Result<()> {
         let (name, dialect) = (entry.value.expect_str()?, object.dialect);
         object.annotate(entry, Types::ALL);
         let is_demanded = dialect.vocabularies.has(Vocabularies::FORMAT_ASSERTION);
@@ -90,7 +87,7 @@ impl<'a> Reader<'_, 'a, '_> {
         object: &mut Object<'a>,
         keyword: Keyword,
         entry: Entry<'a>,
-    ) -> Result<(), BuildError> {
+    ) -> Result<()> {
         let text = entry.value.expect_str()?;
         object.annotate(entry, Types::STRING);
         if object.dialect.draft != Draft::Draft7 || object.dialect.flavor == Flavor::Ui {
@@ -112,7 +109,7 @@ impl<'a> Reader<'_, 'a, '_> {
         &mut self,
         object: &mut Object<'a>,
         entry: Entry<'a>,
-    ) -> Result<(), BuildError> {
+    ) -> Result<()> {
         self.leave_unused(object, entry.value);
         if object.raw("contentMediaType").is_some() {
             object.annotate(entry, Types::STRING);

@@ -8,8 +8,8 @@ use tapeline_ir::wording::{Quoted, closest};
 use tapeline_ir::{Rule, RuleKind, Test, Types};
 
 use super::expression::{self, Expression};
-use crate::Lowering;
 use crate::common::rule;
+use crate::{Lowering, Result};
 
 /// The standard validators, each with the format that it means.
 const STANDARD: [(&str, &str); 13] = [
@@ -33,7 +33,7 @@ pub(super) fn rules<'a>(
     cx: &mut Lowering<'a, '_>,
     at: Located<'a>,
     mut is_string: bool,
-) -> Result<Vec<Rule<'a>>, BuildError> {
+) -> Result<Vec<Rule<'a>>> {
     let validators = match at.data {
         Data::String(_) => vec![at],
         Data::Array([first, _, ..]) if first.as_str().is_some_and(expression::is_operator) => {
@@ -61,11 +61,7 @@ pub(super) fn rules<'a>(
     Ok(rules)
 }
 
-fn named<'a>(
-    cx: &mut Lowering<'a, '_>,
-    name: &'a str,
-    at: Located<'a>,
-) -> Result<Test<'a>, BuildError> {
+fn named<'a>(cx: &mut Lowering<'a, '_>, name: &'a str, at: Located<'a>) -> Result<Test<'a>> {
     if let Some(host) = cx.host_validator(name) {
         return Ok(Test::Host(host));
     }

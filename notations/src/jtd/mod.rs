@@ -15,6 +15,7 @@ use tapeline_ir::{
 
 use super::Lowering;
 use super::common::{annotation, flag, rule, unknown, unknown_entry};
+use crate::Result;
 use form::{Form, Properties};
 
 pub(super) const TYPES: [&str; 11] = [
@@ -32,7 +33,7 @@ pub(super) const TYPES: [&str; 11] = [
 ];
 
 /// Lowers the root schema and its definitions. An entry names a definition.
-pub(super) fn lower(cx: &mut Lowering<'_, '_>) -> Result<NodeId, BuildError> {
+pub(super) fn lower(cx: &mut Lowering<'_, '_>) -> Result<NodeId> {
     let root = cx.document(SourceId::ROOT)?;
     let mut definitions = Vec::new();
     if let Some(table) = root.get("definitions") {
@@ -68,13 +69,13 @@ impl<'a> Jtd<'_, 'a, '_> {
         self.root.get("definitions").into_iter().flat_map(Located::members).map(|(name, _)| name)
     }
 
-    fn schema(&mut self, at: Located<'a>, tag: Option<&'a str>) -> Result<NodeId, BuildError> {
+    fn schema(&mut self, at: Located<'a>, tag: Option<&'a str>) -> Result<NodeId> {
         let node = recurse(|| self.node(at, tag))?;
         Ok(self.cx.ir.add(node))
     }
 
     /// `tag` is the discriminator, if the schema is a value of `mapping`.
-    fn node(&mut self, at: Located<'a>, tag: Option<&'a str>) -> Result<Node<'a>, BuildError> {
+    fn node(&mut self, at: Located<'a>, tag: Option<&'a str>) -> Result<Node<'a>> {
         let form = Form::of(at, at.address() == self.root.address())?;
         let null = if flag(at, "nullable")? { Types::NULL } else { Types::NONE };
         if tag.is_some() && (null == Types::NULL || !matches!(form, Form::Properties(_))) {
@@ -110,7 +111,7 @@ impl<'a> Jtd<'_, 'a, '_> {
         Ok(Node { annotations, ..Node::new(self.cx.slice(&rules), at.origin) })
     }
 
-    fn reference(&mut self, at: Located<'a>, null: Types) -> Result<Rule<'a>, BuildError> {
+    fn reference(&mut self, at: Located<'a>, null: Types) -> Result<Rule<'a>> {
         let name = at.expect_str()?;
         let missing =
             || BuildError::unresolved(at.origin, unknown("definition", name, self.names()));
@@ -124,7 +125,7 @@ impl<'a> Jtd<'_, 'a, '_> {
         Ok(rule(unless_null, "ref", at.origin).with_kind(RuleKind::Dispatch))
     }
 
-    fn primitive(&mut self, at: Located<'a>, null: Types) -> Result<Vec<Test<'a>>, BuildError> {
+    fn primitive(&mut self, at: Located<'a>, null: Types) -> Result<Vec<Test<'a>>> {
         let integer =
             |signed, bits| (Types::INTEGER, self.cx.integer_bounds(signed, bits).to_vec());
         let (types, mut tests) = match at.expect_str()? {
@@ -161,7 +162,7 @@ impl<'a> Jtd<'_, 'a, '_> {
         vec![Test::Format(self.cx.standard_format(date_time)), Test::Format(upper_case)]
     }
 
-    fn enumeration(&self, at: Located<'a>, null: Types) -> Result<Rule<'a>, BuildError> {
+    fn enumeration(&self, at: Located<'a>, null: Types) -> Result<Rule<'a>> {
         let (mut values, mut seen) = (Vec::new(), HashSet::default());
         for value in at.expect_elements()? {
             let text = value.expect_str()?;
@@ -186,7 +187,7 @@ impl<'a> Jtd<'_, 'a, '_> {
         Properties { required, optional, first: (keyword, first) }: Properties<'a>,
         tag: Option<&'a str>,
         null: Types,
-    ) -> Result<Vec<Rule<'a>>, BuildError> {
+    ) -> Result<Vec<Rule<'a>>> {
         let mut rules = vec![rule(Test::Type(Types::OBJECT | null), keyword, first.origin)];
         let mut named: Vec<_> =
             tag.map(|tag| (tag, self.cx.node(&[], at.origin))).into_iter().collect();
@@ -218,7 +219,7 @@ impl<'a> Jtd<'_, 'a, '_> {
         at: Located<'a>,
         mapping: Located<'a>,
         null: Types,
-    ) -> Result<Vec<Rule<'a>>, BuildError> {
+    ) -> Result<Vec<Rule<'a>>> {
         const KEYWORD: &str = "discriminator";
         let key = at.expect_str()?;
         let mut cases = Vec::new();
@@ -237,7 +238,7 @@ impl<'a> Jtd<'_, 'a, '_> {
 }
 
 /// `metadata` as a whole, and those of its members that tools read.
-fn annotations(schema: Located<'_>) -> Result<Vec<Annotation<'_>>, BuildError> {
+fn annotations(schema: Located<'_>) -> Result<Vec<Annotation<'_>>> {
     let Some(metadata) = schema.get("metadata") else { return Ok(Vec::new()) };
     let read = metadata
         .expect_members()?

@@ -7,6 +7,7 @@ use tapeline_ir::source::Data;
 use tapeline_vm::Number;
 
 use super::{Place, Project, ScopeId};
+use crate::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Constant<'s> {
@@ -70,7 +71,7 @@ impl<'s> Project<'s, '_, '_> {
         &self,
         scope: ScopeId,
         expression: &'s Expression<'s>,
-    ) -> Result<Option<Constant<'s>>, BuildError> {
+    ) -> Result<Option<Constant<'s>>> {
         Ok(Some(match expression {
             Expression::NullLiteral(_) => Constant::Null,
             Expression::BooleanLiteral(literal) => Constant::Bool(literal.value),
@@ -94,7 +95,7 @@ impl<'s> Project<'s, '_, '_> {
         &self,
         scope: ScopeId,
         literal: &StringLiteral<'s>,
-    ) -> Result<Constant<'s>, BuildError> {
+    ) -> Result<Constant<'s>> {
         let text = (!literal.lone_surrogates).then(|| Constant::String(literal.value.as_str()));
         text.ok_or_else(|| not_unicode(self.place(scope, literal)))
     }
@@ -103,7 +104,7 @@ impl<'s> Project<'s, '_, '_> {
         &self,
         scope: ScopeId,
         part: &TemplateElement<'s>,
-    ) -> Result<&'s str, BuildError> {
+    ) -> Result<&'s str> {
         let text = part.value.cooked.filter(|_| !part.lone_surrogates);
         text.map(|text| text.as_str()).ok_or_else(|| not_unicode(self.place(scope, part)))
     }
@@ -113,7 +114,7 @@ impl<'s> Project<'s, '_, '_> {
         scope: ScopeId,
         literal: &NumericLiteral<'_>,
         is_negated: bool,
-    ) -> Result<Constant<'s>, BuildError> {
+    ) -> Result<Constant<'s>> {
         let at = self.place(scope, literal);
         let number = match exact(self.text(at)) {
             Some(exact)
@@ -136,7 +137,7 @@ impl<'s> Project<'s, '_, '_> {
         })
     }
 
-    pub(super) fn float(&self, value: f64, at: Place) -> Result<Constant<'s>, BuildError> {
+    pub(super) fn float(&self, value: f64, at: Place) -> Result<Constant<'s>> {
         if !value.is_finite() {
             return Err(BuildError::invalid(at.origin(), "this number is not finite"));
         }

@@ -10,7 +10,7 @@ use tapeline_vm::Number;
 
 use super::doc::{Doc, Tag};
 use super::emit::moved;
-use crate::Lowering;
+use crate::{Lowering, Result};
 
 pub(super) fn is_constraint(name: &str) -> bool {
     matches!(name, "multipleOf" | "asType" | "pattern" | "format" | "uniqueItems")
@@ -50,7 +50,7 @@ pub(super) fn rules<'a>(
     doc: &Doc<'_>,
     types: Types,
     owner: Origin<'a>,
-) -> Result<Vec<Rule<'a>>, BuildError> {
+) -> Result<Vec<Rule<'a>>> {
     let mut rules = Vec::new();
     for tag in doc.tags {
         if tag.name == "nullable" {
@@ -66,12 +66,7 @@ pub(super) fn rules<'a>(
     Ok(rules)
 }
 
-fn test<'a>(
-    cx: &mut Lowering<'a, '_>,
-    tag: &Tag<'_>,
-
-    types: Types,
-) -> Result<Option<Test<'a>>, BuildError> {
+fn test<'a>(cx: &mut Lowering<'a, '_>, tag: &Tag<'_>, types: Types) -> Result<Option<Test<'a>>> {
     let at = tag.place.origin();
     let number = |cx: &Lowering<'a, '_>| tag.json(cx).and_then(|json| json.as_number());
     Ok(match (tag.name, Class::of(tag.name)) {
