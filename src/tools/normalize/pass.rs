@@ -72,7 +72,7 @@ impl<'a, 'm> Pass<'a, 'm> {
         text: &'a [u8],
     ) -> Self {
         let (ir, record) = (schema.ir(), Record { root, text });
-        let work = plan.allowance(root, schema.limits().work());
+        let work = plan.budget(root, schema.limits().work());
         let inserted_bytes = Budget::new(schema.limits().record_bytes());
         let (depth, enclosing_defaults) = Default::default();
         Self {

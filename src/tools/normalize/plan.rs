@@ -67,7 +67,7 @@ impl Plan {
         Some(Self { program, entries, can_edit, has_default, properties, steps_per_token })
     }
 
-    pub(super) fn allowance(&self, root: Value<'_>, factor: u32) -> Work {
+    pub(super) fn budget(&self, root: Value<'_>, factor: u32) -> Work {
         let mut work = self.program.budget(root, factor);
         work.grant((self.steps_per_token * root.end() as u64).saturating_mul(factor.into()));
         work
