@@ -77,7 +77,7 @@ impl Schema {
 
     /// Whether `record` is JSON that passes the schema, using scratch memory kept per thread.
     pub fn is_valid(&self, record: &[u8]) -> bool {
-        self.0.scratch.is_valid(self, record)
+        self.0.scratch.is_valid(self.compiled(), record)
     }
 
     /// A listing of the bytecode, for people. Its form may change in any release.

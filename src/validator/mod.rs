@@ -17,6 +17,7 @@ pub use deserialize::DeserializeError;
 use footprint::Footprint;
 pub(crate) use pool::ScratchPool;
 
+use crate::compiled::Compiled;
 use crate::explain::Explainer;
 use crate::{Limit, Rejection, Schema, Status};
 
@@ -73,28 +74,25 @@ impl Validator {
 
     /// Whether `record` is JSON text that passes the schema within its limits.
     pub fn is_valid(&mut self, record: &[u8]) -> bool {
-        self.scratch.check_text(&self.schema, record).is_ok()
+        self.check_text(record).is_ok()
     }
 
     /// As [`Validator::is_valid`], but tells why not. A valid record costs no more.
     pub fn validate(&mut self, record: &[u8]) -> Result<(), Rejection> {
-        self.scratch
-            .check_text(&self.schema, record)
-            .map_err(|reason| self.reject_text(reason, record))
+        self.check_text(record).map_err(|reason| self.reject_text(reason, record))
     }
 
     /// As [`Validator::is_valid`], for a tape that simd-json has parsed.
     ///
     /// Numbers are as exact as the tape keeps them: a float counts as the shortest decimal that reads back as it.
     pub fn is_valid_tape(&mut self, record: &Tape<'_>) -> bool {
-        self.scratch.check_nodes(&self.schema, &record.0).is_ok()
+        self.scratch.check_nodes(self.schema.compiled(), &record.0).is_ok()
     }
 
     /// As [`Validator::is_valid_tape`], but tells why not. The errors have no span, line or column.
     pub fn validate_tape(&mut self, record: &Tape<'_>) -> Result<(), Rejection> {
-        self.scratch
-            .check_nodes(&self.schema, &record.0)
-            .map_err(|reason| self.reject_nodes(reason, &record.0))
+        let checked = self.scratch.check_nodes(self.schema.compiled(), &record.0);
+        checked.map_err(|reason| self.reject_nodes(reason, &record.0))
     }
 
     /// As [`Validator::is_valid_tape`], for a `serde_json` value.
@@ -110,7 +108,7 @@ impl Validator {
     /// In which way `record` is rejected, if it is, at no cost for an explanation.
     #[inline]
     pub(crate) fn status(&mut self, record: &[u8]) -> Option<Status> {
-        self.scratch.check_text(&self.schema, record).err().map(|reason| match reason {
+        self.check_text(record).err().map(|reason| match reason {
             Reason::Invalid => Status::Invalid,
             Reason::Malformed(_) | Reason::RepeatedKey(_) => Status::Malformed,
             Reason::Over(..) => Status::Limit,
@@ -125,9 +123,8 @@ impl Validator {
 
     /// Scans `record` within the limits, and gives its tape, which has no repeated keys.
     pub(crate) fn parse(&mut self, record: &[u8]) -> Result<Value<'_>, Rejection> {
-        self.scratch
-            .scan(&self.schema, record)
-            .map_err(|reason| self.reject_text(reason, record))?;
+        let scanned = self.scratch.scan(self.schema.compiled(), record);
+        scanned.map_err(|reason| self.reject_text(reason, record))?;
         Ok(self.scratch.distinct_root())
     }
 
@@ -150,6 +147,11 @@ impl Validator {
             *slot = scratch;
         }
         result
+    }
+
+    #[inline(always)]
+    fn check_text(&mut self, record: &[u8]) -> Result<(), Reason> {
+        self.scratch.check_text(self.schema.compiled(), record)
     }
 
     fn with_flattened<T>(
@@ -181,7 +183,7 @@ impl Validator {
         if matches!(reason, Reason::Invalid) {
             scanner.resolve_repeats();
         }
-        reason.explained(explainer, &self.schema, scanner.root(), Some(record))
+        reason.explained(explainer, self.schema.compiled(), scanner.root(), Some(record))
     }
 
     #[cold]
@@ -191,7 +193,8 @@ impl Validator {
         } else {
             nodes.into()
         };
-        reason.explained(&mut self.scratch.explainer, &self.schema, Value::from_nodes(&nodes), None)
+        let root = Value::from_nodes(&nodes);
+        reason.explained(&mut self.scratch.explainer, self.schema.compiled(), root, None)
     }
 }
 
@@ -203,18 +206,15 @@ impl fmt::Debug for Validator {
 
 impl Scratch {
     #[inline(always)]
-    fn check_text(&mut self, schema: &Schema, record: &[u8]) -> Result<(), Reason> {
+    fn check_text(&mut self, schema: &Compiled, record: &[u8]) -> Result<(), Reason> {
         self.scan(schema, record)?;
-        let verdict = self.machine.verdict(
-            &schema.compiled().program,
-            &mut self.scanner,
-            schema.limits().work(),
-        );
+        let verdict =
+            self.machine.verdict(&schema.program, &mut self.scanner, schema.limits().work());
         Reason::from_verdict(verdict, schema)
     }
 
     #[inline(always)]
-    fn scan(&mut self, schema: &Schema, record: &[u8]) -> Result<(), Reason> {
+    fn scan(&mut self, schema: &Compiled, record: &[u8]) -> Result<(), Reason> {
         let limits = schema.limits();
         if record.len() > limits.record_bytes() {
             return Err(Reason::Over(Limit::RecordBytes(limits.record_bytes()), 0));
@@ -229,7 +229,7 @@ impl Scratch {
     }
 
     #[inline(always)]
-    fn check_nodes(&mut self, schema: &Schema, nodes: &[Node<'_>]) -> Result<(), Reason> {
+    fn check_nodes(&mut self, schema: &Compiled, nodes: &[Node<'_>]) -> Result<(), Reason> {
         let (root, limits) = (|| Value::from_nodes(nodes), schema.limits());
         if nodes.is_empty() {
             return Err(Reason::Malformed(ScanError { offset: 0, cause: Cause::Empty }));
@@ -238,10 +238,8 @@ impl Scratch {
             return Err(Reason::Over(Limit::Depth(limits.depth()), 0));
         }
         check_repeats(&mut self.machine, schema, root)?;
-        Reason::from_verdict(
-            self.machine.verdict_on_nodes(&schema.compiled().program, nodes, limits.work()),
-            schema,
-        )
+        let verdict = self.machine.verdict_on_nodes(&schema.program, nodes, limits.work());
+        Reason::from_verdict(verdict, schema)
     }
 
     #[inline(always)]
@@ -266,21 +264,17 @@ impl Scratch {
 #[inline(always)]
 fn check_repeats<'t>(
     machine: &mut Machine,
-    schema: &Schema,
+    schema: &Compiled,
     root: impl FnOnce() -> Value<'t>,
 ) -> Result<(), Reason> {
-    let repeat = schema
-        .compiled()
-        .options
-        .reject_repeated_keys
-        .then(|| machine.repeats().first(root()))
-        .flatten();
+    let repeat =
+        schema.options.reject_repeated_keys.then(|| machine.repeats().first(root())).flatten();
     repeat.map_or(Ok(()), |key| Err(Reason::RepeatedKey(key.position())))
 }
 
 impl Reason {
     #[inline(always)]
-    fn from_verdict(verdict: Result<bool, Halt>, schema: &Schema) -> Result<(), Self> {
+    fn from_verdict(verdict: Result<bool, Halt>, schema: &Compiled) -> Result<(), Self> {
         match verdict {
             Ok(true) => Ok(()),
             Ok(false) => Err(Reason::Invalid),
@@ -291,12 +285,12 @@ impl Reason {
     fn explained(
         self,
         explainer: &mut Explainer,
-        schema: &Schema,
+        schema: &Compiled,
         root: Value<'_>,
         text: Option<&[u8]>,
     ) -> Rejection {
         match self {
-            Reason::Invalid => explainer.explain(schema.compiled(), root, text),
+            Reason::Invalid => explainer.explain(schema, root, text),
             Reason::Malformed(error) => Rejection::malformed(error, text.unwrap_or_default()),
             Reason::Over(limit, offset) => Rejection::over_limit(limit, text, offset),
             Reason::RepeatedKey(key) => Rejection::repeated_key(root.at(key), text),

@@ -1,9 +1,9 @@
-//! The scratch memory behind [`Schema::is_valid`].
+//! The scratch memory behind `Schema::is_valid`.
 
 use regex_automata::util::pool::Pool;
 
 use super::Scratch;
-use crate::Schema;
+use crate::compiled::Compiled;
 
 /// Hands each thread a scratch: the first thread without a lock, the others from sharded stacks.
 ///
@@ -17,7 +17,7 @@ impl Default for ScratchPool {
 }
 
 impl ScratchPool {
-    pub(crate) fn is_valid(&self, schema: &Schema, record: &[u8]) -> bool {
+    pub(crate) fn is_valid(&self, schema: &Compiled, record: &[u8]) -> bool {
         self.0.get().check_text(schema, record).is_ok()
     }
 }

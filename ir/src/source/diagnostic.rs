@@ -129,12 +129,8 @@ impl BuildError {
             Reason::Limit(_) => (SchemaErrorKind::Limit, None),
             Reason::Malformed(cause) => (SchemaErrorKind::Syntax, Some(cause)),
         };
-        Self {
-            kind,
-            message: error.message.into(),
-            place: Some((source, (error.offset..error.offset).into())),
-            malformation,
-        }
+        let place = Some((source, (error.offset..error.offset).into()));
+        Self { kind, message: error.message.into(), place, malformation }
     }
 
     pub fn into_error(self, sources: &Sources) -> SchemaError {
