@@ -25,5 +25,5 @@ pub use advice::Advice;
 pub use ir::*;
 pub use limits::{Limit, Limits};
 pub use names::{Direction, Draft, Notation, UnknownName};
-pub use source::{BuildError, SchemaError, SchemaErrorKind, SourceLocation, Warning};
+pub use source::{BuildError, Result, SchemaError, SchemaErrorKind, SourceLocation, Warning};
 pub use syntax::Malformation;

@@ -19,14 +19,12 @@ mod typebox;
 mod typescript;
 mod x_type;
 
-use tapeline_ir::{BuildError, NodeId, Notation};
+use tapeline_ir::{NodeId, Notation, Result};
 
 pub use cell::with_opaque_links;
 pub use extensions::{Extensions, HostFormat};
 pub use lowering::Lowering;
 pub use options::{CompileMetaSchema, MetaSchema, Options};
-
-type Result<T, E = BuildError> = std::result::Result<T, E>;
 
 /// Settles the notation of the root document and lowers its entry.
 pub fn lower(cx: &mut Lowering<'_, '_>) -> Result<(Notation, NodeId)> {
@@ -58,8 +56,8 @@ pub fn lower(cx: &mut Lowering<'_, '_>) -> Result<(Notation, NodeId)> {
 }
 
 #[cfg(not(feature = "typescript"))]
-fn needs_feature(what: &str) -> BuildError {
+fn needs_feature(what: &str) -> tapeline_ir::BuildError {
     let message =
         format!("reading {what} needs the feature \"typescript\", which this build lacks");
-    BuildError::unplaced(tapeline_ir::SchemaErrorKind::Unsupported, message)
+    tapeline_ir::BuildError::unplaced(tapeline_ir::SchemaErrorKind::Unsupported, message)
 }

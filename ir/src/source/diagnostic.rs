@@ -155,3 +155,5 @@ impl BuildError {
         Self::new(SchemaErrorKind::Limit, at, message)
     }
 }
+
+pub type Result<T, E = BuildError> = std::result::Result<T, E>;

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use super::document::Documents;
-use super::{BuildError, SchemaErrorKind};
+use super::{BuildError, Result, SchemaErrorKind};
 use super::{Document, Origin, Role, Source, SourceId, Sources, uri};
 use crate::syntax;
 use crate::wording::Quoted;
@@ -56,20 +56,20 @@ impl<'o> Loader<'o> {
     }
 
     /// Takes `text` as the root document, then the supplied documents.
-    pub fn start_with_text(&mut self, uri: &str, name: &str, text: &str) -> Result<(), BuildError> {
+    pub fn start_with_text(&mut self, uri: &str, name: &str, text: &str) -> Result<()> {
         self.add(Role::Root, uri.to_owned(), name.to_owned(), None, text.into())?;
         self.add_supplied()
     }
 
     /// Takes the file at `path` as the root document, then the supplied documents.
-    pub fn start_with_file(&mut self, path: &Path) -> Result<(), BuildError> {
+    pub fn start_with_file(&mut self, path: &Path) -> Result<()> {
         self.root_path = Some(path.to_owned());
         self.add_file(Role::Root, path)?;
         self.add_supplied()
     }
 
     /// Takes the first of a bundle's `documents` as the root, then the supplied ones.
-    pub fn start_with_bundle(&mut self, documents: &[Document]) -> Result<(), BuildError> {
+    pub fn start_with_bundle(&mut self, documents: &[Document]) -> Result<()> {
         self.add_bundled(&documents[0])?;
         for document in documents.iter().filter(|document| document.role == Role::Supplied) {
             let id = self.add_bundled(document)?;
@@ -91,7 +91,7 @@ impl<'o> Loader<'o> {
     }
 
     /// The document with the absolute, normalized `uri`, if there is one. `at` refers to it.
-    fn load(&mut self, uri: &str, at: Origin<'_>) -> Result<Option<SourceId>, BuildError> {
+    fn load(&mut self, uri: &str, at: Origin<'_>) -> Result<Option<SourceId>> {
         match self.load_local(uri, at)? {
             None => self.retrieve(uri, at),
             found => Ok(found),
@@ -99,11 +99,7 @@ impl<'o> Loader<'o> {
     }
 
     /// As [`Loader::load`], without asking the host's retriever.
-    pub fn load_local(
-        &mut self,
-        uri: &str,
-        at: Origin<'_>,
-    ) -> Result<Option<SourceId>, BuildError> {
+    pub fn load_local(&mut self, uri: &str, at: Origin<'_>) -> Result<Option<SourceId>> {
         if let Some(&id) = self.by_uri.get(uri) {
             return Ok(Some(id));
         }
@@ -127,7 +123,7 @@ impl<'o> Loader<'o> {
     }
 
     /// The document that the host's retriever has for `uri`.
-    pub fn retrieve(&mut self, uri: &str, at: Origin<'_>) -> Result<Option<SourceId>, BuildError> {
+    pub fn retrieve(&mut self, uri: &str, at: Origin<'_>) -> Result<Option<SourceId>> {
         if let Some(document) = self.bundled(uri, Role::Retrieved) {
             return self.add_bundled(document).map(Some);
         }
@@ -144,7 +140,7 @@ impl<'o> Loader<'o> {
         &mut self,
         references: impl IntoIterator<Item = impl AsRef<str>>,
         at: Origin<'_>,
-    ) -> Result<Option<SourceId>, BuildError> {
+    ) -> Result<Option<SourceId>> {
         let base = &self.sources.get(at.source).uri;
         let uris: Vec<_> =
             references.into_iter().filter_map(|name| uri::resolve(base, name.as_ref())).collect();
@@ -159,7 +155,7 @@ impl<'o> Loader<'o> {
 
     /// Refuses `uri`, which was found nowhere else, if it is a path that references may not reach.
     /// Whether a file is there makes no difference.
-    pub fn check_confinement(&self, uri: &str, at: Origin<'_>) -> Result<(), BuildError> {
+    pub fn check_confinement(&self, uri: &str, at: Origin<'_>) -> Result<()> {
         let Some(path) = self.own_path(uri) else { return Ok(()) };
         let Some(folder) = self.passed_confinement(&path) else { return Ok(()) };
         let why = format!("references are confined to {}", Quoted(&folder.display().to_string()));
@@ -177,7 +173,7 @@ impl<'o> Loader<'o> {
         *self.by_uri.entry(uri.to_owned()).or_insert_with(add)
     }
 
-    fn add_supplied(&mut self) -> Result<(), BuildError> {
+    fn add_supplied(&mut self) -> Result<()> {
         for (name, text) in &self.access.resources {
             let uri = uri::resolve(&self.sources.get(SourceId::ROOT).uri, name);
             let uri = uri.ok_or_else(|| {
@@ -203,12 +199,12 @@ impl<'o> Loader<'o> {
         self.access.bundled.get(uri).map(Arc::as_ref).filter(|document| document.role == role)
     }
 
-    fn add_bundled(&mut self, document: &Document) -> Result<SourceId, BuildError> {
+    fn add_bundled(&mut self, document: &Document) -> Result<SourceId> {
         let Document { uri, role, text } = document.clone();
         self.add(role, uri, document.name(), None, text.into())
     }
 
-    fn add_file(&mut self, role: Role, path: &Path) -> Result<SourceId, BuildError> {
+    fn add_file(&mut self, role: Role, path: &Path) -> Result<SourceId> {
         let name = path.display().to_string();
         let failed = |error| {
             BuildError::unplaced(
@@ -229,7 +225,7 @@ impl<'o> Loader<'o> {
         name: String,
         path: Option<PathBuf>,
         bytes: Vec<u8>,
-    ) -> Result<SourceId, BuildError> {
+    ) -> Result<SourceId> {
         if let Some(&id) = self.by_uri.get(&uri) {
             return Ok(id);
         }

@@ -5,7 +5,7 @@ use std::ops::Deref;
 use bumpalo::Bump;
 use tapeline_vm::Number;
 
-use super::BuildError;
+use super::{BuildError, Result};
 use super::{Json, Member, Origin, SourceId};
 use crate::pointer;
 
@@ -109,15 +109,15 @@ impl<'a> Located<'a> {
         BuildError::invalid(self.origin, format!("expected {expected}, found {}", self.type_name()))
     }
 
-    pub fn expect_bool(self) -> Result<bool, BuildError> {
+    pub fn expect_bool(self) -> Result<bool> {
         self.as_bool().ok_or_else(|| self.mismatch("a boolean"))
     }
 
-    pub fn expect_number(self) -> Result<Number<'a>, BuildError> {
+    pub fn expect_number(self) -> Result<Number<'a>> {
         self.as_number().ok_or_else(|| self.mismatch("a number"))
     }
 
-    pub fn expect_count(self) -> Result<u64, BuildError> {
+    pub fn expect_count(self) -> Result<u64> {
         let number = self.as_number().ok_or_else(|| self.mismatch("an integer from 0 up"))?;
         self.as_count().ok_or_else(|| {
             BuildError::invalid(
@@ -127,17 +127,15 @@ impl<'a> Located<'a> {
         })
     }
 
-    pub fn expect_str(self) -> Result<&'a str, BuildError> {
+    pub fn expect_str(self) -> Result<&'a str> {
         self.as_str().ok_or_else(|| self.mismatch("a string"))
     }
 
-    pub fn expect_elements(self) -> Result<impl Iterator<Item = Self> + Clone, BuildError> {
+    pub fn expect_elements(self) -> Result<impl Iterator<Item = Self> + Clone> {
         self.as_array().map(|_| self.elements()).ok_or_else(|| self.mismatch("an array"))
     }
 
-    pub fn expect_members(
-        self,
-    ) -> Result<impl Iterator<Item = (&'a str, Self)> + Clone, BuildError> {
+    pub fn expect_members(self) -> Result<impl Iterator<Item = (&'a str, Self)> + Clone> {
         self.as_object().map(|_| self.members()).ok_or_else(|| self.mismatch("an object"))
     }
 }

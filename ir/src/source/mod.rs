@@ -15,7 +15,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
-pub use diagnostic::{BuildError, SchemaError, SchemaErrorKind, Warning, warning};
+pub use diagnostic::{BuildError, Result, SchemaError, SchemaErrorKind, Warning, warning};
 pub use document::{Document, Role, common_folders};
 pub use json::{Data, Json, Member};
 pub use loader::{Access, Loader};

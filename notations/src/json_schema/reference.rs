@@ -139,7 +139,7 @@ impl<'a> Reader<'_, 'a, '_> {
             let Some(next) = place.schema.step(token) else {
                 return Err(unresolved(
                     text,
-                    &describe_missing_token(place.schema, &tokens[..depth], token),
+                    describe_missing_token(place.schema, &tokens[..depth], token),
                     at,
                 ));
             };

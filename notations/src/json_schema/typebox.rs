@@ -114,7 +114,7 @@ impl<'a> Reader<'_, 'a, '_> {
         bound.or_else(|| self.first_ids.get(name).copied()).ok_or_else(|| {
             let mut names: Vec<_> = self.registry.names.values().copied().collect();
             names.sort_unstable();
-            unresolved(name, &format!("no schema has this name{}", suggestion(name, names)), at)
+            unresolved(name, format!("no schema has this name{}", suggestion(name, names)), at)
         })
     }
 

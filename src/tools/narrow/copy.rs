@@ -4,11 +4,11 @@
 //! point at definitions, and what only served the old ones is left out.
 
 use foldhash::HashMap;
-use tapeline_ir::BuildError;
 use tapeline_ir::budget::Budget;
 use tapeline_ir::keyword::{self, Class};
 use tapeline_ir::source::{self, Data, Json, Member, SourceId, Values};
 use tapeline_ir::stack::recurse;
+use tapeline_ir::{BuildError, Result};
 use tapeline_ir::{Check, Ir, NodeId, pointer};
 
 use super::names::Names;
@@ -42,7 +42,7 @@ impl<'a> Documents<'a> {
         Self { schema, make, parsed: HashMap::default() }
     }
 
-    pub(super) fn top(&mut self, id: SourceId) -> Result<&'a Json<'a>, BuildError> {
+    pub(super) fn top(&mut self, id: SourceId) -> Result<&'a Json<'a>> {
         if let Some(&top) = self.parsed.get(&id) {
             return Ok(top);
         }
@@ -61,11 +61,7 @@ impl<'a> Documents<'a> {
 }
 
 impl<'a> Copier<'a> {
-    pub(super) fn new(
-        ir: &'a Ir<'a>,
-        mut documents: Documents<'a>,
-        draft: Draft,
-    ) -> Result<Self, BuildError> {
+    pub(super) fn new(ir: &'a Ir<'a>, mut documents: Documents<'a>, draft: Draft) -> Result<Self> {
         const LEAST_PATH_BYTES: usize = 1 << 22;
         let make = documents.make;
         let most = documents.schema.limits().schema_bytes().saturating_mul(4);
@@ -75,7 +71,7 @@ impl<'a> Copier<'a> {
     }
 
     /// The copy of a node that the author wrote.
-    pub(super) fn copy(&mut self, id: NodeId) -> Result<Json<'a>, BuildError> {
+    pub(super) fn copy(&mut self, id: NodeId) -> Result<Json<'a>> {
         if let Some(&copy) = self.copies.get(&id) {
             return Ok(copy);
         }
@@ -88,7 +84,7 @@ impl<'a> Copier<'a> {
     }
 
     /// The value of a `$ref` to `id`, which becomes a definition.
-    pub(super) fn reference(&mut self, id: NodeId) -> Result<Json<'a>, BuildError> {
+    pub(super) fn reference(&mut self, id: NodeId) -> Result<Json<'a>> {
         if !self.names.has(id) {
             let path = self.path(id)?;
             self.names.define(&self.ir[id], id, &path);
@@ -96,13 +92,13 @@ impl<'a> Copier<'a> {
         Ok(self.names.reference(id))
     }
 
-    fn path(&mut self, id: NodeId) -> Result<String, BuildError> {
+    fn path(&mut self, id: NodeId) -> Result<String> {
         let path = self.ir[id].origin.pointer();
         self.path_bytes.spend(path.len()).map_err(too_large)?;
         Ok(path)
     }
 
-    fn source(&mut self, id: NodeId) -> Result<&'a Json<'a>, BuildError> {
+    fn source(&mut self, id: NodeId) -> Result<&'a Json<'a>> {
         let origin = self.ir[id].origin;
         let (top, path) = (self.documents.top(origin.source)?, self.path(id)?);
         let found =
@@ -114,7 +110,7 @@ impl<'a> Copier<'a> {
         })
     }
 
-    fn object(&mut self, id: NodeId, members: &'a [Member<'a>]) -> Result<Json<'a>, BuildError> {
+    fn object(&mut self, id: NodeId, members: &'a [Member<'a>]) -> Result<Json<'a>> {
         let (node, mut children, mut targets) = (self.ir[id], Children::default(), Vec::new());
         for rule in node.rules {
             if let Check::Ref(target) = rule.check {
@@ -148,11 +144,7 @@ impl<'a> Copier<'a> {
     }
 
     /// The value of a keyword: a subschema, an array or object of subschemas, or data.
-    fn value(
-        &mut self,
-        value: &'a Json<'a>,
-        children: &Children<'a>,
-    ) -> Result<Json<'a>, BuildError> {
+    fn value(&mut self, value: &'a Json<'a>, children: &Children<'a>) -> Result<Json<'a>> {
         let make = self.make;
         let mut copied = |json: &'a Json<'a>| match children.get(&std::ptr::from_ref(json)) {
             Some(&child) => self.copy(child),
@@ -165,7 +157,7 @@ impl<'a> Copier<'a> {
             }
             (_, Some(members)) => {
                 let members = members.iter().map(|member| Ok((member.key, copied(&member.value)?)));
-                Ok(make.object(members.collect::<Result<Vec<_>, BuildError>>()?))
+                Ok(make.object(members.collect::<Result<Vec<_>>>()?))
             }
             _ => Ok(*value),
         }

@@ -1,7 +1,7 @@
 //! Puts a narrowed schema together from copies, in the draft that they are written in.
 
 use foldhash::{HashMap, HashSet};
-use tapeline_ir::BuildError;
+use tapeline_ir::Result;
 use tapeline_ir::budget::Budget;
 use tapeline_ir::keyword::draft_uri;
 use tapeline_ir::source::{Data, Json, SourceId, Values};
@@ -48,7 +48,7 @@ pub(super) fn write<'a>(
     draft: Draft,
     make: Values<'a>,
     is_whole: bool,
-) -> Result<Json<'a>, BuildError> {
+) -> Result<Json<'a>> {
     let mut documents = Documents::new(schema, make);
     let stands_alone =
         schema.sources.iter().count() == 1 && schema.options.front_end.entry.is_none();
@@ -73,14 +73,14 @@ impl<'a> Assembler<'a> {
         documents: Documents<'a>,
         draft: Draft,
         make: Values<'a>,
-    ) -> Result<Self, BuildError> {
+    ) -> Result<Self> {
         let (copier, first_made) = (Copier::new(ir, documents, draft)?, schema.ir().node_count());
         let bytes = Budget::new(schema.limits().schema_bytes().saturating_mul(MOST_GROWTH));
         let (shared, parts) = Default::default();
         Ok(Self { ir, make, draft, copier, first_made, shared, parts, bytes })
     }
 
-    fn document(mut self, narrowed: &Narrowed<'a>) -> Result<Json<'a>, BuildError> {
+    fn document(mut self, narrowed: &Narrowed<'a>) -> Result<Json<'a>> {
         self.find_shared(narrowed.root);
         let (root, ifc) = (self.part(narrowed.root)?.json, narrowed.ifc(self.make));
         let mut definitions = Vec::new();
@@ -115,7 +115,7 @@ impl<'a> Assembler<'a> {
         }
     }
 
-    fn part(&mut self, id: NodeId) -> Result<Part<'a>, BuildError> {
+    fn part(&mut self, id: NodeId) -> Result<Part<'a>> {
         if let Some(&part) = self.parts.get(&id) {
             return Ok(part);
         }
@@ -144,7 +144,7 @@ impl<'a> Assembler<'a> {
     }
 
     /// Subschemas that stand in different places may be equal, which only their copies show.
-    fn join(&mut self, keyword: &'a str, ids: &[NodeId]) -> Result<Part<'a>, BuildError> {
+    fn join(&mut self, keyword: &'a str, ids: &[NodeId]) -> Result<Part<'a>> {
         let (mut parts, mut seen) = (Vec::new(), HashSet::default());
         for &id in ids {
             let part = self.part_in_join(id)?;
@@ -162,7 +162,7 @@ impl<'a> Assembler<'a> {
         })
     }
 
-    fn part_in_join(&mut self, id: NodeId) -> Result<Part<'a>, BuildError> {
+    fn part_in_join(&mut self, id: NodeId) -> Result<Part<'a>> {
         let is_repeated = self.parts.contains_key(&id);
         let part = self.part(id)?;
         if part.nesting >= MOST_NESTING
@@ -179,7 +179,7 @@ impl<'a> Assembler<'a> {
         Ok(if needs_object { Part::of(self.make.object([])) } else { part })
     }
 
-    fn spend(&mut self, bytes: usize) -> Result<(), BuildError> {
+    fn spend(&mut self, bytes: usize) -> Result<()> {
         self.bytes.spend(bytes).map_err(too_large)
     }
 }

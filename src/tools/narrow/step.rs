@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 
 use bumpalo::Bump;
 use foldhash::{HashMap, HashSet};
-use tapeline_ir::BuildError;
 use tapeline_ir::budget::Budget;
 use tapeline_ir::source::{Data, Json};
 use tapeline_ir::stack::recurse;
 use tapeline_ir::wording::Quoted;
+use tapeline_ir::{BuildError, Result};
 use tapeline_ir::{Check, Elements, Ir, Members, NodeId, Rule, RuleKind, Test, Types, pointer};
 use tapeline_vm::Work;
 
@@ -79,7 +79,7 @@ impl<'a> Stepper<'a> {
     }
 
     /// The node for the child at `token` of a value that passes `node`.
-    pub(super) fn descend(&mut self, node: NodeId, token: &str) -> Result<NodeId, BuildError> {
+    pub(super) fn descend(&mut self, node: NodeId, token: &str) -> Result<NodeId> {
         let children = [Some(Child::Member(token)), index(token).map(Child::Element)];
         let mut kinds = Vec::new();
         for child in children.into_iter().flatten() {
@@ -93,7 +93,7 @@ impl<'a> Stepper<'a> {
         Narrowed { ir: self.ir, root, labels: self.labels }
     }
 
-    fn step(&mut self, id: NodeId, child: Child<'_>) -> Result<NodeId, BuildError> {
+    fn step(&mut self, id: NodeId, child: Child<'_>) -> Result<NodeId> {
         self.spend(1)?;
         if let Some(&known) = self.stepped.get(&id) {
             return Ok(known);
@@ -122,12 +122,7 @@ impl<'a> Stepper<'a> {
     }
 
     /// Adds to `parts` what `rule` demands of `child`.
-    fn rule(
-        &mut self,
-        rule: &Rule<'a>,
-        child: Child<'_>,
-        parts: &mut Vec<NodeId>,
-    ) -> Result<(), BuildError> {
+    fn rule(&mut self, rule: &Rule<'a>, child: Child<'_>, parts: &mut Vec<NodeId>) -> Result<()> {
         match (rule.check, child) {
             (Check::Members(members), Child::Member(key)) => {
                 parts.extend(self.member(members, key)?)
@@ -164,11 +159,11 @@ impl<'a> Stepper<'a> {
         Ok(())
     }
 
-    fn steps(&mut self, nodes: &[NodeId], child: Child<'_>) -> Result<Vec<NodeId>, BuildError> {
+    fn steps(&mut self, nodes: &[NodeId], child: Child<'_>) -> Result<Vec<NodeId>> {
         nodes.iter().map(|&node| self.step(node, child)).collect()
     }
 
-    fn any_step(&mut self, nodes: &[NodeId], child: Child<'_>) -> Result<NodeId, BuildError> {
+    fn any_step(&mut self, nodes: &[NodeId], child: Child<'_>) -> Result<NodeId> {
         let steps = self.steps(nodes, child)?;
         Ok(self.join(Join::Any, steps))
     }
@@ -190,7 +185,7 @@ impl<'a> Stepper<'a> {
         }
     }
 
-    fn member(&mut self, members: &Members<'a>, key: &str) -> Result<Vec<NodeId>, BuildError> {
+    fn member(&mut self, members: &Members<'a>, key: &str) -> Result<Vec<NodeId>> {
         self.spend(members.named.len() / 16 + members.patterns.len())?;
         let mut nodes =
             Vec::from_iter(members.named.iter().find(|named| named.0 == key).map(|named| named.1));
@@ -220,7 +215,7 @@ impl<'a> Stepper<'a> {
     }
 
     /// A node for the children of the listed `values`.
-    fn listed(&mut self, values: &'a [Json<'a>], child: Child<'_>) -> Result<NodeId, BuildError> {
+    fn listed(&mut self, values: &'a [Json<'a>], child: Child<'_>) -> Result<NodeId> {
         self.spend(values.len() / 4)?;
         Ok(self.one_of(values.iter().filter_map(|value| match child {
             Child::Member(key) => value.get(key),
@@ -229,7 +224,7 @@ impl<'a> Stepper<'a> {
     }
 
     /// A node for the tags of `cases`.
-    fn tags(&mut self, cases: &[(&'a str, NodeId)]) -> Result<NodeId, BuildError> {
+    fn tags(&mut self, cases: &[(&'a str, NodeId)]) -> Result<NodeId> {
         let tags = cases.iter().map(|case| case.0);
         self.read(tags.clone())?;
         let values =
@@ -279,11 +274,11 @@ impl<'a> Stepper<'a> {
         (node.rules.is_empty() && node.annotations.is_empty() && is_true).then_some(self.anything)
     }
 
-    fn read(&mut self, texts: impl Iterator<Item = &'a str>) -> Result<(), BuildError> {
+    fn read(&mut self, texts: impl Iterator<Item = &'a str>) -> Result<()> {
         self.spend(texts.map(|text| 1 + text.len() / TEXT_PER_STEP).sum())
     }
 
-    fn spend(&mut self, steps: usize) -> Result<(), BuildError> {
+    fn spend(&mut self, steps: usize) -> Result<()> {
         self.budget.spend(steps).map_err(too_large)
     }
 }
