@@ -65,7 +65,7 @@ pub use tapeline_ir::Limits;
 #[doc(inline)]
 pub use tapeline_ir::{
     Advice, Direction, Draft, Limit, Malformation, Notation, SchemaError, SchemaErrorKind,
-    SourceLocation, UnknownName, Warning,
+    SourceLocation, UnknownName, Warning, YamlVersion,
 };
 pub use tools::export::Export;
 pub use tools::generate::{GenerateError, Generator};

@@ -6,8 +6,8 @@ use crate::names::Notation;
 
 /// An option that would probably cure an error or a warning.
 ///
-/// It displays as a clause that names the method of `SchemaBuilder`. A program that offers the option
-/// in another way, as a flag or a setting, can match on it and use its own words.
+/// It displays as a clause that names the method of `SchemaBuilder` or `Ingest`. A program that offers
+/// the option in another way, as a flag or a setting, can match on it and use its own words.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Advice {
@@ -21,6 +21,12 @@ pub enum Advice {
     Resource,
     /// Check `format`.
     AssertFormats,
+    /// Let `nullable: true` admit null wherever it stands.
+    LenientNullable,
+    /// Read a YAML value with an unknown tag as if it had none.
+    IgnoreYamlTags,
+    /// Read scalars as YAML 1.1 does.
+    YamlVersion,
 }
 
 impl fmt::Display for Advice {
@@ -33,6 +39,11 @@ impl fmt::Display for Advice {
             Self::Entry => "pick one with .entry()",
             Self::Resource => "supply it with .resource() or .map()",
             Self::AssertFormats => "call .assert_formats(true) to check it",
+            Self::LenientNullable => {
+                "call .lenient_nullable(true) to let `nullable` admit null here"
+            }
+            Self::IgnoreYamlTags => "call .ignore_yaml_tags(true) to read the value without it",
+            Self::YamlVersion => "call .yaml_version(YamlVersion::V1_1) if this is YAML 1.1",
         })
     }
 }

@@ -24,6 +24,6 @@ pub mod wording;
 pub use advice::Advice;
 pub use ir::*;
 pub use limits::{Limit, Limits};
-pub use names::{Direction, Draft, Notation, UnknownName};
+pub use names::{Direction, Draft, Notation, UnknownName, YamlVersion};
 pub use source::{BuildError, Result, SchemaError, SchemaErrorKind, SourceLocation, Warning};
 pub use syntax::Malformation;

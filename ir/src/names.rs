@@ -95,7 +95,20 @@ named_enum! {
     }
 }
 
-/// Text that names no [`Notation`], [`Draft`] or [`Direction`].
+named_enum! {
+    /// A version of YAML, which decides what a scalar without quotes means.
+    #[derive(Default)]
+    YamlVersion {
+        /// YAML 1.1 as PyYAML reads it: `yes` and `off` are booleans, `0640` is octal, and `1_000`
+        /// and `1:30` are numbers.
+        V1_1 = "1.1",
+        /// The core schema of YAML 1.2.
+        #[default]
+        V1_2 = "1.2",
+    }
+}
+
+/// Text that names no [`Notation`], [`Draft`], [`Direction`] or [`YamlVersion`].
 #[derive(Clone, Debug)]
 pub struct UnknownName {
     name: String,

@@ -1,6 +1,7 @@
 //! What a front end is given besides the documents.
 
 use tapeline_ir::source::{Access, Loader, Sources};
+use tapeline_ir::syntax::SyntaxOptions;
 use tapeline_ir::{Direction, Draft, Limits, Notation, SchemaError};
 
 use crate::Extensions;
@@ -14,7 +15,9 @@ pub struct Options {
     pub assert_formats: bool,
     pub direction: Option<Direction>,
     pub closed: bool,
+    pub lenient_nullable: bool,
     pub allow_comments: bool,
+    pub syntax: SyntaxOptions,
     pub access: Access,
     /// Whether the root is a file, whose notation may be detected.
     pub from_file: bool,

@@ -130,7 +130,7 @@ impl ErrorTable {
             error.instance_location(),
             error.keyword_location(),
             error.keyword(),
-            error.message(),
+            &crate::errors::message(error),
         ];
         for (builder, text) in self.texts.iter_mut().zip(texts) {
             builder.append_value(text);

@@ -36,6 +36,10 @@ pub(crate) fn warning(warning: &tapeline::Warning) -> String {
     format!("{}: {}", warning.location(), advised(warning.message(), warning.advice()))
 }
 
+pub(crate) fn message(error: &tapeline::ValidationError) -> String {
+    advised(error.message(), error.advice())
+}
+
 /// `message`, followed by the engine's `advice` in terms of keyword arguments.
 fn advised(message: &str, advice: Option<Advice>) -> String {
     let clause = match advice {
@@ -44,6 +48,11 @@ fn advised(message: &str, advice: Option<Advice>) -> String {
         Some(Advice::Entry) => "pick one with entry=",
         Some(Advice::Resource) => "supply it with resources= or maps=",
         Some(Advice::AssertFormats) => "pass assert_formats=True to check it",
+        Some(Advice::LenientNullable) => {
+            "pass lenient_nullable=True to let `nullable` admit null here"
+        }
+        Some(Advice::IgnoreYamlTags) => "pass ignore_yaml_tags=True to read the value without it",
+        Some(Advice::YamlVersion) => "pass yaml_version=\"1.1\" if this is YAML 1.1",
         _ => return message.to_owned(),
     };
     format!("{message}; {clause}")
@@ -91,7 +100,7 @@ impl<'py> Converter<'py> {
             error.instance_location(),
             error.keyword_location(),
             error.keyword(),
-            error.message(),
+            message(error),
             line,
             column,
             error.schema_location().map(|location| location.to_string()),

@@ -44,7 +44,10 @@ class Options(Callbacks, total=False):
     direction: Literal["request", "response"] | None
     assert_formats: bool | None
     closed: bool | None
+    lenient_nullable: bool | None
     allow_comments: bool | None
+    ignore_yaml_tags: bool | None
+    yaml_version: Literal["1.1", "1.2"] | None
 
     resources: Mapping[str, Document] | None
     resource_files: Iterable[Path] | None

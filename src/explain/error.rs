@@ -9,17 +9,18 @@ use tapeline_ir::wording::Escaped;
 use super::ErrorKind;
 use super::cursor::Lines;
 use super::probed::Route;
-use crate::SourceLocation;
+use crate::{Advice, SourceLocation};
 
 /// One thing that is wrong with a record.
 ///
-/// It displays as `line:column: pointer: message`, less the parts that it lacks. It serializes as an
-/// object with `instanceLocation`, `keywordLocation`, `keyword`, `message` and, where it has them,
+/// It displays as `line:column: pointer: message; advice`, less the parts that it lacks. It serializes
+/// as an object with `instanceLocation`, `keywordLocation`, `keyword`, `message` and, where it has them,
 /// `line`, `column`, `span`, `absoluteKeywordLocation` and `branches`.
 #[derive(Clone, Debug)]
 pub struct ValidationError {
     pub(super) kind: ErrorKind,
     pub(super) message: String,
+    pub(super) advice: Option<Advice>,
     pub(super) instance_location: String,
     pub(super) route: Option<Route>,
     pub(super) place: Option<Place>,
@@ -46,7 +47,7 @@ impl ValidationError {
     /// An error that no rule of the schema is behind.
     pub(super) fn new(kind: ErrorKind, message: String, place: Option<Place>) -> Self {
         let (instance_location, route, key_place, branches) = Default::default();
-        Self { kind, message, instance_location, route, place, key_place, branches }
+        Self { kind, message, advice: None, instance_location, route, place, key_place, branches }
     }
 
     /// What is wrong, as data.
@@ -58,6 +59,11 @@ impl ValidationError {
     /// [asked to](crate::SchemaBuilder::values_in_messages).
     pub fn message(&self) -> &str {
         &self.message
+    }
+
+    /// The option that would probably cure it.
+    pub fn advice(&self) -> Option<Advice> {
+        self.advice
     }
 
     /// The JSON Pointer of the offending value, which is empty for the whole record.
@@ -132,7 +138,8 @@ impl fmt::Display for ValidationError {
         if !self.instance_location.is_empty() {
             write!(f, "{}: ", Escaped(&self.instance_location))?;
         }
-        f.write_str(&self.message)
+        f.write_str(&self.message)?;
+        self.advice.map_or(Ok(()), |advice| write!(f, "; {advice}"))
     }
 }
 

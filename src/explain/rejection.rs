@@ -8,7 +8,7 @@ use tapeline_ir::{pointer, syntax};
 use tapeline_vm::{ScanError, Value};
 
 use super::{ErrorKind, Place, ValidationError};
-use crate::{Limit, Malformation};
+use crate::{Advice, Limit, Malformation};
 
 /// Why a record was not accepted.
 ///
@@ -89,6 +89,13 @@ impl Rejection {
     /// Replaces each error's place, as when the record is part of a file or was translated to JSON.
     pub(crate) fn relocate(&mut self, mut moved: impl FnMut(Place) -> Place) {
         self.errors.iter_mut().for_each(|error| error.relocate(&mut moved));
+    }
+
+    /// Gives each error that has no advice yet what `advice` has for it.
+    pub(crate) fn advise(&mut self, advice: impl Fn(&ValidationError) -> Option<Advice>) {
+        for error in &mut self.errors {
+            error.advice = error.advice.or_else(|| advice(error));
+        }
     }
 
     fn of(status: Status, kind: ErrorKind, message: String, place: Option<Place>) -> Self {

@@ -149,19 +149,22 @@ pub(super) fn translate<'r>(
     let translation = match dialect {
         // The line break that framing took off may be the end of a block scalar.
         Dialect::Yaml => syntax::utf8(record).and_then(|text| {
-            dialect.translate(&format!("{text}\n"), limits).map(Translation::into_owned)
+            dialect
+                .translate(&format!("{text}\n"), options.syntax, limits)
+                .map(Translation::into_owned)
         }),
-        _ => {
-            syntax::utf8(without_line_ends(record)).and_then(|text| dialect.translate(text, limits))
-        }
+        _ => syntax::utf8(without_line_ends(record))
+            .and_then(|text| dialect.translate(text, options.syntax, limits)),
     };
     translation.map_err(|SyntaxError { offset, message, reason }| {
         let offset = offset.min(record.len());
         let place = Some(Place::within(record, offset..offset));
-        match reason {
-            Reason::Malformed(cause) => Rejection::malformed_at(cause, message, place),
-            Reason::Limit(limit) => Rejection::over_limit_at(limit, message, place),
-        }
+        let mut rejection = match reason {
+            Reason::Malformed(cause) => Rejection::malformed_at(cause, message.text, place),
+            Reason::Limit(limit) => Rejection::over_limit_at(limit, message.text, place),
+        };
+        rejection.advise(|_| message.advice);
+        rejection
     })
 }
 

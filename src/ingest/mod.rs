@@ -37,13 +37,13 @@ use std::num::NonZero;
 use std::path::Path;
 use std::sync::Arc;
 
-use tapeline_ir::syntax::{Dialect, ending};
+use tapeline_ir::syntax::{Dialect, SyntaxOptions, ending};
 
 pub use record::Record;
 pub use stream::{Event, Stream, StreamError};
 pub use summary::Summary;
 
-use crate::Schema;
+use crate::{Schema, YamlVersion};
 use pipeline::{Local, ReadAhead};
 use source::{Batch, Reader};
 use workers::Workers;
@@ -88,7 +88,7 @@ pub struct Ingest(Options);
 struct Options {
     schema: Schema,
     framing: Framing,
-    allow_comments: bool,
+    syntax: SyntaxOptions,
     verdict_only: bool,
     chunk_bytes: Option<usize>,
     workers: Arc<Workers>,
@@ -100,7 +100,7 @@ impl Ingest {
         Self(Options {
             schema: schema.clone(),
             framing: Framing::default(),
-            allow_comments: false,
+            syntax: SyntaxOptions::default(),
             verdict_only: false,
             chunk_bytes: None,
             workers: Workers::new(1),
@@ -114,7 +114,7 @@ impl Ingest {
 
     /// Goes by a file's name: sets [`Framing::of_path`], and allows comments if it ends in `.jsonc`.
     pub fn for_path(self, path: impl AsRef<Path>) -> Self {
-        let allow_comments = self.0.allow_comments || ending(path.as_ref()) == "jsonc";
+        let allow_comments = self.0.syntax.allow_comments || ending(path.as_ref()) == "jsonc";
         self.framing(Framing::of_path(path)).allow_comments(allow_comments)
     }
 
@@ -127,8 +127,21 @@ impl Ingest {
     }
 
     /// Accepts comments and trailing commas in JSON.
-    pub fn allow_comments(self, allow_comments: bool) -> Self {
-        Self(Options { allow_comments, ..self.0 })
+    pub fn allow_comments(mut self, allow_comments: bool) -> Self {
+        self.0.syntax.allow_comments = allow_comments;
+        self
+    }
+
+    /// Reads a YAML value with an unknown tag, such as `!Ref`, as if it had none.
+    pub fn ignore_yaml_tags(mut self, ignore: bool) -> Self {
+        self.0.syntax.ignore_yaml_tags = ignore;
+        self
+    }
+
+    /// Sets what scalars mean in YAML. The default is 1.2.
+    pub fn yaml_version(mut self, version: YamlVersion) -> Self {
+        self.0.syntax.yaml_version = version;
+        self
     }
 
     /// Skips explanations: no record has a [`Record::rejection`].
@@ -177,7 +190,7 @@ impl Options {
         match self.framing {
             #[cfg(feature = "yaml")]
             Framing::Yaml => Dialect::Yaml,
-            _ if self.allow_comments => Dialect::Jsonc,
+            _ if self.syntax.allow_comments => Dialect::Jsonc,
             _ => Dialect::Json,
         }
     }

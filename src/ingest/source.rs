@@ -39,7 +39,7 @@ impl<R: Read> Reader<R> {
         Self {
             reader: BufReader::with_capacity(capacity, reader),
             decoder: Decoder::default(),
-            framer: frame::framer(options.framing, options.allow_comments, limit),
+            framer: frame::framer(options.framing, options.syntax.allow_comments, limit),
             buffer: Vec::new(),
             len: 0,
             base: 0,

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use tapeline_ir::source::uri;
 
 use crate::compiled::Options;
-use crate::{Direction, Draft, Limits, Notation, Schema, SchemaError};
+use crate::{Direction, Draft, Limits, Notation, Schema, SchemaError, YamlVersion};
 
 /// Sets the options of a [`Schema`], then compiles it. One builder can compile many.
 ///
@@ -61,6 +61,12 @@ impl SchemaBuilder {
         self
     }
 
+    /// Lets `nullable: true` admit null wherever it stands, in any dialect of JSON Schema.
+    pub fn lenient_nullable(mut self, lenient: bool) -> Self {
+        self.options.front_end.lenient_nullable = lenient;
+        self
+    }
+
     /// Makes TypeScript's object types reject the keys that they do not declare.
     pub fn closed(mut self, closed: bool) -> Self {
         self.options.front_end.closed = closed;
@@ -70,6 +76,20 @@ impl SchemaBuilder {
     /// Accepts comments and trailing commas in schema documents, as `.jsonc` files always do.
     pub fn allow_comments(mut self, allow: bool) -> Self {
         self.options.front_end.allow_comments = allow;
+        self
+    }
+
+    /// Reads a value with an unknown tag, such as `!Ref`, in a YAML schema document as if it had none.
+    /// For records, see [`Ingest::ignore_yaml_tags`](crate::ingest::Ingest::ignore_yaml_tags).
+    pub fn ignore_yaml_tags(mut self, ignore: bool) -> Self {
+        self.options.front_end.syntax.ignore_yaml_tags = ignore;
+        self
+    }
+
+    /// Sets what scalars mean in YAML schema documents. The default is 1.2.
+    /// For records, see [`Ingest::yaml_version`](crate::ingest::Ingest::yaml_version).
+    pub fn yaml_version(mut self, version: YamlVersion) -> Self {
+        self.options.front_end.syntax.yaml_version = version;
         self
     }
 

@@ -3,15 +3,19 @@
 //! The format is in docs/python.md. A change that an older release would misread needs a new
 //! version, and every earlier version must still open.
 
+use std::ops::Not;
 use std::str::FromStr;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use tapeline_ir::BuildError;
 use tapeline_ir::source::{Access, Document, Role, Sources, common_folders};
+use tapeline_ir::syntax::SyntaxOptions;
 
 use crate::compiled::Options;
-use crate::{Limits, Schema, SchemaBuilder, SchemaError, SchemaErrorKind, UnknownName};
+use crate::{
+    Limits, Schema, SchemaBuilder, SchemaError, SchemaErrorKind, UnknownName, YamlVersion,
+};
 
 const VERSION: u64 = 1;
 
@@ -50,6 +54,13 @@ struct Settings {
     max_schema_bytes: usize,
     max_errors: usize,
     max_work: u32,
+    // These are left out at their defaults, so that a release without them still opens the bundle.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    lenient_nullable: bool,
+    #[serde(default, skip_serializing_if = "Not::not")]
+    ignore_yaml_tags: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    yaml_version: Option<String>,
 }
 
 impl Schema {
@@ -141,7 +152,9 @@ impl Settings {
             assert_formats,
             direction,
             closed,
+            lenient_nullable,
             allow_comments,
+            syntax: SyntaxOptions { allow_comments: _, ignore_yaml_tags, yaml_version },
             limits,
             notation: _,
             access: _,
@@ -166,10 +179,15 @@ impl Settings {
             max_schema_bytes: limits.schema_bytes(),
             max_errors: limits.errors(),
             max_work: limits.work(),
+            lenient_nullable,
+            ignore_yaml_tags,
+            yaml_version: (yaml_version != YamlVersion::default())
+                .then(|| yaml_version.to_string()),
         }
     }
 
     fn into_options(self) -> Result<Options, UnknownName> {
+        let yaml_version = self.yaml_version.as_deref().map(FromStr::from_str).transpose()?;
         let front_end = tapeline_notations::Options {
             notation: Some(self.notation.parse()?),
             entry: self.entry,
@@ -177,7 +195,13 @@ impl Settings {
             direction: self.direction.as_deref().map(FromStr::from_str).transpose()?,
             assert_formats: self.assert_formats,
             closed: self.closed,
+            lenient_nullable: self.lenient_nullable,
             allow_comments: self.allow_comments,
+            syntax: SyntaxOptions {
+                allow_comments: self.allow_comments,
+                ignore_yaml_tags: self.ignore_yaml_tags,
+                yaml_version: yaml_version.unwrap_or_default(),
+            },
             limits: Limits::default()
                 .with_depth(self.max_depth)
                 .with_record_bytes(self.max_record_bytes)

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{LINE_BREAKS, SyntaxError, Translation, comments};
+use super::{LINE_BREAKS, SyntaxError, SyntaxOptions, Translation, comments};
 use crate::limits::Limits;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,12 +29,13 @@ impl Dialect {
     pub fn translate<'t>(
         self,
         text: &'t str,
+        options: SyntaxOptions,
         limits: &Limits,
     ) -> Result<Translation<'t>, SyntaxError> {
         match self {
             Self::Json => Ok(Translation::in_place(text.into())),
             Self::Jsonc => comments::blank_out(text).map(Translation::in_place),
-            Self::Yaml => translate_yaml(text, limits),
+            Self::Yaml => translate_yaml(text, options, limits),
         }
     }
 }
@@ -43,7 +44,11 @@ impl Dialect {
 use super::yaml::translate as translate_yaml;
 
 #[cfg(not(feature = "yaml"))]
-fn translate_yaml<'t>(_: &'t str, _: &Limits) -> Result<Translation<'t>, SyntaxError> {
+fn translate_yaml<'t>(
+    _: &'t str,
+    _: SyntaxOptions,
+    _: &Limits,
+) -> Result<Translation<'t>, SyntaxError> {
     let message = "this is YAML, and Tapeline was built without its `yaml` feature";
     Err(SyntaxError::new(0, crate::Malformation::Syntax, message))
 }

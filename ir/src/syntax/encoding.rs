@@ -120,7 +120,8 @@ pub fn decode(mut bytes: Vec<u8>) -> Result<String, (String, SyntaxError)> {
     String::from_utf8(bytes).map_err(|bad| {
         let mut error = not_utf8(bad.utf8_error());
         if let Some((Encoding::Wide { width, .. }, _)) = encoding {
-            error.message = format!("the UTF-{} text has an incomplete character", width * 8);
+            error.message =
+                format!("the UTF-{} text has an incomplete character", width * 8).into();
         }
         (String::from_utf8_lossy(bad.as_bytes()).into_owned(), error)
     })

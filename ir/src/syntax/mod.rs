@@ -15,17 +15,27 @@ pub use encoding::{Decoder, decode, utf8};
 pub use malformation::{Malformation, malformation};
 pub use translation::Translation;
 
+use crate::YamlVersion;
+use crate::advice::Message;
 use crate::limits::{Limit, Limits, schema_depth};
 
 /// In YAML, a CR alone ends a line too.
 const LINE_BREAKS: [char; 2] = ['\n', '\r'];
+
+/// The options that decide how a text is read.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct SyntaxOptions {
+    pub allow_comments: bool,
+    pub ignore_yaml_tags: bool,
+    pub yaml_version: YamlVersion,
+}
 
 /// Why text could not be decoded or translated.
 #[derive(Clone, Debug)]
 pub struct SyntaxError {
     /// A byte offset in the decoded text.
     pub offset: usize,
-    pub message: String,
+    pub message: Message,
     pub reason: Reason,
 }
 
@@ -36,12 +46,12 @@ pub enum Reason {
 }
 
 impl SyntaxError {
-    pub fn new(offset: usize, cause: Malformation, message: impl Into<String>) -> Self {
+    pub fn new(offset: usize, cause: Malformation, message: impl Into<Message>) -> Self {
         Self { offset, message: message.into(), reason: Reason::Malformed(cause) }
     }
 
     pub fn over_limit(offset: usize, limit: Limit) -> Self {
-        Self { offset, message: limit.to_string(), reason: Reason::Limit(limit) }
+        Self { offset, message: limit.to_string().into(), reason: Reason::Limit(limit) }
     }
 }
 
@@ -52,11 +62,12 @@ pub(crate) fn translate_schema<'t>(
     allow_comments: bool,
     limits: &Limits,
 ) -> Result<Translation<'t>, SyntaxError> {
+    let options = SyntaxOptions { allow_comments, ..SyntaxOptions::default() };
     if trim_start(text.as_bytes()).is_empty() {
         return Err(SyntaxError::new(0, Malformation::Empty, "the schema document is empty"));
     }
     let limits = limits.with_depth(schema_depth(limits)).with_record_bytes(limits.schema_bytes());
-    Dialect::of_schema(name, text, allow_comments).translate(text, &limits)
+    Dialect::of_schema(name, text, options.allow_comments).translate(text, options, &limits)
 }
 
 /// Whether `byte` is white space in JSON, which a form feed is not.

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use tapeline::ingest::{Event, Ingest, Record};
+use tapeline::ingest::{Event, Record};
 use tapeline::{Rejection, Schema, Status};
 
 use crate::console::Console;
@@ -36,7 +36,7 @@ impl DocumentArgs {
     ) -> Result<Exit> {
         let input = self.input.input(&self.file);
         FilesInUse::new(schema, std::slice::from_ref(&input))?;
-        let ingest = Ingest::new(schema).allow_comments(self.schema.allow_comments);
+        let ingest = self.schema.ingest(schema);
         let mut stream = input.open(&ingest, &ByteCounter::default())?;
         let mut output = Output::stdout();
         let mut exit = Exit::Success;

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use tapeline::{Direction, Draft, Limits, Notation, Schema, SchemaBuilder};
+use tapeline::ingest::Ingest;
+use tapeline::{Direction, Draft, Limits, Notation, Schema, SchemaBuilder, YamlVersion};
 
 use crate::console::Console;
 use crate::error::Result;
@@ -39,6 +40,9 @@ pub struct SchemaArgs {
     /// Apply OpenAPI's readOnly and writeOnly
     #[arg(long, value_parser = one_of!(Direction))]
     direction: Option<Direction>,
+    /// Let `nullable: true` admit null wherever it stands, in any dialect of JSON Schema
+    #[arg(long)]
+    lenient_nullable: bool,
     /// Make TypeScript's object types reject keys that they do not declare
     #[arg(long)]
     closed: bool,
@@ -53,7 +57,13 @@ pub struct SchemaArgs {
     confine_to: Option<PathBuf>,
     /// Accept comments and trailing commas in the schema and the records, as in .jsonc files
     #[arg(long)]
-    pub allow_comments: bool,
+    allow_comments: bool,
+    /// Read a YAML value with an unknown tag, such as !Ref, as if it had none
+    #[arg(long)]
+    ignore_yaml_tags: bool,
+    /// What YAML's scalars mean; in 1.1, `yes` is true and 0640 is octal
+    #[arg(long, value_name = "VERSION", default_value_t, value_parser = one_of!(YamlVersion))]
+    yaml_version: YamlVersion,
     /// Reject a record in which an object has a key twice; otherwise the last one counts
     #[arg(long)]
     reject_repeated_keys: bool,
@@ -125,6 +135,14 @@ impl SchemaArgs {
         Ok(schema)
     }
 
+    /// Reads records with the flags that hold for them as for the schema.
+    pub fn ingest(&self, schema: &Schema) -> Ingest {
+        Ingest::new(schema)
+            .allow_comments(self.allow_comments)
+            .ignore_yaml_tags(self.ignore_yaml_tags)
+            .yaml_version(self.yaml_version)
+    }
+
     pub fn name(&self) -> String {
         self.schema.display().to_string()
     }
@@ -133,7 +151,10 @@ impl SchemaArgs {
         let mut builder = Schema::builder()
             .assert_formats(self.assert_formats)
             .closed(self.closed)
+            .lenient_nullable(self.lenient_nullable)
             .allow_comments(self.allow_comments)
+            .ignore_yaml_tags(self.ignore_yaml_tags)
+            .yaml_version(self.yaml_version)
             .reject_repeated_keys(self.reject_repeated_keys)
             .optimize(!self.no_optimize)
             .values_in_messages(self.errors.values_in_messages)

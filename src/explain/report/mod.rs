@@ -175,6 +175,7 @@ impl<'r> Reporter<'r> {
         }
         let key = locator.cursor.key().filter(|_| is_unexpected);
         ValidationError {
+            advice: None,
             instance_location: locator.cursor.pointer(),
             route: Some(Route::new(self.schema, self.top, path, keyword)),
             key_place: key.and_then(|key| locator.place(key)),

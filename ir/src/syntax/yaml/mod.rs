@@ -15,7 +15,8 @@ use std::ops::Range;
 use tapeline_vm::Scanner;
 
 use super::translation::Mark;
-use super::{SyntaxError, Translation};
+use super::{SyntaxError, SyntaxOptions, Translation};
+use crate::advice::Message;
 use crate::budget::Budget;
 use crate::limits::{Limit, Limits};
 use crate::stack::recurse;
@@ -25,6 +26,7 @@ use scalar::Meaning;
 
 pub(super) fn translate<'t>(
     text: &'t str,
+    _: SyntaxOptions,
     limits: &Limits,
 ) -> Result<Translation<'t>, SyntaxError> {
     // JSON is YAML, but the parser is far slower on it, and refuses nesting beyond 255.
@@ -84,7 +86,10 @@ impl Bounds {
         let message = format!(
             "the YAML document has more keys and values than the size limit of {limit} bytes allows"
         );
-        SyntaxError { message, ..SyntaxError::over_limit(offset, Limit::RecordBytes(limit)) }
+        SyntaxError {
+            message: message.into(),
+            ..SyntaxError::over_limit(offset, Limit::RecordBytes(limit))
+        }
     }
 
     fn check_bytes(self, bytes: usize, offset: usize) -> Result<(), SyntaxError> {
@@ -95,7 +100,7 @@ impl Bounds {
     }
 }
 
-fn syntax_error(offset: usize, message: impl Into<String>) -> SyntaxError {
+fn syntax_error(offset: usize, message: impl Into<Message>) -> SyntaxError {
     SyntaxError::new(offset, Malformation::Syntax, message)
 }
 

@@ -1,5 +1,7 @@
 //! Names the flag that deals with an error. The library's messages name no flags.
 
+use std::borrow::Cow;
+
 use tapeline::ingest::Framing;
 use tapeline::{
     Advice, ErrorKind, Limit, Malformation, Rejection, SchemaError, SchemaErrorKind,
@@ -8,15 +10,24 @@ use tapeline::{
 
 /// `message`, followed by the library's `advice` in terms of flags.
 pub fn after(message: &str, advice: Option<Advice>) -> String {
-    let clause = match advice {
-        Some(Advice::Notation(other)) => &format!("to read it as {other}, pass --notation {other}"),
-        Some(Advice::OtherNotation) => "if it is in another notation, name that with --notation",
-        Some(Advice::Entry) => "pick one with --entry",
-        Some(Advice::Resource) => "supply it with --resource or --map",
-        Some(Advice::AssertFormats) => "pass --assert-formats to check it",
-        _ => return message.to_owned(),
-    };
-    format!("{message}; {clause}")
+    let clause = advice.and_then(in_flags);
+    clause.map_or_else(|| message.to_owned(), |clause| format!("{message}; {clause}"))
+}
+
+fn in_flags(advice: Advice) -> Option<Cow<'static, str>> {
+    Some(Cow::Borrowed(match advice {
+        Advice::Notation(other) => {
+            return Some(format!("to read it as {other}, pass --notation {other}").into());
+        }
+        Advice::OtherNotation => "if it is in another notation, name that with --notation",
+        Advice::Entry => "pick one with --entry",
+        Advice::Resource => "supply it with --resource or --map",
+        Advice::AssertFormats => "pass --assert-formats to check it",
+        Advice::LenientNullable => "pass --lenient-nullable to let `nullable` admit null here",
+        Advice::IgnoreYamlTags => "pass --ignore-yaml-tags to read the value without it",
+        Advice::YamlVersion => "pass --yaml-version 1.1 if this is YAML 1.1",
+        _ => return None,
+    }))
 }
 
 /// For text that only `--allow-comments` accepts.
@@ -25,7 +36,11 @@ fn for_malformation(malformation: Malformation) -> Option<&'static str> {
         .then_some("--allow-comments accepts comments and trailing commas")
 }
 
-pub fn for_error(error: &ValidationError, framing: Framing) -> Option<&'static str> {
+pub fn for_error(error: &ValidationError, framing: Framing) -> Option<Cow<'static, str>> {
+    error.advice().and_then(in_flags).or_else(|| for_kind(error, framing).map(Cow::from))
+}
+
+fn for_kind(error: &ValidationError, framing: Framing) -> Option<&'static str> {
     let is_whole_file = matches!(framing, Framing::Sequence | Framing::Single);
     Some(match error.kind() {
         ErrorKind::Limit(Limit::Depth(_)) => "--max-depth raises this limit",

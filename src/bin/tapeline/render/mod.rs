@@ -116,7 +116,7 @@ impl Renderer {
         if let Some(rule) = error.schema_location() {
             text += &self.footnote("schema", self.rule(&rule, error.keyword()));
         }
-        text + &self.help(advice::for_error(error, input.framing()))
+        text + &self.help(advice::for_error(error, input.framing()).as_deref())
     }
 
     /// The place of a rule, and as much of its text as fits on the line.

@@ -9,7 +9,6 @@ use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use clap::Args;
-use tapeline::ingest::Ingest;
 
 use self::record_files::RecordFiles;
 use self::report::{Format, Report};
@@ -60,9 +59,10 @@ impl Validate {
         let format = self.output.or((!console.is_quiet()).then_some(Format::Text));
         let report =
             format.map(|format| Report::new(format, &schema, console, files.takes_stdout()));
-        let ingest = Ingest::new(&schema)
+        let ingest = self
+            .schema
+            .ingest(&schema)
             .threads(self.jobs.unwrap_or(0))
-            .allow_comments(self.schema.allow_comments)
             .verdict_only(report.is_none());
         let progress = has_room_for_progress(console, &inputs, &files).then(|| {
             Progress::new(inputs.iter().map(|input| input.size().unwrap_or(Some(0))).sum())
