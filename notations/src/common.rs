@@ -2,10 +2,10 @@
 
 use tapeline_ir::BuildError;
 use tapeline_ir::budget::{Budget, BudgetError};
-use tapeline_ir::source::{Located, Origin};
+use tapeline_ir::source::{Json, Located, Origin};
 use tapeline_ir::wording::{Quoted, closest, listing};
 use tapeline_ir::{Annotation, Check, Elements, Measure, Members, Rule, Side, Test, Types};
-use tapeline_vm::Number;
+use tapeline_vm::{Cache, Number, OutOfWork, Work};
 
 use super::Lowering;
 use crate::Result;
@@ -65,6 +65,30 @@ impl<'a> Lowering<'a, '_> {
     pub(super) fn requiring(&self, key: &'a str, keyword: &'a str, at: Origin<'a>) -> Rule<'a> {
         rule(Check::Required { keys: self.slice(&[key]), filled: false }, keyword, at)
     }
+
+    /// False if the literal `value` fails a test of its type, range, length, pattern or format.
+    pub(super) fn may_pass(&mut self, value: &Json<'_>, test: Test<'_>) -> Result<bool, OutOfWork> {
+        Ok(match (test, value.as_str(), value.as_number()) {
+            (Test::Never | Test::Type(_), ..) => test.admitted().covers(Types::of_json(value)),
+            (Test::Bound { side, exclusive, limit }, _, Some(number)) => {
+                reaches(number, side, limit) && !(exclusive && number == limit)
+            }
+            (Test::Size { measure: Measure::CodePoints, side, limit }, Some(text), _) => {
+                reaches(text.chars().count() as u64, side, limit)
+            }
+            (Test::Pattern(id), Some(text), _) => {
+                self.ir[id].is_match_within(text, &mut self.searches)?
+            }
+            (Test::Format(id), Some(text), _) => {
+                self.ir[id].test.test(text, &mut Cache::default(), &mut Work::new(u64::MAX))?
+            }
+            _ => true,
+        })
+    }
+}
+
+fn reaches<T: Ord>(value: T, side: Side, limit: T) -> bool {
+    if side == Side::Min { value >= limit } else { value <= limit }
 }
 
 pub(super) fn rule<'a>(check: impl Into<Check<'a>>, keyword: &'a str, at: Origin<'a>) -> Rule<'a> {

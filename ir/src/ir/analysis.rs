@@ -15,6 +15,7 @@ use smallvec::SmallVec;
 use super::size::{json_size, text_size};
 use super::{Check, Ir, Key, NodeId, Shape, Superset, Test, Types};
 use crate::budget::Budget;
+use crate::source::Data;
 use crate::stack::recurse;
 
 /// How much one analysis may combine and compare, by [size](Ir::size).
@@ -29,6 +30,7 @@ pub struct Analysis<'i, 'a> {
     budget: Budget,
     depth_left: usize,
     reads_negations: bool,
+    reads_nullable: bool,
 }
 
 /// The types that may pass, for every node of a graph. It does not borrow the graph.
@@ -36,8 +38,17 @@ pub struct Admitted(Vec<Types>);
 
 impl Admitted {
     pub fn of(ir: &Ir<'_>) -> Self {
-        let arena = Bump::new();
-        let mut analysis = Analysis { budget: Budget::new(0), ..Analysis::new(ir, &arena) };
+        Self::new(ir, false)
+    }
+
+    /// As if null passed each node that is marked as nullable.
+    pub fn with_nullable(ir: &Ir<'_>) -> Self {
+        Self::new(ir, true)
+    }
+
+    fn new(ir: &Ir<'_>, reads_nullable: bool) -> Self {
+        let (arena, budget) = (Bump::new(), Budget::new(0));
+        let mut analysis = Analysis { budget, reads_nullable, ..Analysis::new(ir, &arena) };
         analysis.cache.reserve(ir.node_count());
         Self(ir.ids().map(|id| analysis.values(id).types).collect())
     }
@@ -54,7 +65,13 @@ impl Index<NodeId> for Admitted {
 impl<'i, 'a> Analysis<'i, 'a> {
     pub fn new(ir: &'i Ir<'a>, arena: &'a Bump) -> Self {
         let (cache, budget) = (HashMap::default(), Budget::new(BUDGET));
-        Self { ir, arena, cache, budget, depth_left: usize::MAX, reads_negations: true }
+        let (reads_negations, reads_nullable) = (true, false);
+        Self { ir, arena, cache, budget, depth_left: usize::MAX, reads_negations, reads_nullable }
+    }
+
+    /// Whether to answer as if null passed each node that is marked as nullable.
+    pub fn with_nullable(self, reads_nullable: bool) -> Self {
+        Self { reads_nullable, ..self }
     }
 
     /// Looks only `depth` nodes deep, and takes a `Not` to allow everything unless it is of an empty node.
@@ -70,6 +87,19 @@ impl<'i, 'a> Analysis<'i, 'a> {
     /// The same, and what an object that passes `id` has at each key.
     pub fn shape(&mut self, id: NodeId) -> Shape<'a> {
         self.node(id, true)
+    }
+
+    /// The shape of what passes every one of `ids`.
+    pub fn shape_of_all(&mut self, ids: &[NodeId]) -> Shape<'a> {
+        let parts = self.nodes(ids, true);
+        self.intersection(&parts)
+    }
+
+    /// Takes `key` to hold for the objects that pass `id`, in all that is not analyzed yet.
+    pub fn assume(&mut self, id: NodeId, key: Key<'a>) {
+        let parts = [self.shape(id), Shape::of_keys(self.arena, [key])];
+        let shape = self.intersection(&parts);
+        self.cache.insert((id, true), shape);
     }
 
     /// Whether it is certain that no value `within` these types passes two of `branches`: they differ
@@ -115,7 +145,11 @@ impl<'i, 'a> Analysis<'i, 'a> {
         let parts = self.ir[id].checks().map(|check| self.check(check, with_keys));
         let parts: SmallVec<[_; 8]> = recurse(|| parts.collect());
         self.depth_left += 1;
-        let shape = self.intersection(&parts);
+        let mut shape = self.intersection(&parts);
+        if self.reads_nullable && self.ir[id].is_nullable {
+            let sets = [shape.values, Superset::of_types(Types::NULL)];
+            shape.values = self.unite_values(sets.into_iter());
+        }
         self.cache.insert((id, with_keys), shape);
         shape
     }
@@ -155,7 +189,11 @@ impl<'i, 'a> Analysis<'i, 'a> {
                 let key = |&(name, id)| Key { name, values: self.values(id), required: false };
                 Shape::of_keys(arena, members.named.iter().map(key))
             }
-            Check::Tagged { key, .. } if with_keys => Shape::of_keys(arena, [Key::any(key)]),
+            Check::Tagged { key, cases } if with_keys => {
+                let tags = cases.iter().map(|case| Data::String(case.0).into());
+                let values = Superset::new(!Types::STRING, arena.alloc_slice_fill_iter(tags));
+                Shape::of_keys(arena, [Key { values, ..Key::any(key) }])
+            }
             _ => Shape::ALL,
         }
     }

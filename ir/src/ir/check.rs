@@ -214,6 +214,11 @@ impl Node<'_> {
             )
     }
 
+    /// Whether it is marked as nullable, and yet has a rule that may fail null.
+    pub fn may_fail_intended_null(&self) -> bool {
+        self.is_nullable && self.checks().any(Check::may_fail_null)
+    }
+
     /// The types that it passes, if it asks nothing else of a value.
     pub fn only_types(&self) -> Option<Types> {
         self.checks().try_fold(Types::ALL, |types, check| match check {
@@ -238,6 +243,15 @@ impl Test<'_> {
 }
 
 impl Check<'_> {
+    pub fn may_fail_null(&self) -> bool {
+        match *self {
+            Check::Test(test @ (Test::Type(_) | Test::Enum(_))) => {
+                !test.admitted().meets(Types::NULL)
+            }
+            _ => self.subject().meets(Types::NULL),
+        }
+    }
+
     /// The one type of value that it is about, or all if it is about no single one.
     pub fn subject(&self) -> Types {
         match *self {

@@ -80,6 +80,8 @@ pub struct Node<'a> {
     pub annotations: &'a [Annotation<'a>],
     /// What the author named it: a definition's key, an id, a type's name.
     pub name: Option<&'a str>,
+    /// Whether the author marked it as meant to pass null. Its rules alone decide whether it does.
+    pub is_nullable: bool,
     pub origin: Origin<'a>,
 }
 
@@ -140,7 +142,7 @@ pub trait HostTest: ValueTest {
 
 impl<'a> Node<'a> {
     pub fn new(rules: &'a [Rule<'a>], origin: Origin<'a>) -> Self {
-        Self { rules, annotations: &[], name: None, origin }
+        Self { rules, annotations: &[], name: None, is_nullable: false, origin }
     }
 
     pub fn checks(&self) -> impl Iterator<Item = &'a Check<'a>> + Clone + use<'a> {

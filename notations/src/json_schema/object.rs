@@ -51,6 +51,11 @@ impl<'a> Object<'a> {
         self.place.schema.json.get(name)
     }
 
+    /// Whether it says `nullable: true`, whatever its dialect makes of that.
+    pub(super) fn is_nullable(&self) -> bool {
+        self.raw("nullable").and_then(Json::as_bool) == Some(true)
+    }
+
     /// The keyword `name`, if the schema and its dialect have it.
     pub(super) fn get(&self, name: &'a str) -> Option<Entry<'a>> {
         let value = self.place.schema.get(name)?;
@@ -96,7 +101,8 @@ impl<'a> Reader<'_, 'a, '_> {
             let (rules, annotations) =
                 (self.cx.slice(&object.rules), self.cx.slice(&object.annotations));
             let name = self.registry.names.get(&schema.address()).copied();
-            self.cx.ir.set(node, Node { rules, annotations, name, origin: schema.origin });
+            let (is_nullable, origin) = (object.is_nullable(), schema.origin);
+            self.cx.ir.set(node, Node { rules, annotations, name, is_nullable, origin });
         }
         Ok(())
     }

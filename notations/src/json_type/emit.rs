@@ -44,7 +44,7 @@ impl<'a> Emitter<'_, 'a, '_> {
         let annotations: Vec<_> =
             METADATA.iter().filter_map(|key| Some(annotation(key, of.at.get(key)?))).collect();
         let (rules, annotations) = (self.cx.slice(&rules), self.cx.slice(&annotations));
-        Ok(Node { rules, annotations, name: of.name, origin: of.at.origin })
+        Ok(Node { annotations, name: of.name, ..Node::new(rules, of.at.origin) })
     }
 
     fn rules(&mut self, &Type { at, ref kind, .. }: &Type<'a>) -> Result<Vec<Rule<'a>>> {

@@ -23,7 +23,9 @@ impl<'a> XType<'_, 'a, '_> {
             let of = &self.types[id];
             let description = of.description.map(|text| annotation("description", text));
             let annotations = self.cx.slice(description.as_slice());
-            self.cx.ir.set(node, Node { rules, annotations, name: of.name, origin: of.origin });
+            self.cx
+                .ir
+                .set(node, Node { annotations, name: of.name, ..Node::new(rules, of.origin) });
         }
         Ok(root)
     }

@@ -3,8 +3,7 @@
 use foldhash::{HashMap, HashSet};
 use tapeline_ir::BuildError;
 use tapeline_ir::source::{Json, Located, Origin};
-use tapeline_ir::{Check, Rule, Side, Test, Types, json_size};
-use tapeline_vm::{Cache, Work};
+use tapeline_ir::{Check, Rule, Test, Types, json_size};
 
 use super::XType;
 use super::model::{Form, Object, Parts, Property, TypeId};
@@ -187,24 +186,8 @@ impl<'a> XType<'_, 'a, '_> {
         let text = value.as_str().unwrap_or_default();
         for rule in rules {
             self.spend(1 + text_steps(text.len()), rule.origin)?;
-            let passed = match rule.check {
-                Check::Test(Test::Type(types)) => Ok(types.covers(Types::of_json(value))),
-                Check::Test(Test::Bound { side, exclusive, limit }) => {
-                    Ok(value.as_number().is_none_or(|number| {
-                        reaches(number, side, limit) && !(exclusive && number == limit)
-                    }))
-                }
-                Check::Test(Test::Size { side, limit, .. }) => {
-                    Ok(reaches(text.chars().count() as u64, side, limit))
-                }
-                Check::Test(Test::Pattern(id)) => {
-                    self.cx.ir[id].is_match_within(text, &mut self.cx.searches)
-                }
-                Check::Test(Test::Format(id)) => {
-                    self.cx.ir[id].test.test(text, &mut Cache::default(), &mut Work::new(u64::MAX))
-                }
-                _ => unreachable!("no suffix lowers to {:?}", rule.check),
-            };
+            let Check::Test(test) = rule.check else { continue };
+            let passed = self.cx.may_pass(value, test);
             let message = "matching the literals in \"$and\" takes more than the work limit";
             if !passed.map_err(|_| BuildError::limit(rule.origin, message))? {
                 return Ok(false);
@@ -216,10 +199,6 @@ impl<'a> XType<'_, 'a, '_> {
     fn spend(&mut self, steps: usize, at: Origin<'_>) -> Result<()> {
         spend(&mut self.budget, steps, "\"$and\" and \"$omit\"", at)
     }
-}
-
-fn reaches<T: Ord>(value: T, side: Side, limit: T) -> bool {
-    if side == Side::Min { value >= limit } else { value <= limit }
 }
 
 /// How much there is to copy of an object.

@@ -125,7 +125,7 @@ impl<'s, 'a, 'o> Emitter<'_, 's, 'a, 'o> {
             }
         }
         let (rules, annotations) = (self.cx().slice(&rules), self.cx().slice(&annotations));
-        self.cx().set_copy(id, Node { rules, annotations, name, origin })
+        self.cx().set_copy(id, Node { annotations, name, ..Node::new(rules, origin) })
     }
 
     /// Whether `ty` is a few scalars, which are cheaper to repeat than to refer to.
