@@ -116,7 +116,7 @@ impl Renderer {
         if let Some(rule) = error.schema_location() {
             text += &self.footnote("schema", self.rule(&rule, error.keyword()));
         }
-        text + &self.help(advice::for_error(error, input.framing()).as_deref())
+        text + &self.help(advice::for_error(error, input.framing()))
     }
 
     /// The place of a rule, and as much of its text as fits on the line.
@@ -144,7 +144,7 @@ impl Renderer {
         )
     }
 
-    pub fn help(self, advice: Option<&str>) -> String {
+    pub fn help(self, advice: Option<impl Display>) -> String {
         advice.map_or(String::new(), |advice| self.footnote("help", advice))
     }
 
