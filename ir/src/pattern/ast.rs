@@ -30,9 +30,21 @@ pub(super) enum Node {
     Sequence(Vec<Node>),
     Choice(Vec<Node>),
     Repeat(Box<Repeat>),
-    Capture { group: usize, body: Box<Node> },
-    Look { behind: bool, negated: bool, body: Box<Node> },
-    Backreference { target: Target, ignore_case: bool },
+    Capture {
+        group: usize,
+        body: Box<Node>,
+    },
+    Look {
+        behind: bool,
+        negated: bool,
+        body: Box<Node>,
+    },
+    /// Keeps the first way in which its body matches, whatever fails later.
+    Atomic(Box<Node>),
+    Backreference {
+        target: Target,
+        ignore_case: bool,
+    },
 }
 
 pub(super) struct Repeat {
@@ -80,7 +92,9 @@ impl Node {
         match self {
             Self::Sequence(nodes) | Self::Choice(nodes) => nodes,
             Self::Repeat(repeat) => slice::from_ref(&repeat.body),
-            Self::Capture { body, .. } | Self::Look { body, .. } => slice::from_ref(body),
+            Self::Capture { body, .. } | Self::Look { body, .. } | Self::Atomic(body) => {
+                slice::from_ref(body)
+            }
             Self::Char(_) | Self::Set(_) | Self::Assert(_) | Self::Backreference { .. } => &[],
         }
     }

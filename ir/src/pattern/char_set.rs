@@ -106,6 +106,10 @@ impl CharSet {
         Self { ranges: gaps, ascii: !self.ascii }
     }
 
+    pub(super) fn intersection(&self, other: &Self) -> Self {
+        Self::new([self.complement().ranges, other.complement().ranges].concat()).complement()
+    }
+
     /// This set and all that equals one of its members under simple case folding.
     pub(super) fn with_other_cases(&self) -> Self {
         let added =

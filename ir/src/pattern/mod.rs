@@ -1,4 +1,4 @@
-//! ECMA-262 patterns.
+//! ECMA-262 patterns, with the syntax of other dialects where ECMA-262 has no reading.
 //!
 //! A pattern is parsed when it is made, which is the only step that can fail. Its first search
 //! builds the cheapest engine that can run it: a [`Shortcut`], else a [`Dfa`], else the
@@ -9,6 +9,7 @@ mod ast;
 mod backtrack;
 mod budget;
 mod char_set;
+mod class_names;
 mod dfa;
 mod epsilon;
 mod nfa;
@@ -19,6 +20,7 @@ mod shortcut;
 #[cfg(test)]
 mod tests;
 mod unicode;
+mod write;
 
 use std::fmt::{self, Write};
 use std::ops::RangeInclusive;
@@ -37,9 +39,11 @@ use self::shortcut::Shortcut;
 /// The characters that mean something other than themselves.
 const SYNTAX_CHARACTERS: &str = r"^$\.*+?()[]{}|";
 
-/// A compiled, unanchored ECMA-262 pattern.
+/// A compiled, unanchored pattern.
 pub struct Pattern {
     source: String,
+    /// What [`Pattern::ecma_source`] gives, if that is not `source`.
+    rewritten: OnceLock<Option<String>>,
     flags: Flags,
     ast: Arc<Ast>,
     use_shortcuts: bool,
@@ -55,6 +59,14 @@ pub struct Flags {
     pub ignore_case: bool,
     pub multiline: bool,
     pub dot_all: bool,
+    /// Whether the pattern was written for JavaScript, so that `\A` is a letter and no anchor.
+    pub javascript_only: bool,
+}
+
+impl Flags {
+    /// Those of a JavaScript `RegExp` that names none.
+    pub const JAVASCRIPT: Self =
+        Self { ignore_case: false, multiline: false, dot_all: false, javascript_only: true };
 }
 
 /// Why a pattern was refused, and at which of its characters.
@@ -80,6 +92,7 @@ impl Pattern {
     fn from_ast(source: &str, flags: Flags, ast: Arc<Ast>, automata: AutomataBudget) -> Self {
         Self {
             source: source.to_owned(),
+            rewritten: OnceLock::new(),
             flags,
             ast,
             use_shortcuts: true,
@@ -100,11 +113,29 @@ impl Pattern {
         &self.source
     }
 
+    /// A source that means this pattern both to JavaScript and in a schema: the original if the two
+    /// read it alike, and else one written anew in Unicode mode.
+    pub fn ecma_source(&self) -> &str {
+        let rewrite = || {
+            if is_well_formed(&self.source) {
+                return None;
+            }
+            // JavaScript reads these only in Unicode mode, which refuses the rest of the source.
+            if [r"\p{", r"\P{", r"\u{"].iter().any(|escape| self.source.contains(escape)) {
+                return Some(write::write(&self.ast));
+            }
+            let flags = Flags { javascript_only: !self.flags.javascript_only, ..self.flags };
+            let other = parse::parse(&self.source, flags).ok().map(|ast| write::write(&ast));
+            Some(write::write(&self.ast)).filter(|own| Some(own) != other.as_ref())
+        };
+        self.rewritten.get_or_init(rewrite).as_deref().unwrap_or(&self.source)
+    }
+
     pub fn flags(&self) -> Flags {
         self.flags
     }
 
-    /// A warning, if an escape of another dialect (`\A`, `\p{Alnum}`) is read as plain text.
+    /// A warning about the first part that may not be read as its author meant.
     pub fn warning(&self) -> Option<&str> {
         self.ast.warning.as_deref()
     }
@@ -181,7 +212,7 @@ impl TextTest for Pattern {
 impl fmt::Display for Pattern {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "/{}/", self.source)?;
-        let Flags { ignore_case, multiline, dot_all } = self.flags;
+        let Flags { ignore_case, multiline, dot_all, .. } = self.flags;
         let flags = [(ignore_case, 'i'), (multiline, 'm'), (dot_all, 's')];
         flags.into_iter().filter(|&(on, _)| on).try_for_each(|(_, letter)| f.write_char(letter))?;
         // A disassembly also names the engine.

@@ -50,7 +50,7 @@ fn compile(hir: &Hir, most_bytes: usize) -> Option<NFA> {
 /// Adds the sets under `node` that reach beyond ASCII. `None` if the DFA cannot run `node`.
 fn collect_sets(node: &Node, sets: &mut Vec<CharSet>) -> Option<()> {
     match node {
-        Node::Look { .. } | Node::Backreference { .. } => return None,
+        Node::Look { .. } | Node::Atomic(_) | Node::Backreference { .. } => return None,
         Node::Char(c) if c.is_ascii() => {}
         _ => sets.extend(node.to_set()),
     }
@@ -93,7 +93,7 @@ impl Lowering<'_> {
                 greedy: true,
                 sub: Box::new(self.node(&repeat.body)?),
             })),
-            Node::Look { .. } | Node::Backreference { .. } => None,
+            Node::Look { .. } | Node::Atomic(_) | Node::Backreference { .. } => None,
         })
     }
 

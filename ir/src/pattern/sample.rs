@@ -113,6 +113,7 @@ impl Sampler<'_> {
                 }
                 Node::Choice(nodes) => self.choose(nodes, aim)?,
                 Node::Repeat(repeat) => self.repeat(repeat, aim)?,
+                Node::Atomic(body) => self.node(body, aim)?,
                 Node::Capture { group, body } => {
                     self.node(body, aim)?;
                     self.groups[*group] = start..self.text.len();
@@ -223,7 +224,7 @@ impl Sampler<'_> {
             Node::Assert(_) | Node::Look { .. } => (0, 0),
             Node::Backreference { .. } => (0, SPREAD),
             Node::Choice(_) => (mins.min()?, maxes.max()?),
-            Node::Sequence(_) | Node::Capture { .. } => {
+            Node::Sequence(_) | Node::Capture { .. } | Node::Atomic(_) => {
                 (mins.fold(0, usize::saturating_add), maxes.fold(0, usize::saturating_add))
             }
             Node::Repeat(repeat) => (

@@ -2,6 +2,8 @@ use fastrand::Rng;
 
 use super::*;
 
+mod dialects;
+
 fn pattern(source: &str) -> Pattern {
     Pattern::new(source, Flags::default()).unwrap_or_else(|error| panic!("/{source}/: {error}"))
 }
@@ -15,7 +17,12 @@ fn on_every_engine(pattern: Pattern) -> [Pattern; 3] {
 
 #[track_caller]
 fn check(source: &str, matching: &[&str], others: &[&str]) {
-    for (engine, pattern) in on_every_engine(pattern(source)).iter().enumerate() {
+    check_pattern(pattern(source), matching, others);
+}
+
+#[track_caller]
+fn check_pattern(pattern: Pattern, matching: &[&str], others: &[&str]) {
+    for (engine, pattern) in on_every_engine(pattern).iter().enumerate() {
         for (texts, expected) in [(matching, true), (others, false)] {
             for text in texts {
                 assert_eq!(pattern.is_match(text), Ok(expected), "{pattern} #{engine} on {text:?}");
@@ -59,13 +66,13 @@ fn legacy_syntax_is_read_but_is_not_well_formed() {
     let readings = [
         (r"\_\&\-\ ", "_&- "),
         ("a{", "a{"),
-        ("a{,2}]}", "a{,2}]}"),
+        ("a{,}]}", "a{,}]}"),
         (r"[\w-.]{3}", "a-."),
         (r"\101\08\477\8", "A\08'78"),
         (r"(a)\2", "a\u{2}"),
         (r"\c1[\c1]", "\\c1\u{11}"),
         (r"\xZ\u12\k<a>", "xZu12k<a>"),
-        (r"\p{letter}", "p{letter}"),
+        (r"\p{Lettre}", "p{Lettre}"),
         (r"\p{sc=Hans}\P{scx=Jpan}", "p{sc=Hans}P{scx=Jpan}"),
         ("(?=b)*a", "a"),
     ];
@@ -73,15 +80,6 @@ fn legacy_syntax_is_read_but_is_not_well_formed() {
         check(&format!("^{source}$"), &[text], &[""]);
         assert!(!is_well_formed(source), "{source}");
     }
-}
-
-#[test]
-fn escapes_of_other_dialects_have_a_caveat() {
-    let expected =
-        r"`\Z` is not an escape in ECMA-262, so it matches the letter `Z` (at character 2)";
-    assert_eq!(pattern(r"a\Z").warning(), Some(expected));
-    assert!(pattern(r"\p{Alnum}").warning().is_some());
-    assert_eq!(pattern(r"\_\p{L}").warning(), None);
 }
 
 #[test]
@@ -95,7 +93,7 @@ fn ignoring_case() {
 
 #[test]
 fn flags_apply_to_the_whole_pattern() {
-    let flags = Flags { ignore_case: true, multiline: true, dot_all: true };
+    let flags = Flags { ignore_case: true, multiline: true, dot_all: true, ..Flags::default() };
     let pattern = Pattern::new("^a.b$", flags).unwrap();
     assert_eq!(pattern.is_match("x\nA\nB\ny"), Ok(true));
     assert_eq!(pattern.to_string(), "/^a.b$/ims");
@@ -136,7 +134,6 @@ fn errors_name_the_cause_and_the_place() {
         ("(?:(?<a>)|b)(?<a>)", "an earlier group has the same name (at character 13)"),
         (r"(?<a>)\k<b>", "`\\k` refers to a name that no group has (at character 7)"),
         ("(?i-i:a)", "the flag `i` is repeated (at character 1)"),
-        ("(?P<a>b)", "`(?P<name>...)` is not ECMA-262; write `(?<name>...)` (at character 1)"),
     ];
     for (source, expected) in errors {
         assert_eq!(Pattern::new(source, Flags::default()).unwrap_err().to_string(), expected);

@@ -123,7 +123,7 @@ impl<'a> Reader<'_, 'a, '_> {
         let value = schema.get("source");
         let value = value
             .ok_or_else(|| BuildError::invalid(schema.origin, "a RegExp needs a \"source\""))?;
-        let flags = schema.get("flags").map_or(Ok(Flags::default()), flags)?;
+        let flags = schema.get("flags").map_or(Ok(Flags::JAVASCRIPT), flags)?;
         let pattern = self.cx.pattern(value.expect_str()?, flags, value.origin)?;
         object.add(Test::Pattern(pattern), Entry { name: "source", value });
         Ok(())
@@ -141,5 +141,5 @@ fn flags(letters: Located<'_>) -> Result<Flags> {
         return Err(BuildError::unsupported(letters.origin, message));
     }
     let [ignore_case, multiline, dot_all] = ['i', 'm', 's'].map(|flag| text.contains(flag));
-    Ok(Flags { ignore_case, multiline, dot_all })
+    Ok(Flags { ignore_case, multiline, dot_all, ..Flags::JAVASCRIPT })
 }

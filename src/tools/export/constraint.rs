@@ -26,9 +26,10 @@ pub(super) fn numeric(test: Test<'_>) -> Option<(&'static str, String)> {
     Some((class.name(), number))
 }
 
-/// The source of a pattern, if that means the same without the pattern's flags.
+/// A pattern as ECMA-262, if that means the same without the pattern's flags.
 pub(super) fn pattern_source<'i>(ir: &'i Ir<'_>, id: PatternId) -> Option<&'i str> {
-    let (source, Flags { ignore_case, multiline, dot_all }) = (ir[id].source(), ir[id].flags());
+    let Flags { ignore_case, multiline, dot_all, .. } = ir[id].flags();
+    let source = ir[id].ecma_source();
     let needs_flags = ignore_case
         || (multiline && source.contains(['^', '$']))
         || (dot_all && source.contains('.'));

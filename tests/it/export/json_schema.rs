@@ -153,3 +153,19 @@ fn output_is_linear_in_sharing_and_in_depth() {
     let (_, again) = exported(&schema);
     assert!(again.is_valid(nest(1000).as_bytes()) && !again.is_valid(nest(1001).as_bytes()));
 }
+
+#[test]
+fn patterns_of_other_dialects_are_rewritten() {
+    let schema = json!({
+        "pattern": r"(?i)\A[[:digit:]]++kb\z",
+        "patternProperties": {r"\Aa": {"minimum": 1}, "^a": {"maximum": 2}},
+    });
+    let schema = Schema::compile(&schema.to_string()).unwrap();
+    assert!(schema.to_json_schema().warnings().is_empty());
+    let (export, own) = exported(&schema);
+    let peer = jsonschema::validator_for(&export).unwrap();
+    let (valid, invalid) = ([r#""4KB""#, r#"{"a": 1}"#], [r#""KB""#, r#"{"a": 0}"#, r#"{"a": 3}"#]);
+    assert_verdicts(&own, &valid, &invalid);
+    let passes = |record: &&str| peer.is_valid(&serde_json::from_str(record).unwrap());
+    assert!(valid.iter().all(passes) && !invalid.iter().any(passes));
+}

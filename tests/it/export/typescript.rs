@@ -105,6 +105,7 @@ fn patterns_survive_their_comments() {
     for (pattern, valid, invalid) in [
         (" a*/ ", " / ", "/"),
         ("@a @b", "@a @b", "@a"),
+        ("(?x) ^ a # one\n b $", "ab", "a b"),
         ("^a\nb$", "a\nb", "a b"),
         (r"^\ a\\ $", r" a\ ", r"a\"),
     ] {

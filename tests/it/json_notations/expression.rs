@@ -165,6 +165,7 @@ fn strings_are_utf_16() {
         ["&&", ["contains", 123, 2], ["starts", "ab", ""], ["ends", true, "e"]] => true
         ["||", ["contains", "ab", "c"], ["starts", "ab", "b"], ["ends", "ab", "a"]] => false
         ["&&", ["matches", 120, "2(?=0)"], ["!", ["matches", 120, "^2"]]] => true
+        ["matches", "Az", "^\\A\\z$"] => true
         ["time?", "10:00:00"] => false
     "#,
     );

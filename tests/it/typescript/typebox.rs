@@ -96,6 +96,7 @@ fn assignability() {
 #[test]
 fn regular_expressions() {
     assert_schema("", r"T.RegExp(/^a[/]\/.$/gis, { maxLength: 4 })", r#""A//\n""#, r#""b//c" 1"#);
+    assert_schema("", r"T.RegExp(/^\Aa{,2}$/)", r#""Aa{,2}""#, r#""aa""#);
     assert_schema("", r"T.String({ pattern: /^\d/.source })", r#""1""#, r#""a""#);
 }
 

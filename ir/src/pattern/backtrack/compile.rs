@@ -44,6 +44,7 @@ impl Compiler {
             Node::Repeat(ref repeat) => self.repeat(repeat, direction),
             Node::Capture { group, ref body } => self.capture(group, body, direction),
             Node::Look { behind, negated, ref body } => self.look(behind, negated, body),
+            Node::Atomic(ref body) => self.atomic(body, direction),
             Node::Backreference { target, ignore_case } => {
                 self.ops.push(Op::TakeAgain { target, ignore_case, direction });
             }
@@ -97,6 +98,13 @@ impl Compiler {
         self.node(body, if behind { Direction::Backward } else { Direction::Forward });
         self.ops.push(Op::LookEnd { height, negated });
         self.ops[start] = Op::LookStart { height, otherwise: negated.then_some(self.ops.len()) };
+    }
+
+    fn atomic(&mut self, body: &Node, direction: Direction) {
+        let height = self.allocate(1);
+        self.ops.push(Op::LookStart { height, otherwise: None });
+        self.node(body, direction);
+        self.ops.push(Op::AtomicEnd { height });
     }
 
     /// Room for an op whose target is not known yet.

@@ -80,4 +80,8 @@ enum Op {
         height: usize,
         negated: bool,
     },
+    /// The body of an atomic group, begun by a `LookStart`, matched: drop its open choices.
+    AtomicEnd {
+        height: usize,
+    },
 }

@@ -134,9 +134,13 @@ impl Machine<'_> {
                 }
             }
             Op::LookEnd { height, negated } => {
-                self.end_look(self.registers[height])?;
+                if let Frame::Look { at } = self.stack[self.registers[height]] {
+                    self.at = at;
+                }
+                self.drop_choices(self.registers[height])?;
                 return Ok(!negated);
             }
+            Op::AtomicEnd { height } => self.drop_choices(self.registers[height])?,
         }
         Ok(true)
     }
@@ -285,12 +289,9 @@ impl Machine<'_> {
         was_required || self.at != self.registers[rounds + 1]
     }
 
-    /// Drops the choices of the look that began at `height`, but keeps the means to undo its stores.
-    fn end_look(&mut self, height: usize) -> Result<(), OutOfWork> {
+    /// Drops the choices opened since the stack had `height`, but keeps the means to undo stores.
+    fn drop_choices(&mut self, height: usize) -> Result<(), OutOfWork> {
         self.work.spend(self.stack.len() - height)?;
-        if let Frame::Look { at } = self.stack[height] {
-            self.at = at;
-        }
         self.stack
             .extract_if(height.., |frame| !matches!(frame, Frame::Undo { .. }))
             .for_each(drop);

@@ -11,8 +11,10 @@ impl<'a> Parser<'a> {
     /// An escape outside a class.
     pub(super) fn atom_escape(&mut self, start: usize) -> Parsed<Node> {
         if let Some(target) = self.reference(start)? {
-            self.has_backreference = true;
-            return Ok(Node::Backreference { target, ignore_case: self.flags.ignore_case });
+            return Ok(self.backreference(target));
+        }
+        if let Some(node) = self.foreign_atom_escape(start)? {
+            return Ok(node);
         }
         Ok(match self.escape(start)? {
             Item::Code(code) => self.literal(code),
@@ -29,8 +31,11 @@ impl<'a> Parser<'a> {
             self.charge(set.ranges().len(), start)?;
             return Ok(Item::Set(if letter.is_uppercase() { set.complement() } else { set }));
         }
-        match self.attempt(|parser| parser.character_escape(letter)) {
-            Some(code) => Ok(Item::Code(code)),
+        if let Some(code) = self.attempt(|parser| parser.character_escape(letter)) {
+            return Ok(Item::Code(code));
+        }
+        match self.foreign_escape(start, letter)? {
+            Some(item) => Ok(item),
             None => self.legacy_escape(start, letter).map(Item::Code),
         }
     }
@@ -71,8 +76,7 @@ impl<'a> Parser<'a> {
     /// What follows `\u`: `{1F600}`, `00E9`, or a surrogate pair in two escapes.
     pub(super) fn unicode_escape(&mut self) -> Option<u32> {
         if self.peek() == Some('{') {
-            let digits = self.braced(|c| c.is_ascii_hexdigit())?;
-            return u32::from_str_radix(digits, 16).ok().filter(|&code| code <= LAST_CODE_POINT);
+            return self.braced_code();
         }
         let unit = self.hex(4)?;
         let pair = self.attempt(|parser| {
@@ -95,9 +99,7 @@ impl<'a> Parser<'a> {
             'k' if self.groups.any_named => {
                 return Err(self.error(start, "`\\k` must be outside a class and before `<name>`"));
             }
-            _ if letter.is_ascii_alphabetic() && self.warning.is_none() => {
-                self.warning = Some(self.located(start, plain_letter_warning(letter)));
-            }
+            _ if letter.is_ascii_alphabetic() => self.warn(start, plain_letter_warning(letter)),
             _ => {}
         }
         Ok(u32::from(letter))
@@ -115,18 +117,26 @@ impl<'a> Parser<'a> {
         value
     }
 
-    fn hex(&mut self, digits: usize) -> Option<u32> {
+    /// Reads `{1F600}`.
+    pub(super) fn braced_code(&mut self) -> Option<u32> {
+        let digits = self.braced(|c| c.is_ascii_hexdigit())?;
+        u32::from_str_radix(digits, 16).ok().filter(|&code| code <= LAST_CODE_POINT)
+    }
+
+    pub(super) fn hex(&mut self, digits: usize) -> Option<u32> {
         (0..digits).try_fold(0, |value, _| Some(value * 16 + self.next()?.to_digit(16)?))
     }
 
-    fn braced(&mut self, wanted: impl Fn(char) -> bool) -> Option<&'a str> {
+    pub(super) fn braced(&mut self, wanted: impl Fn(char) -> bool) -> Option<&'a str> {
         self.eat("{").then(|| self.take_while(wanted)).filter(|_| self.eat("}"))
     }
 }
 
 fn plain_letter_warning(letter: char) -> String {
     let cause = match letter {
-        'p' | 'P' => "is not followed by a Unicode property that ECMA-262 knows",
+        'p' | 'P' => {
+            "is not followed by a known Unicode property, such as `{Lu}` or `{Script=Greek}`"
+        }
         'x' | 'u' => "is not followed by a character code",
         _ => "is not an escape in ECMA-262",
     };

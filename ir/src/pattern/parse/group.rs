@@ -1,11 +1,14 @@
 //! Reads `(...)` in all its forms, and references to groups.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use super::{MAX_DEPTH, Parsed, Parser};
 use crate::pattern::ast::{Node, Target};
 use crate::pattern::unicode::{continues_identifier, starts_identifier};
 use crate::stack::recurse;
+
+const UNKNOWN_GROUP: &str = "`(?` must be followed by `:`, `=`, `!`, `<=`, `<!`, `<name>` or flags";
 
 /// What is known of a pattern's capturing groups.
 #[derive(Default)]
@@ -16,6 +19,8 @@ pub(super) struct Groups {
     pub(super) any_named: bool,
     /// How many have been read so far.
     pub(super) opened: usize,
+    /// The groups read so far that a match can pass by, as sorted ranges.
+    optional: Vec<Range<usize>>,
     names: Vec<Name>,
     name_indexes: HashMap<String, usize>,
 }
@@ -49,6 +54,30 @@ impl Groups {
         groups
     }
 
+    /// What the survey should have found, if it was misled by comments, quoted text, nested classes
+    /// or `(?P<name>`, none of which it knows.
+    pub(super) fn corrected(&self) -> Option<Self> {
+        let (total, any_named) = (self.opened, !self.names.is_empty());
+        ((total, any_named) != (self.total, self.any_named)).then(|| Self {
+            total,
+            any_named,
+            ..Self::default()
+        })
+    }
+
+    /// Notes that a match can pass by the groups from `first` to the latest.
+    pub(super) fn mark_optional(&mut self, first: usize) {
+        if first < self.opened && !self.names.is_empty() {
+            while self.optional.pop_if(|range| range.start >= first).is_some() {}
+            self.optional.push(first..self.opened);
+        }
+    }
+
+    fn is_optional(&self, group: usize) -> bool {
+        let index = self.optional.partition_point(|range| range.end <= group);
+        self.optional.get(index).is_some_and(|range| range.contains(&group))
+    }
+
     fn index_of(&mut self, name: String, offset: usize) -> usize {
         *self.name_indexes.entry(name).or_insert_with(|| {
             self.names.push(Name { groups: Vec::new(), offset });
@@ -57,11 +86,20 @@ impl Groups {
     }
 }
 
-impl Parser<'_> {
+impl<'a> Parser<'a> {
     /// Reads what follows the `(` at `start`.
     pub(super) fn group(&mut self, start: usize) -> Parsed<Node> {
         if !self.eat("?") {
             return self.capture(start);
+        }
+        if self.eat_foreign(">") {
+            return Ok(Node::Atomic(Box::new(self.group_body(start)?)));
+        }
+        if self.eat_foreign("P=") {
+            return self.python_reference(start);
+        }
+        if self.eat_foreign("P<") {
+            return self.named_capture(start);
         }
         let behind = self.eat("<");
         let negated = self.eat("!");
@@ -69,13 +107,12 @@ impl Parser<'_> {
             return Ok(Node::Look { behind, negated, body: Box::new(self.group_body(start)?) });
         }
         if behind {
-            self.name_next_group(start)?;
-            return self.capture(start);
+            return self.named_capture(start);
         }
-        let outer = self.flags;
-        self.modifiers(start)?;
+        let outer = (self.flags, self.is_verbose);
+        self.modifiers(start, ":")?;
         let body = self.group_body(start);
-        self.flags = outer;
+        (self.flags, self.is_verbose) = outer;
         body
     }
 
@@ -90,39 +127,75 @@ impl Parser<'_> {
             let cause = format!("groups nest deeper than the limit of {MAX_DEPTH}");
             return Err(self.error(start, cause));
         }
+        let outer = (self.flags, self.is_verbose);
         let body = recurse(|| self.disjunction())?;
+        (self.flags, self.is_verbose) = outer;
         if self.eat(")") { Ok(body) } else { Err(self.error(start, "`(` is never closed")) }
     }
 
-    /// Applies the `i-s:` of `(?i-s:...)`. A plain `(?:...)` changes nothing.
-    fn modifiers(&mut self, start: usize) -> Parsed<()> {
-        let is_flag = |c| matches!(c, 'i' | 'm' | 's');
-        let on = self.take_while(is_flag);
+    /// Applies a `(?i-s)`, if one is next. As in Go, it lasts to the end of the group around it.
+    pub(super) fn inline_flags(&mut self) -> Parsed<bool> {
+        let start = self.at;
+        let Some(rest) = self.rest().strip_prefix("(?") else { return Ok(false) };
+        let after = rest.trim_start_matches(|c| c == '-' || self.is_flag(c));
+        let found = after.len() < rest.len() && after.starts_with(')') && self.eat_foreign("(?");
+        if found {
+            self.modifiers(start, ")")?;
+        }
+        Ok(found)
+    }
+
+    fn is_flag(&self, letter: char) -> bool {
+        matches!(letter, 'i' | 'm' | 's') || (self.allows_foreign && matches!(letter, 'u' | 'x'))
+    }
+
+    fn flag_letters(&mut self) -> &'a str {
+        let rest = self.rest();
+        let length = rest.len() - rest.trim_start_matches(|c| self.is_flag(c)).len();
+        self.at += length;
+        &rest[..length]
+    }
+
+    /// Applies the `i-s` of `(?i-s:...)` or `(?i-s)`, and reads `end`. `(?:` changes nothing.
+    fn modifiers(&mut self, start: usize, end: &str) -> Parsed<()> {
+        let on = self.flag_letters();
         let has_hyphen = self.eat("-");
-        let off = self.take_while(is_flag);
-        if !self.eat(":") {
-            return Err(self.error(start, unknown_group(&self.source[start + 2..])));
+        let off = self.flag_letters();
+        if !self.eat(end) {
+            let rest = &self.source[start + 2..];
+            let cause =
+                if self.allows_foreign { unsupported_group(rest) } else { non_ecma_group(rest) };
+            return Err(self.error(start, cause));
         }
         if has_hyphen && on.is_empty() && off.is_empty() {
-            return Err(self.error(start, "`(?-:` names no flag"));
+            return Err(self.error(start, format_args!("`(?-{end}` names no flag")));
         }
-        let mut flags = self.flags;
-        for (letter, flag) in
-            [('i', &mut flags.ignore_case), ('m', &mut flags.multiline), ('s', &mut flags.dot_all)]
-        {
+        let (mut flags, mut is_verbose) = (self.flags, self.is_verbose);
+        for (letter, flag) in [
+            ('i', &mut flags.ignore_case),
+            ('m', &mut flags.multiline),
+            ('s', &mut flags.dot_all),
+            ('x', &mut is_verbose),
+        ] {
             match on.matches(letter).chain(off.matches(letter)).count() {
                 0 => {}
                 1 => *flag = on.contains(letter),
                 _ => return Err(self.error(start, format_args!("the flag `{letter}` is repeated"))),
             }
         }
-        self.flags = flags;
+        (self.flags, self.is_verbose) = (flags, is_verbose);
+        if on.contains('u') || off.contains('u') {
+            self.warn(
+                start,
+                r"the flag `u` changes nothing: `\w` and `\d` stay ASCII; write `\p{L}` or `\p{Nd}`",
+            );
+        }
         Ok(())
     }
 
     /// Groups may share a name only if they cannot both take part in a match.
-    fn name_next_group(&mut self, start: usize) -> Parsed<()> {
-        let index = self.group_name(start)?;
+    fn named_capture(&mut self, start: usize) -> Parsed<Node> {
+        let index = self.group_name(start, ">")?;
         let name = &mut self.groups.names[index];
         let is_excluded = self.earlier_alternatives.iter().any(|span| span.contains(&name.offset));
         if !name.groups.is_empty() && !is_excluded {
@@ -130,20 +203,20 @@ impl Parser<'_> {
         }
         name.groups.push(self.groups.opened);
         name.offset = start;
-        Ok(())
+        self.capture(start)
     }
 
-    /// Reads `name>` and gives the name's index.
-    fn group_name(&mut self, start: usize) -> Parsed<usize> {
+    /// Reads a name and `end`, and gives the name's index.
+    fn group_name(&mut self, start: usize, end: &str) -> Parsed<usize> {
         let mut name = String::new();
-        while name.is_empty() || !self.eat(">") {
+        while name.is_empty() || !self.eat(end) {
             let offset = self.at;
             let allowed = if name.is_empty() { starts_identifier } else { continues_identifier };
             let next = match self.eat(r"\u") {
                 true => self.unicode_escape().and_then(char::from_u32),
                 false => self.next(),
             };
-            let cause = "a group name must be an identifier followed by `>`";
+            let cause = format_args!("a group name must be an identifier followed by `{end}`");
             name.push(next.filter(|&c| allowed(c)).ok_or_else(|| self.error(offset, cause))?);
         }
         Ok(self.groups.index_of(name, start))
@@ -152,13 +225,36 @@ impl Parser<'_> {
     /// Reads a backreference, if that is what follows the backslash at `start`.
     pub(super) fn reference(&mut self, start: usize) -> Parsed<Option<Target>> {
         if self.groups.any_named && self.eat("k<") {
-            return Ok(Some(Target::Name(self.group_name(start)?)));
+            return Ok(Some(Target::Name(self.group_name(start, ">")?)));
         }
         Ok(self.attempt(|parser| {
             parser.peek().filter(|&c| c != '0')?;
             let number = parser.decimal()?;
             (number <= parser.groups.total).then(|| Target::Group(number - 1))
         }))
+    }
+
+    /// Reads the `name)` of `(?P=name)`.
+    fn python_reference(&mut self, start: usize) -> Parsed<Node> {
+        let index = self.group_name(start, ")")?;
+        let name = &self.groups.names[index];
+        let Some(&group) = name.groups.last() else {
+            return Err(self.error(start, "`(?P=` refers to a name that no earlier group has"));
+        };
+        let is_excluded = self.earlier_alternatives.iter().any(|span| span.contains(&name.offset));
+        if is_excluded || self.groups.is_optional(group) {
+            self.warn(
+                start,
+                "if its group has not matched, `(?P=name)` takes nothing here but fails in Python; \
+                 write `\\k<name>`, or make the group required",
+            );
+        }
+        Ok(self.backreference(Target::Name(index)))
+    }
+
+    pub(super) fn backreference(&mut self, target: Target) -> Node {
+        self.has_backreference = true;
+        Node::Backreference { target, ignore_case: self.flags.ignore_case }
     }
 
     /// The groups of each name, once the whole pattern is read.
@@ -172,13 +268,28 @@ impl Parser<'_> {
 }
 
 /// What to say of `(?` followed by `rest`, with the ECMA-262 spelling of other dialects' groups.
-fn unknown_group(rest: &str) -> &'static str {
+fn non_ecma_group(rest: &str) -> &'static str {
     match rest.as_bytes() {
         [b'P', b'<', ..] => "`(?P<name>...)` is not ECMA-262; write `(?<name>...)`",
         [b'P', b'=', ..] => "`(?P=name)` is not ECMA-262; write `\\k<name>`",
         [b'i' | b'm' | b's' | b'-', ..] => {
             "the flags `i`, `m` and `s` must enclose what they apply to, as in `(?i:...)`"
         }
-        _ => "`(?` must be followed by `:`, `=`, `!`, `<=`, `<!`, `<name>` or flags",
+        _ => UNKNOWN_GROUP,
+    }
+}
+
+/// What to say of `(?` followed by `rest`, where the syntax of other dialects is read.
+fn unsupported_group(rest: &str) -> &'static str {
+    match rest.as_bytes() {
+        [b'(', ..] => "conditional groups are not supported; write alternatives with `|`",
+        [b'R' | b'&' | b'0'..=b'9', ..] | [b'P', b'>', ..] => {
+            "recursion is not supported; write the group out again"
+        }
+        [b'\'', ..] => "`(?'name'...)` is not supported; write `(?<name>...)`",
+        [b'a'..=b'z' | b'U' | b'L' | b'-', ..] => {
+            "flags must be among `i`, `m`, `s` and `x`, as in `(?i)` or `(?i-s:...)`"
+        }
+        _ => UNKNOWN_GROUP,
     }
 }

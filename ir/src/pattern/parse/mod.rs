@@ -1,13 +1,18 @@
-//! Reads a pattern: the grammar of Unicode mode, and that of Annex B wherever the first has no
-//! reading. This file has terms and quantifiers; classes, escapes and groups have their own.
+//! Reads a pattern: the grammar of Unicode mode, that of other dialects where it has no reading,
+//! and last that of Annex B. This file has terms and quantifiers; classes, escapes and groups have
+//! their own.
 
+mod brackets;
 mod class;
 mod escape;
+mod foreign;
 mod group;
 
+use std::collections::HashMap;
 use std::fmt::Display;
 use std::ops::Range;
 
+use self::brackets::{ClassShape, class_shapes};
 use self::group::Groups;
 use super::ast::{Assertion, Ast, Count, Node, Repeat, UNBOUNDED};
 use super::char_set::{CharSet, LINE_TERMINATORS};
@@ -24,7 +29,12 @@ pub(super) fn parse(source: &str, flags: Flags) -> Parsed<Ast> {
     if source.len() > MAX_BYTES {
         return Err(PatternError(format!("the pattern is over the limit of {MAX_BYTES} bytes")));
     }
-    Parser::new(source, flags, Mode::Compile).pattern()
+    let mut parser = Parser::new(source, flags, Mode::Compile);
+    let ast = parser.pattern()?;
+    match parser.groups.corrected() {
+        Some(groups) => Parser { groups, ..Parser::new(source, flags, Mode::Compile) }.pattern(),
+        None => Ok(ast),
+    }
 }
 
 /// Whether `source` is a pattern in Unicode mode proper, with no legacy syntax.
@@ -45,7 +55,12 @@ struct Parser<'a> {
     /// The offset of the next byte to read.
     at: usize,
     mode: Mode,
+    /// Whether the syntax of other dialects is read.
+    allows_foreign: bool,
     flags: Flags,
+    /// The flag `x`.
+    is_verbose: bool,
+    class_shapes: HashMap<usize, ClassShape>,
     groups: Groups,
     /// For each open disjunction, the span of its alternatives before the current one.
     earlier_alternatives: Vec<Range<usize>>,
@@ -57,11 +72,17 @@ struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     fn new(source: &'a str, flags: Flags, mode: Mode) -> Self {
+        let allows_foreign = mode == Mode::Compile && !flags.javascript_only;
+        let shapes = allows_foreign.then(|| class_shapes(source));
+        let shapes = shapes.filter(|shapes| !shapes.is_empty() && !is_well_formed(source));
         Self {
             source,
             at: 0,
             mode,
+            allows_foreign,
             flags,
+            is_verbose: false,
+            class_shapes: shapes.unwrap_or_default(),
             groups: Groups::survey(source),
             earlier_alternatives: Vec::new(),
             depth: 0,
@@ -71,7 +92,10 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn pattern(mut self) -> Parsed<Ast> {
+    fn pattern(&mut self) -> Parsed<Ast> {
+        if self.allows_foreign {
+            self.check_slashes();
+        }
         let root = self.disjunction()?;
         if self.peek().is_some() {
             return Err(self.error(self.at, "`)` closes no group"));
@@ -83,12 +107,12 @@ impl<'a> Parser<'a> {
             has_backreference: self.has_backreference,
             depth: self.depth,
             ranges_read: self.ranges,
-            warning: self.warning,
+            warning: self.warning.take(),
         })
     }
 
     fn disjunction(&mut self) -> Parsed<Node> {
-        let level = self.earlier_alternatives.len();
+        let (level, first_group) = (self.earlier_alternatives.len(), self.groups.opened);
         self.depth = self.depth.max(level);
         self.earlier_alternatives.push(self.at..self.at);
         let mut node = self.alternative()?;
@@ -100,6 +124,7 @@ impl<'a> Parser<'a> {
                 self.keep(&mut alternatives, alternative);
             }
             node = Node::Choice(alternatives);
+            self.groups.mark_optional(first_group);
         }
         self.earlier_alternatives.pop();
         Ok(node)
@@ -107,29 +132,58 @@ impl<'a> Parser<'a> {
 
     fn alternative(&mut self) -> Parsed<Node> {
         let mut terms = Vec::new();
-        while let Some(first) = self.peek().filter(|c| !matches!(c, '|' | ')')) {
-            let term = self.term(first)?;
-            self.keep(&mut terms, term);
+        while let Some(first) = self.next_term()? {
+            if let Some(text) = self.quoted() {
+                terms.extend(text.chars().map(|c| self.literal(u32::from(c))));
+                let Some(last) = terms.pop() else { continue };
+                terms.push(self.repeated(last, self.groups.opened)?);
+            } else {
+                let term = self.term(first)?;
+                self.keep(&mut terms, term);
+            }
         }
         Ok(if terms.len() == 1 { terms.remove(0) } else { Node::Sequence(terms) })
     }
 
-    fn term(&mut self, first: char) -> Parsed<Node> {
-        if let Some(assertion) = self.assertion(first) {
-            return Ok(Node::Assert(assertion));
+    /// Moves to the alternative's next term, if it has one, and gives its first character.
+    fn next_term(&mut self) -> Parsed<Option<char>> {
+        self.skip_comments()?;
+        while self.inline_flags()? {
+            self.skip_comments()?;
         }
+        Ok(self.peek().filter(|c| !matches!(c, '|' | ')')))
+    }
+
+    fn term(&mut self, first: char) -> Parsed<Node> {
         let (start, first_group) = (self.at, self.groups.opened);
+        if let Some(assertion) = self.assertion(first) {
+            let node = Node::Assert(assertion);
+            return if first == '$' { self.counted_end(node) } else { Ok(node) };
+        }
         let body = self.atom(first)?;
-        let quantifier = self.at;
-        let Some(count) = self.quantifier()? else { return Ok(body) };
+        let end = self.at;
         match self.source.as_bytes()[start..] {
-            [b'(', b'?', b'=' | b'!', ..] => self.legacy(quantifier)?,
-            [b'(', b'?', b'<', b'=' | b'!', ..] => {
-                return Err(self.error(quantifier, "a lookbehind cannot be repeated"));
+            [b'(', b'?', b'=' | b'!', ..] if self.quantifier()?.is_some() => self.legacy(end)?,
+            [b'(', b'?', b'<', b'=' | b'!', ..] if self.quantifier()?.is_some() => {
+                return Err(self.error(end, "a lookbehind cannot be repeated"));
             }
             _ => {}
         }
-        Ok(Node::Repeat(Box::new(Repeat { body, count, groups: first_group..self.groups.opened })))
+        self.at = end;
+        self.repeated(body, first_group)
+    }
+
+    /// `body`, whose groups begin with `first_group`, under the quantifier that follows, if any.
+    fn repeated(&mut self, body: Node, first_group: usize) -> Parsed<Node> {
+        self.skip_comments()?;
+        let Some(count) = self.quantifier()? else { return Ok(body) };
+        if count.min == 0 {
+            self.groups.mark_optional(first_group);
+        }
+        let groups = first_group..self.groups.opened;
+        let repeat = Node::Repeat(Box::new(Repeat { body, count, groups }));
+        let is_possessive = count.greedy && self.eat_foreign("+");
+        Ok(if is_possessive { Node::Atomic(Box::new(repeat)) } else { repeat })
     }
 
     fn assertion(&mut self, first: char) -> Option<Assertion> {
@@ -140,6 +194,7 @@ impl<'a> Parser<'a> {
             '$' => (1, if multiline { Assertion::LineEnd } else { Assertion::End }),
             '\\' if self.rest().starts_with(r"\b") => (2, boundary(false)),
             '\\' if self.rest().starts_with(r"\B") => (2, boundary(true)),
+            '\\' => return self.foreign_anchor(),
             _ => return None,
         };
         self.at += length;
@@ -148,7 +203,7 @@ impl<'a> Parser<'a> {
 
     fn atom(&mut self, first: char) -> Parsed<Node> {
         let start = self.at;
-        if self.quantifier()?.is_some() {
+        if !self.rest().starts_with("{,") && self.quantifier()?.is_some() {
             return Err(self.error(start, format_args!("`{first}` has nothing to repeat")));
         }
         self.at += first.len_utf8();
@@ -158,7 +213,12 @@ impl<'a> Parser<'a> {
             '\\' => self.atom_escape(start),
             '.' if self.flags.dot_all => Ok(Node::Set(CharSet::full())),
             '.' => Ok(Node::Set(CharSet::new(LINE_TERMINATORS).complement())),
-            ']' | '{' | '}' => self.legacy(start).map(|()| Node::Char(first)),
+            ']' | '{' | '}' => {
+                if first == '{' {
+                    self.check_plain_brace(start);
+                }
+                self.legacy(start).map(|()| Node::Char(first))
+            }
             _ => Ok(self.literal(u32::from(first))),
         }
     }
@@ -217,6 +277,9 @@ impl<'a> Parser<'a> {
     }
 
     fn braced_bounds(&mut self) -> Option<(usize, usize)> {
+        if self.eat_foreign(",") {
+            return self.decimal().filter(|_| self.eat("}")).map(|max| (0, max));
+        }
         let min = self.decimal()?;
         let max = if self.eat(",") { self.decimal().unwrap_or(UNBOUNDED) } else { min };
         self.eat("}").then_some((min, max))
@@ -276,6 +339,13 @@ impl<'a> Parser<'a> {
         match self.mode {
             Mode::Compile => Ok(()),
             Mode::Check => Err(self.error(offset, "Unicode mode does not allow this")),
+        }
+    }
+
+    /// Keeps only the first warning, since finding its place takes a pass over the source.
+    fn warn(&mut self, offset: usize, message: impl Display) {
+        if self.warning.is_none() && self.mode == Mode::Compile {
+            self.warning = Some(self.located(offset, message));
         }
     }
 

@@ -130,7 +130,7 @@ impl<'a, 'p> Compiler<'_, 'a, '_, 'p> {
             Action::Matches => {
                 let subject = self.boxed(first)?;
                 let source = literal_str(operands[1], "a literal pattern")?;
-                let id = self.cx.pattern(source, Flags::default(), operands[1].origin)?;
+                let id = self.cx.pattern(source, Flags::JAVASCRIPT, operands[1].origin)?;
                 self.patterns.push(self.cx.ir[id].clone());
                 Expr::Matches(self.patterns.len() - 1, subject)
             }

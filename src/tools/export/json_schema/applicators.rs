@@ -3,6 +3,7 @@
 //! A subschema that cannot be exported exactly accepts too much. Where passing can count against a value
 //! (`not`, `oneOf`, `if`, `maxContains`), that would reject valid records, so the rule is weakened instead.
 
+use foldhash::HashSet;
 use tapeline_ir::source::{Data, Json, Origin};
 use tapeline_ir::{Check, Contains, Elements, Members, Node, NodeId, Rule};
 
@@ -101,15 +102,30 @@ impl<'a> Writer<'a> {
         }
     }
 
+    /// `\Aa` and `^a` are exported alike, so an empty group keeps such keys apart.
+    fn pattern_properties(
+        &mut self,
+        members: &Members<'a>,
+        at: Origin<'a>,
+    ) -> Vec<(&'a str, Json<'a>)> {
+        let (mut keys, mut properties) = (HashSet::default(), Vec::new());
+        for &(pattern, id) in members.patterns.iter() {
+            let Some(mut key) = self.pattern(pattern, at) else { continue };
+            while !keys.insert(key) {
+                key = self.make.text(&format!("{key}(?:){{0,{}}}", keys.len()));
+            }
+            properties.push((key, self.subschema(id)));
+        }
+        properties
+    }
+
     fn members(&mut self, keywords: &mut Keywords<'a>, members: &Members<'a>, at: Origin<'a>) {
         let (make, mut group) = (self.make, Vec::new());
         if !members.named.is_empty() {
             let named = members.named.iter().map(|&(key, id)| (key, self.subschema(id)));
             group.push(("properties", make.object(named)));
         }
-        let patterns: Vec<_> = (members.patterns.iter())
-            .filter_map(|&(pattern, id)| Some((self.pattern(pattern, at)?, self.subschema(id))))
-            .collect();
+        let patterns = self.pattern_properties(members, at);
         let has_lost_keys = patterns.len() < members.patterns.len();
         if !patterns.is_empty() {
             group.push(("patternProperties", make.object(patterns)));
