@@ -59,7 +59,7 @@ impl Select {
                 .errors()
                 .iter()
                 .find_map(|error| advice::for_error(error, Framing::Single));
-            console.alert(&renderer.help(help));
+            console.alert(&renderer.help(help.as_deref()));
         }
     }
 }
