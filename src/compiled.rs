@@ -65,7 +65,8 @@ impl Compiled {
                 Ok((notation, written_root, root, program))
             });
             let compiled = compiled.map_err(|error| error.into_error(&cx.loader.sources))?;
-            parts = Some((compiled, cx.plain_draft.flatten(), cx.loader.sources, cx.warnings));
+            let warnings = cx.warnings.into_warnings(&cx.loader.sources);
+            parts = Some((compiled, cx.plain_draft.flatten(), cx.loader.sources, warnings));
             Ok(cx.ir)
         })?;
         let ((notation, written_root, root, program), plain_draft, sources, warnings) =

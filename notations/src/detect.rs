@@ -71,7 +71,7 @@ pub(super) fn review(cx: &mut Lowering<'_, '_>, lowered: Result<NodeId>) -> Resu
         }
         _ => return Ok(entry),
     };
-    cx.warn_first(start_of(root), message);
+    cx.warnings.lead_with(start_of(root), message);
     Ok(entry)
 }
 

@@ -4,14 +4,13 @@ use std::fmt;
 use std::sync::Arc;
 
 use bumpalo::Bump;
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 use tapeline_ir::BuildError;
 use tapeline_ir::advice::Message;
 use tapeline_ir::pattern::{Flags, Pattern, PatternBudget};
-use tapeline_ir::source::warning;
-use tapeline_ir::source::{self, Data, Json, Loader, Located, Origin, SourceId, Span};
+use tapeline_ir::source::{self, Data, Json, Loader, Located, Origin, SourceId, Warnings};
 use tapeline_ir::wording::Quoted;
-use tapeline_ir::{Check, Draft, Format, FormatId, Ir, Node, NodeId, PatternId, Rule, Warning};
+use tapeline_ir::{Check, Draft, Format, FormatId, Ir, Node, NodeId, PatternId, Rule};
 use tapeline_ir::{HostId, Test};
 use tapeline_vm::{Cache, OutOfWork, TextTest, Work};
 
@@ -23,7 +22,7 @@ pub struct Lowering<'a, 'o> {
     pub(crate) compile_meta_schema: &'o CompileMetaSchema<'o>,
     pub loader: Loader<'o>,
     pub ir: Ir<'a>,
-    pub warnings: Vec<Warning>,
+    pub warnings: Warnings,
     /// The draft that all subschemas so far are plain JSON Schema of. `None` until there is a first.
     pub plain_draft: Option<Option<Draft>>,
     /// For all the searches that a front end makes, to see which literals match a pattern.
@@ -34,7 +33,6 @@ pub struct Lowering<'a, 'o> {
     documents: HashMap<SourceId, Located<'a>>,
     patterns: HashMap<(&'a str, Flags), PatternId>,
     formats: HashMap<(&'a str, bool), FormatId>,
-    warned: HashSet<(SourceId, Span, Message)>,
 }
 
 impl<'a, 'o> Lowering<'a, 'o> {
@@ -43,7 +41,7 @@ impl<'a, 'o> Lowering<'a, 'o> {
         options: &'o Options,
         compile_meta_schema: &'o CompileMetaSchema<'o>,
     ) -> Self {
-        let (ir, warnings, plain_draft, documents, patterns, formats, warned) = Default::default();
+        let (ir, warnings, plain_draft, documents, patterns, formats) = Default::default();
         Self {
             arena,
             options,
@@ -58,7 +56,6 @@ impl<'a, 'o> Lowering<'a, 'o> {
             documents,
             patterns,
             formats,
-            warned,
         }
     }
 
@@ -89,18 +86,9 @@ impl<'a, 'o> Lowering<'a, 'o> {
         self.plain_draft = Some(draft.filter(|_| self.plain_draft.is_none_or(|all| all == draft)));
     }
 
-    /// Warns once, however often the place is lowered.
+    /// Warns once, with a count of the places that have the same message.
     pub(crate) fn warn(&mut self, at: Origin<'_>, message: impl Into<Message>) {
-        let message = message.into();
-        if self.warned.insert((at.source, at.span, message.clone())) {
-            self.warnings.push(warning(message, self.loader.sources.locate(at.source, at.span)));
-        }
-    }
-
-    /// Gives a warning that explains the others, and so stands before them.
-    pub(crate) fn warn_first(&mut self, at: Origin<'_>, message: Message) {
-        let location = self.loader.sources.locate(at.source, at.span);
-        self.warnings.insert(0, warning(message, location));
+        self.warnings.note(at, message);
     }
 
     pub(crate) fn slice<T: Copy>(&self, items: &[T]) -> &'a [T] {
@@ -179,17 +167,22 @@ impl<'a, 'o> Lowering<'a, 'o> {
         flags: Flags,
         at: Origin<'_>,
     ) -> Result<PatternId> {
-        if let Some(&id) = self.patterns.get(&(source, flags)) {
-            return Ok(id);
+        let id = match self.patterns.get(&(source, flags)) {
+            Some(&id) => id,
+            None => self.new_pattern(source, flags, at)?,
+        };
+        if let Some(warning) = self.ir[id].warning() {
+            self.warnings.note_as(warning, at, format!("pattern {}: {warning}", Quoted(source)));
         }
+        Ok(id)
+    }
+
+    fn new_pattern(&mut self, source: &'a str, flags: Flags, at: Origin<'_>) -> Result<PatternId> {
         let pattern = Pattern::new(source, flags).map_err(|error| {
             BuildError::invalid(at, format!("bad pattern {}: {error}", Quoted(source)))
         })?;
         let added = self.pattern_budget.add(pattern);
         let pattern = added.map_err(|error| BuildError::limit(at, error.to_string()))?;
-        if let Some(warning) = pattern.warning() {
-            self.warn(at, format!("pattern {}: {warning}", Quoted(source)));
-        }
         let id = self.ir.add_pattern(pattern);
         self.patterns.insert((source, flags), id);
         Ok(id)

@@ -2,6 +2,7 @@
 
 #![cfg(all(feature = "cli", unix))]
 
+mod cases;
 mod docs;
 mod faults;
 mod flags;

@@ -133,6 +133,11 @@ impl BuildError {
         Self { kind, message: error.message.into(), place, malformation }
     }
 
+    /// The place, if it has one.
+    pub fn origin(&self) -> Option<Origin<'static>> {
+        self.place.map(|(source, span)| Origin::root(source, span))
+    }
+
     pub fn into_error(self, sources: &Sources) -> SchemaError {
         let Self { kind, message, place, malformation } = self;
         let location = place.map(|(source, span)| sources.locate(source, span));

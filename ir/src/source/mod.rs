@@ -10,6 +10,7 @@ mod origin;
 mod parse;
 pub mod uri;
 mod values;
+mod warnings;
 
 use std::ops::Range;
 use std::path::PathBuf;
@@ -24,6 +25,7 @@ pub use location::{SourceLocation, document_uri, text_order};
 pub use origin::Origin;
 pub use parse::parse;
 pub use values::Values;
+pub use warnings::Warnings;
 
 /// One document's text.
 #[derive(Debug)]

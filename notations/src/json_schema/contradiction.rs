@@ -17,9 +17,7 @@ impl<'a> Reader<'_, 'a, '_> {
         let rules =
             || object.rules.iter().filter(|rule| !matches!(rule.check, Check::WhenPresent { .. }));
         for rule in rules() {
-            // Generated schemas repeat this typo by the hundred.
             let problem = misapplied(rule, types)
-                .filter(|_| object.is_linted && self.lints.misapplied.insert((rule.keyword, types)))
                 .or_else(|| impossible_choice(rule, types))
                 .or_else(|| rules().find_map(|other| conflict(rule, other, object)));
             if let Some(message) = problem {

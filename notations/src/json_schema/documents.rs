@@ -16,6 +16,8 @@ pub(super) struct Searches {
     has_opened_supplied: bool,
     /// What the retriever does not have, so that it is asked once.
     absent: HashSet<String>,
+    /// Whether a name must be found as it is written, with no `.json` added.
+    pub(super) is_exact: bool,
 }
 
 /// A document that a schema asks for.
@@ -39,7 +41,11 @@ impl Reader<'_, '_, '_> {
             return Ok(Some(resource));
         }
         let usual = self.usual_dialect(asking);
-        self.load_document(wanted)?.map(|source| self.open(source, usual)).transpose()
+        let mut source = self.load_document(wanted)?;
+        if source.is_none() && !self.searches.is_exact {
+            source = self.document_with_ending(wanted)?;
+        }
+        source.map(|source| self.open(source, usual)).transpose()
     }
 
     /// The resource that has `uri`, among those read so far and those that are given.
@@ -79,10 +85,23 @@ impl Reader<'_, '_, '_> {
 
     /// Like [`Reader::find_resource`], but for whole documents only, and it indexes none.
     pub(super) fn find_document(&mut self, wanted: Wanted<'_>) -> Result<Option<SourceId>> {
-        match self.given_document(wanted.uri)? {
-            None => self.load_document(wanted),
+        if let Some(source) = self.given_document(wanted.uri)? {
+            return Ok(Some(source));
+        }
+        match self.load_document(wanted)? {
+            None => self.document_with_ending(wanted),
             found => Ok(found),
         }
+    }
+
+    /// The given document or the file that has the wanted name with `.json` after it.
+    fn document_with_ending(&mut self, wanted: Wanted<'_>) -> Result<Option<SourceId>> {
+        let [uri, written] = [wanted.uri, wanted.written].map(|name| format!("{name}.json"));
+        if let Some(source) = self.given_document(&uri)? {
+            return Ok(Some(source));
+        }
+        let wanted = Wanted { uri: &uri, written: &written, ..wanted };
+        self.load_file(wanted, self.beside(wanted).as_deref())
     }
 
     /// The document that has `uri`, among those of the caller and of the library.
@@ -114,24 +133,34 @@ impl Reader<'_, '_, '_> {
         Ok(ids)
     }
 
-    fn load_document(&mut self, wanted: Wanted<'_>) -> Result<Option<SourceId>> {
-        let loader = &mut self.cx.loader;
-        // Schemas that are published together are kept together, whatever their ids say.
-        let found_at = &loader.sources.get(wanted.at.source).uri;
-        let beside = relative_name(wanted).and_then(|name| uri::resolve(found_at, name));
-        let uris = || [Some(wanted.uri), beside.as_deref()].into_iter().flatten();
-        for uri in uris() {
-            if let Some(source) = loader.load_local(uri, wanted.at)? {
+    /// Schemas that are published together are kept together, whatever their ids say.
+    fn beside(&self, wanted: Wanted<'_>) -> Option<String> {
+        uri::resolve(&self.cx.loader.sources.get(wanted.at.source).uri, relative_name(wanted)?)
+    }
+
+    fn load_file(&mut self, wanted: Wanted<'_>, beside: Option<&str>) -> Result<Option<SourceId>> {
+        for uri in std::iter::once(wanted.uri).chain(beside) {
+            if let Some(source) = self.cx.loader.load_local(uri, wanted.at)? {
                 return Ok(Some(source));
             }
         }
+        Ok(None)
+    }
+
+    fn load_document(&mut self, wanted: Wanted<'_>) -> Result<Option<SourceId>> {
+        let beside = self.beside(wanted);
+        if let Some(source) = self.load_file(wanted, beside.as_deref())? {
+            return Ok(Some(source));
+        }
+        let loader = &mut self.cx.loader;
         if !self.searches.absent.contains(wanted.uri) {
             if let Some(source) = loader.retrieve(wanted.uri, wanted.at)? {
                 return Ok(Some(source));
             }
             self.searches.absent.insert(wanted.uri.to_owned());
         }
-        uris().try_for_each(|uri| loader.check_confinement(uri, wanted.at))?;
+        let mut uris = std::iter::once(wanted.uri).chain(beside.as_deref());
+        uris.try_for_each(|uri| loader.check_confinement(uri, wanted.at))?;
         Ok(None)
     }
 }

@@ -1,8 +1,8 @@
 //! Walks a document once, before any of it is lowered, for the ids and anchors that references need.
 
-use tapeline_ir::Draft;
 use tapeline_ir::keyword::{Holds, Keyword};
 use tapeline_ir::source::{Located, Origin, SourceId, uri};
+use tapeline_ir::{Draft, SchemaErrorKind};
 
 use super::dialect::{Dialect, Flavor};
 use super::registry::{Place, Resource, ResourceId};
@@ -87,7 +87,13 @@ impl<'a> Reader<'_, 'a, '_> {
         // The schemas of an OpenAPI document may each name their dialect.
         let is_openapi = around.flavor == Flavor::OpenApi && !around.is_openapi_3_0();
         let may_switch = has_id || is_openapi;
-        let dialect = if may_switch { self.dialect_of(schema, base, around)? } else { around };
+        let named = if may_switch { self.dialect_of(schema, base, around) } else { Ok(around) };
+        let (dialect, fault) = match named {
+            Err(error) if self.is_tolerant() && error.kind != SchemaErrorKind::Limit => {
+                (around, Some(error))
+            }
+            named => (named?, None),
+        };
         let is_hidden = around.ref_stands_alone() && dialect.ref_stands_alone();
         if is_hidden && schema.json.get("$ref").is_some() && schema.json.get("$schema").is_none() {
             return Ok(plain);
@@ -96,10 +102,14 @@ impl<'a> Reader<'_, 'a, '_> {
         match own_uri {
             Some(uri) => schema.origin = schema.origin.starting_resource(self.cx.arena, uri),
             None if is_openapi && schema.json.get("$schema").is_some() => {}
+            None if fault.is_some() => {}
             None => return Ok(plain),
         }
         let resource = self.registry.add(own_uri.unwrap_or(base), schema, dialect, Some(outer));
-        self.note_meta_schema(resource, base);
+        match fault {
+            Some(error) => drop(self.registry.unreadable.insert(resource, error)),
+            None => self.note_meta_schema(resource, base),
+        }
         Ok(Place { schema, resource })
     }
 

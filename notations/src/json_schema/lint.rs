@@ -21,9 +21,6 @@ pub(super) struct Lints<'a> {
     spellings: HashMap<&'a str, Option<&'static str>>,
     /// Unknown keywords whose value looks like a schema, with the place of the key.
     unknown_schemas: Vec<(Entry<'a>, Origin<'a>)>,
-    /// The keywords that were told not to apply to a set of types.
-    pub(super) misapplied: HashSet<(&'a str, Types)>,
-    unknown_formats: HashSet<&'a str>,
     has_told_of_formats: bool,
 }
 
@@ -78,7 +75,7 @@ impl<'a> Reader<'_, 'a, '_> {
                     "{} is not a keyword, so its schema is not checked; does it belong in \"properties\"?",
                     Quoted(name)
                 );
-                self.cx.warn(at, message);
+                self.cx.warnings.note_as("a schema under an unknown keyword", at, message);
             }
         }
     }
@@ -107,13 +104,14 @@ impl<'a> Reader<'_, 'a, '_> {
         hidden.retain(|member| {
             said(member.key).map_or(member.key != "type", |same| *same != member.value)
         });
-        if let Some(first) = hidden.first() {
+        if let Some(first) = hidden.first().filter(|_| object.is_linted) {
             let message = format!(
                 "{} ignores {} beside \"$ref\"; put the reference in an \"allOf\" to apply both",
                 object.dialect,
                 listing(hidden.iter().map(|member| member.key))
             );
-            self.lint(object, first.key, message);
+            let at = object.place.schema.key_origin(first.key);
+            self.cx.warnings.note_as("keywords beside a reference", at, message);
         }
         Ok(())
     }
@@ -146,9 +144,9 @@ impl<'a> Reader<'_, 'a, '_> {
         }
     }
 
-    /// Warns of an unknown format where formats are asserted, once for each name.
+    /// Warns of an unknown format where formats are asserted.
     pub(super) fn lint_unknown_format(&mut self, object: &Object<'a>, name: &'a str) {
-        if self.is_lowering() && self.lints.unknown_formats.insert(name) {
+        if self.is_lowering() {
             let near = suggestion(name, format::names().map(|name| -> &str { name }));
             self.lint(
                 object,
@@ -168,13 +166,33 @@ impl<'a> Reader<'_, 'a, '_> {
         object: &Object<'a>,
         Entry { name, value }: Entry<'a>,
     ) -> Option<&'static str> {
-        let nearest = || closest(name, keyword::NAMES.iter().copied());
+        let nearest = || {
+            closest(name, keyword::NAMES.iter().copied()).filter(|near| !adds_a_word(name, near))
+        };
         let meant = (*self.lints.spellings.entry(name).or_insert_with(nearest))?;
         let keyword = keyword::definition(meant)?.keyword;
         let matters = keyword.checks() || keyword == Keyword::Format;
         (matters && object.raw(meant).is_none() && fits(keyword, &value, object.dialect))
             .then_some(meant)
     }
+}
+
+/// Whether `name` is `keyword` with a word before or after it, like `tsType` or `requiredIf`. That is
+/// how tools name their own keywords, and no slip of the hand.
+fn adds_a_word(name: &str, keyword: &str) -> bool {
+    let is_word = |part: &str| part.contains(char::is_alphabetic);
+    let starts_a_word = |&at: &usize| {
+        let (before, after) = name.split_at(at);
+        let is_separator = |letter: char| !letter.is_alphanumeric();
+        (before.ends_with(char::is_lowercase) && after.starts_with(char::is_uppercase))
+            || before.ends_with(is_separator)
+            || after.starts_with(is_separator)
+    };
+    name.char_indices().map(|(at, _)| at).filter(starts_a_word).any(|at| {
+        let (before, after) = name.split_at(at);
+        (before.eq_ignore_ascii_case(keyword) && is_word(after))
+            || (after.eq_ignore_ascii_case(keyword) && is_word(before))
+    })
 }
 
 /// Whether `keyword` with `value` would pass everything anyway.

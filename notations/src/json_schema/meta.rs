@@ -1,11 +1,11 @@
 //! `$schema`: the dialect that it selects, and the custom meta-schemas that it names.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use tapeline_ir::BuildError;
 use tapeline_ir::advice::Message;
 use tapeline_ir::keyword::draft_uri;
 use tapeline_ir::limits::schema_depth;
-use tapeline_ir::source::{Located, SourceId, uri};
+use tapeline_ir::source::{Located, Origin, SourceId, uri};
 use tapeline_ir::wording::{Quoted, closest, did_you_mean};
 use tapeline_ir::{Draft, Notation, pointer};
 
@@ -57,7 +57,9 @@ impl<'a> Reader<'_, 'a, '_> {
                 }
                 Declared::Custom => {}
             }
-            let source = self.meta_schema(named, &base)?;
+            let Some(source) = self.meta_schema(named, &base)? else {
+                break self.cx.options.draft;
+            };
             let meta = self.cx.document(source)?;
             let is_new = chain.iter().all(|seen| seen.origin.source != source);
             chain.push(meta);
@@ -68,7 +70,10 @@ impl<'a> Reader<'_, 'a, '_> {
             (named, base) = (next, self.cx.loader.sources.get(source).uri.clone());
         };
         let declaration = chain.first().and_then(|meta| meta.get("$vocabulary"));
-        let draft = declaration.and_then(draft_of_core).or(draft).unwrap_or(around.draft);
+        let draft = match declaration.and_then(draft_of_core).or(draft) {
+            Some(draft) => draft,
+            None => self.extended_draft(chain)?.unwrap_or(around.draft),
+        };
         // Only draft 4 stands for OpenAPI 3.0, which has no `$schema`.
         let is_own = around.flavor != Flavor::OpenApi || draft != Draft::Draft4;
         let mut dialect =
@@ -78,6 +83,47 @@ impl<'a> Reader<'_, 'a, '_> {
             dialect.vocabularies = declared_vocabularies(declaration)?;
         }
         Ok(dialect)
+    }
+
+    /// The draft whose official meta-schema one of `metas` applies, through `$ref` and `allOf`.
+    fn extended_draft(&mut self, mut metas: Vec<Located<'a>>) -> Result<Option<Draft>> {
+        let mut seen = HashSet::default();
+        metas.reverse();
+        while let Some(meta) = metas.pop() {
+            if !seen.insert(meta.address()) {
+                continue;
+            }
+            metas.extend(meta.get("allOf").into_iter().flat_map(Located::elements));
+            let Some(reference) = meta.get("$ref") else { continue };
+            let Some(text) = reference.as_str() else { continue };
+            if let Declared::Draft(draft) = official::declared(text) {
+                return Ok(Some(draft));
+            }
+            metas.extend(self.part_of_meta_schema(text, reference.origin)?);
+        }
+        Ok(None)
+    }
+
+    /// What the reference `text` in a meta-schema points at. With no dialect yet, nothing is indexed.
+    fn part_of_meta_schema(
+        &mut self,
+        text: &'a str,
+        at: Origin<'a>,
+    ) -> Result<Option<Located<'a>>> {
+        let (written, fragment) = uri::split_fragment(text);
+        let source = match written {
+            "" => Some(at.source),
+            _ => {
+                let base = self.cx.loader.sources.get(at.source).uri.clone();
+                let uri = self.meta_schema_uri(written, &base, at)?;
+                self.find_document(Wanted { uri: &uri, written, referrer: &base, at })?
+            }
+        };
+        let top = source.map(|source| self.cx.document(source)).transpose()?;
+        let tokens = pointer::parse(self.decoded(fragment));
+        Ok(top.zip(tokens).and_then(|(top, tokens)| {
+            tokens.iter().try_fold(top, |value, token| value.step(token))
+        }))
     }
 
     /// Remembers to check `resource` against its meta-schema, if that is a custom one.
@@ -93,7 +139,7 @@ impl<'a> Reader<'_, 'a, '_> {
     pub(super) fn apply_meta_schemas(&mut self) -> Result<()> {
         let mut compiled = HashMap::default();
         while let Some(CustomMeta { resource, named, base }) = self.next_custom_meta() {
-            let source = self.meta_schema(named, base)?;
+            let Some(source) = self.meta_schema(named, base)? else { continue };
             if !compiled.contains_key(&source) {
                 if compiled.len() == MOST_META_SCHEMAS {
                     return Err(too_many_meta_schemas(named));
@@ -140,52 +186,75 @@ impl<'a> Reader<'_, 'a, '_> {
         })
     }
 
-    fn apply_meta_schema(&self, meta: &dyn MetaSchema, resource: ResourceId) -> Result<()> {
+    fn apply_meta_schema(&mut self, meta: &dyn MetaSchema, resource: ResourceId) -> Result<()> {
         let root = self.registry[resource].root;
         for (pointer, message) in meta.errors(&root.json.to_string()) {
-            if let Some(value) = self.value_in_scope(resource, &pointer) {
-                let message = format!("the schema breaks its meta-schema: {message}");
-                return Err(BuildError::invalid(value.origin, message));
+            let Some((value, is_reached)) = self.value_in_scope(resource, &pointer) else {
+                continue;
+            };
+            let message = format!("the schema breaks its meta-schema: {message}");
+            let error = BuildError::invalid(value.origin, message);
+            if is_reached {
+                return Err(error);
             }
+            self.tolerate_unused(error)?;
         }
         Ok(())
     }
 
-    /// The value at `path` in `resource`, unless it lies in a resource that names its own meta-schema.
-    fn value_in_scope(&self, resource: ResourceId, path: &str) -> Option<Located<'a>> {
-        let mut value = self.registry[resource].root;
+    /// The value at `path` in `resource`, and whether the entry reaches the subschema that has it.
+    /// Nothing in an ignored annotation, or in a resource that names its own meta-schema.
+    fn value_in_scope(&self, resource: ResourceId, path: &str) -> Option<(Located<'a>, bool)> {
+        let mut place = self.registry.top(resource);
+        // What is wrong at the top of a document concerns all of it.
+        let mut is_reached = self.registry[resource].outer.is_none()
+            || self.registry[resource].is_reached
+            || self.is_reached(place) != Some(false);
         for token in pointer::parse(path).unwrap_or_default() {
-            value = value.step(&token).unwrap_or(value);
-            if self.registry.place(value, resource).resource != resource
-                && value.json.get("$schema").is_some()
-            {
+            let (value, outer) =
+                (place.schema.step(&token).unwrap_or(place.schema), place.resource);
+            place = self.registry.place(value, outer);
+            let names_its_own = place.resource != outer && value.json.get("$schema").is_some();
+            if names_its_own || self.is_ignored(value) {
                 return None;
             }
+            is_reached = self.is_reached(place).unwrap_or(is_reached);
         }
-        Some(value)
+        Some((place.schema, is_reached))
     }
 
-    /// The document of the custom meta-schema that `named` names.
-    fn meta_schema(&mut self, named: Located<'a>, base: &str) -> Result<SourceId> {
-        let text = named.expect_str()?;
+    /// The document of the custom meta-schema that `named` names. It may be missing, with a warning,
+    /// if the options give the draft.
+    fn meta_schema(&mut self, named: Located<'a>, base: &str) -> Result<Option<SourceId>> {
+        let (text, at) = (named.expect_str()?, named.origin);
         let written = uri::split_fragment(text).0;
-        let mut uri = uri::resolve(base, written).unwrap_or_else(|| written.to_owned());
-        if let Some(beside) = self.beside_urn(base, written, named.origin)
-            && self.given_document(&uri)?.is_none()
+        let uri = self.meta_schema_uri(written, base, at)?;
+        if let Some(source) =
+            self.find_document(Wanted { uri: &uri, written, referrer: base, at })?
         {
-            uri = beside;
+            return Ok(Some(source));
         }
-        let wanted = Wanted { uri: &uri, written, referrer: base, at: named.origin };
-        self.find_document(wanted)?.ok_or_else(|| {
-            let drafts = Draft::ALL.iter().map(|&draft| draft_uri(draft));
-            let hint = match closest(text, drafts) {
-                None => self.describe_missing(&uri).after(": "),
-                near => did_you_mean(near).into(),
-            };
-            BuildError::unresolved(
-                named.origin,
-                hint.after(format!("unknown meta-schema {}", Quoted(text))),
-            )
+        let unknown = format!("unknown meta-schema {}", Quoted(text));
+        let near = closest(text, Draft::ALL.iter().map(|&draft| draft_uri(draft)));
+        if let Some(draft) = self.cx.options.draft.filter(|_| self.is_tolerant()) {
+            let hint = did_you_mean(near);
+            self.cx.warn(at, format!("{unknown}, so the schema is read as draft {draft}{hint}"));
+            // A copy of the text would not say which draft it is in.
+            self.cx.note_draft(None);
+            return Ok(None);
+        }
+        let hint = match near {
+            None => self.describe_missing(&uri).after(": "),
+            near => did_you_mean(near).into(),
+        };
+        Err(BuildError::unresolved(at, hint.after(unknown)))
+    }
+
+    fn meta_schema_uri(&mut self, written: &str, base: &str, at: Origin<'_>) -> Result<String> {
+        let uri = uri::resolve(base, written).unwrap_or_else(|| written.to_owned());
+        Ok(match self.beside_urn(base, written, at) {
+            Some(beside) if self.given_document(&uri)?.is_none() => beside,
+            _ => uri,
         })
     }
 }

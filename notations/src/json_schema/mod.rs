@@ -17,12 +17,14 @@ mod extension;
 mod index;
 mod lint;
 mod meta;
+mod nested_id;
 mod object;
 mod official;
 mod openapi;
 mod reference;
 mod registry;
 mod strings;
+mod tolerance;
 mod typebox;
 
 use std::collections::VecDeque;
@@ -30,7 +32,6 @@ use std::collections::VecDeque;
 use foldhash::{HashMap, HashSet};
 use tapeline_ir::BuildError;
 use tapeline_ir::source::SourceId;
-use tapeline_ir::source::text_order;
 use tapeline_ir::{Check, Draft, FormatId, NodeId, Notation};
 
 pub(super) use self::entry::{defined_names, start_of};
@@ -47,6 +48,7 @@ use self::lint::Lints;
 use self::meta::CustomMeta;
 use self::reference::Target;
 use self::registry::{Place, Registry, ResourceId};
+use self::tolerance::Tolerance;
 use super::Lowering;
 use crate::Result;
 
@@ -84,6 +86,7 @@ struct Reader<'c, 'a, 'o> {
     dynamic: Dynamic<'a>,
     discriminators: Discriminators<'a>,
     lints: Lints<'a>,
+    tolerance: Tolerance,
     content_formats: HashMap<&'static str, FormatId>,
     /// Stands for every subschema in [`Stage::Checking`].
     discarded: NodeId,
@@ -101,7 +104,7 @@ struct Reader<'c, 'a, 'o> {
 enum Stage {
     /// Building the nodes that the entry reaches.
     Lowering,
-    /// Reading the rest, for its errors alone.
+    /// Reading the rest, for its faults alone.
     Checking,
 }
 
@@ -131,6 +134,7 @@ impl<'c, 'a, 'o> Reader<'c, 'a, 'o> {
             dynamic: Dynamic::default(),
             discriminators: Discriminators::default(),
             lints: Lints::default(),
+            tolerance: Tolerance::default(),
             content_formats: HashMap::default(),
             tasks: VecDeque::new(),
             unused: Vec::new(),
@@ -143,6 +147,9 @@ impl<'c, 'a, 'o> Reader<'c, 'a, 'o> {
         self.uses_whole_root = entry.schema.address() == self.registry[top].root.address();
         let root = self.referred_node(entry, "false");
         self.run_tasks()?;
+        self.tolerance.is_library = self.uses_whole_root
+            && self.cx.ir[root].rules.is_empty()
+            && defined_names(entry.schema).is_some();
         // TypeBox refuses only what the entry reaches.
         if self.flavor != Flavor::TypeBox {
             self.check_the_rest()?;
@@ -155,9 +162,6 @@ impl<'c, 'a, 'o> Reader<'c, 'a, 'o> {
         let root = std::mem::take(&mut self.dynamic).resolve(self.cx, root)?;
         self.report_in_place_cycles(root)?;
         self.lint_clashing_types(root);
-        self.cx
-            .warnings
-            .sort_by(|left, right| text_order(left.location()).cmp(&text_order(right.location())));
         match self.cx.options.direction {
             Some(direction) => direction::apply(self.cx, root, direction),
             None => Ok(root),
@@ -204,22 +208,36 @@ impl<'c, 'a, 'o> Reader<'c, 'a, 'o> {
         self.missing.get_or_insert(error);
     }
 
+    /// Reads all tasks. A missing document is first awaited as an id in another, and only then sought
+    /// under a longer name.
     fn run_tasks(&mut self) -> Result<()> {
+        self.searches.is_exact = true;
+        let mut postponed = self.run_until_stuck()?;
+        self.searches.is_exact = false;
+        if !postponed.is_empty() {
+            self.tasks.extend(postponed.into_iter().map(|(task, _)| task));
+            postponed = self.run_until_stuck()?;
+        }
+        postponed.into_iter().try_for_each(|(_, error)| self.tolerate_unused(error))
+    }
+
+    /// Reads tasks for as long as new resources turn up, and returns those that still lack a document.
+    fn run_until_stuck(&mut self) -> Result<Vec<(Task<'a>, BuildError)>> {
         loop {
-            let known = self.registry.resource_count();
-            let (mut postponed, mut first_error) = (VecDeque::new(), None);
+            let (known, mut postponed) = (self.registry.resource_count(), Vec::new());
             while let Some(task) = self.tasks.pop_front() {
-                self.read(task)?;
-                if let Some(error) = self.missing.take() {
-                    first_error.get_or_insert(error);
-                    postponed.push_back(task);
+                if self.tolerance.has_seen_enough() {
+                    continue;
+                }
+                match (self.read(task), self.missing.take()) {
+                    (Err(error), _) => self.tolerate_unused(error)?,
+                    (Ok(()), missing) => postponed.extend(missing.map(|error| (task, error))),
                 }
             }
-            match first_error {
-                None => return Ok(()),
-                Some(error) if self.registry.resource_count() == known => return Err(error),
-                Some(_) => self.tasks = postponed,
+            if postponed.is_empty() || self.registry.resource_count() == known {
+                return Ok(postponed);
             }
+            self.tasks.extend(postponed.into_iter().map(|(task, _)| task));
         }
     }
 

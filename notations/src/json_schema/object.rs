@@ -74,6 +74,7 @@ impl<'a> Object<'a> {
 impl<'a> Reader<'_, 'a, '_> {
     pub(super) fn read(&mut self, Task { place, node, keyword }: Task<'a>) -> Result<()> {
         let Place { schema, resource } = place;
+        self.registry.check_dialect(resource)?;
         let is_lowering = self.is_lowering();
         let is_linted =
             is_lowering || (self.uses_whole_root && schema.origin.source == SourceId::ROOT);
@@ -129,7 +130,7 @@ impl<'a> Reader<'_, 'a, '_> {
                 Some(keyword) => self.keyword(object, keyword, entry),
                 None => self.other_keyword(object, entry),
             }
-            .map_err(|error| within(entry, error))?;
+            .or_else(|error| self.tolerate_annotation(object, entry, within(entry, error)))?;
         }
         if object.dialect.flavor == Flavor::Cell {
             extension::deny_wildcard(object);

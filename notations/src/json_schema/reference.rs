@@ -106,16 +106,23 @@ impl<'a> Reader<'_, 'a, '_> {
         let Some(resource) = resource else { return Ok(None) };
         let decoded = self.decoded(fragment);
         if !decoded.is_empty() && !decoded.starts_with('/') {
-            return self
-                .find_anchor(resource, decoded)
-                .map(Some)
-                .map_err(|why| unresolved(text, why, at));
+            return self.find_anchor(resource, decoded).map(Some).map_err(|why| {
+                let by_id = self.hidden_by_id(text, from);
+                unresolved(
+                    text,
+                    by_id.or_else(|| self.anchor_under_id(resource, decoded)).unwrap_or(why),
+                    at,
+                )
+            });
         }
         // People write keys that have a `%` as they are.
         let is_literal = decoded != fragment && self.is_pointer_into(resource, fragment);
         let pointer =
             if is_literal && !self.is_pointer_into(resource, decoded) { fragment } else { decoded };
-        self.pointed(resource, pointer, text, at).map(|place| Some(place.into()))
+        let place = self.pointed(resource, pointer, text, at).map_err(|error| {
+            self.hidden_by_id(text, from).map_or(error, |why| unresolved(text, why, at))
+        })?;
+        Ok(Some(place.into()))
     }
 
     pub(super) fn decoded(&self, fragment: &'a str) -> &'a str {
@@ -133,8 +140,10 @@ impl<'a> Reader<'_, 'a, '_> {
         text: &str,
         at: Origin<'_>,
     ) -> Result<Place<'a>> {
-        let tokens = tokens(pointer, at)?;
         let mut place = self.registry.top(resource);
+        // `#/` names the empty key, but where there is none its author meant the top.
+        let means_top = pointer == "/" && place.schema.json.get("").is_none();
+        let tokens = tokens(if means_top { "" } else { pointer }, at)?;
         for (depth, token) in tokens.iter().enumerate() {
             let Some(next) = place.schema.step(token) else {
                 return Err(unresolved(
@@ -153,7 +162,15 @@ impl<'a> Reader<'_, 'a, '_> {
         Ok(place)
     }
 
-    pub(super) fn no_document(&self, text: &str, from: ResourceId, at: Origin<'_>) -> BuildError {
+    pub(super) fn no_document(
+        &self,
+        text: &'a str,
+        from: ResourceId,
+        at: Origin<'_>,
+    ) -> BuildError {
+        if let Some(why) = self.hidden_by_id(text, from) {
+            return unresolved(text, why, at);
+        }
         let written = uri::split_fragment(text).0;
         let base = self.registry[from].uri;
         let why = match self.beside_urn(base, written, at).or_else(|| uri::resolve(base, written)) {
@@ -192,7 +209,7 @@ impl<'a> Reader<'_, 'a, '_> {
     }
 
     /// Whether `path` is a pointer into `resource`, with or without its first `/`.
-    fn is_pointer_into(&self, resource: ResourceId, path: &str) -> bool {
+    pub(super) fn is_pointer_into(&self, resource: ResourceId, path: &str) -> bool {
         let pointer = format!("/{}", path.trim_start_matches('/'));
         let step = |value: Located<'a>, token: &Cow<'_, str>| value.step(token);
         let root = self.registry[resource].root;

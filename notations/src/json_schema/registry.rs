@@ -3,6 +3,7 @@
 use std::ops::{Index, IndexMut};
 
 use foldhash::{HashMap, HashSet};
+use tapeline_ir::BuildError;
 use tapeline_ir::source::{Located, SourceId};
 
 use super::dialect::Dialect;
@@ -44,6 +45,8 @@ pub(super) struct Registry<'a> {
     pub(super) names: HashMap<usize, &'a str>,
     /// The addresses of schemas whose id or anchor a different schema has too.
     pub(super) ambiguous: HashSet<usize>,
+    /// The embedded resources whose `$schema` selects no dialect, and why. It matters once they are read.
+    pub(super) unreadable: HashMap<ResourceId, BuildError>,
     /// The length of all base URIs that were resolved against.
     pub(super) uri_bytes: usize,
 }
@@ -71,6 +74,10 @@ impl IndexMut<ResourceId> for Registry<'_> {
 impl<'a> Registry<'a> {
     pub(super) fn resource_count(&self) -> usize {
         self.resources.len()
+    }
+
+    pub(super) fn ids(&self) -> impl Iterator<Item = ResourceId> {
+        (0..self.resources.len() as u32).map(ResourceId)
     }
 
     pub(super) fn add(
@@ -107,6 +114,15 @@ impl<'a> Registry<'a> {
     /// `resource`, then each that it is written in.
     pub(super) fn outward(&self, resource: ResourceId) -> impl Iterator<Item = ResourceId> {
         std::iter::successors(Some(resource), |&inner| self[inner].outer)
+    }
+
+    /// Refuses `resource` if its dialect, or that of a resource around it, is not known.
+    pub(super) fn check_dialect(&self, resource: ResourceId) -> Result<()> {
+        if self.unreadable.is_empty() {
+            return Ok(());
+        }
+        let error = self.outward(resource).find_map(|id| self.unreadable.get(&id));
+        error.cloned().map_or(Ok(()), Err)
     }
 
     /// The resource that `#` names from within `resource`.

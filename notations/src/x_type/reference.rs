@@ -64,7 +64,7 @@ impl<'a> XType<'_, 'a, '_> {
                 if document.is_some() { "leads nowhere" } else { "names no document at hand" };
             let (text, hint) = (Quoted(text), hint.unwrap_or_default());
             let message = format!("the reference {text} {cause}, so any value passes{hint}");
-            self.cx.warn(reference.origin, message);
+            self.cx.warnings.note_as(format!("{text} {cause}"), reference.origin, message);
         }
         Ok(target)
     }
@@ -73,7 +73,7 @@ impl<'a> XType<'_, 'a, '_> {
     fn likely_key(&self, document: Located<'a>, fragment: &str) -> Option<String> {
         const SEARCHES: usize = 20;
         let (parent, key) =
-            fragment.rsplit_once('/').filter(|_| self.cx.warnings.len() < SEARCHES)?;
+            fragment.rsplit_once('/').filter(|_| self.cx.warnings.count() < SEARCHES)?;
         Some(suggestion(key, follow(document, parent)?.members().map(|(key, _)| key)))
     }
 

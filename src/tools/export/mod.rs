@@ -6,7 +6,6 @@
 mod constraint;
 mod json_schema;
 mod layout;
-mod losses;
 mod names;
 mod typescript;
 
@@ -16,6 +15,9 @@ use tapeline_ir::source::warning;
 pub(crate) use self::json_schema::{json_schema, pretty};
 pub(crate) use self::names::{LONGEST_NAME, label};
 use crate::{Schema, Warning};
+
+const SELECT_LOSS: &str =
+    "the export cannot compute a discriminator, so it accepts a value that fits any variant";
 
 /// A schema written in another notation, with warnings about what that notation cannot say.
 #[derive(Clone, Debug)]

@@ -145,11 +145,11 @@ fn warns_of_what_is_not_checked() {
     let schema = x_type().compile(schema).unwrap();
     let warnings: Vec<_> = schema.warnings().iter().map(ToString::to_string).collect();
     insta::assert_snapshot!(warnings.join("\n"), @r##"
-    schema:2:34: the unknown keyword "$arary" is ignored; did you mean "$array"?
-    schema:2:51: the unknown keyword "$schema" is ignored; for a property, write "$literal:$schema"
     schema:1:16: the reference "#/usr" leads nowhere, so any value passes; did you mean "user"?
     schema:1:40: the reference "https://example.com/t.json" names no document at hand, so any value passes
     schema:2:26: the format "emial" is unknown, so any string passes; did you mean "email"?
+    schema:2:34: the unknown keyword "$arary" is ignored; did you mean "$array"?
+    schema:2:51: the unknown keyword "$schema" is ignored; for a property, write "$literal:$schema"
     "##);
 }
 

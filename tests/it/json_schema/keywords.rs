@@ -157,11 +157,9 @@ fn a_bad_shape_is_refused_where_it_stands() {
             (r#"{"patternProperties": {"[": true}}"#, r#""["#, "bad pattern"),
             (r#"{"$defs": {"unused": {"allOf": []}}}"#, "[", "at least one"),
             (r#"{"$defs": {"unused": {"pattern": "("}}}"#, r#""("#, "bad pattern"),
-            (r#"{"then": 5}"#, "5", "expected a schema"),
+            (r#"{"if": true, "then": 5}"#, "5", "expected a schema"),
         ],
     );
-    let hidden = r##"{"$ref": "#/definitions/a", "maxItems": "3", "definitions": {"a": {}}}"##;
-    check_refusals(&draft(Draft7), &[(hidden, r#""3"#, "maxItems")]);
     check_refusals(&draft(Draft4), &[(r#"{"items": true}"#, "true", "no boolean schemas")]);
 }
 

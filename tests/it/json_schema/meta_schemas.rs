@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 use tapeline::{Draft, Schema};
 
-use super::{check, check_refusals};
+use super::{check, check_refusals, warnings};
 use crate::support::assert_none;
 
 const OFFICIAL: [(Draft, &str); 5] = [
@@ -37,7 +37,13 @@ fn shapes_are_checked_exactly_as_the_official_meta_schemas_do() {
             for value in values.as_array().unwrap() {
                 let text = json!({keyword: value}).to_string();
                 let compiled = Schema::builder().draft(draft).optimize(false).compile(&text);
-                if compiled.is_ok() != meta.is_valid(text.as_bytes()) {
+                let is_faultless = compiled.as_ref().is_ok_and(|schema| {
+                    let is_fault = |text: &String| {
+                        text.ends_with("so it is ignored") || text.contains("that is not used")
+                    };
+                    !warnings(schema).iter().any(is_fault)
+                });
+                if is_faultless != meta.is_valid(text.as_bytes()) {
                     failures.push(format!("draft {draft}, {text}: {:?}", compiled.err()));
                 }
             }

@@ -6,6 +6,7 @@ mod keywords;
 mod meta_schemas;
 mod openapi;
 mod references;
+mod tolerance;
 mod warnings;
 
 use std::fs;

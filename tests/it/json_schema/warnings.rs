@@ -1,7 +1,7 @@
 //! Warnings about what a schema says that will not be checked.
 
 use serde_json::json;
-use tapeline::{Draft, Schema, SchemaBuilder};
+use tapeline::{Draft, Notation, Schema, SchemaBuilder};
 
 use super::warnings;
 
@@ -119,4 +119,60 @@ fn what_is_harmless_passes_in_silence() {
         "shared": {"type": "string"},
     });
     assert_eq!(warnings(&Schema::compile(&schema.to_string()).unwrap()), [""; 0]);
+}
+
+#[test]
+fn a_keyword_with_a_word_added_is_no_typo() {
+    let schema = json!({
+        "type": "object", "tsAdditionalProperties": false, "tsType": "string", "requiredIf": ["a"],
+        "ui:required": ["a"], "x_properties": {},
+    });
+    assert_eq!(warnings(&Schema::compile(&schema.to_string()).unwrap()), [""; 0]);
+    check_warnings(
+        &Schema::builder(),
+        &[
+            (r#"{"type": "object", "$required": ["a"]}"#, "$required", "did you mean"),
+            (r#"{"type": "string", "patterns": "a"}"#, "patterns", "did you mean"),
+        ],
+    );
+}
+
+#[test]
+fn warnings_of_one_kind_are_given_once_with_a_count() {
+    let schema = r##"{"allOf": [
+        {"requried": ["a"]}, {"requried": ["b"]}, {"requried": ["c"]}, {"minLenght": 1},
+        {"type": "array", "maxLength": 1}, {"type": "array", "maxLength": 2},
+        {"items": {"$ref": "#", "minItems": 1}}, {"items": {"$ref": "#", "maxItems": 1}}
+    ]}"##;
+    let schema = Schema::builder().draft(Draft::Draft7).compile(schema).unwrap();
+    let warnings: Vec<_> = schema.warnings().iter().map(ToString::to_string).collect();
+    assert_eq!(
+        warnings,
+        [
+            r#"schema:2:10: "requried" is not a keyword, so it is not checked; did you mean "required"? (here and in 2 other places)"#,
+            r#"schema:2:73: "minLenght" is not a keyword, so it is not checked; did you mean "minLength"?"#,
+            r#"schema:3:27: "maxLength" is not checked: it applies to strings, which "type" does not allow (here and in 1 other place)"#,
+            r#"schema:4:33: draft 7 ignores "minItems" beside "$ref"; put the reference in an "allOf" to apply both (and 1 more of this kind)"#,
+        ]
+    );
+}
+
+#[test]
+fn other_notations_count_their_warnings_too() {
+    let source =
+        "export interface T {\n/** @format hue */ a: string;\n/** @format hue */ b: string }";
+    let cases = [
+        (Notation::XType, r#"{"a": "string::hue", "b": "string::hue"}"#),
+        (Notation::TypeScript, source),
+    ];
+    for (notation, text) in cases {
+        if notation == Notation::TypeScript && !cfg!(feature = "typescript") {
+            continue;
+        }
+        let warnings = warnings(&Schema::builder().notation(notation).compile(text).unwrap());
+        assert!(
+            matches!(&warnings[..], [only] if only.ends_with("1 other place)")),
+            "{warnings:?}"
+        );
+    }
 }

@@ -2,7 +2,7 @@
 
 use tapeline_ir::{Check, Ir, NodeId, Rule, Test};
 
-use super::super::{constraint, losses};
+use super::super::{SELECT_LOSS, constraint};
 
 /// How the export of `rule` itself accepts more than the rule does, if it does.
 pub(super) fn loss(ir: &Ir<'_>, rule: &Rule<'_>) -> Option<String> {
@@ -17,7 +17,7 @@ pub(super) fn loss(ir: &Ir<'_>, rule: &Rule<'_>) -> Option<String> {
         Check::Elements(elements) if !elements.suffix.is_empty() => Some(
             "JSON Schema cannot count from the end of an array, so the last elements may come in any order with those before them".into(),
         ),
-        Check::Select { .. } => Some(losses::SELECT.into()),
+        Check::Select { .. } => Some(SELECT_LOSS.into()),
         _ => None,
     }
 }

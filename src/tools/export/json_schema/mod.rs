@@ -9,13 +9,13 @@ pub(crate) mod pretty;
 use bumpalo::Bump;
 use foldhash::HashMap;
 use tapeline_ir::keyword::{Class, draft_uri};
+use tapeline_ir::source::Warnings;
 use tapeline_ir::source::{Data, Json, Sources, Values, uri};
 use tapeline_ir::{Annotation, Check, Draft, Ir, Node, NodeId, Test, Types, pointer};
 
 use self::keywords::Keywords;
 use super::Export;
 use super::layout::Layout;
-use super::losses::Losses;
 use super::names::{Names, label};
 
 /// A document for the graph under `root`, which accepts all that the graph does.
@@ -35,7 +35,7 @@ struct Writer<'a> {
     is_inexact: Vec<bool>,
     /// Whether any rule asks what the others evaluated.
     tracks_evaluation: bool,
-    losses: Losses,
+    losses: Warnings,
 }
 
 impl<'a> Writer<'a> {
@@ -51,7 +51,7 @@ impl<'a> Writer<'a> {
             tracks_evaluation: checks.any(|check| {
                 matches!(check, Check::UnevaluatedMembers(_) | Check::UnevaluatedElements(_))
             }),
-            losses: Losses::default(),
+            losses: Warnings::default(),
         }
     }
 

@@ -9,6 +9,7 @@ mod ty;
 
 use bumpalo::Bump;
 use foldhash::HashMap;
+use tapeline_ir::source::Warnings;
 use tapeline_ir::{Admitted, Analysis, Ir, NodeId, Types};
 
 use self::doc::Doc;
@@ -17,7 +18,6 @@ use self::spelling::{identifier, pascal_case};
 use self::ty::{Object, Property, Ty};
 use super::Export;
 use super::layout::Layout;
-use super::losses::Losses;
 use super::names::{Names, given_name, label};
 use crate::compiled::Compiled;
 
@@ -50,7 +50,7 @@ struct Writer<'a> {
     integer: Option<Ty>,
     link: Option<Ty>,
     declarations: Vec<Declaration>,
-    losses: Losses,
+    losses: Warnings,
 }
 
 impl<'a> Writer<'a> {
@@ -75,7 +75,7 @@ impl<'a> Writer<'a> {
             integer: None,
             link: None,
             declarations: Vec::new(),
-            losses: Losses::default(),
+            losses: Warnings::default(),
         }
     }
 

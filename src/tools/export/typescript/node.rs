@@ -6,7 +6,7 @@ use tapeline_ir::wording::Quoted;
 use tapeline_ir::{Check, Node, NodeId, Rule, Test, Types};
 use tapeline_vm::Number;
 
-use super::super::{constraint, losses};
+use super::super::{SELECT_LOSS, constraint};
 use super::Writer;
 use super::doc::Doc;
 use super::spelling::string_literal;
@@ -77,7 +77,7 @@ impl<'a> Writer<'a> {
                 return vec![self.union(branches, types)];
             }
             Check::Select { cases, .. } => {
-                self.losses.note(at, losses::SELECT);
+                self.losses.note(at, SELECT_LOSS);
                 return vec![self.union(cases, types)];
             }
             Check::Tagged { key, cases } if self.ir[id].demands_tag(self.ir, key) => {

@@ -46,15 +46,19 @@ impl<'s, 'a> Emitter<'_, 's, 'a, '_> {
         let (types, name) = (self.json_types(ty)?, Quoted(property.name()));
         let is_date =
             !types.meets(Types::STRING) && self.evaluator.has(ty, Leaf::Runtime("Date"))?;
-        let message = match (is_required && types == Types::NONE, is_date) {
-            (true, false) => {
-                format!("no JSON value fits the required property {name}, so no object is valid")
-            }
-            (true, true) => format!("no object is valid, as {name} is required: {DATE_ADVICE}"),
-            (false, true) => format!("no date is valid at {name}: {DATE_ADVICE}"),
+        let (kind, message) = match (is_required && types == Types::NONE, is_date) {
+            (true, false) => (
+                "an impossible property",
+                format!("no JSON value fits the required property {name}, so no object is valid"),
+            ),
+            (true, true) => (
+                "a required date",
+                format!("no object is valid, as {name} is required: {DATE_ADVICE}"),
+            ),
+            (false, true) => ("a date", format!("no date is valid at {name}: {DATE_ADVICE}")),
             (false, false) => return Ok(()),
         };
-        self.cx().warn(property.place.origin(), message);
+        self.cx().warnings.note_as(kind, property.place.origin(), message);
         Ok(())
     }
 
