@@ -10,7 +10,7 @@ use bumpalo::collections::Vec as ArenaVec;
 use foldhash::HashMap;
 use tapeline_ir::Check;
 use tapeline_ir::budget::Budget;
-use tapeline_vm::{Answer, Observer, Value};
+use tapeline_vm::{Answer, Kind, Observer, Value};
 
 use super::cursor::Cursor;
 use super::plan::{Cause, Reportable, Site};
@@ -102,6 +102,9 @@ pub(super) struct Collector<'r> {
     surplus_end: usize,
     /// The position before which nothing is reported as unevaluated.
     suppressed_end: usize,
+    /// By the position of a null, whether honouring marks of nullability may cure it. The outermost
+    /// node that applies to it decides.
+    nulls: HashMap<usize, bool>,
 }
 
 impl<'r> Collector<'r> {
@@ -124,7 +127,16 @@ impl<'r> Collector<'r> {
             guard_budget: Budget::new(FLOOR + PASSES * root.end()),
             surplus_end: 0,
             suppressed_end: 0,
+            nulls: HashMap::default(),
         }
+    }
+
+    /// The positions, in order, of the nulls that honouring marks of nullability may cure.
+    pub(super) fn curable_nulls(&self) -> &'r [usize] {
+        let curable = self.nulls.iter().filter(|null| *null.1).map(|null| *null.0);
+        let mut positions = ArenaVec::from_iter_in(curable, self.arena);
+        positions.sort_unstable();
+        positions.into_bump_slice()
     }
 
     /// The raw errors so far, wherever the run has stopped.
@@ -306,6 +318,12 @@ impl<'r> Observer<'r> for Collector<'r> {
             Site::Unevaluated => value.position() >= self.suppressed_end,
             Site::Open(reportable) => self.has_room() && self.open(reportable, value),
             Site::Branch(index) => self.branch(*index),
+            Site::Nullable(is_curable) => {
+                if value.kind() == Kind::Null {
+                    self.nulls.entry(value.position()).or_insert(*is_curable);
+                }
+                true
+            }
             Site::Close => {
                 self.close();
                 self.has_room()

@@ -12,6 +12,7 @@ mod cursor;
 mod error;
 mod jtd;
 mod kind;
+mod nullable;
 mod output;
 mod plan;
 mod probed;
@@ -65,7 +66,7 @@ impl Explainer {
         let mut collector = Collector::new(schema, plan, &self.arena, root);
         let mut work = plan.program.budget(root, schema.limits().work());
         let ending = self.machine.observe(&plan.program, 0, root, &mut work, &mut collector);
-        let mut reporter = Reporter::new(schema, &plan.top, &self.arena);
+        let mut reporter = Reporter::new(schema, &plan.top, &self.arena, collector.curable_nulls());
         let errors = reporter.report(collector.finish(), root, text);
         let is_truncated = ending != Ok(true) || reporter.is_truncated();
         (!errors.is_empty()).then(|| Rejection::invalid(errors, is_truncated))

@@ -9,6 +9,7 @@ use bumpalo::Bump;
 use tapeline_ir as ir;
 use tapeline_ir::{Check, Contains, Ir, NodeId, RuleKind, Test};
 
+use super::nullable::Nullable;
 use super::probed::{Hop, Keyword, Plan, PlanBuilder, RuleId, unless, when};
 use super::report::Expectation;
 use super::union::Union;
@@ -35,6 +36,9 @@ pub(super) enum Site {
     /// Is this branch?
     Branch(usize),
     Close,
+    /// A node that is marked as nullable may apply to the value. With this, honouring such marks may
+    /// let null pass.
+    Nullable(bool),
 }
 
 /// A rule that can be reported, with what is worked out about it on first need.
@@ -75,8 +79,11 @@ pub(super) fn build(schema: &Compiled) -> Option<Plan<Site>> {
     let (arena, ir) = (Bump::new(), schema.ir());
     let ids: Vec<_> = ir.ids().collect();
     let recursive = ir::on_cycles(ids.len(), |node| ir[ids[node]].children().map(NodeId::index));
+    let nullable = Nullable::of(ir);
     PlanBuilder::new(schema, &arena).finish(schema, |plan, node| {
-        let mut builder = NodeBuilder { plan, recursive: &recursive, checks: Vec::new() };
+        let cure = nullable.as_ref().and_then(|nullable| nullable.cures(node));
+        let checks = Vec::from_iter(cure.map(|cures| plan.probe(Site::Nullable(cures))));
+        let mut builder = NodeBuilder { plan, recursive: &recursive, checks };
         (0..ir[node].rules.len()).for_each(|index| builder.rule(RuleId { node, index }));
         if ir[node].checks().any(is_unevaluated) {
             builder.checks.push(builder.plan.probe(Site::BeforeUnevaluated));

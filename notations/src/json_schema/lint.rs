@@ -48,9 +48,8 @@ impl<'a> Reader<'_, 'a, '_> {
             };
             format!("{quoted} is not checked: it {when}, and this schema is read as {dialect}")
         } else if name == "nullable" && value.as_bool() == Some(true) && !names_null(object) {
-            format!(
-                "{quoted} has no effect outside OpenAPI 3.0; add \"null\" to \"type\" to allow null"
-            )
+            let place = "outside OpenAPI 3.0; add \"null\" to \"type\" to allow null";
+            return self.lint_nullable(object, place);
         } else if let Some(meant) = self.meant_keyword(object, entry) {
             format!("{quoted} is not a keyword, so it is not checked{}", did_you_mean(Some(meant)))
         } else {
@@ -89,7 +88,7 @@ impl<'a> Reader<'_, 'a, '_> {
         let would_check = |name: &str| match name {
             "$ref" => false,
             "format" => self.cx.options.assert_formats,
-            "nullable" => object.dialect.is_openapi_3_0(),
+            "nullable" => object.is_nullable(),
             "readOnly" | "writeOnly" => self.cx.options.direction.is_some(),
             _ => object.dialect.keyword(name).is_some_and(Keyword::checks),
         };
@@ -104,6 +103,9 @@ impl<'a> Reader<'_, 'a, '_> {
         hidden.retain(|member| {
             said(member.key).map_or(member.key != "type", |same| *same != member.value)
         });
+        if hidden.extract_if(.., |member| member.key == "nullable").count() > 0 {
+            self.lint_nullable(object, "beside \"$ref\"");
+        }
         if let Some(first) = hidden.first().filter(|_| object.is_linted) {
             let message = format!(
                 "{} ignores {} beside \"$ref\"; put the reference in an \"allOf\" to apply both",
@@ -124,11 +126,16 @@ impl<'a> Reader<'_, 'a, '_> {
     pub(super) fn lint_untyped_nullable(&mut self, object: &Object<'a>) {
         // With none of these, null passes as it is.
         if ["allOf", "anyOf", "oneOf", "enum"].iter().any(|key| object.raw(key).is_some()) {
-            self.lint_alone(
-                object,
-                "nullable",
-                "\"type\" beside it, and does not reach into subschemas",
-            );
+            let place = "without \"type\" beside it, and does not reach into subschemas";
+            self.lint_nullable(object, place);
+        }
+    }
+
+    /// Warns that `nullable: true` does nothing in this `place`, unless it is read leniently.
+    fn lint_nullable(&mut self, object: &Object<'a>, place: &str) {
+        if !self.cx.options.lenient_nullable {
+            let message = format!("\"nullable\" has no effect {place}");
+            self.lint(object, "nullable", Message::advising(message, Advice::LenientNullable));
         }
     }
 

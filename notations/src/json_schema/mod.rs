@@ -18,6 +18,7 @@ mod index;
 mod lint;
 mod meta;
 mod nested_id;
+mod nullable;
 mod object;
 mod official;
 mod openapi;
@@ -162,10 +163,15 @@ impl<'c, 'a, 'o> Reader<'c, 'a, 'o> {
         let root = std::mem::take(&mut self.dynamic).resolve(self.cx, root)?;
         self.report_in_place_cycles(root)?;
         self.lint_clashing_types(root);
-        match self.cx.options.direction {
-            Some(direction) => direction::apply(self.cx, root, direction),
-            None => Ok(root),
+        let root = match self.cx.options.direction {
+            Some(direction) => direction::apply(self.cx, root, direction)?,
+            None => root,
+        };
+        // Last, as the passes above look through `$ref` and `allOf`, but not past a test for null.
+        if self.cx.options.lenient_nullable {
+            nullable::admit_null(self.cx);
         }
+        Ok(root)
     }
 
     fn is_lowering(&self) -> bool {

@@ -22,8 +22,8 @@ use super::collector::{Detail, Outcome, RawError};
 use super::cursor::{Cursor, Lines};
 use super::probed::{Hop, Keyword, Route};
 use super::{ErrorKind, Place, ValidationError};
-use crate::Unit;
 use crate::compiled::Compiled;
+use crate::{Advice, Unit};
 
 /// The hops from the top of the schema, each with the position of the value that it was on.
 type Path<'r> = &'r [(&'r Hop, usize)];
@@ -32,6 +32,8 @@ pub(super) struct Reporter<'r> {
     schema: &'r Compiled,
     top: &'r Keyword,
     arena: &'r Bump,
+    /// The positions of the nulls whose errors get [`Advice::LenientNullable`], in order.
+    curable_nulls: &'r [usize],
     /// How many more errors may be made, those of branches included.
     room: usize,
     is_truncated: bool,
@@ -49,8 +51,14 @@ struct Locator<'r> {
 }
 
 impl<'r> Reporter<'r> {
-    pub(super) fn new(schema: &'r Compiled, top: &'r Keyword, arena: &'r Bump) -> Self {
-        Self { schema, top, arena, room: schema.limits().errors(), is_truncated: false, ties: 0 }
+    pub(super) fn new(
+        schema: &'r Compiled,
+        top: &'r Keyword,
+        arena: &'r Bump,
+        curable_nulls: &'r [usize],
+    ) -> Self {
+        let room = schema.limits().errors();
+        Self { schema, top, arena, curable_nulls, room, is_truncated: false, ties: 0 }
     }
 
     pub(super) fn report(
@@ -174,8 +182,9 @@ impl<'r> Reporter<'r> {
             message.insert_str(0, &prefix);
         }
         let key = locator.cursor.key().filter(|_| is_unexpected);
+        let is_curable = self.curable_nulls.binary_search(&raw.value.position()).is_ok();
         ValidationError {
-            advice: None,
+            advice: is_curable.then_some(Advice::LenientNullable),
             instance_location: locator.cursor.pointer(),
             route: Some(Route::new(self.schema, self.top, path, keyword)),
             key_place: key.and_then(|key| locator.place(key)),

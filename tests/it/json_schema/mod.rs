@@ -2,8 +2,10 @@
 
 mod detection;
 mod dialects;
+mod discriminator;
 mod keywords;
 mod meta_schemas;
+mod nullable;
 mod openapi;
 mod references;
 mod tolerance;

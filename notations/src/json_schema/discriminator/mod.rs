@@ -224,7 +224,7 @@ impl<'a> Discriminators<'a> {
         let bases = Bases::split(cx, &self.choices)?;
         let written = cx.ir.clone();
         let admitted = Admitted::with_nullable(&written);
-        let analysis = Analysis::new(&written, cx.arena);
+        let analysis = Analysis::new(&written, cx.arena).with_nullable(cx.options.lenient_nullable);
         let mut finder = TagFinder::new(&written, analysis, &bases);
         for choice in innermost_first(&written, &self.choices) {
             if let Some(cases) = finder.cases(cx, choice)? {

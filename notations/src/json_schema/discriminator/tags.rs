@@ -92,6 +92,7 @@ impl<'i, 'a> TagFinder<'i, 'a> {
         cases.default = choice.default.map(pick);
         for &(text, target) in &choice.mapping {
             let tag = match pick(target) {
+                Pick::Branch(index) if !allowed[index].takes_objects() => continue,
                 Pick::Branch(index) => allowed[index].reading(cx, text),
                 _ => {
                     self.spend(cx, allowed.len(), target.origin)?;
@@ -227,6 +228,10 @@ impl<'i, 'a> TagFinder<'i, 'a> {
 }
 
 impl<'a> Allowed<'a> {
+    fn takes_objects(&self) -> bool {
+        self.values.types != Types::NONE
+    }
+
     /// Whether `tag` may pass.
     fn admits(&self, cx: &mut Lowering<'a, '_>, tag: &Json<'a>) -> bool {
         let passes = |check: &Check<'a>| match *check {
@@ -239,11 +244,12 @@ impl<'a> Allowed<'a> {
             && self.checks.iter().all(passes)
     }
 
-    /// The tag that `text` stands for. A key of `mapping` is a string, even for a number or a boolean.
+    /// The tag that `text` stands for. A key of `mapping` is a string, whatever the type of the tag.
     fn reading(&self, cx: &mut Lowering<'a, '_>, text: &'a str) -> Option<Json<'a>> {
         let scalar = match text {
             "true" | "True" => Some(Data::Bool(true)),
             "false" | "False" => Some(Data::Bool(false)),
+            "null" | "None" => Some(Data::Null),
             _ if text.parse::<i128>().is_ok_and(|whole| whole.to_string() == text) => {
                 Some(Data::Number(text))
             }
@@ -264,8 +270,7 @@ impl<'a> Cases<'a> {
 
     /// Why these cases cannot stand in for the schema as it is written.
     fn fault(&self, choice: &Choice<'a>, allowed: &[Allowed<'a>]) -> Option<(Origin<'a>, String)> {
-        let mut needs_tag: Vec<_> =
-            allowed.iter().map(|it| it.values.types != Types::NONE).collect();
+        let mut needs_tag: Vec<_> = allowed.iter().map(Allowed::takes_objects).collect();
         for pick in self.by_tag.iter().map(|case| &case.1).chain(&self.default) {
             match pick {
                 Pick::Branch(index) => needs_tag[*index] = false,
