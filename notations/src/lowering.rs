@@ -67,7 +67,7 @@ impl<'a, 'o> Lowering<'a, 'o> {
         let parsed = source::parse(
             self.arena,
             self.loader.sources.get(id),
-            self.options.allow_comments,
+            self.options.syntax,
             &self.options.limits,
         );
         let (json, repeat) = parsed.map_err(|error| BuildError::syntax(id, error))?;

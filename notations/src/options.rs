@@ -16,7 +16,6 @@ pub struct Options {
     pub direction: Option<Direction>,
     pub closed: bool,
     pub lenient_nullable: bool,
-    pub allow_comments: bool,
     pub syntax: SyntaxOptions,
     pub access: Access,
     /// Whether the root is a file, whose notation may be detected.

@@ -1,6 +1,7 @@
 """Making a schema, and checking JSON text."""
 
 import pickle
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, get_args
@@ -188,3 +189,30 @@ def test_threads_share_a_schema() -> None:
     lengths = [*range(100), *range(40_000, 40_016)]
     with ThreadPoolExecutor(8) as pool:
         assert list(pool.map(first_error, lengths)) == [f"/{length}" for length in lengths]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "advice"),
+    [
+        ("maximum: !limit 1000", {"ignore_yaml_tags": True}, "pass ignore_yaml_tags=True"),
+        ("maximum: 1_000", {"yaml_version": "1.1"}, 'pass yaml_version="1.1"'),
+    ],
+)
+def test_yaml_options_are_named_by_the_errors_they_cure(
+    text: str, options: dict[str, Any], advice: str
+) -> None:
+    with pytest.raises(SchemaError, match=advice):
+        Schema(text)
+    schema = Schema.from_bundle(Schema(text, **options).to_bundle())
+    assert schema.is_valid("1000")
+    assert not schema.is_valid("1001")
+
+
+def test_lenient_nullable_is_named_by_the_error_it_cures() -> None:
+    text = "openapi: 3.0.3\ncomponents: {schemas: {A: {nullable: true, allOf: [{type: string}]}}}"
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", SchemaWarning)
+        strict = Schema(text, notation="openapi", entry="A")
+    assert "pass lenient_nullable=True" in strict.errors("null")[0].message
+    lenient = Schema(text, notation="openapi", entry="A", lenient_nullable=True)
+    assert Schema.from_bundle(lenient.to_bundle()).is_valid("null")

@@ -3,10 +3,11 @@
 use std::fmt;
 
 use serde::Serialize;
+use tapeline_ir::syntax;
 use tapeline_ir::wording::Quoted;
-use tapeline_ir::{pointer, syntax};
 use tapeline_vm::{ScanError, Value};
 
+use super::cursor::Cursor;
 use super::{ErrorKind, Place, ValidationError};
 use crate::{Advice, Limit, Malformation};
 
@@ -82,7 +83,9 @@ impl Rejection {
         let message = format!("repeated key {}", Quoted(key.as_key()));
         let kind = ErrorKind::RepeatedKey { key: key.as_key().into() };
         let mut rejection = Self::of(Status::Malformed, kind, message, place);
-        pointer::push(&mut rejection.errors[0].instance_location, key.as_key());
+        let mut cursor = Cursor::new(key.at(0));
+        cursor.seek(key.position() + 1);
+        rejection.errors[0].instance_location = cursor.pointer();
         rejection
     }
 

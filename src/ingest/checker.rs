@@ -2,15 +2,17 @@
 
 use std::ops::Range;
 
+use foldhash::HashSet;
 use memchr::memchr_iter;
 use tapeline_ir::source::advance;
 use tapeline_ir::syntax::{self, Dialect, Reason, SyntaxError, Translation};
+use tapeline_vm::{RepeatFinder, Scanner};
 
 use super::Options;
 use super::chunk::{Chunk, Entry};
 use super::frame::Content;
 use crate::explain::Place;
-use crate::{Limit, Rejection, Status, Validator};
+use crate::{Advice, Limit, Rejection, Status, ValidationError, Validator, YamlVersion};
 
 /// An explanation can be a thousand times the size of its record. So a chunk holds about this many
 /// errors, and the rest of its rejects are explained one at a time, as they are given out.
@@ -21,11 +23,19 @@ pub(super) struct Checker<'j> {
     validator: &'j mut Validator,
     dialect: Dialect,
     limit: usize,
+    /// Whether the latest record has [warnings](super::Record::warnings).
+    has_warnings: bool,
 }
 
 impl<'j> Checker<'j> {
     pub(super) fn new(options: &'j Options, validator: &'j mut Validator) -> Self {
-        Self { options, validator, dialect: options.dialect(), limit: options.limit() }
+        Self {
+            options,
+            validator,
+            dialect: options.dialect(),
+            limit: options.limit(),
+            has_warnings: false,
+        }
     }
 
     /// Turns the frames of `chunk` into entries.
@@ -44,7 +54,8 @@ impl<'j> Checker<'j> {
                     rejections.push_back_mut(rejection).status()
                 }),
             };
-            entries.push(Entry { range, content, status });
+            let has_warnings = std::mem::take(&mut self.has_warnings);
+            entries.push(Entry { range, content, status, has_warnings });
         };
         // Splitting lines counts them too, which saves a pass.
         let (mut extent, mut measured) = ((0, 0), 0);
@@ -74,11 +85,48 @@ impl<'j> Checker<'j> {
         if self.passes_untranslated(record) {
             return Ok(());
         }
-        let translation = translate(record, self.options)?;
+        self.explain_translated(record)
+    }
+
+    fn explain_translated(&mut self, record: &[u8]) -> Result<(), Rejection> {
+        let translation = self.translate(record)?;
         self.validator.validate(translation.json.as_bytes()).map_err(|mut rejection| {
+            if self.dialect == Dialect::Yaml && rejection.status() == Status::Invalid {
+                self.advise_yaml_1_1(&mut rejection, record, &translation.json);
+            }
             rejection.relocate(|place| untranslate(place, &translation, record));
             rejection
         })
+    }
+
+    /// Names YAML 1.1 in the errors of each value that has none when `record` is read that way.
+    fn advise_yaml_1_1(&mut self, rejection: &mut Rejection, record: &[u8], json: &str) {
+        let mut options = self.options.clone();
+        if std::mem::replace(&mut options.syntax.yaml_version, YamlVersion::V1_1)
+            == YamlVersion::V1_1
+        {
+            return;
+        }
+        let Some(older) = translate(record, &options).ok().filter(|older| older.json != json)
+        else {
+            return;
+        };
+        let remaining = self.validator.validate(older.json.as_bytes()).err();
+        if remaining.as_ref().is_some_and(|it| it.is_truncated() || it.status() != Status::Invalid)
+        {
+            return;
+        }
+        let errors = remaining.iter().flat_map(Rejection::errors);
+        let uncured: HashSet<_> = errors.map(ValidationError::instance_location).collect();
+        rejection.advise(|error| {
+            (!uncured.contains(error.instance_location())).then_some(Advice::YamlVersion)
+        });
+    }
+
+    fn translate<'r>(&mut self, record: &'r [u8]) -> Result<Translation<'r>, Rejection> {
+        let translation = translate(record, self.options)?;
+        self.has_warnings = repeated_key(&translation, self.options).is_some();
+        Ok(translation)
     }
 
     #[inline]
@@ -92,7 +140,7 @@ impl<'j> Checker<'j> {
         if self.passes_untranslated(record) {
             return None;
         }
-        match translate(record, self.options) {
+        match self.translate(record) {
             Ok(translation) => self.validator.status(translation.json.as_bytes()),
             Err(rejection) => Some(rejection.status()),
         }
@@ -166,6 +214,19 @@ pub(super) fn translate<'r>(
         rejection.advise(|_| message.advice);
         rejection
     })
+}
+
+/// The first key that a YAML record repeats, which YAML forbids and most of its readers allow. JSON
+/// allows it, and is not searched, for speed.
+pub(super) fn repeated_key(translation: &Translation<'_>, options: &Options) -> Option<Rejection> {
+    let is_rejected = options.schema.compiled().options.reject_repeated_keys;
+    if options.dialect() != Dialect::Yaml || options.verdict_only || is_rejected {
+        return None;
+    }
+    let (json, mut scanner) = (translation.json.as_bytes(), Scanner::new());
+    scanner.scan(json, options.schema.limits().depth()).ok()?;
+    let key = RepeatFinder::default().first(scanner.root())?;
+    Some(Rejection::repeated_key(key, Some(json)))
 }
 
 /// The place in `record` that a place in its translation came from.

@@ -42,6 +42,7 @@ pub(super) struct Entry {
     pub(super) content: Content,
     /// `None` for a valid record, and for overflow.
     pub(super) status: Option<Status>,
+    pub(super) has_warnings: bool,
 }
 
 impl Chunk {

@@ -7,13 +7,13 @@ use std::sync::Arc;
 use tapeline_ir::source::advance;
 use tapeline_ir::syntax::{Dialect, Translation};
 
-use super::checker::{is_oversized, translate, untranslate};
+use super::checker::{is_oversized, repeated_key, translate, untranslate};
 use super::chunk::{Chunk, Entry};
 use super::frame::Content;
 use super::workers::Workers;
 use super::{Framing, Options};
 use crate::explain::Place;
-use crate::{Rejection, Status};
+use crate::{Rejection, Status, ValidationError};
 
 /// One record, with its place and its verdict.
 ///
@@ -110,6 +110,22 @@ impl<'s> Record<'s> {
     #[inline]
     pub fn rejection(&self) -> Option<&'s Rejection> {
         self.entry.status.and(self.current.rejection.as_ref())
+    }
+
+    /// What is doubtful in it but does not decide its verdict: the first key that a YAML document
+    /// [repeats](crate::ErrorKind::RepeatedKey). There are none if only
+    /// [verdicts](super::Ingest::verdict_only) were asked for.
+    #[inline]
+    pub fn warnings(&self) -> Vec<ValidationError> {
+        if self.entry.has_warnings { self.find_warnings() } else { Vec::new() }
+    }
+
+    #[cold]
+    fn find_warnings(&self) -> Vec<ValidationError> {
+        let found = self.translation().and_then(|json| repeated_key(json, &self.current.options));
+        let Some(mut found) = found else { return Vec::new() };
+        self.relocate(&mut found);
+        found.errors().to_vec()
     }
 
     /// Moves the positions in a rejection of [`Record::json`] to the stream.

@@ -75,7 +75,7 @@ impl SchemaBuilder {
 
     /// Accepts comments and trailing commas in schema documents, as `.jsonc` files always do.
     pub fn allow_comments(mut self, allow: bool) -> Self {
-        self.options.front_end.allow_comments = allow;
+        self.options.front_end.syntax.allow_comments = allow;
         self
     }
 

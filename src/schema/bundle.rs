@@ -153,8 +153,7 @@ impl Settings {
             direction,
             closed,
             lenient_nullable,
-            allow_comments,
-            syntax: SyntaxOptions { allow_comments: _, ignore_yaml_tags, yaml_version },
+            syntax: SyntaxOptions { allow_comments, ignore_yaml_tags, yaml_version },
             limits,
             notation: _,
             access: _,
@@ -196,7 +195,6 @@ impl Settings {
             assert_formats: self.assert_formats,
             closed: self.closed,
             lenient_nullable: self.lenient_nullable,
-            allow_comments: self.allow_comments,
             syntax: SyntaxOptions {
                 allow_comments: self.allow_comments,
                 ignore_yaml_tags: self.ignore_yaml_tags,

@@ -9,6 +9,8 @@ mod flags;
 mod operations;
 mod records;
 mod reports;
+#[cfg(feature = "yaml")]
+mod yaml;
 
 use std::fs;
 use std::io::Read;

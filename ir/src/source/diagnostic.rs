@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use super::{Origin, SourceId, SourceLocation, Sources, Span};
+use super::{Origin, Source, SourceId, SourceLocation, Sources, Span};
 use crate::advice::{Advice, Message};
-use crate::syntax::{Malformation, Reason, SyntaxError};
+use crate::syntax::{Malformation, Reason, SyntaxError, advice_on_value};
 
 /// Why a schema was refused, and where.
 #[derive(Clone, Debug)]
@@ -130,7 +130,7 @@ impl BuildError {
             Reason::Malformed(cause) => (SchemaErrorKind::Syntax, Some(cause)),
         };
         let place = Some((source, (error.offset..error.offset).into()));
-        Self { kind, message: error.message.into(), place, malformation }
+        Self { kind, message: error.message, place, malformation }
     }
 
     /// The place, if it has one.
@@ -139,7 +139,11 @@ impl BuildError {
     }
 
     pub fn into_error(self, sources: &Sources) -> SchemaError {
-        let Self { kind, message, place, malformation } = self;
+        let Self { kind, mut message, place, malformation } = self;
+        if let (SchemaErrorKind::Invalid, None, Some((id, span))) = (kind, message.advice, place) {
+            let Source { text, uri, .. } = sources.get(id);
+            message.advice = advice_on_value(text, uri, span.range());
+        }
         let location = place.map(|(source, span)| sources.locate(source, span));
         SchemaError(Box::new(Details { kind, message, location, malformation }))
     }

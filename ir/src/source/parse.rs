@@ -9,17 +9,17 @@ use super::{Data, Json, Member, Source, Span};
 use crate::stack::recurse;
 
 use crate::limits::{Limit, Limits, schema_depth};
-use crate::syntax::{self, SyntaxError, Translation};
+use crate::syntax::{self, SyntaxError, SyntaxOptions, Translation};
 
 /// The tree of `source`, which is JSON or, by its name, YAML or JSON with comments, and the first
 /// key that an object in it repeats.
 pub fn parse<'a>(
     arena: &'a Bump,
     source: &Source,
-    allow_comments: bool,
+    options: SyntaxOptions,
     limits: &Limits,
 ) -> Result<(Json<'a>, Option<Span>), SyntaxError> {
-    let translation = syntax::translate_schema(&source.text, &source.uri, allow_comments, limits)?;
+    let translation = syntax::translate_schema(&source.text, &source.uri, options, limits)?;
     let mut scanner = Scanner::new();
     scanner.scan(translation.json.as_bytes(), schema_depth(limits)).map_err(|error| {
         let offset = translation.original(error.offset..error.offset).start;

@@ -9,6 +9,8 @@ mod translation;
 #[cfg(feature = "yaml")]
 mod yaml;
 
+use std::ops::Range;
+
 pub use describe::describe;
 pub use dialect::{Dialect, ending};
 pub use encoding::{Decoder, decode, utf8};
@@ -16,7 +18,7 @@ pub use malformation::{Malformation, malformation};
 pub use translation::Translation;
 
 use crate::YamlVersion;
-use crate::advice::Message;
+use crate::advice::{Advice, Message};
 use crate::limits::{Limit, Limits, schema_depth};
 
 /// In YAML, a CR alone ends a line too.
@@ -59,15 +61,29 @@ impl SyntaxError {
 pub(crate) fn translate_schema<'t>(
     text: &'t str,
     name: &str,
-    allow_comments: bool,
+    options: SyntaxOptions,
     limits: &Limits,
 ) -> Result<Translation<'t>, SyntaxError> {
-    let options = SyntaxOptions { allow_comments, ..SyntaxOptions::default() };
     if trim_start(text.as_bytes()).is_empty() {
         return Err(SyntaxError::new(0, Malformation::Empty, "the schema document is empty"));
     }
     let limits = limits.with_depth(schema_depth(limits)).with_record_bytes(limits.schema_bytes());
     Dialect::of_schema(name, text, options.allow_comments).translate(text, options, &limits)
+}
+
+/// The option that would give another type to the value at `span` of the schema document `text`.
+pub(crate) fn advice_on_value(text: &str, name: &str, span: Range<usize>) -> Option<Advice> {
+    let is_key = text.get(span.end..)?.starts_with(':');
+    let is_yaml = Dialect::of_schema(name, text, false) == Dialect::Yaml;
+    (is_yaml && !is_key && is_string_since_1_2(text.get(span)?)).then_some(Advice::YamlVersion)
+}
+
+#[cfg(feature = "yaml")]
+use yaml::is_string_since_1_2;
+
+#[cfg(not(feature = "yaml"))]
+fn is_string_since_1_2(_: &str) -> bool {
+    false
 }
 
 /// Whether `byte` is white space in JSON, which a form feed is not.

@@ -1,16 +1,17 @@
 //! Messages for the user, on standard error.
 
+use std::cell::Cell;
 use std::io::{self, Write};
 
 use anstream::AutoStream;
 use anstream::stream::RawStream;
 use clap::{Args, ColorChoice};
 use tapeline::Warning;
-use tapeline::ingest::{Framing, Stream, StreamError};
+use tapeline::ingest::{Framing, Record, Stream, StreamError};
 
 use crate::error::{CommandError, Result};
 use crate::input::Input;
-use crate::render::{Level, Renderer};
+use crate::render::{Level, Renderer, counted};
 
 #[derive(Args)]
 #[command(next_help_heading = "Messages", next_display_order = 100)]
@@ -29,11 +30,13 @@ pub struct ConsoleArgs {
 pub struct Console {
     args: ConsoleArgs,
     renderer: Renderer,
+    /// How many records of the current input have had warnings.
+    warned_records: Cell<u64>,
 }
 
 impl Console {
     pub fn new(args: ConsoleArgs) -> Self {
-        Self { renderer: args.renderer_for(io::stderr()), args }
+        Self { renderer: args.renderer_for(io::stderr()), args, warned_records: Cell::new(0) }
     }
 
     pub fn is_quiet(&self) -> bool {
@@ -57,6 +60,20 @@ impl Console {
         }
     }
 
+    /// Prints the warnings of the first record of `input` that has any, and counts the later ones.
+    /// `before` clears the terminal's line for them.
+    #[inline]
+    pub fn warn_of_record(&self, input: &Input, record: Record<'_>, before: impl FnOnce()) {
+        let warnings = record.warnings();
+        if warnings.is_empty() || self.warned_records.replace(self.warned_records.get() + 1) > 0 {
+            return;
+        }
+        before();
+        for warning in &warnings {
+            self.inform(&self.renderer.record_warning(input, record, warning));
+        }
+    }
+
     /// Warns if the `stream` of `input` was empty, or ended early with `error`. Fails if reading did.
     pub fn end_of_input(
         &self,
@@ -65,6 +82,9 @@ impl Console {
         error: Option<StreamError>,
     ) -> Result<()> {
         let warning = |text: &str| self.renderer.message(Level::Warning, Some(input.label()), text);
+        if let warned @ 2.. = self.warned_records.take() {
+            self.inform(&warning(&format!("the same in {}", counted(warned - 1, "more record"))));
+        }
         match error {
             Some(StreamError::Read(error)) => return Err(input.unreadable(error)),
             // Records go unchecked, which even a quiet run must not hide.

@@ -43,6 +43,7 @@ impl DocumentArgs {
         let error = loop {
             match stream.next_event() {
                 Ok(Some(Event::Record(record))) => {
+                    console.warn_of_record(&input, record, || {});
                     match map_record(record, &mut map).map(A::into) {
                         Ok(Some(line)) => output.write_line(line.as_bytes())?,
                         Ok(None) => {}

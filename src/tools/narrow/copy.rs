@@ -47,13 +47,9 @@ impl<'a> Documents<'a> {
             return Ok(top);
         }
         let (source, options) = (self.schema.sources.get(id), &self.schema.options);
-        let top = source::parse(
-            self.make.0,
-            source,
-            options.front_end.allow_comments,
-            &options.front_end.limits,
-        )
-        .map(|(top, _)| top);
+        let top =
+            source::parse(self.make.0, source, options.front_end.syntax, &options.front_end.limits)
+                .map(|(top, _)| top);
         let top = &*self.make.0.alloc(top.map_err(|error| BuildError::syntax(id, error))?);
         self.parsed.insert(id, top);
         Ok(top)

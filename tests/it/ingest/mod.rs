@@ -6,6 +6,8 @@ mod properties;
 mod saved;
 #[cfg(feature = "yaml")]
 mod yaml;
+#[cfg(feature = "yaml")]
+mod yaml_as_written;
 
 use std::io::{self, ErrorKind, Read};
 

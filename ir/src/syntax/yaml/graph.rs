@@ -3,17 +3,16 @@
 use std::ops::Range;
 
 use foldhash::{HashMap, HashSet};
-use saphyr_parser::{Event, ScalarStyle, Tag};
+use granit_parser::{Event, ScalarStyle, StructureStyle, Tag};
 
 use super::scalar::{self, Meaning};
-use super::{Bounds, events, surrogates, syntax_error, written};
-use crate::syntax::{Malformation, SyntaxError};
+use super::{BLANKS, Bounds, events, repair, syntax_error};
+use crate::syntax::{LINE_BREAKS, Malformation, Reason, SyntaxError, SyntaxOptions};
 
 #[derive(Default)]
 pub(super) struct Graph(Vec<Node>);
 
 pub(super) enum Node {
-    /// A copy, since the parser's strings have over 128 bytes of room each.
     Scalar(Box<str>, Meaning),
     Sequence(Vec<Link>),
     /// Every key is a scalar.
@@ -30,10 +29,31 @@ pub(super) struct Link {
 
 impl Graph {
     /// The nodes and the root of the one document in `text`. Documents with no content do not count.
-    pub(super) fn read(text: &str, bounds: Bounds) -> Result<(Self, Link), SyntaxError> {
+    pub(super) fn read(
+        text: &str,
+        options: SyntaxOptions,
+        bounds: Bounds,
+    ) -> Result<(Self, Link), SyntaxError> {
+        let read = |parsed: &str| Self::read_as(text, parsed, options, bounds);
+        read(text).or_else(|error| match error.reason {
+            Reason::Malformed(Malformation::Syntax) => {
+                repair::repaired(text, bounds).map_or(Err(error), |repaired| read(&repaired))
+            }
+            _ => Err(error),
+        })
+    }
+
+    /// `parsed` is `text` or its repaired form.
+    fn read_as(
+        text: &str,
+        parsed: &str,
+        options: SyntaxOptions,
+        bounds: Bounds,
+    ) -> Result<(Self, Link), SyntaxError> {
         let (graph, open, anchors) = Default::default();
         let mut reader = Reader {
             text,
+            options,
             bounds,
             graph,
             open,
@@ -42,9 +62,7 @@ impl Graph {
             merged_bytes: 0,
             merged_nodes: 0,
         };
-        events::parse(&surrogates::join(text, bounds)?, bounds, |event, span| {
-            reader.take(event, span)
-        })?;
+        events::parse(parsed, bounds, |event, span| reader.take(event, span))?;
         let empty = || SyntaxError::new(0, Malformation::Empty, "the YAML text is empty");
         Ok((reader.graph, reader.root.ok_or_else(empty)?))
     }
@@ -61,6 +79,7 @@ impl Graph {
 
 struct Reader<'t> {
     text: &'t str,
+    options: SyntaxOptions,
     bounds: Bounds,
     graph: Graph,
     open: Vec<Collection>,
@@ -75,6 +94,7 @@ struct Reader<'t> {
 
 struct Collection {
     is_mapping: bool,
+    has_brackets: bool,
     start: usize,
     anchor: usize,
     items: Vec<Link>,
@@ -83,18 +103,26 @@ struct Collection {
 impl Reader<'_> {
     fn take(&mut self, event: Event<'_>, span: Range<usize>) -> Result<(), SyntaxError> {
         match event {
-            Event::Scalar(text, ScalarStyle::Plain, 0, None) if text.is_empty() => {
+            Event::Scalar { style, anchor_id: 0, tag: None, .. } if style.is_omitted() => {
                 self.omitted(span.start)
             }
-            Event::Scalar(text, style, anchor, tag) => {
-                self.scalar(&text, style, anchor, tag.as_deref(), span)
+            Event::Scalar { value, style, anchor_id, tag, .. } => {
+                let plain = matches!(style, ScalarStyle::Plain { .. });
+                let text = match &*value {
+                    _ if style.is_omitted() => "",
+                    repair::DASH if plain && self.text[..span.end].ends_with('-') => "-",
+                    text => text,
+                };
+                self.scalar(text, plain, anchor_id, tag.as_deref(), span)
             }
-            Event::SequenceStart(anchor, tag) => {
-                self.open(false, anchor, tag.as_deref(), self.sequence_start(span))
+            Event::SequenceStart { style, anchor_id, tag, .. } => {
+                self.open(false, style, anchor_id, tag.as_deref(), self.sequence_start(span))
             }
-            Event::MappingStart(anchor, tag) => self.open(true, anchor, tag.as_deref(), span.start),
-            Event::SequenceEnd | Event::MappingEnd => self.close(span),
-            Event::Alias(anchor) => {
+            Event::MappingStart { style, anchor_id, tag, .. } => {
+                self.open(true, style, anchor_id, tag.as_deref(), span.start)
+            }
+            Event::SequenceEnd { .. } | Event::MappingEnd { .. } => self.close(span),
+            Event::Alias { anchor_id: anchor, .. } => {
                 let endless = || {
                     syntax_error(
                         span.start,
@@ -111,18 +139,22 @@ impl Reader<'_> {
     fn scalar(
         &mut self,
         text: &str,
-        style: ScalarStyle,
+        plain: bool,
         anchor: usize,
         tag: Option<&Tag>,
         span: Range<usize>,
     ) -> Result<(), SyntaxError> {
-        let plain = style == ScalarStyle::Plain;
-        let meaning =
-            scalar::resolve(text, plain, tag).map_err(|why| syntax_error(span.start, why))?;
+        let tag = self.heeded(tag);
+        let meaning = scalar::resolve(text, plain, tag, self.options)
+            .map_err(|why| syntax_error(span.start, why))?;
         let is_merge_key = scalar::is_merge_key(text, plain, tag);
         let node = self.add(Node::Scalar(text.into(), meaning), anchor);
-        let span = span.start..written::scalar_end(self.text, span, style);
+        let span = span.start..span.start + self.text[span].trim_end_matches(BLANKS).len();
         self.attach(Link { node, span, is_merge_key })
+    }
+
+    fn heeded<'g>(&self, tag: Option<&'g Tag>) -> Option<&'g Tag> {
+        tag.filter(|tag| !self.options.ignore_yaml_tags || scalar::is_known(tag))
     }
 
     /// A node that is left out. The parser may place a key's value at the next token, lines later.
@@ -130,7 +162,7 @@ impl Reader<'_> {
         let Some(parent) = self.open.last() else { return Ok(()) };
         let key = parent.items.last().filter(|_| parent.is_mapping && parent.items.len() % 2 == 1);
         let offset = key.map_or(offset, |key| key.span.end);
-        self.scalar("", ScalarStyle::Plain, 0, None, offset..offset)
+        self.scalar("", true, 0, None, offset..offset)
     }
 
     /// A sequence that is not indented below its key has an empty span after its first dash.
@@ -138,30 +170,36 @@ impl Reader<'_> {
         if !span.is_empty() || !self.open.last().is_some_and(|parent| parent.is_mapping) {
             return span.start;
         }
-        let line = written::last_line(&self.text[..span.start]).trim_start();
+        let line =
+            self.text[..span.start].rsplit(LINE_BREAKS).next().unwrap_or_default().trim_start();
         span.start - if line.starts_with('-') { line.len() } else { 0 }
     }
 
     fn open(
         &mut self,
         is_mapping: bool,
+        style: StructureStyle,
         anchor: usize,
         tag: Option<&Tag>,
         start: usize,
     ) -> Result<(), SyntaxError> {
         self.bounds.check_depth(self.open.len(), start)?;
-        if let Some(tag) = tag {
+        if let Some(tag) = self.heeded(tag) {
             scalar::check_collection(is_mapping, tag).map_err(|why| syntax_error(start, why))?;
         }
-        self.open.push(Collection { is_mapping, start, anchor, items: Vec::new() });
+        let has_brackets = style == StructureStyle::Flow;
+        self.open.push(Collection { is_mapping, has_brackets, start, anchor, items: Vec::new() });
         Ok(())
     }
 
     fn close(&mut self, closer: Range<usize>) -> Result<(), SyntaxError> {
-        let Collection { is_mapping, start, anchor, items } =
+        let Collection { is_mapping, has_brackets, start, anchor, items } =
             self.open.pop().expect("the parser pairs its events");
         let content_end = items.last().map_or(closer.end, |last| last.span.end);
-        let end = written::bracket_end(self.text, closer).unwrap_or(content_end);
+        // A pair in a flow sequence is a mapping with no bracket of its own.
+        let bracket = if is_mapping { '}' } else { ']' };
+        let is_closed = has_brackets && self.text[closer.start..].starts_with(bracket);
+        let end = if is_closed { closer.start + 1 } else { content_end };
         let node =
             if is_mapping { Node::Mapping(self.members(&items)?) } else { Node::Sequence(items) };
         let node = self.add(node, anchor);

@@ -1,14 +1,13 @@
-//! Translates one YAML 1.2 document to JSON text, by the core schema.
+//! Translates one YAML document to JSON text.
 //!
 //! The document is first read into a graph in which an alias shares its anchor's node, then written
 //! out under a size bound, so that aliases of aliases cannot blow it up.
 
 mod events;
 mod graph;
-mod meter;
+mod number;
+mod repair;
 mod scalar;
-mod surrogates;
-mod written;
 
 use std::ops::Range;
 
@@ -17,19 +16,22 @@ use tapeline_vm::Scanner;
 use super::translation::Mark;
 use super::{SyntaxError, SyntaxOptions, Translation};
 use crate::advice::Message;
-use crate::budget::Budget;
 use crate::limits::{Limit, Limits};
 use crate::stack::recurse;
 use crate::syntax::Malformation;
 use graph::{Graph, Link, Node};
 use scalar::Meaning;
+pub(super) use scalar::is_string_since_1_2;
+
+/// Unlike Unicode's, YAML's white space has no no-break space.
+const BLANKS: [char; 4] = [' ', '\t', '\n', '\r'];
 
 pub(super) fn translate<'t>(
     text: &'t str,
-    _: SyntaxOptions,
+    options: SyntaxOptions,
     limits: &Limits,
 ) -> Result<Translation<'t>, SyntaxError> {
-    // JSON is YAML, but the parser is far slower on it, and refuses nesting beyond 255.
+    // JSON is YAML, but the parser is far slower on it.
     if text.trim_start().starts_with(['{', '['])
         && Scanner::new().scan(text.as_bytes(), limits.depth()).is_ok()
     {
@@ -40,7 +42,7 @@ pub(super) fn translate<'t>(
         bytes: expansion_limit(text.len(), limits),
         size_limit: limits.record_bytes(),
     };
-    let (graph, root) = Graph::read(text, bounds)?;
+    let (graph, root) = Graph::read(text, options, bounds)?;
     let mut writer = Writer { graph: &graph, bounds, json: String::new(), marks: Vec::new() };
     writer.value(&root, 0)?;
     Ok(Translation { json: writer.json.into(), marks: writer.marks })
@@ -70,15 +72,14 @@ impl Bounds {
         Ok(())
     }
 
-    /// A node, or a token that the parser holds, takes up to about 250 bytes of memory.
-    fn nodes(self) -> Budget {
+    /// A node takes up to about 250 bytes of memory.
+    fn check_nodes(self, nodes: usize, offset: usize) -> Result<(), SyntaxError> {
         const ALWAYS: usize = 1 << 16;
         const LIMIT_BYTES_PER_NODE: usize = 24;
-        Budget::new((self.size_limit / LIMIT_BYTES_PER_NODE).max(ALWAYS))
-    }
-
-    fn check_nodes(self, nodes: usize, offset: usize) -> Result<(), SyntaxError> {
-        self.nodes().spend(nodes).map_err(|_| self.too_many_nodes(offset))
+        if nodes > (self.size_limit / LIMIT_BYTES_PER_NODE).max(ALWAYS) {
+            return Err(self.too_many_nodes(offset));
+        }
+        Ok(())
     }
 
     fn too_many_nodes(self, offset: usize) -> SyntaxError {

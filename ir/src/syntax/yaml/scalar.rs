@@ -1,10 +1,13 @@
-//! What scalars and tags mean in YAML's core schema. Numbers keep all their digits.
+//! What scalars and tags mean in each version of YAML.
 
 use std::borrow::Cow;
 
-use num_bigint::BigUint;
-use saphyr_parser::Tag;
+use granit_parser::Tag;
 
+use super::number;
+use crate::YamlVersion::{self, V1_1, V1_2};
+use crate::advice::{Advice, Message};
+use crate::syntax::SyntaxOptions;
 use crate::wording::Quoted;
 
 pub(super) enum Meaning {
@@ -16,114 +19,126 @@ pub(super) enum Meaning {
 }
 
 /// The meaning of the scalar `text`, which if `plain` has no quotes and is no block.
-pub(super) fn resolve(text: &str, plain: bool, tag: Option<&Tag>) -> Result<Meaning, String> {
+pub(super) fn resolve(
+    text: &str,
+    plain: bool,
+    tag: Option<&Tag>,
+    SyntaxOptions { yaml_version: version, .. }: SyntaxOptions,
+) -> Result<Meaning, Message> {
     let Some(tag) = tag else {
-        let literal = || null(text).or_else(|| boolean(text)).or_else(|| number(text));
-        return Ok(plain.then(literal).flatten().unwrap_or(Meaning::String));
+        return Ok(plain.then(|| literal(text, version)).flatten().unwrap_or(Meaning::String));
     };
-    let meaning = match standard_name(tag)?.as_str() {
-        "" | "str" | "binary" | "timestamp" | "merge" => Some(Meaning::String),
-        "null" => null(text),
-        "bool" => boolean(text),
-        "int" => integer(text),
-        "float" => number(text),
-        _ => None,
-    };
-    meaning.ok_or_else(|| tag_mismatch(tag))
+    let kind = TagKind::of(tag).ok_or_else(|| unknown_tag(tag))?;
+    // A tag leaves no doubt, so the spellings of 1.2 hold in 1.1 too: `!!float 1e3`.
+    kind.read(text, version).or_else(|| kind.read(text, V1_2)).ok_or_else(|| Message {
+        advice: kind.read(text, V1_1).map(|_| Advice::YamlVersion),
+        ..tag_mismatch(tag)
+    })
 }
 
-pub(super) fn check_collection(is_mapping: bool, tag: &Tag) -> Result<(), String> {
-    match (standard_name(tag)?.as_str(), is_mapping) {
-        ("", _) | ("map" | "set", true) | ("seq" | "omap" | "pairs", false) => Ok(()),
+/// Whether `text`, without quotes, is a boolean or a number in YAML 1.1 alone.
+pub(in crate::syntax) fn is_string_since_1_2(text: &str) -> bool {
+    literal(text, V1_1).is_some() && literal(text, V1_2).is_none()
+}
+
+pub(super) fn check_collection(is_mapping: bool, tag: &Tag) -> Result<(), Message> {
+    match (TagKind::of(tag).ok_or_else(|| unknown_tag(tag))?, is_mapping) {
+        (TagKind::NonSpecific, _) | (TagKind::Mapping, true) | (TagKind::Sequence, false) => Ok(()),
         _ => Err(tag_mismatch(tag)),
     }
 }
 
 /// Whether a key with this text and tag brings in the members of other mappings.
 pub(super) fn is_merge_key(text: &str, plain: bool, tag: Option<&Tag>) -> bool {
-    tag.map_or(plain && text == "<<", |tag| standard_name(tag).is_ok_and(|name| name == "merge"))
+    tag.map_or(plain && text == "<<", |tag| TagKind::of(tag) == Some(TagKind::Merge))
+}
+
+pub(super) fn is_known(tag: &Tag) -> bool {
+    TagKind::of(tag).is_some()
+}
+
+/// The tags that have a meaning in JSON.
+#[derive(Clone, Copy, PartialEq)]
+enum TagKind {
+    /// A bare `!`.
+    NonSpecific,
+    String,
+    Merge,
+    Null,
+    Boolean,
+    Integer,
+    Float,
+    Mapping,
+    Sequence,
 }
 
 const STANDARD_PREFIX: &str = "tag:yaml.org,2002:";
 
-/// The name after `!!`, or nothing for a bare `!`.
-fn standard_name(tag: &Tag) -> Result<String, String> {
-    let full = full_name(tag);
-    let name = if full == "!" { Some("") } else { full.strip_prefix(STANDARD_PREFIX) };
-    name.map(str::to_owned)
-        .ok_or_else(|| format!("the YAML tag {} has no meaning in JSON", Quoted(&full)))
+impl TagKind {
+    fn of(tag: &Tag) -> Option<Self> {
+        Some(match full_name(tag).as_str() {
+            "!" => Self::NonSpecific,
+            name => match name.strip_prefix(STANDARD_PREFIX)? {
+                "str" | "binary" | "timestamp" => Self::String,
+                "merge" => Self::Merge,
+                "null" => Self::Null,
+                "bool" => Self::Boolean,
+                "int" => Self::Integer,
+                "float" => Self::Float,
+                "map" | "set" => Self::Mapping,
+                "seq" | "omap" | "pairs" => Self::Sequence,
+                _ => return None,
+            },
+        })
+    }
+
+    fn read(self, text: &str, version: YamlVersion) -> Option<Meaning> {
+        match self {
+            Self::NonSpecific | Self::String | Self::Merge => Some(Meaning::String),
+            Self::Null => null(text),
+            Self::Boolean => boolean(text, version),
+            Self::Integer => number::integer(text, version),
+            Self::Float => number::any(text, version),
+            Self::Mapping | Self::Sequence => None,
+        }
+    }
 }
 
 fn full_name(tag: &Tag) -> String {
-    format!("{}{}", tag.handle, tag.suffix)
+    [tag.handle(), tag.suffix()].concat()
 }
 
-fn tag_mismatch(tag: &Tag) -> String {
-    let name = full_name(tag).replace(STANDARD_PREFIX, "!!");
-    format!("the value cannot be read as its YAML tag {} says", Quoted(&name))
+fn short_name(tag: &Tag) -> String {
+    full_name(tag).replace(STANDARD_PREFIX, "!!")
+}
+
+fn unknown_tag(tag: &Tag) -> Message {
+    let text = format!("the YAML tag {} has no meaning in JSON", Quoted(&short_name(tag)));
+    Message::advising(text, Advice::IgnoreYamlTags)
+}
+
+fn tag_mismatch(tag: &Tag) -> Message {
+    format!("the value cannot be read as its YAML tag {} says", Quoted(&short_name(tag))).into()
+}
+
+fn literal(text: &str, version: YamlVersion) -> Option<Meaning> {
+    null(text).or_else(|| boolean(text, version)).or_else(|| number::any(text, version))
 }
 
 fn null(text: &str) -> Option<Meaning> {
     matches!(text, "" | "~" | "null" | "Null" | "NULL").then(|| Meaning::Literal("null".into()))
 }
 
-fn boolean(text: &str) -> Option<Meaning> {
-    match text {
-        "true" | "True" | "TRUE" => Some(Meaning::Literal("true".into())),
-        "false" | "False" | "FALSE" => Some(Meaning::Literal("false".into())),
-        _ => None,
-    }
-}
-
-fn number(text: &str) -> Option<Meaning> {
-    if matches!(text, ".nan" | ".NaN" | ".NAN")
-        || matches!(unsigned(text), ".inf" | ".Inf" | ".INF")
-    {
-        return Some(Meaning::NotJson("JSON has no number for YAML's `.inf` and `.nan`"));
-    }
-    integer(text).or_else(|| decimal(text))
-}
-
-fn integer(text: &str) -> Option<Meaning> {
-    /// Changing the base takes quadratic time.
-    const MOST_DIGITS: usize = 1000;
-    let (digits, radix) = match text.split_at_checked(2) {
-        Some(("0x", digits)) => (digits, 16),
-        Some(("0o", digits)) => (digits, 8),
-        _ => return is_digits(unsigned(text), 10).then(|| decimal(text))?,
+/// YAML 1.1 also lists `y` and `n`, but PyYAML leaves them strings.
+fn boolean(text: &str, version: YamlVersion) -> Option<Meaning> {
+    let json = match (text, version) {
+        ("true" | "True" | "TRUE", _) | ("yes" | "Yes" | "YES" | "on" | "On" | "ON", V1_1) => {
+            "true"
+        }
+        ("false" | "False" | "FALSE", _) | ("no" | "No" | "NO" | "off" | "Off" | "OFF", V1_1) => {
+            "false"
+        }
+        _ => return None,
     };
-    if !is_digits(digits, radix) {
-        return None;
-    }
-    if digits.len() > MOST_DIGITS {
-        return Some(Meaning::NotJson("a hexadecimal or octal number has more than 1000 digits"));
-    }
-    Some(Meaning::Literal(BigUint::parse_bytes(digits.as_bytes(), radix)?.to_string().into()))
-}
-
-/// Respells what JSON does not allow: `+1`, `007`, `.5`, `5.`.
-fn decimal(text: &str) -> Option<Meaning> {
-    let magnitude = unsigned(text);
-    let (mantissa, exponent) =
-        magnitude.split_at(magnitude.find(['e', 'E']).unwrap_or(magnitude.len()));
-    let (whole, fraction) = mantissa.split_at(mantissa.find('.').unwrap_or(mantissa.len()));
-    let parts = [whole, fraction.get(1..).unwrap_or_default()];
-    let is_number = parts != ["", ""]
-        && parts.iter().all(|part| part.is_empty() || is_digits(part, 10))
-        && exponent.get(1..).is_none_or(|power| is_digits(unsigned(power), 10));
-    is_number.then(|| {
-        let sign = if text.starts_with('-') { "-" } else { "" };
-        let whole =
-            Some(whole.trim_start_matches('0')).filter(|rest| !rest.is_empty()).unwrap_or("0");
-        let fraction = if fraction == "." { ".0" } else { fraction };
-        Meaning::Literal([sign, whole, fraction, exponent].concat().into())
-    })
-}
-
-fn unsigned(text: &str) -> &str {
-    text.strip_prefix(['+', '-']).unwrap_or(text)
-}
-
-fn is_digits(text: &str, radix: u32) -> bool {
-    !text.is_empty() && text.chars().all(|digit| digit.is_digit(radix))
+    Some(Meaning::Literal(json.into()))
 }

@@ -35,7 +35,9 @@ impl Tag<'_> {
 
     fn json<'a>(&self, cx: &Lowering<'a, '_>) -> Option<Json<'a>> {
         let text = Source::new(String::new(), String::new(), self.value.to_owned());
-        source::parse(cx.arena, &text, false, &cx.options.limits).ok().map(|(json, _)| json)
+        source::parse(cx.arena, &text, Default::default(), &cx.options.limits)
+            .ok()
+            .map(|(json, _)| json)
     }
 
     fn origin<'a>(&self, cx: &Lowering<'a, '_>, owner: Origin<'a>) -> (&'a str, Origin<'a>) {

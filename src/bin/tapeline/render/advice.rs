@@ -70,6 +70,11 @@ fn for_kind(error: &ValidationError, framing: Framing) -> Option<&'static str> {
     })
 }
 
+pub fn for_warning(warning: &ValidationError) -> Option<&'static str> {
+    matches!(warning.kind(), ErrorKind::RepeatedKey { .. })
+        .then_some("only the last one counts; --reject-repeated-keys rejects the record")
+}
+
 pub fn for_rejection(rejection: &Rejection) -> Option<&'static str> {
     // Whoever asked for one error knows that there may be more.
     (rejection.is_truncated() && rejection.errors().len() > 1)

@@ -94,6 +94,19 @@ impl Renderer {
         text + &self.help(advice::for_rejection(rejection))
     }
 
+    pub fn record_warning(
+        self,
+        input: &Input,
+        record: Record<'_>,
+        warning: &ValidationError,
+    ) -> String {
+        let (line, column) = position(record, warning);
+        let place = format!("{}:{line}:{column}", input.label());
+        self.message(Level::Warning, Some(&place), &sentence(warning))
+            + &self.record_excerpt(Level::Warning, record, warning)
+            + &self.help(advice::for_warning(warning))
+    }
+
     fn in_schema(self, level: Level, location: &SourceLocation, message: &str) -> String {
         let excerpt = || Excerpt::new(location.document().as_bytes(), location.span(), false);
         self.message(level, Some(&location.to_string()), message)
@@ -108,15 +121,17 @@ impl Renderer {
     }
 
     fn details(self, input: &Input, record: Record<'_>, (branch, error): Listed<'_>) -> String {
-        let (level, mut text) = (Level::of(branch), String::new());
-        if let Some((line, span)) = marked(record, error) {
-            text += &self
-                .excerpt(level, line, || Excerpt::new(record.bytes(), span, record.column() > 1));
-        }
+        let mut text = self.record_excerpt(Level::of(branch), record, error);
         if let Some(rule) = error.schema_location() {
             text += &self.footnote("schema", self.rule(&rule, error.keyword()));
         }
         text + &self.help(advice::for_error(error, input.framing()))
+    }
+
+    fn record_excerpt(self, level: Level, record: Record<'_>, error: &ValidationError) -> String {
+        marked(record, error).map_or(String::new(), |(line, span)| {
+            self.excerpt(level, line, || Excerpt::new(record.bytes(), span, record.column() > 1))
+        })
     }
 
     /// The place of a rule, and as much of its text as fits on the line.

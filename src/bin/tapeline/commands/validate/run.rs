@@ -105,6 +105,7 @@ impl<'c> Run<'c> {
         loop {
             match stream.next_event() {
                 Ok(Some(Event::Record(record))) => {
+                    self.console.warn_of_record(input, record, || self.hide_progress());
                     let is_valid = record.is_valid();
                     if needs_valid || !is_valid {
                         self.take(input, record)?;
