@@ -27,6 +27,8 @@ pub enum Advice {
     IgnoreYamlTags,
     /// Read scalars as YAML 1.1 does.
     YamlVersion,
+    /// Supply a missing meta-schema, or name the draft to read the schema in without it.
+    MetaSchema,
 }
 
 impl fmt::Display for Advice {
@@ -38,6 +40,9 @@ impl fmt::Display for Advice {
             Self::OtherNotation => "if it is in another notation, name that with .notation()",
             Self::Entry => "pick one with .entry()",
             Self::Resource => "supply it with .resource() or .map()",
+            Self::MetaSchema => {
+                "supply it with .resource() or .map(), or name a draft with .draft()"
+            }
             Self::AssertFormats => "call .assert_formats(true) to check it",
             Self::LenientNullable => {
                 "call .lenient_nullable(true) to let `nullable` admit null here"

@@ -172,7 +172,9 @@ impl<'a, 'o> Lowering<'a, 'o> {
             None => self.new_pattern(source, flags, at)?,
         };
         if let Some(warning) = self.ir[id].warning() {
-            self.warnings.note_as(warning, at, format!("pattern {}: {warning}", Quoted(source)));
+            // The same fault at another position is of the same kind.
+            let kind = warning.rsplit_once(" (at character").map_or(warning, |(cause, _)| cause);
+            self.warnings.note_as(kind, at, format!("pattern {}: {warning}", Quoted(source)));
         }
         Ok(id)
     }

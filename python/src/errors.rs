@@ -47,6 +47,7 @@ fn advised(message: &str, advice: Option<Advice>) -> String {
         Some(Advice::OtherNotation) => "if it is in another notation, name that with notation=",
         Some(Advice::Entry) => "pick one with entry=",
         Some(Advice::Resource) => "supply it with resources= or maps=",
+        Some(Advice::MetaSchema) => "supply it with resources= or maps=, or name a draft with draft=",
         Some(Advice::AssertFormats) => "pass assert_formats=True to check it",
         Some(Advice::LenientNullable) => {
             "pass lenient_nullable=True to let `nullable` admit null here"

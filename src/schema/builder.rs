@@ -43,7 +43,8 @@ impl SchemaBuilder {
         self
     }
 
-    /// Sets the draft of JSON Schema documents that have no `$schema`. The default is 2020-12.
+    /// Sets the draft of JSON Schema documents that have no `$schema`, or one that cannot be found.
+    /// The default, for those with none, is 2020-12.
     pub fn draft(mut self, draft: Draft) -> Self {
         self.options.front_end.draft = Some(draft);
         self

@@ -2,7 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 use tapeline_ir::BuildError;
-use tapeline_ir::advice::Message;
+use tapeline_ir::advice::{Advice, Message};
 use tapeline_ir::keyword::draft_uri;
 use tapeline_ir::limits::schema_depth;
 use tapeline_ir::source::{Located, Origin, SourceId, uri};
@@ -244,6 +244,9 @@ impl<'a> Reader<'_, 'a, '_> {
             return Ok(None);
         }
         let hint = match near {
+            None if self.is_tolerant() => {
+                Message::advising(self.describe_missing(&uri).text, Advice::MetaSchema).after(": ")
+            }
             None => self.describe_missing(&uri).after(": "),
             near => did_you_mean(near).into(),
         };

@@ -31,7 +31,7 @@ pub struct SchemaArgs {
     /// The type or schema to use among those the file defines, by name or JSON Pointer
     #[arg(long, value_name = "NAME")]
     entry: Option<String>,
-    /// The draft of a JSON Schema that has no $schema [default: 2020-12]
+    /// The draft of a JSON Schema whose $schema is absent or unknown [default: 2020-12]
     #[arg(long, value_parser = one_of!(Draft))]
     draft: Option<Draft>,
     /// Check `format`, which in JSON Schema otherwise only annotates

@@ -158,6 +158,17 @@ fn warnings_of_one_kind_are_given_once_with_a_count() {
 }
 
 #[test]
+fn patterns_with_the_same_fault_are_one_warning() {
+    let schema =
+        json!({"anyOf": [{"pattern": r"a\Z"}, {"pattern": r"a\Z"}, {"pattern": r"abc\Z"}]});
+    let warnings = warnings(&Schema::compile(&schema.to_string()).unwrap());
+    assert!(
+        matches!(&warnings[..], [only] if only.ends_with("2 more of this kind)")),
+        "{warnings:?}"
+    );
+}
+
+#[test]
 fn other_notations_count_their_warnings_too() {
     let source =
         "export interface T {\n/** @format hue */ a: string;\n/** @format hue */ b: string }";

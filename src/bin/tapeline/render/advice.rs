@@ -22,6 +22,7 @@ fn in_flags(advice: Advice) -> Option<Cow<'static, str>> {
         Advice::OtherNotation => "if it is in another notation, name that with --notation",
         Advice::Entry => "pick one with --entry",
         Advice::Resource => "supply it with --resource or --map",
+        Advice::MetaSchema => "supply it with --resource or --map, or name a draft with --draft",
         Advice::AssertFormats => "pass --assert-formats to check it",
         Advice::LenientNullable => "pass --lenient-nullable to let `nullable` admit null here",
         Advice::IgnoreYamlTags => "pass --ignore-yaml-tags to read the value without it",
