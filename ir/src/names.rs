@@ -49,7 +49,7 @@ named_enum! {
     Notation {
         /// JSON Schema, drafts 4 to 2020-12.
         JsonSchema = "json-schema",
-        /// A schema within an OpenAPI 3.0 or 3.1 document.
+        /// A schema within an OpenAPI, Swagger or AsyncAPI document, or a Kubernetes CRD.
         OpenApi = "openapi",
         /// JSON Schema with a form-style `required` and presentation keywords.
         UiSchema = "ui-schema",

@@ -10,7 +10,7 @@ use tapeline_ir::advice::{Advice, Message};
 use tapeline_ir::keyword::{has_fixed_keys, is_keyword};
 use tapeline_ir::source::{Data, Json, Located, SourceId};
 
-use super::json_schema::{self, VIEW_SIZES, openapi_version, start_of, typebox_type};
+use super::json_schema::{self, VIEW_SIZES, specification, start_of, typebox_type};
 use super::{Lowering, json_type, jtd};
 use crate::Result;
 
@@ -96,7 +96,7 @@ fn builds_with_typebox(source: &str) -> bool {
 }
 
 fn sign(root: Located<'_>, text: &str) -> Option<Sign> {
-    if openapi_version(&root).is_some() {
+    if specification(root).is_some() {
         return Some(Sign::Sure(Notation::OpenApi));
     }
     if root.json.get("$schema").is_some() {

@@ -13,6 +13,7 @@ mod json_type;
 mod jtd;
 mod keyed;
 mod lowering;
+mod manifests;
 mod options;
 mod typebox;
 #[cfg(feature = "typescript")]

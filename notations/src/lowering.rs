@@ -14,7 +14,7 @@ use tapeline_ir::{Check, Draft, Format, FormatId, Ir, Node, NodeId, PatternId, R
 use tapeline_ir::{HostId, Test};
 use tapeline_vm::{Cache, OutOfWork, TextTest, Work};
 
-use crate::{CompileMetaSchema, Options, Result};
+use crate::{CompileMetaSchema, Options, Result, manifests};
 
 pub struct Lowering<'a, 'o> {
     pub(crate) arena: &'a Bump,
@@ -64,12 +64,9 @@ impl<'a, 'o> Lowering<'a, 'o> {
         if let Some(&document) = self.documents.get(&id) {
             return Ok(document);
         }
-        let parsed = source::parse(
-            self.arena,
-            self.loader.sources.get(id),
-            self.options.syntax,
-            &self.options.limits,
-        );
+        let parsed = manifests::parse_with(self.arena, self.loader.sources.get(id), |source| {
+            source::parse(self.arena, source, self.options.syntax, &self.options.limits)
+        });
         let (json, repeat) = parsed.map_err(|error| BuildError::syntax(id, error))?;
         if let Some(key) = repeat {
             let message = "this key is repeated in its object, and only the last one counts";

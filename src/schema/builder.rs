@@ -38,6 +38,7 @@ impl SchemaBuilder {
     }
 
     /// Picks one of the types or schemas that the document defines, by name or by JSON Pointer.
+    /// In OpenAPI, `OPERATION` is a request body and `OPERATION STATUS` a response body.
     pub fn entry(mut self, entry: impl Into<String>) -> Self {
         self.options.front_end.entry = Some(entry.into());
         self

@@ -13,7 +13,7 @@ use tapeline_ir::{Check, Draft, Measure, RuleKind, Side, Test, Types};
 use tapeline_vm::Number;
 
 use super::Reader;
-use super::dialect::{Dialect, Flavor};
+use super::dialect::{Dialect, Flavor, Specification};
 use super::object::{Entry, Object};
 use super::typebox::typebox_type;
 use crate::Result;
@@ -143,7 +143,8 @@ fn named_type(value: Located<'_>, dialect: Dialect) -> Result<Types> {
         return Err(error);
     };
     let own = typebox_type(name).filter(|_| dialect.flavor == Flavor::TypeBox);
-    match Types::from_name(name).or(own) {
+    let file = (name == "file" && dialect.is(Specification::Swagger)).then_some(Types::STRING);
+    match Types::from_name(name).or(own).or(file) {
         Some(Types::INTEGER) if dialect.is_plain_draft4() => Ok(Types::PLAIN_INTEGER),
         Some(types) => Ok(types),
         None => {

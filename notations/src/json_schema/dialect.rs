@@ -14,20 +14,39 @@ use tapeline_ir::wording::Quoted;
 pub(super) struct Dialect {
     pub(super) draft: Draft,
     pub(super) flavor: Flavor,
+    /// Says more of [`Flavor::OpenApi`].
+    pub(super) specification: Option<Specification>,
     pub(super) vocabularies: Vocabularies,
     /// Whether a `$schema` names it.
     pub(super) is_declared: bool,
 }
 
 /// JSON Schema itself, or a notation that is built on it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Flavor {
     Standard,
-    /// Version 3.0 with draft 4, version 3.1 with any later one.
+    /// Version 3.0 with draft 4, version 3.1 with any later one, and their relatives.
     OpenApi,
     Ui,
     Cell,
     TypeBox,
+}
+
+/// A kind of document that holds schemas of OpenAPI's flavor among other things.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Specification {
+    /// Version 3.
+    OpenApi,
+    Swagger,
+    AsyncApi,
+    /// CustomResourceDefinitions.
+    Kubernetes,
+}
+
+impl Specification {
+    pub(super) fn dialect(self, draft: Draft) -> Dialect {
+        Dialect { specification: Some(self), ..Dialect::new(draft, Flavor::OpenApi) }
+    }
 }
 
 /// What a meta-schema's `$vocabulary` turns on.
@@ -67,7 +86,8 @@ fn named_vocabularies(uri: &str, required: bool) -> Option<Vocabularies> {
 
 impl Dialect {
     pub(super) fn new(draft: Draft, flavor: Flavor) -> Self {
-        Self { draft, flavor, vocabularies: Vocabularies::USUAL, is_declared: false }
+        let vocabularies = Vocabularies::USUAL;
+        Self { draft, flavor, specification: None, vocabularies, is_declared: false }
     }
 
     /// The keyword that `name` is here, if it is one of JSON Schema's.
@@ -78,6 +98,9 @@ impl Dialect {
             (Flavor::Ui, Keyword::ReadOnly | Keyword::WriteOnly) => true,
             (Flavor::OpenApi, Keyword::ReadOnly | Keyword::WriteOnly | Keyword::Deprecated) => true,
             (Flavor::OpenApi, Keyword::LegacyId) => false,
+            (Flavor::OpenApi, _) if known.until == Draft::Draft2019_09 => {
+                known.since <= self.draft && self.vocabularies.has(known.vocabulary)
+            }
             _ => known.is_in(self.draft) && self.vocabularies.has(known.vocabulary),
         };
         is_on.then_some(known.keyword)
@@ -96,7 +119,7 @@ impl Dialect {
 
     /// Whether `$id` may end in `#name`, to make an anchor.
     pub(super) fn has_anchors_in_ids(self) -> bool {
-        self.draft <= Draft::Draft7 || self.has_old_spellings()
+        self.draft <= Draft::Draft7 || self.has_old_spellings() || self.flavor == Flavor::OpenApi
     }
 
     /// Whether `id` and `$id` both work, as in UI Schema of no stated draft.
@@ -106,7 +129,7 @@ impl Dialect {
 
     /// Whether `items` may be an array, followed by `additionalItems`.
     pub(super) fn has_tuples_in_items(self) -> bool {
-        self.draft < Draft::Draft2020_12 || self.flavor == Flavor::TypeBox
+        self.draft < Draft::Draft2020_12 || matches!(self.flavor, Flavor::TypeBox | Flavor::OpenApi)
     }
 
     /// Whether `1.0` is no integer, and `enum` and `required` must not be empty.
@@ -114,6 +137,11 @@ impl Dialect {
         self.draft == Draft::Draft4 && matches!(self.flavor, Flavor::Standard | Flavor::Cell)
     }
 
+    pub(super) fn is(self, specification: Specification) -> bool {
+        self.specification == Some(specification)
+    }
+
+    /// Swagger 2.0 and Kubernetes count too, as they share its draft and its `nullable`.
     pub(super) fn is_openapi_3_0(self) -> bool {
         self.flavor == Flavor::OpenApi && self.draft == Draft::Draft4
     }
@@ -121,9 +149,11 @@ impl Dialect {
 
 impl fmt::Display for Dialect {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.is_openapi_3_0() {
-            true => f.write_str("OpenAPI 3.0"),
-            false => write!(f, "draft {}", self.draft),
+        match self.specification {
+            Some(Specification::Swagger) => f.write_str("Swagger 2.0"),
+            Some(Specification::Kubernetes) => f.write_str("a CustomResourceDefinition"),
+            _ if self.is_openapi_3_0() => f.write_str("OpenAPI 3.0"),
+            _ => write!(f, "draft {}", self.draft),
         }
     }
 }

@@ -12,13 +12,20 @@ use crate::{Lowering, Result};
 /// Sorted keys.
 type Withheld<'a> = &'a [&'a str];
 
-/// The root of a copy of the graph for records that travel in `direction`.
+/// The root of the graph for records that travel in the direction of the options. Without one, the
+/// direction `implied` by the entry only lifts `required`, which is all that OpenAPI demands.
 pub(super) fn apply(
     cx: &mut Lowering<'_, '_>,
     root: NodeId,
-    direction: Direction,
+    implied: Option<Direction>,
 ) -> Result<NodeId> {
+    let Some(direction) = cx.options.direction.or(implied) else { return Ok(root) };
     let keyword = if direction == Direction::Request { "readOnly" } else { "writeOnly" };
+    let is_marked =
+        |node: NodeId| cx.ir[node].annotations.iter().any(|said| said.keyword == keyword);
+    if !cx.ir.reachable(root).into_iter().any(is_marked) {
+        return Ok(root);
+    }
     let (copies, marks, keys) = Default::default();
     let mut pass = Pass { cx, keyword, copies, marks, keys, visited: 0 };
     let new_root = pass.enter(root, &[])?;
@@ -75,7 +82,9 @@ impl<'a> Pass<'_, 'a, '_> {
                     .check
                     .map_nodes(arena, |part| self.copies.of(&mut self.cx.ir, part, withheld)));
             }
-            Check::Members(members) => (self.forbid_marked(members)?, None),
+            Check::Members(members) if self.cx.options.direction.is_some() => {
+                (self.forbid_marked(members)?, None)
+            }
             // A condition asks what the record has; it does not say what it should have.
             Check::Not(condition) | Check::If { condition, .. } => (rule.check, Some(condition)),
             check => (check, None),

@@ -73,7 +73,8 @@ impl Reader<'_, '_, '_> {
     /// A document with no `$schema` is most likely written like the one that uses it.
     fn usual_dialect(&self, asking: Dialect) -> Dialect {
         let chosen = self.cx.options.draft.filter(|_| asking.flavor != Flavor::OpenApi);
-        Dialect::new(chosen.unwrap_or(asking.draft), asking.flavor)
+        let usual = Dialect::new(chosen.unwrap_or(asking.draft), asking.flavor);
+        Dialect { specification: asking.specification, ..usual }
     }
 
     /// Under a URN, `b.json` is `urn:b.json`. If nothing has that URI, this one is meant.

@@ -6,7 +6,7 @@ use tapeline_ir::{Draft, SchemaErrorKind};
 
 use super::dialect::{Dialect, Flavor};
 use super::registry::{Place, Resource, ResourceId};
-use super::{Reader, openapi};
+use super::{Reader, older};
 use crate::Result;
 
 impl<'a> Reader<'_, 'a, '_> {
@@ -35,12 +35,7 @@ impl<'a> Reader<'_, 'a, '_> {
             self.note_meta_schema(resource, found_at);
             return self.index(resource, vec![root]).map(|()| resource);
         }
-        let mut schemas = openapi::inline_schemas(root);
-        for (name, schema) in openapi::components(root).into_iter().flat_map(Located::members) {
-            self.registry.names.insert(schema.address(), name);
-            schemas.push(schema);
-        }
-        self.index(resource, schemas).map(|()| resource)
+        self.index_openapi(resource).map(|()| resource)
     }
 
     /// Finds the resources, anchors and definitions in `schemas` and all their subschemas.
@@ -102,6 +97,7 @@ impl<'a> Reader<'_, 'a, '_> {
         match own_uri {
             Some(uri) => schema.origin = schema.origin.starting_resource(self.cx.arena, uri),
             None if is_openapi && schema.json.get("$schema").is_some() => {}
+            None if is_openapi && older::is_recursive_anchor(&schema) => {}
             None if fault.is_some() => {}
             None => return Ok(plain),
         }
@@ -114,7 +110,8 @@ impl<'a> Reader<'_, 'a, '_> {
     }
 
     fn index_anchors(&mut self, place: Place<'a>) {
-        let Resource { dialect, root, .. } = self.registry[place.resource];
+        let dialect = self.registry[place.resource].dialect;
+        let root = self.registry[self.registry.base(place.resource)].root;
         if dialect.has_anchors_in_ids()
             && !(dialect.ref_stands_alone() && place.schema.json.get("$ref").is_some())
             && let Some((_, name)) = id_of(place.schema, dialect).and_then(|id| id.split_once('#'))

@@ -6,6 +6,7 @@
 
 mod applicator;
 mod assertion;
+mod asyncapi;
 mod contradiction;
 mod dialect;
 mod direction;
@@ -15,13 +16,17 @@ mod dynamic;
 mod entry;
 mod extension;
 mod index;
+mod kubernetes;
 mod lint;
 mod meta;
 mod nested_id;
 mod nullable;
 mod object;
 mod official;
+mod older;
 mod openapi;
+mod operation;
+mod part;
 mod reference;
 mod registry;
 mod strings;
@@ -38,7 +43,7 @@ use tapeline_ir::{Check, Draft, FormatId, NodeId, Notation};
 pub(super) use self::entry::{defined_names, start_of};
 pub(super) use self::extension::VIEW_SIZES;
 pub(super) use self::index::all_subschemas;
-pub(super) use self::openapi::openapi_version;
+pub(super) use self::openapi::specification;
 pub(super) use self::typebox::{lower_typebox, typebox_type};
 
 use self::dialect::{Dialect, Flavor};
@@ -47,6 +52,7 @@ use self::documents::Searches;
 use self::dynamic::Dynamic;
 use self::lint::Lints;
 use self::meta::CustomMeta;
+use self::openapi::Api;
 use self::reference::Target;
 use self::registry::{Place, Registry, ResourceId};
 use self::tolerance::Tolerance;
@@ -75,6 +81,7 @@ struct Reader<'c, 'a, 'o> {
     flavor: Flavor,
     registry: Registry<'a>,
     searches: Searches,
+    api: Api<'a>,
     custom_metas: Vec<CustomMeta<'a>>,
     /// In TypeBox, the first schema with each `$id`.
     first_ids: HashMap<&'a str, Place<'a>>,
@@ -126,6 +133,7 @@ impl<'c, 'a, 'o> Reader<'c, 'a, 'o> {
             flavor,
             registry: Registry::default(),
             searches: Searches::default(),
+            api: Api::default(),
             custom_metas: Vec::new(),
             first_ids: HashMap::default(),
             stage: Stage::Lowering,
@@ -163,10 +171,8 @@ impl<'c, 'a, 'o> Reader<'c, 'a, 'o> {
         let root = std::mem::take(&mut self.dynamic).resolve(self.cx, root)?;
         self.report_in_place_cycles(root)?;
         self.lint_clashing_types(root);
-        let root = match self.cx.options.direction {
-            Some(direction) => direction::apply(self.cx, root, direction)?,
-            None => root,
-        };
+        let implied = self.api.direction.filter(|_| self.flavor == Flavor::OpenApi);
+        let root = direction::apply(self.cx, root, implied)?;
         // Last, as the passes above look through `$ref` and `allOf`, but not past a test for null.
         if self.cx.options.lenient_nullable {
             nullable::admit_null(self.cx);
@@ -203,7 +209,7 @@ impl<'c, 'a, 'o> Reader<'c, 'a, 'o> {
         // A file that is only a bag of schemas under names of its own is no schema itself.
         let top = self.registry.top(self.registry.outermost(resource));
         if ["$schema", "$defs", "definitions"].iter().any(|key| top.schema.json.get(key).is_some())
-            && openapi::openapi_version(&top.schema).is_none()
+            && specification(top.schema).is_none()
         {
             self.unused.push(top);
         }

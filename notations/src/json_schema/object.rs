@@ -7,7 +7,7 @@ use tapeline_ir::source::{Json, Located, SourceId};
 use tapeline_ir::wording::Quoted;
 use tapeline_ir::{Annotation, Check, Draft, Node, NodeId, Rule, RuleKind, Test, Types};
 
-use super::dialect::{Dialect, Flavor};
+use super::dialect::{Dialect, Flavor, Specification};
 use super::registry::Place;
 use super::{Reader, Task, extension};
 use crate::Result;
@@ -53,7 +53,8 @@ impl<'a> Object<'a> {
 
     /// Whether it says `nullable: true`, whatever its dialect makes of that.
     pub(super) fn is_nullable(&self) -> bool {
-        self.raw("nullable").and_then(Json::as_bool) == Some(true)
+        let is_set = |flag| self.raw(flag).and_then(Json::as_bool) == Some(true);
+        is_set("nullable") || (self.dialect.is(Specification::Swagger) && is_set("x-nullable"))
     }
 
     /// The keyword `name`, if the schema and its dialect have it.
@@ -82,6 +83,7 @@ impl<'a> Reader<'_, 'a, '_> {
         let (rules, annotations, done) = Default::default();
         let mut object = Object { place, node, dialect, is_linted, rules, annotations, done };
         match schema.as_bool() {
+            _ if self.read_stand_in(&mut object)? => {}
             Some(_) if dialect.draft == Draft::Draft4 && !takes_booleans(dialect, keyword) => {
                 let message = format!(
                     "{dialect} has no boolean schemas: write {{}} for true, and {{\"not\": {{}}}} for false"
@@ -136,6 +138,9 @@ impl<'a> Reader<'_, 'a, '_> {
             extension::deny_wildcard(object);
         }
         self.lint_contradictions(object);
+        if object.dialect.is(Specification::Kubernetes) {
+            self.spare_null(object);
+        }
         Ok(())
     }
 
@@ -147,6 +152,9 @@ impl<'a> Reader<'_, 'a, '_> {
     ) -> Result<()> {
         use Keyword::*;
         let value = entry.value;
+        if self.older_keyword(object, keyword, entry)? {
+            return Ok(());
+        }
         match keyword {
             Schema | LegacyId | Comment => value.expect_str().map(drop),
             Id => check_id(value, object.dialect),

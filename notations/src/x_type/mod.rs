@@ -41,12 +41,17 @@ struct XType<'c, 'a, 'o> {
 pub(super) fn lower(cx: &mut Lowering<'_, '_>) -> Result<NodeId> {
     let document = cx.document(SourceId::ROOT)?;
     let entry = cx.options.entry.as_deref().map(|entry| find_entry(document, entry)).transpose()?;
+    lower_type(cx, entry.unwrap_or(document))
+}
+
+/// Lowers the type written at `at`, which may be in a document of another notation.
+pub(crate) fn lower_type<'a>(cx: &mut Lowering<'a, '_>, at: Located<'a>) -> Result<NodeId> {
     let (types, written, merged, queue) = Default::default();
     let budget = expansion_budget(cx);
     let mut x_type = XType { cx, types, written, merged, depth: 0, budget, queue, base64: None };
-    let root = x_type.read(entry.unwrap_or(document))?;
-    if let Some(entry) = entry {
-        x_type.name(root, entry);
+    let root = x_type.read(at)?;
+    if at.origin.keys_back().next().is_some_and(|key| key != "x-type") {
+        x_type.name(root, at);
     }
     x_type.emit(root)
 }

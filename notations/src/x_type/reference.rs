@@ -1,9 +1,9 @@
 //! `$ref`, and the `$omit` that may stand beside it.
 
 use foldhash::HashSet;
-use tapeline_ir::pointer;
 use tapeline_ir::source::{Located, uri};
 use tapeline_ir::wording::{Quoted, suggestion};
+use tapeline_ir::{BuildError, pointer};
 
 use super::XType;
 use super::model::{Form, Object, TypeId};
@@ -58,6 +58,15 @@ impl<'a> XType<'_, 'a, '_> {
         };
         let document = source.map(|source| self.cx.document(source)).transpose()?;
         let target = document.and_then(|document| follow(document, fragment));
+        if fragment.starts_with("/components/schemas/")
+            && document.is_some_and(|top| top.get("openapi").is_some())
+        {
+            let message = format!(
+                "{} is a JSON Schema, and an X-Type can only refer to X-Types, as in \"components/x-types\"",
+                Quoted(text)
+            );
+            return Err(BuildError::invalid(reference.origin, message));
+        }
         if target.is_none() {
             let hint = document.and_then(|document| self.likely_key(document, fragment));
             let cause =

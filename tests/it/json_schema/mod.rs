@@ -3,6 +3,7 @@
 mod detection;
 mod dialects;
 mod discriminator;
+mod entries;
 mod keywords;
 mod meta_schemas;
 mod nullable;

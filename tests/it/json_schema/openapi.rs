@@ -1,4 +1,4 @@
-//! Schemas within OpenAPI 3.0 and 3.1 documents.
+//! Schemas within OpenAPI 3 documents.
 
 use serde_json::{Value, json};
 use tapeline::{Direction, Notation, Schema, SchemaBuilder};
@@ -48,6 +48,36 @@ fn version_3_1_is_draft_2020_12_unless_it_names_another() {
     check(&entry("Old"), &api, json!([[[1], 2]]), json!([[[0]]]));
     api["jsonSchemaDialect"] = json!("https://json-schema.org/draft/2019-09/schema");
     check(&entry("Tuple"), &api, json!([[]]), json!([[1]]));
+}
+
+#[test]
+fn keywords_of_older_drafts_keep_their_meaning_in_3_1() {
+    let api = document(
+        "3.1.0",
+        json!({
+            "Positive": {"minimum": 0, "exclusiveMinimum": true, "maximum": 9, "exclusiveMaximum": false},
+            "Pair": {"items": [{"type": "string"}], "additionalItems": false},
+            "Anchored": {"$ref": "#flag", "$defs": {"flag": {"$id": "#flag", "type": "boolean"}}},
+            "Tree": {"$recursiveAnchor": true, "type": "array", "items": {"$recursiveRef": "#"}},
+            "Chain": {"$recursiveAnchor": true, "allOf": [to("Tree")], "maxItems": 1},
+            "Both": {"prefixItems": [to("Chain"), to("Tree")]},
+            "Lost": {"items": {"$recursiveRef": "#"}},
+        }),
+    );
+    for (name, valid, invalid) in [
+        ("Positive", json!([1, 9]), json!([0, 10])),
+        ("Pair", json!([[""]]), json!([[1], ["", ""]])),
+        ("Anchored", json!([true]), json!([1])),
+        ("Tree", json!([[[[], []]]]), json!([[[1]]])),
+        ("Chain", json!([[[[]]]]), json!([[[[], []]]])),
+        ("Both", json!([[[[]], [[[], []]]]]), json!([[[[[], []]], []]])),
+    ] {
+        check(&entry(name), &api, valid, invalid);
+        let told = warnings(&entry(name).compile(&api.to_string()).unwrap());
+        assert!(told.iter().any(|text| text.contains("is read as in draft")), "{name}: {told:?}");
+    }
+    let error = entry("Lost").compile(&api.to_string()).unwrap_err();
+    assert!(error.message().contains("the whole document"), "{error}");
 }
 
 #[test]
@@ -155,13 +185,6 @@ fn a_pointer_leads_through_shared_parts_to_a_schema() {
         json!([""]),
         json!([1]),
     );
-    let error = entry("/components/requestBodies/Pet").compile(&api.to_string()).unwrap_err();
-    assert!(
-        error
-            .message()
-            .contains(r#"below it are "/components/requestBodies/Pet/content/text~1plain/schema""#),
-        "{error}"
-    );
 }
 
 #[test]
@@ -204,7 +227,7 @@ fn refusals() {
                 r#""Pets"#,
                 r#"did you mean "Pet"?"#,
             ),
-            (r#"{"swagger": "2.0"}"#, r#""2.0"#, "of draft 4"),
+            (r#"{"swagger": "1.2"}"#, r#""1.2"#, "plain JSON Schema"),
             (r#"{"components": 1}"#, "{", "states its version"),
         ],
     );
