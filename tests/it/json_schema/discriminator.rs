@@ -194,18 +194,32 @@ fn the_default_mapping_takes_other_tags_and_none() {
         let schemas = &mut api["components"]["schemas"];
         schemas["Dog"] = json!({"type": "object", "required": ["bark"]});
         schemas["Pet"]["discriminator"]["defaultMapping"] = json!("Dog");
+        api["openapi"] = json!("3.2.0");
         let valid = json!([cat(cat_tag.clone()), dog(unknown.clone()), dog("Dog"), {"bark": 1}]);
         check(&builder(), &api, valid, json!([dog(cat_tag), cat(unknown), {}, null]));
     }
 }
 
 #[test]
+fn swagger_names_the_property_alone() {
+    let pet = json!({"$ref": "#/definitions/Pet"});
+    let api = json!({"swagger": "2.0", "definitions": {
+        "Pet": {"type": "object", "discriminator": "kind", "required": ["kind"]},
+        "Cat": {"allOf": [pet, {"required": ["lives"]}]},
+        "Dog": {"allOf": [pet, {"required": ["bark"]}], "x-ms-discriminator-value": "hound"},
+    }});
+    let valid = json!([cat("Cat"), dog("hound"), {"kind": "Pet"}]);
+    check(&builder(), &api, valid, json!([dog("Cat"), cat("hound"), cat("Cow"), {}]));
+}
+
+#[test]
 fn a_typescript_export_has_a_variant_for_each_tag() {
-    let export = compile(&cat_or_dog(json!({}), json!({}), json!({}))).to_typescript();
+    let export = compile(&cat_or_dog(json!({}), json!({}), json!({"puss": "Cat"}))).to_typescript();
     assert!(export.warnings().is_empty(), "{:?}", export.warnings());
-    for variant in [r#"kind: "Cat""#, r#"kind: "Dog""#] {
+    for variant in [r#"kind: "puss""#, r#"kind: "Cat""#, r#"kind: "Dog""#] {
         assert!(export.text().contains(variant), "{}", export.text());
     }
+    assert!(!export.text().contains("OneOf"), "{}", export.text());
 }
 
 /// Builds a random union whose branches each require a tag.

@@ -89,7 +89,8 @@ impl<'c, 'a, 'o> RuleWriter<'c, 'a, 'o> {
         let tags = self.cx.arena.alloc_slice_fill_iter(picks.iter().map(|pick| pick.0));
         let is_known = self.tag_passes(Test::Enum(tags));
         let condition = self.cx.node(&is_known, self.choice.origin);
-        let then = Some(self.cx.node(choosing, self.choice.origin));
+        let choosing = [&[self.rule(Test::Type(Types::OBJECT).into())], choosing].concat();
+        let then = Some(self.cx.node(&choosing, self.choice.origin));
         let otherwise = Some(self.picked(default));
         self.rule(Check::If { condition, then, otherwise })
     }
@@ -114,12 +115,21 @@ impl<'c, 'a, 'o> RuleWriter<'c, 'a, 'o> {
 
     fn picked(&mut self, pick: &Pick<'a>) -> NodeId {
         match (pick, self.choice.union) {
-            (Pick::Branch(index), Some(_)) => self.choice.branches[*index].node,
+            (Pick::Branch(index), Some(_)) => self.branch(*index),
             (Pick::Several(_), Some(_)) => self.as_written,
             (Pick::Other(target), Some(_)) => self.referring(*target, Some(self.as_written)),
             (Pick::Branch(index), None) => self.any_subtype(&[*index]),
             (Pick::Several(indexes), None) => self.any_subtype(indexes),
             (Pick::Other(target), None) => self.subtype(*target),
+        }
+    }
+
+    /// A branch that is only a reference is copied, since exports make a definition of a shared node.
+    fn branch(&mut self, index: usize) -> NodeId {
+        let id = self.choice.branches[index].node;
+        match self.cx.ir[id] {
+            node @ Node { rules: [Rule { check: Check::Ref(_), .. }], .. } => self.cx.ir.add(node),
+            _ => id,
         }
     }
 
