@@ -2,8 +2,11 @@
 
 use std::ops::Range;
 
+use fastrand::Rng;
 use simd_json::Tape;
 use tapeline::{Schema, SchemaError};
+
+use crate::Tree;
 
 /// A JSON Schema, records packed in one buffer, and the verdict that each must get.
 pub struct Dataset {
@@ -23,6 +26,22 @@ impl Dataset {
     pub fn new(name: impl Into<String>, schema: String) -> Self {
         let (text, spans, verdicts) = Default::default();
         Self { name: name.into(), schema, assert_formats: false, text, spans, verdicts }
+    }
+
+    /// A dataset with the same schema and options, and no records yet.
+    pub fn without_records(&self, name: impl Into<String>) -> Self {
+        Self { assert_formats: self.assert_formats, ..Self::new(name, self.schema.clone()) }
+    }
+
+    /// A copy in which every object has its members in a random order.
+    pub fn shuffled(&self, name: impl Into<String>) -> simd_json::Result<Self> {
+        let (mut copy, mut rng) = (self.without_records(name), Rng::with_seed(1));
+        for (record, &valid) in self.records().zip(&self.verdicts) {
+            let mut tree = Tree::parse(record)?;
+            tree.shuffle(&mut rng);
+            copy.push(&tree.to_string(), valid);
+        }
+        Ok(copy)
     }
 
     /// Adds a record.

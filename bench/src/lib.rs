@@ -4,8 +4,10 @@
 
 mod dataset;
 mod shape;
+mod tree;
 mod workload;
 
 pub use dataset::Dataset;
 pub use shape::{Growth, Shape};
+pub use tree::Tree;
 pub use workload::{Workload, order_events};

@@ -33,11 +33,13 @@ pub enum Workload {
     Pretty,
     /// [`Workload::Events`] with one fault in about every second record.
     HalfInvalid,
+    /// [`Workload::Events`] with the keys of every object in a random order.
+    Shuffled,
 }
 
 impl Workload {
     /// Every workload.
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::Events,
         Self::WideRows,
         Self::Numbers,
@@ -45,6 +47,7 @@ impl Workload {
         Self::NonAscii,
         Self::Pretty,
         Self::HalfInvalid,
+        Self::Shuffled,
     ];
 
     /// The name in tables and filters.
@@ -57,6 +60,7 @@ impl Workload {
             Self::NonAscii => "non-ascii",
             Self::Pretty => "pretty",
             Self::HalfInvalid => "half-invalid",
+            Self::Shuffled => "shuffled",
         }
     }
 
@@ -69,6 +73,12 @@ impl Workload {
             Self::Escapes => (text::log_schema(), text::log_entry),
             Self::NonAscii => (text::review_schema(), text::review),
             Self::Pretty => (manifests::schema(), manifests::record),
+            Self::Shuffled => {
+                return Self::Events
+                    .generate(bytes)
+                    .shuffled(self.name())
+                    .expect("events are JSON");
+            }
         };
         let mut dataset = Dataset::new(self.name(), schema.to_string());
         dataset.assert_formats = matches!(self, Self::Events | Self::HalfInvalid);

@@ -11,6 +11,7 @@ use crate::chart::{Bar, Chart, Panel};
 use crate::contender::Contender::{self, *};
 use crate::data::{Group, Selection};
 use crate::report::{self, Target, geometric_mean, megabytes_per_second};
+use crate::table::{self, Time};
 use crate::timing::Effort;
 
 #[derive(clap::Args)]
@@ -23,6 +24,9 @@ pub struct Args {
     /// Also draw the mean rates from bytes as an SVG, with a panel for each group
     #[arg(long, value_name = "FILE")]
     chart: Option<PathBuf>,
+    /// Also write the times as tab-separated values, which `diff` compares
+    #[arg(long, value_name = "FILE")]
+    table: Option<PathBuf>,
     #[command(flatten)]
     effort: Effort,
 }
@@ -33,22 +37,22 @@ struct Ratio {
     heading: &'static str,
     meaning: &'static str,
     times: [Contender; 2],
-    /// What the geometric mean over the corpus must reach.
-    target: Option<Target>,
+    /// What the geometric mean over a group must reach.
+    targets: &'static [(Group, Target)],
 }
 
 const AGAINST_JSONTEXT: Ratio = Ratio {
     heading: "/jsontext",
     meaning: "bytes to verdict, speed against JsonText",
     times: [Jsontext, Tapeline],
-    target: Some(Target::AtLeast(2.5)),
+    targets: &[(Group::Streams, Target::AtLeast(5.0)), (Group::Corpus, Target::AtLeast(3.5))],
 };
 
 const COMPILE_TIME: Ratio = Ratio {
     heading: "compile/js",
     meaning: "compile time against jsonschema",
     times: [Compile, JsCompile],
-    target: Some(COMPILE_CEILING),
+    targets: &[(Group::Corpus, COMPILE_CEILING)],
 };
 
 const RATIOS: [Ratio; 7] = [
@@ -57,37 +61,39 @@ const RATIOS: [Ratio; 7] = [
         heading: "/simd",
         meaning: "bytes to verdict, speed against simd-json's parse alone",
         times: [Simd, Tapeline],
-        target: Some(Target::AtLeast(1.0)),
+        targets: &[(Group::Streams, Target::AtLeast(2.5)), (Group::Corpus, Target::AtLeast(1.0))],
     },
     Ratio {
         heading: "tape/jstxt",
         meaning: "through simd-json's tape, speed against JsonText",
         times: [Jsontext, Tape],
-        target: Some(Target::AtLeast(1.5)),
+        targets: &[(Group::Corpus, Target::AtLeast(1.5))],
     },
     Ratio {
         heading: "vm/value",
         meaning: "the VM on ready tapes, speed against jsonschema on ready values",
         times: [Value, Vm],
-        target: Some(Target::AtLeast(2.0)),
+        targets: &[(Group::Corpus, Target::AtLeast(2.0))],
     },
     Ratio {
         heading: "our/value",
         meaning: "on ready values, speed against jsonschema",
         times: [Value, OurValue],
-        target: None,
+        targets: &[],
     },
     COMPILE_TIME,
     Ratio {
         heading: "explain/js",
         meaning: "time to compile and explain one record, against jsonschema",
         times: [Explain, JsExplain],
-        target: None,
+        targets: &[],
     },
 ];
 
 /// What the speed against `JsonText` must reach on each dataset.
 const FLOOR: Target = Target::AtLeast(1.5);
+/// What it must reach on each real stream.
+const STREAM_FLOOR: Target = Target::AtLeast(4.0);
 /// What the compile time must stay under, for the corpus and for each big schema.
 const COMPILE_CEILING: Target = Target::AtMost(2.0);
 
@@ -139,6 +145,15 @@ impl Row<'_> {
         Some(self.seconds(over)? / self.seconds(under)?)
     }
 
+    fn times(&self) -> impl Iterator<Item = Time> {
+        self.seconds.iter().map(|&(contender, seconds)| Time {
+            group: self.group.name().to_owned(),
+            dataset: self.dataset.name.clone(),
+            column: contender.name(),
+            seconds,
+        })
+    }
+
     fn figure(&self, column: Column) -> Option<f64> {
         match column {
             Column::Measured(contender) if contender.compiles() => {
@@ -173,6 +188,9 @@ pub fn run(args: &Args) -> Result<()> {
     }
     println!();
     print_targets(&rows);
+    if let Some(path) = &args.table {
+        table::write(path, rows.iter().flat_map(Row::times))?;
+    }
     args.chart.as_deref().map_or(Ok(()), |path| write_chart(path, &rows))
 }
 
@@ -233,12 +251,15 @@ fn print_targets<'a>(rows: &[Row<'a>]) {
     let figures = |ratio: Ratio| rows.iter().filter_map(move |row| Some((row, row.ratio(ratio)?)));
     let in_group = |ratio, group| figures(ratio).filter(move |(row, _)| row.group == group);
     for ratio in RATIOS {
-        let mean = geometric_mean(in_group(ratio, Group::Corpus).map(|(_, figure)| figure));
-        if let Some((target, mean)) = ratio.target.zip(mean) {
-            target.report(&format!("{}, corpus mean", ratio.meaning), mean);
+        for &(group, target) in ratio.targets {
+            if let Some(mean) = geometric_mean(in_group(ratio, group).map(|(_, figure)| figure)) {
+                target.report(&format!("{}, {} mean", ratio.meaning, group.name()), mean);
+            }
         }
     }
     let named = |(row, figure): (&Row<'a>, f64)| (row.dataset.name.as_str(), figure);
+    let streams = in_group(AGAINST_JSONTEXT, Group::Streams).map(named);
+    STREAM_FLOOR.report_worst(&format!("{}, streams", AGAINST_JSONTEXT.meaning), streams);
     FLOOR.report_worst(AGAINST_JSONTEXT.meaning, figures(AGAINST_JSONTEXT).map(named));
     let big_schemas = in_group(COMPILE_TIME, Group::BigSchemas).map(named);
     COMPILE_CEILING.report_worst(&format!("{}, big schemas", COMPILE_TIME.meaning), big_schemas);

@@ -38,6 +38,8 @@ pub enum Contender {
     Compile,
     /// jsonschema, schema text to validator
     JsCompile,
+    /// Tapeline, schema text to the verdict on the first record
+    OneRecord,
     /// Tapeline, schema text to the messages for one invalid record
     Explain,
     /// jsonschema, schema text to the messages for one invalid record
@@ -50,7 +52,10 @@ impl Contender {
     }
 
     pub fn compiles(self) -> bool {
-        matches!(self, Self::Compile | Self::JsCompile | Self::Explain | Self::JsExplain)
+        matches!(
+            self,
+            Self::Compile | Self::JsCompile | Self::OneRecord | Self::Explain | Self::JsExplain
+        )
     }
 
     /// Whether `dataset` has the records that the contender needs.
@@ -117,6 +122,7 @@ impl Contender {
                 setup.on_values()?;
                 building(move || setup.on_values())
             }
+            Self::OneRecord => until_first_verdict(dataset)?,
             Self::Explain => until_first_errors(dataset, |record, messages| {
                 let mut validator = dataset.compile()?.validator();
                 write_errors(&mut validator, record, messages);
@@ -132,6 +138,17 @@ impl Contender {
             }
         })
     }
+}
+
+/// The pass that compiles the schema and checks the first record.
+fn until_first_verdict(dataset: &Dataset) -> Result<Pass<'_>> {
+    let record = dataset.records().next().context("there are no records")?;
+    let run = move || {
+        let mut validator = dataset.compile()?.validator();
+        anyhow::Ok((validator.is_valid(record), validator))
+    };
+    ensure!(run()?.0 == dataset.verdicts()[0], "gives the first record the wrong verdict");
+    Ok(building(run))
 }
 
 /// The pass that calls `explain`, which builds a validator and writes the errors of an invalid

@@ -42,7 +42,8 @@ pub fn run(args: &Args) -> Result<()> {
     report::row("with messages, MB/s", ["tapeline", "jsontext", "speed-up"]);
     let mut gains = Vec::new();
     for dataset in datasets {
-        let damaged = all_valid(dataset).then(|| half_invalid(dataset)).transpose()?;
+        let damaged =
+            all_valid(dataset).then(|| half_invalid(dataset, &dataset.name)).transpose()?;
         let stream = damaged.as_ref().unwrap_or(dataset);
         if !all_valid(stream) {
             gains.push((&dataset.name, compare_messages(stream, &args.effort)?));

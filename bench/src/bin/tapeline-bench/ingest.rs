@@ -6,17 +6,19 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Instant;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use tapeline_bench::{Dataset, Workload};
 
 use crate::report::{self, Target, megabytes_per_second};
-use crate::sibling;
 use crate::timing::{checked, is_valid};
+use crate::{data, sibling};
 
-/// The file repeats one block of generated records this many times.
+/// The file repeats one block of records this many times.
 const BLOCKS: usize = 100;
 
 const ONE_THREAD: Target = Target::AtLeast(0.85);
+/// The same for a real stream, whose verdicts leave less time for reading.
+const ONE_THREAD_ON_STREAM: Target = Target::AtLeast(0.75);
 const TWO_THREADS: Target = Target::AtLeast(1.7);
 const PEAK_MIB: Target = Target::AtMost(64.0);
 /// How far apart two peaks may be and still count as the same.
@@ -24,6 +26,9 @@ const SAME_PEAK: Target = Target::AtMost(1.1);
 
 #[derive(clap::Args)]
 pub struct Args {
+    /// Repeat the valid records of the stream in this folder [default: generate events]
+    #[arg(long, value_name = "DIR")]
+    stream: Option<PathBuf>,
     /// The size of the file; about twice this is written under TMPDIR, and removed again
     #[arg(long, value_name = "N", default_value_t = 2000, value_parser = clap::value_parser!(u32).range(1..))]
     megabytes: u32,
@@ -110,7 +115,11 @@ pub fn run(args: &Args) -> Result<()> {
         Some(path) => std::path::absolute(path)?,
         None => sibling::build("tapeline")?,
     };
-    let block = Workload::Events.generate(args.megabytes as usize * 1_000_000 / BLOCKS);
+    let bytes = args.megabytes as usize * 1_000_000 / BLOCKS;
+    let (block, one_thread) = match &args.stream {
+        Some(folder) => (repeat_valid(folder, bytes)?, ONE_THREAD_ON_STREAM),
+        None => (Workload::Events.generate(bytes), ONE_THREAD),
+    };
     let folder = tempfile::tempdir()?;
     fs::write(folder.path().join("schema.json"), &block.schema)?;
     for input in Input::ALL {
@@ -134,11 +143,25 @@ pub fn run(args: &Args) -> Result<()> {
             case.run(&cli, folder.path(), &block)?;
         }
     }
-    print(library_rate, &cases);
+    print(library_rate, &cases, one_thread);
     Ok(())
 }
 
-fn print(library_rate: f64, cases: &[[Case; 2]; 3]) {
+/// At least `bytes` of the valid records in `folder`. The command would explain the others, which
+/// `is_valid` does not.
+fn repeat_valid(folder: &Path, bytes: usize) -> Result<Dataset> {
+    let stream = data::stream(&folder.display().to_string(), folder)?;
+    ensure!(stream.verdicts().contains(&true), "{} has no valid record", stream.name);
+    let mut block = stream.without_records(&stream.name);
+    while block.bytes() < bytes {
+        for (record, _) in stream.records().zip(stream.verdicts()).filter(|&(_, &valid)| valid) {
+            block.push(str::from_utf8(record)?, true);
+        }
+    }
+    Ok(block)
+}
+
+fn print(library_rate: f64, cases: &[[Case; 2]; 3], one_thread: Target) {
     report::row("input", ["MB/s", "peak MiB"]);
     report::row("  library, in memory", [format!("{library_rate:.0}")]);
     for case in cases.as_flattened() {
@@ -147,7 +170,7 @@ fn print(library_rate: f64, cases: &[[Case; 2]; 3]) {
     }
     println!();
     let [lines, tenth, array] = cases;
-    ONE_THREAD.report("rate on one thread against the library's", lines[0].rate / library_rate);
+    one_thread.report("rate on one thread against the library's", lines[0].rate / library_rate);
     TWO_THREADS.report("rate on two threads against one", lines[1].rate / lines[0].rate);
     let peak = |cases: &[Case]| cases.iter().map(|case| case.peak_mib).fold(0.0, f64::max);
     PEAK_MIB.report("peak resident MiB", peak(cases.as_flattened()));

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use fastrand::Rng;
 use serde_json::{Value, json};
-use tapeline_bench::Dataset;
+use tapeline_bench::{Dataset, Tree};
 use tapeline_bench_peers::OnValues;
 
 use crate::peers;
@@ -14,16 +14,15 @@ const ATTEMPTS: usize = 20;
 const CANDIDATES: usize = 10;
 
 /// A copy of `dataset` with one mistyped value in about every second record.
-pub fn half_invalid(dataset: &Dataset) -> Result<Dataset> {
+pub fn half_invalid(dataset: &Dataset, name: &str) -> Result<Dataset> {
     let oracle = peers::setup(dataset).on_values()?;
-    let mut stream = Dataset::new(&dataset.name, dataset.schema.clone());
-    stream.assert_formats = dataset.assert_formats;
+    let mut stream = dataset.without_records(name);
     let mut rng = Rng::with_seed(1);
-    for record in dataset.records() {
-        let value: Value = serde_json::from_slice(record)?;
-        match rng.bool().then(|| damaged(&value, &oracle, &mut rng)).flatten() {
-            Some(invalid) => stream.push(&invalid.to_string(), false),
-            None => stream.push(str::from_utf8(record)?, true),
+    for (record, &valid) in dataset.records().zip(dataset.verdicts()) {
+        let invalid = if rng.bool() { damaged(record, &oracle, &mut rng)? } else { None };
+        match invalid {
+            Some(invalid) => stream.push(&invalid, false),
+            None => stream.push(str::from_utf8(record)?, valid),
         }
     }
     Ok(stream)
@@ -34,26 +33,23 @@ pub fn one_invalid(dataset: &Dataset) -> Result<Option<String>> {
     let oracle = peers::setup(dataset).on_values()?;
     let mut rng = Rng::with_seed(1);
     for record in dataset.records().take(CANDIDATES) {
-        if let Some(invalid) = damaged(&serde_json::from_slice(record)?, &oracle, &mut rng) {
-            return Ok(Some(invalid.to_string()));
+        if let Some(invalid) = damaged(record, &oracle, &mut rng)? {
+            return Ok(Some(invalid));
         }
     }
     Ok([json!({}), Value::Null].iter().find(|value| !oracle.is_valid(value)).map(Value::to_string))
 }
 
-fn damaged(record: &Value, oracle: &OnValues, rng: &mut Rng) -> Option<Value> {
-    (0..ATTEMPTS).map(|_| mistyped(record.clone(), rng)).find(|record| !oracle.is_valid(record))
-}
-
-/// Gives a random leaf of `value` another type.
-fn mistyped(mut value: Value, rng: &mut Rng) -> Value {
-    let child = match &mut value {
-        Value::Array(elements) => rng.choice(elements),
-        Value::Object(members) => rng.choice(members.values_mut()),
-        Value::String(_) => return 42.into(),
-        _ => None,
-    };
-    let Some(child) = child else { return "n/a".into() };
-    *child = mistyped(child.take(), rng);
-    value
+/// `record` with its keys in the same order, and a leaf of a type that the schema rejects.
+fn damaged(record: &[u8], oracle: &OnValues, rng: &mut Rng) -> Result<Option<String>> {
+    let original = Tree::parse(record)?;
+    for _ in 0..ATTEMPTS {
+        let mut tree = original.clone();
+        tree.mistype(rng);
+        let text = tree.to_string();
+        if !oracle.is_valid(&serde_json::from_str(&text)?) {
+            return Ok(Some(text));
+        }
+    }
+    Ok(None)
 }

@@ -15,6 +15,7 @@ mod report;
 mod scaling;
 mod sibling;
 mod spin;
+mod table;
 mod timing;
 
 use clap::{Parser, Subcommand};
@@ -39,6 +40,8 @@ enum Command {
     Notations(timing::Effort),
     /// The command's rate and memory on a large file, against the library's rate
     Ingest(ingest::Args),
+    /// Compares the tables of two runs, such as before and after a change
+    Diff(table::Args),
     /// Loops one contender on one dataset, for a profiler
     Spin(spin::Args),
 }
@@ -54,6 +57,7 @@ fn main() -> anyhow::Result<()> {
         Some(Command::Errors(args)) => errors::run(&args),
         Some(Command::Notations(effort)) => notations::run(&effort),
         Some(Command::Ingest(args)) => ingest::run(&args),
+        Some(Command::Diff(args)) => table::run(&args),
         Some(Command::Spin(args)) => spin::run(&args),
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-const NAME_WIDTH: usize = 26;
+const NAME_WIDTH: usize = 27;
 const CELL_WIDTH: usize = 10;
 
 /// Prints a line of a table.

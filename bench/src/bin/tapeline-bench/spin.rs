@@ -28,9 +28,9 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     let datasets = args.sources.load(|_, name| name == args.name)?;
-    let (_, dataset) = datasets
-        .first()
-        .with_context(|| format!("no dataset is named {:?}; is --corpus missing?", args.name))?;
+    let (_, dataset) = datasets.first().with_context(|| {
+        format!("no dataset is named {:?}; is --streams or --corpus missing?", args.name)
+    })?;
     let bytes = if args.column.compiles() { dataset.schema.len() } else { dataset.bytes() };
     ensure!(bytes > 0, "{} has no records; pass --column compile", args.name);
     let mut storage = Vec::new();
