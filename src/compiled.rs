@@ -20,6 +20,14 @@ pub(crate) struct Options {
     pub(crate) unoptimized: bool,
 }
 
+impl Options {
+    /// Whether text may take the predicted pass, which does not notice a repeated key.
+    #[inline(always)]
+    pub(crate) fn predicts(&self) -> bool {
+        !(self.unoptimized | self.reject_repeated_keys)
+    }
+}
+
 pub(crate) struct Compiled {
     pub(crate) program: Program,
     pub(crate) options: Options,

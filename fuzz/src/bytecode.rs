@@ -156,7 +156,8 @@ impl Writer<'_, '_> {
                 constant!(ElementLoop {
                     cursor: self.reg(),
                     case: self.case(0, Self::anywhere),
-                    done: self.anywhere()
+                    done: self.anywhere(),
+                    failed: self.anywhere()
                 })
             }
             _ => self.reg().0.into(),

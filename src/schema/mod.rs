@@ -11,6 +11,7 @@ use std::sync::Arc;
 use tapeline_ir::BuildError;
 use tapeline_ir::source::{Loader, SourceId, Sources};
 use tapeline_notations::MetaSchema;
+use tapeline_vm::Coverage;
 
 pub use builder::SchemaBuilder;
 
@@ -82,7 +83,9 @@ impl Schema {
 
     /// A listing of the bytecode, for people. Its form may change in any release.
     pub fn disassemble(&self) -> String {
-        self.compiled().program.to_string()
+        let Compiled { program, options, .. } = self.compiled();
+        let coverage = options.predicts().then(|| format!("\n{}", Coverage::of(program)));
+        program.to_string() + &coverage.unwrap_or_default()
     }
 
     /// Lowers and compiles the root document, which `start` gives to the loader.

@@ -11,7 +11,7 @@ use std::fmt;
 
 use simd_json::{Node, Tape};
 use tapeline_ir::limits;
-use tapeline_vm::{Cause, Halt, Machine, ScanError, Scanner, Value};
+use tapeline_vm::{Cause, Halt, Machine, Predictor, ScanError, Scanner, Value};
 
 pub use deserialize::DeserializeError;
 use footprint::Footprint;
@@ -42,6 +42,7 @@ pub struct Validator {
 struct Scratch {
     scanner: Scanner,
     machine: Machine,
+    predictor: Predictor,
     /// The memory of simd-json's tape; empty between calls.
     nodes: Vec<Node<'static>>,
     parser: Option<Box<deserialize::Parser>>,
@@ -117,13 +118,17 @@ impl Validator {
 
     /// Validates `record`, and gives its tape, which has no repeated keys.
     pub(crate) fn accept(&mut self, record: &[u8]) -> Result<Value<'_>, Rejection> {
-        self.validate(record)?;
+        let (scratch, schema) = (&mut self.scratch, self.schema.compiled());
+        let checked =
+            scratch.admit(schema, record).and_then(|()| scratch.check_on_tape(schema, record));
+        checked.map_err(|reason| self.reject_text(reason, record))?;
         Ok(self.scratch.distinct_root())
     }
 
     /// Scans `record` within the limits, and gives its tape, which has no repeated keys.
     pub(crate) fn parse(&mut self, record: &[u8]) -> Result<Value<'_>, Rejection> {
-        let scanned = self.scratch.scan(self.schema.compiled(), record);
+        let (scratch, schema) = (&mut self.scratch, self.schema.compiled());
+        let scanned = scratch.admit(schema, record).and_then(|()| scratch.scan(schema, record));
         scanned.map_err(|reason| self.reject_text(reason, record))?;
         Ok(self.scratch.distinct_root())
     }
@@ -207,19 +212,39 @@ impl fmt::Debug for Validator {
 impl Scratch {
     #[inline(always)]
     fn check_text(&mut self, schema: &Compiled, record: &[u8]) -> Result<(), Reason> {
+        self.admit(schema, record)?;
+        let Self { predictor, machine, scanner, .. } = self;
+        let depth = schema.limits().depth();
+        if schema.options.predicts()
+            && predictor.accepts(&schema.program, machine, scanner, record, depth)
+        {
+            return Ok(());
+        }
+        self.check_on_tape(schema, record)
+    }
+
+    #[inline(always)]
+    fn check_on_tape(&mut self, schema: &Compiled, record: &[u8]) -> Result<(), Reason> {
         self.scan(schema, record)?;
         let verdict =
             self.machine.verdict(&schema.program, &mut self.scanner, schema.limits().work());
         Reason::from_verdict(verdict, schema)
     }
 
+    /// Holds `record` to the size limit. It comes before any look at the text.
     #[inline(always)]
-    fn scan(&mut self, schema: &Compiled, record: &[u8]) -> Result<(), Reason> {
+    fn admit(&mut self, schema: &Compiled, record: &[u8]) -> Result<(), Reason> {
         let limits = schema.limits();
         if record.len() > limits.record_bytes() {
             return Err(Reason::Over(Limit::RecordBytes(limits.record_bytes()), 0));
         }
         self.note_record(record.len());
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn scan(&mut self, schema: &Compiled, record: &[u8]) -> Result<(), Reason> {
+        let limits = schema.limits();
         let root =
             self.scanner.scan(record, limits.depth()).map_err(|error| match error.cause {
                 Cause::TooDeep => Reason::Over(Limit::Depth(limits.depth()), error.offset),

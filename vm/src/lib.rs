@@ -25,7 +25,7 @@ pub use code::{
 };
 pub use halt::Halt;
 pub use hooks::{Answer, Cache, Observer, Selector, TextTest, ValueTest};
-pub use machine::{Machine, PausedRun, is_blank};
+pub use machine::{Coverage, Machine, PausedRun, Predictor, is_blank};
 pub use number::{Divisor, Number, NumberRange};
 pub use scan::{MAX_TEXT_LEN, Scanner};
 pub use scan_error::{Cause, ScanError};

@@ -131,6 +131,7 @@ impl Emitter<'_, '_> {
                 cursor: element.value,
                 case: Case::new(start, 0, skipped),
                 done,
+                failed: element.fail,
             });
             enter(this, constant, done);
             this.asm.bind(start);

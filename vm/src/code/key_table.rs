@@ -169,37 +169,60 @@ impl KeyTable {
     /// The case for `key`.
     #[inline(always)]
     pub(crate) fn case(&self, key: Key<'_>) -> &Case {
-        self.look_up(key, |case| case, &self.otherwise)
+        self.look_up(key, |_, case| case, &self.otherwise)
     }
 
     #[inline(always)]
     pub(crate) fn has(&self, key: Key<'_>) -> bool {
-        self.look_up(key, |_| true, false)
+        self.look_up(key, |_, _| true, false)
+    }
+
+    /// Where `key` is, which is below [`KeyTable::slot_count`].
+    #[inline(always)]
+    pub(crate) fn slot(&self, key: Key<'_>) -> Option<usize> {
+        self.look_up(key, |slot, _| Some(slot), None)
+    }
+
+    pub(crate) fn slot_count(&self) -> usize {
+        self.slots.len()
+    }
+
+    pub(crate) fn used_slots(&self) -> impl Iterator<Item = usize> {
+        (0..self.slots.len()).filter(|&slot| self.slots[slot].len != Slot::EMPTY)
+    }
+
+    pub(crate) fn case_at(&self, slot: usize) -> &Case {
+        &self.slots[slot].case
     }
 
     #[inline(always)]
-    fn look_up<'s, R>(&'s self, key: Key<'_>, found: impl Fn(&'s Case) -> R, missing: R) -> R {
+    fn look_up<'s, R>(
+        &'s self,
+        key: Key<'_>,
+        found: impl Fn(usize, &'s Case) -> R,
+        missing: R,
+    ) -> R {
         let index = (key.digest().wrapping_mul(self.multiplier) >> self.shift) as usize;
         // SAFETY: `shift` leaves as many bits as index the slots.
         let slot = unsafe { self.slots.get_unchecked(index) };
         if self.holds(slot, key) {
-            return found(&slot.case);
+            return found(index, &slot.case);
         }
         if slot.start_and_more & 1 == 0 {
             missing
         } else {
-            self.search(key.bytes).map_or(missing, found)
+            self.search(key.bytes).map_or(missing, |(index, case)| found(index, case))
         }
     }
 
     #[inline(never)]
-    fn search(&self, bytes: &[u8]) -> Option<&Case> {
+    fn search(&self, bytes: &[u8]) -> Option<(usize, &Case)> {
         let key = Key::new(bytes);
         let mut index = self.home(key);
         loop {
             let slot = &self.slots[index];
             if self.holds(slot, key) {
-                return Some(&slot.case);
+                return Some((index, &slot.case));
             }
             if slot.start_and_more & 1 == 0 {
                 return None;
@@ -239,7 +262,7 @@ impl KeyTable {
     }
 
     /// Every case that a lookup can give. None gives an empty slot's, whose length no string has.
-    pub(super) fn cases(&self) -> impl Iterator<Item = Case> {
+    pub(crate) fn cases(&self) -> impl Iterator<Item = Case> {
         self.slots
             .iter()
             .filter(|slot| slot.len != Slot::EMPTY)

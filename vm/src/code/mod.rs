@@ -93,6 +93,13 @@ impl Program {
         self.steps_per_token * size as u64
     }
 
+    /// The budget of the predicted pass on a record of `bytes`. It is a small part of what the text alone
+    /// adds to the [allowance](Program::allowance), so a record that it accepts is within that too.
+    #[inline(always)]
+    pub(crate) fn predicted_budget(&self, bytes: usize) -> Work {
+        Work::new(STEPS_BEFORE_MEMO / 4 + bytes as u64)
+    }
+
     /// Whether host code runs, which must never see a repeated key.
     #[inline(always)]
     pub(crate) fn calls_host(&self) -> bool {

@@ -77,7 +77,7 @@ pub(crate) struct Shape {
 macro_rules! opcodes {
     ($($(#[$doc:meta])* $opcode:ident $name:literal, $registers:literal, $operand:expr, $flow:ident;)*) => {
         /// What an op does.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[repr(u8)]
         pub enum Opcode {
             $($(#[$doc])* $opcode,)*
@@ -210,6 +210,8 @@ pub(crate) struct Op {
 }
 
 impl Op {
+    pub(crate) const PASS: Self =
+        Self { opcode_and_operand: Opcode::Pass as u32, register_and_label: 0 };
     pub(crate) const MAX_OPERAND: u32 = (1 << 24) - 1;
     pub(crate) const MAX_LABEL: u32 = (1 << 23) - 1;
 
@@ -260,8 +262,18 @@ impl Op {
         matches!(self.opcode().shape().flow, Flow::Next | Flow::NextOrLabel | Flow::Test)
     }
 
+    pub(crate) fn is_test(&self) -> bool {
+        self.opcode().shape().flow == Flow::Test
+    }
+
+    /// Whether the two have the same opcode and operand.
+    #[inline(always)]
+    pub(crate) fn is_like(&self, other: Op) -> bool {
+        self.opcode_and_operand == other.opcode_and_operand
+    }
+
     pub(crate) fn is_test_of(&self, register: Reg) -> bool {
-        self.opcode().shape().flow == Flow::Test && self.reg() == usize::from(register.0)
+        self.is_test() && self.reg() == usize::from(register.0)
     }
 
     pub(crate) fn with_label(self, label: Label) -> Self {

@@ -63,7 +63,7 @@ impl Pools {
             .chain(
                 self.element_loops
                     .iter_mut()
-                    .flat_map(|each| [&mut each.case.target, &mut each.done]),
+                    .flat_map(|each| [&mut each.case.target, &mut each.done, &mut each.failed]),
             )
     }
 }
@@ -212,4 +212,6 @@ pub struct ElementLoop {
     pub case: Case,
     /// Where to go at the end.
     pub done: Label,
+    /// Where the code goes if an element fails. Only the predicted pass reads this.
+    pub failed: Label,
 }

@@ -50,6 +50,15 @@ impl ValueSet {
         })
     }
 
+    /// Whether the set has every value of `kind`, or else none, if either is so.
+    pub(crate) fn has_all_of(&self, kind: Kind) -> Option<bool> {
+        let has_some = match kind {
+            Kind::String => !self.strings.is_empty(),
+            _ => self.others.as_ref().is_some_and(|others| others.kinds.has(kind)),
+        };
+        (!has_some).then(|| self.singletons.has(kind))
+    }
+
     /// Whether the set has the number, array or object at `at`.
     #[inline(never)]
     pub(crate) fn has_other<'t>(

@@ -2,17 +2,21 @@
 
 mod loops;
 mod memo;
+mod predict;
 mod run;
 mod stack;
 mod values;
 
 use simd_json::Node;
 
+use crate::code::{Label, Op, Reg};
 use crate::equality::Comparer;
 use crate::halt::{Halt, Stop};
-use crate::tape::{AnyTape, NodeTape, Tape};
+use crate::tape::{AnyTape, NodeTape, Tape, TextTape};
 use crate::{Cache, Observer, Program, RepeatFinder, Scanner, Value, Work};
 use memo::Memo;
+use predict::Part;
+pub use predict::{Coverage, Predictor};
 use run::Run;
 use stack::Stack;
 pub use values::is_blank;
@@ -213,13 +217,44 @@ impl Machine {
 
     #[inline(always)]
     fn start(&mut self, program: &Program, entry: usize, value: usize) -> Place {
+        self.switch_to(program);
+        self.marks.clear();
+        self.stack.reset(program, value as u32);
+        Place { pc: program.code().entries[entry].index(), base: 0 }
+    }
+
+    #[inline(always)]
+    fn switch_to(&mut self, program: &Program) {
         self.paused = None;
         if self.program != program.id() {
             self.switch_program(program);
         }
+    }
+
+    /// Whether the root of `tape` is certain to pass `part`, for a machine that has switched to `program`.
+    ///
+    /// A value that fails runs on into the code around the part. There every cursor is empty, so the run
+    /// only goes forwards, and cannot come back to the part's end.
+    fn passes_part(
+        &mut self,
+        program: &Program,
+        part: &Part,
+        tape: TextTape<'_>,
+        work: &mut Work,
+    ) -> bool {
         self.marks.clear();
-        self.stack.reset(program, value as u32);
-        Place { pc: program.code().entries[entry].index(), base: 0 }
+        self.stack.reset(program, 0);
+        self.stack.clear_registers(part.value.into());
+        let mut run = Run::new(self, program, tape, *work, 0);
+        if let Some((opcode, each)) = part.end {
+            run.end = Op::new(opcode, Reg(0), each, Label(0), false);
+        }
+        // SAFETY: the stack was reset for this program, and a part starts at one of its labels.
+        let outcome = unsafe { Dispatch::dispatch(&mut run, part.start.index()) };
+        let passed = matches!(outcome, Ok(true)) && run.end == Op::PASS;
+        *work = run.work;
+        // On the whole record's tape, the calls around the part would be on the stack too.
+        passed && self.stack.peak_words() < max_words(0) / 2
     }
 
     #[cold]
@@ -296,4 +331,4 @@ macro_rules! impl_dispatch {
     )*};
 }
 
-impl_dispatch!(crate::tape::TextTape<'t>, NodeTape<'t>);
+impl_dispatch!(TextTape<'t>, NodeTape<'t>);

@@ -23,6 +23,8 @@ pub(super) struct Run<'r, 't, T> {
     pub(super) observer: Option<&'r mut dyn Observer<'t>>,
     /// Whether work has run low, since when the machine's memo is this run's.
     pub(super) is_memoizing: bool,
+    /// For a run of one case of a loop, the loop's op, until the run comes to it. Otherwise `Pass`.
+    pub(super) end: Op,
     /// The first register of the current frame.
     base: usize,
     window: Window,
@@ -48,6 +50,7 @@ impl<'r, 't, T: Tape<'t>> Run<'r, 't, T> {
             distinct_keys: false,
             observer: None,
             is_memoizing: false,
+            end: Op::PASS,
             base,
             window,
         }
@@ -57,7 +60,7 @@ impl<'r, 't, T: Tape<'t>> Run<'r, 't, T> {
     ///
     /// # Safety
     ///
-    /// `pc` is an entry point of the program, and the run's frame is the first of a stack that was just reset
+    /// `pc` is a label of the program, and the run's frame is the first of a stack that was just reset
     /// for it. Or they are a [`Place`] at which that program paused, with the stack as it was left.
     #[inline(always)]
     pub(super) unsafe fn dispatch(&mut self, mut pc: usize) -> Result<bool, Stop> {
@@ -113,6 +116,7 @@ impl<'r, 't, T: Tape<'t>> Run<'r, 't, T> {
                     Opcode::SwitchWhole => self.switch_whole(op).index(),
 
                     Opcode::Find => test!(self.find(op)),
+                    Opcode::Members | Opcode::NextMember if self.ends_at(op) => return Ok(true),
                     Opcode::Members | Opcode::NextMember => self.members(op)?,
                     Opcode::KeyOf => {
                         then!(self.set(op.operand(), self.get(op.reg()).saturating_sub(1)))
@@ -124,6 +128,7 @@ impl<'r, 't, T: Tape<'t>> Run<'r, 't, T> {
                     Opcode::FailMember => self.fail_member(op)?,
 
                     Opcode::Elements => self.start_elements(op)?,
+                    Opcode::NextElement if self.ends_at(op) => return Ok(true),
                     Opcode::NextElement => self.resume_elements(op)?,
                     Opcode::Open => test!(self.open(op, op.operand()).is_some()),
                     Opcode::Step => test!(self.step(op.reg())),
@@ -147,6 +152,15 @@ impl<'r, 't, T: Tape<'t>> Run<'r, 't, T> {
                     Opcode::Probe => test!(self.probe(op, next)?),
                 };
         }
+    }
+
+    #[inline(always)]
+    fn ends_at(&mut self, op: &Op) -> bool {
+        let ends = op.is_like(self.end) && cold(&self.machine.stack.frames).is_empty();
+        if ends {
+            self.end = Op::PASS;
+        }
+        ends
     }
 
     // Calls.

@@ -34,6 +34,18 @@ impl Stack {
         self.registers[0] = value;
     }
 
+    /// Sets the first frame's registers to zero, up to the end of a cursor that starts at `value`.
+    #[inline(always)]
+    pub(super) fn clear_registers(&mut self, value: usize) {
+        self.registers.iter_mut().take(value + 3).for_each(|register| *register = 0);
+    }
+
+    /// How many words it has ever needed.
+    #[inline(always)]
+    pub(super) fn peak_words(&self) -> usize {
+        self.registers.len() + 2 * self.frames.capacity()
+    }
+
     /// Pushes `frame`, and makes room for a function whose registers start at `base`. The tape has `tokens`.
     #[inline(always)]
     pub(super) fn push(

@@ -17,6 +17,12 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
         self.test(op.opcode(), op, at, self.tape.item(at))
     }
 
+    /// Whether the value at `at` passes the test at `address`, within the budget.
+    pub(super) fn passes_at(&mut self, address: usize, at: usize) -> bool {
+        let op = &self.code().ops[address];
+        matches!(self.test(op.opcode(), op, at, self.tape.item(at)), Ok(true))
+    }
+
     /// Whether `item`, which is at `at`, passes `op`, which must have `opcode`: a caller that knows it saves the match.
     #[inline(always)]
     pub(super) fn test(

@@ -3,7 +3,7 @@
 use wide::i8x16;
 
 /// A vector of bytes, read as signed, so that those outside ASCII are negative.
-pub(super) trait Lanes: Copy {
+pub(crate) trait Lanes: Copy {
     /// How many bytes. At most 32.
     const WIDTH: usize;
 
@@ -22,6 +22,8 @@ pub(super) trait Lanes: Copy {
     }
 
     fn equal(self, byte: u8) -> Self;
+
+    fn same(self, other: Self) -> Self;
 
     fn below(self, byte: u8) -> Self;
 
@@ -56,7 +58,7 @@ pub(super) trait Lanes: Copy {
 ///
 /// It is a value rather than a closure, since a closure would be compiled without the vector features.
 #[derive(Clone, Copy)]
-pub(super) enum Run {
+pub(crate) enum Run {
     Digits,
     Blanks,
 }
@@ -64,7 +66,7 @@ pub(super) enum Run {
 /// Whatever the target has without asking: SSE2, NEON or plain integers.
 #[derive(Clone, Copy)]
 #[repr(transparent)]
-pub(super) struct Portable(i8x16);
+pub(crate) struct Portable(i8x16);
 
 impl Lanes for Portable {
     const WIDTH: usize = 16;
@@ -78,6 +80,11 @@ impl Lanes for Portable {
     #[inline(always)]
     fn equal(self, byte: u8) -> Self {
         Self(self.0.simd_eq(i8x16::splat(byte as i8)))
+    }
+
+    #[inline(always)]
+    fn same(self, other: Self) -> Self {
+        Self(self.0.simd_eq(other.0))
     }
 
     #[inline(always)]
@@ -107,7 +114,7 @@ impl Lanes for Portable {
 }
 
 #[cfg(target_arch = "x86_64")]
-pub(super) use avx2::Avx2;
+pub(crate) use avx2::Avx2;
 
 #[cfg(target_arch = "x86_64")]
 mod avx2 {
@@ -116,7 +123,7 @@ mod avx2 {
     /// Only `load` makes one, so holding one proves that the CPU has AVX2.
     #[derive(Clone, Copy)]
     #[repr(transparent)]
-    pub(in crate::scan) struct Avx2(__m256i);
+    pub(crate) struct Avx2(__m256i);
 
     impl super::Lanes for Avx2 {
         const WIDTH: usize = 32;
@@ -131,6 +138,12 @@ mod avx2 {
         fn equal(self, byte: u8) -> Self {
             // SAFETY: `self` proves AVX2.
             Self(unsafe { _mm256_cmpeq_epi8(self.0, _mm256_set1_epi8(byte as i8)) })
+        }
+
+        #[inline(always)]
+        fn same(self, other: Self) -> Self {
+            // SAFETY: `self` proves AVX2.
+            Self(unsafe { _mm256_cmpeq_epi8(self.0, other.0) })
         }
 
         #[inline(always)]

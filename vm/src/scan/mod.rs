@@ -7,6 +7,14 @@
 mod copy;
 mod grammar;
 mod lanes;
+mod lexer;
+
+use grammar::Grammar;
+#[cfg(target_arch = "x86_64")]
+pub(crate) use lanes::Avx2;
+pub(crate) use lanes::{Lanes, Portable};
+pub(crate) use lexer::Lexer;
+use lexer::Scanned;
 
 use crate::Value;
 use crate::scan_error::{Cause, ScanError};
@@ -25,7 +33,7 @@ pub struct Scanner {
     key_buffer: String,
     repeats: RepeatFinder,
     /// The grammar, compiled for vectors that this CPU has.
-    grammar: grammar::Entry,
+    grammar: Grammar,
 }
 
 impl Default for Scanner {
@@ -37,7 +45,7 @@ impl Default for Scanner {
 impl Scanner {
     /// A scanner that uses the widest vectors that this CPU has.
     pub fn new() -> Self {
-        Self { grammar: grammar::fastest(), ..Self::portable() }
+        Self { grammar: Grammar::fastest(), ..Self::portable() }
     }
 
     /// A scanner that uses only what every CPU of the target has.
@@ -48,7 +56,7 @@ impl Scanner {
             tokens: Vec::new(),
             key_buffer: String::new(),
             repeats: RepeatFinder::default(),
-            grammar: grammar::portable,
+            grammar: Grammar::PORTABLE,
         }
     }
 
@@ -56,19 +64,62 @@ impl Scanner {
     /// skipped. The tape keeps repeated keys until [`Scanner::resolve_repeats`].
     #[inline(always)]
     pub fn scan(&mut self, input: &[u8], max_depth: usize) -> Result<Value<'_>, ScanError> {
-        self.tokens.clear();
         if input.len() > MAX_TEXT_LEN {
+            self.tokens.clear();
             return Err(ScanError { offset: 0, cause: Cause::TooLong });
         }
 
-        // SAFETY: `grammar` was chosen for this CPU, the text is short enough, and there are no tokens.
-        match unsafe { (self.grammar)(self, input, max_depth) } {
+        // SAFETY: `grammar` was chosen for this CPU, and the text is short enough.
+        match unsafe { (self.grammar.whole)(self, input, max_depth) } {
             Ok(()) => Ok(self.root()),
             Err(error) => {
                 self.tokens.clear();
                 Err(error.diagnosed(input))
             }
         }
+    }
+
+    /// Drops the tape, makes `input` the text, and gives a lexer at the start of its value.
+    ///
+    /// # Safety
+    ///
+    /// The CPU has the vectors `L`, and `input` is no longer than [`MAX_TEXT_LEN`].
+    #[inline(always)]
+    pub(crate) unsafe fn load<L: Lanes>(&mut self, input: &[u8]) -> Scanned<Lexer<L>> {
+        self.tokens.clear();
+        // SAFETY: the caller's promise. The lexer is made once the text is known to be UTF-8.
+        unsafe {
+            if !copy::copy_and_mark::<L>(self, input) {
+                check_utf8(input)?;
+            }
+            Ok(Lexer::new(self, crate::content_start(input)))
+        }
+    }
+
+    /// Makes the value at `start` the tape, and gives its end. Lexers must be made anew afterwards.
+    ///
+    /// # Safety
+    ///
+    /// A lexer has come to `start` since the text was [loaded](Scanner::load).
+    #[inline(always)]
+    pub(crate) unsafe fn scan_part(&mut self, start: usize, max_depth: usize) -> Option<usize> {
+        self.tokens.clear();
+        // SAFETY: the caller's promise, and `grammar` was chosen for this CPU.
+        unsafe { (self.grammar.part)(self, start, max_depth) }.ok()
+    }
+
+    #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
+    pub(crate) fn uses_avx2(&self) -> bool {
+        self.grammar.is_avx2
+    }
+
+    /// # Safety
+    ///
+    /// `tokens` are scalars that a lexer has read from this text.
+    #[inline(always)]
+    pub(crate) unsafe fn tape_of<'t>(&'t self, tokens: &'t [Token]) -> TextTape<'t> {
+        // SAFETY: the caller's promise.
+        unsafe { TextTape::new(tokens, &self.text) }
     }
 
     /// The value of the last scan; `null` if that failed.
@@ -96,4 +147,13 @@ impl Scanner {
         // and checked each string. A container has at least as many bytes as nested tokens.
         unsafe { TextTape::new(&self.tokens, &self.text) }
     }
+}
+
+#[inline(never)]
+fn check_utf8(input: &[u8]) -> Scanned {
+    // The faster check does not say where.
+    let checked = simdutf8::basic::from_utf8(input).or_else(|_| std::str::from_utf8(input));
+    checked
+        .map(drop)
+        .map_err(|error| ScanError { offset: error.valid_up_to(), cause: Cause::BadUtf8 })
 }

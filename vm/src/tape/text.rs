@@ -66,14 +66,15 @@ pub(crate) struct TextTape<'t> {
 }
 
 impl<'t> TextTape<'t> {
+    pub(crate) const EMPTY: Self = Self { tokens: &[], text: &[0; PADDING] };
+
     /// # Safety
     ///
     /// Unless `tokens` is empty, `text` ends in [`PADDING`] bytes, every token's offset plus length
     /// lies before them, and the bytes of every string token are UTF-8.
     #[inline(always)]
     pub(crate) unsafe fn new(tokens: &'t [Token], text: &'t [u8]) -> Self {
-        const NO_TEXT: &[u8] = &[0; PADDING];
-        Self { tokens, text: if tokens.is_empty() { NO_TEXT } else { text } }
+        Self { tokens, text: if tokens.is_empty() { Self::EMPTY.text } else { text } }
     }
 
     #[inline(always)]
@@ -168,6 +169,14 @@ pub(crate) struct TextItem<'t> {
 }
 
 impl<'t> TextItem<'t> {
+    /// # Safety
+    ///
+    /// [`TextTape::new`]'s promise holds for `token` and the text that starts at `text`.
+    #[inline(always)]
+    pub(crate) unsafe fn new(token: Token, text: *const u8) -> Self {
+        Self { token, text, tape: PhantomData }
+    }
+
     /// The token's bytes and `extra` more, at most [`PADDING`].
     #[inline(always)]
     fn bytes(self, extra: usize) -> &'t [u8] {

@@ -63,6 +63,7 @@ fn a_loop_that_never_ends_runs_out_of_work() {
             cursor: Reg(1),
             case: Case::new(start, 0, Kinds::ALL),
             done: start,
+            failed: fail,
         });
         asm.branch(Opcode::Elements, Reg(0), each, fail);
     });

@@ -1,60 +1,65 @@
 //! The JSON grammar, written once and compiled per vector type.
-//!
-//! # Invariant
-//!
-//! The cursor only moves past bytes that it has seen to be other than zero. The padding is all
-//! zeros, so the cursor never passes its first byte, and [`PADDING`] bytes from the cursor on are
-//! always readable.
-
-mod scalars;
 
 use std::hint::cold_path;
-use std::marker::PhantomData;
-use std::slice;
 
-use super::copy::copy_and_mark;
-use super::lanes::{Lanes, Portable, Run};
-use super::{Cause, ScanError, Scanner};
+use super::lanes::{Lanes, Portable};
+use super::lexer::{Lexer, Scanned};
+use super::{Cause, Scanner};
 use crate::Kind;
-use crate::content_start;
 use crate::escape::unescape_into;
 use crate::tape::{PADDING, Token};
 
-type Scanned<T = ()> = Result<T, ScanError>;
+/// The grammar, compiled for one vector type.
+#[derive(Clone, Copy)]
+pub(super) struct Grammar {
+    /// Fills a scanner's text and tokens from the input, given the depth limit.
+    ///
+    /// The caller promises that the CPU has the vectors used, and that the input is no longer than
+    /// [`MAX_TEXT_LEN`](super::MAX_TEXT_LEN).
+    pub(super) whole: unsafe fn(&mut Scanner, &[u8], usize) -> Scanned,
+    /// Fills the tokens from the value at an offset, given the depth limit, and gives the value's end.
+    ///
+    /// The caller promises what [`Lexer::new`] asks, and that there are no tokens.
+    pub(super) part: unsafe fn(&mut Scanner, usize, usize) -> Scanned<usize>,
+    pub(super) is_avx2: bool,
+}
 
-/// Fills a scanner's text and tokens from the input, given the depth limit.
-///
-/// The caller promises that the CPU has the vectors used, that the input is no longer than
-/// [`MAX_TEXT_LEN`](super::MAX_TEXT_LEN), and that there are no tokens.
-pub(super) type Entry = unsafe fn(&mut Scanner, &[u8], usize) -> Scanned;
+/// A [`Grammar`] for `$lanes`, whose functions have the given attributes.
+macro_rules! grammar {
+    ($lanes:ty $(, #[$features:meta])?) => {{
+        $(#[$features])?
+        unsafe fn whole(scanner: &mut Scanner, input: &[u8], max_depth: usize) -> Scanned {
+            // SAFETY: the caller's promise. Loading leaves no tokens.
+            unsafe {
+                let lexer = scanner.load::<$lanes>(input)?;
+                Parser::new(scanner, lexer, max_depth).document()
+            }
+        }
+        $(#[$features])?
+        unsafe fn part(scanner: &mut Scanner, start: usize, max_depth: usize) -> Scanned<usize> {
+            // SAFETY: the caller's promise.
+            let lexer = unsafe { Lexer::<$lanes>::new(scanner, start) };
+            let mut parser = Parser::new(scanner, lexer, max_depth);
+            parser.whole_value().map(|()| parser.lexer.at)
+        }
+        Grammar { whole, part, is_avx2: false }
+    }};
+}
 
-pub(super) fn fastest() -> Entry {
-    #[cfg(target_arch = "x86_64")]
-    if is_x86_feature_detected!("avx2")
-        && is_x86_feature_detected!("bmi1")
-        && is_x86_feature_detected!("bmi2")
-    {
-        return avx2;
+impl Grammar {
+    pub(super) const PORTABLE: Self = grammar!(Portable);
+
+    pub(super) fn fastest() -> Self {
+        #[cfg(target_arch = "x86_64")]
+        if is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("bmi1")
+            && is_x86_feature_detected!("bmi2")
+        {
+            let avx2 = grammar!(super::Avx2, #[target_feature(enable = "avx2,bmi1,bmi2")]);
+            return Self { is_avx2: true, ..avx2 };
+        }
+        Self::PORTABLE
     }
-    portable
-}
-
-/// # Safety
-///
-/// See [`Entry`].
-pub(super) unsafe fn portable(scanner: &mut Scanner, input: &[u8], max_depth: usize) -> Scanned {
-    // SAFETY: the caller's promise.
-    unsafe { Cursor::<Portable>::scan(scanner, input, max_depth) }
-}
-
-/// # Safety
-///
-/// See [`Entry`].
-#[cfg(target_arch = "x86_64")]
-#[target_feature(enable = "avx2,bmi1,bmi2")]
-unsafe fn avx2(scanner: &mut Scanner, input: &[u8], max_depth: usize) -> Scanned {
-    // SAFETY: the caller's promise.
-    unsafe { Cursor::<super::lanes::Avx2>::scan(scanner, input, max_depth) }
 }
 
 /// What the grammar expects next.
@@ -67,12 +72,10 @@ enum Next {
     End,
 }
 
-struct Cursor<'s, L> {
-    /// Its buffers are reached through the pointers below, which stay in registers.
+struct Parser<'s, L> {
+    /// Its tokens are reached through the pointer below, which stays in a register.
     scanner: &'s mut Scanner,
-    text: *mut u8,
-    stops: *const u8,
-    at: usize,
+    lexer: Lexer<L>,
     tokens: *mut Token,
     count: usize,
     /// Below this count there is room for two more tokens, a key and its value.
@@ -80,40 +83,32 @@ struct Cursor<'s, L> {
     /// The innermost open container. Until it closes, its token's length names the one around it.
     open: usize,
     depth_left: usize,
-
-    lanes: PhantomData<L>,
 }
 
-/// In `Cursor::open`: no container is open.
+/// In `Parser::open`: no container is open.
 const OUTSIDE: usize = Token::FIELD_MAX;
 
-impl<'s, L: Lanes> Cursor<'s, L> {
-    /// # Safety
-    ///
-    /// See [`Entry`].
+impl<'s, L: Lanes> Parser<'s, L> {
+    /// `lexer` reads the text of `scanner`, which has no tokens.
     #[inline(always)]
-    unsafe fn scan(scanner: &'s mut Scanner, input: &[u8], max_depth: usize) -> Scanned {
-        // SAFETY: the caller's promise.
-        if !unsafe { copy_and_mark::<L>(scanner, input) } {
-            check_utf8(input)?;
-        }
-        let cursor = Self {
-            text: scanner.text.as_mut_ptr(),
-            stops: scanner.stops.as_ptr(),
-            at: content_start(input),
-            tokens: scanner.tokens.as_mut_ptr(),
-            count: 0,
-            grow_at: scanner.tokens.capacity().saturating_sub(1),
-            open: OUTSIDE,
-            depth_left: max_depth,
-            lanes: PhantomData,
-            scanner,
-        };
-        cursor.document()
+    fn new(scanner: &'s mut Scanner, lexer: Lexer<L>, max_depth: usize) -> Self {
+        let (tokens, grow_at) =
+            (scanner.tokens.as_mut_ptr(), scanner.tokens.capacity().saturating_sub(1));
+        Self { scanner, lexer, tokens, count: 0, grow_at, open: OUTSIDE, depth_left: max_depth }
     }
 
     #[inline(always)]
     fn document(mut self) -> Scanned {
+        self.whole_value()?;
+        self.lexer.skip_blanks();
+        if self.lexer.at != self.scanner.text.len() - PADDING {
+            return self.lexer.fail(Cause::TrailingText);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn whole_value(&mut self) -> Scanned {
         self.make_room();
         let mut next = self.value()?;
         // Loops rather than a `match`, which would become an indirect jump at every bracket.
@@ -127,10 +122,6 @@ impl<'s, L: Lanes> Cursor<'s, L> {
             if next == Next::Separator {
                 next = self.separator()?;
             }
-        }
-        self.skip_blanks();
-        if self.at != self.scanner.text.len() - PADDING {
-            return self.fail(Cause::TrailingText);
         }
         // SAFETY: `push` has written `count` tokens.
         unsafe { self.scanner.tokens.set_len(self.count) };
@@ -181,18 +172,18 @@ impl<'s, L: Lanes> Cursor<'s, L> {
     #[inline(always)]
     fn continues(&mut self, kind: Kind) -> Scanned<bool> {
         loop {
-            let byte = self.peek();
+            let byte = self.lexer.peek();
             if byte == b',' {
-                self.at += 1;
+                self.lexer.at += 1;
                 return Ok(true);
             }
             if byte == closer(kind) {
                 self.close();
                 return Ok(false);
             }
-            if self.skip_blanks() == byte {
+            if self.lexer.skip_blanks() == byte {
                 let is_object = kind == Kind::Object;
-                return self.fail(if is_object {
+                return self.lexer.fail(if is_object {
                     Cause::ExpectedCommaOrBrace
                 } else {
                     Cause::ExpectedCommaOrBracket
@@ -203,20 +194,20 @@ impl<'s, L: Lanes> Cursor<'s, L> {
 
     #[inline(always)]
     fn key(&mut self) -> Scanned {
-        if !self.takes_quote() {
-            if self.skip_blanks() != b'"' {
-                return self.fail(Cause::ExpectedKey);
+        if !self.lexer.takes_quote() {
+            if self.lexer.skip_blanks() != b'"' {
+                return self.lexer.fail(Cause::ExpectedKey);
             }
-            self.at += 1;
+            self.lexer.at += 1;
         }
-        let start = self.at;
-        self.skip_to_stop();
-        if self.ahead().starts_with(b"\":") {
-            self.push(Token::new(Kind::String, start, self.at - start));
-            self.at += 2;
+        let start = self.lexer.at;
+        self.lexer.skip_to_stop();
+        if self.lexer.ahead().starts_with(b"\":") {
+            self.push(Token::new(Kind::String, start, self.lexer.at - start));
+            self.lexer.at += 2;
             return Ok(());
         }
-        self.at = start;
+        self.lexer.at = start;
         self.unusual_key()
     }
 
@@ -224,16 +215,17 @@ impl<'s, L: Lanes> Cursor<'s, L> {
     #[inline(always)]
     fn unusual_key(&mut self) -> Scanned {
         cold_path();
-        let mut token = self.string()?;
+        let mut token = self.lexer.string()?;
         if token.is_escaped() {
             token = decode_key(self.scanner, token);
-            self.text = self.scanner.text.as_mut_ptr();
+            // SAFETY: the same place in the same text, through new pointers.
+            self.lexer = unsafe { Lexer::new(self.scanner, self.lexer.at) };
         }
         self.push(token);
-        if self.skip_blanks() != b':' {
-            return self.fail(Cause::ExpectedColon);
+        if self.lexer.skip_blanks() != b':' {
+            return self.lexer.fail(Cause::ExpectedColon);
         }
-        self.at += 1;
+        self.lexer.at += 1;
         Ok(())
     }
 
@@ -241,16 +233,16 @@ impl<'s, L: Lanes> Cursor<'s, L> {
     fn value(&mut self) -> Scanned<Next> {
         // Tests in order of frequency are predicted better than a jump table.
         let token = 'token: {
-            if !self.takes_quote() {
-                match self.skip_blanks() {
-                    b'"' => self.at += 1,
-                    first @ ..=b'9' => break 'token self.number(first)?,
+            if !self.lexer.takes_quote() {
+                match self.lexer.skip_blanks() {
+                    b'"' => self.lexer.at += 1,
+                    first @ ..=b'9' => break 'token self.lexer.number(first)?,
                     b'{' => return self.container(Kind::Object, Next::Member),
                     b'[' => return self.container(Kind::Array, Next::Element),
-                    _ => break 'token self.literal()?,
+                    _ => break 'token self.lexer.literal()?,
                 }
             }
-            self.string()?
+            self.lexer.string()?
         };
         self.push(token);
         Ok(Next::Separator)
@@ -259,12 +251,12 @@ impl<'s, L: Lanes> Cursor<'s, L> {
     #[inline(always)]
     fn container(&mut self, kind: Kind, inside: Next) -> Scanned<Next> {
         if self.depth_left == 0 {
-            return self.fail(Cause::TooDeep);
+            return self.lexer.fail(Cause::TooDeep);
         }
-        let start = self.at;
-        self.at += 1;
-        if self.skip_blanks() == closer(kind) {
-            self.at += 1;
+        let start = self.lexer.at;
+        self.lexer.at += 1;
+        if self.lexer.skip_blanks() == closer(kind) {
+            self.lexer.at += 1;
             self.push(Token::new(kind, start, 0));
             return Ok(Next::Separator);
         }
@@ -282,74 +274,7 @@ impl<'s, L: Lanes> Cursor<'s, L> {
         *token = token.with_len(nested);
         self.open = around;
         self.depth_left += 1;
-        self.at += 1;
-    }
-
-    /// Moves past a quote, if one is next after at most a space, as it is in most text.
-    #[inline(always)]
-    fn takes_quote(&mut self) -> bool {
-        if self.peek() == b'"' {
-            self.at += 1;
-        } else if self.ahead().starts_with(b" \"") {
-            self.at += 2;
-        } else {
-            return false;
-        }
-        true
-    }
-
-    /// Moves past white space and returns the byte after it.
-    #[inline(always)]
-    fn skip_blanks(&mut self) -> u8 {
-        let mut byte = self.peek();
-        if byte > b' ' {
-            return byte;
-        }
-        // One space, as after `:` and `,`, is too common to pay for a vector.
-        if byte == b' ' {
-            self.at += 1;
-            byte = self.peek();
-            if byte > b' ' {
-                return byte;
-            }
-        }
-        self.skip(Run::Blanks);
-        self.peek()
-    }
-
-    /// Moves past `run`.
-    #[inline(always)]
-    fn skip(&mut self, run: Run) {
-        self.skip_given(self.ends_ahead(run), run);
-    }
-
-    /// As [`Cursor::skip`], after a first look that found `ends`.
-    #[inline(always)]
-    fn skip_given(&mut self, mut ends: u32, run: Run) {
-        while ends == 0 {
-            cold_path();
-            self.at += L::WIDTH;
-            ends = self.ends_ahead(run);
-        }
-        self.at += ends.trailing_zeros() as usize;
-    }
-
-    #[inline(always)]
-    fn ends_ahead(&self, run: Run) -> u32 {
-        // SAFETY: a vector is narrower than the padding (see the module's invariant), and the caller of `scan`
-        // promised that the CPU has it.
-        unsafe { L::load(self.text.add(self.at)) }.ends(run)
-    }
-
-    #[inline(always)]
-    fn peek(&self) -> u8 {
-        self.ahead()[0]
-    }
-
-    #[inline(always)]
-    fn ahead(&self) -> &[u8] {
-        // SAFETY: the module's invariant.
-        unsafe { slice::from_raw_parts(self.text.add(self.at), PADDING) }
+        self.lexer.at += 1;
     }
 
     #[inline(always)]
@@ -357,7 +282,7 @@ impl<'s, L: Lanes> Cursor<'s, L> {
         if self.count >= self.grow_at {
             cold_path();
             // SAFETY: `push` has written `count` tokens.
-            (self.tokens, self.grow_at) = unsafe { grow(self.scanner, self.count, self.at) };
+            (self.tokens, self.grow_at) = unsafe { grow(self.scanner, self.count, self.lexer.at) };
         }
     }
 
@@ -375,19 +300,13 @@ impl<'s, L: Lanes> Cursor<'s, L> {
         // SAFETY: only called inside a container, where `open` is the index of a pushed token.
         unsafe { &mut *self.tokens.add(self.open) }
     }
-
-    #[inline(always)]
-    fn fail<T>(&self, cause: Cause) -> Scanned<T> {
-        cold_path();
-        Err(ScanError { offset: self.at, cause })
-    }
 }
 
 const fn closer(kind: Kind) -> u8 {
     if matches!(kind, Kind::Object) { b'}' } else { b']' }
 }
 
-/// Makes room for more tokens, and returns new values for `Cursor::tokens` and `Cursor::grow_at`.
+/// Makes room for more tokens, and returns new values for `Parser::tokens` and `Parser::grow_at`.
 ///
 /// The rest of the text is taken to be as dense as the `scanned` bytes, within limits that keep the steps
 /// geometric. That wastes less than doubling would.
@@ -403,15 +322,6 @@ unsafe fn grow(scanner: &mut Scanner, count: usize, scanned: usize) -> (*mut Tok
     unsafe { tokens.set_len(count) };
     tokens.reserve_exact(256 + count / 8 + expected.min(3 * count as u64) as usize);
     (tokens.as_mut_ptr(), tokens.capacity() - 1)
-}
-
-#[inline(never)]
-fn check_utf8(input: &[u8]) -> Scanned {
-    // The faster check does not say where.
-    let checked = simdutf8::basic::from_utf8(input).or_else(|_| std::str::from_utf8(input));
-    checked
-        .map(drop)
-        .map_err(|error| ScanError { offset: error.valid_up_to(), cause: Cause::BadUtf8 })
 }
 
 /// Overwrites an escaped key with its decoded form, which is shorter, and blanks.
