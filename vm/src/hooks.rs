@@ -1,7 +1,7 @@
 //! The traits through which the machine calls outside code: patterns, formats, host callbacks and
 //! observers.
 
-use std::any::Any;
+use std::any::{Any, TypeId};
 use std::fmt;
 
 use crate::{OutOfWork, Value, Work};
@@ -58,16 +58,25 @@ pub enum Answer {
 /// What one test or selector keeps between calls on one thread, so that a warm run needs no lock or
 /// allocation.
 #[derive(Default)]
-pub struct Cache(Option<Box<dyn Any + Send>>);
+pub struct Cache(
+    /// The value with its type, which would take a virtual call to ask for.
+    Option<(TypeId, Box<dyn Any + Send>)>,
+);
 
 impl Cache {
     /// The kept `T`, made by `make` on first use.
     #[inline]
     pub fn get_or_insert_with<T: Any + Send>(&mut self, make: impl FnOnce() -> T) -> &mut T {
-        let kept = match self.0.take() {
-            Some(kept) if kept.is::<T>() => kept,
-            _ => Box::new(make()),
+        let kept: *mut dyn Any = match &mut self.0 {
+            Some((id, kept)) if *id == TypeId::of::<T>() => &mut **kept,
+            _ => self.insert(make),
         };
-        self.0.insert(kept).downcast_mut().expect("the type was checked above")
+        // SAFETY: `insert` stores a value only with its own type's ID, and `self` stays borrowed.
+        unsafe { &mut *kept.cast() }
+    }
+
+    #[cold]
+    fn insert<T: Any + Send>(&mut self, make: impl FnOnce() -> T) -> &mut dyn Any {
+        &mut *self.0.insert((TypeId::of::<T>(), Box::new(make()))).1
     }
 }

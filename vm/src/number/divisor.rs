@@ -28,8 +28,16 @@ impl Divisor {
     pub(crate) fn quickly_divides(&self, number: Number<'_>) -> Option<bool> {
         let (divisor, divisor_places) = self.short?;
         let (units, places) = scaled(number)?;
-        let units = units.checked_mul(10_u64.pow(divisor_places.checked_sub(places)? as u32))?;
-        Some(units % divisor == 0)
+        // Both get the places of the one that has more.
+        let scale = |places: usize| 10_u64.pow(places as u32);
+        Some(match divisor_places.checked_sub(places) {
+            // A power of ten is the most common divisor, and needs no division.
+            Some(_) if divisor.get() == 1 => true,
+            Some(more) => units.checked_mul(scale(more))? % divisor == 0,
+            None => {
+                units.is_multiple_of(divisor.get().checked_mul(scale(places - divisor_places))?)
+            }
+        })
     }
 
     /// Whether `number` is a multiple.

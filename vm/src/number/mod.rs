@@ -7,6 +7,8 @@
 mod decimal;
 mod divisor;
 mod range;
+#[cfg(test)]
+mod tests;
 
 use std::cmp::Ordering;
 use std::fmt;
