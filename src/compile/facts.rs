@@ -8,7 +8,7 @@ use tapeline_ir::source::{Data, Json};
 use tapeline_vm::{Bounds, Kind, Kinds, Measure};
 
 use super::graph::{Graph, Id, State};
-use super::step::{Step, Tag};
+use super::step::{Object, Step, Tag};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Facts {
@@ -193,6 +193,18 @@ impl<'a> Graph<'a> {
                 })
             }
             _ => None,
+        })
+    }
+
+    /// Whether `object` fails every key that it does not name.
+    pub(super) fn is_closed(&self, object: &Object<'a>) -> bool {
+        object.patterns.is_empty() && self[self.resolved(object.rest)].facts.accepts == Kinds::NONE
+    }
+
+    /// Whether `id` surely fails an object that has `key`.
+    pub(super) fn forbids(&self, id: Id, key: &str) -> bool {
+        self.optimized_steps(id).iter().any(|step| {
+            matches!(step, Step::Object(object) if self.is_closed(object) && object.field(key).is_none())
         })
     }
 

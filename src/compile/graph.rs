@@ -67,6 +67,8 @@ pub(super) struct Graph<'a> {
     pub(super) arena: &'a Bump,
     pub(super) ir: &'a Ir<'a>,
     pub(super) passes: Passes,
+    /// The tags whose cases are being derived. A second switch on one would tell nothing new.
+    pub(super) switched: Vec<&'a str>,
     pub(super) nodes: Vec<Node<'a>>,
     raw: Interner<'a>,
     optimized: Interner<'a>,
@@ -89,9 +91,20 @@ impl<'a> Index<Id> for Graph<'a> {
 impl<'a> Graph<'a> {
     pub(super) fn new(arena: &'a Bump, ir: &'a Ir<'a>, passes: Passes) -> Self {
         let (nodes, raw, optimized, parts) = Default::default();
-        let growth = Budget::new((500 + 16 * ir.node_count()).min(MOST_GROWTH));
+        let growth = Self::growth_for(ir);
         let searches = Work::new((1 << 22) + 256 * ir.node_count() as u64);
-        let mut graph = Self { arena, ir, passes, nodes, raw, optimized, parts, growth, searches };
+        let mut graph = Self {
+            arena,
+            ir,
+            passes,
+            switched: Vec::new(),
+            nodes,
+            raw,
+            optimized,
+            parts,
+            growth,
+            searches,
+        };
         for steps in [&[][..], &[Step::Kinds(Kinds::NONE)], &[Step::Mark]] {
             let id = graph.reserve(Effects::default());
             graph.intern_optimized(Some(id), steps);
@@ -100,6 +113,11 @@ impl<'a> Graph<'a> {
             }
         }
         graph
+    }
+
+    /// A budget for copying, in proportion to the schema.
+    pub(super) fn growth_for(ir: &Ir<'_>) -> Budget {
+        Budget::new((500 + 16 * ir.node_count()).min(MOST_GROWTH))
     }
 
     /// A node whose steps are [set](Graph::set) later. Until then, it is taken to have `effects`.

@@ -8,6 +8,7 @@ mod emit;
 mod facts;
 mod graph;
 mod interner;
+mod keys;
 mod passes;
 mod step;
 #[cfg(test)]

@@ -21,7 +21,8 @@ mod work;
 pub use bom::{BYTE_ORDER_MARK, content_start};
 pub use code::{
     Assembler, Bounds, Call, Case, ElementLoop, KeyTable, KindTable, Label, Measure, MemberLoop,
-    Needle, Opcode, Pooled, Program, Reg, Scalars, Selection, ValueSet, VerifyError,
+    Needle, Opcode, Pooled, Program, Reg, Scalars, Selection, Sieve, SieveBranch, ValueSet,
+    VerifyError,
 };
 pub use halt::Halt;
 pub use hooks::{Answer, Cache, Observer, Selector, TextTest, ValueTest};

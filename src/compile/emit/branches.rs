@@ -82,6 +82,10 @@ impl<'a> Emitter<'_, 'a> {
         }
         let Some((&last, others)) = branches.split_last() else { return self.asm.jump(site.fail) };
         self.block(|this, passed| {
+            if let Some(keys) = this.keys_to_sift(branches, true, site) {
+                this.sift(branches, &keys, site, |this, _| this.asm.jump(passed));
+                return this.asm.jump(site.fail);
+            }
             for &branch in others {
                 this.block(|this, next| {
                     this.attempt(branch, site.failing_to(next));
@@ -96,15 +100,22 @@ impl<'a> Emitter<'_, 'a> {
         self.count_branches(branches, Bounds { min: 1, max: 1 }, site);
     }
 
-    /// Runs every branch, and tests how many passed.
+    /// Runs every branch that may pass, and tests how many passed.
     fn count_branches(&mut self, branches: &[Id], bounds: Bounds, site: Site) {
         let (count, inner) = site.take(1);
         self.asm.op(Opcode::Zero, count, 0);
-        for &branch in branches {
-            self.block(|this, next| {
-                this.attempt(branch, inner.failing_to(next));
+        if let Some(keys) = self.keys_to_sift(branches, false, site) {
+            self.sift(branches, &keys, inner, |this, next| {
                 this.asm.op(Opcode::Increment, count, 0);
+                this.asm.jump(next);
             });
+        } else {
+            for &branch in branches {
+                self.block(|this, next| {
+                    this.attempt(branch, inner.failing_to(next));
+                    this.asm.op(Opcode::Increment, count, 0);
+                });
+            }
         }
         let bounds = self.asm.constant(bounds);
         self.asm.branch(Opcode::Within, count, bounds, site.fail);

@@ -8,6 +8,7 @@ mod branches;
 mod functions;
 mod leaves;
 mod objects;
+mod sieve;
 
 use foldhash::HashMap;
 use tapeline_ir::stack::recurse;
@@ -18,6 +19,7 @@ use tapeline_vm::{
 
 use super::facts::Facts;
 use super::graph::{Graph, Id};
+use super::keys::KeyAnalysis;
 use super::passes::Pass;
 use super::step::Step;
 use functions::Functions;
@@ -25,8 +27,13 @@ use functions::Functions;
 /// A program with an entry point for each of `entries`.
 pub(super) fn emit(graph: &mut Graph<'_>, entries: &[Id]) -> Result<Program, VerifyError> {
     let functions = Functions::plan(graph, entries);
-    let mut emitter =
-        Emitter { graph, asm: Assembler::default(), functions, constants: HashMap::default() };
+    let mut emitter = Emitter {
+        graph,
+        asm: Assembler::default(),
+        functions,
+        constants: HashMap::default(),
+        key_analysis: KeyAnalysis::new(graph),
+    };
     for &entry in entries {
         let label = emitter.functions.label(graph.resolved(entry), &mut emitter.asm);
         emitter.asm.entry(label);
@@ -41,6 +48,7 @@ struct Emitter<'g, 'a> {
     graph: &'g Graph<'a>,
     asm: Assembler,
     functions: Functions,
+    key_analysis: KeyAnalysis<'g, 'a>,
     /// The operands of the costly constants that have been pooled.
     constants: HashMap<leaves::Constant, u32>,
 }

@@ -41,6 +41,8 @@ pub(super) enum Pass {
     Masks,
     /// Simple patterns run without a regex engine.
     Patterns,
+    /// One pass over an object's keys rules out branches of a union before any runs.
+    Sieve,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

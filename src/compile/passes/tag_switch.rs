@@ -45,7 +45,10 @@ fn switch_union<'a>(
         // would be split into every subset.
         let steps = smallvec![union.with_branches(graph.slice(&list))];
         if 2 * list.len() <= branches.len() {
-            graph.derive(steps)
+            graph.switched.push(groups.key);
+            let case = graph.derive(steps);
+            graph.switched.pop();
+            case
         } else {
             graph.derive_without(Pass::TagSwitch, steps)
         }
@@ -147,7 +150,7 @@ impl<'a> Groups<'a> {
             return None;
         }
         let rules: Vec<_> = nodes.iter().map(|&node| graph.tag_rules(node, kinds)).collect();
-        let mut groups = Self { key: best_key(&rules)?, ..Self::default() };
+        let mut groups = Self { key: best_key(&rules, &graph.switched)?, ..Self::default() };
         for (index, rules) in rules.iter().enumerate() {
             let rule = rules.iter().find(|rule| rule.key == groups.key);
             if rule.is_none_or(|rule| rule.is_optional) {
@@ -158,6 +161,7 @@ impl<'a> Groups<'a> {
                     .tags
                     .iter()
                     .for_each(|&tag| groups.by_tag.entry(tag).or_default().push(index)),
+                None if graph.forbids(nodes[index], groups.key) => {}
                 None => groups.untagged.push(index),
             }
         }
@@ -166,10 +170,11 @@ impl<'a> Groups<'a> {
     }
 }
 
-/// The key whose commonest tag leaves the fewest nodes to try. A tag that all the nodes share is of no use.
-fn best_key<'a>(rules: &[Vec<TagRule<'a>>]) -> Option<&'a str> {
+/// The key whose commonest tag leaves the fewest nodes to try. A tag that all the nodes share is of no use,
+/// nor is one that has been `switched` on.
+fn best_key<'a>(rules: &[Vec<TagRule<'a>>], switched: &[&str]) -> Option<&'a str> {
     let mut by_key = BTreeMap::<&str, (usize, foldhash::HashMap<Tag<'a>, usize>)>::new();
-    for rule in rules.iter().flatten() {
+    for rule in rules.iter().flatten().filter(|rule| !switched.contains(&rule.key)) {
         let (tagged, sharing) = by_key.entry(rule.key).or_default();
         *tagged += 1;
         rule.tags.iter().for_each(|tag| *sharing.entry(*tag).or_default() += 1);

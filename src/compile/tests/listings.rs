@@ -122,3 +122,32 @@ fn dynamic_references_are_plain_calls() {
     let listing = program(&Schema::compile(text).unwrap(), Passes::ALL).to_string();
     insta::with_settings!({ prepend_module_to_snapshot => false }, { insta::assert_snapshot!("dynamic_ref", listing, text) });
 }
+
+#[test]
+fn a_union_without_a_tag_is_sifted_by_keys() {
+    let text = r##"{"type": "object", "oneOf": [
+        {"allOf": [{"$ref": "#/$defs/event"}, {"required": ["issue"]}]},
+        {"properties": {"repo": {"$ref": "#/$defs/repo"}, "ref": true}, "additionalProperties": false}],
+        "$defs": {"event": {"properties": {"repo": {"$ref": "#/$defs/repo"}}}, "repo": {"required": ["id"]}}}"##;
+    check("sieve", Pass::Sieve, text);
+}
+
+#[test]
+fn a_small_union_of_flat_objects_gets_no_sieve() {
+    let text =
+        r#"{"type": "object", "oneOf": [{"required": ["a", "b"]}, {"required": ["a", "c"]}]}"#;
+    let listing = program(&Schema::compile(text).unwrap(), Passes::ALL).to_string();
+    assert!(!listing.contains("sieve"), "{listing}");
+}
+
+#[test]
+fn a_case_has_no_branch_that_forbids_its_tag_and_no_second_switch_on_it() {
+    let text = r#"{"type": "object", "oneOf": [
+        {"required": ["t"], "properties": {"t": {"const": "a"}}},
+        {"required": ["t"], "properties": {"t": {"const": "b"}}},
+        {"properties": {"x": true}, "additionalProperties": false},
+        {"minProperties": 3}]}"#;
+    let listing = program(&Schema::compile(text).unwrap(), Passes::ALL).to_string();
+    let counts = ["switch_text", "\"x\""].map(|text| listing.matches(text).count());
+    assert_eq!(counts, [1, 1], "{listing}");
+}

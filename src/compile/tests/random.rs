@@ -21,6 +21,57 @@ impl Random {
         root.into()
     }
 
+    /// As [`Random::document`], with a union of objects that differ in their keys at the root.
+    pub(super) fn union_document(&mut self) -> Value {
+        let mut root = self.union(2, DEFINITIONS);
+        root["$defs"] =
+            (0..DEFINITIONS).map(|index| (index.to_string(), self.keyed(1, index))).collect();
+        if self.0.u8(..4) == 0 {
+            root["unevaluatedProperties"] = false.into();
+        }
+        root
+    }
+
+    fn union(&mut self, depth: u32, usable: usize) -> Value {
+        let count = if depth == 2 && self.0.u8(..16) == 0 { 70 } else { self.0.u8(2..6) };
+        let branches: Vec<_> = (0..count).map(|_| self.keyed(depth - 1, usable)).collect();
+        json!({self.pick(&["anyOf", "oneOf"]): branches})
+    }
+
+    /// A branch that requires or forbids keys, itself or through other nodes.
+    fn keyed(&mut self, depth: u32, usable: usize) -> Value {
+        let inner = |this: &mut Self| this.keyed(depth - 1, usable);
+        match self.0.u8(..12) {
+            0 if usable > 0 => json!({"$ref": format!("#/$defs/{}", self.0.usize(..usable))}),
+            1 if depth > 0 => json!({"allOf": [inner(self), inner(self)]}),
+            2 | 3 if depth > 0 => self.union(depth, usable),
+            4 if depth > 0 => json!({"if": inner(self), "then": inner(self), "else": inner(self)}),
+            _ => self.object(usable),
+        }
+    }
+
+    fn object(&mut self, usable: usize) -> Value {
+        let mut schema = if self.0.u8(..4) == 0 { self.tagged(0, usable) } else { json!({}) };
+        schema["properties"]["b"] = json!({"additionalProperties": self.assertion(usable)});
+        for key in self.some(&KEYS) {
+            if schema["properties"][key].is_null() {
+                schema["properties"][key] = (self.0.u8(..8) > 0).into();
+            }
+        }
+        let optional = [
+            (7, "type", json!("object")),
+            (5, "required", self.some(&KEYS).into()),
+            (4, "additionalProperties", false.into()),
+            (1, "patternProperties", json!({self.pick(&PATTERNS): true})),
+        ];
+        for (eighths, keyword, value) in optional {
+            if self.0.u8(..8) < eighths {
+                schema[keyword] = value;
+            }
+        }
+        schema
+    }
+
     /// `usable` is how many of the definitions may be referred to.
     fn schema(&mut self, depth: u32, usable: usize) -> Value {
         match self.0.u8(..16) {

@@ -30,15 +30,29 @@ fn verdicts(program: &Program, record: &str) -> [bool; 3] {
 
 #[test]
 fn no_pass_changes_a_verdict() {
+    compare(Random::document);
+}
+
+#[test]
+fn no_sieve_changes_a_verdict() {
+    let listings = compare(Random::union_document);
+    let sifted = listings.iter().filter(|listing| listing.contains("  sieve ")).count();
+    assert!(sifted > listings.len() / 2, "only {sifted} schemas have a sieve");
+}
+
+/// Checks random records against schemas from `document`, and gives the listing of each, fully optimized.
+fn compare(document: fn(&mut Random) -> serde_json::Value) -> Vec<String> {
+    let mut listings = Vec::new();
     let seeds = std::env::var("TAPELINE_SEEDS").map_or(SEEDS, |count| count.parse().unwrap());
     let mut counts = [0; 2];
     for seed in 0..seeds {
         let mut random = Random(Rng::with_seed(seed));
-        let document = random.document();
+        let document = document(&mut random);
         let schema = Schema::compile(&document.to_string()).unwrap();
         let plain = program(&schema, Passes::NONE);
         let optimized = [Passes::ALL, Passes(random.0.u16(..))]
             .map(|passes| (passes, program(&schema, passes)));
+        listings.push(optimized[0].1.to_string());
         let (peer, mut validator) =
             (jsonschema::validator_for(&document).unwrap(), schema.validator());
         for _ in 0..RECORDS {
@@ -64,4 +78,5 @@ fn no_pass_changes_a_verdict() {
         counts.iter().all(|&count| count > seeds as usize * RECORDS / 5),
         "too one-sided: {counts:?}"
     );
+    listings
 }

@@ -6,7 +6,7 @@ use std::fmt::{self, Formatter};
 use foldhash::HashMap;
 
 use super::op::Operand;
-use super::{Case, Label, MemberLoop, Op, Opcode, Pools, Program};
+use super::{Case, Label, MemberLoop, Op, Opcode, Pools, Program, Sieve, SieveBranch};
 use crate::{Kind, Kinds};
 
 impl fmt::Display for Program {
@@ -84,6 +84,7 @@ fn operand(op: Op, pools: &Pools) -> Option<String> {
             format!("{:?} into r{}", pools.needles[index].text, pools.needles[index].into.0)
         }
         Operand::MemberLoop => format!("into r{}", pools.member_loops[index].cursor.0),
+        Operand::Sieve => format!("into r{}", pools.sieves[index].remaining.0),
         Operand::ElementLoop => {
             let each = pools.element_loops[index];
 
@@ -110,6 +111,7 @@ fn table(op: Op, pools: &Pools) -> Vec<String> {
             .map(|(n, case)| format!("{n}: to {case}"))
             .collect(),
         Opcode::Members => member_rows(&pools.member_loops[index]),
+        Opcode::Sieve => sieve_rows(&pools.sieves[index]),
         _ => Vec::new(),
     }
 }
@@ -136,6 +138,14 @@ fn member_rows(each: &MemberLoop) -> Vec<String> {
         .map(row)
         .chain([format!("other: {}", action(*each.keys.otherwise())), end])
         .collect()
+}
+
+fn sieve_rows(sieve: &Sieve) -> Vec<String> {
+    let row = |SieveBranch { target, required, allowed }| match allowed {
+        Some(allowed) => format!("with {required:?}, within {allowed:?}: to {target}"),
+        None => format!("with {required:?}: to {target}"),
+    };
+    sieve.branches().into_iter().map(row).chain([format!("done: to {}", sieve.done)]).collect()
 }
 
 fn action(case: Case) -> String {

@@ -5,6 +5,7 @@ mod disassemble;
 mod key_table;
 mod op;
 mod pools;
+mod sieve;
 mod value_set;
 mod verify;
 
@@ -19,6 +20,7 @@ use pools::Pools;
 pub use pools::{
     Bounds, Call, ElementLoop, KindTable, Measure, MemberLoop, Needle, Pooled, Scalars, Selection,
 };
+pub use sieve::{Sieve, SieveBranch};
 pub use value_set::ValueSet;
 pub use verify::VerifyError;
 

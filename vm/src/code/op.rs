@@ -52,6 +52,7 @@ pub(crate) enum Operand {
     KeyTable,
     MemberLoop,
     ElementLoop,
+    Sieve,
 }
 
 /// Where control can go after an op, besides to the labels in its pool entry.
@@ -174,6 +175,12 @@ opcodes! {
     Hide "hide", 4, Number, Next;
     /// Undo `Hide`.
     Reveal "reveal", 4, None, Next;
+
+    /// Rule out branches of a union by an object's keys, and go on as `NextBranch`. For any other value, go to
+    /// the label.
+    Sieve "sieve", 1, Sieve, Label;
+    /// Go to the next branch that was not ruled out. After the last, leave the loop.
+    NextBranch "next_branch", 0, Sieve, Away;
 
     /// Set the counter `R` to zero.
     Zero "zero", 1, None, Next;

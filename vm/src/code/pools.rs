@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Case, KeyTable, Label, Reg, ValueSet};
+use super::{Case, KeyTable, Label, Reg, Sieve, ValueSet};
 use crate::key::Key;
 use crate::{Divisor, Kinds, NumberRange, Selector, TextTest, ValueTest};
 
@@ -44,6 +44,7 @@ pools! {
     key_tables: KeyTable,
     member_loops: MemberLoop,
     element_loops: ElementLoop,
+    sieves: Sieve,
 }
 
 impl Pools {
@@ -60,6 +61,9 @@ impl Pools {
             .chain(self.selections.iter_mut().flat_map(|selection| &mut selection.cases))
             .chain(self.key_tables.iter_mut().flat_map(KeyTable::cases_mut).map(target))
             .chain(members)
+            .chain(
+                self.sieves.iter_mut().flat_map(|it| it.targets.iter_mut().chain([&mut it.done])),
+            )
             .chain(
                 self.element_loops
                     .iter_mut()

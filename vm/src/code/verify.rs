@@ -12,7 +12,7 @@
 use std::fmt;
 
 use super::op::Operand;
-use super::{Code, Label, MemberLoop, Op, Pools};
+use super::{Code, Label, MemberLoop, Op, Pools, Sieve};
 
 /// Why code is not a program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -125,6 +125,9 @@ fn reach(op: Op, pools: &Pools) -> Option<Reach> {
         Operand::MemberLoop => {
             let each = pools.member_loops.get(index)?;
             registers(usize::from(each.cursor.0) + MemberLoop::registers(each.required))
+        }
+        Operand::Sieve => {
+            registers(usize::from(pools.sieves.get(index)?.remaining.0) + Sieve::REGISTERS)
         }
         Operand::ElementLoop => {
             registers(usize::from(pools.element_loops.get(index)?.cursor.0) + 3)

@@ -1,5 +1,6 @@
 //! The register machine that runs a program over a tape.
 
+mod branches;
 mod loops;
 mod memo;
 mod predict;

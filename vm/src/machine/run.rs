@@ -135,6 +135,7 @@ impl<'r, 't, T: Tape<'t>> Run<'r, 't, T> {
                     Opcode::Hide => then!(self.hide(op)),
                     Opcode::Reveal => then!(self.reveal(op)),
 
+                    Opcode::Sieve | Opcode::NextBranch => self.branches(op)?,
                     Opcode::Zero => then!(self.set(op.reg(), 0)),
                     Opcode::Increment => then!(self.set(op.reg(), self.get(op.reg()) + 1)),
                     Opcode::Within => {

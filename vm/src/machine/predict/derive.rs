@@ -149,7 +149,7 @@ impl Walk<'_> {
                     self.leave(op.opcode() == Opcode::Pass)
                 }
                 Opcode::Jump => op.label().index(),
-                Opcode::Zero | Opcode::SaveMarks => return Stop::At(op),
+                Opcode::Zero | Opcode::SaveMarks | Opcode::NextBranch => return Stop::At(op),
                 // Only a failure leaves the part, for code that is about the container.
                 Opcode::Pass | Opcode::Fail | Opcode::FailMember => return Stop::Fails,
                 Opcode::NextMember | Opcode::NextElement => return Stop::Fails,
@@ -191,7 +191,7 @@ impl Walk<'_> {
             Opcode::Enum => return self.code.pools.value_sets[op.operand()].has_all_of(kind),
             Opcode::Filled => (op.kinds(), false),
             Opcode::IntegerRange => (Kinds::NUMBER, false),
-            Opcode::Members | Opcode::Find => (Kinds::OBJECT, false),
+            Opcode::Members | Opcode::Find | Opcode::Sieve => (Kinds::OBJECT, false),
             Opcode::Elements | Opcode::Open => (Kinds::ARRAY, false),
             Opcode::Range | Opcode::MultipleOf => (Kinds::NUMBER, !op.is_strict()),
             Opcode::Length | Opcode::Utf16Length | Opcode::Text => (Kinds::STRING, !op.is_strict()),
