@@ -8,7 +8,24 @@ use crate::compile::graph::{Graph, Id, Ids};
 use crate::compile::step::{Step, Steps};
 
 pub(super) fn run<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>) {
+    settle_switches(graph, steps);
     super::rewrite_choices(graph, steps, switch_choices);
+}
+
+/// Replaces a switch with its case if the other steps leave only one, so that the case can merge with them.
+fn settle_switches<'a>(graph: &Graph<'a>, steps: &mut Steps<'a>) {
+    if steps.len() < 2 || !steps.iter().any(|step| matches!(step, Step::ByKind(_))) {
+        return;
+    }
+    let kinds = graph.facts(steps).accepts;
+    for step in &mut *steps {
+        if let Step::ByKind(cases) = *step {
+            *step = switch(graph, *cases, kinds);
+        }
+    }
+    if !kinds.covers(graph.facts(steps).accepts) {
+        steps.insert(0, Step::Kinds(kinds));
+    }
 }
 
 fn switch_choices<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>, kinds: Kinds) {

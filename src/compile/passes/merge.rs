@@ -57,6 +57,7 @@ fn merge_open_objects<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>) {
 
 fn merged<'a>(graph: &mut Graph<'a>, a: Step<'a>, b: Step<'a>) -> Option<Step<'a>> {
     Some(match (a, b) {
+        _ if a == b => a,
         (Step::Object(a), Step::Object(b)) => merged_objects(graph, a, b)?,
         (Step::Object(object), Step::ByTag(by)) | (Step::ByTag(by), Step::Object(object)) => {
             with_tag_rule(graph, by, object)?
@@ -71,7 +72,6 @@ fn merged<'a>(graph: &mut Graph<'a>, a: Step<'a>, b: Step<'a>) -> Option<Step<'a
         (Step::Size(measure, a), Step::Size(other, b)) if measure == other => {
             Step::Size(measure, Bounds { min: a.min.max(b.min), max: a.max.min(b.max) })
         }
-        _ if a == b => a,
         _ => return None,
     })
 }

@@ -151,3 +151,11 @@ fn a_case_has_no_branch_that_forbids_its_tag_and_no_second_switch_on_it() {
     let counts = ["switch_text", "\"x\""].map(|text| listing.matches(text).count());
     assert_eq!(counts, [1, 1], "{listing}");
 }
+
+#[test]
+fn an_object_that_is_refined_to_not_null_takes_one_pass() {
+    let text = r##"{"allOf": [{"oneOf": [{"$ref": "#/$defs/user"}, {"type": "null"}]}, {"$ref": "#/$defs/user"}],
+        "$defs": {"user": {"type": "object", "required": ["id", "name"]}}}"##;
+    let listing = program(&Schema::compile(text).unwrap(), Passes::ALL).to_string();
+    assert_eq!(listing.matches("  members ").count(), 1, "{listing}");
+}
