@@ -1,18 +1,18 @@
 //! The context of a front end: the documents, the options, and the IR that is being built.
 
-use std::fmt;
 use std::sync::Arc;
 
 use bumpalo::Bump;
 use foldhash::HashMap;
 use tapeline_ir::BuildError;
 use tapeline_ir::advice::Message;
+use tapeline_ir::format::predicate;
 use tapeline_ir::pattern::{Flags, Pattern, PatternBudget};
 use tapeline_ir::source::{self, Data, Json, Loader, Located, Origin, SourceId, Warnings};
 use tapeline_ir::wording::Quoted;
 use tapeline_ir::{Check, Draft, Format, FormatId, Ir, Node, NodeId, PatternId, Rule};
 use tapeline_ir::{HostId, Test};
-use tapeline_vm::{Cache, OutOfWork, TextTest, Work};
+use tapeline_vm::Work;
 
 use crate::{CompileMetaSchema, Options, Result, manifests};
 
@@ -226,13 +226,8 @@ impl<'a, 'o> Lowering<'a, 'o> {
 
     pub(crate) fn standard_format(&mut self, format: tapeline_ir::format::Standard) -> FormatId {
         let name = format.name;
-        let add = || {
-            self.ir.add_format(Format {
-                name,
-                is_standard: true,
-                test: Predicate::shared(name, format.test),
-            })
-        };
+        let add =
+            || self.ir.add_format(Format { name, is_standard: true, test: format.text_test() });
         *self.formats.entry((name, true)).or_insert_with(add)
     }
 
@@ -242,34 +237,10 @@ impl<'a, 'o> Lowering<'a, 'o> {
         name: &'a str,
         test: impl Fn(&str) -> bool + Send + Sync + 'static,
     ) -> FormatId {
-        self.ir.add_format(Format { name, is_standard: false, test: Predicate::shared(name, test) })
+        self.ir.add_format(Format { name, is_standard: false, test: predicate(name, test) })
     }
 }
 
 fn repeats(at: Origin<'_>) -> BuildError {
     BuildError::limit(at, "expanding this repeats more text than the schema size limit allows")
-}
-
-/// A function on strings that takes time in proportion to their length.
-struct Predicate<F> {
-    name: Box<str>,
-    test: F,
-}
-
-impl<F: Fn(&str) -> bool + Send + Sync + 'static> Predicate<F> {
-    fn shared(name: &str, test: F) -> Arc<dyn TextTest> {
-        Arc::new(Self { name: name.into(), test })
-    }
-}
-
-impl<F: Fn(&str) -> bool + Send + Sync> TextTest for Predicate<F> {
-    fn test(&self, text: &str, _: &mut Cache, _: &mut Work) -> Result<bool, OutOfWork> {
-        Ok((self.test)(text))
-    }
-}
-
-impl<F> fmt::Display for Predicate<F> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.name)
-    }
 }

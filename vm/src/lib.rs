@@ -4,6 +4,7 @@
 //! It knows nothing of notations, files or messages. A [`Scanner`] turns text into a tape, an
 //! [`Assembler`] builds a verified [`Program`], and a [`Machine`] runs the one over the other.
 
+pub mod ascii;
 mod bom;
 mod code;
 mod equality;

@@ -1,12 +1,21 @@
 //! Sets of bytes as lookup tables, so that a test of one byte is one load and no branch.
 
+use tapeline_vm::ascii::AsciiSet;
+
 pub(super) struct ByteSet([bool; 256]);
 
-pub(super) const DIGIT: ByteSet = ByteSet([false; 256]).with_range(b'0', b'9');
+pub(super) const DIGIT: ByteSet = ByteSet::EMPTY.with_range(b'0', b'9');
 pub(super) const HEX: ByteSet = DIGIT.with_range(b'a', b'f').with_range(b'A', b'F');
 pub(super) const ALPHANUMERIC: ByteSet = DIGIT.with_range(b'a', b'z').with_range(b'A', b'Z');
 
 impl ByteSet {
+    pub(super) const EMPTY: Self = Self([false; 256]);
+
+    /// The set in the form that vectors search for.
+    pub(super) const fn ascii(&self) -> AsciiSet {
+        AsciiSet::new(&self.0)
+    }
+
     pub(super) const fn with_range(mut self, first: u8, last: u8) -> Self {
         let mut byte = first as usize;
         while byte <= last as usize {

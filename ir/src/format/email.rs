@@ -7,7 +7,7 @@ const MAX_LOCAL_PART: usize = 64;
 /// A path has 256 bytes at most, two of them its angle brackets.
 const MAX_MAILBOX: usize = 254;
 
-const ATOM: ByteSet = ALPHANUMERIC.with(b"!#$%&'*+-/=?^_`{|}~");
+pub(super) const ATOM: ByteSet = ALPHANUMERIC.with(b"!#$%&'*+-/=?^_`{|}~");
 static ASCII_ATOM: ByteSet = ATOM;
 static UNICODE_ATOM: ByteSet = ATOM.with_range(0x80, 0xFF);
 

@@ -208,7 +208,7 @@ fn each_draft_has_its_own_formats() {
 #[test]
 fn samples_are_valid_and_vary() {
     let rng = &mut Rng::with_seed(1);
-    for &(name, _, test, _) in DEFINITIONS {
+    for &Definition { format: Standard { name, test, .. }, .. } in DEFINITIONS {
         let samples: std::collections::BTreeSet<_> =
             (0..200).filter_map(|_| sample(name, rng)).collect();
         assert!(samples.len() > 100, "{name}");
@@ -232,4 +232,66 @@ fn base64_text() {
     for text in ["dA", "d===", "====", "dA==dA==", "-_90", "dGE=\n", "d=E="] {
         assert!(!base64::is_valid(text), "{text}");
     }
+}
+
+/// Replaces, inserts, removes or repeats something in `text`, or cuts it short.
+fn damage(text: &mut Vec<char>, rng: &mut Rng) {
+    let other = match rng.u8(..8) {
+        0 => rng.char('\0'..='\u{FF}'),
+        1 | 2 => rng.char('0'..='9'),
+        _ => rng.choice("{}{},.-@:/?#%+*_[|a0256TZ".chars().collect::<Vec<_>>()).unwrap(),
+    };
+    let at = rng.usize(..=text.len());
+    match (rng.u8(..9), text.get(at).copied()) {
+        (0..4, Some(_)) => text[at] = other,
+        (4, Some(_)) => drop(text.remove(at)),
+        (5, Some(old)) => drop(text.splice(at..at, vec![old; rng.usize(..80)])),
+        (6, _) => text.truncate(at),
+        _ => text.insert(at, other),
+    }
+}
+
+/// Compares the format `name` with `grammar` on samples and `examples`, whole and damaged.
+fn check_against(name: &str, grammar: fn(&str) -> bool, examples: &[&str]) {
+    const ROUNDS: usize = 10_000;
+    let (test, rng) = (standard(name).unwrap().test, &mut Rng::with_seed(1));
+    let mut valid = 0;
+    for _ in 0..ROUNDS {
+        let example = examples.get(rng.usize(..=examples.len())).map(|&text| text.to_owned());
+        let mut chars = example.or_else(|| sample(name, rng)).unwrap().chars().collect();
+        (0..rng.u8(..4)).for_each(|_| damage(&mut chars, rng));
+        let text = String::from_iter(chars);
+        assert_eq!(test(&text), grammar(&text), "{text:?} as a {name}");
+        valid += usize::from(test(&text));
+    }
+    assert!((ROUNDS / 5..ROUNDS * 9 / 10).contains(&valid), "{valid} are a {name}");
+}
+
+#[test]
+fn common_forms_agree_with_the_grammars() {
+    let uris = ["https://a.example/b/c?d=e&f", "http://a", "https://"];
+    check_against("uri", uri::is_uri, &uris);
+    check_against("uri-reference", uri::is_uri_reference, &uris);
+    check_against("iri", uri::is_iri, &uris);
+    check_against("iri-reference", uri::is_iri_reference, &uris);
+    let templates = [
+        "https://a.example/b{/c}{?d,e_f}",
+        "{a}",
+        "{a}b,c{+d}.{,e}",
+        "a",
+        "/a-path/long/enough/for/a/whole/vector{/a}/b{?c,d}",
+    ];
+    check_against("uri-template", uri::is_template, &templates);
+    let hosts = ["a", "a-b.c", "xn--caf-dma.a"];
+    check_against("hostname", hostname::is_hostname, &hosts);
+    check_against("idn-hostname", hostname::is_idn_hostname, &hosts);
+    let addresses = ["a@b", "a.b-+c@d-e.f"];
+    check_against("email", email::is_email, &addresses);
+    check_against("idn-email", email::is_idn_email, &addresses);
+    let times = [
+        "2023-02-28T23:59:59Z",
+        "2024-12-31T20:00:00.1-04:00",
+        "1900-10-10T00:00:00.123456789012Z",
+    ];
+    check_against("date-time", time::is_any_date_time, &times);
 }

@@ -1,5 +1,7 @@
 //! `date`, `time`, `date-time` and `duration`, after RFC 3339.
 
+use tapeline_vm::ascii::Shape;
+
 use super::bytes::DIGIT;
 
 const MINUTES_PER_DAY: i32 = 24 * 60;
@@ -12,7 +14,50 @@ pub(super) fn is_time(text: &str) -> bool {
     is_full_time(text.as_bytes())
 }
 
+#[inline]
 pub(super) fn is_date_time(text: &str) -> bool {
+    is_common_date_time(text.as_bytes()) || is_any_date_time(text)
+}
+
+/// The least and the greatest byte at each place of a date and a time without its zone.
+const LEAST: &[u8; 32] = b"0000-00-00T00:00:00.000000000000";
+const MOST: &[u8; 32] = b"9999-19-39T29:59:59.999999999999";
+
+/// The shape of each 16 bytes of that, by where they start.
+static SHAPES: [Shape; 17] = {
+    const fn window(bytes: &[u8], start: usize) -> [u8; 16] {
+        *bytes.split_at(start).1.first_chunk().expect("a window ends within the bytes")
+    }
+    let (mut shapes, mut start) = ([Shape::new([0; 16], [0; 16]); 17], 0);
+    while start < shapes.len() {
+        shapes[start] = Shape::new(window(LEAST, start), window(MOST, start));
+        start += 1;
+    }
+    shapes
+};
+
+/// In upper case, with up to 12 places of a second, and with no leap day or leap second.
+#[inline(always)]
+fn is_common_date_time(bytes: &[u8]) -> bool {
+    let local = match (bytes, bytes.split_last_chunk::<6>()) {
+        ([local @ .., b'Z'], _) => local,
+        (_, Some((local, zone))) if offset(zone).is_some() => local,
+        _ => return false,
+    };
+    let (19 | 21..=32, Some(first), Some(last)) =
+        (local.len(), local.first_chunk(), local.last_chunk())
+    else {
+        return false;
+    };
+    let pair = |at: usize| (local[at] & 0xF) * 10 + (local[at + 1] & 0xF);
+    SHAPES[0].fits(first)
+        && SHAPES[local.len() - 16].fits(last)
+        && is_day_of_every_year(pair(5), pair(8))
+        && pair(11) < 24
+}
+
+#[inline(never)]
+pub(super) fn is_any_date_time(text: &str) -> bool {
     matches!(
         text.as_bytes().split_first_chunk(),
         Some((date, [b'T' | b't', time @ ..])) if is_full_date(date) && is_full_time(time)
@@ -25,10 +70,14 @@ fn is_full_date(date: &[u8; 10]) -> bool {
     let Some([century, year, month, day]) = pairs([c0, c1, y0, y1, m0, m1, d0, d1]) else {
         return false;
     };
-    const DAYS: [u8; 13] = [0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
     let is_leap_year = || (if year == 0 { century } else { year }) % 4 == 0;
+    is_day_of_every_year(month, day) || ((month, day) == (2, 29) && is_leap_year())
+}
+
+#[inline]
+fn is_day_of_every_year(month: u8, day: u8) -> bool {
+    const DAYS: [u8; 13] = [0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
     DAYS.get(usize::from(month)).is_some_and(|&days| day.wrapping_sub(1) < days)
-        || ((month, day) == (2, 29) && is_leap_year())
 }
 
 #[inline]

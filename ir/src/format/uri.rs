@@ -3,7 +3,7 @@
 use super::bytes::{ALPHANUMERIC, ByteSet, DIGIT, HEX};
 use super::ip;
 
-const HOST: ByteSet = ALPHANUMERIC.with(b"-._~!$&'()*+,;=");
+pub(super) const HOST: ByteSet = ALPHANUMERIC.with(b"-._~!$&'()*+,;=");
 static SCHEME_BYTES: ByteSet = ALPHANUMERIC.with(b"+-.");
 static HOST_BYTES: ByteSet = HOST;
 static USER_BYTES: ByteSet = HOST.with(b":");
@@ -11,8 +11,10 @@ static USER_BYTES: ByteSet = HOST.with(b":");
 static FIRST_SEGMENT_BYTES: ByteSet = HOST.with(b"@");
 /// A path and its query together, or a fragment.
 static TAIL_BYTES: ByteSet = HOST.with(b":@/?");
-static TEMPLATE_BYTES: ByteSet = HOST.with(b":@/?#[]");
-static VARIABLE_BYTES: ByteSet = ALPHANUMERIC.with(b"_");
+pub(super) static TEMPLATE_BYTES: ByteSet = HOST.with(b":@/?#[]");
+pub(super) static VARIABLE_BYTES: ByteSet = ALPHANUMERIC.with(b"_");
+/// What may start an expression in a template.
+pub(super) const OPERATORS: &str = "+#./;?&=,!@|";
 
 pub(super) fn is_uri(text: &str) -> bool {
     after_scheme(text.as_bytes()).is_some_and(is_hierarchy)
@@ -117,7 +119,7 @@ fn is_international(c: char) -> bool {
 }
 
 fn is_expression(text: &str) -> bool {
-    let variables = text.strip_prefix(|c| "+#./;?&=,!@|".contains(c)).unwrap_or(text);
+    let variables = text.strip_prefix(|c| OPERATORS.contains(c)).unwrap_or(text);
     variables.split(',').all(|variable| match variable.split_once(':') {
         Some((name, length)) => is_variable_name(name) && is_prefix_length(length.as_bytes()),
         None => is_variable_name(variable.strip_suffix('*').unwrap_or(variable)),

@@ -3,6 +3,8 @@
 
 use std::array;
 
+use tapeline_vm::ascii::{AsciiSet, BLOCK_LEN, Block, BlockTest};
+
 use super::char_set::CharSet;
 
 /// From `min` to `max` members of `set`.
@@ -20,6 +22,8 @@ pub(super) struct Runs {
 
 struct Step {
     table: Table,
+    /// The members that a block can find.
+    ascii: AsciiSet,
     min: usize,
     max: usize,
 }
@@ -48,10 +52,9 @@ impl Runs {
     /// `None` if a match could need backtracking.
     pub(super) fn new(runs: &[Run], to_end: bool) -> Option<Self> {
         let step = |(index, run): (usize, &Run)| {
-            run.may_be_greedy(&runs[index + 1..]).then(|| Step {
-                table: Table::new(&run.set),
-                min: run.min,
-                max: run.max,
+            run.may_be_greedy(&runs[index + 1..]).then(|| {
+                let table = Table::new(&run.set);
+                Step { ascii: AsciiSet::new(&table.ascii), table, min: run.min, max: run.max }
             })
         };
         Some(Self { steps: runs.iter().enumerate().map(step).collect::<Option<_>>()?, to_end })
@@ -59,6 +62,33 @@ impl Runs {
 
     #[inline]
     pub(super) fn is_match(&self, text: &str) -> bool {
+        // A prefix is mostly short, and mostly ruled out by its first byte.
+        if self.to_end { self.test(text) } else { self.test_bytewise(text) }
+    }
+}
+
+impl BlockTest for &Runs {
+    /// Has no branch on where a run ends.
+    #[inline(always)]
+    fn test_with<B: Block>(self, text: &str) -> bool {
+        const FINDABLE: AsciiSet = AsciiSet::new(&[true; 256]);
+        let block = B::load(text.as_bytes());
+        if text.len() >= BLOCK_LEN || block.find(&FINDABLE).trailing_ones() as usize != text.len() {
+            return self.test_bytewise(text);
+        }
+        let mut at = 0;
+        for step in &self.steps {
+            let count = step.max.min((block.find(&step.ascii) >> at).trailing_ones() as usize);
+            if count < step.min {
+                return false;
+            }
+            at += count;
+        }
+        !self.to_end || at == text.len()
+    }
+
+    #[inline(never)]
+    fn test_bytewise(self, text: &str) -> bool {
         let bytes = text.as_bytes();
         let mut at = 0;
         for step in &self.steps {

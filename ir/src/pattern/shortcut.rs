@@ -12,7 +12,7 @@ const MAX_PIECES: usize = 128;
 
 pub(super) enum Shortcut {
     Everything,
-    /// `^a$`, `^a`, `a$`, or a choice of these.
+    /// `^a$`, `^a`, `a$`, `^ab?c`, or a choice of these.
     Literals(Vec<Literal>),
     /// `abc`
     Contains(Box<Finder<'static>>),
@@ -43,7 +43,9 @@ impl Shortcut {
         }
         let mut paths = extend(vec![Path::default()], root)?;
         paths.iter_mut().for_each(Path::trim);
-        if let Some(literals) = paths.iter().map(Path::to_literal).collect() {
+        if let Some(literals) =
+            paths.iter().try_fold(Vec::new(), |all, path| path.add_literals(all))
+        {
             return Some(Self::Literals(literals));
         }
         let [path] = paths.as_slice() else { return None };
@@ -143,13 +145,25 @@ impl Path {
         self.runs.iter().map(Run::as_char).collect()
     }
 
-    fn to_literal(&self) -> Option<Literal> {
+    /// `all` and the literals that this path spells, with and without each optional character.
+    fn add_literals(&self, mut all: Vec<Literal>) -> Option<Vec<Literal>> {
         let literal = match (self.from_start, self.to_end) {
             (true, true) => Literal::Whole,
             (true, false) => Literal::Prefix,
             (false, true) => Literal::Suffix,
             (false, false) => return None,
         };
-        self.text().map(literal)
+        let mut texts = vec![String::new()];
+        for run in &self.runs {
+            let c = run.set.as_char().filter(|_| run.max == 1)?;
+            let without = if run.min == 0 { texts.clone() } else { Vec::new() };
+            texts.iter_mut().for_each(|text| text.push(c));
+            texts.extend(without);
+            if all.len() + texts.len() > MAX_ALTERNATIVES {
+                return None;
+            }
+        }
+        all.extend(texts.into_iter().map(literal));
+        Some(all)
     }
 }

@@ -344,3 +344,22 @@ fn the_engines_agree() {
         }
     }
 }
+
+#[test]
+fn runs_agree_with_the_automaton_at_each_length() {
+    let rng = &mut Rng::with_seed(1);
+    for source in ["^[^-]+$", "^a{2,40}-?b*$", "^[a\\0é]*-", "^.{3}[ab]{0,60}$", "^a*b?[^ab]"] {
+        let (quick, general) = (pattern(source), pattern(source).without_shortcuts());
+        assert!(format!("{quick:#}").ends_with("by scan"), "{source}");
+        for length in (0..140).cycle().take(2800) {
+            let mut text = vec!['a'; length];
+            text[rng.usize(..=length)..].fill('b');
+            for _ in 0..rng.u8(..3) {
+                let other = rng.choice(['-', '-', 'b', '\0', '\n', 'é']).unwrap();
+                text.insert(rng.usize(..=text.len()), other);
+            }
+            let text = String::from_iter(text);
+            assert_eq!(quick.is_match(&text), general.is_match(&text), "{source} on {text:?}");
+        }
+    }
+}
