@@ -1,16 +1,16 @@
 //! Validates the records of a chunk, translating YAML and comments first.
 
+use std::collections::VecDeque;
 use std::ops::Range;
 
 use foldhash::HashSet;
-use memchr::memchr_iter;
 use tapeline_ir::source::advance;
 use tapeline_ir::syntax::{self, Dialect, Reason, SyntaxError, Translation};
 use tapeline_vm::{RepeatFinder, Scanner};
 
 use super::Options;
 use super::chunk::{Chunk, Entry};
-use super::frame::Content;
+use super::frame::{Content, line_length};
 use crate::explain::Place;
 use crate::{Advice, Limit, Rejection, Status, ValidationError, Validator, YamlVersion};
 
@@ -25,6 +25,22 @@ pub(super) struct Checker<'j> {
     limit: usize,
     /// Whether the latest record has [warnings](super::Record::warnings).
     has_warnings: bool,
+}
+
+/// Where the results for a chunk go.
+struct Results<'c> {
+    entries: &'c mut Vec<Entry>,
+    rejections: &'c mut VecDeque<Rejection>,
+    /// How many more errors the chunk may hold.
+    errors_left: usize,
+}
+
+impl Results<'_> {
+    #[cold]
+    fn keep(&mut self, rejection: Rejection) -> Status {
+        self.errors_left = self.errors_left.saturating_sub(rejection.errors().len());
+        self.rejections.push_back_mut(rejection).status()
+    }
 }
 
 impl<'j> Checker<'j> {
@@ -42,53 +58,76 @@ impl<'j> Checker<'j> {
     pub(super) fn chunk(&mut self, chunk: &mut Chunk) {
         let Chunk { buffer, frames, entries, rejections, .. } = chunk;
         let text = &buffer[..chunk.len];
-        let mut errors_left = if self.options.verdict_only { 0 } else { ERRORS_PER_CHUNK };
-        let mut enter = |range: Range<usize>, content| {
-            let record = &text[range.clone()];
-            let status = match content {
-                Content::Lines if self.is_blank(record) => return,
-                Content::Overflow { .. } => None,
-                _ if errors_left == 0 => self.status(record, content),
-                _ => self.explain(record, content).err().map(|rejection| {
-                    errors_left = errors_left.saturating_sub(rejection.errors().len());
-                    rejections.push_back_mut(rejection).status()
-                }),
-            };
-            let has_warnings = std::mem::take(&mut self.has_warnings);
-            entries.push(Entry { range, content, status, has_warnings });
-        };
+        let errors_left = if self.options.verdict_only { 0 } else { ERRORS_PER_CHUNK };
+        let mut results = Results { entries, rejections, errors_left };
         // Splitting lines counts them too, which saves a pass.
         let (mut extent, mut measured) = ((0, 0), 0);
         for (range, content) in frames.drain(..) {
-            let mut start = range.start;
-            if content == Content::Lines {
-                extent = advance(extent, &text[measured..start]);
-                measured = range.end;
-                for newline in memchr_iter(b'\n', &text[range.clone()]) {
-                    enter(start..range.start + newline, content);
-                    start = range.start + newline + 1;
-                    extent.0 += 1;
-                }
+            if content != Content::Lines {
+                self.enter(&text[range.clone()], range, content, &mut results);
+                continue;
             }
-            enter(start..range.end, content);
+            extent = advance(extent, &text[measured..range.start]);
+            measured = range.end;
+            extent.0 += self.enter_lines(&text[..range.end], range.start, &mut results);
         }
         chunk.extent = advance(extent, &text[measured..]);
     }
 
+    /// Enters each line of `text` from `start` on, and returns the number of line breaks.
+    #[inline(never)]
+    fn enter_lines(&mut self, text: &[u8], mut start: usize, results: &mut Results<'_>) -> usize {
+        let mut lines = 0;
+        while let Some(rest) = text.get(start..) {
+            let line = &rest[..line_length(rest)];
+            if !self.is_blank(line) {
+                self.enter(line, start..start + line.len(), Content::Lines, results);
+            }
+            start += line.len() + 1;
+            lines += 1;
+        }
+        lines - 1
+    }
+
+    /// Validates `record`, which lies at `range` of its chunk.
+    ///
+    /// A short record's verdict takes some tens of nanoseconds. So all that a valid one passes through is
+    /// inlined, which also settles the tests of `content` for lines.
+    #[inline(always)]
+    fn enter(
+        &mut self,
+        record: &[u8],
+        range: Range<usize>,
+        content: Content,
+        results: &mut Results<'_>,
+    ) {
+        let status = match content {
+            Content::Overflow { .. } => None,
+            _ if results.errors_left == 0 => self.status(record, content),
+            _ => match self.explain(record, content) {
+                Ok(()) => None,
+                Err(rejection) => Some(results.keep(rejection)),
+            },
+        };
+        let has_warnings = std::mem::take(&mut self.has_warnings);
+        results.entries.push(Entry { range, content, status, has_warnings });
+    }
+
     /// Validates `record`. A rejection has its positions in `record`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn explain(&mut self, record: &[u8], content: Content) -> Result<(), Rejection> {
         self.check_frame(record, content)?;
         if self.dialect == Dialect::Json {
             return self.validator.validate(without_line_ends(record));
         }
-        if self.passes_untranslated(record) {
-            return Ok(());
-        }
         self.explain_translated(record)
     }
 
+    #[inline(never)]
     fn explain_translated(&mut self, record: &[u8]) -> Result<(), Rejection> {
+        if self.passes_untranslated(record) {
+            return Ok(());
+        }
         let translation = self.translate(record)?;
         self.validator.validate(translation.json.as_bytes()).map_err(|mut rejection| {
             if self.dialect == Dialect::Yaml && rejection.status() == Status::Invalid {
@@ -129,7 +168,7 @@ impl<'j> Checker<'j> {
         Ok(translation)
     }
 
-    #[inline]
+    #[inline(always)]
     fn status(&mut self, record: &[u8], content: Content) -> Option<Status> {
         if let Err(rejection) = self.check_frame(record, content) {
             return Some(rejection.status());
@@ -137,6 +176,11 @@ impl<'j> Checker<'j> {
         if self.dialect == Dialect::Json {
             return self.validator.status(without_line_ends(record));
         }
+        self.status_translated(record)
+    }
+
+    #[inline(never)]
+    fn status_translated(&mut self, record: &[u8]) -> Option<Status> {
         if self.passes_untranslated(record) {
             return None;
         }
@@ -146,7 +190,7 @@ impl<'j> Checker<'j> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn check_frame(&self, record: &[u8], content: Content) -> Result<(), Rejection> {
         match content {
             _ if is_oversized(record, content, self.limit) => {
@@ -162,8 +206,12 @@ impl<'j> Checker<'j> {
         self.dialect == Dialect::Jsonc && self.validator.is_valid(record)
     }
 
-    #[inline]
+    #[inline(always)]
     fn is_blank(&self, line: &[u8]) -> bool {
+        !matches!(line, [b'{' | b'[', ..]) && self.has_no_value(line)
+    }
+
+    fn has_no_value(&self, line: &[u8]) -> bool {
         let is_comment = || {
             let is_blank = |translation: Translation<'_>| {
                 syntax::trim_start(translation.json.as_bytes()).is_empty()
@@ -177,7 +225,7 @@ impl<'j> Checker<'j> {
 
 #[inline]
 pub(super) fn is_oversized(record: &[u8], content: Content, limit: usize) -> bool {
-    content == Content::Partial || record.len() > limit && record[limit..] != *b"\r"
+    matches!(content, Content::Partial) || record.len() > limit && record[limit..] != *b"\r"
 }
 
 /// So that a line which is cut short is reported as such, and the same with either line ending.

@@ -45,6 +45,13 @@ pub(super) struct Entry {
     pub(super) has_warnings: bool,
 }
 
+impl Entry {
+    #[inline]
+    pub(super) fn is_valid_record(&self) -> bool {
+        self.status.is_none() && !matches!(self.content, Content::Overflow { .. })
+    }
+}
+
 impl Chunk {
     /// Memory for more text than this is given back as soon as that text is done with.
     pub(super) const HUGE: usize = 16 << 20;

@@ -103,7 +103,7 @@ impl Ingest {
             syntax: SyntaxOptions::default(),
             verdict_only: false,
             chunk_bytes: None,
-            workers: Workers::new(1),
+            workers: Workers::new(),
         })
     }
 
@@ -123,7 +123,8 @@ impl Ingest {
     pub fn threads(self, threads: usize) -> Self {
         const MOST: usize = 512;
         let count = NonZero::new(threads).or_else(|| std::thread::available_parallelism().ok());
-        Self(Options { workers: Workers::new(count.map_or(1, NonZero::get).min(MOST)), ..self.0 })
+        let workers = self.0.workers.with_count(count.map_or(1, NonZero::get).min(MOST));
+        Self(Options { workers, ..self.0 })
     }
 
     /// Accepts comments and trailing commas in JSON.

@@ -218,15 +218,20 @@ impl Current {
     }
 
     /// Moves on to the entry at `index`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn record(&mut self, index: usize, number: u64) -> Record<'_> {
         if self.translation.get().is_some() {
-            self.translation.take();
+            self.drop_translation();
         }
         if self.chunk.entries[index].status.is_some() && !self.options.verdict_only {
             self.explain(index);
         }
         Record { current: self, entry: &self.chunk.entries[index], number }
+    }
+
+    #[cold]
+    fn drop_translation(&mut self) {
+        self.translation.take();
     }
 
     fn explain(&mut self, index: usize) {

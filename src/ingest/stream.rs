@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::{fmt, io, mem};
 
-use super::chunk::{Chunk, Ending};
+use super::chunk::{Chunk, Ending, Entry};
 use super::frame::Content;
 use super::pipeline::Pipeline;
 use super::record::{Current, Record};
@@ -78,8 +78,21 @@ impl<'r> Stream<'r> {
     /// # Panics
     ///
     /// If the reader or a custom format or keyword panics, on whichever thread.
-    #[inline]
+    #[inline(always)]
     pub fn next_event(&mut self) -> Result<Option<Event<'_>>, StreamError> {
+        // Most entries are valid records, which need only be counted.
+        let index = self.next;
+        if !self.current.chunk.entries.get(index).is_some_and(Entry::is_valid_record) {
+            return self.next_other_event();
+        }
+        self.next += 1;
+        self.is_idle_due = true;
+        self.summary.count(None);
+        Ok(Some(Event::Record(self.current.record(index, self.summary.records()))))
+    }
+
+    #[inline(never)]
+    fn next_other_event(&mut self) -> Result<Option<Event<'_>>, StreamError> {
         while self.next == self.current.chunk.entries.len() {
             let Some(pipeline) = &mut self.pipeline else { return self.finish().map(|()| None) };
             if mem::take(&mut self.is_idle_due) && !pipeline.is_ready() {

@@ -18,7 +18,8 @@ pub(super) struct Workers {
     pub(super) count: usize,
     /// Started on first need. Where threads cannot be had, chunks are validated without.
     pool: OnceLock<Option<ThreadPool>>,
-    idle: Mutex<Vec<Validator>>,
+    /// They outlast chunks, streams and changes of `count`, since a validator learns from its records.
+    idle: Arc<Mutex<Vec<Validator>>>,
 }
 
 /// A chunk that is being validated.
@@ -47,8 +48,14 @@ impl Job {
 }
 
 impl Workers {
-    pub(super) fn new(count: usize) -> Arc<Self> {
-        Arc::new(Self { count, pool: OnceLock::new(), idle: Mutex::default() })
+    /// The calling thread alone.
+    pub(super) fn new() -> Arc<Self> {
+        Arc::new(Self { count: 1, pool: OnceLock::new(), idle: Arc::default() })
+    }
+
+    /// `count` threads that use the same validators as these.
+    pub(super) fn with_count(&self, count: usize) -> Arc<Self> {
+        Arc::new(Self { count, pool: OnceLock::new(), idle: Arc::clone(&self.idle) })
     }
 
     /// Whether to hand out another chunk while `chunks` that hold `bytes` are not yet consumed.
@@ -97,5 +104,22 @@ impl Workers {
 impl fmt::Debug for Workers {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Workers").field("count", &self.count).finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::Schema;
+    use crate::ingest::Ingest;
+
+    #[test]
+    fn one_validator_serves_all_chunks_and_streams() {
+        let ingest = Ingest::new(&Schema::compile("{}").unwrap()).threads(2).chunk_bytes(2);
+        for _ in 0..3 {
+            let mut stream = ingest.clone().threads(1).stream(&b"1 2 3 4 5"[..]);
+            while stream.next_event().unwrap().is_some() {}
+            assert_eq!(stream.summary().valid, 5);
+            assert_eq!(ingest.0.workers.idle.lock().unwrap().len(), 1);
+        }
     }
 }

@@ -1,12 +1,10 @@
 //! Finds the end of an array, object or string by counting brackets outside strings, 64 bytes at a time.
 
 use tapeline_ir::syntax::last_non_blank;
-use wide::u8x16;
 
 use super::Window;
 use super::gap::{After, Gap};
-
-const BLOCK: usize = u64::BITS as usize;
+use super::lanes::{BLOCK, Lanes};
 
 /// The state of the scan of one value.
 pub(super) struct Brackets {
@@ -186,26 +184,4 @@ fn escaped_bytes(backslashes: u64, first_is_escaped: bool) -> (u64, u64) {
 #[inline(always)]
 fn prefix_xor(bits: u64) -> u64 {
     [1, 2, 4, 8, 16, 32].iter().fold(bits, |bits, shift| bits ^ bits << shift)
-}
-
-#[derive(Clone, Copy)]
-struct Lanes([u8x16; 4]);
-
-impl Lanes {
-    #[inline(always)]
-    fn new(block: &[u8; BLOCK]) -> Self {
-        let (parts, _) = block.as_chunks();
-        Self([parts[0], parts[1], parts[2], parts[3]].map(u8x16::from_array))
-    }
-
-    #[inline(always)]
-    fn with_bits(self, bits: u8) -> Self {
-        Self(self.0.map(|lane| lane | u8x16::splat(bits)))
-    }
-
-    #[inline(always)]
-    fn equal(self, byte: u8) -> u64 {
-        let bits = |lane: &u8x16| u64::from(lane.simd_eq(u8x16::splat(byte)).to_bitmask());
-        self.0.iter().rfold(0, |mask, lane| mask << 16 | bits(lane))
-    }
 }

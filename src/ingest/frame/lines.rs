@@ -4,6 +4,7 @@
 use memchr::{memchr, memrchr};
 use tapeline_ir::syntax::{is_blank, last_non_blank, trim_start};
 
+use super::lanes::{BLOCK, Lanes};
 use super::sequence::Sequence;
 use super::{Content, Frame, Framer, FramingError, Window};
 
@@ -45,6 +46,23 @@ impl Lines {
         (self.start, self.at) = (next, next);
         Frame { range, content: Content::Lines }
     }
+}
+
+/// The length of the first line of `text`, without its `\n`.
+///
+/// The first two blocks are searched here. On a short line `memchr` costs a call, and branches on
+/// the alignment of the text, which the CPU cannot predict.
+#[inline(always)]
+pub(in crate::ingest) fn line_length(text: &[u8]) -> usize {
+    let mut searched = 0;
+    for block in text.as_chunks().0.iter().take(2) {
+        let newlines = Lanes::new(block).equal(b'\n');
+        if newlines != 0 {
+            return searched + newlines.trailing_zeros() as usize;
+        }
+        searched += BLOCK;
+    }
+    memchr(b'\n', &text[searched..]).map_or(text.len(), |index| searched + index)
 }
 
 /// Whether the first line of `text` leaves a value open, and the second goes on with it. `None`
@@ -107,5 +125,24 @@ impl Framer for Lines {
 
     fn pending(&self) -> u64 {
         if let State::Document(values) = &self.state { values.pending() } else { self.start }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_line_ends_at_the_first_newline_or_with_the_text() {
+        for length in 0..4 * BLOCK {
+            for rest in ["".into(), "\n".into(), "\nx".repeat(2 * BLOCK)] {
+                assert_eq!(
+                    line_length(
+                        ("é".repeat(length / 2) + &"x".repeat(length % 2) + &rest).as_bytes()
+                    ),
+                    length
+                );
+            }
+        }
     }
 }

@@ -6,6 +6,7 @@
 mod array;
 mod brackets;
 mod gap;
+mod lanes;
 mod lines;
 mod sequence;
 #[cfg(feature = "yaml")]
@@ -14,6 +15,8 @@ mod yaml;
 use std::ops::Range;
 
 use tapeline_vm::{Cause, Scanner};
+
+pub(super) use lines::line_length;
 
 use super::Framing;
 use super::error::FramingError;
