@@ -1,6 +1,7 @@
 //! A warm verdict allocates nothing. This is a binary of its own, since it replaces the allocator.
 
-use tapeline::Schema;
+use serde_json::{Map, json};
+use tapeline::{Schema, Validator};
 
 const SCHEMA: &str = r##"{
     "type": "object",
@@ -64,4 +65,51 @@ fn one_huge_record_does_not_pin_its_memory() {
         assert!((0..20).all(|_| validator.is_valid(b"[1, 2]")));
     });
     assert!(held.bytes_max > 2 << 20 && held.bytes_current < 100_000, "{held:?}");
+}
+
+/// A union with `branches` tags, each of which has `keys` integer members of its own.
+fn union(branches: usize, keys: usize) -> Schema {
+    let branch = |tag: usize| {
+        let members = (0..keys).map(|key| (format!("k{tag}_{key}"), json!({"maximum": key})));
+        let mut members: Map<_, _> = members.collect();
+        members.insert("tag".into(), json!({"const": format!("t{tag}")}));
+        json!({"type": "object", "required": ["tag"], "properties": members})
+    };
+    let branches: Vec<_> = (0..branches).map(branch).collect();
+    Schema::compile(&json!({"oneOf": branches}).to_string()).unwrap()
+}
+
+/// Records of one length for [`union`], with ever new keys and pairs of keys, and their verdicts.
+fn novel_records(branches: usize, keys: usize, count: usize) -> Vec<(String, bool)> {
+    let record = |n: usize| {
+        let (tag, key, is_valid) = (n % branches, n / branches % keys, !n.is_multiple_of(101));
+        let value = key + usize::from(!is_valid);
+        let text = format!(r#"{{"new{n}":[{{"{n}":1}}],"tag":"t{tag}","k{tag}_{key}":{value}}}"#);
+        (format!("{text:80}"), is_valid)
+    };
+    (0..count).map(record).collect()
+}
+
+fn check_all(validator: &mut Validator, records: &[(String, bool)]) {
+    for (record, is_valid) in records {
+        assert_eq!(validator.is_valid(record.as_bytes()), *is_valid, "{record}");
+    }
+}
+
+#[test]
+fn learning_allocates_nothing() {
+    let (mut validator, records) = (union(8, 20).validator(), novel_records(8, 20, 2000));
+    let (first, rest) = records.split_at(2);
+    check_all(&mut validator, first);
+    assert_eq!(allocation_counter::measure(|| check_all(&mut validator, rest)).count_total, 0);
+}
+
+#[test]
+fn what_is_learned_is_bounded() {
+    // More keys than the tables have room for, so that they fill and are cleared.
+    let (mut validator, records) = (union(50, 200).validator(), novel_records(50, 200, 20_000));
+    let (first, rest) = records.split_at(2);
+    let start = allocation_counter::measure(|| check_all(&mut validator, first));
+    assert!(start.bytes_max < 5 << 20, "{start:?}");
+    assert_eq!(allocation_counter::measure(|| check_all(&mut validator, rest)).count_total, 0);
 }

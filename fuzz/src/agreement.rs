@@ -27,6 +27,14 @@ impl Pair {
         self.optimized.schema()
     }
 
+    /// The verdict on `record`, from both programs, for a schema that is too small to reach a limit.
+    pub(crate) fn is_valid(&mut self, record: &[u8]) -> bool {
+        let is_valid = self.optimized.is_valid(record);
+        let plain = self.plain.is_valid(record);
+        assert_eq!(is_valid, plain, "\nschema: {}\nrecord: {}", self.text, record.escape_ascii());
+        is_valid
+    }
+
     /// The outcome for `record`, once every other way has confirmed it. A limit confirms anything,
     /// since the ways differ in the work that they take and in the cycles that they reach.
     pub(crate) fn outcome(&mut self, record: &[u8]) -> Result<(), Rejection> {

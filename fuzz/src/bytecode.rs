@@ -8,7 +8,7 @@ use simd_json::{Node, StaticNode};
 use tapeline_vm::{
     Answer, Assembler, Bounds, Cache, Call, Case, Divisor, ElementLoop, Halt, KeyTable, Kind,
     KindTable, Kinds, Label, Machine, MemberLoop, Needle, Number, NumberRange, Opcode, OutOfWork,
-    Program, Reg, Scalars, Scanner, Selection, Selector, TextTest, Value, ValueSet, ValueTest,
+    Predictor, Program, Reg, Scalars, Scanner, Selection, Selector, TextTest, Value, ValueSet, ValueTest,
     Work,
 };
 
@@ -45,7 +45,19 @@ pub fn check(input: &[u8]) {
     if outcomes.iter().all(Result::is_ok) {
         machine.verdict(&program, &mut scanner, 0).ok();
         machine.verdict_on_nodes(&program, &made_up, 0).ok();
+        let [portable, fastest] = [Scanner::portable(), scanner].map(|it| predict(&program, it));
+        assert_eq!(portable, fastest);
     }
+}
+
+/// What the predicted pass accepts, as it learns and afterwards. That need not be the machine's verdict,
+/// since a case of a loop may here read registers that the compiler's cases never do.
+fn predict(program: &Program, mut scanner: Scanner) -> Vec<bool> {
+    let (mut predictor, mut machine) = (Predictor::unthrottled(), Machine::default());
+    let accepts = |record: &&str| {
+        predictor.accepts(program, &mut machine, &mut scanner, record.as_bytes(), 8)
+    };
+    RECORDS.iter().chain(&RECORDS).map(accepts).collect()
 }
 
 fn observe(machine: &mut Machine, program: &Program, root: Value<'_>, dice: &mut Dice<'_>) {

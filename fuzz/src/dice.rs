@@ -1,5 +1,16 @@
 //! Choices that the fuzzer makes, a byte each, so that a small mutation is a small change.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use fastrand::Rng;
+
+/// For more choices than the fuzzer's `input` has bytes for.
+pub(crate) fn rng_from(input: &[u8]) -> Rng {
+    let mut hasher = DefaultHasher::new();
+    input.hash(&mut hasher);
+    Rng::with_seed(hasher.finish())
+}
+
 /// Once the bytes run out, every choice is the first, which must therefore end any recursion.
 pub(crate) struct Dice<'b>(pub(crate) &'b [u8]);
 

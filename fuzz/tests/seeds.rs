@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use tapeline_fuzz::{bytecode, differential, framing, notations, scanner};
+use tapeline_fuzz::{bytecode, differential, framing, notations, predicted, scanner};
 
 fn replay(target: &str, check: fn(&[u8])) {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("seeds").join(target);
@@ -45,6 +45,11 @@ fn differential() {
 fn bytecode() {
     replay("bytecode", bytecode::check);
     roll(3000, bytecode::check);
+}
+
+#[test]
+fn predicted() {
+    replay("predicted", predicted::check);
 }
 
 #[test]

@@ -11,6 +11,7 @@ mod json_notations;
 mod json_schema;
 mod layers;
 mod operations;
+mod predicted;
 mod same_verdict;
 mod suite;
 mod support;

@@ -8,11 +8,14 @@ use serde_json::Value;
 use tapeline::{Schema, Status};
 
 use crate::agreement::{Pair, all_numbers, is_explained};
-use crate::dice::Dice;
+use crate::dice::{Dice, rng_from};
 
-const RECORDS: usize = 12;
+/// A schema takes as long to compile as hundreds of records take to check.
+const RECORDS: usize = 256;
+/// How many of them go every way to a verdict. The rest go through the two programs and the peer.
+const THOROUGH: usize = 12;
 
-/// Half of `input` makes the choices for the schema, and half those for the records.
+/// Half of `input` makes the choices for the schema, and half those for the first records.
 pub fn check(input: &[u8]) {
     let (for_schema, for_records) = input.split_at(input.len() / 2);
     let dice = &mut Dice(for_schema);
@@ -22,20 +25,23 @@ pub fn check(input: &[u8]) {
     let mut pair = Pair::compile(&builder, &text).unwrap_or_else(|why| panic!("{why}\n{text}"));
     let peer = has_plain_numbers(&text).then(|| jsonschema::validator_for(&schema).unwrap());
 
-    let (dice, mut record) = (&mut Dice(for_records), String::new());
-    for _ in 0..RECORDS {
+    let mut more = [0; 32 * RECORDS];
+    rng_from(input).fill(&mut more);
+    let for_records = [for_records, &more].concat();
+    let (dice, mut record) = (&mut Dice(&for_records), String::new());
+    for index in 0..RECORDS {
         record = match dice.below(32) {
-            31 => pair.schema().generator(dice.byte().into()).valid().unwrap_or(record),
+            31 if index < THOROUGH => pair.schema().generator(dice.byte().into()).valid().unwrap_or(record),
             16.. => records::mutated(dice, &record),
             _ => records::value(dice, 3),
         };
-        let outcome = pair.outcome(record.as_bytes());
-        let context = || format!("{outcome:?}\nschema: {text}\nrecord: {record}");
-        if let Err(rejection) = &outcome {
+        let is_valid = pair.is_valid(record.as_bytes());
+        let context = || format!("\nschema: {text}\nrecord: {record}");
+        if index < THOROUGH && let Err(rejection) = &pair.outcome(record.as_bytes()) {
             // These schemas have no cycles, and are far too small to run out of work.
             assert!(
                 rejection.status() != Status::Limit && is_explained(rejection),
-                "{}",
+                "{rejection:?}{}",
                 context()
             );
         }
@@ -43,10 +49,7 @@ pub fn check(input: &[u8]) {
             && is_comparable(&text, &record)
             && let Ok(value) = serde_json::from_str::<Value>(&record)
         {
-            assert_eq!(peer.is_valid(&value), outcome.is_ok(), "against jsonschema: {}", context());
-        }
-        if dice.0.is_empty() {
-            break;
+            assert_eq!(peer.is_valid(&value), is_valid, "against jsonschema{}", context());
         }
     }
 }

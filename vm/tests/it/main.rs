@@ -1,6 +1,7 @@
 //! Tests of the machine's public parts, in one binary so that they link once.
 
 mod numbers;
+mod predicted;
 mod programs;
 mod scanner;
 

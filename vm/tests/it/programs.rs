@@ -19,7 +19,7 @@ pub fn verdicts(program: &Program, record: &str) -> Result<bool, Halt> {
 }
 
 /// One function, whose code gets the labels of its start and of its failure.
-fn function(code: impl FnOnce(&mut Assembler, Label, Label)) -> Result<Program, VerifyError> {
+pub fn function(code: impl FnOnce(&mut Assembler, Label, Label)) -> Result<Program, VerifyError> {
     let mut asm = Assembler::default();
     let (start, fail) = (asm.label(), asm.label());
     asm.entry(start);
