@@ -8,8 +8,8 @@ use simd_json::{Node, StaticNode};
 use tapeline_vm::{
     Answer, Assembler, Bounds, Cache, Call, Case, Divisor, ElementLoop, Halt, KeyTable, Kind,
     KindTable, Kinds, Label, Machine, MemberLoop, Needle, Number, NumberRange, Opcode, OutOfWork,
-    Predictor, Program, Reg, Scalars, Scanner, Selection, Selector, TextTest, Value, ValueSet, ValueTest,
-    Work,
+    Predictor, Program, Reg, Scalars, Scanner, Selection, Selector, TextTest, Value, ValueSet,
+    ValueTest, Work,
 };
 
 use crate::dice::Dice;

@@ -27,7 +27,9 @@ fn main() {
         });
         if done % 1000 == 0 || done == schemas {
             let (checked, seconds) = (done * RECORDS_A_SCHEMA, start.elapsed().as_secs_f64());
-            println!("{checked} records agree, {valid} of them valid, on {done} schemas in {seconds:.1} s");
+            println!(
+                "{checked} records agree, {valid} of them valid, on {done} schemas in {seconds:.1} s"
+            );
         }
     }
 }

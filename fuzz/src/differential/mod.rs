@@ -31,13 +31,17 @@ pub fn check(input: &[u8]) {
     let (dice, mut record) = (&mut Dice(&for_records), String::new());
     for index in 0..RECORDS {
         record = match dice.below(32) {
-            31 if index < THOROUGH => pair.schema().generator(dice.byte().into()).valid().unwrap_or(record),
+            31 if index < THOROUGH => {
+                pair.schema().generator(dice.byte().into()).valid().unwrap_or(record)
+            }
             16.. => records::mutated(dice, &record),
             _ => records::value(dice, 3),
         };
         let is_valid = pair.is_valid(record.as_bytes());
         let context = || format!("\nschema: {text}\nrecord: {record}");
-        if index < THOROUGH && let Err(rejection) = &pair.outcome(record.as_bytes()) {
+        if index < THOROUGH
+            && let Err(rejection) = &pair.outcome(record.as_bytes())
+        {
             // These schemas have no cycles, and are far too small to run out of work.
             assert!(
                 rejection.status() != Status::Limit && is_explained(rejection),

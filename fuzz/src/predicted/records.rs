@@ -24,8 +24,16 @@ const STYLES: [Style; 7] = [
     Style { comma: ", ", colon: ": ", margin: "" },
     Style { comma: " , ", colon: " :  ", margin: " " },
     Style { comma: ",\r\n\t", colon: ":\t", margin: "\r\n" },
-    Style { comma: ",\n                        ", colon: ": ", margin: "\n                              " },
-    Style { comma: ",\n                                 ", colon: ":", margin: "\n                               " },
+    Style {
+        comma: ",\n                        ",
+        colon: ": ",
+        margin: "\n                              ",
+    },
+    Style {
+        comma: ",\n                                 ",
+        colon: ":",
+        margin: "\n                               ",
+    },
 ];
 
 pub(super) struct Producer<'s> {
@@ -93,7 +101,8 @@ impl<'s> Producer<'s> {
         self.places += 1;
         let is_fault = self.places > self.next_fault;
         if is_fault {
-            self.next_fault = if self.one_in(4) { self.places + self.rng.usize(..8) } else { usize::MAX };
+            self.next_fault =
+                if self.one_in(4) { self.places + self.rng.usize(..8) } else { usize::MAX };
         }
         is_fault
     }

@@ -47,7 +47,8 @@ impl Writer<'_, '_> {
             10 => {
                 // A record may end the recursion with `null`.
                 let index = self.dice.below(DEFINITIONS + 1);
-                let uri = if index == DEFINITIONS { "#".into() } else { format!("#/$defs/{index}") };
+                let uri =
+                    if index == DEFINITIONS { "#".into() } else { format!("#/$defs/{index}") };
                 (json!({"anyOf": [{"type": "null"}, {"$ref": uri}]}), Shape::Definition(index))
             }
             11 | 12 => {
@@ -116,7 +117,13 @@ impl Writer<'_, '_> {
         let count = self.dice.pick(&[64, 30, 60, 62, 63, 65, 66, 127, 130]);
         for key in (0..count).map(|index| format!("k{index}")) {
             let leaf = &LEAVES[5];
-            fields.push(add_member(&mut schema, &key, parsed(leaf.schema), Shape::Leaf(leaf), true));
+            fields.push(add_member(
+                &mut schema,
+                &key,
+                parsed(leaf.schema),
+                Shape::Leaf(leaf),
+                true,
+            ));
         }
         let first = self.dice.below(fields.len());
         fields.rotate_left(first);
@@ -138,16 +145,22 @@ impl Writer<'_, '_> {
             let mut test = json!({"properties": {}, "required": []});
             let tagged = if form == 0 { &mut test } else { &mut branch };
             let is_required = !self.dice.one_in(16);
-            let member = add_member(tagged, key, json!({"const": tag}), Shape::Tag(tag), is_required);
+            let member =
+                add_member(tagged, key, json!({"const": tag}), Shape::Tag(tag), is_required);
             fields.insert(self.dice.below(fields.len() + 1), member);
-            branches.push(if form == 0 { json!({"if": test, "then": branch}) } else { self.wrapped(branch) });
+            branches.push(if form == 0 {
+                json!({"if": test, "then": branch})
+            } else {
+                self.wrapped(branch)
+            });
             shapes.push(fields);
         }
         self.next_key = last_key;
         let (mut schema, mut fields) =
             if self.dice.flip() { self.members(depth) } else { (json!({}), Vec::new()) };
         if self.dice.flip() {
-            let tests = [json!({"enum": tags}), json!({"maxLength": 1}), json!({"pattern": "^[x-z]"})];
+            let tests =
+                [json!({"enum": tags}), json!({"maxLength": 1}), json!({"pattern": "^[x-z]"})];
             let test = tests[self.dice.below(tests.len())].clone();
             add_member(&mut schema, key, test, Shape::Any, true);
         }
@@ -157,7 +170,11 @@ impl Writer<'_, '_> {
     }
 
     fn array(&mut self, depth: usize) -> (Value, Shape) {
-        let (items, rest) = if self.dice.flip() && depth > 0 { self.container(depth - 1) } else { self.schema(depth) };
+        let (items, rest) = if self.dice.flip() && depth > 0 {
+            self.container(depth - 1)
+        } else {
+            self.schema(depth)
+        };
         let keyword = if self.dice.one_in(8) { "unevaluatedItems" } else { "items" };
         let (mut schema, mut prefix) = (json!({keyword: items}), Vec::new());
         if self.dice.one_in(4) {
@@ -207,9 +224,16 @@ impl Writer<'_, '_> {
     }
 }
 
-fn add_member(object: &mut Value, key: &str, schema: Value, value: Shape, is_required: bool) -> Field {
+fn add_member(
+    object: &mut Value,
+    key: &str,
+    schema: Value,
+    value: Shape,
+    is_required: bool,
+) -> Field {
     object["properties"][key] = schema;
-    let mut required = object["required"].take().as_array_mut().map(std::mem::take).unwrap_or_default();
+    let mut required =
+        object["required"].take().as_array_mut().map(std::mem::take).unwrap_or_default();
     if is_required && !required.iter().any(|known| known == key) {
         required.push(key.into());
     }

@@ -21,7 +21,11 @@ pub(super) enum Shape {
 
 #[derive(Clone)]
 pub(super) enum Field {
-    Member { key: String, value: Shape, is_required: bool },
+    Member {
+        key: String,
+        value: Shape,
+        is_required: bool,
+    },
     /// The fields of one branch.
     Either(Vec<Vec<Field>>),
 }
@@ -57,8 +61,15 @@ pub(super) const KEYS: [&str; 20] = [
     "n",
 ];
 pub(super) const TAG_KEYS: [&str; 4] = ["t", "t", "kind", "a tag whose key fills an edge"];
-pub(super) const TAGS: [&str; 7] =
-    ["x", "y", "xy", "", "😀", "a tag that is longer than an edge, 1", "a tag that is longer than an edge, 2"];
+pub(super) const TAGS: [&str; 7] = [
+    "x",
+    "y",
+    "xy",
+    "",
+    "😀",
+    "a tag that is longer than an edge, 1",
+    "a tag that is longer than an edge, 2",
+];
 
 macro_rules! leaves {
     ($($schema:literal: $passing:expr, $failing:expr;)*) => {

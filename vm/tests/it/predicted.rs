@@ -65,9 +65,9 @@ fn damaged(record: &[u8]) -> impl Iterator<Item = Vec<u8>> {
     (0..=record.len()).flat_map(move |at| {
         let (before, from) = record.split_at(at);
         let after = from.get(1..).unwrap_or_default();
-        let changed = b",:\"{}[]\\ \0\xffy1.".chunks(1).flat_map(move |byte| {
-            [[before, byte, after].concat(), [before, byte, from].concat()]
-        });
+        let changed = b",:\"{}[]\\ \0\xffy1."
+            .chunks(1)
+            .flat_map(move |byte| [[before, byte, after].concat(), [before, byte, from].concat()]);
         changed.chain([before.to_vec(), [before, after].concat()])
     })
 }
