@@ -53,7 +53,7 @@ pub fn check(input: &[u8]) {
 /// What the predicted pass accepts, as it learns and afterwards. That need not be the machine's verdict,
 /// since a case of a loop may here read registers that the compiler's cases never do.
 fn predict(program: &Program, mut scanner: Scanner) -> Vec<bool> {
-    let (mut predictor, mut machine) = (Predictor::unthrottled(), Machine::default());
+    let (mut predictor, mut machine) = (Predictor::default(), Machine::default());
     let accepts = |record: &&str| {
         predictor.accepts(program, &mut machine, &mut scanner, record.as_bytes(), 8)
     };

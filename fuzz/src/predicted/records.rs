@@ -7,7 +7,7 @@ use fastrand::Rng;
 use super::shape::{Field, KEYS, LEAVES, Shape, TAG_KEYS, TAGS};
 
 /// Beyond this length a record takes no more turns of a recursion.
-const RECURSION_BYTES: usize = 300;
+const RECURSION_BYTES: usize = 150;
 
 /// The blanks of a record.
 #[derive(Clone, Copy)]
@@ -155,7 +155,7 @@ impl<'s> Producer<'s> {
     fn nest(&mut self) {
         let bound = self.pick(&[self.depth_limit, self.depth_limit, 64]);
         let deep = (bound + self.rng.usize(..5)).saturating_sub(self.depth + 2);
-        let levels = if self.one_in(6) { deep } else { self.rng.usize(..2) };
+        let levels = if self.one_in(12) { deep } else { self.rng.usize(..2) };
         let objects = self.rng.u128(..);
         let is_object = |level: usize| objects >> level & 1 == 1;
         (0..levels).for_each(|level| self.write(if is_object(level) { r#"{"n":"# } else { "[" }));

@@ -12,7 +12,8 @@ pub(super) fn document(dice: &mut Dice<'_>) -> (Value, Vec<Shape>) {
     let nest = json!({"$ref": "#/$defs/nest"});
     let nest = json!({"properties": {"n": nest}, "items": nest, "minimum": 1});
     let definitions = Map::from_iter([("nest".into(), nest)]);
-    let mut writer = Writer { dice, definitions, next_key: 0 };
+    let (is_regular, may_be_wide) = (dice.flip(), dice.one_in(6));
+    let mut writer = Writer { dice, definitions, next_key: 0, is_regular, may_be_wide };
     let mut root = writer.container(2);
     let mut shapes = Vec::new();
     for index in 0..DEFINITIONS {
@@ -32,6 +33,10 @@ struct Writer<'d, 'b> {
     definitions: Map<String, Value>,
     /// Keys are taken in turn, so that the parts of one object seldom contradict each other.
     next_key: usize,
+    /// Whether to leave out most of what sends a container, and so all inside it, to the tape.
+    is_regular: bool,
+    /// Whether an object may yet have very many keys, which makes records slow to check.
+    may_be_wide: bool,
 }
 
 impl Writer<'_, '_> {
@@ -73,8 +78,9 @@ impl Writer<'_, '_> {
     /// `levels` is how many more applicators may stand around its members.
     fn object(&mut self, depth: usize, levels: usize) -> (Value, Vec<Field>) {
         let (mut schema, fields) = match self.dice.below(if levels == 0 { 1 } else { 16 }) {
-            0..=7 => self.members(depth),
-            8 => self.wide(depth),
+            0..=7 if self.may_be_wide && self.dice.flip() => self.wide(depth),
+            0..=8 => self.members(depth),
+            11 if self.is_regular => self.members(depth),
             9 | 10 => {
                 let parts = (0..2 + self.dice.below(4)).map(|_| self.part(depth, levels - 1));
                 let (schemas, fields): (Vec<_>, Vec<_>) = parts.unzip();
@@ -86,7 +92,7 @@ impl Writer<'_, '_> {
             }
             _ => self.union(depth, levels - 1),
         };
-        if self.dice.one_in(if levels == 2 { 4 } else { 16 }) {
+        if self.is_irregular(if levels == 2 { 3 } else { 12 }) {
             let has_all_members = levels == 2 && schema.get("allOf").is_none();
             let choices = &OBJECT_EXTRAS[if has_all_members { 0 } else { 3 }..];
             extend(&mut schema, self.dice.pick(choices));
@@ -113,6 +119,7 @@ impl Writer<'_, '_> {
 
     /// About as many required keys as one word has bits, or two words.
     fn wide(&mut self, depth: usize) -> (Value, Vec<Field>) {
+        self.may_be_wide = false;
         let (mut schema, mut fields) = self.members(depth);
         let count = self.dice.pick(&[64, 30, 60, 62, 63, 65, 66, 127, 130]);
         for key in (0..count).map(|index| format!("k{index}")) {
@@ -175,9 +182,9 @@ impl Writer<'_, '_> {
         } else {
             self.schema(depth)
         };
-        let keyword = if self.dice.one_in(8) { "unevaluatedItems" } else { "items" };
+        let keyword = if self.is_irregular(8) { "unevaluatedItems" } else { "items" };
         let (mut schema, mut prefix) = (json!({keyword: items}), Vec::new());
-        if self.dice.one_in(4) {
+        if self.is_irregular(4) {
             let schemas: Vec<_>;
             (schemas, prefix) = (0..=self.dice.below(2)).map(|_| self.schema(0)).unzip();
             schema["prefixItems"] = schemas.into();
@@ -190,10 +197,14 @@ impl Writer<'_, '_> {
         if self.dice.flip() {
             schema["type"] = "array".into();
         }
-        if self.dice.one_in(4) {
+        if self.is_irregular(3) {
             extend(&mut schema, self.dice.pick(ARRAY_EXTRAS));
         }
         (self.wrapped(schema), Shape::Array { prefix, rest: Box::new(rest), count })
+    }
+
+    fn is_irregular(&mut self, one_in: usize) -> bool {
+        self.dice.one_in(if self.is_regular { 4 * one_in } else { one_in })
     }
 
     /// A schema that most values of `a` and of `b` pass.

@@ -1,3 +1,7 @@
+//! The predicted pass, which only tries every record in a build with debug assertions.
+
+#![cfg(debug_assertions)]
+
 use tapeline_vm::{
     Case, ElementLoop, KeyTable, Kind, Kinds, Machine, MemberLoop, Needle, Opcode, Predictor,
     Program, Reg, Scanner,
@@ -49,7 +53,7 @@ fn tagged() -> Program {
 /// Runs `test` on each scanner, with a function that tells whether one predictor accepts a record.
 fn on_both_scanners(program: &Program, test: impl Fn(&mut dyn FnMut(&[u8]) -> bool)) {
     for mut scanner in [Scanner::portable(), Scanner::new()] {
-        let (mut predictor, mut machine) = (Predictor::unthrottled(), Machine::default());
+        let (mut predictor, mut machine) = (Predictor::default(), Machine::default());
         test(&mut |record| predictor.accepts(program, &mut machine, &mut scanner, record, DEPTH));
     }
 }
@@ -109,7 +113,7 @@ fn it_gives_up_on_what_only_resembles_a_valid_record() {
 #[test]
 fn what_it_learned_of_one_program_is_not_used_for_another() {
     let anything = function(|_, _, _| {}).unwrap();
-    let (mut predictor, mut machine) = (Predictor::unthrottled(), Machine::default());
+    let (mut predictor, mut machine) = (Predictor::default(), Machine::default());
     let mut accepts = |program: &Program| {
         predictor.accepts(program, &mut machine, &mut Scanner::new(), br#"{"t":"x"}"#, DEPTH)
     };
