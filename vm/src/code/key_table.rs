@@ -183,6 +183,12 @@ impl KeyTable {
         self.look_up(key, |slot, _| Some(slot), None)
     }
 
+    #[inline(always)]
+    pub(crate) fn has_one_key(&self) -> bool {
+        self.slots.len() == 2 && !self.is_empty
+    }
+
+    #[inline(always)]
     pub(crate) fn slot_count(&self) -> usize {
         self.slots.len()
     }

@@ -97,6 +97,13 @@ pub struct Bounds {
 impl Bounds {
     /// Any count.
     pub const ANY: Self = Self { min: 0, max: u64::MAX };
+
+    /// Whether a string of `bytes` is sure to have a length within them, if a character takes at most `widest`.
+    #[inline(always)]
+    pub(crate) fn surely_fit(self, bytes: usize, widest: u64) -> bool {
+        (bytes as u64 <= self.max) & ((bytes as u64).div_ceil(widest) >= self.min)
+    }
+
     #[inline(always)]
     pub(crate) fn contain(self, count: usize) -> bool {
         (self.min <= count as u64) & (count as u64 <= self.max)

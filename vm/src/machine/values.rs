@@ -159,8 +159,8 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
     /// A string's size in bytes often tells: a character takes at least one, and under sixteen even as escapes.
     #[inline(always)]
     fn length_within(&mut self, op: &Op, item: T::Item) -> Result<bool, Stop> {
-        let (bounds, bytes) = (*constant(&self.code().pools.bounds, op), item.raw().len() as u64);
-        if (bytes <= bounds.max) & (bytes.div_ceil(16) >= bounds.min) {
+        let bounds = *constant(&self.code().pools.bounds, op);
+        if bounds.surely_fit(item.raw().len(), 16) {
             Ok(true)
         } else {
             self.counted_length_within(op, bounds, item)

@@ -29,7 +29,7 @@ pub(crate) trait Lanes: Copy {
 
     fn above(self, byte: u8) -> Self;
 
-    fn and(self, byte: u8) -> Self;
+    fn xor(self, byte: u8) -> Self;
 
     fn or(self, other: Self) -> Self;
 
@@ -39,7 +39,8 @@ pub(crate) trait Lanes: Copy {
     /// Quotes, backslashes and control characters.
     #[inline(always)]
     fn string_stops(self) -> u32 {
-        self.equal(b'"').or(self.equal(b'\\')).or(self.and(!0x1f).equal(0)).bits()
+        // Flipping bit 1 puts the quote right after the control characters, and bit 7 makes them the least.
+        self.xor(0x82).below(0xa1).or(self.equal(b'\\')).bits()
     }
 
     /// A bit for each byte that ends `run`. A zero byte ends every run.
@@ -98,8 +99,8 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
-    fn and(self, byte: u8) -> Self {
-        Self(self.0 & i8x16::splat(byte as i8))
+    fn xor(self, byte: u8) -> Self {
+        Self(self.0 ^ i8x16::splat(byte as i8))
     }
 
     #[inline(always)]
@@ -165,9 +166,9 @@ mod avx2 {
         }
 
         #[inline(always)]
-        fn and(self, byte: u8) -> Self {
+        fn xor(self, byte: u8) -> Self {
             // SAFETY: `self` proves AVX2.
-            Self(unsafe { _mm256_and_si256(self.0, _mm256_set1_epi8(byte as i8)) })
+            Self(unsafe { _mm256_xor_si256(self.0, _mm256_set1_epi8(byte as i8)) })
         }
 
         #[inline(always)]

@@ -65,6 +65,15 @@ impl<L: Lanes> Lexer<L> {
         unsafe { TextItem::new(token, self.text) }
     }
 
+    /// # Safety
+    ///
+    /// The bytes end within the padding, and the text stays as it is for `'t`.
+    #[inline(always)]
+    pub(crate) unsafe fn bytes<'t>(&self, start: usize, len: usize) -> &'t [u8] {
+        // SAFETY: the caller's promise.
+        unsafe { slice::from_raw_parts(self.text.add(start), len) }
+    }
+
     /// Whether the text goes on as `expected`, in the bytes that `mask` has a bit for.
     #[inline(always)]
     pub(crate) fn matches(&self, expected: &[u8; 32], mask: u32) -> bool {
@@ -194,6 +203,18 @@ impl<L: Lanes> Lexer<L> {
 
     #[inline(always)]
     pub(crate) fn number(&mut self, first: u8) -> Scanned<Token> {
+        let start = self.at;
+        let kind = self.mantissa(first)?;
+        if self.has_exponent() {
+            self.exponent(start)
+        } else {
+            Ok(Token::new(kind, start, self.at - start))
+        }
+    }
+
+    /// Moves past a number but for its exponent. `first` is the byte at the cursor.
+    #[inline(always)]
+    pub(crate) fn mantissa(&mut self, first: u8) -> Scanned<Kind> {
         let (start, sign) = (self.at, usize::from(first == b'-'));
         // The look starts at the sign, so that it need not wait to learn whether there is one.
         let ends = self.ends_ahead(Run::Digits) ^ sign as u32;
@@ -207,17 +228,11 @@ impl<L: Lanes> Lexer<L> {
             self.at = start;
             return self.fail(Cause::BadNumber);
         }
-        let mut kind = Kind::Integer;
-        if self.peek() == b'.' {
-            kind = Kind::Decimal;
-            self.fraction(start, ends)?;
+        if self.peek() != b'.' {
+            return Ok(Kind::Integer);
         }
-        if self.peek() | 0x20 == b'e' {
-            cold_path();
-            self.exponent()?;
-            return Ok(Token::new(Kind::Decimal, start, self.at - start).escaped());
-        }
-        Ok(Token::new(kind, start, self.at - start))
+        self.fraction(start, ends)?;
+        Ok(Kind::Decimal)
     }
 
     /// Moves past the point at the cursor and its digits. The look from `from`, which found `ends`, has
@@ -236,12 +251,20 @@ impl<L: Lanes> Lexer<L> {
     }
 
     #[inline(always)]
-    fn exponent(&mut self) -> Scanned {
+    pub(crate) fn has_exponent(&self) -> bool {
+        self.peek() | 0x20 == b'e'
+    }
+
+    /// Moves past the exponent at the cursor, and gives the number that started at `first`.
+    #[inline(always)]
+    pub(crate) fn exponent(&mut self, first: usize) -> Scanned<Token> {
+        cold_path();
         self.at += 1;
         self.at += usize::from(matches!(self.peek(), b'+' | b'-'));
         let start = self.at;
         self.skip(Run::Digits);
-        self.has_digits_since(start)
+        self.has_digits_since(start)?;
+        Ok(Token::new(Kind::Decimal, first, self.at - first).escaped())
     }
 
     #[inline(always)]
@@ -253,15 +276,31 @@ impl<L: Lanes> Lexer<L> {
     #[inline(always)]
     pub(crate) fn string(&mut self) -> Scanned<Token> {
         let start = self.at;
+        if self.plain_string() {
+            Ok(Token::new(Kind::String, start, self.at - 1 - start))
+        } else {
+            self.escaped_string(start)
+        }
+    }
+
+    /// Moves past the rest of a string if it has no escape, and otherwise to the first stop in it.
+    #[inline(always)]
+    pub(crate) fn plain_string(&mut self) -> bool {
         self.skip_to_stop();
-        let mut token = Token::new(Kind::String, start, self.at - start);
         if self.peek() != b'"' {
             cold_path();
-            self.skip_escapes()?;
-            token = Token::new(Kind::String, start, self.at - start).escaped();
+            return false;
         }
         self.at += 1;
-        Ok(token)
+        true
+    }
+
+    /// Goes on with a string that was not plain, and whose content started at `start`.
+    #[inline(always)]
+    pub(crate) fn escaped_string(&mut self, start: usize) -> Scanned<Token> {
+        self.skip_escapes()?;
+        self.at += 1;
+        Ok(Token::new(Kind::String, start, self.at - 1 - start).escaped())
     }
 
     /// Goes on from a stop that is no quote to the end of the string.

@@ -66,15 +66,14 @@ pub(crate) struct TextTape<'t> {
 }
 
 impl<'t> TextTape<'t> {
-    pub(crate) const EMPTY: Self = Self { tokens: &[], text: &[0; PADDING] };
-
     /// # Safety
     ///
     /// Unless `tokens` is empty, `text` ends in [`PADDING`] bytes, every token's offset plus length
     /// lies before them, and the bytes of every string token are UTF-8.
     #[inline(always)]
     pub(crate) unsafe fn new(tokens: &'t [Token], text: &'t [u8]) -> Self {
-        Self { tokens, text: if tokens.is_empty() { Self::EMPTY.text } else { text } }
+        const NO_TEXT: &[u8] = &[0; PADDING];
+        Self { tokens, text: if tokens.is_empty() { NO_TEXT } else { text } }
     }
 
     #[inline(always)]

@@ -34,11 +34,32 @@ impl Tables {
         for kind in kinds.iter().filter(|kind| !kind.is_container()) {
             steps[kind as usize] = self.step(code, &parts, kind, None)?;
         }
-        let passes = kinds.iter().filter(|&kind| steps[kind as usize] == Step::Pass).collect();
-        Some(RuleRef {
-            index: append(&mut self.rules, &mut self.is_full, [Rule { steps, parts }])?,
-            passes,
-        })
+        let index = append(&mut self.rules, &mut self.is_full, [Rule { steps, parts }])?;
+        Some(self.shortcuts(code, index as u16))
+    }
+
+    fn shortcuts(&self, code: &Code, index: u16) -> RuleRef {
+        let (mut rule, steps) = (RuleRef::new(index), self.rules[usize::from(index)].steps);
+        rule.passes =
+            Kinds::ALL.iter().filter(|&kind| steps[kind as usize] == Step::Pass).collect();
+        let only_test = |kind: Kind| {
+            let Step::Tests(1, first) = steps[kind as usize] else { return None };
+            let op = code.ops[self.addresses[first as usize] as usize];
+            Some((op.opcode(), op.operand() as u32))
+        };
+        (rule.string, rule.operand) = match only_test(Kind::String) {
+            Some((Opcode::Enum, set)) => (StringTest::Enum, set),
+            Some((Opcode::Text, test)) => (StringTest::Text, test),
+            Some((Opcode::Length | Opcode::Utf16Length, bounds)) => (StringTest::Length, bounds),
+            _ if rule.passes.has(Kind::String) => (StringTest::None, 0),
+            _ => (StringTest::Other, 0),
+        };
+        if let Some((Opcode::Range | Opcode::IntegerRange, range)) = only_test(Kind::Integer) {
+            let has_decimals = only_test(Kind::Decimal) == Some((Opcode::Range, range));
+            rule.ranged = if has_decimals { Kinds::NUMBER } else { Kind::Integer.into() };
+            rule.range = range;
+        }
+        rule
     }
 
     /// The step of `rule` for a container of `kind`, which has the tag in slot `tag` if one is given.
@@ -46,7 +67,7 @@ impl Tables {
     pub(super) fn container_step(
         &mut self,
         code: &Code,
-        rule: u32,
+        rule: u16,
         kind: Kind,
         tag: Option<usize>,
     ) -> Option<Step> {
@@ -64,7 +85,11 @@ impl Tables {
         match (derive(code, parts, kind, tag), kind) {
             (Ok(demands), Kind::Object) => self.object(code, demands),
             (Ok(demands), Kind::Array) => self.array(code, demands).map(Step::Array),
-            (Ok(demands), _) => self.tests(code, &demands.ops, kind),
+            (Ok(demands), _) if demands.ops.is_empty() => Some(Step::Pass),
+            (Ok(Demands { ops, .. }), _) => {
+                let count = ops.len() as u8;
+                Some(Step::Tests(count, append(&mut self.addresses, &mut self.is_full, ops)?))
+            }
             (Err(Underived::Fails), _) => Some(Step::GiveUp),
             (Err(Underived::NeedsTape), _) => Some(Step::Tape),
             (Err(Underived::NeedsTag(switch)), _) => {
@@ -79,25 +104,6 @@ impl Tables {
                 .map(Step::Union)
             }
         }
-    }
-
-    fn tests(&mut self, code: &Code, addresses: &[u32], kind: Kind) -> Option<Step> {
-        let test = |&address: &u32| match code.ops[address as usize].opcode() {
-            Opcode::Enum if kind == Kind::String => Step::Enum(address),
-            Opcode::Text => Step::Text(address),
-            Opcode::Length => Step::Length(address),
-            Opcode::Range => Step::Range(address),
-            Opcode::IntegerRange => Step::IntegerRange(address),
-            _ => Step::Test(address),
-        };
-        Some(match addresses {
-            [] => Step::Pass,
-            [only] => test(only),
-            _ => {
-                let first = append(&mut self.steps, &mut self.is_full, addresses.iter().map(test))?;
-                Step::Tests(addresses.len() as u8, first)
-            }
-        })
     }
 
     fn array(&mut self, code: &Code, demands: Demands) -> Option<u32> {
@@ -127,14 +133,14 @@ impl Tables {
         let next_states =
             append(&mut self.next_states, &mut self.is_full, repeat_n(0, slots))? as usize;
 
-        let index = self.objects.len() as u32;
-        let start = self.add_state(index, Transition::NONE)?.state;
-        let unnamed = self.meaning(code, &demands, required.saturating_sub(64), None)?;
+        let (start, further_required) =
+            (State::start(self.objects.len() as u16), required.saturating_sub(64));
+        let unnamed = self.meaning(code, start, &demands, further_required, None)?;
         let object = Object {
-            start,
+            start: self.add_state(start)?,
             required: u64::MAX.unbounded_shr(64 - required.min(64) as u32),
-            further_required: required.saturating_sub(64),
-            unnamed: self.add_state(index, unnamed)?,
+            further_required,
+            unnamed: self.add_state(unnamed)?,
             demands,
             next_states,
             unnamed_slots,
@@ -142,130 +148,96 @@ impl Tables {
         append(&mut self.objects, &mut self.is_full, [object]).map(Step::Object)
     }
 
-    /// The transition to a new state of `object`.
-    fn add_state(&mut self, object: u32, meaning: Transition) -> Option<Transition> {
-        let state = append(&mut self.edges, &mut self.is_full, [[Edge::EMPTY; 2]])?;
-        let arrival = Transition { state, ..meaning };
-        self.states.push(State { object, arrival });
-        Some(arrival)
+    fn add_state(&mut self, state: State) -> Option<u16> {
+        let index = append(&mut self.edges, &mut self.is_full, [[Edge::EMPTY; 2]])?;
+        self.states.push(state);
+        Some(index as u16)
     }
 
-    /// The rule and the required bits of `key`, or of the keys that no loop names.
+    /// `state` with the rule and the required bits of `key`, or of the keys that no loop names.
     fn meaning(
         &mut self,
         code: &Code,
+        mut state: State,
         demands: &Demands,
         further: usize,
         key: Option<Key<'_>>,
-    ) -> Option<Transition> {
-        let (mut meaning, mut parts) = (Transition::NONE, SmallVec::new());
-        if key.is_some_and(|key| is_tag(code, demands, key)) {
-            meaning.still_missing &= !1;
-        }
-        let mut first_bit = usize::from(demands.tag.is_some());
+    ) -> Option<State> {
+        state.is_tag = key.is_some_and(|key| is_tag(code, demands, key));
+        state.still_missing = !u64::from(state.is_tag);
+        let (mut parts, mut first_bit) = (SmallVec::new(), usize::from(demands.tag.is_some()));
         for &index in &demands.ops {
             let each = &code.pools.member_loops[index as usize];
             let case = key.map_or(each.keys.otherwise(), |key| each.keys.case(key));
             parts.push(Part::of_member(code, index, case));
             match usize::from(case.bit).checked_sub(1).map(|bit| first_bit + bit) {
                 None => {}
-                Some(bit @ ..64) => meaning.still_missing &= !(1 << bit),
-                Some(bit) => meaning.then = Then::FurtherValue((further + 63 - bit) as u16),
+                Some(bit @ ..64) => state.still_missing &= !(1 << bit),
+                Some(bit) => state.further_bit = Some((further + 63 - bit) as u16),
             }
             first_bit += usize::from(each.required);
         }
-        meaning.rule = self.add_rule(code, parts, demands.kinds)?;
-        Some(meaning)
+        state.rule = self.add_rule(code, parts, demands.kinds)?;
+        Some(state)
     }
 
-    /// What `key` means in `object`, and whether it is the tag.
+    /// The state of `object` after `key`.
     #[inline(always)]
-    pub(super) fn transition(
-        &mut self,
-        code: &Code,
-        object: u32,
-        key: Key<'_>,
-    ) -> Option<(Transition, bool)> {
-        let Object { demands, next_states, unnamed_slots, .. } = &self.objects[object as usize];
-        let is_tag = is_tag(code, demands, key);
-        let (mut slot, mut is_named) = (*next_states, is_tag);
-        if !is_tag {
-            slot += 1;
-            is_named = demands.ops.iter().any(|&each| {
+    pub(super) fn state_after(&mut self, code: &Code, object: u16, key: Key<'_>) -> Option<u16> {
+        let Object { demands, next_states, unnamed_slots, .. } = &self.objects[usize::from(object)];
+        let (slot, is_named) = 'found: {
+            if is_tag(code, demands, key) {
+                break 'found (*next_states, true);
+            }
+            let mut first = next_states + 1;
+            for &each in &demands.ops {
                 let keys = &code.pools.member_loops[each as usize].keys;
-                let found = keys.slot(key);
-                slot += found.unwrap_or(keys.slot_count());
-                found.is_some()
-            });
-        }
-        if !is_named {
+                match keys.slot(key) {
+                    Some(slot) => break 'found (first + slot, true),
+                    None => first += keys.slot_count(),
+                }
+            }
             // Unnamed keys all mean the same, so two that share a state only predict worse.
-            slot += (key.digest().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 48) as usize
-                & (unnamed_slots - 1);
-        }
-        let transition = match self.next_states[slot] {
-            0 => self.add_next_state(code, object, slot, is_named.then_some(key))?,
-            state => self.states[state as usize].arrival,
+            let hash = key.digest().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 48;
+            (first + (hash as usize & (unnamed_slots - 1)), false)
         };
-        Some((transition, is_tag))
+        if self.next_states[slot] == 0 {
+            self.next_states[slot] = self.add_state_after(code, object, is_named.then_some(key))?;
+        }
+        Some(self.next_states[slot])
     }
 
     #[cold]
-    fn add_next_state(
-        &mut self,
-        code: &Code,
-        index: u32,
-        slot: usize,
-        named: Option<Key<'_>>,
-    ) -> Option<Transition> {
-        let object = &self.objects[index as usize];
-        let (demands, further, unnamed) =
-            (object.demands.clone(), object.further_required, object.unnamed);
-        let transition = if named.is_some() {
-            let meaning = self.meaning(code, &demands, further, named)?;
-            self.add_state(index, meaning)?
+    fn add_state_after(&mut self, code: &Code, index: u16, named: Option<Key<'_>>) -> Option<u16> {
+        let object = &self.objects[usize::from(index)];
+        let state = if named.is_some() {
+            let (demands, further) = (object.demands.clone(), object.further_required);
+            self.meaning(code, State::start(index), &demands, further, named)?
         } else if self.unnamed_states < UNNAMED_STATES {
             self.unnamed_states += 1;
-            self.add_state(index, unnamed)?
+            self.states[usize::from(object.unnamed)]
         } else {
-            unnamed
+            return Some(object.unnamed);
         };
-        self.next_states[slot] = transition.state;
-        Some(transition)
+        self.add_state(state)
     }
 
-    /// The edge for the first `len` bytes of `text`, which `state` keeps if it can, and whether it
-    /// fills an empty place.
-    ///
-    /// The first edge mostly stays, so that rare keys do not push out the usual one.
+    /// The place for a new edge of `state`. The first edge mostly stays, so that rare keys do not push
+    /// out the usual one.
     #[inline(always)]
-    pub(super) fn add_edge(
-        &mut self,
-        state: Option<u32>,
-        text: &[u8; EDGE_BYTES],
-        len: usize,
-        to: Transition,
-    ) -> (&Edge, bool) {
+    pub(super) fn place_for_edge(&mut self, state: usize) -> &mut Edge {
         self.misses = self.misses.wrapping_add(1);
-        let edges =
-            state.filter(|_| len <= EDGE_BYTES).map(|state| &mut self.edges[state as usize]);
-        let place = match edges {
-            Some([first, second])
-                if first.len == 0 || (second.len != 0 && self.misses.is_multiple_of(31)) =>
-            {
-                first
-            }
-            Some([_, second]) => second,
-            None => &mut self.unkept,
-        };
-        let was_empty = place.len == 0;
-        let mask = u32::MAX.unbounded_shr(EDGE_BYTES.saturating_sub(len) as u32);
-        *place = Edge { text: *text, to, mask, len: len as u32 };
-        (place, was_empty)
+        let [first, second] = &mut self.edges[state];
+        if first.len == 0 || (second.len != 0 && self.misses.is_multiple_of(32)) {
+            first
+        } else {
+            second
+        }
     }
 }
 
 #[inline(always)]
 fn is_tag(code: &Code, demands: &Demands, key: Key<'_>) -> bool {
-    demands.tag.is_some_and(|(switch, _)| code.pools.needles[switch.needle as usize].key() == key)
+    let Some((switch, _)) = demands.tag else { return false };
+    code.pools.needles[switch.needle as usize].key() == key
 }

@@ -1,18 +1,20 @@
 //! The loop of the predicted pass, compiled per vector type.
 //!
 //! The [lexer's invariant](crate::scan::Lexer) holds across edges too: their text is JSON, which has no
-//! zero byte. Every function here gives `None` to give up.
+//! zero byte. Every function here gives `None` to give up. There are few closures, since one is compiled
+//! without the vector features, and may not be inlined.
 
 use std::hint::cold_path;
 
 use super::slow::Context;
-use super::tables::{Edge, Level, MOST_DEPTH, RuleRef, Step, Tables, Then};
+use super::tables::{Edge, Level, MOST_DEPTH, RuleRef, Step, StringTest, Tables, Then};
 use super::throttle;
-use crate::code::Opcode;
+use crate::key::Key;
 use crate::machine::Machine;
+use crate::machine::run::cold;
 use crate::scan::{Lanes, Lexer, Portable};
 use crate::tape::Token;
-use crate::{Kind, Kinds, Program, Scanner};
+use crate::{Kind, Number, Program, Scanner};
 
 /// Whether the pass accepts `input`, which is no longer than [`MAX_TEXT_LEN`](crate::MAX_TEXT_LEN), and
 /// what it [cost](throttle).
@@ -64,6 +66,8 @@ enum Next {
 struct Pass<'c, 'r, L> {
     cx: &'c mut Context<'r>,
     lexer: Lexer<L>,
+    /// The first of the tables' edges.
+    edges: *const [Edge; 2],
     level: Level,
     depth: usize,
 }
@@ -79,7 +83,8 @@ impl<L: Lanes> Pass<'_, '_, L> {
             cx.cost += throttle::giving_up(input.len());
             return false;
         };
-        let mut pass = Pass { cx, lexer, level: Level::default(), depth: 0 };
+        let edges = cx.tables.edges.as_ptr();
+        let mut pass = Pass { cx, lexer, edges, level: Level::default(), depth: 0 };
         let accepted = pass.record().is_some() && pass.lexer.at() == input.len();
         if !accepted {
             pass.cx.cost += throttle::giving_up(pass.lexer.at());
@@ -89,7 +94,10 @@ impl<L: Lanes> Pass<'_, '_, L> {
 
     #[inline(always)]
     fn record(&mut self) -> Option<()> {
-        let mut next = self.value(RuleRef { index: 0, passes: Kinds::NONE })?;
+        let mut next = match self.scalar(&RuleRef::new(0))? {
+            Some(kind) => self.container(0, kind)?,
+            None => Next::End,
+        };
         // Loops rather than a `match`, which would become an indirect jump at every bracket.
         while next != Next::End {
             while next == Next::Member {
@@ -110,43 +118,51 @@ impl<L: Lanes> Pass<'_, '_, L> {
     #[inline(always)]
     fn members(&mut self) -> Option<Next> {
         loop {
-            let edge = self.edge()?;
-            let (to, len) = (edge.to, edge.len);
+            // SAFETY: only a miss writes to an edge, and the next comes after the last use of this one.
+            let edge = unsafe { &*self.edge()? };
             // SAFETY: those bytes equal the edge's, or were just read to make it.
-            unsafe { self.lexer.advance(len as usize) };
-            self.level.id = to.state;
-            self.level.tally &= to.still_missing;
-            if to.then != Then::Value {
-                if let Then::Close(words) = to.then {
-                    let is_complete =
-                        self.level.tally == 0 && (words == 0 || self.cx.pop_further_bits(words));
-                    return is_complete.then(|| self.close());
+            unsafe { self.lexer.advance(edge.len.into()) };
+            self.level.id = edge.state.into();
+            self.level.tally &= edge.still_missing;
+            if edge.then != Then::Value {
+                if edge.then == Then::Member {
+                    continue;
                 }
-                let Then::FurtherValue(bit) = to.then else { continue };
-                self.cx.clear_further_bit(bit);
+                if edge.then != Then::UnusualValue {
+                    let has_further =
+                        edge.then == Then::Close || self.cx.pop_further_bits(edge.state.into());
+                    return if has_further && self.level.tally == 0 {
+                        Some(self.close())
+                    } else {
+                        None
+                    };
+                }
+                if !self.cx.unusual_value(edge.state.into(), self.lexer.portable()) {
+                    return None;
+                }
             }
-            match self.value(to.rule)? {
-                Next::Separator => {}
-                next => return Some(next),
+            if let Some(kind) = self.scalar(&edge.rule)? {
+                return self.container(edge.rule.index, kind);
             }
         }
     }
 
     /// The edge for the text at the cursor, which is learned if it was not predicted.
     #[inline(always)]
-    fn edge(&mut self) -> Option<&Edge> {
-        // SAFETY: a state is an index into the edges (see the tables' invariant).
-        let edges = unsafe { self.cx.tables.edges.get_unchecked(self.level.id as usize) };
-        let index = if self.lexer.matches(&edges[0].text, edges[0].mask) {
-            0
-        } else if self.lexer.matches(&edges[1].text, edges[1].mask) {
-            1
-        } else {
-            cold_path();
-            return self.cx.miss(self.level.id, self.lexer.portable());
-        };
-        // SAFETY: as above.
-        Some(unsafe { &self.cx.tables.edges.get_unchecked(self.level.id as usize)[index] })
+    fn edge(&mut self) -> Option<*const Edge> {
+        // SAFETY: a state is an index into the edges (see the tables' invariant), which never move.
+        let [first, second] = unsafe { &*self.edges.add(self.level.id as usize) };
+        if self.lexer.matches(&first.text, first.mask) {
+            return Some(first);
+        }
+        cold_path();
+        if self.lexer.matches(&second.text, second.mask) {
+            return Some(second);
+        }
+        let (edge, start) = self.cx.miss(self.level.id as usize, self.lexer.portable())?;
+        // SAFETY: a copy of the lexer has read that far.
+        unsafe { self.lexer.advance(start - self.lexer.at()) };
+        Some(edge)
     }
 
     /// Reads elements until one opens a container or the array closes.
@@ -155,9 +171,11 @@ impl<L: Lanes> Pass<'_, '_, L> {
         let rule = self.cx.tables.arrays[self.level.id as usize].element;
         loop {
             self.level.tally += 1;
-            match self.value(rule)? {
-                Next::Separator if self.array_continues()? => {}
-                next => return Some(next),
+            if let Some(kind) = self.scalar(&rule)? {
+                return self.container(rule.index, kind);
+            }
+            if !self.array_continues()? {
+                return Some(Next::Separator);
             }
         }
     }
@@ -183,67 +201,98 @@ impl<L: Lanes> Pass<'_, '_, L> {
             return Some(true);
         }
         let count = self.cx.tables.arrays[self.level.id as usize].demands.count;
-        (self.lexer.takes(b']') && count.contain(self.level.tally as usize))
-            .then(|| self.close())?;
+        if !(self.lexer.takes(b']') && count.contain(self.level.tally as usize)) {
+            return None;
+        }
+        self.close();
         Some(false)
     }
 
+    /// Reads the value if it is a scalar that passes `rule`. For a container it only gives the kind.
     #[inline(always)]
-    fn value(&mut self, rule: RuleRef) -> Option<Next> {
+    fn scalar(&mut self, rule: &RuleRef) -> Option<Option<Kind>> {
         // Tests in order of frequency are predicted better than a jump table.
-        if !self.lexer.takes_quote() {
-            match self.lexer.skip_blanks() {
-                b'"' => _ = self.lexer.takes_quote(),
-                first @ ..=b'9' => {
-                    return self.lexer.number(first).ok().and_then(|it| self.number(rule, it));
-                }
-                b'{' => return self.container(rule.index, Kind::Object),
-                b'[' => return self.container(rule.index, Kind::Array),
-                _ => {
-                    let token = self.lexer.literal().ok()?;
-                    return self.scalar(rule, token, rule.passes.has(token.kind()));
-                }
-            }
+        let mut first = self.lexer.peek();
+        if first <= b' ' {
+            first = self.lexer.skip_blanks();
         }
-        let token = self.lexer.string().ok()?;
-        let passes = rule.passes.has(Kind::String)
-            || match self.cx.step(rule.index, Kind::String) {
-                Step::Enum(op) => self.test(Opcode::Enum, op, token)?,
-                Step::Text(op) => self.test(Opcode::Text, op, token)?,
-                Step::Length(op) => self.test(Opcode::Length, op, token)?,
-                _ => false,
-            };
-        self.scalar(rule, token, passes)
+        let unsettled = if first == b'"' {
+            self.string(rule)?
+        } else if first <= b'9' {
+            self.number(rule, first)?
+        } else if first == b'{' {
+            return Some(Some(Kind::Object));
+        } else if first == b'[' {
+            return Some(Some(Kind::Array));
+        } else {
+            let token = self.lexer.literal().ok()?;
+            (!rule.passes.has(token.kind())).then_some(token)
+        };
+        match unsettled {
+            // SAFETY: the lexer has just read the token.
+            Some(token) if !unsafe { cold(&mut *self.cx).scalar(rule.index, token) } => None,
+            _ => Some(None),
+        }
+    }
+
+    /// Reads a string, and gives it unless a shortcut shows that it passes.
+    #[inline(always)]
+    fn string(&mut self, rule: &RuleRef) -> Option<Option<Token>> {
+        // SAFETY: that is the opening quote.
+        unsafe { self.lexer.advance(1) };
+        let start = self.lexer.at();
+        if !self.lexer.plain_string() {
+            let token = self.lexer.escaped_string(start).ok()?;
+            return Some((rule.string != StringTest::None).then_some(token));
+        }
+        if rule.string == StringTest::None {
+            return Some(None);
+        }
+        let (len, operand) = (self.lexer.at() - 1 - start, rule.operand as usize);
+        let Context { program, machine, work, .. } = &mut *self.cx;
+        let pools = &program.code().pools;
+        // SAFETY: the lexer has just read those bytes, as a string, and the padding follows them at the
+        // latest. The operand is that of a verified op, whose pool this is.
+        let passes = unsafe {
+            if rule.string == StringTest::Enum {
+                let key = Key::padded(self.lexer.bytes(start, len + Key::SLACK));
+                pools.value_sets.get_unchecked(operand).strings.has(key)
+            } else if rule.string == StringTest::Text {
+                let text = str::from_utf8_unchecked(self.lexer.bytes(start, len));
+                let cache = &mut machine.caches.text_tests[operand];
+                pools.text_tests.get_unchecked(operand).test(text, cache, work).ok()?
+            } else {
+                rule.string == StringTest::Length
+                    && pools.bounds.get_unchecked(operand).surely_fit(len, 4)
+            }
+        };
+        Some((!passes).then_some(Token::new(Kind::String, start, len)))
+    }
+
+    /// Reads a number, and gives it unless a shortcut shows that it passes.
+    #[inline(always)]
+    fn number(&mut self, rule: &RuleRef, first: u8) -> Option<Option<Token>> {
+        let start = self.lexer.at();
+        let kind = self.lexer.mantissa(first).ok()?;
+        if self.lexer.has_exponent() {
+            let token = self.lexer.exponent(start).ok()?;
+            return Some((!rule.passes.has(Kind::Decimal)).then_some(token));
+        }
+        let len = self.lexer.at() - start;
+        // SAFETY: the lexer has just read those bytes. The index is a verified op's.
+        let passes = rule.passes.has(kind)
+            || rule.ranged.has(kind)
+                && unsafe {
+                    let range =
+                        self.cx.program.code().pools.ranges.get_unchecked(rule.range as usize);
+                    range.quickly_contains(Number::from_bytes(self.lexer.bytes(start, len), false))
+                        == Some(true)
+                };
+        Some((!passes).then_some(Token::new(kind, start, len)))
     }
 
     #[inline(always)]
-    fn number(&mut self, rule: RuleRef, token: Token) -> Option<Next> {
-        let passes = rule.passes.has(token.kind())
-            || match self.cx.step(rule.index, token.kind()) {
-                Step::IntegerRange(op) => self.test(Opcode::IntegerRange, op, token)?,
-                Step::Range(op) => self.test(Opcode::Range, op, token)?,
-                _ => false,
-            };
-        self.scalar(rule, token, passes)
-    }
-
-    /// Runs the test at `address`, which has `opcode` and reads no tape.
-    #[inline(always)]
-    fn test(&mut self, opcode: Opcode, address: u32, token: Token) -> Option<bool> {
-        // SAFETY: the lexer has just read the token.
-        let item = unsafe { self.lexer.item(token) };
-        let op = self.cx.run.fetch(address as usize);
-        self.cx.run.test(opcode, op, 0, item).ok()
-    }
-
-    #[inline(always)]
-    fn scalar(&mut self, rule: RuleRef, token: Token, has_passed: bool) -> Option<Next> {
-        // SAFETY: the lexer has just read the token.
-        (has_passed || unsafe { self.cx.scalar(rule.index, token) }).then_some(Next::Separator)
-    }
-
-    #[inline(always)]
-    fn container(&mut self, rule: u32, kind: Kind) -> Option<Next> {
+    fn container(&mut self, rule: u16, kind: Kind) -> Option<Next> {
         let mut step = self.cx.step(rule, kind);
         if !matches!(step, Step::Object(_) | Step::Array(_)) {
             step = self.cx.container_step(rule, kind, self.lexer.portable())?;
@@ -252,7 +301,8 @@ impl<L: Lanes> Pass<'_, '_, L> {
             Step::GiveUp => return None,
             Step::Object(index) if self.depth < self.cx.most_depth => {
                 let object = &self.cx.tables.objects[index as usize];
-                let level = Level { is_object: true, id: object.start, tally: object.required };
+                let level =
+                    Level { is_object: true, id: object.start.into(), tally: object.required };
                 if object.further_required > 0 {
                     self.cx.push_further_bits(object.further_required)?;
                 }
@@ -280,7 +330,8 @@ impl<L: Lanes> Pass<'_, '_, L> {
         if self.lexer.skip_blanks() != b']' {
             return Some(Next::Element);
         }
-        self.array_continues().map(|_| Next::Separator)
+        self.array_continues()?;
+        Some(Next::Separator)
     }
 
     #[inline(always)]

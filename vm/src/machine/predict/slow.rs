@@ -1,22 +1,23 @@
 //! What the predicted pass does out of line: keys that no edge predicted, tags, and values for the tape.
 
 use super::derive::Switch;
-use super::tables::{Edge, MOST_DEPTH, Step, Tables, Then, Transition, Union};
+use super::tables::{EDGE_BYTES, Edge, MOST_DEPTH, State, Step, StringTest, Tables, Then, Union};
 use super::throttle;
 use crate::key::Key;
 use crate::machine::Machine;
 use crate::machine::run::Run;
 use crate::scan::{Lexer, Portable};
-use crate::tape::{Item, TextTape, Token};
-use crate::{Kind, Program, Scanner};
+use crate::tape::{Item, Token};
+use crate::{Kind, Program, Scanner, Work};
 
 /// How far into an object its tag is looked for, in bytes.
 const TAG_REACH: usize = 4096;
 
 pub(super) struct Context<'r> {
-    program: &'r Program,
-    /// For the tests of scalars. Its tape is empty, and its budget is the whole record's.
-    pub(super) run: Run<'r, 'r, TextTape<'r>>,
+    pub(super) program: &'r Program,
+    pub(super) machine: &'r mut Machine,
+    /// The budget of the whole record.
+    pub(super) work: Work,
     pub(super) scanner: &'r mut Scanner,
     pub(super) tables: &'r mut Tables,
     max_depth: usize,
@@ -37,10 +38,11 @@ impl<'r> Context<'r> {
     ) -> Self {
         machine.switch_to(program);
         tables.further_bits.clear();
-        let run = Run::new(machine, program, TextTape::EMPTY, program.predicted_budget(bytes), 0);
+        let work = program.predicted_budget(bytes);
         Self {
             program,
-            run,
+            machine,
+            work,
             scanner,
             tables,
             max_depth,
@@ -50,69 +52,107 @@ impl<'r> Context<'r> {
     }
 
     #[inline(always)]
-    pub(super) fn step(&self, rule: u32, kind: Kind) -> Step {
+    pub(super) fn step(&self, rule: u16, kind: Kind) -> Step {
         // SAFETY: a rule is an index into the rules (see the tables' invariant).
         unsafe { self.tables.rules.get_unchecked(rule as usize) }.steps[kind as usize]
     }
 
-    /// Reads what follows `state` up to the next value, or the object's end, and makes it an edge.
+    /// Reads what follows `state` up to the next value, or the object's end, and makes it an edge. Also gives
+    /// the offset from which that edge counts its length.
     #[inline(never)]
-    pub(super) fn miss(&mut self, state: u32, mut lexer: Lexer<Portable>) -> Option<&Edge> {
+    pub(super) fn miss(
+        &mut self,
+        state: usize,
+        mut lexer: Lexer<Portable>,
+    ) -> Option<(&Edge, usize)> {
         let (start, text) = (lexer.at(), *lexer.ahead().first_chunk()?);
-        let index = self.tables.states[state as usize].object;
-        let object = &self.tables.objects[index as usize];
-        let is_first = state == object.start;
+        let index = self.tables.states[state].object;
+        let object = &self.tables.objects[usize::from(index)];
+        let is_first = state == usize::from(object.start);
         let has_comma = !is_first && lexer.takes(b',');
-        let (to, may_keep) = if !has_comma && lexer.takes(b'}') {
-            let then = Then::Close(object.further_required.div_ceil(64) as u16);
-            (!is_first || object.demands.count.min == 0)
-                .then_some((Transition { then, ..Transition::NONE }, true))?
+        let edge = if !has_comma && lexer.takes(b'}') {
+            if is_first && object.demands.count.min > 0 {
+                return None;
+            }
+            let then = if object.further_required == 0 { Then::Close } else { Then::UnusualClose };
+            Edge { state: object.start, then, ..Edge::EMPTY }
         } else if is_first || has_comma {
-            self.member(index, &mut lexer)?
+            self.member(index, &mut lexer, start + EDGE_BYTES)?
         } else {
             return None;
         };
-        let (edge, is_new) =
-            self.tables.add_edge(may_keep.then_some(state), &text, lexer.at() - start, to);
-        self.cost += if is_new { 0 } else { throttle::MISS };
-        Some(edge)
+        let len = lexer.at() - start;
+        if len > EDGE_BYTES {
+            self.cost += throttle::MISS;
+            self.tables.unkept = edge;
+            return Some((&self.tables.unkept, lexer.at()));
+        }
+        let place = self.tables.place_for_edge(state);
+        self.cost += if place.len == 0 { 0 } else { throttle::MISS };
+        *place = Edge { text, mask: u32::MAX >> (EDGE_BYTES - len), len: len as u8, ..edge };
+        Some((place, start))
     }
 
-    /// Reads a key of `object` and its colon. Gives its meaning, and whether the same text always has it.
+    /// Reads a key of `object` and its colon, and gives an edge with no text. The value is read too if it
+    /// is the only string that the key can have, and ends by `reach`.
     #[inline(always)]
-    fn member(&mut self, object: u32, lexer: &mut Lexer<Portable>) -> Option<(Transition, bool)> {
+    fn member(&mut self, object: u16, lexer: &mut Lexer<Portable>, reach: usize) -> Option<Edge> {
         let code = self.program.code();
-        let (_, key) = string(lexer, &mut self.run.machine.text)?;
-        let (transition, is_tag) = self.tables.transition(code, object, key)?;
-        lexer.takes(b':').then(|| lexer.skip_blanks())?;
-        if is_tag { self.tag(object, transition, lexer) } else { Some((transition, true)) }
-    }
-
-    /// Checks that the tag is the one that was guessed, wherever and however often it stands.
-    #[inline(never)]
-    fn tag(
-        &mut self,
-        object: u32,
-        transition: Transition,
-        lexer: &mut Lexer<Portable>,
-    ) -> Option<(Transition, bool)> {
-        let (switch, slot) = self.tables.objects[object as usize].demands.tag?;
-        let table = &self.program.code().pools.key_tables[switch.table as usize];
-        let mut after = *lexer;
-        let (token, tag) = string(&mut after, &mut self.run.machine.text)?;
-        if table.slot(tag) != Some(slot) {
+        let key = string(lexer, &mut self.machine.text)?;
+        let state = self.tables.state_after(code, object, key)?;
+        if !lexer.takes(b':') {
             return None;
         }
-        // An edge that includes the tag needs no test at all. Only a cheap one may go uncounted.
-        let is_cheap =
-            matches!(self.step(transition.rule.index, Kind::String), Step::Pass | Step::Enum(_));
-        if !is_cheap || transition.then != Then::Value {
-            return Some((transition, false));
+        lexer.skip_blanks();
+        let State { still_missing, rule, is_tag, further_bit, .. } =
+            self.tables.states[usize::from(state)];
+        let mut then =
+            if is_tag || further_bit.is_some() { Then::UnusualValue } else { Then::Value };
+        let is_constant = rule.string == StringTest::Enum
+            && code.pools.value_sets[rule.operand as usize].strings.has_one_key();
+        if (is_tag || is_constant)
+            && further_bit.is_none()
+            && let Some(after) = self.constant(state, *lexer).filter(|after| after.at() <= reach)
+        {
+            (*lexer, then) = (after, Then::Member);
         }
-        *lexer = after;
-        // SAFETY: the lexer has just read the token.
-        let passes = unsafe { self.scalar(transition.rule.index, token) };
-        passes.then_some((Transition { then: Then::Member, ..transition }, true))
+        Some(Edge { still_missing, rule, state, then, ..Edge::EMPTY })
+    }
+
+    /// The cursor after the value of `state`'s key, if that is a string which passes with little work.
+    #[inline(never)]
+    fn constant(&mut self, state: u16, mut lexer: Lexer<Portable>) -> Option<Lexer<Portable>> {
+        let rule = self.tables.states[usize::from(state)].rule;
+        let sets = &self.program.code().pools.value_sets;
+        let passes = self.is_right_tag(state.into(), lexer) && {
+            let value = string(&mut lexer, &mut self.machine.text)?;
+            rule.string == StringTest::None
+                || (rule.string == StringTest::Enum
+                    && sets[rule.operand as usize].strings.has(value))
+        };
+        passes.then_some(lexer)
+    }
+
+    /// If the key of `state` is the tag, whether the value at the cursor is the one that was guessed.
+    #[inline(always)]
+    fn is_right_tag(&mut self, state: usize, mut lexer: Lexer<Portable>) -> bool {
+        let State { object, is_tag: true, .. } = self.tables.states[state] else { return true };
+        let Some((switch, slot)) = self.tables.objects[usize::from(object)].demands.tag else {
+            return false;
+        };
+        let table = &self.program.code().pools.key_tables[switch.table as usize];
+        string(&mut lexer, &mut self.machine.text).is_some_and(|tag| table.slot(tag) == Some(slot))
+    }
+
+    /// Does what [`Then::UnusualValue`] asks for the key of `state`, and tells whether all is well.
+    #[inline(never)]
+    pub(super) fn unusual_value(&mut self, state: usize, lexer: Lexer<Portable>) -> bool {
+        if let Some(bit) = self.tables.states[state].further_bit
+            && let Some(word) = self.tables.further_bits.iter_mut().nth_back(usize::from(bit / 64))
+        {
+            *word &= !(1 << (bit % 64));
+        }
+        self.is_right_tag(state, lexer)
     }
 
     /// Whether the scalar `token` passes `rule`.
@@ -121,20 +161,20 @@ impl<'r> Context<'r> {
     ///
     /// `token` was read from the scanner's text.
     #[inline(never)]
-    pub(super) unsafe fn scalar(&mut self, rule: u32, token: Token) -> bool {
-        let step = [self.step(rule, token.kind())];
-        let tests = match step[0] {
+    pub(super) unsafe fn scalar(&mut self, rule: u16, token: Token) -> bool {
+        let tests = match self.step(rule, token.kind()) {
             Step::Pass => return true,
             Step::GiveUp => return false,
-            Step::Tests(count, first) => &self.tables.steps[first as usize..][..count.into()],
-            _ => &step,
+            Step::Tests(count, first) => &self.tables.addresses[first as usize..][..count.into()],
+            _ => &[],
         };
         let tokens = [token];
         // SAFETY: the caller's promise.
         let tape = unsafe { self.scanner.tape_of(&tokens) };
-        let mut run = Run::new(self.run.machine, self.program, tape, self.run.work, 0);
-        let passes = tests.iter().all(|step| step.address().is_some_and(|at| run.passes_at(at, 0)));
-        self.run.work = run.work;
+        let mut run = Run::new(self.machine, self.program, tape, self.work, 0);
+        let passes =
+            !tests.is_empty() && tests.iter().all(|&address| run.passes_at(address as usize, 0));
+        self.work = run.work;
         passes || {
             self.cost += throttle::TAPE;
             self.passes_parts(rule, token.kind(), Some(token)).is_some()
@@ -145,7 +185,7 @@ impl<'r> Context<'r> {
     #[inline(never)]
     pub(super) fn container_step(
         &mut self,
-        rule: u32,
+        rule: u16,
         kind: Kind,
         lexer: Lexer<Portable>,
     ) -> Option<Step> {
@@ -157,7 +197,7 @@ impl<'r> Context<'r> {
         let Step::Union(index) = step else { return Some(step) };
         let Union { switch, steps } = self.tables.unions[index as usize];
         let Some(slot) = self.guess_tag(switch, lexer) else {
-            return self.run.work.spend(TAG_REACH / 8).ok().map(|()| Step::Tape);
+            return self.work.spend(TAG_REACH / 8).ok().map(|()| Step::Tape);
         };
         if self.tables.steps[steps + slot] == Step::Unknown {
             self.tables.steps[steps + slot] =
@@ -174,14 +214,13 @@ impl<'r> Context<'r> {
             (&pools.needles[switch.needle as usize], &pools.key_tables[switch.table as usize]);
         let (start, mut slot) = (lexer.at(), None);
         while slot.is_none() && lexer.at() - start < TAG_REACH && lexer.skip_to_quote() {
-            let Some((_, key)) = string(&mut lexer, &mut self.run.machine.text) else { break };
+            let Some(key) = string(&mut lexer, &mut self.machine.text) else { break };
             if key == needle.key() && lexer.takes(b':') {
-                slot = string(&mut lexer, &mut self.run.machine.text)
-                    .and_then(|(_, tag)| table.slot(tag));
+                slot = string(&mut lexer, &mut self.machine.text).and_then(|tag| table.slot(tag));
             }
         }
         self.cost += (lexer.at() - start) / 2;
-        self.run.work.spend((lexer.at() - start) / 8).ok().and(slot)
+        self.work.spend((lexer.at() - start) / 8).ok().and(slot)
     }
 
     /// Checks the container at `start`, which is `depth` deep, on a tape of its own, and gives its end.
@@ -192,7 +231,7 @@ impl<'r> Context<'r> {
     #[inline(never)]
     pub(super) unsafe fn container_on_tape(
         &mut self,
-        rule: u32,
+        rule: u16,
         kind: Kind,
         start: usize,
         depth: usize,
@@ -208,16 +247,17 @@ impl<'r> Context<'r> {
     }
 
     /// Runs the parts of `rule` on the scalar `token`, or else on the scanner's tape.
-    fn passes_parts(&mut self, rule: u32, kind: Kind, token: Option<Token>) -> Option<()> {
+    fn passes_parts(&mut self, rule: u16, kind: Kind, token: Option<Token>) -> Option<()> {
         let tape = match &token {
             // SAFETY: only `scalar` gives a token, which was read from the scanner's text.
             Some(token) => unsafe { self.scanner.tape_of(std::slice::from_ref(token)) },
             None => self.scanner.tape(),
         };
         let parts = self.tables.rules[rule as usize].parts.iter();
-        let Run { machine, work, .. } = &mut self.run;
         let mut parts = parts.filter(|part| !part.passes.has(kind));
-        parts.all(|part| machine.passes_part(self.program, part, tape, work)).then_some(())
+        parts
+            .all(|part| self.machine.passes_part(self.program, part, tape, &mut self.work))
+            .then_some(())
     }
 
     #[cold]
@@ -229,29 +269,24 @@ impl<'r> Context<'r> {
         })
     }
 
-    #[inline(always)]
-    pub(super) fn clear_further_bit(&mut self, bit: u16) {
-        if let Some(word) = self.tables.further_bits.iter_mut().nth_back(usize::from(bit / 64)) {
-            *word &= !(1 << (bit % 64));
-        }
-    }
-
-    /// Whether the closing object has shown all its further required keys.
+    /// Whether the object of `state`, which closes, has shown all its further required keys.
     #[cold]
-    pub(super) fn pop_further_bits(&mut self, words: u16) -> bool {
+    pub(super) fn pop_further_bits(&mut self, state: usize) -> bool {
+        let object = &self.tables.objects[usize::from(self.tables.states[state].object)];
+        let words = object.further_required.div_ceil(64);
         let bits = &mut self.tables.further_bits;
-        bits.drain(bits.len() - usize::from(words)..).all(|word| word == 0)
+        bits.drain(bits.len() - words..).all(|word| word == 0)
     }
 }
 
 /// Reads the string that is next, and gives it decoded, into `buffer` if need be.
 #[inline(always)]
-fn string<'b>(lexer: &mut Lexer<Portable>, buffer: &'b mut String) -> Option<(Token, Key<'b>)> {
-    let token = lexer.takes(b'"').then(|| lexer.string())?.ok()?;
+fn string<'b>(lexer: &mut Lexer<Portable>, buffer: &'b mut String) -> Option<Key<'b>> {
+    if !lexer.takes(b'"') {
+        return None;
+    }
+    let token = lexer.string().ok()?;
     // SAFETY: the lexer has just read the token, and the text does not change while the key is in use.
     let item = unsafe { lexer.item(token) };
-    Some((
-        token,
-        if item.is_escaped() { Key::new(item.text(buffer).as_bytes()) } else { item.key() },
-    ))
+    Some(if item.is_escaped() { Key::new(item.text(buffer).as_bytes()) } else { item.key() })
 }

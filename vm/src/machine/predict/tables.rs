@@ -26,9 +26,10 @@ pub(super) struct Tables {
     pub(super) objects: Vec<Object>,
     pub(super) arrays: Vec<Array>,
     pub(super) unions: Vec<Union>,
-    /// Runs of steps or states that other entries point to.
+    /// Runs of steps, addresses and states that other entries point to.
     pub(super) steps: Vec<Step>,
-    pub(super) next_states: Vec<u32>,
+    pub(super) addresses: Vec<u32>,
+    pub(super) next_states: Vec<u16>,
     pub(super) unnamed_states: usize,
     /// Whether a table was too small, so that all are cleared before the next record.
     pub(super) is_full: bool,
@@ -43,22 +44,18 @@ pub(super) struct Tables {
 }
 
 /// Text that has followed a state, from the end of one value to the start of the next, and its meaning.
+/// It fills one cache line.
 #[derive(Clone, Copy)]
 #[repr(C, align(64))]
 pub(super) struct Edge {
     pub(super) text: [u8; EDGE_BYTES],
-    pub(super) to: Transition,
-    /// A bit for each byte of `text` that counts.
-    pub(super) mask: u32,
-    pub(super) len: u32,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Transition {
     /// All bits but that of the key, if it is required.
     pub(super) still_missing: u64,
-    pub(super) state: u32,
     pub(super) rule: RuleRef,
+    /// A bit for each byte of `text` that counts.
+    pub(super) mask: u32,
+    pub(super) state: u16,
+    pub(super) len: u8,
     pub(super) then: Then,
 }
 
@@ -66,26 +63,50 @@ pub(super) struct Transition {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Then {
     Value,
-    /// The same, for the key with this bit, counted back from the end of the further bits.
-    FurtherValue(u16),
-    /// The edge included the value, which was checked when it was learned.
+    /// The edge included the value, a constant that was checked when it was learned.
     Member,
-    /// The edge closed an object, which has this many words of further bits.
-    Close(u16),
+    /// Nothing: the edge closed an object.
+    Close,
+    /// The value of a key that has a further bit, or is the tag, or both.
+    UnusualValue,
+    /// The edge closed an object that has further bits.
+    UnusualClose,
 }
 
-/// An index into the rules, with the kinds of scalar that need no look at that rule.
+/// An index into the rules, with what settles the usual scalars at once. The rule decides on all others.
 #[derive(Clone, Copy)]
 pub(super) struct RuleRef {
-    pub(super) index: u32,
+    pub(super) index: u16,
+    /// The kinds that need no test.
     pub(super) passes: Kinds,
+    /// The kinds that pass if they are in the range at `range` in the pool.
+    pub(super) ranged: Kinds,
+    pub(super) range: u32,
+    pub(super) string: StringTest,
+    /// The operand of that test.
+    pub(super) operand: u32,
 }
 
+/// The one op that a string has to pass.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum StringTest {
+    None,
+    Enum,
+    Text,
+    Length,
+    /// Another op, or several.
+    Other,
+}
+
+/// What a key means in its object, which the edges to its state copy.
 #[derive(Clone, Copy)]
 pub(super) struct State {
-    pub(super) object: u32,
-    /// What the key that leads here means.
-    pub(super) arrival: Transition,
+    pub(super) object: u16,
+    pub(super) still_missing: u64,
+    pub(super) rule: RuleRef,
+    pub(super) is_tag: bool,
+    /// The key's bit, counted back from the end of the further bits.
+    pub(super) further_bit: Option<u16>,
 }
 
 /// What to do with a value.
@@ -102,14 +123,7 @@ pub(super) enum Step {
     GiveUp,
     /// Scan the value to a tape, and run the rule's parts on it.
     Tape,
-    // One test, with its address. The most common ones are run without a further dispatch.
-    Enum(u32),
-    Text(u32),
-    Length(u32),
-    Range(u32),
-    IntegerRange(u32),
-    Test(u32),
-    /// This many tests among the steps, from this one on.
+    /// This many tests, whose addresses start at this index.
     Tests(u8, u32),
     // Indexes into the table of that name.
     Object(u32),
@@ -120,13 +134,13 @@ pub(super) enum Step {
 pub(super) struct Object {
     pub(super) demands: Demands,
     /// The state before the first key.
-    pub(super) start: u32,
+    pub(super) start: u16,
     /// A bit for each of the first 64 required keys, the tag among them.
     pub(super) required: u64,
     /// How many more there are.
     pub(super) further_required: usize,
-    /// The meaning of a key that no loop names.
-    pub(super) unnamed: Transition,
+    /// A state after a key that no loop names.
+    pub(super) unnamed: u16,
     /// Where its next states start: for the tag, for each slot of each loop, and for unnamed keys by hash.
     /// Zero stands for none yet, since the first state is an object's start.
     pub(super) next_states: usize,
@@ -154,35 +168,44 @@ pub(super) struct Level {
     pub(super) tally: u64,
 }
 
-impl Step {
-    /// The address of its op, if it is one test.
-    pub(super) fn address(self) -> Option<usize> {
-        let (Self::Enum(at)
-        | Self::Text(at)
-        | Self::Length(at)
-        | Self::Range(at)
-        | Self::IntegerRange(at)
-        | Self::Test(at)) = self
-        else {
-            return None;
-        };
-        Some(at as usize)
+impl RuleRef {
+    /// The rule at `index`, with no shortcut.
+    pub(super) const fn new(index: u16) -> Self {
+        Self {
+            index,
+            passes: Kinds::NONE,
+            ranged: Kinds::NONE,
+            range: 0,
+            string: StringTest::Other,
+            operand: 0,
+        }
     }
 }
 
-impl Transition {
-    pub(super) const NONE: Self = Self {
-        still_missing: u64::MAX,
-        state: 0,
-        rule: RuleRef { index: 0, passes: Kinds::NONE },
-        then: Then::Value,
-    };
+impl State {
+    /// The state of `object` before its first key.
+    pub(super) fn start(object: u16) -> Self {
+        Self {
+            object,
+            still_missing: u64::MAX,
+            rule: RuleRef::new(0),
+            is_tag: false,
+            further_bit: None,
+        }
+    }
 }
 
 impl Edge {
     /// Matches no text, since UTF-8 has no such byte.
-    pub(super) const EMPTY: Self =
-        Self { text: [0xff; EDGE_BYTES], to: Transition::NONE, mask: 1, len: 0 };
+    pub(super) const EMPTY: Self = Self {
+        text: [0xff; EDGE_BYTES],
+        still_missing: u64::MAX,
+        rule: RuleRef::new(0),
+        mask: 1,
+        state: 0,
+        len: 0,
+        then: Then::Close,
+    };
 }
 
 impl Tables {
@@ -203,6 +226,7 @@ impl Tables {
             arrays: Vec::with_capacity(containers),
             unions: Vec::with_capacity(containers),
             steps: Vec::with_capacity(4 * named),
+            addresses: Vec::with_capacity(4 * named),
             next_states: Vec::with_capacity(24 * named + UNNAMED_STATES),
             unnamed_states: 0,
             is_full: true,
@@ -221,6 +245,7 @@ impl Tables {
         self.arrays.clear();
         self.unions.clear();
         self.steps.clear();
+        self.addresses.clear();
         self.next_states.clear();
         (self.unnamed_states, self.is_full) = (0, false);
     }
@@ -239,4 +264,12 @@ pub(super) fn append<T>(
     }
     table.extend(items);
     Some(first as u32)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn an_edge_is_one_cache_line() {
+        assert_eq!(size_of::<super::Edge>(), 64);
+    }
 }
