@@ -100,6 +100,17 @@ impl<L: Lanes> Lexer<L> {
         true
     }
 
+    /// Moves past a key whose opening quote is just behind the cursor, its colon, and a space.
+    #[inline(always)]
+    pub(crate) fn rest_of_key(&mut self) -> Option<()> {
+        self.string().ok()?;
+        self.takes(b':').then_some(())?;
+        if self.peek() == b' ' {
+            self.at += 1;
+        }
+        Some(())
+    }
+
     /// Moves to the next quote, whatever stands before it, unless there is none.
     #[inline(always)]
     pub(crate) fn skip_to_quote(&mut self) -> bool {

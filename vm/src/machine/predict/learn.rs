@@ -126,10 +126,8 @@ impl Tables {
         if required > 64 && demands.ops.len() > 1 {
             return Some(Step::Tape);
         }
-        // The object of which nothing is asked serves all over the record.
-        let is_any = demands.ops.is_empty() && demands.kinds == Kinds::ALL;
-        let unnamed_slots = if is_any { UNNAMED_STATES } else { 64 };
-        let slots = 1 + loops.map(|each| each.keys.slot_count()).sum::<usize>() + unnamed_slots;
+        let is_map = demands.tag.is_none() && loops.clone().all(|each| each.keys.is_empty());
+        let slots = 1 + loops.map(|each| each.keys.slot_count()).sum::<usize>() + UNNAMED_SLOTS;
         let next_states =
             append(&mut self.next_states, &mut self.is_full, repeat_n(0, slots))? as usize;
 
@@ -143,13 +141,14 @@ impl Tables {
             unnamed: self.add_state(unnamed)?,
             demands,
             next_states,
-            unnamed_slots,
+            is_map,
         };
         append(&mut self.objects, &mut self.is_full, [object]).map(Step::Object)
     }
 
-    fn add_state(&mut self, state: State) -> Option<u16> {
+    fn add_state(&mut self, mut state: State) -> Option<u16> {
         let index = append(&mut self.edges, &mut self.is_full, [[Edge::EMPTY; 2]])?;
+        state.arrival.state = index as u16;
         self.states.push(state);
         Some(index as u16)
     }
@@ -164,7 +163,7 @@ impl Tables {
         key: Option<Key<'_>>,
     ) -> Option<State> {
         state.is_tag = key.is_some_and(|key| is_tag(code, demands, key));
-        state.still_missing = !u64::from(state.is_tag);
+        state.arrival.still_missing = !u64::from(state.is_tag);
         let (mut parts, mut first_bit) = (SmallVec::new(), usize::from(demands.tag.is_some()));
         for &index in &demands.ops {
             let each = &code.pools.member_loops[index as usize];
@@ -172,19 +171,25 @@ impl Tables {
             parts.push(Part::of_member(code, index, case));
             match usize::from(case.bit).checked_sub(1).map(|bit| first_bit + bit) {
                 None => {}
-                Some(bit @ ..64) => state.still_missing &= !(1 << bit),
+                Some(bit @ ..64) => state.arrival.still_missing &= !(1 << bit),
                 Some(bit) => state.further_bit = Some((further + 63 - bit) as u16),
             }
             first_bit += usize::from(each.required);
         }
-        state.rule = self.add_rule(code, parts, demands.kinds)?;
+        let rule = self.add_rule(code, parts, demands.kinds)?;
+        let has_one_string = rule.string == StringTest::Enum
+            && code.pools.value_sets[rule.operand as usize].strings.has_one_key();
+        state.is_constant = (state.is_tag || has_one_string) && state.further_bit.is_none();
+        let is_unusual = state.is_tag || state.further_bit.is_some();
+        state.arrival.then = if is_unusual { Then::UNUSUAL_VALUE } else { Then::VALUE };
+        state.arrival.rule = rule;
         Some(state)
     }
 
     /// The state of `object` after `key`.
     #[inline(always)]
     pub(super) fn state_after(&mut self, code: &Code, object: u16, key: Key<'_>) -> Option<u16> {
-        let Object { demands, next_states, unnamed_slots, .. } = &self.objects[usize::from(object)];
+        let Object { demands, next_states, .. } = &self.objects[usize::from(object)];
         let (slot, is_named) = 'found: {
             if is_tag(code, demands, key) {
                 break 'found (*next_states, true);
@@ -199,7 +204,7 @@ impl Tables {
             }
             // Unnamed keys all mean the same, so two that share a state only predict worse.
             let hash = key.digest().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 48;
-            (first + (hash as usize & (unnamed_slots - 1)), false)
+            (first + hash as usize % UNNAMED_SLOTS, false)
         };
         if self.next_states[slot] == 0 {
             self.next_states[slot] = self.add_state_after(code, object, is_named.then_some(key))?;
@@ -228,7 +233,7 @@ impl Tables {
     pub(super) fn place_for_edge(&mut self, state: usize) -> &mut Edge {
         self.misses = self.misses.wrapping_add(1);
         let [first, second] = &mut self.edges[state];
-        if first.len == 0 || (second.len != 0 && self.misses.is_multiple_of(32)) {
+        if first.to.len == 0 || (second.to.len != 0 && self.misses.is_multiple_of(32)) {
             first
         } else {
             second

@@ -51,8 +51,8 @@ impl Predictor {
         if is_paused || input.len() > MAX_TEXT_LEN || program.calls_host() {
             return false;
         }
-        let (accepted, cost) = pass::run(program, machine, scanner, tables, input, max_depth);
-        self.throttle.record(if accepted { input.len() } else { 0 }, cost);
+        let (accepted, gain) = pass::run(program, machine, scanner, tables, input, max_depth);
+        self.throttle.record(gain);
         accepted
     }
 }

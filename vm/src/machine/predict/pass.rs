@@ -7,7 +7,7 @@
 use std::hint::cold_path;
 
 use super::slow::Context;
-use super::tables::{Edge, Level, MOST_DEPTH, RuleRef, Step, StringTest, Tables, Then};
+use super::tables::{Edge, Level, MOST_DEPTH, RuleRef, Step, StringTest, Tables, Then, Transition};
 use super::throttle;
 use crate::key::Key;
 use crate::machine::Machine;
@@ -17,7 +17,7 @@ use crate::tape::Token;
 use crate::{Kind, Number, Program, Scanner};
 
 /// Whether the pass accepts `input`, which is no longer than [`MAX_TEXT_LEN`](crate::MAX_TEXT_LEN), and
-/// what it [cost](throttle).
+/// the estimated [gain](throttle) over the tape.
 #[inline(never)]
 pub(super) fn run(
     program: &Program,
@@ -26,17 +26,17 @@ pub(super) fn run(
     tables: &mut Tables,
     input: &[u8],
     max_depth: usize,
-) -> (bool, usize) {
+) -> (bool, i64) {
     if tables.is_full && tables.restart(program.code()).is_none() {
-        return (false, throttle::giving_up(0));
+        return (false, throttle::gain(0, throttle::giving_up(0)));
     }
     let cx = &mut Context::new(program, machine, scanner, tables, input.len(), max_depth);
     #[cfg(target_arch = "x86_64")]
     if cx.scanner.uses_avx2() {
         // SAFETY: the scanner has found that the CPU has these.
-        return (unsafe { avx2(cx, input) }, cx.cost);
+        return (unsafe { avx2(cx, input) }, throttle::gain(cx.members, cx.cost));
     }
-    (portable(cx, input), cx.cost)
+    (portable(cx, input), throttle::gain(cx.members, cx.cost))
 }
 
 #[inline(never)]
@@ -88,6 +88,7 @@ impl<L: Lanes> Pass<'_, '_, L> {
         let accepted = pass.record().is_some() && pass.lexer.at() == input.len();
         if !accepted {
             pass.cx.cost += throttle::giving_up(pass.lexer.at());
+            pass.cx.members = 0;
         }
         accepted
     }
@@ -117,52 +118,58 @@ impl<L: Lanes> Pass<'_, '_, L> {
     /// Reads members until one opens a container or the object closes.
     #[inline(always)]
     fn members(&mut self) -> Option<Next> {
+        let mut state = self.level.id as usize;
         loop {
             // SAFETY: only a miss writes to an edge, and the next comes after the last use of this one.
-            let edge = unsafe { &*self.edge()? };
+            let to = unsafe { &*self.edge(state)? };
             // SAFETY: those bytes equal the edge's, or were just read to make it.
-            unsafe { self.lexer.advance(edge.len.into()) };
-            self.level.id = edge.state.into();
-            self.level.tally &= edge.still_missing;
-            if edge.then != Then::Value {
-                if edge.then == Then::Member {
+            unsafe { self.lexer.advance(to.len.into()) };
+            state = to.state.into();
+            self.level.tally &= to.still_missing;
+            if to.then == Then::VALUE {
+                self.cx.members += 1;
+            } else if cold(to.then).has(Then::CLOSE) {
+                let has_further =
+                    !to.then.has(Then::UNUSUAL_VALUE) || self.cx.pop_further_bits(state);
+                return if has_further && self.level.tally == 0 {
+                    Some(self.close())
+                } else {
+                    None
+                };
+            } else if to.then.has(Then::KEY) {
+                self.lexer.rest_of_key()?;
+            } else {
+                self.cx.members += 1;
+                if to.then.has(Then::MEMBER) {
                     continue;
                 }
-                if edge.then != Then::UnusualValue {
-                    let has_further =
-                        edge.then == Then::Close || self.cx.pop_further_bits(edge.state.into());
-                    return if has_further && self.level.tally == 0 {
-                        Some(self.close())
-                    } else {
-                        None
-                    };
-                }
-                if !self.cx.unusual_value(edge.state.into(), self.lexer.portable()) {
-                    return None;
-                }
+                self.cx.unusual_value(state, self.lexer.portable()).then_some(())?;
             }
-            if let Some(kind) = self.scalar(&edge.rule)? {
-                return self.container(edge.rule.index, kind);
+            if let Some(kind) = self.scalar(&to.rule)? {
+                self.level.id = state as u32;
+                return self.container(to.rule.index, kind);
             }
         }
     }
 
-    /// The edge for the text at the cursor, which is learned if it was not predicted.
+    /// Where the text at the cursor leads from `state`, which is learned if no edge predicted it.
     #[inline(always)]
-    fn edge(&mut self) -> Option<*const Edge> {
+    fn edge(&mut self, state: usize) -> Option<*const Transition> {
         // SAFETY: a state is an index into the edges (see the tables' invariant), which never move.
-        let [first, second] = unsafe { &*self.edges.add(self.level.id as usize) };
-        if self.lexer.matches(&first.text, first.mask) {
-            return Some(first);
+        let [first, second] = unsafe { &*self.edges.add(state) };
+        if self.lexer.matches(&first.text, first.to.mask) {
+            return Some(&first.to);
         }
         cold_path();
-        if self.lexer.matches(&second.text, second.mask) {
-            return Some(second);
+        if self.lexer.matches(&second.text, second.to.mask) {
+            return Some(&second.to);
         }
-        let (edge, start) = self.cx.miss(self.level.id as usize, self.lexer.portable())?;
-        // SAFETY: a copy of the lexer has read that far.
-        unsafe { self.lexer.advance(start - self.lexer.at()) };
-        Some(edge)
+        // SAFETY: the lexer is there, and a copy of it reads up to `start` at least.
+        unsafe {
+            let (to, start) = self.cx.miss(state, self.lexer.at())?;
+            self.lexer.advance(start - self.lexer.at());
+            Some(to)
+        }
     }
 
     /// Reads elements until one opens a container or the array closes.
@@ -214,7 +221,7 @@ impl<L: Lanes> Pass<'_, '_, L> {
         // Tests in order of frequency are predicted better than a jump table.
         let mut first = self.lexer.peek();
         if first <= b' ' {
-            first = self.lexer.skip_blanks();
+            first = cold(&mut self.lexer).skip_blanks();
         }
         let unsettled = if first == b'"' {
             self.string(rule)?

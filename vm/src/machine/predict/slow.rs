@@ -1,7 +1,9 @@
 //! What the predicted pass does out of line: keys that no edge predicted, tags, and values for the tape.
 
 use super::derive::Switch;
-use super::tables::{EDGE_BYTES, Edge, MOST_DEPTH, State, Step, StringTest, Tables, Then, Union};
+use super::tables::{
+    EDGE_BYTES, MOST_DEPTH, State, Step, StringTest, Tables, Then, Transition, Union,
+};
 use super::throttle;
 use crate::key::Key;
 use crate::machine::Machine;
@@ -23,7 +25,9 @@ pub(super) struct Context<'r> {
     max_depth: usize,
     /// How deep the pass goes itself.
     pub(super) most_depth: usize,
+    /// See [`throttle`].
     pub(super) cost: usize,
+    pub(super) members: usize,
 }
 
 impl<'r> Context<'r> {
@@ -48,6 +52,7 @@ impl<'r> Context<'r> {
             max_depth,
             most_depth: max_depth.min(MOST_DEPTH),
             cost: 0,
+            members: 0,
         }
     }
 
@@ -57,72 +62,73 @@ impl<'r> Context<'r> {
         unsafe { self.tables.rules.get_unchecked(rule as usize) }.steps[kind as usize]
     }
 
-    /// Reads what follows `state` up to the next value, or the object's end, and makes it an edge. Also gives
-    /// the offset from which that edge counts its length.
+    /// Reads what follows `state` at `start` up to the next value, or the object's end, and makes it an
+    /// edge. Also gives the offset from which that edge counts its length.
+    ///
+    /// # Safety
+    ///
+    /// A lexer has come to `start`.
     #[inline(never)]
-    pub(super) fn miss(
+    pub(super) unsafe fn miss(
         &mut self,
         state: usize,
-        mut lexer: Lexer<Portable>,
-    ) -> Option<(&Edge, usize)> {
-        let (start, text) = (lexer.at(), *lexer.ahead().first_chunk()?);
-        let index = self.tables.states[state].object;
-        let object = &self.tables.objects[usize::from(index)];
-        let is_first = state == usize::from(object.start);
-        let has_comma = !is_first && lexer.takes(b',');
-        let edge = if !has_comma && lexer.takes(b'}') {
-            if is_first && object.demands.count.min > 0 {
-                return None;
-            }
-            let then = if object.further_required == 0 { Then::Close } else { Then::UnusualClose };
-            Edge { state: object.start, then, ..Edge::EMPTY }
-        } else if is_first || has_comma {
-            self.member(index, &mut lexer, start + EDGE_BYTES)?
-        } else {
-            return None;
-        };
-        let len = lexer.at() - start;
+        start: usize,
+    ) -> Option<(&Transition, usize)> {
+        // SAFETY: the caller's promise.
+        let mut lexer = unsafe { Lexer::<Portable>::new(self.scanner, start) };
+        let first = lexer;
+        let (next, then) = self.after(state, &mut lexer)?;
+        let (len, arrival) = (lexer.at() - start, self.tables.states[usize::from(next)].arrival);
         if len > EDGE_BYTES {
             self.cost += throttle::MISS;
-            self.tables.unkept = edge;
+            self.tables.unkept = Transition { then, ..arrival };
             return Some((&self.tables.unkept, lexer.at()));
         }
-        let place = self.tables.place_for_edge(state);
-        self.cost += if place.len == 0 { 0 } else { throttle::MISS };
-        *place = Edge { text, mask: u32::MAX >> (EDGE_BYTES - len), len: len as u8, ..edge };
-        Some((place, start))
+        let edge = self.tables.place_for_edge(state);
+        self.cost += if edge.to.len == 0 { 0 } else { throttle::MISS };
+        edge.text = *first.ahead().first_chunk()?;
+        edge.to = arrival;
+        (edge.to.mask, edge.to.len, edge.to.then) =
+            (u32::MAX >> (EDGE_BYTES - len), len as u8, then);
+        Some((&edge.to, start))
     }
 
-    /// Reads a key of `object` and its colon, and gives an edge with no text. The value is read too if it
-    /// is the only string that the key can have, and ends by `reach`.
+    /// Reads the text of an edge of `state`, and gives the next state and what follows.
     #[inline(always)]
-    fn member(&mut self, object: u16, lexer: &mut Lexer<Portable>, reach: usize) -> Option<Edge> {
-        let code = self.program.code();
+    fn after(&mut self, state: usize, lexer: &mut Lexer<Portable>) -> Option<(u16, Then)> {
+        let (index, reach) = (self.tables.states[state].object, lexer.at() + EDGE_BYTES);
+        let object = &self.tables.objects[usize::from(index)];
+        let is_first = state == usize::from(object.start);
+        let has_key = if is_first { lexer.skip_blanks() != b'}' } else { lexer.takes(b',') };
+        if !has_key {
+            let then = if object.further_required == 0 { Then::CLOSE } else { Then::UNUSUAL_CLOSE };
+            let closes = lexer.takes(b'}') && !(is_first && object.demands.count.min > 0);
+            return closes.then_some((object.start, then));
+        }
+        if object.is_map {
+            return lexer.takes(b'"').then_some((object.unnamed, Then::KEY));
+        }
         let key = string(lexer, &mut self.machine.text)?;
-        let state = self.tables.state_after(code, object, key)?;
+        let next = self.tables.state_after(self.program.code(), index, key)?;
         if !lexer.takes(b':') {
             return None;
         }
         lexer.skip_blanks();
-        let State { still_missing, rule, is_tag, further_bit, .. } =
-            self.tables.states[usize::from(state)];
-        let mut then =
-            if is_tag || further_bit.is_some() { Then::UnusualValue } else { Then::Value };
-        let is_constant = rule.string == StringTest::Enum
-            && code.pools.value_sets[rule.operand as usize].strings.has_one_key();
-        if (is_tag || is_constant)
-            && further_bit.is_none()
-            && let Some(after) = self.constant(state, *lexer).filter(|after| after.at() <= reach)
+        let State { arrival: Transition { then, .. }, is_constant, .. } =
+            self.tables.states[usize::from(next)];
+        if is_constant
+            && let Some(after) = self.constant(next, *lexer).filter(|after| after.at() <= reach)
         {
-            (*lexer, then) = (after, Then::Member);
+            *lexer = after;
+            return Some((next, Then::MEMBER));
         }
-        Some(Edge { still_missing, rule, state, then, ..Edge::EMPTY })
+        Some((next, then))
     }
 
     /// The cursor after the value of `state`'s key, if that is a string which passes with little work.
     #[inline(never)]
     fn constant(&mut self, state: u16, mut lexer: Lexer<Portable>) -> Option<Lexer<Portable>> {
-        let rule = self.tables.states[usize::from(state)].rule;
+        let rule = self.tables.states[usize::from(state)].arrival.rule;
         let sets = &self.program.code().pools.value_sets;
         let passes = self.is_right_tag(state.into(), lexer) && {
             let value = string(&mut lexer, &mut self.machine.text)?;
@@ -144,7 +150,7 @@ impl<'r> Context<'r> {
         string(&mut lexer, &mut self.machine.text).is_some_and(|tag| table.slot(tag) == Some(slot))
     }
 
-    /// Does what [`Then::UnusualValue`] asks for the key of `state`, and tells whether all is well.
+    /// Does what [`Then::UNUSUAL_VALUE`] asks for the key of `state`, and tells whether all is well.
     #[inline(never)]
     pub(super) fn unusual_value(&mut self, state: usize, lexer: Lexer<Portable>) -> bool {
         if let Some(bit) = self.tables.states[state].further_bit
@@ -219,7 +225,7 @@ impl<'r> Context<'r> {
                 slot = string(&mut lexer, &mut self.machine.text).and_then(|tag| table.slot(tag));
             }
         }
-        self.cost += (lexer.at() - start) / 2;
+        self.cost += throttle::searching(lexer.at() - start);
         self.work.spend((lexer.at() - start) / 8).ok().and(slot)
     }
 
@@ -238,7 +244,7 @@ impl<'r> Context<'r> {
     ) -> Option<usize> {
         // SAFETY: the caller's promise.
         let end = unsafe { self.scanner.scan_part(start, self.max_depth - depth) };
-        self.cost += throttle::TAPE + end.map_or(0, |end| end - start);
+        self.cost += throttle::TAPE;
         let passed = end.and_then(|_| self.passes_parts(rule, kind, None));
         if passed.is_none() {
             self.cost += end.map_or(0, |end| throttle::giving_up(end - start));

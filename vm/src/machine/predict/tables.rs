@@ -14,6 +14,8 @@ pub(super) const EDGE_BYTES: usize = 32;
 pub(super) const MOST_DEPTH: usize = 64;
 /// How many states there may be for keys that the schema does not name.
 pub(super) const UNNAMED_STATES: usize = 256;
+/// Among how many states one object spreads those keys.
+pub(super) const UNNAMED_SLOTS: usize = 128;
 
 pub(super) struct Tables {
     /// The id of the program.
@@ -35,8 +37,8 @@ pub(super) struct Tables {
     pub(super) is_full: bool,
     pub(super) misses: usize,
 
-    /// Stands in for an edge that cannot be kept.
-    pub(super) unkept: Edge,
+    /// Stands in for an edge that is too long to keep.
+    pub(super) unkept: Transition,
     /// The containers around the current one.
     pub(super) levels: [Level; MOST_DEPTH],
     /// For the open objects that have over 64 required keys, a bit for each further one that is missing.
@@ -49,28 +51,42 @@ pub(super) struct Tables {
 #[repr(C, align(64))]
 pub(super) struct Edge {
     pub(super) text: [u8; EDGE_BYTES],
+    pub(super) to: Transition,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Transition {
     /// All bits but that of the key, if it is required.
     pub(super) still_missing: u64,
     pub(super) rule: RuleRef,
-    /// A bit for each byte of `text` that counts.
+    /// A bit for each byte of the edge's text that counts.
     pub(super) mask: u32,
     pub(super) state: u16,
     pub(super) len: u8,
     pub(super) then: Then,
 }
 
-/// What follows an edge.
+/// What follows an edge. These are bits, since a choice among an enum's variants becomes an indirect jump.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Then {
-    Value,
+pub(super) struct Then(u8);
+
+impl Then {
+    pub(super) const VALUE: Self = Self(0);
     /// The edge included the value, a constant that was checked when it was learned.
-    Member,
+    pub(super) const MEMBER: Self = Self(1);
     /// Nothing: the edge closed an object.
-    Close,
+    pub(super) const CLOSE: Self = Self(2);
+    /// The rest of a map's key, whose opening quote ended the edge.
+    pub(super) const KEY: Self = Self(4);
     /// The value of a key that has a further bit, or is the tag, or both.
-    UnusualValue,
+    pub(super) const UNUSUAL_VALUE: Self = Self(8);
     /// The edge closed an object that has further bits.
-    UnusualClose,
+    pub(super) const UNUSUAL_CLOSE: Self = Self(2 | 8);
+
+    #[inline(always)]
+    pub(super) fn has(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
 }
 
 /// An index into the rules, with what settles the usual scalars at once. The rule decides on all others.
@@ -101,10 +117,11 @@ pub(super) enum StringTest {
 /// What a key means in its object, which the edges to its state copy.
 #[derive(Clone, Copy)]
 pub(super) struct State {
+    pub(super) arrival: Transition,
     pub(super) object: u16,
-    pub(super) still_missing: u64,
-    pub(super) rule: RuleRef,
     pub(super) is_tag: bool,
+    /// Whether only one string can be its value, which an edge may then include.
+    pub(super) is_constant: bool,
     /// The key's bit, counted back from the end of the further bits.
     pub(super) further_bit: Option<u16>,
 }
@@ -144,7 +161,8 @@ pub(super) struct Object {
     /// Where its next states start: for the tag, for each slot of each loop, and for unnamed keys by hash.
     /// Zero stands for none yet, since the first state is an object's start.
     pub(super) next_states: usize,
-    pub(super) unnamed_slots: usize,
+    /// Whether no key is named. Its keys are then taken to be data, and are not predicted.
+    pub(super) is_map: bool,
 }
 
 pub(super) struct Array {
@@ -182,14 +200,25 @@ impl RuleRef {
     }
 }
 
+impl Transition {
+    pub(super) const NONE: Self = Self {
+        still_missing: u64::MAX,
+        rule: RuleRef::new(0),
+        mask: 1,
+        state: 0,
+        len: 0,
+        then: Then::VALUE,
+    };
+}
+
 impl State {
     /// The state of `object` before its first key.
     pub(super) fn start(object: u16) -> Self {
         Self {
+            arrival: Transition::NONE,
             object,
-            still_missing: u64::MAX,
-            rule: RuleRef::new(0),
             is_tag: false,
+            is_constant: false,
             further_bit: None,
         }
     }
@@ -197,15 +226,7 @@ impl State {
 
 impl Edge {
     /// Matches no text, since UTF-8 has no such byte.
-    pub(super) const EMPTY: Self = Self {
-        text: [0xff; EDGE_BYTES],
-        still_missing: u64::MAX,
-        rule: RuleRef::new(0),
-        mask: 1,
-        state: 0,
-        len: 0,
-        then: Then::Close,
-    };
+    pub(super) const EMPTY: Self = Self { text: [0xff; EDGE_BYTES], to: Transition::NONE };
 }
 
 impl Tables {
@@ -227,11 +248,11 @@ impl Tables {
             unions: Vec::with_capacity(containers),
             steps: Vec::with_capacity(4 * named),
             addresses: Vec::with_capacity(4 * named),
-            next_states: Vec::with_capacity(24 * named + UNNAMED_STATES),
+            next_states: Vec::with_capacity((8 + UNNAMED_SLOTS / 4) * named),
             unnamed_states: 0,
             is_full: true,
             misses: 0,
-            unkept: Edge::EMPTY,
+            unkept: Transition::NONE,
             levels: [Level::default(); MOST_DEPTH],
             further_bits: Vec::with_capacity(named / 8),
         })

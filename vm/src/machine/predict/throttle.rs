@@ -1,22 +1,34 @@
 //! Pauses the predicted pass on records that it does not speed up.
 //!
-//! Gains and costs are estimated from counts, in units of what one well-predicted byte saves over the
-//! tape. So the choice is the same on every run and every machine.
+//! Gains and costs are estimated from counts, in about the instructions that they save or take. So the
+//! choice is the same on every run and every machine.
 
 /// The cost of a key that no edge predicted.
-pub(super) const MISS: usize = 48;
-/// The cost of a value that goes to the tape, beside its bytes, which save nothing.
-pub(super) const TAPE: usize = 48;
+pub(super) const MISS: usize = 200;
+/// The cost of giving a value a tape of its own.
+pub(super) const TAPE: usize = 200;
 
 /// The cost of giving up after `bytes`, which are then read again.
 pub(super) fn giving_up(bytes: usize) -> usize {
-    64 + bytes * 3 / 2
+    200 + 3 * bytes
+}
+
+/// The cost of looking through `bytes` for a tag.
+pub(super) fn searching(bytes: usize) -> usize {
+    2 * bytes
+}
+
+/// What the pass saved on a record in which it took edges for so many `members`.
+#[inline(always)]
+pub(super) fn gain(members: usize, cost: usize) -> i64 {
+    const MEMBER: i64 = 45;
+    members as i64 * MEMBER - cost as i64
 }
 
 /// What a trial may lose before the pass is paused.
-const TRIAL: i64 = 8 << 10;
+const TRIAL: i64 = 16 << 10;
 /// The most savings that are set against later losses.
-const MOST_CREDIT: i64 = 64 << 10;
+const MOST_CREDIT: i64 = 128 << 10;
 /// In bytes of records. Learning does not pay for fewer than the first pause.
 const FIRST_PAUSE: usize = 16 << 10;
 const SHORTEST_PAUSE: usize = 256 << 10;
@@ -44,8 +56,8 @@ impl Throttle {
     }
 
     #[inline(always)]
-    pub(super) fn record(&mut self, gain: usize, cost: usize) {
-        self.credit += gain as i64 - cost as i64;
+    pub(super) fn record(&mut self, gain: i64) {
+        self.credit += gain;
         if self.credit > MOST_CREDIT {
             self.credit = MOST_CREDIT;
             self.next_pause = SHORTEST_PAUSE;
@@ -68,18 +80,18 @@ impl Throttle {
 mod tests {
     use super::*;
 
-    /// How many of `count` records of 100 bytes are tried, if each has `gain` and `cost`.
-    fn tried(throttle: &mut Throttle, count: usize, gain: usize, cost: usize) -> usize {
-        let mut try_one = || throttle.allows(100).then(|| throttle.record(gain, cost)).is_some();
+    /// How many of `count` records of 100 bytes are tried, if each has `gain`.
+    fn tried(throttle: &mut Throttle, count: usize, gain: i64) -> usize {
+        let mut try_one = || throttle.allows(100).then(|| throttle.record(gain)).is_some();
         (0..count).filter(|_| try_one()).count()
     }
 
     #[test]
     fn pauses_on_rejects_and_resumes_when_they_end() {
         let mut throttle = Throttle::default();
-        assert!(tried(&mut throttle, 10_000, 100, MISS) > 9_800);
-        assert!(tried(&mut throttle, 100_000, 0, giving_up(100)) < 1_000);
-        tried(&mut throttle, LONGEST_PAUSE / 100, 100, 0);
-        assert_eq!(tried(&mut throttle, 1_000, 100, 0), 1_000);
+        assert!(tried(&mut throttle, 10_000, gain(10, MISS)) > 9_800);
+        assert!(tried(&mut throttle, 100_000, gain(0, giving_up(100))) < 1_000);
+        tried(&mut throttle, LONGEST_PAUSE / 100, 1);
+        assert_eq!(tried(&mut throttle, 1_000, 1), 1_000);
     }
 }
