@@ -87,7 +87,7 @@ fn emitted_children(graph: &mut Graph<'_>, step: &Step<'_>) -> Ids {
     children
 }
 
-fn is_leaf(graph: &Graph<'_>, id: Id) -> bool {
+pub(super) fn is_leaf(graph: &Graph<'_>, id: Id) -> bool {
     graph[id].steps.len() <= SMALL && graph[id].steps.iter().all(Step::is_leaf)
 }
 

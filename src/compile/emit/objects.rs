@@ -3,6 +3,7 @@
 use tapeline_vm::{Bounds, Case, KeyTable, Kinds, Label, MemberLoop, Opcode, Reg};
 
 use super::branches::Cases;
+use super::functions::is_leaf;
 use super::{Emitter, Site};
 use crate::compile::graph::Id;
 use crate::compile::step::{Field, Object};
@@ -25,6 +26,7 @@ impl<'a> Emitter<'_, 'a> {
     pub(super) fn object(&mut self, object: &Object<'a>, site: Site, strict: bool) {
         if let [field] = object.fields
             && object.is_open()
+            && is_leaf(self.graph, self.graph.resolved(field.node))
         {
             return self.single_field(field, site, strict);
         }
@@ -51,7 +53,8 @@ impl<'a> Emitter<'_, 'a> {
         }
     }
 
-    /// One key is found faster than it is looked up for every member.
+    /// One key is found faster than it is looked up for every member. A container gets a loop all the same,
+    /// since the predicted pass follows only those.
     fn single_field(&mut self, field: &Field<'a>, site: Site, strict: bool) {
         self.block(|this, done| {
             let (other, absent) = (

@@ -8,7 +8,7 @@ use crate::code::{Bounds, Label, Op, Opcode};
 use crate::equality::Context;
 use crate::key::Key;
 use crate::tape::{Item, Tape};
-use crate::{Kind, Kinds};
+use crate::{Kind, Kinds, Number, NumberRange};
 
 impl<'t, T: Tape<'t>> Run<'_, 't, T> {
     #[inline(always)]
@@ -120,12 +120,17 @@ impl<'t, T: Tape<'t>> Run<'_, 't, T> {
         Ok(item.number().is_integer())
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn is_in_range(&mut self, op: &Op, item: T::Item) -> Result<bool, Stop> {
         let (range, number) = (constant(&self.code().pools.ranges, op), item.number());
         if let Some(inside) = range.quickly_contains(number) {
             return Ok(inside);
         }
+        self.is_exactly_in(range, number)
+    }
+
+    #[inline(never)]
+    fn is_exactly_in(&mut self, range: &NumberRange, number: Number<'_>) -> Result<bool, Stop> {
         self.work.spend(8 + number.size() + range.size())?;
         Ok(range.contains(number))
     }

@@ -100,10 +100,9 @@ impl<L: Lanes> Lexer<L> {
         true
     }
 
-    /// Moves past a key whose opening quote is just behind the cursor, its colon, and a space.
+    /// Moves past a colon, which must be next, and a space after it.
     #[inline(always)]
-    pub(crate) fn rest_of_key(&mut self) -> Option<()> {
-        self.string().ok()?;
+    pub(crate) fn colon(&mut self) -> Option<()> {
         self.takes(b':').then_some(())?;
         if self.peek() == b' ' {
             self.at += 1;

@@ -64,11 +64,12 @@ pub(super) struct Demands {
     pub(super) tag: Option<(Switch, usize)>,
 }
 
-/// A choice of code by a member's string, as indexes of a needle and a key table.
+/// A choice of code by a member's string or whole number, as indexes of a needle and a key table.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Switch {
     pub(super) needle: u32,
     pub(super) table: u32,
+    pub(super) is_whole: bool,
 }
 
 /// Why there are no [`Demands`].
@@ -190,7 +191,8 @@ impl Walk<'_> {
             Opcode::KindOrWhole => (Kind::Decimal.into(), false),
             Opcode::Enum => return self.code.pools.value_sets[op.operand()].has_all_of(kind),
             Opcode::Filled => (op.kinds(), false),
-            Opcode::IntegerRange => (Kinds::NUMBER, false),
+            Opcode::SwitchText => (Kinds::STRING, false),
+            Opcode::IntegerRange | Opcode::SwitchWhole => (Kinds::NUMBER, false),
             Opcode::Members | Opcode::Find | Opcode::Sieve => (Kinds::OBJECT, false),
             Opcode::Elements | Opcode::Open => (Kinds::ARRAY, false),
             Opcode::Range | Opcode::MultipleOf => (Kinds::NUMBER, !op.is_strict()),
@@ -249,20 +251,27 @@ impl Walk<'_> {
         demands: &mut Demands,
         tag: Option<usize>,
     ) -> Result<(), Underived> {
-        let value = self.code.pools.needles[find.operand()].into.0.into();
-        let mut member = Self { kind: Kind::String, pc: self.pc + 1, value, ..*self };
-        let table = match member.advance() {
-            Stop::At(op) if op.opcode() == Opcode::SwitchText && member.depth == self.depth => {
-                op.operand()
-            }
-            _ => return Err(Underived::NeedsTape),
-        };
-        let switch = Switch { needle: find.operand() as u32, table: table as u32 };
+        let on_text = self.switch_on(find, Kind::String, Opcode::SwitchText);
+        let found = on_text.or_else(|| self.switch_on(find, Kind::Integer, Opcode::SwitchWhole));
+        let (switch, steps) = found.ok_or(Underived::NeedsTape)?;
+        let table = switch.table as usize;
         let slot = tag.ok_or(Underived::NeedsTag(switch))?;
         demands.tag = Some((switch, slot));
         (self.pc, self.steps) =
-            (self.code.pools.key_tables[table].case_at(slot).target.index(), member.steps);
+            (self.code.pools.key_tables[table].case_at(slot).target.index(), steps);
         Ok(())
+    }
+
+    /// The switch `opcode` that a member of `kind` comes to after `find`, and the steps left there.
+    fn switch_on(&self, find: Op, kind: Kind, opcode: Opcode) -> Option<(Switch, usize)> {
+        let pools = &self.code.pools;
+        let value = pools.needles[find.operand()].into.0.into();
+        let mut member = Self { kind, pc: self.pc + 1, value, ..*self };
+        let Stop::At(op) = member.advance() else { return None };
+        let is_switch = op.opcode() == opcode && member.depth == self.depth;
+        let (needle, table) = (find.operand() as u32, op.operand() as u32);
+        let switch = Switch { needle, table, is_whole: kind == Kind::Integer };
+        (is_switch && !pools.key_tables[op.operand()].is_empty()).then_some((switch, member.steps))
     }
 }
 
@@ -279,7 +288,7 @@ impl Demands {
 /// At least the work that the machine counts for `op`, on the value or on each value in it.
 fn cost(op: Op) -> usize {
     match op.opcode() {
-        Opcode::Call => 20,
+        Opcode::Call | Opcode::SwitchWhole => 24,
         Opcode::Members | Opcode::Elements | Opcode::Find => 8,
         Opcode::MemberCount | Opcode::ElementCount => 8,
         Opcode::ScalarMembers | Opcode::ScalarElements => 8,

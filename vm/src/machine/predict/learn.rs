@@ -141,7 +141,8 @@ impl Tables {
             unnamed: self.add_state(unnamed)?,
             demands,
             next_states,
-            is_map,
+            keys: if is_map { Then::KEY } else { Then::VALUE },
+            misses: 0,
         };
         append(&mut self.objects, &mut self.is_full, [object]).map(Step::Object)
     }
@@ -225,6 +226,26 @@ impl Tables {
             return Some(object.unnamed);
         };
         self.add_state(state)
+    }
+
+    /// Counts a miss in `object`, and stops predicting its keys if it has too many.
+    #[inline(always)]
+    pub(super) fn count_miss(&mut self, object: u16) {
+        const SAMPLE: usize = 32;
+        const MEMBERS_PER_MISS: usize = 8;
+        let object = &mut self.objects[usize::from(object)];
+        object.misses += 1;
+        if object.misses < SAMPLE {
+            return;
+        }
+        object.misses = 0;
+        let members = std::mem::take(&mut self.states[usize::from(object.start)].members);
+        let has_one_table = object.demands.ops.len() == 1 && object.demands.tag.is_none();
+        if members < SAMPLE * MEMBERS_PER_MISS && has_one_table && object.keys == Then::VALUE {
+            object.keys = Then::LOOKUP;
+            self.edges[usize::from(object.start)] = [Edge::EMPTY; 2];
+            self.edges[usize::from(object.unnamed)] = [Edge::EMPTY; 2];
+        }
     }
 
     /// The place for a new edge of `state`. The first edge mostly stays, so that rare keys do not push

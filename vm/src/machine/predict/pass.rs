@@ -27,16 +27,20 @@ pub(super) fn run(
     input: &[u8],
     max_depth: usize,
 ) -> (bool, i64) {
-    if tables.is_full && tables.restart(program.code()).is_none() {
+    // Starting afresh now and then lets the pass follow records that change.
+    const RELEARN_BYTES: usize = 256 << 20;
+    tables.bytes += input.len();
+    if (tables.is_full || tables.bytes > RELEARN_BYTES) && tables.restart(program.code()).is_none()
+    {
         return (false, throttle::gain(0, throttle::giving_up(0)));
     }
     let cx = &mut Context::new(program, machine, scanner, tables, input.len(), max_depth);
     #[cfg(target_arch = "x86_64")]
     if cx.scanner.uses_avx2() {
         // SAFETY: the scanner has found that the CPU has these.
-        return (unsafe { avx2(cx, input) }, throttle::gain(cx.members, cx.cost));
+        return (unsafe { avx2(cx, input) }, throttle::gain(cx.all_members, cx.cost));
     }
-    (portable(cx, input), throttle::gain(cx.members, cx.cost))
+    (portable(cx, input), throttle::gain(cx.all_members, cx.cost))
 }
 
 #[inline(never)]
@@ -88,7 +92,7 @@ impl<L: Lanes> Pass<'_, '_, L> {
         let accepted = pass.record().is_some() && pass.lexer.at() == input.len();
         if !accepted {
             pass.cx.cost += throttle::giving_up(pass.lexer.at());
-            pass.cx.members = 0;
+            pass.cx.all_members = 0;
         }
         accepted
     }
@@ -121,30 +125,35 @@ impl<L: Lanes> Pass<'_, '_, L> {
         let mut state = self.level.id as usize;
         loop {
             // SAFETY: only a miss writes to an edge, and the next comes after the last use of this one.
-            let to = unsafe { &*self.edge(state)? };
+            let mut to = unsafe { &*self.edge(state)? };
             // SAFETY: those bytes equal the edge's, or were just read to make it.
             unsafe { self.lexer.advance(to.len.into()) };
             state = to.state.into();
-            self.level.tally &= to.still_missing;
             if to.then == Then::VALUE {
                 self.cx.members += 1;
             } else if cold(to.then).has(Then::CLOSE) {
-                let has_further =
-                    !to.then.has(Then::UNUSUAL_VALUE) || self.cx.pop_further_bits(state);
-                return if has_further && self.level.tally == 0 {
-                    Some(self.close())
-                } else {
-                    None
-                };
+                return self.close_object(to);
             } else if to.then.has(Then::KEY) {
-                self.lexer.rest_of_key()?;
+                self.lexer.string().ok()?;
+                self.lexer.colon()?;
             } else {
+                if to.then.has(Then::LOOKUP) {
+                    // SAFETY: states never move, and their arrivals never change.
+                    to = unsafe { &*self.look_up(to)? };
+                    self.cx.cost += throttle::LOOKUP;
+                }
                 self.cx.members += 1;
                 if to.then.has(Then::MEMBER) {
+                    self.level.tally &= to.still_missing;
                     continue;
                 }
-                self.cx.unusual_value(state, self.lexer.portable()).then_some(())?;
+                if to.then.has(Then::UNUSUAL_VALUE)
+                    && !self.cx.unusual_value(to.state.into(), self.lexer.portable())
+                {
+                    return None;
+                }
             }
+            self.level.tally &= to.still_missing;
             if let Some(kind) = self.scalar(&to.rule)? {
                 self.level.id = state as u32;
                 return self.container(to.rule.index, kind);
@@ -170,6 +179,47 @@ impl<L: Lanes> Pass<'_, '_, L> {
             self.lexer.advance(start - self.lexer.at());
             Some(to)
         }
+    }
+
+    /// Reads the key whose quote ended the edge `to`, and its colon, and gives the key's meaning.
+    #[inline(always)]
+    fn look_up(&mut self, to: &Transition) -> Option<*const Transition> {
+        let (start, mut state) = (self.lexer, 0);
+        if self.lexer.plain_string() {
+            let keys = &self.cx.program.code().pools.member_loops[to.rule.operand as usize].keys;
+            // SAFETY: the lexer has just read those bytes, and the padding follows them at the latest.
+            let bytes = unsafe {
+                self.lexer.bytes(start.at(), self.lexer.at() - 1 - start.at() + Key::SLACK)
+            };
+            state = match keys.slot(Key::padded(bytes)) {
+                Some(slot) => self.cx.tables.next_states[to.rule.range as usize + slot],
+                None => to.state,
+            }
+            .into();
+        }
+        if state == 0 {
+            let end;
+            (state, end) = cold(&mut *self.cx).look_up(to.state.into(), start.portable())?;
+            self.lexer = start;
+            // SAFETY: a copy of the lexer has read that far.
+            unsafe { self.lexer.advance(end - start.at()) };
+        }
+        self.lexer.colon()?;
+        Some(&self.cx.tables.states[state].arrival)
+    }
+
+    /// Ends the object that the edge `to` closed, unless it lacks a key.
+    #[inline(always)]
+    fn close_object(&mut self, to: &Transition) -> Option<Next> {
+        let start = usize::from(to.state);
+        if self.level.tally != 0
+            || to.then == Then::UNUSUAL_CLOSE && !self.cx.pop_further_bits(start)
+        {
+            return None;
+        }
+        self.cx.tables.states[start].members += self.cx.members;
+        self.cx.all_members += self.cx.members;
+        Some(self.close())
     }
 
     /// Reads elements until one opens a container or the array closes.
@@ -329,7 +379,8 @@ impl<L: Lanes> Pass<'_, '_, L> {
         };
         // SAFETY: that is the opening bracket.
         unsafe { self.lexer.advance(1) };
-        self.cx.tables.levels[self.depth % MOST_DEPTH] = std::mem::replace(&mut self.level, level);
+        self.cx.tables.levels[self.depth % MOST_DEPTH] =
+            (std::mem::replace(&mut self.level, level), std::mem::take(&mut self.cx.members));
         self.depth += 1;
         if level.is_object {
             return Some(Next::Member);
@@ -344,7 +395,7 @@ impl<L: Lanes> Pass<'_, '_, L> {
     #[inline(always)]
     fn close(&mut self) -> Next {
         self.depth -= 1;
-        self.level = self.cx.tables.levels[self.depth % MOST_DEPTH];
+        (self.level, self.cx.members) = self.cx.tables.levels[self.depth % MOST_DEPTH];
         Next::Separator
     }
 }

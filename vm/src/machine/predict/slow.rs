@@ -2,7 +2,7 @@
 
 use super::derive::Switch;
 use super::tables::{
-    EDGE_BYTES, MOST_DEPTH, State, Step, StringTest, Tables, Then, Transition, Union,
+    EDGE_BYTES, MOST_DEPTH, Object, State, Step, StringTest, Tables, Then, Transition, Union,
 };
 use super::throttle;
 use crate::key::Key;
@@ -27,6 +27,8 @@ pub(super) struct Context<'r> {
     pub(super) most_depth: usize,
     /// See [`throttle`].
     pub(super) cost: usize,
+    /// How many members the pass has checked in the objects that have closed, and in the current one.
+    pub(super) all_members: usize,
     pub(super) members: usize,
 }
 
@@ -52,6 +54,7 @@ impl<'r> Context<'r> {
             max_depth,
             most_depth: max_depth.min(MOST_DEPTH),
             cost: 0,
+            all_members: 0,
             members: 0,
         }
     }
@@ -78,14 +81,22 @@ impl<'r> Context<'r> {
         let mut lexer = unsafe { Lexer::<Portable>::new(self.scanner, start) };
         let first = lexer;
         let (next, then) = self.after(state, &mut lexer)?;
-        let (len, arrival) = (lexer.at() - start, self.tables.states[usize::from(next)].arrival);
-        if len > EDGE_BYTES {
+        let (len, State { mut arrival, object, .. }) =
+            (lexer.at() - start, self.tables.states[usize::from(next)]);
+        if then == Then::LOOKUP {
+            // Such an edge has no rule of its own, and holds where to look instead.
+            let Object { demands, next_states, .. } = &self.tables.objects[usize::from(object)];
+            (arrival.rule.operand, arrival.rule.range) = (demands.ops[0], *next_states as u32 + 1);
+        }
+        if len > EDGE_BYTES || self.tables.edges[state][1].to.len != 0 {
             self.cost += throttle::MISS;
+            self.tables.count_miss(object);
+        }
+        if len > EDGE_BYTES {
             self.tables.unkept = Transition { then, ..arrival };
             return Some((&self.tables.unkept, lexer.at()));
         }
         let edge = self.tables.place_for_edge(state);
-        self.cost += if edge.to.len == 0 { 0 } else { throttle::MISS };
         edge.text = *first.ahead().first_chunk()?;
         edge.to = arrival;
         (edge.to.mask, edge.to.len, edge.to.then) =
@@ -105,8 +116,8 @@ impl<'r> Context<'r> {
             let closes = lexer.takes(b'}') && !(is_first && object.demands.count.min > 0);
             return closes.then_some((object.start, then));
         }
-        if object.is_map {
-            return lexer.takes(b'"').then_some((object.unnamed, Then::KEY));
+        if object.keys != Then::VALUE {
+            return lexer.takes(b'"').then_some((object.unnamed, object.keys));
         }
         let key = string(lexer, &mut self.machine.text)?;
         let next = self.tables.state_after(self.program.code(), index, key)?;
@@ -123,6 +134,19 @@ impl<'r> Context<'r> {
             return Some((next, Then::MEMBER));
         }
         Some((next, then))
+    }
+
+    /// As a lookup in the pass, for a key that has escapes or no state yet. Also gives the end of the key.
+    #[inline(never)]
+    pub(super) fn look_up(
+        &mut self,
+        state: usize,
+        mut lexer: Lexer<Portable>,
+    ) -> Option<(usize, usize)> {
+        let key = rest_of_string(&mut lexer, &mut self.machine.text)?;
+        let next =
+            self.tables.state_after(self.program.code(), self.tables.states[state].object, key)?;
+        Some((next.into(), lexer.at()))
     }
 
     /// The cursor after the value of `state`'s key, if that is a string which passes with little work.
@@ -147,7 +171,8 @@ impl<'r> Context<'r> {
             return false;
         };
         let table = &self.program.code().pools.key_tables[switch.table as usize];
-        string(&mut lexer, &mut self.machine.text).is_some_and(|tag| table.slot(tag) == Some(slot))
+        tag(switch, &mut lexer, &mut self.machine.text)
+            .is_some_and(|tag| table.slot(tag) == Some(slot))
     }
 
     /// Does what [`Then::UNUSUAL_VALUE`] asks for the key of `state`, and tells whether all is well.
@@ -222,7 +247,8 @@ impl<'r> Context<'r> {
         while slot.is_none() && lexer.at() - start < TAG_REACH && lexer.skip_to_quote() {
             let Some(key) = string(&mut lexer, &mut self.machine.text) else { break };
             if key == needle.key() && lexer.takes(b':') {
-                slot = string(&mut lexer, &mut self.machine.text).and_then(|tag| table.slot(tag));
+                slot =
+                    tag(switch, &mut lexer, &mut self.machine.text).and_then(|tag| table.slot(tag));
             }
         }
         self.cost += throttle::searching(lexer.at() - start);
@@ -285,12 +311,27 @@ impl<'r> Context<'r> {
     }
 }
 
+/// Reads the tag that is next, and gives it as the table of `switch` spells it.
+#[inline(always)]
+fn tag<'b>(switch: Switch, lexer: &mut Lexer<Portable>, buffer: &'b mut String) -> Option<Key<'b>> {
+    if !switch.is_whole {
+        return string(lexer, buffer);
+    }
+    // The table has plain digits alone, so any other spelling is not found.
+    let first = lexer.skip_blanks();
+    let token = lexer.number(first).ok()?;
+    // SAFETY: the lexer has just read the token, and the text does not change while the key is in use.
+    Some(unsafe { lexer.item(token) }.key())
+}
+
 /// Reads the string that is next, and gives it decoded, into `buffer` if need be.
 #[inline(always)]
 fn string<'b>(lexer: &mut Lexer<Portable>, buffer: &'b mut String) -> Option<Key<'b>> {
-    if !lexer.takes(b'"') {
-        return None;
-    }
+    if lexer.takes(b'"') { rest_of_string(lexer, buffer) } else { None }
+}
+
+#[inline(always)]
+fn rest_of_string<'b>(lexer: &mut Lexer<Portable>, buffer: &'b mut String) -> Option<Key<'b>> {
     let token = lexer.string().ok()?;
     // SAFETY: the lexer has just read the token, and the text does not change while the key is in use.
     let item = unsafe { lexer.item(token) };

@@ -36,11 +36,13 @@ pub(super) struct Tables {
     /// Whether a table was too small, so that all are cleared before the next record.
     pub(super) is_full: bool,
     pub(super) misses: usize,
+    /// The size of the records since the tables were cleared.
+    pub(super) bytes: usize,
 
     /// Stands in for an edge that is too long to keep.
     pub(super) unkept: Transition,
-    /// The containers around the current one.
-    pub(super) levels: [Level; MOST_DEPTH],
+    /// The containers around the current one, each with how many members it has had.
+    pub(super) levels: [(Level, usize); MOST_DEPTH],
     /// For the open objects that have over 64 required keys, a bit for each further one that is missing.
     pub(super) further_bits: Vec<u64>,
 }
@@ -78,6 +80,8 @@ impl Then {
     pub(super) const CLOSE: Self = Self(2);
     /// The rest of a map's key, whose opening quote ended the edge.
     pub(super) const KEY: Self = Self(4);
+    /// The same for a key that is to be looked up.
+    pub(super) const LOOKUP: Self = Self(16);
     /// The value of a key that has a further bit, or is the tag, or both.
     pub(super) const UNUSUAL_VALUE: Self = Self(8);
     /// The edge closed an object that has further bits.
@@ -124,6 +128,8 @@ pub(super) struct State {
     pub(super) is_constant: bool,
     /// The key's bit, counted back from the end of the further bits.
     pub(super) further_bit: Option<u16>,
+    /// In a start state, how many members the object has had while `misses` were counted.
+    pub(super) members: usize,
 }
 
 /// What to do with a value.
@@ -161,8 +167,11 @@ pub(super) struct Object {
     /// Where its next states start: for the tag, for each slot of each loop, and for unnamed keys by hash.
     /// Zero stands for none yet, since the first state is an object's start.
     pub(super) next_states: usize,
-    /// Whether no key is named. Its keys are then taken to be data, and are not predicted.
-    pub(super) is_map: bool,
+    /// How keys are read: `VALUE` if edges predict them, `KEY` if none is named, so that they are
+    /// data, and `LOOKUP` if their order has turned out to vary.
+    pub(super) keys: Then,
+    /// How often its edges have missed.
+    pub(super) misses: usize,
 }
 
 pub(super) struct Array {
@@ -220,6 +229,7 @@ impl State {
             is_tag: false,
             is_constant: false,
             further_bit: None,
+            members: 0,
         }
     }
 }
@@ -252,8 +262,9 @@ impl Tables {
             unnamed_states: 0,
             is_full: true,
             misses: 0,
+            bytes: 0,
             unkept: Transition::NONE,
-            levels: [Level::default(); MOST_DEPTH],
+            levels: [Default::default(); MOST_DEPTH],
             further_bits: Vec::with_capacity(named / 8),
         })
     }
@@ -268,7 +279,7 @@ impl Tables {
         self.steps.clear();
         self.addresses.clear();
         self.next_states.clear();
-        (self.unnamed_states, self.is_full) = (0, false);
+        (self.unnamed_states, self.bytes, self.is_full) = (0, 0, false);
     }
 }
 

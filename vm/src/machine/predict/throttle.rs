@@ -5,6 +5,8 @@
 
 /// The cost of a key that no edge predicted.
 pub(super) const MISS: usize = 200;
+/// The cost of a key that is looked up rather than predicted.
+pub(super) const LOOKUP: usize = 35;
 /// The cost of giving a value a tape of its own.
 pub(super) const TAPE: usize = 200;
 
@@ -21,12 +23,12 @@ pub(super) fn searching(bytes: usize) -> usize {
 /// What the pass saved on a record in which it took edges for so many `members`.
 #[inline(always)]
 pub(super) fn gain(members: usize, cost: usize) -> i64 {
-    const MEMBER: i64 = 45;
+    const MEMBER: i64 = 55;
     members as i64 * MEMBER - cost as i64
 }
 
 /// What a trial may lose before the pass is paused.
-const TRIAL: i64 = 16 << 10;
+const TRIAL: i64 = 48 << 10;
 /// The most savings that are set against later losses.
 const MOST_CREDIT: i64 = 128 << 10;
 /// In bytes of records. Learning does not pay for fewer than the first pause.
