@@ -84,7 +84,7 @@ impl Tables {
     ) -> Option<Step> {
         match (derive(code, parts, kind, tag), kind) {
             (Ok(demands), Kind::Object) => self.object(code, demands),
-            (Ok(demands), Kind::Array) => self.array(code, demands).map(Step::Array),
+            (Ok(demands), Kind::Array) => self.array(code, demands).map(Step::Enter),
             (Ok(demands), _) if demands.ops.is_empty() => Some(Step::Pass),
             (Ok(Demands { ops, .. }), _) => {
                 let count = ops.len() as u8;
@@ -106,18 +106,27 @@ impl Tables {
         }
     }
 
-    fn array(&mut self, code: &Code, demands: Demands) -> Option<u32> {
-        if let Some(known) = self.arrays.iter().position(|array| array.demands == demands) {
-            return Some(known as u32);
+    fn array(&mut self, code: &Code, demands: Demands) -> Option<u16> {
+        if let Some(known) = self.arrays.iter().find(|array| array.demands == demands) {
+            return Some(known.state);
         }
         let parts = demands.ops.iter().map(|&each| Part::of_element(code, each)).collect();
-        let element = self.add_rule(code, parts, demands.kinds)?;
-        append(&mut self.arrays, &mut self.is_full, [Array { demands, element }])
+        let arrival = Transition {
+            still_missing: 0,
+            rule: self.add_rule(code, parts, demands.kinds)?,
+            ..Transition::NONE
+        };
+        let state = self.add_state(State {
+            arrival,
+            is_array: true,
+            ..State::start(self.arrays.len() as u16)
+        })?;
+        append(&mut self.arrays, &mut self.is_full, [Array { demands, state }]).map(|_| state)
     }
 
     fn object(&mut self, code: &Code, demands: Demands) -> Option<Step> {
-        if let Some(known) = self.objects.iter().position(|object| object.demands == demands) {
-            return Some(Step::Object(known as u32));
+        if let Some(known) = self.objects.iter().find(|object| object.demands == demands) {
+            return Some(Step::Enter(known.start));
         }
         let loops = demands.ops.iter().map(|&each| &code.pools.member_loops[each as usize]);
         let required = loops.clone().map(|each| usize::from(each.required)).sum::<usize>()
@@ -131,12 +140,14 @@ impl Tables {
         let next_states =
             append(&mut self.next_states, &mut self.is_full, repeat_n(0, slots))? as usize;
 
-        let (start, further_required) =
+        let (mut start, further_required) =
             (State::start(self.objects.len() as u16), required.saturating_sub(64));
         let unnamed = self.meaning(code, start, &demands, further_required, None)?;
+        start.arrival.still_missing = u64::MAX.unbounded_shr(64 - required.min(64) as u32);
+        start.arrival.then = if further_required > 0 { Then::UNUSUAL_VALUE } else { Then::VALUE };
+        let start = self.add_state(start)?;
         let object = Object {
-            start: self.add_state(start)?,
-            required: u64::MAX.unbounded_shr(64 - required.min(64) as u32),
+            start,
             further_required,
             unnamed: self.add_state(unnamed)?,
             demands,
@@ -144,7 +155,7 @@ impl Tables {
             keys: if is_map { Then::KEY } else { Then::VALUE },
             misses: 0,
         };
-        append(&mut self.objects, &mut self.is_full, [object]).map(Step::Object)
+        append(&mut self.objects, &mut self.is_full, [object]).map(|_| Step::Enter(start))
     }
 
     fn add_state(&mut self, mut state: State) -> Option<u16> {

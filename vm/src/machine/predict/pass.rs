@@ -5,6 +5,7 @@
 //! without the vector features, and may not be inlined.
 
 use std::hint::cold_path;
+use std::{mem, ptr};
 
 use super::slow::Context;
 use super::tables::{Edge, Level, MOST_DEPTH, RuleRef, Step, StringTest, Tables, Then, Transition};
@@ -32,15 +33,15 @@ pub(super) fn run(
     tables.bytes += input.len();
     if (tables.is_full || tables.bytes > RELEARN_BYTES) && tables.restart(program.code()).is_none()
     {
-        return (false, throttle::gain(0, throttle::giving_up(0)));
+        return (false, -throttle::giving_up(0));
     }
     let cx = &mut Context::new(program, machine, scanner, tables, input.len(), max_depth);
     #[cfg(target_arch = "x86_64")]
     if cx.scanner.uses_avx2() {
         // SAFETY: the scanner has found that the CPU has these.
-        return (unsafe { avx2(cx, input) }, throttle::gain(cx.all_members, cx.cost));
+        return (unsafe { avx2(cx, input) }, cx.gain);
     }
-    (portable(cx, input), throttle::gain(cx.all_members, cx.cost))
+    (portable(cx, input), cx.gain)
 }
 
 #[inline(never)]
@@ -54,16 +55,6 @@ fn portable(cx: &mut Context<'_>, input: &[u8]) -> bool {
 fn avx2(cx: &mut Context<'_>, input: &[u8]) -> bool {
     // SAFETY: this function is only called on a CPU that has them.
     unsafe { Pass::<crate::scan::Avx2>::run(cx, input) }
-}
-
-/// What the pass expects next.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Next {
-    Member,
-    Element,
-    /// What follows a complete value.
-    Separator,
-    End,
 }
 
 /// What stays in registers. No function that is not inlined gets a reference to it.
@@ -84,79 +75,77 @@ impl<L: Lanes> Pass<'_, '_, L> {
     unsafe fn run(cx: &mut Context<'_>, input: &[u8]) -> bool {
         // SAFETY: the caller's promise.
         let Ok(lexer) = (unsafe { cx.scanner.load::<L>(input) }) else {
-            cx.cost += throttle::giving_up(input.len());
+            cx.gain -= throttle::giving_up(input.len());
             return false;
         };
         let edges = cx.tables.edges.as_ptr();
         let mut pass = Pass { cx, lexer, edges, level: Level::default(), depth: 0 };
         let accepted = pass.record().is_some() && pass.lexer.at() == input.len();
         if !accepted {
-            pass.cx.cost += throttle::giving_up(pass.lexer.at());
-            pass.cx.all_members = 0;
+            pass.cx.gain = pass.cx.gain.min(0) - throttle::giving_up(pass.lexer.at());
         }
         accepted
     }
 
+    /// Reads a record that is a container which needs no tape. Nothing is gained on any other.
     #[inline(always)]
     fn record(&mut self) -> Option<()> {
-        let mut next = match self.scalar(&RuleRef::new(0))? {
-            Some(kind) => self.container(0, kind)?,
-            None => Next::End,
+        let kind = match self.lexer.skip_blanks() {
+            b'{' => Kind::Object,
+            b'[' => Kind::Array,
+            _ => return None,
         };
-        // Loops rather than a `match`, which would become an indirect jump at every bracket.
-        while next != Next::End {
-            while next == Next::Member {
-                next = self.members()?;
-            }
-            while next == Next::Element {
-                next = self.elements()?;
-            }
-            if next == Next::Separator {
-                next = self.separator()?;
-            }
+        let Step::Enter(state) = self.container_step(0, kind)? else { return None };
+        (self.cx.most_depth > 0).then_some(())?;
+        let mut first_element = self.enter(state, kind)?;
+        loop {
+            let next = if first_element.is_null() { self.next_value()? } else { first_element };
+            // SAFETY: only a miss writes to an edge, and the next comes after the last use of this one.
+            let Some(to) = (unsafe { next.as_ref() }) else { break };
+            self.level.count += 1;
+            self.level.missing &= to.still_missing;
+            first_element = match self.scalar(&to.rule)? {
+                None => ptr::null(),
+                Some(kind) => self.container(to.rule.index, kind)?,
+            };
         }
         self.lexer.skip_blanks();
         Some(())
     }
 
-    /// Reads members until one opens a container or the object closes.
+    /// Takes edges up to the next value, and gives its meaning. That is null once the record has closed.
     #[inline(always)]
-    fn members(&mut self) -> Option<Next> {
-        let mut state = self.level.id as usize;
+    fn next_value(&mut self) -> Option<*const Transition> {
         loop {
             // SAFETY: only a miss writes to an edge, and the next comes after the last use of this one.
-            let mut to = unsafe { &*self.edge(state)? };
+            let mut to = unsafe { &*self.edge(self.level.state)? };
             // SAFETY: those bytes equal the edge's, or were just read to make it.
             unsafe { self.lexer.advance(to.len.into()) };
-            state = to.state.into();
+            self.level.state = to.state.into();
             if to.then == Then::VALUE {
-                self.cx.members += 1;
-            } else if cold(to.then).has(Then::CLOSE) {
-                return self.close_object(to);
+                return Some(to);
+            }
+            cold_path();
+            if to.then.has(Then::CLOSE) {
+                self.close(to)?;
+                if self.depth == 0 {
+                    return Some(ptr::null());
+                }
             } else if to.then.has(Then::KEY) {
                 self.lexer.string().ok()?;
                 self.lexer.colon()?;
+                return Some(to);
+            } else if to.then.has(Then::MEMBER) {
+                self.level.count += 1;
+                self.level.missing &= to.still_missing;
             } else {
                 if to.then.has(Then::LOOKUP) {
                     // SAFETY: states never move, and their arrivals never change.
                     to = unsafe { &*self.look_up(to)? };
-                    self.cx.cost += throttle::LOOKUP;
                 }
-                self.cx.members += 1;
-                if to.then.has(Then::MEMBER) {
-                    self.level.tally &= to.still_missing;
-                    continue;
-                }
-                if to.then.has(Then::UNUSUAL_VALUE)
-                    && !self.cx.unusual_value(to.state.into(), self.lexer.portable())
-                {
-                    return None;
-                }
-            }
-            self.level.tally &= to.still_missing;
-            if let Some(kind) = self.scalar(&to.rule)? {
-                self.level.id = state as u32;
-                return self.container(to.rule.index, kind);
+                let is_well = to.then == Then::VALUE
+                    || self.cx.unusual_value(to.state.into(), self.lexer.portable());
+                return is_well.then_some(to);
             }
         }
     }
@@ -186,13 +175,14 @@ impl<L: Lanes> Pass<'_, '_, L> {
     fn look_up(&mut self, to: &Transition) -> Option<*const Transition> {
         let (start, mut state) = (self.lexer, 0);
         if self.lexer.plain_string() {
-            let keys = &self.cx.program.code().pools.member_loops[to.rule.operand as usize].keys;
+            let (each, next_states) = to.loop_and_next_states();
+            let keys = &self.cx.program.code().pools.member_loops[each].keys;
             // SAFETY: the lexer has just read those bytes, and the padding follows them at the latest.
             let bytes = unsafe {
                 self.lexer.bytes(start.at(), self.lexer.at() - 1 - start.at() + Key::SLACK)
             };
             state = match keys.slot(Key::padded(bytes)) {
-                Some(slot) => self.cx.tables.next_states[to.rule.range as usize + slot],
+                Some(slot) => self.cx.tables.next_states[next_states + slot],
                 None => to.state,
             }
             .into();
@@ -206,63 +196,6 @@ impl<L: Lanes> Pass<'_, '_, L> {
         }
         self.lexer.colon()?;
         Some(&self.cx.tables.states[state].arrival)
-    }
-
-    /// Ends the object that the edge `to` closed, unless it lacks a key.
-    #[inline(always)]
-    fn close_object(&mut self, to: &Transition) -> Option<Next> {
-        let start = usize::from(to.state);
-        if self.level.tally != 0
-            || to.then == Then::UNUSUAL_CLOSE && !self.cx.pop_further_bits(start)
-        {
-            return None;
-        }
-        self.cx.tables.states[start].members += self.cx.members;
-        self.cx.all_members += self.cx.members;
-        Some(self.close())
-    }
-
-    /// Reads elements until one opens a container or the array closes.
-    #[inline(always)]
-    fn elements(&mut self) -> Option<Next> {
-        let rule = self.cx.tables.arrays[self.level.id as usize].element;
-        loop {
-            self.level.tally += 1;
-            if let Some(kind) = self.scalar(&rule)? {
-                return self.container(rule.index, kind);
-            }
-            if !self.array_continues()? {
-                return Some(Next::Separator);
-            }
-        }
-    }
-
-    /// After a complete value, closes arrays until a container goes on.
-    #[inline(always)]
-    fn separator(&mut self) -> Option<Next> {
-        while self.depth > 0 {
-            if self.level.is_object {
-                return Some(Next::Member);
-            }
-            if self.array_continues()? {
-                return Some(Next::Element);
-            }
-        }
-        Some(Next::End)
-    }
-
-    /// Takes a comma, or else closes the array.
-    #[inline(always)]
-    fn array_continues(&mut self) -> Option<bool> {
-        if self.lexer.takes(b',') {
-            return Some(true);
-        }
-        let count = self.cx.tables.arrays[self.level.id as usize].demands.count;
-        if !(self.lexer.takes(b']') && count.contain(self.level.tally as usize)) {
-            return None;
-        }
-        self.close();
-        Some(false)
     }
 
     /// Reads the value if it is a scalar that passes `rule`. For a container it only gives the kind.
@@ -348,54 +281,65 @@ impl<L: Lanes> Pass<'_, '_, L> {
         Some((!passes).then_some(Token::new(kind, start, len)))
     }
 
+    /// Reads a container on a tape, or else [enters](Pass::enter) it.
     #[inline(always)]
-    fn container(&mut self, rule: u16, kind: Kind) -> Option<Next> {
-        let mut step = self.cx.step(rule, kind);
-        if !matches!(step, Step::Object(_) | Step::Array(_)) {
-            step = self.cx.container_step(rule, kind, self.lexer.portable())?;
+    fn container(&mut self, rule: u16, kind: Kind) -> Option<*const Transition> {
+        match self.container_step(rule, kind)? {
+            Step::Enter(state) if self.depth < self.cx.most_depth => self.enter(state, kind),
+            Step::GiveUp => None,
+            // SAFETY: the lexer is at the container, and is made anew where the scanner has stopped.
+            _ => unsafe {
+                let end = self.cx.container_on_tape(rule, kind, self.lexer.at(), self.depth)?;
+                self.lexer = Lexer::new(self.cx.scanner, end);
+                Some(ptr::null())
+            },
         }
-        let level = match step {
-            Step::GiveUp => return None,
-            Step::Object(index) if self.depth < self.cx.most_depth => {
-                let object = &self.cx.tables.objects[index as usize];
-                let level =
-                    Level { is_object: true, id: object.start.into(), tally: object.required };
-                if object.further_required > 0 {
-                    self.cx.push_further_bits(object.further_required)?;
-                }
-                level
-            }
-            Step::Array(id) if self.depth < self.cx.most_depth => {
-                Level { is_object: false, id, tally: 0 }
-            }
-            _ => {
-                // SAFETY: the lexer is there, and is made anew.
-                let end =
-                    unsafe { self.cx.container_on_tape(rule, kind, self.lexer.at(), self.depth) }?;
-                // SAFETY: the scanner has read up to there, and the vectors are as before.
-                self.lexer = unsafe { Lexer::new(self.cx.scanner, end) };
-                return Some(Next::Separator);
-            }
-        };
-        // SAFETY: that is the opening bracket.
-        unsafe { self.lexer.advance(1) };
-        self.cx.tables.levels[self.depth % MOST_DEPTH] =
-            (std::mem::replace(&mut self.level, level), std::mem::take(&mut self.cx.members));
-        self.depth += 1;
-        if level.is_object {
-            return Some(Next::Member);
-        }
-        if self.lexer.skip_blanks() != b']' {
-            return Some(Next::Element);
-        }
-        self.array_continues()?;
-        Some(Next::Separator)
     }
 
     #[inline(always)]
-    fn close(&mut self) -> Next {
+    fn container_step(&mut self, rule: u16, kind: Kind) -> Option<Step> {
+        match self.cx.step(rule, kind) {
+            step @ Step::Enter(_) => Some(step),
+            _ => cold(&mut *self.cx).container_step(rule, kind, self.lexer.portable()),
+        }
+    }
+
+    /// Opens the container at the cursor, whose first state is `state`. No edge leads to an array's first
+    /// element, so this gives its meaning, and otherwise null.
+    #[inline(always)]
+    fn enter(&mut self, state: u16, kind: Kind) -> Option<*const Transition> {
+        let state = usize::from(state);
+        // SAFETY: a step's state is an index into the states (see the tables' invariant).
+        let arrival = &raw const unsafe { self.cx.tables.states.get_unchecked(state) }.arrival;
+        // SAFETY: states never move, and their arrivals never change.
+        let Transition { still_missing: missing, then, .. } = unsafe { *arrival };
+        if then != Then::VALUE {
+            self.cx.push_further_bits(state)?;
+        }
+        self.cx.tables.levels[self.depth % MOST_DEPTH] =
+            mem::replace(&mut self.level, Level { state, missing, count: 0 });
+        self.depth += 1;
+        // SAFETY: that is the opening bracket.
+        unsafe { self.lexer.advance(1) };
+        let has_element = kind == Kind::Array && self.lexer.skip_blanks() != b']';
+        Some(if has_element { arrival } else { ptr::null() })
+    }
+
+    /// Ends the container that the edge `to` closed, unless it lacks something.
+    #[inline(always)]
+    fn close(&mut self, to: &Transition) -> Option<()> {
+        let (Level { state, missing, count }, (bounds, gain)) = (self.level, to.count_and_gain());
+        if missing != 0
+            || !bounds.contain(count)
+            || to.then == Then::UNUSUAL_CLOSE && !self.cx.pop_further_bits(state)
+        {
+            return None;
+        }
+        // SAFETY: an edge's state is an index into the states (see the tables' invariant).
+        unsafe { self.cx.tables.states.get_unchecked_mut(state) }.members += count;
+        self.cx.gain += gain * count as i64;
         self.depth -= 1;
-        (self.level, self.cx.members) = self.cx.tables.levels[self.depth % MOST_DEPTH];
-        Next::Separator
+        self.level = self.cx.tables.levels[self.depth % MOST_DEPTH];
+        Some(())
     }
 }

@@ -2,7 +2,7 @@
 
 use super::derive::Switch;
 use super::tables::{
-    EDGE_BYTES, MOST_DEPTH, Object, State, Step, StringTest, Tables, Then, Transition, Union,
+    Array, EDGE_BYTES, MOST_DEPTH, State, Step, StringTest, Tables, Then, Transition, Union,
 };
 use super::throttle;
 use crate::key::Key;
@@ -25,11 +25,8 @@ pub(super) struct Context<'r> {
     max_depth: usize,
     /// How deep the pass goes itself.
     pub(super) most_depth: usize,
-    /// See [`throttle`].
-    pub(super) cost: usize,
-    /// How many members the pass has checked in the objects that have closed, and in the current one.
-    pub(super) all_members: usize,
-    pub(super) members: usize,
+    /// The [estimated](throttle) gain over the tape so far.
+    pub(super) gain: i64,
 }
 
 impl<'r> Context<'r> {
@@ -53,9 +50,7 @@ impl<'r> Context<'r> {
             tables,
             max_depth,
             most_depth: max_depth.min(MOST_DEPTH),
-            cost: 0,
-            all_members: 0,
-            members: 0,
+            gain: 0,
         }
     }
 
@@ -65,7 +60,7 @@ impl<'r> Context<'r> {
         unsafe { self.tables.rules.get_unchecked(rule as usize) }.steps[kind as usize]
     }
 
-    /// Reads what follows `state` at `start` up to the next value, or the object's end, and makes it an
+    /// Reads what follows `state` at `start` up to the next value, or the container's end, and makes it an
     /// edge. Also gives the offset from which that edge counts its length.
     ///
     /// # Safety
@@ -80,60 +75,78 @@ impl<'r> Context<'r> {
         // SAFETY: the caller's promise.
         let mut lexer = unsafe { Lexer::<Portable>::new(self.scanner, start) };
         let first = lexer;
-        let (next, then) = self.after(state, &mut lexer)?;
-        let (len, State { mut arrival, object, .. }) =
-            (lexer.at() - start, self.tables.states[usize::from(next)]);
-        if then == Then::LOOKUP {
-            // Such an edge has no rule of its own, and holds where to look instead.
-            let Object { demands, next_states, .. } = &self.tables.objects[usize::from(object)];
-            (arrival.rule.operand, arrival.rule.range) = (demands.ops[0], *next_states as u32 + 1);
-        }
+        let State { container, is_array, .. } = self.tables.states[state];
+        let to = if is_array {
+            self.in_array(container, &mut lexer)?
+        } else {
+            self.in_object(container, state, &mut lexer)?
+        };
+        let len = lexer.at() - start;
         if len > EDGE_BYTES || self.tables.edges[state][1].to.len != 0 {
-            self.cost += throttle::MISS;
-            self.tables.count_miss(object);
+            self.gain -= throttle::MISS;
+            if !is_array {
+                self.tables.count_miss(container);
+            }
         }
         if len > EDGE_BYTES {
-            self.tables.unkept = Transition { then, ..arrival };
+            self.tables.unkept = to;
             return Some((&self.tables.unkept, lexer.at()));
         }
         let edge = self.tables.place_for_edge(state);
         edge.text = *first.ahead().first_chunk()?;
-        edge.to = arrival;
-        (edge.to.mask, edge.to.len, edge.to.then) =
-            (u32::MAX >> (EDGE_BYTES - len), len as u8, then);
+        edge.to = Transition { mask: u32::MAX >> (EDGE_BYTES - len), len: len as u8, ..to };
         Some((&edge.to, start))
     }
 
-    /// Reads the text of an edge of `state`, and gives the next state and what follows.
+    /// Reads the text of an edge in the array `index`.
     #[inline(always)]
-    fn after(&mut self, state: usize, lexer: &mut Lexer<Portable>) -> Option<(u16, Then)> {
-        let (index, reach) = (self.tables.states[state].object, lexer.at() + EDGE_BYTES);
-        let object = &self.tables.objects[usize::from(index)];
+    fn in_array(&self, index: u16, lexer: &mut Lexer<Portable>) -> Option<Transition> {
+        let Array { ref demands, state } = self.tables.arrays[usize::from(index)];
+        if lexer.takes(b',') {
+            lexer.skip_blanks();
+            return Some(self.tables.states[usize::from(state)].arrival);
+        }
+        let gain = throttle::per_value(Then::KEY, demands);
+        lexer.takes(b']').then(|| Transition::closing(state, Then::CLOSE, demands.count, gain))
+    }
+
+    /// Reads the text of an edge of `state`, which is in the object `index`.
+    #[inline(always)]
+    fn in_object(
+        &mut self,
+        index: u16,
+        state: usize,
+        lexer: &mut Lexer<Portable>,
+    ) -> Option<Transition> {
+        let (object, reach) = (&self.tables.objects[usize::from(index)], lexer.at() + EDGE_BYTES);
         let is_first = state == usize::from(object.start);
         let has_key = if is_first { lexer.skip_blanks() != b'}' } else { lexer.takes(b',') };
         if !has_key {
             let then = if object.further_required == 0 { Then::CLOSE } else { Then::UNUSUAL_CLOSE };
-            let closes = lexer.takes(b'}') && !(is_first && object.demands.count.min > 0);
-            return closes.then_some((object.start, then));
+            let gain = throttle::per_value(object.keys, &object.demands);
+            return lexer
+                .takes(b'}')
+                .then(|| Transition::closing(object.start, then, object.demands.count, gain));
         }
         if object.keys != Then::VALUE {
-            return lexer.takes(b'"').then_some((object.unnamed, object.keys));
+            let to = self.tables.states[usize::from(object.unnamed)].arrival;
+            return lexer.takes(b'"').then(|| match object.keys {
+                Then::KEY => Transition { then: Then::KEY, ..to },
+                _ => to.looking_up(object.demands.ops[0], object.next_states + 1),
+            });
         }
         let key = string(lexer, &mut self.machine.text)?;
         let next = self.tables.state_after(self.program.code(), index, key)?;
-        if !lexer.takes(b':') {
-            return None;
-        }
+        lexer.colon()?;
         lexer.skip_blanks();
-        let State { arrival: Transition { then, .. }, is_constant, .. } =
-            self.tables.states[usize::from(next)];
+        let State { arrival, is_constant, .. } = self.tables.states[usize::from(next)];
         if is_constant
             && let Some(after) = self.constant(next, *lexer).filter(|after| after.at() <= reach)
         {
             *lexer = after;
-            return Some((next, Then::MEMBER));
+            return Some(Transition { then: Then::MEMBER, ..arrival });
         }
-        Some((next, then))
+        Some(arrival)
     }
 
     /// As a lookup in the pass, for a key that has escapes or no state yet. Also gives the end of the key.
@@ -144,8 +157,11 @@ impl<'r> Context<'r> {
         mut lexer: Lexer<Portable>,
     ) -> Option<(usize, usize)> {
         let key = rest_of_string(&mut lexer, &mut self.machine.text)?;
-        let next =
-            self.tables.state_after(self.program.code(), self.tables.states[state].object, key)?;
+        let next = self.tables.state_after(
+            self.program.code(),
+            self.tables.states[state].container,
+            key,
+        )?;
         Some((next.into(), lexer.at()))
     }
 
@@ -166,7 +182,9 @@ impl<'r> Context<'r> {
     /// If the key of `state` is the tag, whether the value at the cursor is the one that was guessed.
     #[inline(always)]
     fn is_right_tag(&mut self, state: usize, mut lexer: Lexer<Portable>) -> bool {
-        let State { object, is_tag: true, .. } = self.tables.states[state] else { return true };
+        let State { container: object, is_tag: true, .. } = self.tables.states[state] else {
+            return true;
+        };
         let Some((switch, slot)) = self.tables.objects[usize::from(object)].demands.tag else {
             return false;
         };
@@ -207,7 +225,7 @@ impl<'r> Context<'r> {
             !tests.is_empty() && tests.iter().all(|&address| run.passes_at(address as usize, 0));
         self.work = run.work;
         passes || {
-            self.cost += throttle::TAPE;
+            self.gain -= throttle::TAPE;
             self.passes_parts(rule, token.kind(), Some(token)).is_some()
         }
     }
@@ -251,7 +269,7 @@ impl<'r> Context<'r> {
                     tag(switch, &mut lexer, &mut self.machine.text).and_then(|tag| table.slot(tag));
             }
         }
-        self.cost += throttle::searching(lexer.at() - start);
+        self.gain -= throttle::searching(lexer.at() - start);
         self.work.spend((lexer.at() - start) / 8).ok().and(slot)
     }
 
@@ -270,10 +288,10 @@ impl<'r> Context<'r> {
     ) -> Option<usize> {
         // SAFETY: the caller's promise.
         let end = unsafe { self.scanner.scan_part(start, self.max_depth - depth) };
-        self.cost += throttle::TAPE;
+        self.gain -= throttle::TAPE;
         let passed = end.and_then(|_| self.passes_parts(rule, kind, None));
         if passed.is_none() {
-            self.cost += end.map_or(0, |end| throttle::giving_up(end - start));
+            self.gain -= end.map_or(0, |end| throttle::giving_up(end - start));
         }
         passed.and(end)
     }
@@ -292,8 +310,11 @@ impl<'r> Context<'r> {
             .then_some(())
     }
 
+    /// Opens the further bits of the object that starts at `state`.
     #[cold]
-    pub(super) fn push_further_bits(&mut self, count: usize) -> Option<()> {
+    pub(super) fn push_further_bits(&mut self, state: usize) -> Option<()> {
+        let count =
+            self.tables.objects[usize::from(self.tables.states[state].container)].further_required;
         let (bits, words) = (&mut self.tables.further_bits, count.div_ceil(64));
         (words <= bits.capacity() - bits.len()).then(|| {
             bits.push(u64::MAX >> (64 * words - count));
@@ -304,7 +325,7 @@ impl<'r> Context<'r> {
     /// Whether the object of `state`, which closes, has shown all its further required keys.
     #[cold]
     pub(super) fn pop_further_bits(&mut self, state: usize) -> bool {
-        let object = &self.tables.objects[usize::from(self.tables.states[state].object)];
+        let object = &self.tables.objects[usize::from(self.tables.states[state].container)];
         let words = object.further_required.div_ceil(64);
         let bits = &mut self.tables.further_bits;
         bits.drain(bits.len() - words..).all(|word| word == 0)

@@ -6,7 +6,7 @@
 use smallvec::SmallVec;
 
 use super::derive::{Demands, MOST, Part, Switch};
-use crate::{Kinds, Program};
+use crate::{Bounds, Kinds, Program};
 
 /// How many bytes an edge can hold.
 pub(super) const EDGE_BYTES: usize = 32;
@@ -20,7 +20,7 @@ pub(super) const UNNAMED_SLOTS: usize = 128;
 pub(super) struct Tables {
     /// The id of the program.
     pub(super) program: u64,
-    /// The edges of each state. In an object, the state is the key before.
+    /// The edges of each state. In an object, the state is the key before. An array has one state.
     pub(super) edges: Vec<[Edge; 2]>,
     pub(super) states: Vec<State>,
     /// The first is for the whole record.
@@ -41,8 +41,8 @@ pub(super) struct Tables {
 
     /// Stands in for an edge that is too long to keep.
     pub(super) unkept: Transition,
-    /// The containers around the current one, each with how many members it has had.
-    pub(super) levels: [(Level, usize); MOST_DEPTH],
+    /// The containers around the current one.
+    pub(super) levels: [Level; MOST_DEPTH],
     /// For the open objects that have over 64 required keys, a bit for each further one that is missing.
     pub(super) further_bits: Vec<u64>,
 }
@@ -76,7 +76,7 @@ impl Then {
     pub(super) const VALUE: Self = Self(0);
     /// The edge included the value, a constant that was checked when it was learned.
     pub(super) const MEMBER: Self = Self(1);
-    /// Nothing: the edge closed an object.
+    /// Nothing: the edge closed a container.
     pub(super) const CLOSE: Self = Self(2);
     /// The rest of a map's key, whose opening quote ended the edge.
     pub(super) const KEY: Self = Self(4);
@@ -118,11 +118,14 @@ pub(super) enum StringTest {
     Other,
 }
 
-/// What a key means in its object, which the edges to its state copy.
+/// What a key means in its object, which the edges to its state copy. In a container's first state, the
+/// arrival has the bits of all required keys.
 #[derive(Clone, Copy)]
 pub(super) struct State {
     pub(super) arrival: Transition,
-    pub(super) object: u16,
+    /// An index into the objects, or the arrays.
+    pub(super) container: u16,
+    pub(super) is_array: bool,
     pub(super) is_tag: bool,
     /// Whether only one string can be its value, which an edge may then include.
     pub(super) is_constant: bool,
@@ -148,9 +151,9 @@ pub(super) enum Step {
     Tape,
     /// This many tests, whose addresses start at this index.
     Tests(u8, u32),
-    // Indexes into the table of that name.
-    Object(u32),
-    Array(u32),
+    /// Read the container from this state on.
+    Enter(u16),
+    /// An index into the unions.
     Union(u32),
 }
 
@@ -158,9 +161,7 @@ pub(super) struct Object {
     pub(super) demands: Demands,
     /// The state before the first key.
     pub(super) start: u16,
-    /// A bit for each of the first 64 required keys, the tag among them.
-    pub(super) required: u64,
-    /// How many more there are.
+    /// How many required keys it has beyond the first 64, the tag among them.
     pub(super) further_required: usize,
     /// A state after a key that no loop names.
     pub(super) unnamed: u16,
@@ -176,7 +177,8 @@ pub(super) struct Object {
 
 pub(super) struct Array {
     pub(super) demands: Demands,
-    pub(super) element: RuleRef,
+    /// Its one state, whose arrival has the rule of the elements.
+    pub(super) state: u16,
 }
 
 pub(super) struct Union {
@@ -188,11 +190,11 @@ pub(super) struct Union {
 /// A container that is being read.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Level {
-    pub(super) is_object: bool,
-    /// An object's state, or an index into the arrays.
-    pub(super) id: u32,
-    /// The bits of the required keys that an object has not shown, or how many elements an array has.
-    pub(super) tally: u64,
+    pub(super) state: usize,
+    /// The bits of the required keys that it has not shown.
+    pub(super) missing: u64,
+    /// How many members or elements it has had.
+    pub(super) count: usize,
 }
 
 impl RuleRef {
@@ -218,14 +220,44 @@ impl Transition {
         len: 0,
         then: Then::VALUE,
     };
+
+    /// Closes the container that starts at `state`. With no key or value to tell of, it holds the bounds on
+    /// their count, and the gain for each.
+    pub(super) fn closing(state: u16, then: Then, count: Bounds, gain: i64) -> Self {
+        let [range, operand] = [count.min, count.max].map(|it| it.try_into().unwrap_or(u32::MAX));
+        let rule = RuleRef { range, operand, ..RuleRef::new(0) };
+        Self { still_missing: gain as u64, rule, state, then, ..Self::NONE }
+    }
+
+    /// What [`Transition::closing`] was given.
+    #[inline(always)]
+    pub(super) fn count_and_gain(&self) -> (Bounds, i64) {
+        (
+            Bounds { min: self.rule.range.into(), max: self.rule.operand.into() },
+            self.still_missing as i64,
+        )
+    }
+
+    /// The same, for a key that is looked up in the member loop `each`, whose slots have `next_states`.
+    pub(super) fn looking_up(self, each: u32, next_states: usize) -> Self {
+        let rule = RuleRef { operand: each, range: next_states as u32, ..self.rule };
+        Self { rule, then: Then::LOOKUP, ..self }
+    }
+
+    /// What [`Transition::looking_up`] was given.
+    #[inline(always)]
+    pub(super) fn loop_and_next_states(&self) -> (usize, usize) {
+        (self.rule.operand as usize, self.rule.range as usize)
+    }
 }
 
 impl State {
-    /// The state of `object` before its first key.
-    pub(super) fn start(object: u16) -> Self {
+    /// The first state of an object.
+    pub(super) fn start(container: u16) -> Self {
         Self {
             arrival: Transition::NONE,
-            object,
+            container,
+            is_array: false,
             is_tag: false,
             is_constant: false,
             further_bit: None,

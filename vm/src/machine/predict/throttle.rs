@@ -3,28 +3,33 @@
 //! Gains and costs are estimated from counts, in about the instructions that they save or take. So the
 //! choice is the same on every run and every machine.
 
-/// The cost of a key that no edge predicted.
-pub(super) const MISS: usize = 200;
-/// The cost of a key that is looked up rather than predicted.
-pub(super) const LOOKUP: usize = 35;
+use super::derive::Demands;
+use super::tables::Then;
+
+/// The cost of text that no edge predicted.
+pub(super) const MISS: i64 = 200;
 /// The cost of giving a value a tape of its own.
-pub(super) const TAPE: usize = 200;
+pub(super) const TAPE: i64 = 200;
 
 /// The cost of giving up after `bytes`, which are then read again.
-pub(super) fn giving_up(bytes: usize) -> usize {
-    200 + 3 * bytes
+pub(super) fn giving_up(bytes: usize) -> i64 {
+    200 + 3 * bytes as i64
 }
 
 /// The cost of looking through `bytes` for a tag.
-pub(super) fn searching(bytes: usize) -> usize {
-    2 * bytes
+pub(super) fn searching(bytes: usize) -> i64 {
+    2 * bytes as i64
 }
 
-/// What the pass saved on a record in which it took edges for so many `members`.
-#[inline(always)]
-pub(super) fn gain(members: usize, cost: usize) -> i64 {
-    const MEMBER: i64 = 55;
-    members as i64 * MEMBER - cost as i64
+/// The gain on each value of a container, given how its `keys` are read. An array counts as a map.
+pub(super) fn per_value(keys: Then, demands: &Demands) -> i64 {
+    match keys {
+        Then::VALUE => 55,
+        Then::LOOKUP => 15,
+        // With no loop, the machine would have skipped the value, or only looked at its kind.
+        _ if demands.ops.is_empty() => -10,
+        _ => 25,
+    }
 }
 
 /// What a trial may lose before the pass is paused.
@@ -91,8 +96,8 @@ mod tests {
     #[test]
     fn pauses_on_rejects_and_resumes_when_they_end() {
         let mut throttle = Throttle::default();
-        assert!(tried(&mut throttle, 10_000, gain(10, MISS)) > 9_800);
-        assert!(tried(&mut throttle, 100_000, gain(0, giving_up(100))) < 1_000);
+        assert!(tried(&mut throttle, 10_000, 550 - MISS) > 9_800);
+        assert!(tried(&mut throttle, 100_000, -giving_up(100)) < 1_000);
         tried(&mut throttle, LONGEST_PAUSE / 100, 1);
         assert_eq!(tried(&mut throttle, 1_000, 1), 1_000);
     }
