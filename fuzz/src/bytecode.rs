@@ -8,8 +8,8 @@ use simd_json::{Node, StaticNode};
 use tapeline_vm::{
     Answer, Assembler, Bounds, Cache, Call, Case, Divisor, ElementLoop, Halt, KeyTable, Kind,
     KindTable, Kinds, Label, Machine, MemberLoop, Needle, Number, NumberRange, Opcode, OutOfWork,
-    Predictor, Program, Reg, Scalars, Scanner, Selection, Selector, TextTest, Value, ValueSet,
-    ValueTest, Work,
+    Predictor, Program, Reg, Scalars, Scanner, Selection, Selector, Sieve, SieveBranch, TextTest,
+    Value, ValueSet, ValueTest, Work,
 };
 
 use crate::dice::Dice;
@@ -92,6 +92,7 @@ struct Writer<'d, 'b> {
     at: usize,
     member_loop: u32,
     element_loop: u32,
+    sieves: u32,
 }
 
 impl Writer<'_, '_> {
@@ -99,7 +100,8 @@ impl Writer<'_, '_> {
         let (count, mut asm) = (dice.below(32), Assembler::default());
         let labels: Vec<_> = (0..count + 3).map(|_| asm.label()).collect();
         asm.entry(labels[0]);
-        let mut writer = Writer { dice, asm, labels, at: 0, member_loop: 0, element_loop: 0 };
+        let mut writer =
+            Writer { dice, asm, labels, at: 0, member_loop: 0, element_loop: 0, sieves: 0 };
         for _ in 0..count {
             let opcode = writer.dice.pick(Opcode::ALL);
             writer.op(opcode);
@@ -172,6 +174,11 @@ impl Writer<'_, '_> {
                     failed: self.anywhere()
                 })
             }
+            Opcode::NextBranch if self.sieves > 0 => self.sieves - 1,
+            Opcode::Sieve | Opcode::NextBranch => {
+                self.sieves += 1;
+                constant!(self.sieve())
+            }
             _ => self.reg().0.into(),
         }
     }
@@ -186,6 +193,16 @@ impl Writer<'_, '_> {
             done: self.anywhere(),
             missing: self.anywhere(),
         }
+    }
+
+    fn sieve(&mut self) -> Sieve {
+        let branch = |_| SieveBranch {
+            target: self.anywhere(),
+            required: self.dice.some(&KEYS, 3).split_off(1),
+            allowed: self.dice.flip().then(|| self.dice.some(&KEYS, KEYS.len())),
+        };
+        let branches: Vec<_> = (0..3).map(branch).collect();
+        Sieve::new(&branches, self.reg(), self.anywhere())
     }
 
     fn key_table(&mut self, required: u16, target: fn(&mut Self) -> Label) -> KeyTable {

@@ -178,7 +178,11 @@ impl<'s> Producer<'s> {
                 Some(0..=2) => continue,
                 Some(3) => self.stranger(start),
                 Some(_) if !members.is_empty() => {
-                    let (key, value) = self.pick(&members);
+                    let tag = members.iter().find(|(_, value)| matches!(value, Shape::Tag(_)));
+                    let (key, value) = match tag {
+                        Some(&tag) if self.rng.bool() => tag,
+                        _ => self.pick(&members),
+                    };
                     self.separate(start);
                     self.key(key);
                     if self.rng.bool() { self.value(value) } else { self.wrong_value(value) }

@@ -12,7 +12,7 @@ pub(super) fn document(dice: &mut Dice<'_>) -> (Value, Vec<Shape>) {
     let nest = json!({"$ref": "#/$defs/nest"});
     let nest = json!({"properties": {"n": nest}, "items": nest, "minimum": 1});
     let definitions = Map::from_iter([("nest".into(), nest)]);
-    let (is_regular, may_be_wide) = (dice.flip(), dice.one_in(6));
+    let (is_regular, may_be_wide) = (!dice.one_in(3), dice.one_in(5));
     let mut writer = Writer { dice, definitions, next_key: 0, is_regular, may_be_wide };
     let mut root = writer.container(2);
     let mut shapes = Vec::new();
@@ -33,7 +33,7 @@ struct Writer<'d, 'b> {
     definitions: Map<String, Value>,
     /// Keys are taken in turn, so that the parts of one object seldom contradict each other.
     next_key: usize,
-    /// Whether to leave out most of what sends a container, and so all inside it, to the tape.
+    /// Whether to leave out what sends a container, and so all inside it, to the tape.
     is_regular: bool,
     /// Whether an object may yet have very many keys, which makes records slow to check.
     may_be_wide: bool,
@@ -56,7 +56,7 @@ impl Writer<'_, '_> {
                     if index == DEFINITIONS { "#".into() } else { format!("#/$defs/{index}") };
                 (json!({"anyOf": [{"type": "null"}, {"$ref": uri}]}), Shape::Definition(index))
             }
-            11 | 12 => {
+            11 | 12 if !self.is_regular => {
                 let ((a, first), (b, second)) = (self.schema(depth - 1), self.schema(depth - 1));
                 (self.choice(a, b), Shape::Either(vec![first, second]))
             }
@@ -65,7 +65,7 @@ impl Writer<'_, '_> {
     }
 
     fn container(&mut self, depth: usize) -> (Value, Shape) {
-        if self.dice.one_in(4) {
+        if self.dice.one_in(5) {
             return self.array(depth);
         }
         let (mut schema, fields) = self.object(depth, 2);
@@ -77,20 +77,22 @@ impl Writer<'_, '_> {
 
     /// `levels` is how many more applicators may stand around its members.
     fn object(&mut self, depth: usize, levels: usize) -> (Value, Vec<Field>) {
-        let (mut schema, fields) = match self.dice.below(if levels == 0 { 1 } else { 16 }) {
-            0..=7 if self.may_be_wide && self.dice.flip() => self.wide(depth),
+        let inner = if self.is_regular { 0 } else { levels.saturating_sub(1) };
+        let (mut schema, fields) = match self.dice.below(if levels == 0 { 1 } else { 20 }) {
+            0..=8 if self.may_be_wide => self.wide(depth),
             0..=8 => self.members(depth),
             11 if self.is_regular => self.members(depth),
             9 | 10 => {
-                let parts = (0..2 + self.dice.below(4)).map(|_| self.part(depth, levels - 1));
+                let parts = (0..2 + self.dice.below(4)).map(|_| self.part(depth, inner));
                 let (schemas, fields): (Vec<_>, Vec<_>) = parts.unzip();
                 (json!({"allOf": schemas}), fields.concat())
             }
             11 => {
-                let ((a, first), (b, second)) = (self.part(depth, 0), self.part(depth, levels - 1));
+                let ((a, first), (b, second)) = (self.part(depth, 0), self.part(depth, inner));
                 (self.choice(a, b), vec![Field::Either(vec![first, second])])
             }
-            _ => self.union(depth, levels - 1),
+            12 if self.is_irregular(1) => self.untagged_union(depth),
+            _ => self.union(depth, inner),
         };
         if self.is_irregular(if levels == 2 { 3 } else { 12 }) {
             let has_all_members = levels == 2 && schema.get("allOf").is_none();
@@ -108,7 +110,11 @@ impl Writer<'_, '_> {
 
     fn members(&mut self, depth: usize) -> (Value, Vec<Field>) {
         let (mut schema, mut fields) = (json!({"properties": {}, "required": []}), Vec::new());
-        for _ in 0..self.dice.below(5) {
+        if self.is_regular {
+            // A lone key would be searched for on the tape.
+            schema["properties"] = json!({"k998": {"type": "null"}, "k997": false});
+        }
+        for _ in 0..self.dice.pick(&[0, 1, 1, 2, 2, 3, 3, 4]) {
             self.next_key += 1 + usize::from(self.dice.one_in(4));
             let (key, is_required) = (KEYS[self.next_key % KEYS.len()], self.dice.flip());
             let (value, shape) = self.schema(depth);
@@ -121,7 +127,7 @@ impl Writer<'_, '_> {
     fn wide(&mut self, depth: usize) -> (Value, Vec<Field>) {
         self.may_be_wide = false;
         let (mut schema, mut fields) = self.members(depth);
-        let count = self.dice.pick(&[64, 30, 60, 62, 63, 65, 66, 127, 130]);
+        let count = self.dice.pick(&[64, 62, 63, 65, 66, 90, 127, 130]);
         for key in (0..count).map(|index| format!("k{index}")) {
             let leaf = &LEAVES[5];
             fields.push(add_member(
@@ -137,9 +143,19 @@ impl Writer<'_, '_> {
         (schema, fields)
     }
 
+    /// Branches that only their keys tell apart.
+    fn untagged_union(&mut self, depth: usize) -> (Value, Vec<Field>) {
+        let branches = (0..3 + self.dice.below(4)).map(|_| self.part(depth, 0));
+        let (schemas, shapes): (Vec<_>, _) = branches.unzip();
+        (json!({self.dice.pick(&["anyOf", "oneOf"]): schemas}), vec![Field::Either(shapes)])
+    }
+
     /// Branches with a tag, and members that they share.
     fn union(&mut self, depth: usize, levels: usize) -> (Value, Vec<Field>) {
-        let (key, form) = (self.dice.pick(&TAG_KEYS), self.dice.below(4));
+        // A `then` does not test its tag again, so only there does a wrong guess at the tag show.
+        let form = self.dice.pick(&["else", "else", "else", "allOf", "anyOf", "oneOf", "oneOf"]);
+        let has_ifs = matches!(form, "else" | "allOf");
+        let key = self.dice.pick(&TAG_KEYS);
         let mut tags = self.dice.some(&TAGS[1..], 4);
         tags.push(TAGS[0]);
         let (mut branches, mut shapes, first_key) = (Vec::new(), Vec::new(), self.next_key);
@@ -150,12 +166,12 @@ impl Writer<'_, '_> {
             let (mut branch, mut fields) = self.object(depth.saturating_sub(1), levels);
             last_key = last_key.max(self.next_key);
             let mut test = json!({"properties": {}, "required": []});
-            let tagged = if form == 0 { &mut test } else { &mut branch };
-            let is_required = !self.dice.one_in(16);
+            let tagged = if has_ifs { &mut test } else { &mut branch };
+            let is_required = !self.is_irregular(8);
             let member =
                 add_member(tagged, key, json!({"const": tag}), Shape::Tag(tag), is_required);
             fields.insert(self.dice.below(fields.len() + 1), member);
-            branches.push(if form == 0 {
+            branches.push(if has_ifs {
                 json!({"if": test, "then": branch})
             } else {
                 self.wrapped(branch)
@@ -163,15 +179,24 @@ impl Writer<'_, '_> {
             shapes.push(fields);
         }
         self.next_key = last_key;
+        let has_base = self.dice.flip();
         let (mut schema, mut fields) =
-            if self.dice.flip() { self.members(depth) } else { (json!({}), Vec::new()) };
-        if self.dice.flip() {
+            if has_base { self.members(depth) } else { (json!({}), Vec::new()) };
+        if (has_base || !self.is_regular) && self.dice.flip() {
             let tests =
                 [json!({"enum": tags}), json!({"maxLength": 1}), json!({"pattern": "^[x-z]"})];
             let test = tests[self.dice.below(tests.len())].clone();
             add_member(&mut schema, key, test, Shape::Any, true);
         }
-        schema[["allOf", "anyOf", "oneOf", "oneOf"][form]] = branches.into();
+        if form == "else" {
+            let chain = branches.into_iter().reduce(|rest, mut first| {
+                first["else"] = rest;
+                first
+            });
+            schema["allOf"] = json!([chain]);
+        } else {
+            schema[form] = branches.into();
+        }
         fields.insert(self.dice.below(fields.len() + 1), Field::Either(shapes));
         (schema, fields)
     }
@@ -204,7 +229,7 @@ impl Writer<'_, '_> {
     }
 
     fn is_irregular(&mut self, one_in: usize) -> bool {
-        self.dice.one_in(if self.is_regular { 4 * one_in } else { one_in })
+        !self.is_regular && self.dice.one_in(one_in)
     }
 
     /// A schema that most values of `a` and of `b` pass.
