@@ -57,6 +57,7 @@ fn other_forms_that_libyaml_reads() {
     for (yaml, json) in [
         ("a: \"b\"#é\nc: [d]#\ne: '\"#'", r##"{"a":"b","c":["d"],"e":"\"#"}"##),
         ("a: [cat, -, _, &b -]\nc: {-: -}", r#"{"a":["cat","-","_","-"],"c":{"-":"-"}}"#),
+        ("a: [>=1, &b # -\n  |é, _, !!str > c]", r#"{"a":[">=1","|é","_","> c"]}"#),
         ("a:\n  b:\n  |\n    c\n  d: 1", r#"{"a":{"b":"c\n","d":1}}"#),
         (
             "a:\n  b: {\n\t\"c\": [\n\t\td,#e\n\t]\n\t}\n  f: |\n    g\n    \th\n  i: [j,\n\tk]",

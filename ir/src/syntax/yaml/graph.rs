@@ -109,11 +109,11 @@ impl Reader<'_> {
             Event::Scalar { value, style, anchor_id, tag, .. } => {
                 let plain = matches!(style, ScalarStyle::Plain { .. });
                 let text = match &*value {
-                    _ if style.is_omitted() => "",
-                    repair::DASH if plain && self.text[..span.end].ends_with('-') => "-",
-                    text => text,
+                    _ if style.is_omitted() => "".into(),
+                    text if plain => repair::restored(text, &self.text[span.clone()]),
+                    text => text.into(),
                 };
-                self.scalar(text, plain, anchor_id, tag.as_deref(), span)
+                self.scalar(&text, plain, anchor_id, tag.as_deref(), span)
             }
             Event::SequenceStart { style, anchor_id, tag, .. } => {
                 self.open(false, style, anchor_id, tag.as_deref(), self.sequence_start(span))

@@ -1,8 +1,9 @@
-//! Rewrites the few forms that libyaml reads and the parser refuses. Every token keeps its offset.
+//! Rewrites the few forms that other readers accept and the parser refuses. Every token keeps its offset.
 //!
 //! Only a parse can tell these forms from the text of a scalar, so each is found by the error that it
 //! causes, and documents without them pay nothing.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use granit_parser::{ErrorKind, Event, ScanError, StructureStyle};
@@ -13,8 +14,20 @@ use crate::syntax::LINE_BREAKS;
 /// Each repair takes another parse.
 const MOST_REPAIRS: usize = 64;
 
-/// Stands in for the scalar `-` before a comma or a bracket.
-pub(super) const DASH: &str = "_";
+/// Stands in for an indicator that starts a plain scalar inside brackets: a `-` alone, `|` or `>`.
+const STAND_IN: &str = "_";
+
+/// The plain scalar `value` without a stand-in. `written` is its text before any repair, which may start
+/// with an anchor, a tag and comments.
+pub(super) fn restored<'v>(value: &'v str, written: &str) -> Cow<'v, str> {
+    let Some(rest) = value.strip_prefix(STAND_IN) else { return value.into() };
+    let lines = written.split(LINE_BREAKS).map(|line| line.split([' ', '\t']));
+    let mut words = lines.flat_map(|words| words.take_while(|word| !word.starts_with('#')));
+    match words.find(|word| !word.is_empty() && !word.starts_with(['&', '!'])) {
+        Some(word) if word.starts_with(['-', '|', '>']) => [&word[..1], rest].concat().into(),
+        _ => value.into(),
+    }
+}
 
 /// `text` with its repairs, if it takes any.
 pub(super) fn repaired(text: &str, bounds: Bounds) -> Option<String> {
@@ -40,7 +53,11 @@ fn repair(text: &str, error: &ScanError, bounds: Bounds) -> Option<String> {
             blanked(at..at + after.find(LINE_BREAKS).unwrap_or(after.len()), "")
         }
         ErrorKind::PlainScalarStartsWithDashFlowIndicator if after.starts_with('-') => {
-            blanked(at..at + 1, DASH)
+            blanked(at..at + 1, STAND_IN)
+        }
+        // Against the specification, but version ranges such as `[>=1]` can mean nothing else.
+        ErrorKind::UnexpectedCharacter { .. } if after.starts_with(['|', '>']) => {
+            blanked(at..at + 1, STAND_IN)
         }
         // A block scalar's header under its key or dash joins that line.
         ErrorKind::SimpleKeyExpected if after.starts_with(['|', '>']) => {
