@@ -15,6 +15,44 @@ use crate::compile::step::{ByTag, Step, Steps, Tag};
 
 pub(super) fn run<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>) {
     super::rewrite_choices(graph, steps, switch_choices);
+    join_switches(graph, steps);
+}
+
+/// Makes one switch of those on the same key, as the members of an `allOf` of `if`s have.
+fn join_switches<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>) -> Option<()> {
+    let switch = |step: &Step<'a>| if let Step::ByTag(by) = *step { Some(by) } else { None };
+    let key = steps.iter().find_map(switch)?.key;
+    let mut switches = steps.iter().filter_map(switch).filter(|by| by.key == key);
+    switches.clone().nth(1)?;
+    // A switch that passes the tags which it does not list adds nothing to their cases.
+    let (with_default, plain): (Vec<&ByTag<'a>>, Vec<_>) =
+        switches.clone().partition(|by| by.other_string != Id::ANY || by.no_string != Id::ANY);
+    let mut by_tag = BTreeMap::<Tag<'a>, Ids>::new();
+    for &(tag, id) in plain.iter().flat_map(|by| by.cases) {
+        by_tag.entry(tag).or_default().push(id);
+    }
+    with_default
+        .iter()
+        .flat_map(|by| by.cases)
+        .for_each(|case| _ = by_tag.entry(case.0).or_default());
+    if !graph.may_grow(by_tag.len() * (1 + with_default.len())) {
+        return None;
+    }
+
+    let mut all = |ids: &mut dyn Iterator<Item = Id>| {
+        graph.derive_without(Pass::TagSwitch, ids.map(Step::Apply).collect())
+    };
+    let case = |(tag, ids): (Tag<'a>, Ids)| {
+        (tag, all(&mut ids.into_iter().chain(with_default.iter().map(|by| by.case(tag)))))
+    };
+    let cases: Vec<_> = by_tag.into_iter().map(case).collect();
+    let other_string = all(&mut with_default.iter().map(|by| by.other_string));
+    let no_string = all(&mut with_default.iter().map(|by| by.no_string));
+    let absent = all(&mut switches.by_ref().map(|by| by.absent));
+    let joined = ByTag { key, cases: graph.slice(&cases), other_string, no_string, absent };
+    steps.retain(|step| switch(step).is_none_or(|by| by.key != key));
+    steps.push(Step::ByTag(graph.arena.alloc(joined)));
+    Some(())
 }
 
 fn switch_choices<'a>(graph: &mut Graph<'a>, steps: &mut Steps<'a>, kinds: Kinds) {

@@ -116,6 +116,16 @@ fn a_tag_is_looked_up_once_even_where_no_branch_needs_it() {
 }
 
 #[test]
+fn the_ifs_of_an_all_of_share_one_switch_which_the_predicted_pass_follows() {
+    let text = r#"{"allOf": [
+        {"if": {"properties": {"t": {"const": "a"}}}, "then": {"required": ["x", "y"]}},
+        {"if": {"properties": {"t": {"const": "b"}}}, "then": {"required": ["x", "z"]}}]}"#;
+    let listing = Schema::compile(text).unwrap().disassemble();
+    assert_eq!(listing.matches("switch_text").count(), 1, "{listing}");
+    assert!(listing.ends_with("needs a tape: none\n"), "{listing}");
+}
+
+#[test]
 fn dynamic_references_are_plain_calls() {
     let text = r##"{"$dynamicAnchor": "node", "$ref": "list", "maxItems": 2, "$defs": {
         "list": {"$id": "list", "$dynamicAnchor": "node", "items": {"$dynamicRef": "#node"}}}}"##;
