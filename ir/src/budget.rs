@@ -46,6 +46,7 @@ impl Budget {
     }
 
     /// Takes `amount` only if that much is left, and says whether it was. For optional work.
+    #[inline]
     pub fn try_spend(&mut self, amount: usize) -> bool {
         amount == 0 || (amount <= self.left() && self.spend(amount).is_ok())
     }

@@ -169,12 +169,14 @@ pub enum Holds {
 }
 
 impl Definition {
+    #[inline]
     pub fn is_in(self, draft: Draft) -> bool {
         (self.since..=self.until).contains(&draft)
     }
 }
 
 impl Keyword {
+    #[inline]
     pub fn class(self) -> Class {
         CLASSES[self as usize]
     }
@@ -188,6 +190,7 @@ impl Keyword {
         matches!(self.class(), Bound(_) | ExclusiveBound(_) | Size(..) | Numeric)
     }
 
+    #[inline]
     pub fn holds(self) -> Holds {
         match self.class() {
             Definitions => Holds::Definitions,
@@ -242,6 +245,7 @@ impl Vocabularies {
         Self(self.0 | other.0)
     }
 
+    #[inline]
     pub fn has(self, other: Self) -> bool {
         self.0 & other.0 == other.0
     }

@@ -157,6 +157,7 @@ impl<'a> From<Test<'a>> for Check<'a> {
 
 impl Check<'_> {
     /// The nodes that this may apply to the value itself.
+    #[inline]
     pub fn in_place(&self) -> SmallVec<[NodeId; 4]> {
         match *self {
             Check::Ref(node) | Check::Not(node) | Check::WhenPresent { then: node, .. } => {
@@ -175,6 +176,7 @@ impl Check<'_> {
     }
 
     /// The nodes that this may apply to keys, members or elements of the value.
+    #[inline]
     pub fn nested(&self) -> SmallVec<[NodeId; 4]> {
         match *self {
             Check::Keys(node)

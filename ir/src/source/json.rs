@@ -61,6 +61,7 @@ impl<'a> From<Data<'a>> for Json<'a> {
 }
 
 impl<'a> Json<'a> {
+    #[inline]
     pub fn as_bool(&self) -> Option<bool> {
         if let Data::Bool(value) = self.data { Some(value) } else { None }
     }
@@ -76,18 +77,22 @@ impl<'a> Json<'a> {
         Some(number.to_i128().and_then(|count| count.try_into().ok()).unwrap_or(u64::MAX))
     }
 
+    #[inline]
     pub fn as_str(&self) -> Option<&'a str> {
         if let Data::String(text) = self.data { Some(text) } else { None }
     }
 
+    #[inline]
     pub fn as_array(&self) -> Option<&'a [Json<'a>]> {
         if let Data::Array(elements) = self.data { Some(elements) } else { None }
     }
 
+    #[inline]
     pub fn as_object(&self) -> Option<&'a [Member<'a>]> {
         if let Data::Object(object) = self.data { Some(object.members) } else { None }
     }
 
+    #[inline]
     pub fn member(&self, key: &str) -> Option<&'a Member<'a>> {
         let Data::Object(&Object { members, by_key }) = self.data else { return None };
         if by_key.is_empty() {
@@ -97,6 +102,7 @@ impl<'a> Json<'a> {
         Some(&members[by_key[found] as usize])
     }
 
+    #[inline]
     pub fn get(&self, key: &str) -> Option<&'a Json<'a>> {
         self.member(key).map(|member| &member.value)
     }

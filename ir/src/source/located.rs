@@ -56,11 +56,13 @@ impl<'a> Located<'a> {
         std::ptr::from_ref(self.json).addr()
     }
 
+    #[inline]
     pub fn get(self, key: &str) -> Option<Self> {
         self.json.member(key).map(|member| self.enter(member))
     }
 
     /// The value of one of this object's members.
+    #[inline]
     pub fn enter(self, member: &'a Member<'a>) -> Self {
         Self {
             json: &member.value,
@@ -84,6 +86,7 @@ impl<'a> Located<'a> {
     }
 
     /// The members of an object; nothing for any other value.
+    #[inline]
     pub fn members(self) -> impl Iterator<Item = (&'a str, Self)> + Clone {
         self.json
             .as_object()

@@ -28,6 +28,13 @@ impl<'a> Reader<'_, 'a, '_> {
 
     /// Warns where `type`, `allOf` and `$ref` each allow some type, but together none.
     pub(super) fn lint_clashing_types(&mut self, root: NodeId) {
+        let joins_parts = |node: NodeId| match self.cx.ir[node].rules {
+            [Rule { check: Check::Ref(_), .. }] => false,
+            rules => rules.iter().any(|rule| matches!(rule.check, Check::AllOf(_) | Check::Ref(_))),
+        };
+        if !self.cx.ir.ids().any(joins_parts) {
+            return;
+        }
         let admitted = Admitted::of(&self.cx.ir);
         if self.cx.ir.ids().all(|node| admitted[node] != Types::NONE) {
             return;

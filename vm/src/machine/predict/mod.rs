@@ -23,11 +23,12 @@ use throttle::Throttle;
 
 /// What the predicted pass has learned of one program's records. Keep one per program and thread.
 ///
-/// It allocates on its first record alone, and in proportion to the program up to a few MiB.
+/// It allocates once, by its second record, in proportion to the program up to a few MiB.
 #[derive(Default)]
 pub struct Predictor {
     tables: Option<Box<Tables>>,
     throttle: Throttle,
+    has_had_a_record: bool,
 }
 
 impl Predictor {
@@ -42,12 +43,14 @@ impl Predictor {
         input: &[u8],
         max_depth: usize,
     ) -> bool {
-        let tables = match &mut self.tables {
-            Some(tables) if tables.program == program.id() => tables,
-            tables => tables.insert(Tables::new(program)),
-        };
         // A debug build never pauses, so that every test goes through the pass.
         let is_paused = !self.throttle.allows(input.len()) && !cfg!(debug_assertions);
+        let tables = match &mut self.tables {
+            Some(tables) if tables.program == program.id() => tables,
+            // Many validators see just one record.
+            _ if is_paused && !std::mem::replace(&mut self.has_had_a_record, true) => return false,
+            tables => tables.insert(Tables::new(program)),
+        };
         if is_paused || input.len() > MAX_TEXT_LEN || program.calls_host() {
             return false;
         }
