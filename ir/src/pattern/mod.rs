@@ -1,8 +1,8 @@
 //! ECMA-262 patterns, with the syntax of other dialects where ECMA-262 has no reading.
 //!
 //! A pattern is parsed when it is made, which is the only step that can fail. Its first search
-//! builds the cheapest engine that can run it: a [`Shortcut`], else a [`Dfa`], else the
-//! [`Backtracker`], which runs anything.
+//! builds the cheapest engine that can run it: a `Shortcut`, else a `Dfa`, else the
+//! `Backtracker`, which runs anything.
 
 mod alphabet;
 mod ast;

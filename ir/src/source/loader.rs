@@ -98,7 +98,7 @@ impl<'o> Loader<'o> {
         }
     }
 
-    /// As [`Loader::load`], without asking the host's retriever.
+    /// As `Loader::load`, without asking the host's retriever.
     pub fn load_local(&mut self, uri: &str, at: Origin<'_>) -> Result<Option<SourceId>> {
         if let Some(&id) = self.by_uri.get(uri) {
             return Ok(Some(id));
