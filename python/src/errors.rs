@@ -43,11 +43,15 @@ pub(crate) fn message(error: &tapeline::ValidationError) -> String {
 /// `message`, followed by the engine's `advice` in terms of keyword arguments.
 fn advised(message: &str, advice: Option<Advice>) -> String {
     let clause = match advice {
-        Some(Advice::Notation(other)) => &format!("to read it as {other}, pass notation=\"{other}\""),
+        Some(Advice::Notation(other)) => {
+            &format!("to read it as {other}, pass notation=\"{other}\"")
+        }
         Some(Advice::OtherNotation) => "if it is in another notation, name that with notation=",
         Some(Advice::Entry) => "pick one with entry=",
         Some(Advice::Resource) => "supply it with resources= or maps=",
-        Some(Advice::MetaSchema) => "supply it with resources= or maps=, or name a draft with draft=",
+        Some(Advice::MetaSchema) => {
+            "supply it with resources= or maps=, or name a draft with draft="
+        }
         Some(Advice::AssertFormats) => "pass assert_formats=True to check it",
         Some(Advice::LenientNullable) => {
             "pass lenient_nullable=True to let `nullable` admit null here"
