@@ -29,6 +29,8 @@ pub enum Advice {
     YamlVersion,
     /// Supply a missing meta-schema, or name the draft to read the schema in without it.
     MetaSchema,
+    /// Read a date type as an RFC 3339 string.
+    DatesAsStrings,
 }
 
 impl fmt::Display for Advice {
@@ -47,6 +49,7 @@ impl fmt::Display for Advice {
             Self::LenientNullable => {
                 "call .lenient_nullable(true) to let `nullable` admit null here"
             }
+            Self::DatesAsStrings => "call .dates_as_strings(true) to read it as an RFC 3339 string",
             Self::IgnoreYamlTags => "call .ignore_yaml_tags(true) to read the value without it",
             Self::YamlVersion => "call .yaml_version(YamlVersion::V1_1) if this is YAML 1.1",
         })

@@ -16,6 +16,7 @@ pub struct Options {
     pub direction: Option<Direction>,
     pub closed: bool,
     pub lenient_nullable: bool,
+    pub dates_as_strings: bool,
     pub syntax: SyntaxOptions,
     pub access: Access,
     /// Whether the root is a file, whose notation may be detected.

@@ -56,6 +56,9 @@ fn advised(message: &str, advice: Option<Advice>) -> String {
         Some(Advice::LenientNullable) => {
             "pass lenient_nullable=True to let `nullable` admit null here"
         }
+        Some(Advice::DatesAsStrings) => {
+            "pass dates_as_strings=True to read it as an RFC 3339 string"
+        }
         Some(Advice::IgnoreYamlTags) => "pass ignore_yaml_tags=True to read the value without it",
         Some(Advice::YamlVersion) => "pass yaml_version=\"1.1\" if this is YAML 1.1",
         _ => return message.to_owned(),

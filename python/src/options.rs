@@ -43,6 +43,7 @@ fn set(
         "closed" => builder.closed(value.extract()?),
         "allow_comments" => builder.allow_comments(value.extract()?),
         "lenient_nullable" => builder.lenient_nullable(value.extract()?),
+        "dates_as_strings" => builder.dates_as_strings(value.extract()?),
         "ignore_yaml_tags" => builder.ignore_yaml_tags(value.extract()?),
         "yaml_version" => builder.yaml_version(choice(value)?),
         "reject_repeated_keys" => builder.reject_repeated_keys(value.extract()?),

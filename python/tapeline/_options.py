@@ -45,6 +45,7 @@ class Options(Callbacks, total=False):
     assert_formats: bool | None
     closed: bool | None
     lenient_nullable: bool | None
+    dates_as_strings: bool | None
     allow_comments: bool | None
     ignore_yaml_tags: bool | None
     yaml_version: Literal["1.1", "1.2"] | None

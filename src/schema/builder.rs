@@ -69,6 +69,13 @@ impl SchemaBuilder {
         self
     }
 
+    /// Reads TypeScript's `Date` and TypeBox's `Type.Date()` as RFC 3339 `date-time` strings.
+    /// Otherwise they admit nothing, as JSON has no dates.
+    pub fn dates_as_strings(mut self, as_strings: bool) -> Self {
+        self.options.front_end.dates_as_strings = as_strings;
+        self
+    }
+
     /// Makes TypeScript's object types reject the keys that they do not declare.
     pub fn closed(mut self, closed: bool) -> Self {
         self.options.front_end.closed = closed;

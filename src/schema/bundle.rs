@@ -58,6 +58,8 @@ struct Settings {
     #[serde(default, skip_serializing_if = "Not::not")]
     lenient_nullable: bool,
     #[serde(default, skip_serializing_if = "Not::not")]
+    dates_as_strings: bool,
+    #[serde(default, skip_serializing_if = "Not::not")]
     ignore_yaml_tags: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     yaml_version: Option<String>,
@@ -153,6 +155,7 @@ impl Settings {
             direction,
             closed,
             lenient_nullable,
+            dates_as_strings,
             syntax: SyntaxOptions { allow_comments, ignore_yaml_tags, yaml_version },
             limits,
             notation: _,
@@ -179,6 +182,7 @@ impl Settings {
             max_errors: limits.errors(),
             max_work: limits.work(),
             lenient_nullable,
+            dates_as_strings,
             ignore_yaml_tags,
             yaml_version: (yaml_version != YamlVersion::default())
                 .then(|| yaml_version.to_string()),
@@ -195,6 +199,7 @@ impl Settings {
             assert_formats: self.assert_formats,
             closed: self.closed,
             lenient_nullable: self.lenient_nullable,
+            dates_as_strings: self.dates_as_strings,
             syntax: SyntaxOptions {
                 allow_comments: self.allow_comments,
                 ignore_yaml_tags: self.ignore_yaml_tags,

@@ -43,6 +43,9 @@ pub struct SchemaArgs {
     /// Let `nullable: true` admit null wherever it stands, in any dialect of JSON Schema
     #[arg(long)]
     lenient_nullable: bool,
+    /// Read TypeScript's Date and TypeBox's Type.Date() as RFC 3339 strings
+    #[arg(long)]
+    dates_as_strings: bool,
     /// Make TypeScript's object types reject keys that they do not declare
     #[arg(long)]
     closed: bool,
@@ -152,6 +155,7 @@ impl SchemaArgs {
             .assert_formats(self.assert_formats)
             .closed(self.closed)
             .lenient_nullable(self.lenient_nullable)
+            .dates_as_strings(self.dates_as_strings)
             .allow_comments(self.allow_comments)
             .ignore_yaml_tags(self.ignore_yaml_tags)
             .yaml_version(self.yaml_version)

@@ -25,6 +25,7 @@ fn in_flags(advice: Advice) -> Option<Cow<'static, str>> {
         Advice::MetaSchema => "supply it with --resource or --map, or name a draft with --draft",
         Advice::AssertFormats => "pass --assert-formats to check it",
         Advice::LenientNullable => "pass --lenient-nullable to let `nullable` admit null here",
+        Advice::DatesAsStrings => "pass --dates-as-strings to read it as an RFC 3339 string",
         Advice::IgnoreYamlTags => "pass --ignore-yaml-tags to read the value without it",
         Advice::YamlVersion => "pass --yaml-version 1.1 if this is YAML 1.1",
         _ => return None,
