@@ -59,11 +59,12 @@ pub(crate) enum Declaration<'s> {
     Interface(&'s TSInterfaceDeclaration<'s>),
     Enum(&'s TSEnumDeclaration<'s>),
     Namespace(ScopeId),
-    Class,
+    Class(&'s ast::Class<'s>),
     /// A `const` with its initializer, or the expression that is exported by default.
     Constant(&'s Expression<'s>),
     Function(&'s Function<'s>),
     /// A variable whose value is known only at run time, and its type if that is written.
+    /// A constant whose type is written is declared as this too, after its value.
     Variable(Option<&'s ast::TSType<'s>>),
 }
 
@@ -82,7 +83,7 @@ impl Declaration<'_> {
             Self::Alias(_) | Self::Interface(_) => meaning == Meaning::Type,
             Self::Enum(_) => true,
             Self::Namespace(_) => meaning != Meaning::Type,
-            Self::Class => meaning != Meaning::Container,
+            Self::Class(_) => meaning != Meaning::Container,
             Self::Constant(_) | Self::Function(_) | Self::Variable(_) => meaning == Meaning::Value,
         }
     }
@@ -188,7 +189,7 @@ impl<'s> Project<'s, '_, '_> {
                 (function.id.as_ref(), Declaration::Function(function))
             }
             ExportDefaultDeclarationKind::ClassDeclaration(class) => {
-                (class.id.as_ref(), Declaration::Class)
+                (class.id.as_ref(), Declaration::Class(class))
             }
             ExportDefaultDeclarationKind::TSInterfaceDeclaration(interface) => {
                 (Some(&interface.id), Declaration::Interface(interface))
@@ -222,7 +223,7 @@ impl<'s> Project<'s, '_, '_> {
             Written::TSTypeAliasDeclaration(alias) => Declaration::Alias(alias),
             Written::TSInterfaceDeclaration(interface) => Declaration::Interface(interface),
             Written::TSEnumDeclaration(declaration) => Declaration::Enum(declaration),
-            Written::ClassDeclaration(_) => Declaration::Class,
+            Written::ClassDeclaration(class) => Declaration::Class(class),
             Written::FunctionDeclaration(function) if function.body.is_some() => {
                 Declaration::Function(function)
             }
@@ -256,18 +257,17 @@ impl<'s> Project<'s, '_, '_> {
 
     fn variables(&mut self, site: Site, variables: &'s VariableDeclaration<'s>) {
         for variable in &variables.declarations {
-            let declaration = match (&variable.id, &variable.init) {
-                (BindingPattern::BindingIdentifier(_), Some(value))
-                    if variables.kind.is_const() =>
-                {
-                    Declaration::Constant(value)
-                }
-                _ => Declaration::Variable(
-                    variable.type_annotation.as_ref().map(|written| &written.type_annotation),
-                ),
-            };
+            let is_plain = matches!(variable.id, BindingPattern::BindingIdentifier(_));
+            let value = variable.init.as_ref().filter(|_| is_plain && variables.kind.is_const());
+            let written = variable.type_annotation.as_ref().filter(|_| is_plain);
+            let written = written.map(|written| &written.type_annotation);
             for id in variable.id.get_binding_identifiers() {
-                self.add(site, id.name.as_str(), declaration);
+                if let Some(value) = value {
+                    self.add(site, id.name.as_str(), Declaration::Constant(value));
+                }
+                if value.is_none() || written.is_some() {
+                    self.add(site, id.name.as_str(), Declaration::Variable(written));
+                }
             }
         }
     }

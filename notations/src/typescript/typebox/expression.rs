@@ -103,7 +103,7 @@ impl<'s> Interpreter<'s, '_, '_> {
                     return Ok(self.function(function, Env::new(declared.scope), place));
                 }
                 Declaration::Enum(_) | Declaration::Namespace(_) => Datum::Container(symbol),
-                Declaration::Class => return Err(self.not_static("class", place)),
+                Declaration::Class(_) => return Err(self.not_static("class", place)),
                 _ => return Err(self.not_static("variable", place)),
             },
         };

@@ -83,7 +83,7 @@ impl<'s> Evaluator<'s, '_, '_> {
     fn declared_type(&mut self, path: &'s str) -> Option<Declared<'s>> {
         match self.find(path, Meaning::Type) {
             Ok(Some(Symbol::Declared(found)))
-                if !matches!(found.declaration, Declaration::Class) =>
+                if !matches!(found.declaration, Declaration::Class(_)) =>
             {
                 Some(found)
             }

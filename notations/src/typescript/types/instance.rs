@@ -89,7 +89,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         let mut target = self.body(declared, env, at)?;
         for (declaration, statement) in self.project.declarations(declared) {
             match declaration {
-                Declaration::Class => return Err(class_as_type(declared.name, at)),
+                Declaration::Class(_) => return Err(class_as_type(declared.name, at)),
                 Declaration::Alias(_) | Declaration::Interface(_) | Declaration::Enum(_) => {
                     let doc = self.doc(statement);
                     target = self.documented(doc, target);
