@@ -103,6 +103,15 @@ pub(super) fn annotation<'a>(keyword: &'a str, value: Located<'a>) -> Annotation
     Annotation { keyword, value: value.json, applies_to: Types::ALL, origin: value.origin }
 }
 
+/// What the author wrote at `written`, in the form that tools read.
+pub(super) fn for_tools<'a>(
+    keyword: &'a str,
+    value: &'a Json<'a>,
+    written: Located<'a>,
+) -> Annotation<'a> {
+    Annotation { value, applies_to: Types::NONE, ..annotation(keyword, written) }
+}
+
 /// Says that `name` is no known `what`, with the likely typo or else the names that are known.
 pub(super) fn unknown<'n>(
     what: &str,

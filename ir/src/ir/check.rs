@@ -203,14 +203,18 @@ impl Check<'_> {
 }
 
 impl Node<'_> {
-    /// Whether its own rules pass only objects with a string at `key`.
+    /// Whether its own rules pass nothing but objects.
+    pub fn demands_object(&self) -> bool {
+        self.checks().any(|check| matches!(check, Check::Test(Test::Type(Types::OBJECT))))
+    }
+
+    /// Whether its own rules pass an object only if it has a string at `key`.
     pub fn demands_tag(&self, ir: &Ir<'_>, key: &str) -> bool {
         let is_tag = |&(name, id): &(&str, NodeId)| {
             name == key && ir[id].only_types() == Some(Types::STRING)
         };
         let has = |wanted: &dyn Fn(&Check<'_>) -> bool| self.checks().any(wanted);
-        has(&|check| matches!(check, Check::Test(Test::Type(Types::OBJECT))))
-            && has(&|check| matches!(check, Check::Required { keys, .. } if keys.contains(&key)))
+        has(&|check| matches!(check, Check::Required { keys, .. } if keys.contains(&key)))
             && has(
                 &|check| matches!(check, Check::Members(members) if members.named.iter().any(is_tag)),
             )

@@ -115,12 +115,13 @@ pub enum RuleKind {
 
 /// Something said about the values that pass a node.
 ///
-/// Tools read `title`, `description` and `default`, so every notation uses those names for them.
+/// Tools read `title`, `description`, `default`, `examples` and `deprecated` as JSON Schema has them. A
+/// notation that has one in another form says it in both, JSON Schema's first.
 #[derive(Clone, Copy, Debug)]
 pub struct Annotation<'a> {
     pub keyword: &'a str,
     pub value: &'a Json<'a>,
-    /// The values that it is said about.
+    /// The values that it is said about. With none, only tools read it.
     pub applies_to: Types,
     pub origin: Origin<'a>,
 }

@@ -1,12 +1,14 @@
 //! Lowers each type of a resolved module to one node.
 
 use tapeline_ir::budget::Budget;
-use tapeline_ir::source::Located;
-use tapeline_ir::{Check, Elements, Measure, Members, Node, NodeId, Rule, Side, Test, Types};
+use tapeline_ir::source::{Data, Located, Values};
+use tapeline_ir::{
+    Annotation, Check, Elements, Measure, Members, Node, NodeId, Rule, Side, Test, Types,
+};
 
 use super::module::{Field, Kind, Module, Type, TypeId};
 use super::{scalar, validator};
-use crate::common::{annotation, expansion_budget, flag, rule, size};
+use crate::common::{annotation, expansion_budget, flag, for_tools, rule, size};
 use crate::{Lowering, Result};
 
 /// The properties that any type may have, and that become annotations.
@@ -41,10 +43,24 @@ impl<'a> Emitter<'_, 'a, '_> {
         if let Some(validators) = of.at.get("validator") {
             rules.extend(validator::rules(self.cx, validators, matches!(of.kind, Kind::Str))?);
         }
-        let annotations: Vec<_> =
-            METADATA.iter().filter_map(|key| Some(annotation(key, of.at.get(key)?))).collect();
+        let written = METADATA.iter().filter_map(|key| Some(annotation(key, of.at.get(key)?)));
+        let standard = [self.examples(of.at), self.deprecation(of.at)];
+        let annotations: Vec<_> = standard.into_iter().flatten().chain(written).collect();
         let (rules, annotations) = (self.cx.slice(&rules), self.cx.slice(&annotations));
         Ok(Node { annotations, name: of.name, ..Node::new(rules, of.at.origin) })
+    }
+
+    /// The examples without the titles and descriptions around their values.
+    fn examples(&self, at: Located<'a>) -> Option<Annotation<'a>> {
+        let written = at.get("examples")?;
+        let values = written.json.as_array()?.iter().map(|it| *it.get("value").unwrap_or(it));
+        Some(for_tools("examples", self.cx.json(Values(self.cx.arena).array(values).data), written))
+    }
+
+    /// An object marks a type as deprecated, whatever it holds.
+    fn deprecation(&self, at: Located<'a>) -> Option<Annotation<'a>> {
+        let written = at.get("deprecated").filter(|it| it.json.as_object().is_some())?;
+        Some(for_tools("deprecated", self.cx.json(Data::Bool(true)), written))
     }
 
     fn rules(&mut self, &Type { at, ref kind, .. }: &Type<'a>) -> Result<Vec<Rule<'a>>> {

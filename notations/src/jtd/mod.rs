@@ -14,7 +14,7 @@ use tapeline_ir::{
 };
 
 use super::Lowering;
-use super::common::{annotation, flag, rule, unknown, unknown_entry};
+use super::common::{annotation, flag, for_tools, rule, unknown, unknown_entry};
 use crate::Result;
 use form::{Form, Properties};
 
@@ -243,5 +243,9 @@ fn annotations(schema: Located<'_>) -> Result<Vec<Annotation<'_>>> {
     let read = metadata
         .expect_members()?
         .filter(|(key, _)| matches!(*key, "title" | "description" | "default"));
-    Ok(read.chain([("metadata", metadata)]).map(|(key, value)| annotation(key, value)).collect())
+    let said = read.chain([("metadata", metadata)]).map(|(key, value)| annotation(key, value));
+    let exported = ["examples", "deprecated"]
+        .into_iter()
+        .filter_map(|key| metadata.get(key).map(|value| for_tools(key, value.json, value)));
+    Ok(said.chain(exported).collect())
 }

@@ -14,6 +14,11 @@ fn wild_schemas() {
     check_runs("wild-schemas.json");
 }
 
+#[test]
+fn wild_typescript() {
+    check_runs("wild-typescript.json");
+}
+
 /// Files to write into one folder, and what the command does with them.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -169,3 +169,25 @@ fn patterns_of_other_dialects_are_rewritten() {
     let passes = |record: &&str| peer.is_valid(&serde_json::from_str(record).unwrap());
     assert!(valid.iter().all(passes) && !invalid.iter().any(passes));
 }
+
+#[test]
+fn examples_are_a_list_of_plain_values() {
+    for (notation, schema) in [
+        (
+            Notation::JsonType,
+            r#"{"kind": "num", "examples": [{"title": "One", "value": 1}, {"value": 2}]}"#,
+        ),
+        (Notation::JsonSchema, r#"{"examples": [1], "example": 2}"#),
+    ] {
+        let export = compile(notation, schema).to_json_schema();
+        let document: serde_json::Value = serde_json::from_str(export.text()).unwrap();
+        assert_eq!(document["examples"], serde_json::json!([1, 2]));
+        assert_eq!(document.get("example"), None);
+    }
+}
+
+#[test]
+fn a_root_with_a_name_and_a_title_gets_no_anchor() {
+    let schema = Schema::builder().entry("A").compile(r#"{"$defs": {"A": {"title": "An A"}}}"#);
+    assert!(!schema.unwrap().to_json_schema().text().contains("$anchor"));
+}

@@ -178,3 +178,72 @@ fn cycles_sharing_and_products_stay_bounded() {
     assert!(messages(&product.to_typescript())[0].contains("too large"));
     assert!(read_back(&product).is_valid(product.generator(0).valid().unwrap().as_bytes()));
 }
+
+fn pets(entry: &str) -> Schema {
+    let pet = |name| json!({"$ref": format!("#/components/schemas/{name}")});
+    let union = |branches| json!({"oneOf": branches, "discriminator": {"propertyName": "type"}});
+    let body = json!({"content": {"application/json": {"schema": {"type": "string"}}}});
+    let document = json!({
+        "openapi": "3.1.0",
+        "paths": {"/pets": {"post": {"operationId": "addPet", "requestBody": body}}},
+        "components": {"schemas": {
+            "Pet": union(json!([pet("Cat"), pet("Dog")])),
+            "MaybePet": union(json!([pet("Cat"), pet("Dog"), {"type": "null"}])),
+            "Cat": {"type": "object", "required": ["type"], "properties": {"type": {"const": "Cat"}}},
+            "Dog": {"type": "object", "required": ["bark"]},
+        }},
+    });
+    Schema::builder().notation(Notation::OpenApi).entry(entry).compile(&document.to_string()).unwrap()
+}
+
+#[test]
+fn a_discriminated_one_of_names_each_tag_once() {
+    for (entry, rest) in [("Pet", ""), ("MaybePet", " | null")] {
+        let export = pets(entry).to_typescript();
+        let line = format!(r#"export type {entry} = Cat | {{ type: "Dog" }} & Dog{rest};"#);
+        assert!(export.text().starts_with(&line), "{}", export.text());
+        assert_eq!(messages(&export), [""; 0]);
+    }
+}
+
+#[test]
+fn the_entry_keeps_its_name() {
+    assert_eq!(pets("addPet").to_typescript().text(), "export type addPet = string;\n");
+    assert_eq!(pets("POST /pets").to_typescript().text(), "export type POSTPets = string;\n");
+    let source = "import { Type } from 'typebox'; export const Id = Type.String();";
+    for builder in [Schema::builder().entry("Id"), Schema::builder()] {
+        let schema = builder.notation(Notation::TypeBox).compile(source).unwrap();
+        assert_eq!(schema.to_typescript().text(), "export type Id = string;\n");
+    }
+}
+
+#[test]
+fn every_notation_keeps_deprecated() {
+    for (notation, schema) in [
+        (Notation::JsonType, r#"{"kind": "str", "deprecated": {"description": "Old."}}"#),
+        (Notation::Jtd, r#"{"type": "string", "metadata": {"deprecated": true}}"#),
+        (Notation::JsonSchema, r#"{"type": "string", "deprecated": true}"#),
+    ] {
+        let schema = compile(notation, schema);
+        assert!(schema.to_typescript().text().starts_with("/** @deprecated */"));
+        assert!(schema.to_json_schema().text().contains(r#""deprecated": true"#));
+    }
+}
+
+#[test]
+fn long_lines_are_broken() {
+    let words: Vec<_> = (0..40).map(|it| format!("word{it}")).collect();
+    let (choice, text) = (json!({"enum": words}), words.join(" "));
+    let slots: Vec<_> = words.iter().map(|it| json!({"const": it})).collect();
+    let schema = json!({"type": "object", "description": text, "properties": {
+        "list": {"type": "array", "items": choice},
+        "noted": {"type": "array", "items": {"type": "string", "description": text}},
+        "map": {"type": "object", "additionalProperties": choice},
+        "tuple": {"type": "array", "prefixItems": slots},
+    }});
+    let schema = Schema::compile(&schema.to_string()).unwrap();
+    let export = schema.to_typescript();
+    assert!(export.text().lines().all(|line| line.len() <= 100), "{}", export.text());
+    let valid = [r#"{"list": ["word39"], "map": {"a": "word0"}, "tuple": ["word0", "word1"]}"#];
+    assert_verdicts(&read_back(&schema), &valid, &[r#"{"list": [""]}"#, r#"{"tuple": ["word1"]}"#]);
+}

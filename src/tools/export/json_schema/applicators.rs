@@ -165,7 +165,7 @@ impl<'a> Writer<'a> {
             [] => ("not", make.object([])),
             _ => ("oneOf", make.array(cases.iter().map(branch))),
         };
-        if node.demands_tag(self.ir, key) {
+        if node.demands_object() && node.demands_tag(self.ir, key) {
             return keywords.add_group(vec![union]);
         }
         let mut has_tag = vec![("type", make.string("object")), ("required", make.strings([key]))];

@@ -60,10 +60,8 @@ impl<'a> Writer<'a> {
         let mut keywords = Keywords::new(make);
         keywords.set("$schema", make.string(draft_uri(Draft::Draft2020_12)));
         // The root has no key in `$defs` to keep its name.
-        match (node.name, node.annotation("title")) {
-            (Some(name), None) => keywords.set("title", make.string(name)),
-            (Some(name), Some(_)) if is_anchor(name) => keywords.set("$anchor", make.string(name)),
-            _ => {}
+        if let (Some(name), None) = (node.name, node.annotation("title")) {
+            keywords.set("title", make.string(name));
         }
         self.fill(&mut keywords, node);
         let mut members = keywords.into_members();
@@ -123,6 +121,10 @@ impl<'a> Writer<'a> {
             }
             self.rule(keywords, node, rule);
         }
+        if let Some(example) = node.annotation("example") {
+            let others = node.annotation("examples").and_then(Json::as_array).unwrap_or_default();
+            keywords.set("examples", self.make.array(others.iter().chain([example]).copied()));
+        }
         notes.iter().for_each(|note| keywords.set(note.keyword, *note.value));
     }
 }
@@ -132,12 +134,10 @@ fn stays_an_annotation(&Annotation { keyword, value, .. }: &Annotation<'_>) -> b
     match Class::of(keyword) {
         Some(Class::Annotation(types)) => types.meets(Types::of_json(value)),
         Some(_) => false,
-        // The meaning of these two is in the rules by now, and a mapping would point into the old document.
-        None => !matches!(keyword, "discriminator" | "nullable") && !keyword.starts_with('$'),
+        // These are said by other keywords, and a discriminator's mapping would point into the old document.
+        None => {
+            !matches!(keyword, "discriminator" | "nullable" | "example")
+                && !keyword.starts_with('$')
+        }
     }
-}
-
-fn is_anchor(name: &str) -> bool {
-    name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
-        && name.chars().all(|c| c.is_ascii_alphanumeric() || "-._".contains(c))
 }

@@ -3,7 +3,7 @@
 use tapeline_ir::source::{Data, Json, Origin};
 use tapeline_ir::stack::recurse;
 use tapeline_ir::wording::Quoted;
-use tapeline_ir::{Check, Node, NodeId, Rule, Test, Types};
+use tapeline_ir::{Check, Key, Node, NodeId, Rule, RuleKind, Test, Types};
 use tapeline_vm::Number;
 
 use super::super::{SELECT_LOSS, constraint};
@@ -22,6 +22,12 @@ impl<'a> Writer<'a> {
         let mut doc = Doc::of(node);
         if types == Types::NONE {
             return (doc, Ty::NEVER);
+        }
+        if node.rules.iter().any(picks_by_tag)
+            && types.meets(Types::OBJECT)
+            && types != Types::OBJECT
+        {
+            return self.objects_apart(id, types);
         }
         let (mut operands, mut width) = (Vec::new(), 1_usize);
         for rule in node.rules.iter().filter(|rule| rule.check.subject().meets(types)) {
@@ -42,6 +48,17 @@ impl<'a> Writer<'a> {
             operands.push(of_types(types, array, object));
         }
         (doc, Ty::intersection(operands))
+    }
+
+    /// The union of the objects that pass `id`, which go by their tag, and of its other `types`.
+    fn objects_apart(&mut self, id: NodeId, types: Types) -> (Doc, Ty) {
+        let mut doc = Doc::default();
+        let parts = [Types::OBJECT, types & !Types::OBJECT].map(|within| {
+            let (said, ty) = self.body(id, within);
+            doc.absorb(said);
+            Ty::intersection([ty.without_members_outside(within), of_types(within, None, None)])
+        });
+        (doc, Ty::union(parts))
     }
 
     /// The types that `rule` of the node `id` adds, if [`Writer::array`] and [`Writer::object`] do not.
@@ -83,6 +100,12 @@ impl<'a> Writer<'a> {
             Check::Tagged { key, cases } if self.ir[id].demands_tag(self.ir, key) => {
                 let variants = cases.iter().map(|&(tag, case)| self.variant(key, tag, case));
                 return vec![Ty::union(variants)];
+            }
+            Check::If { condition, then, otherwise }
+                if let Some(is_met) = self.is_met_by(condition, types) =>
+            {
+                let outcome = if is_met { then } else { otherwise };
+                return Vec::from_iter(outcome.map(|outcome| self.union(&[outcome], types)));
             }
             Check::If { condition, then, otherwise: Some(otherwise) } => {
                 return vec![self.conditional(condition, then, otherwise, types, at)];
@@ -131,6 +154,12 @@ impl<'a> Writer<'a> {
         self.ir[id].only_types().is_some_and(|types| whole_types(types) == types)
     }
 
+    /// Whether values of these `types` meet `condition`, if all of them do or none.
+    fn is_met_by(&self, condition: NodeId, types: Types) -> Option<bool> {
+        let passing = self.ir[condition].only_types()?;
+        (passing.covers(types) || !passing.meets(types)).then_some(passing.meets(types))
+    }
+
     fn union(&mut self, branches: &[NodeId], within: Types) -> Ty {
         Ty::union(branches.iter().map(|&id| {
             let branch = self.used(id, within);
@@ -139,12 +168,24 @@ impl<'a> Writer<'a> {
     }
 
     fn variant(&mut self, key: &str, tag: &str, case: NodeId) -> Ty {
+        let has_tag = self.has_tag(case, key, tag);
         let ty = Ty::Literal(string_literal(tag), Types::STRING);
         let tag = Property::required(key, ty);
         let (doc, case) = self.used(case, Types::OBJECT);
-        let ty =
-            Ty::intersection([Ty::Object(Object { properties: vec![tag], index: None }), case]);
+        let tagged = Ty::Object(Object { properties: vec![tag], index: None });
+        let ty = if has_tag { case } else { Ty::intersection([tagged, case]) };
         self.standalone((doc, ty))
+    }
+
+    /// Whether `case` itself passes only objects with `tag` at `key`.
+    fn has_tag(&mut self, case: NodeId, key: &str, tag: &str) -> bool {
+        let is_tag = |Key { values, required, .. }| {
+            required
+                && values.open == Types::NONE
+                && values.constants.iter().all(|constant| constant.as_str() == Some(tag))
+        };
+        self.admitted[case] == Types::OBJECT
+            && self.analysis.shape(case).key(key).is_some_and(is_tag)
     }
 
     fn conditional(
@@ -221,6 +262,10 @@ impl<'a> Writer<'a> {
 
 pub(super) const OPEN: &str = "TypeScript's objects are open, so other keys are allowed";
 const NOT_FILLED: &str = "TypeScript cannot demand that a value is not empty, so it may be";
+
+fn picks_by_tag(rule: &Rule<'_>) -> bool {
+    rule.kind == RuleKind::Dispatch || matches!(rule.check, Check::Tagged { .. })
+}
 
 /// All values of `types`, but for the arrays and the objects if a type is given for those.
 fn of_types(types: Types, mut array: Option<Ty>, mut object: Option<Ty>) -> Ty {

@@ -5,10 +5,12 @@ use tapeline_ir::stack::recurse;
 
 use super::doc::Doc;
 use super::spelling::property_key;
-use super::ty::{Object, Slot, Ty};
+use super::ty::{Object, Property, Slot, Ty};
 
-/// A union that is longer than this has a line for each member.
-const LONGEST_UNION: usize = 80;
+/// Lines are broken to stay within this many characters.
+const WIDTH: usize = 100;
+/// What a type within another leaves free, for the key and the brackets around it.
+const MARGIN: usize = 30;
 
 pub(super) struct Declaration {
     pub(super) name: String,
@@ -38,43 +40,106 @@ fn declaration(Declaration { name, doc, ty }: &Declaration) -> String {
         Ty::Object(object) if !object.properties.is_empty() => {
             format!("{comment}export interface {name} {}\n", object_type(object, ""))
         }
-        _ => format!("{comment}export type {name} ={};\n", assigned(ty, "")),
+        _ => comment + &assigned("", &format!("export type {name} ="), ty, ";"),
     }
 }
 
 fn comment(doc: &Doc, indent: &str) -> String {
     match doc.lines()[..] {
         [] => String::new(),
-        [line] => format!("{indent}/** {line} */\n"),
+        ref lines => format!("{indent}{}\n", comment_of(lines, indent)),
+    }
+}
+
+fn comment_of(lines: &[&str], indent: &str) -> String {
+    let room = room(indent, "/**  */".len());
+    match lines.iter().flat_map(|line| wrapped(line, room)).collect::<Vec<_>>()[..] {
+        [line] => format!("/** {line} */"),
         ref lines => {
             let line = |line: &&str| format!("{indent} * {line}").trim_end().to_owned() + "\n";
-            format!("{indent}/**\n{}{indent} */\n", lines.iter().map(line).collect::<String>())
+            format!("/**\n{}{indent} */", lines.iter().map(line).collect::<String>())
         }
     }
 }
 
-/// What follows the `=` of an alias or the `:` of a property.
-fn assigned(ty: &Ty, indent: &str) -> String {
-    let Ty::Union(members) = ty else { return format!(" {}", written(ty, indent, Binding::Union)) };
+/// Breaks prose at spaces. A tag's value and indented code mean what they do only on one line.
+fn wrapped(mut line: &str, room: usize) -> Vec<&str> {
+    let mut lines = Vec::new();
+    let is_prose = !line.starts_with(['@', '\t', '|']) && !line.starts_with("    ");
+    while let Some((limit, _)) = line.char_indices().nth(room).filter(|_| is_prose) {
+        let after = || Some(limit + line[limit..].find(' ')?);
+        let Some(space) = line[..limit].rfind(' ').filter(|&at| at > 0).or_else(after) else {
+            break;
+        };
+        lines.push(&line[..space]);
+        line = line[space..].trim_start_matches(' ');
+    }
+    lines.push(line);
+    lines
+}
+
+/// How many characters are left on a line after `indent` and `used` more.
+fn room(indent: &str, used: usize) -> usize {
+    WIDTH.saturating_sub(indent.len() + used).max(MARGIN)
+}
+
+/// The `parts` on one line, if they fit in `room`.
+fn one_line(parts: &[String], separator: &str, room: usize) -> Option<String> {
+    Some(parts.join(separator))
+        .filter(|line| line.chars().nth(room).is_none() && !line.contains('\n'))
+}
+
+/// The members of a union on one line, or else each on a new one.
+fn union(members: &[Ty], indent: &str, room: usize) -> String {
     let inner = format!("{indent}    ");
     let members: Vec<_> =
         members.iter().map(|it| written(it, &inner, Binding::Intersection)).collect();
-    let line = members.join(" | ");
-    if line.len() <= LONGEST_UNION && !line.contains('\n') {
-        return format!(" {line}");
+    one_line(&members, " | ", room)
+        .unwrap_or_else(|| members.iter().map(|member| format!("\n{indent}  | {member}")).collect())
+}
+
+/// The lines of an alias or a property, whose type stands between `head` and `tail`.
+fn assigned(indent: &str, head: &str, ty: &Ty, tail: &str) -> String {
+    let text = match ty {
+        Ty::Union(members) => union(members, indent, room(indent, head.len() + 1 + tail.len())),
+        _ => written(ty, indent, Binding::Union),
+    };
+    let space = if text.starts_with('\n') { "" } else { " " };
+    format!("{indent}{head}{space}{text}{tail}\n")
+}
+
+fn intersection(parts: &[Ty], indent: &str) -> String {
+    let operand =
+        |part| short_object(part).unwrap_or_else(|| written(part, indent, Binding::Operand));
+    let parts: Vec<_> = parts.iter().map(operand).collect();
+    match parts.iter().any(|part| part.contains('\n')) {
+        true => parts.join(" & "),
+        false => one_line(&parts, " & ", room(indent, MARGIN))
+            .unwrap_or_else(|| parts.join(&format!(" &\n{indent}  "))),
     }
-    members.iter().map(|member| format!("\n{indent}  | {member}")).collect()
+}
+
+/// `{ kind: "a" }`, for an object that has nothing but a tag.
+fn short_object(ty: &Ty) -> Option<String> {
+    let Ty::Object(Object { properties, index: None }) = ty else { return None };
+    let [Property { key, is_optional: false, doc, ty: Ty::Literal(tag, _) }] = &properties[..]
+    else {
+        return None;
+    };
+    (*doc == Doc::default()).then(|| format!("{{ {}: {tag} }}", property_key(key)))
 }
 
 /// `ty`, in parentheses unless it holds together as tightly as is `needed`.
 fn written(ty: &Ty, indent: &str, needed: Binding) -> String {
-    let joined = |types: &[Ty], separator, needed| {
-        types.iter().map(|it| written(it, indent, needed)).collect::<Vec<_>>().join(separator)
-    };
     let (text, binding) = recurse(|| match ty {
-        Ty::Union(members) => (joined(members, " | ", Binding::Intersection), Binding::Union),
-        Ty::Intersection(parts) => (joined(parts, " & ", Binding::Operand), Binding::Intersection),
-        Ty::Noted(note, ty) => (format!("/** {note} */ {}", written(ty, indent, needed)), needed),
+        Ty::Union(members) => match union(members, indent, room(indent, MARGIN)) {
+            lines if lines.starts_with('\n') => (format!("({lines}\n{indent})"), Binding::Operand),
+            line => (line, Binding::Union),
+        },
+        Ty::Intersection(parts) => (intersection(parts, indent), Binding::Intersection),
+        Ty::Noted(note, ty) => {
+            (format!("{} {}", comment_of(&[note], indent), written(ty, indent, needed)), needed)
+        }
         Ty::Keyword(types) => (keyword(*types).into(), Binding::Operand),
         Ty::Literal(text, _) | Ty::Name { name: text, .. } => (text.clone(), Binding::Operand),
         Ty::Array(element) => (array(element, indent), Binding::Operand),
@@ -98,12 +163,15 @@ fn array(element: &Ty, indent: &str) -> String {
 }
 
 fn tuple(slots: &[(Slot, Ty)], indent: &str) -> String {
+    let inner = format!("{indent}  ");
     let slot = |(slot, ty): &(Slot, Ty)| match slot {
-        Slot::Required => written(ty, indent, Binding::Union),
-        Slot::Optional => written(ty, indent, Binding::Operand) + "?",
-        Slot::Rest => format!("...{}", array(ty, indent)),
+        Slot::Required => written(ty, &inner, Binding::Union),
+        Slot::Optional => written(ty, &inner, Binding::Operand) + "?",
+        Slot::Rest => format!("...{}", array(ty, &inner)),
     };
-    format!("[{}]", slots.iter().map(slot).collect::<Vec<_>>().join(", "))
+    let slots: Vec<_> = slots.iter().map(slot).collect();
+    let lines = || format!("\n{inner}{},\n{indent}", slots.join(&format!(",\n{inner}")));
+    format!("[{}]", one_line(&slots, ", ", room(indent, MARGIN)).unwrap_or_else(lines))
 }
 
 fn object_type(Object { properties, index }: &Object, indent: &str) -> String {
@@ -121,12 +189,12 @@ fn object_type(Object { properties, index }: &Object, indent: &str) -> String {
         let (key, mark) =
             (property_key(&property.key), if property.is_optional { "?" } else { "" });
         text += &comment(&property.doc, &inner);
-        text += &format!("{inner}{key}{mark}:{};\n", assigned(&property.ty, &inner));
+        text += &assigned(&inner, &format!("{key}{mark}:"), &property.ty, ";");
     }
     if let Some(ty) = index {
         let is_optional = properties.iter().any(|property| property.is_optional);
-        let absent = if is_optional { " | undefined" } else { "" };
-        text += &format!("{inner}[key: string]:{}{absent};\n", assigned(ty, &inner));
+        let tail = if is_optional { " | undefined;" } else { ";" };
+        text += &assigned(&inner, "[key: string]:", ty, tail);
     }
     text + indent + "}"
 }

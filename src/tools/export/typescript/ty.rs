@@ -93,6 +93,16 @@ impl Ty {
         }
     }
 
+    /// Leaves out the members of a union that have no values of these `types`.
+    pub(super) fn without_members_outside(self, types: Types) -> Self {
+        match self {
+            Self::Union(members) => {
+                Self::union(members.into_iter().filter(|it| it.types().meets(types)))
+            }
+            ty => ty,
+        }
+    }
+
     /// A set with the JSON types of its values.
     pub(super) fn types(&self) -> Types {
         match self {
