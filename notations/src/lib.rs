@@ -20,7 +20,7 @@ mod typebox;
 mod typescript;
 mod x_type;
 
-use tapeline_ir::{Node, NodeId, Notation, Result};
+use tapeline_ir::{NodeId, Notation, Result};
 
 pub use cell::with_opaque_links;
 pub use extensions::{Extensions, HostFormat};
@@ -61,9 +61,7 @@ pub fn lower(cx: &mut Lowering<'_, '_>) -> Result<(Notation, NodeId)> {
 fn name_after_entry(cx: &mut Lowering<'_, '_>, root: NodeId) {
     let is_name =
         |entry: &&str| entry.starts_with(|c: char| c.is_alphabetic()) && !entry.contains('#');
-    if let (None, Some(entry)) = (cx.ir[root].name, cx.options.entry.as_deref().filter(is_name)) {
-        cx.ir.set(root, Node { name: Some(cx.arena.alloc_str(entry)), ..cx.ir[root] });
-    }
+    cx.name_if_unnamed(root, cx.options.entry.as_deref().filter(is_name));
 }
 
 #[cfg(not(feature = "typescript"))]

@@ -92,6 +92,11 @@ impl<'a, 'o> Lowering<'a, 'o> {
         self.arena.alloc_slice_copy(items)
     }
 
+    pub(crate) fn name_if_unnamed(&mut self, id: NodeId, name: Option<&str>) {
+        let name = self.ir[id].name.or_else(|| Some(self.arena.alloc_str(name?)));
+        self.ir.set(id, Node { name, ..self.ir[id] });
+    }
+
     /// A value that stands in no document, such as a literal type's.
     pub(crate) fn json(&self, data: Data<'a>) -> &'a Json<'a> {
         self.arena.alloc(data.into())

@@ -14,10 +14,17 @@ pub(super) fn lower(cx: &mut Lowering<'_, '_>) -> Result<NodeId> {
         return json_schema::lower_typebox(cx, document, entry);
     }
     #[cfg(feature = "typescript")]
-    return crate::typescript::evaluate_typebox(cx)
-        .and_then(|json| json_schema::lower_typebox(cx, json, None));
+    return lower_source(cx);
     #[cfg(not(feature = "typescript"))]
     Err(super::needs_feature("TypeBox builder source"))
+}
+
+#[cfg(feature = "typescript")]
+fn lower_source(cx: &mut Lowering<'_, '_>) -> Result<NodeId> {
+    let (json, name) = crate::typescript::evaluate_typebox(cx)?;
+    let root = json_schema::lower_typebox(cx, json, None)?;
+    cx.name_if_unnamed(root, name);
+    Ok(root)
 }
 
 /// Goes by the document's ending, or else by how its text starts: no module starts like a JSON Schema.

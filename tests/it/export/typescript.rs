@@ -193,7 +193,11 @@ fn pets(entry: &str) -> Schema {
             "Dog": {"type": "object", "required": ["bark"]},
         }},
     });
-    Schema::builder().notation(Notation::OpenApi).entry(entry).compile(&document.to_string()).unwrap()
+    Schema::builder()
+        .notation(Notation::OpenApi)
+        .entry(entry)
+        .compile(&document.to_string())
+        .unwrap()
 }
 
 #[test]

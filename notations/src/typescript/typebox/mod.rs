@@ -23,14 +23,16 @@ use self::value::Value;
 use crate::typescript::script::{Arenas, Evaluate, Project, ScopeId};
 use crate::{Lowering, Result};
 
-/// The serialized form of the entry, with spans in the source.
-pub(crate) fn evaluate<'a>(cx: &mut Lowering<'a, '_>) -> Result<Located<'a>> {
+/// The serialized form of the entry, with spans in the source, and the name of its constant.
+pub(crate) fn evaluate<'a>(cx: &mut Lowering<'a, '_>) -> Result<(Located<'a>, Option<&'a str>)> {
     let arenas = Arenas::default();
     let project = Project::open(cx, &arenas)?;
     let mut interpreter =
         Interpreter { project, memo: Memo::default(), context: Context::default() };
     let entry = interpreter.entry()?;
-    write::write(&mut interpreter, entry)
+    let name = entry.as_object().and_then(|object| object.name);
+    let name = name.map(|name| &*interpreter.project.cx.arena.alloc_str(name));
+    Ok((write::write(&mut interpreter, entry)?, name))
 }
 
 struct Interpreter<'s, 'a, 'o> {
