@@ -14,6 +14,10 @@ impl<T> Default for Keyed<'_, T> {
 }
 
 impl<'k, T: Copy> Keyed<'k, T> {
+    pub(crate) fn get(&self, key: &str) -> Option<T> {
+        self.positions.get(key).map(|&position| self.items[position])
+    }
+
     /// The item with `key`, which is `new` if there was none.
     pub(crate) fn or_insert(&mut self, key: &'k str, new: T) -> &mut T {
         let position = *self.positions.entry(key).or_insert_with(|| {

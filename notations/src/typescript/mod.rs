@@ -1,5 +1,6 @@
 //! TypeScript source, which is read and never executed: as type declarations, or as TypeBox builders.
 
+mod algebra;
 mod script;
 mod typebox;
 mod types;

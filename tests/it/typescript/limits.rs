@@ -130,3 +130,16 @@ fn builder_source_is_bounded() {
     let source = format!("const d0 = 1\n{data}\nconst S = Type.Any({{ default: d60 }})");
     assert_over_limit(&builder, &source, "steps");
 }
+
+#[test]
+fn recursive_conditional_types_are_bounded() {
+    let builder = small(typescript().entry("T"));
+    let count =
+        "type Up<N, L extends 0[] = []> = L['length'] extends N ? L['length'] : Up<N, [...L, 0]>";
+    assert_source(&typescript().entry("T"), &format!("{count}; type T = Up<200>"), "200", "199");
+    assert_over_limit(&builder, &format!("{count}; type T = Up<-1>"), "limit");
+    let nested = "type N<X> = X extends 0 ? 0 : [...N<[X]>, 1]; type T = N<1>";
+    assert_over_limit(&builder, nested, "limit of 64");
+    let forked = "type N<X> = X extends 0 ? 0 : N<[X, 1] | [X, 2]>; type T = N<1>";
+    assert_over_limit(&builder, forked, "limit");
+}

@@ -1,28 +1,13 @@
 //! The types of TypeScript's own library.
 
-use tapeline_ir::wording::Quoted;
-
+use super::Evaluator;
 use super::instance::check_arity;
 use super::mapped::{Mapping, Optionality};
 use super::object::Draft;
 use super::ty::{Kind, Leaf, Ty};
-use super::{Evaluator, unsupported};
 use crate::Result;
-use crate::typescript::script::{Case, Place};
-
-/// No JSON value is one of these. Each has the least and the most type arguments that it takes.
-const RUNTIME_ONLY: &[(&str, usize, usize)] = &[
-    ("Function Date RegExp Error ArrayBuffer SharedArrayBuffer", 0, 0),
-    ("Set ReadonlySet WeakSet Promise", 1, 1),
-    ("Map ReadonlyMap WeakMap", 2, 2),
-    ("Int8Array Int16Array Int32Array BigInt64Array Float16Array Float32Array Float64Array", 0, 1),
-    ("Uint8Array Uint8ClampedArray Uint16Array Uint32Array BigUint64Array DataView", 0, 1),
-];
-
-/// Well-known types that are refused as such, and not as unknown names.
-const REFUSED: &str = "ArrayLike AsyncIterable AsyncIterator Awaited BigInt Blob Boolean Buffer \
-    ConstructorParameters File InstanceType Iterable Iterator NoInfer Number OmitThisParameter \
-    Parameters PromiseLike PropertyKey ReturnType String Symbol ThisParameterType ThisType URL";
+use crate::typescript::algebra::is_assignable;
+use crate::typescript::script::{Case, Evaluate, Place};
 
 impl<'s> Evaluator<'s, '_, '_> {
     /// The library's type `name`, if there is one.
@@ -32,13 +17,8 @@ impl<'s> Evaluator<'s, '_, '_> {
         arguments: &[Ty<'s>],
         at: Place,
     ) -> Result<Option<Ty<'s>>> {
-        let is_among = |names: &str| names.split(' ').any(|known| known == name);
-        if let Some(&(_, least, most)) = RUNTIME_ONLY.iter().find(|row| is_among(row.0)) {
-            check_arity(name, arguments.len(), least, most, at)?;
-            return Ok(Some(self.leaf(Leaf::Runtime(name), at)));
-        }
-        if is_among(REFUSED) {
-            return Err(unsupported(at, &format!("the library type {} is", Quoted(name))));
+        if let Some(global) = self.runtime_global(name, arguments, at)? {
+            return Ok(Some(global));
         }
         let take = |count| check_arity(name, arguments.len(), count, count, at);
         let one = || take(1).map(|()| arguments[0]);
@@ -47,6 +27,22 @@ impl<'s> Evaluator<'s, '_, '_> {
         match name {
             "Object" => take(0).and_then(|()| self.object(Draft::default(), at)),
             "Array" | "ReadonlyArray" => Ok(self.make(Kind::Array(one()?), at)),
+            "String" => take(0).map(|()| self.leaf(Leaf::String, at)),
+            "Number" => take(0).map(|()| self.leaf(Leaf::Number, at)),
+            "Boolean" => take(0).map(|()| self.boolean(at)),
+            "Symbol" => take(0).map(|()| self.leaf(Leaf::SYMBOL, at)),
+            "BigInt" => take(0).map(|()| self.leaf(Leaf::BIGINT, at)),
+            "PropertyKey" => take(0).map(|()| self.property_key(at)),
+            "ArrayLike" => self.sequence(one()?, at),
+            "Iterable" => {
+                check_arity(name, arguments.len(), 1, 3, at)?;
+                self.sequence(arguments[0], at)
+            }
+            "NoInfer" => one(),
+            "ThisType" => one().and_then(|_| self.object(Draft::default(), at)),
+            "Awaited" => self.awaited(one()?, at),
+            "Parameters" | "ConstructorParameters" => self.signature_part(one()?, 0, at),
+            "ReturnType" | "InstanceType" => self.signature_part(one()?, 1, at),
             "Partial" => self.map_each(one()?, marking(Optionality::Add), None),
             "Required" => self.map_each(one()?, marking(Optionality::Remove), None),
             "Readonly" => self.map_each(one()?, marking(Optionality::Keep), None),
@@ -62,6 +58,29 @@ impl<'s> Evaluator<'s, '_, '_> {
             },
         }
         .map(Some)
+    }
+
+    /// The JSON values that are sequences of `element`: arrays, and strings if it admits them.
+    fn sequence(&mut self, element: Ty<'s>, at: Place) -> Result<Ty<'s>> {
+        let (array, string) = (self.make(Kind::Array(element), at), self.leaf(Leaf::String, at));
+        // An element that cannot be evaluated yet is refused when it is used.
+        let has_strings = !self.is_pattern(element)
+            && is_assignable(self, string, element).is_ok_and(|fits| fits);
+        Ok(if has_strings { self.union(&[array, string], at) } else { array })
+    }
+
+    fn awaited(&mut self, ty: Ty<'s>, at: Place) -> Result<Ty<'s>> {
+        let mut values = Vec::new();
+        for &member in self.members(ty)? {
+            let shape = self.shape(member)?;
+            values.push(match (shape.as_leaf(), self.memo.type_arguments.get(&shape)) {
+                (Some(Leaf::Runtime("Promise" | "PromiseLike")), Some(&&[value])) => {
+                    self.nested(at, |this| this.awaited(value, at))?
+                }
+                _ => member,
+            });
+        }
+        Ok(self.union(&values, at))
     }
 
     fn non_nullable(&mut self, ty: Ty<'s>, at: Place) -> Result<Ty<'s>> {

@@ -17,7 +17,8 @@ impl<'s> Evaluator<'s, '_, '_> {
         // If this is over the limit, so is the next step that can fail.
         _ = self.project.read(text.len() * env.parameters.len(), place);
         let used = env.parameters.iter().filter(|parameter| mentions(text, parameter.name));
-        let arguments = used.map(|parameter| parameter.argument.number).collect();
+        let used = used.flat_map(|it| [it.argument].into_iter().chain(it.key_source));
+        let arguments = used.map(|argument| argument.number).collect();
         let key = TypeKey::Written(std::ptr::from_ref(written).addr(), arguments);
         self.make_once(key, Kind::Lazy(Lazy::Written(written, env)), place)
     }
@@ -48,10 +49,16 @@ impl<'s> Evaluator<'s, '_, '_> {
         BuildError::invalid(ty.place.origin(), message)
     }
 
-    fn step(&mut self, lazy: Lazy<'s>, at: Place) -> Result<Ty<'s>> {
+    pub(super) fn step(&mut self, lazy: Lazy<'s>, at: Place) -> Result<Ty<'s>> {
         match lazy {
             Lazy::Written(written, env) => self.written(written, env, at),
-            Lazy::Interface(declared, env) => self.interface(declared, env, at),
+            Lazy::Interface(declared, env) => {
+                let shape = self.interface(declared, env, at)?;
+                self.memo.interfaces.insert(shape);
+                Ok(shape)
+            }
+            Lazy::Parameters(list, env) => self.parameter_tuple(list, env, at),
+            Lazy::Placeholder => Err(unsupported(at, "\"infer\" in this position is")),
             Lazy::Value(value, scope) => self.value_type(value, scope, at),
             Lazy::Intersection(operands) => self.intersect(operands, at),
             Lazy::Defined(ty) => self.without(ty, &[Leaf::Undefined], at),
@@ -68,10 +75,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         }
         match ty {
             TSType::TSNeverKeyword(_) => Ok(self.union(&[], at)),
-            TSType::TSBooleanKeyword(_) => {
-                let values = [true, false].map(|it| self.literal(Constant::Bool(it), at));
-                Ok(self.union(&values, at))
-            }
+            TSType::TSBooleanKeyword(_) => Ok(self.boolean(at)),
             TSType::TSLiteralType(literal) => self.literal_type(&literal.literal, env, at),
             TSType::TSTemplateLiteralType(template) => self.template(template, env, at),
             TSType::TSArrayType(array) => {
@@ -87,7 +91,10 @@ impl<'s> Evaluator<'s, '_, '_> {
             }
             TSType::TSIntersectionType(intersection) => {
                 let operands = self.defer_all(&intersection.types, env);
-                self.intersect(&operands, at)
+                match self.absorbing_any(&operands)? {
+                    Some(any) => Ok(any),
+                    None => self.intersect(&operands, at),
+                }
             }
             TSType::TSTypeReference(reference) => {
                 self.reference(&reference.type_name, reference.type_arguments.as_deref(), env, at)
@@ -111,8 +118,25 @@ impl<'s> Evaluator<'s, '_, '_> {
                 Some(name) => self.type_of(name, env.scope),
                 None => Err(unsupported(at, "import(\"…\") types are")),
             },
-            TSType::TSConditionalType(_) => Err(unsupported(at, "conditional types are")),
-            TSType::TSInferType(_) => Err(unsupported(at, "\"infer\" is")),
+            TSType::TSConditionalType(conditional) => self.conditional(conditional, env, at),
+            TSType::TSInferType(infer) => match env.get(&infer.type_parameter.name.name) {
+                Some(inferred) => Ok(inferred.ty),
+                None => {
+                    let message =
+                        "\"infer\" can stand only after the \"extends\" of a conditional type";
+                    Err(BuildError::invalid(at.origin(), message))
+                }
+            },
+            TSType::TSFunctionType(it) => {
+                let (generics, result) = (it.type_parameters.as_deref(), Some(&*it.return_type));
+                Ok(self.function(Leaf::FUNCTION, generics, &it.params, result, env, at))
+            }
+            TSType::TSConstructorType(it) => {
+                let (generics, result) = (it.type_parameters.as_deref(), Some(&*it.return_type));
+                Ok(self.function(Leaf::CONSTRUCTOR, generics, &it.params, result, env, at))
+            }
+            TSType::TSTypePredicate(it) if it.asserts => Ok(self.leaf(Leaf::Undefined, at)),
+            TSType::TSTypePredicate(_) => Ok(self.boolean(at)),
             TSType::TSThisType(_) => Err(unsupported(at, "the type \"this\" is")),
             TSType::TSImportType(_) => Err(unsupported(at, "import(\"…\") types are")),
             _ => Err(unsupported(at, &format!("the type {} is", Quoted(self.project.text(at))))),
@@ -125,6 +149,10 @@ impl<'s> Evaluator<'s, '_, '_> {
 
     pub(super) fn literal(&self, value: Constant<'s>, at: Place) -> Ty<'s> {
         self.leaf(Leaf::Literal(value), at)
+    }
+
+    pub(super) fn boolean(&self, at: Place) -> Ty<'s> {
+        self.union(&[true, false].map(|it| self.literal(Constant::Bool(it), at)), at)
     }
 
     fn literal_type(
@@ -163,7 +191,6 @@ fn keyword(ty: &TSType<'_>) -> Option<Leaf<'static>> {
         TSType::TSObjectKeyword(_) => Leaf::NonPrimitive,
         TSType::TSBigIntKeyword(_) => Leaf::BIGINT,
         TSType::TSSymbolKeyword(_) => Leaf::SYMBOL,
-        TSType::TSFunctionType(_) | TSType::TSConstructorType(_) => Leaf::FUNCTION,
         _ => return None,
     })
 }
@@ -178,7 +205,7 @@ pub(super) fn bare_name<'s>(ty: &TSType<'s>) -> Option<&'s str> {
 }
 
 /// Whether `text` may use `name`. An escape could spell any name.
-fn mentions(text: &str, name: &str) -> bool {
+pub(super) fn mentions(text: &str, name: &str) -> bool {
     let is_in_word = |c: char| c.is_ascii_alphanumeric() || c == '_';
     let stands_alone = |(start, _)| {
         !text[..start].ends_with(is_in_word) && !text[start + name.len()..].starts_with(is_in_word)

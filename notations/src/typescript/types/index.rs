@@ -35,10 +35,19 @@ impl<'s> Evaluator<'s, '_, '_> {
     }
 
     pub(super) fn key_of(&mut self, ty: Ty<'s>, at: Place) -> Result<Ty<'s>> {
-        let object = self.view(ty, at)?;
+        if self.has(ty, Leaf::Any)? || self.members(ty)?.is_empty() {
+            return Ok(self.property_key(at));
+        }
+        let shapes = self.written_shapes(ty)?.into_iter().map(|shape| self.apparent(shape, at));
+        let shapes = shapes.collect::<Result<Vec<_>>>()?;
+        let object = self.view(self.union(&shapes, at), at)?;
         let keys: Vec<_> = keys_of(object).into_iter().map(|key| self.leaf(key, at)).collect();
         self.project.spend(keys.len(), at)?;
         Ok(self.union(&keys, at))
+    }
+
+    pub(super) fn property_key(&self, at: Place) -> Ty<'s> {
+        self.union(&[Leaf::String, Leaf::Number, Leaf::SYMBOL].map(|it| self.leaf(it, at)), at)
     }
 
     /// `ty` as one object type. That of a union has what all of its members have.
@@ -57,7 +66,7 @@ impl<'s> Evaluator<'s, '_, '_> {
                 }
                 Kind::Leaf(Leaf::Unknown | Leaf::NonPrimitive | Leaf::Undefined | Leaf::NULL) => {}
                 _ if shapes.iter().any(|other| matches!(other.kind, Kind::Object(_))) => {}
-                _ => return Err(unsupported(at, "taking the keys of more than object types is")),
+                _ => return Err(unsupported(at, "taking the members of this type is")),
             }
             objects.push(self.finish(draft, at)?);
         }
@@ -144,6 +153,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         for shape in self.written_shapes(ty)? {
             for &key in &wanted {
                 let value = self.value_at(shape, key, at)?;
+                let value = value.or_else(|| self.apparent_value(shape, key));
                 found.push(value.ok_or_else(|| self.missing_key(ty, shape, key, keys.place))?);
             }
         }

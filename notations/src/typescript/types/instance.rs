@@ -4,7 +4,8 @@ use oxc_ast::ast::{TSType, TSTypeName, TSTypeParameter, TSTypeParameterInstantia
 use tapeline_ir::BuildError;
 use tapeline_ir::wording::Quoted;
 
-use super::evaluate::bare_name;
+use super::evaluate::{bare_name, mentions};
+use super::mapped::key_of_operand;
 use super::ty::{Argument, Env, Identity, Kind, Lazy, Leaf, Parameter, Ty};
 use super::{Evaluator, TypeKey, unsupported};
 use crate::Result;
@@ -33,6 +34,9 @@ impl<'s> Evaluator<'s, '_, '_> {
                     .ok_or_else(|| self.project.undeclared(env.scope, name, Meaning::Type, at));
             }
         }
+        if let Some(global) = self.in_global_namespace(name, arguments, env, at)? {
+            return Ok(global);
+        }
         let symbol = self.project.resolve(env.scope, name, Meaning::Type)?;
         self.symbol_type(symbol, arguments, env, at)
     }
@@ -59,7 +63,32 @@ impl<'s> Evaluator<'s, '_, '_> {
     /// `env` with one more parameter.
     pub(super) fn bind(&mut self, env: Env<'s>, name: &'s str, ty: Ty<'s>) -> Env<'s> {
         let argument = self.argument(ty);
-        self.with_parameter(env, Parameter { name, argument })
+        self.with_parameter(env, Parameter { name, argument, key_source: None })
+    }
+
+    /// `env`, in which `parameter` now stands for `member`, one member of its argument.
+    pub(super) fn narrow(
+        &mut self,
+        env: Env<'s>,
+        parameter: Parameter<'s>,
+        member: Ty<'s>,
+    ) -> Env<'s> {
+        let argument = self.argument(member);
+        self.with_parameter(env, Parameter { argument, ..parameter })
+    }
+
+    /// Whether `ty`, which has not been evaluated, may hold a placeholder of `infer`.
+    pub(super) fn is_pattern(&self, ty: Ty<'s>) -> bool {
+        let is_used = |it: &Parameter<'s>| {
+            it.argument.is_pattern && mentions(self.project.text(ty.place), it.name)
+        };
+        match ty.kind {
+            Kind::Lazy(Lazy::Placeholder) => true,
+            Kind::Lazy(Lazy::Written(_, env) | Lazy::Parameters(_, env)) => {
+                env.parameters.iter().any(is_used)
+            }
+            _ => false,
+        }
     }
 
     fn with_parameter(&self, env: Env<'s>, parameter: Parameter<'s>) -> Env<'s> {
@@ -99,7 +128,12 @@ impl<'s> Evaluator<'s, '_, '_> {
         }
         let is_generic = !env.parameters.is_empty();
         let named = Kind::Named { name: declared.name, is_generic, target };
-        Ok(self.make_once(key, named, self.name_place(declared).unwrap_or(at)))
+        let instance = self.make_once(key, named, self.name_place(declared).unwrap_or(at));
+        if is_generic {
+            let arguments: Vec<_> = env.parameters.iter().map(|it| it.argument.ty).collect();
+            self.memo.type_arguments.insert(instance, self.project.slice(&arguments));
+        }
+        Ok(instance)
     }
 
     fn body(&mut self, declared: Declared<'s>, env: Env<'s>, at: Place) -> Result<Ty<'s>> {
@@ -148,7 +182,9 @@ impl<'s> Evaluator<'s, '_, '_> {
                 (None, None) => unreachable!("the number of arguments was checked"),
             };
             let name = parameter.name.name.as_str();
-            env = self.with_parameter(env, Parameter { name, argument });
+            let keyed = parameter.constraint.as_ref().and_then(key_of_operand);
+            let key_source = keyed.and_then(bare_name).and_then(|name| env.get(name));
+            env = self.with_parameter(env, Parameter { name, argument, key_source });
         }
         // Such instances cannot go on for ever, however long a path through them is.
         if env.parameters.iter().all(|parameter| parameter.argument.is_declared) {
@@ -167,13 +203,21 @@ impl<'s> Evaluator<'s, '_, '_> {
     /// Numbers `ty` by its members. Where they cannot be had, yet or at all, it stands for itself: the
     /// error comes again if the argument is used.
     fn argument(&mut self, ty: Ty<'s>) -> Argument<'s> {
+        if self.is_pattern(ty) {
+            let number = self.number(vec![Identity::Same(ty)]);
+            return Argument { ty, number, is_declared: false, is_pattern: true };
+        }
         let forced = self.force(ty).unwrap_or(ty);
         let members = if is_declared(forced) { None } else { self.identities(forced).ok() };
         let is_declared = is_declared(forced)
             || self.members(forced).is_ok_and(|all| all.iter().all(|&it| is_declared(it)));
+        let number = self.number(members.unwrap_or_else(|| vec![Identity::Same(forced)]));
+        Argument { ty, number, is_declared, is_pattern: false }
+    }
+
+    fn number(&mut self, members: Vec<Identity<'s>>) -> usize {
         let next = self.memo.arguments.len();
-        let key = members.unwrap_or_else(|| vec![Identity::Same(forced)]);
-        Argument { ty, number: *self.memo.arguments.entry(key).or_insert(next), is_declared }
+        *self.memo.arguments.entry(members).or_insert(next)
     }
 
     fn identities(&mut self, ty: Ty<'s>) -> Result<Vec<Identity<'s>>> {

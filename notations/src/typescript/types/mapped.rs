@@ -9,6 +9,8 @@ use super::tuple::split;
 use super::ty::{Count, Element, Env, Kind, Lazy, Leaf, Ty};
 use super::{Evaluator, unsupported};
 use crate::Result;
+use crate::keyed::Keyed;
+use crate::typescript::algebra::Target;
 use crate::typescript::script::{Constant, Place};
 
 #[derive(Clone, Copy)]
@@ -26,6 +28,21 @@ pub(super) enum Optionality {
     Remove,
 }
 
+/// The members of a mapped type so far.
+#[derive(Default)]
+struct Mapped<'s> {
+    properties: Keyed<'s, Property<'s>>,
+    signatures: Vec<Signature<'s>>,
+}
+
+impl<'s> Mapping<'s> {
+    /// The name of the key, what follows `as`, and the names that this can use.
+    fn renaming(self) -> Option<(&'s str, &'s TSType<'s>, Env<'s>)> {
+        let (mapped, env) = self.value?;
+        Some((mapped.key.name.as_str(), mapped.name_type.as_ref()?, env))
+    }
+}
+
 impl<'s> Evaluator<'s, '_, '_> {
     pub(super) fn mapped(
         &mut self,
@@ -33,10 +50,6 @@ impl<'s> Evaluator<'s, '_, '_> {
         env: Env<'s>,
         at: Place,
     ) -> Result<Ty<'s>> {
-        if let Some(renaming) = &mapped.name_type {
-            let at = self.project.place(env.scope, renaming);
-            return Err(unsupported(at, "\"as\" clauses in mapped types are"));
-        }
         let optionality = match mapped.optional {
             None => Optionality::Keep,
             Some(TSMappedTypeModifierOperator::Minus) => Optionality::Remove,
@@ -45,7 +58,9 @@ impl<'s> Evaluator<'s, '_, '_> {
         let mapping = Mapping { optionality, value: Some((mapped, env)), at };
         let Some(operand) = key_of_operand(&mapped.constraint) else {
             let keys = self.defer(&mapped.constraint, env);
-            return self.over_keys(keys, mapping, keys);
+            let parameter = bare_name(&mapped.constraint).and_then(|name| env.parameter(name));
+            let source = parameter.and_then(|it| it.key_source).map(|it| it.ty);
+            return self.over_keys(keys, source, mapping, keys);
         };
         let source = self.defer(operand, env);
         match bare_name(operand).filter(|name| env.get(name).is_some()) {
@@ -58,7 +73,12 @@ impl<'s> Evaluator<'s, '_, '_> {
     }
 
     pub(super) fn record(&mut self, keys: Ty<'s>, value: Ty<'s>, at: Place) -> Result<Ty<'s>> {
-        self.over_keys(keys, Mapping { optionality: Optionality::Keep, value: None, at }, value)
+        self.over_keys(
+            keys,
+            None,
+            Mapping { optionality: Optionality::Keep, value: None, at },
+            value,
+        )
     }
 
     pub(super) fn pick(&mut self, ty: Ty<'s>, keys: Ty<'s>, at: Place) -> Result<Ty<'s>> {
@@ -67,9 +87,14 @@ impl<'s> Evaluator<'s, '_, '_> {
     }
 
     pub(super) fn omit(&mut self, ty: Ty<'s>, keys: Ty<'s>, at: Place) -> Result<Ty<'s>> {
-        let (mut dropped, mut kept) = (self.target(keys)?, Vec::new());
+        if let [only] = self.written_shapes(ty)?[..]
+            && let Some(Leaf::Runtime(_)) = only.as_leaf()
+        {
+            return Ok(ty);
+        }
+        let (mut dropped, mut kept) = (Target::new(self, keys)?, Vec::new());
         for key in keys_of(self.view(ty, at)?) {
-            if !self.fits(self.leaf(key, at), &mut dropped)? {
+            if !dropped.admits(self, self.leaf(key, at))? {
                 kept.push(key);
             }
         }
@@ -99,18 +124,32 @@ impl<'s> Evaluator<'s, '_, '_> {
         self.object(draft, at)
     }
 
-    /// A property or index signature for each of `keys`, with the mapping of `value`.
-    fn over_keys(&mut self, keys: Ty<'s>, mapping: Mapping<'s>, value: Ty<'s>) -> Result<Ty<'s>> {
-        let mut draft = Draft::default();
-        for key in self.keys(keys)? {
-            let ty = self.mapped_value(mapping, key, value);
-            let is_optional = mapping.optionality == Optionality::Add;
-            match key {
-                Leaf::Literal(key) => draft.set(self.property(key, ty, is_optional, keys.place)),
-                keys => draft.set_signature(Signature { keys, ty, is_mapped: true }),
-            }
+    /// A property or index signature for each of `keys`, with the mapping of `value`. A property is
+    /// optional where that of `source` is.
+    fn over_keys(
+        &mut self,
+        keys: Ty<'s>,
+        source: Option<Ty<'s>>,
+        mapping: Mapping<'s>,
+        value: Ty<'s>,
+    ) -> Result<Ty<'s>> {
+        // Only an object type has optional properties.
+        let source = source.and_then(|ty| self.view(ty, mapping.at).ok());
+        let members = match mapping.renaming() {
+            Some(_) => self.members(keys)?.to_vec(),
+            None => self.keys(keys)?.into_iter().map(|key| self.leaf(key, mapping.at)).collect(),
+        };
+        let mut mapped = Mapped::default();
+        for key in members {
+            let old = match (source, self.shape(key)?.as_leaf()) {
+                (Some(source), Some(Leaf::Literal(key))) => source.property(key.text()),
+                _ => None,
+            };
+            let is_optional = old.is_some_and(|old| old.is_optional());
+            let old = self.property(Constant::Null, value, is_optional, keys.place);
+            self.map_member(&mut mapped, mapping, key, old, true)?;
         }
-        self.object(draft, mapping.at)
+        self.mapped_object(mapped, mapping.at)
     }
 
     /// Maps each member of `source`. Meanwhile `parameter`, which named `source`, names that member.
@@ -129,6 +168,11 @@ impl<'s> Evaluator<'s, '_, '_> {
                     let object = self.view(member, at)?;
                     self.map_object(object, mapping)?
                 }
+                Kind::Array(_) | Kind::Tuple(_) if mapping.renaming().is_some() => {
+                    let apparent = self.apparent(shape.ty, at)?;
+                    let object = self.view(apparent, at)?;
+                    self.map_object(object, mapping)?
+                }
                 Kind::Array(ty) => {
                     let rest = Element { ty, count: Count::Rest };
                     self.map_elements(&[rest], mapping, parameter)?
@@ -144,23 +188,61 @@ impl<'s> Evaluator<'s, '_, '_> {
     }
 
     fn map_object(&mut self, object: &Object<'s>, mapping: Mapping<'s>) -> Result<Ty<'s>> {
-        let mut draft = Draft::default();
+        let (mut mapped, at) = (Mapped::default(), mapping.at);
         for &old in object.properties {
-            let ty = self.mapped_value(mapping, Leaf::Literal(old.key), old.ty);
-            let (ty, is_optional) = match mapping.optionality {
-                Optionality::Add => (ty, true),
-                Optionality::Remove if old.is_optional() => (self.defined(ty), false),
-                _ => (ty, old.is_optional()),
-            };
-            // A written mapping gets the constraints through `T[K]`, if it uses the old value at all.
-            let doc = old.doc.filter(|doc| mapping.value.is_none() || !doc.changes_type());
-            draft.set(Property { doc, ..self.property(old.key, ty, is_optional, old.place) });
+            self.map_member(&mut mapped, mapping, self.literal(old.key, at), old, true)?;
         }
-        for &old in object.signatures {
-            let ty = self.mapped_value(mapping, old.keys, old.ty);
-            draft.set_signature(Signature { ty, ..old });
+        for &Signature { keys, ty, is_mapped } in object.signatures {
+            let old = self.property(Constant::Null, ty, false, at);
+            self.map_member(&mut mapped, mapping, self.leaf(keys, at), old, is_mapped)?;
         }
-        self.object(draft, mapping.at)
+        self.mapped_object(mapped, at)
+    }
+
+    /// Adds what becomes of `old`, which stood at `key`. Members that get the same key make a union.
+    fn map_member(
+        &mut self,
+        mapped: &mut Mapped<'s>,
+        mapping: Mapping<'s>,
+        key: Ty<'s>,
+        old: Property<'s>,
+        is_mapped: bool,
+    ) -> Result<()> {
+        let ty = self.value_for(mapping, key, old.ty);
+        let (ty, is_optional) = match mapping.optionality {
+            Optionality::Add => (ty, true),
+            Optionality::Remove if old.is_optional() => (self.defined(ty), false),
+            _ => (ty, old.is_optional()),
+        };
+        // A written mapping gets the constraints through `T[K]`, if it uses the old value at all.
+        let doc = old.doc.filter(|doc| mapping.value.is_none() || !doc.changes_type());
+        let names = mapping.renaming().map_or(key, |(name, written, env)| {
+            let env = self.bind(env, name, key);
+            self.defer(written, env)
+        });
+        for keys in self.keys(names)? {
+            if let Leaf::Literal(key) = keys {
+                let new = Property { doc, ..self.property(key, ty, is_optional, old.place) };
+                let new = mapped.properties.get(key.text()).map_or(new, |first| {
+                    let ty = self.union(&[first.ty, ty], mapping.at);
+                    self.property(key, ty, first.is_optional(), first.place)
+                });
+                mapped.properties.set(key.text(), new);
+            } else if let Some(first) = mapped.signatures.iter_mut().find(|it| it.keys == keys) {
+                first.ty = self.union(&[first.ty, ty], mapping.at);
+            } else {
+                self.project.scan(mapped.signatures.len(), mapping.at)?;
+                mapped.signatures.push(Signature { keys, ty, is_mapped });
+            }
+        }
+        Ok(())
+    }
+
+    fn mapped_object(&mut self, mapped: Mapped<'s>, at: Place) -> Result<Ty<'s>> {
+        let mut draft = Draft::default();
+        mapped.properties.items.into_iter().for_each(|property| draft.set(property));
+        draft.signatures = mapped.signatures;
+        self.object(draft, at)
     }
 
     fn map_elements(
@@ -204,16 +286,20 @@ impl<'s> Evaluator<'s, '_, '_> {
 
     /// The new value at `key`, where `old` stood.
     fn mapped_value(&mut self, mapping: Mapping<'s>, key: Leaf<'s>, old: Ty<'s>) -> Ty<'s> {
+        self.value_for(mapping, self.leaf(key, mapping.at), old)
+    }
+
+    fn value_for(&mut self, mapping: Mapping<'s>, key: Ty<'s>, old: Ty<'s>) -> Ty<'s> {
         let Some((mapped, env)) = mapping.value else { return old };
         let Some(written) = &mapped.type_annotation else {
             return self.make(Kind::Lazy(Lazy::Missing), mapping.at);
         };
-        let env = self.bind(env, mapped.key.name.as_str(), self.leaf(key, mapping.at));
+        let env = self.bind(env, mapped.key.name.as_str(), key);
         self.defer(written, env)
     }
 }
 
-fn key_of_operand<'s>(ty: &'s TSType<'s>) -> Option<&'s TSType<'s>> {
+pub(super) fn key_of_operand<'s>(ty: &'s TSType<'s>) -> Option<&'s TSType<'s>> {
     let TSType::TSTypeOperatorType(operator) = ty else { return None };
     (operator.operator == TSTypeOperatorOperator::Keyof).then_some(&operator.type_annotation)
 }

@@ -4,13 +4,18 @@
 //! and recursive types close into loops. All algebra (generics, `&`, `keyof`, mapped types) is done
 //! here; the IR gets plain objects, arrays and unions.
 
+mod apparent;
 mod assignable;
 mod builtin;
+mod conditional;
 mod doc;
 mod emit;
 mod entry;
 mod evaluate;
+mod function;
+mod globals;
 mod index;
+mod infer;
 mod instance;
 mod intersect;
 mod mapped;
@@ -63,6 +68,11 @@ struct Memo<'s> {
     made: HashMap<TypeKey<'s>, Ty<'s>>,
     /// Numbers the distinct type arguments.
     arguments: HashMap<Vec<Identity<'s>>, usize>,
+    /// The type arguments of each instance of a generic, declared or the library's. Those of a
+    /// function are its parameters and its result.
+    type_arguments: HashMap<Ty<'s>, &'s [Ty<'s>]>,
+    /// The shapes of interfaces, which unlike other object types have no implicit index signature.
+    interfaces: HashSet<Ty<'s>>,
     docs: HashMap<Place, Option<&'s doc::Doc<'s>>>,
     matchers: HashMap<Leaf<'s>, Pattern>,
 }
@@ -74,6 +84,7 @@ enum TypeKey<'s> {
     Instance(ScopeId, &'s str, Vec<usize>),
     /// The address of a value's syntax.
     Value(usize),
+    Placeholder(Place),
     Documented(Place, Ty<'s>),
     Constrained(Place, Ty<'s>),
     Defined(Ty<'s>),

@@ -9,6 +9,7 @@ use tapeline_ir::pattern::{self, Flags, Pattern};
 use super::ty::{Env, Leaf, Piece, Ty};
 use super::{Evaluator, unsupported};
 use crate::Result;
+use crate::typescript::algebra::split_at_holes;
 use crate::typescript::script::{Case, Constant, Place};
 
 /// The keys that `[key: number]` covers.
@@ -57,7 +58,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         Ok(self.union(&members, at))
     }
 
-    fn joined(&mut self, pieces: &[Piece<'s>], at: Place) -> Result<Ty<'s>> {
+    pub(super) fn joined(&mut self, pieces: &[Piece<'s>], at: Place) -> Result<Ty<'s>> {
         let text = |piece: &Piece<'s>| if let Piece::Text(it) = *piece { Some(it) } else { None };
         let mut joined = Vec::new();
         for run in pieces.chunk_by(|a, b| text(a).and(text(b)).is_some()) {
@@ -96,6 +97,33 @@ impl<'s> Evaluator<'s, '_, '_> {
         pattern.is_match_within(text, searches).map_err(|_| BuildError::limit(at.origin(), message))
     }
 
+    /// Whether every string of the template `given` is one of `wanted`.
+    pub(super) fn template_fits(
+        &mut self,
+        given: &[Piece<'s>],
+        wanted: &[Piece<'s>],
+        at: Place,
+    ) -> Result<bool> {
+        let Some(parts) = split_at_holes(&mut self.project, given, wanted, at)? else {
+            return Ok(given == wanted);
+        };
+        for (part, &hole) in
+            parts.iter().zip(wanted.iter().filter(|it| !matches!(it, Piece::Text(_))))
+        {
+            let fits = match self.joined(part, at)?.as_leaf() {
+                _ if hole == Piece::String => true,
+                Some(Leaf::Literal(text)) => {
+                    self.matches(Leaf::Template(self.project.slice(&[hole])), text.text(), at)?
+                }
+                _ => part[..] == [hole],
+            };
+            if !fits {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
     pub(super) fn change_case(
         &mut self,
         operator: &str,
@@ -119,7 +147,7 @@ impl<'s> Evaluator<'s, '_, '_> {
 }
 
 /// What a member of the type in `hole` puts there.
-fn pieces_of<'s>(shape: Ty<'s>, hole: Ty<'s>) -> Result<Vec<Piece<'s>>> {
+pub(super) fn pieces_of<'s>(shape: Ty<'s>, hole: Ty<'s>) -> Result<Vec<Piece<'s>>> {
     Ok(vec![match shape.as_leaf() {
         Some(Leaf::Template(pieces)) => return Ok(pieces.to_vec()),
         Some(Leaf::Literal(value)) => Piece::Text(value.text()),

@@ -6,6 +6,7 @@ use tapeline_ir::BuildError;
 use super::Evaluator;
 use super::ty::{Count, Element, Env, Kind, Leaf, Ty};
 use crate::Result;
+pub(super) use crate::typescript::algebra::{least_length, split};
 use crate::typescript::script::{Place, check_union};
 
 impl<'s> Evaluator<'s, '_, '_> {
@@ -92,21 +93,7 @@ impl<'s> Evaluator<'s, '_, '_> {
     }
 }
 
-/// The elements before a tuple's rest, the rest, and those after it.
-pub(super) fn split<'e, 's>(
-    elements: &'e [Element<'s>],
-) -> (&'e [Element<'s>], Option<Ty<'s>>, &'e [Element<'s>]) {
-    match elements.iter().position(|element| element.count == Count::Rest) {
-        Some(rest) => (&elements[..rest], Some(elements[rest].ty), &elements[rest + 1..]),
-        None => (elements, None, &[]),
-    }
-}
-
-pub(super) fn least_length(elements: &[Element<'_>]) -> usize {
-    elements.iter().filter(|element| element.count == Count::One).count()
-}
-
-fn unlabelled<'s>(mut element: &'s TSTupleElement<'s>) -> (&'s TSType<'s>, Count) {
+pub(super) fn unlabelled<'s>(mut element: &'s TSTupleElement<'s>) -> (&'s TSType<'s>, Count) {
     let mut count = Count::One;
     loop {
         let ty = match element {

@@ -3,11 +3,13 @@
 use std::hash::{Hash, Hasher};
 use std::ops::Deref;
 
-use oxc_ast::ast::{Expression, TSType};
+use oxc_ast::ast::{Expression, FormalParameters, TSType};
 
 use super::doc::Doc;
 use super::object::Object;
-use crate::typescript::script::{Constant, Declared, Place, ScopeId};
+use crate::typescript::algebra;
+pub(super) use crate::typescript::algebra::{Count, Leaf, Piece};
+use crate::typescript::script::{Declared, Place, ScopeId};
 
 /// A type. Two are equal when they are the same one, not when they mean the same.
 #[derive(Clone, Copy)]
@@ -50,54 +52,15 @@ pub(super) enum Lazy<'s> {
     Intersection(&'s [Ty<'s>]),
     /// The operand without `undefined`.
     Defined(Ty<'s>),
+    /// The tuple of a function's parameters.
+    Parameters(&'s FormalParameters<'s>, Env<'s>),
+    /// What `infer` declares, while it is being matched.
+    Placeholder,
     /// Where a type should have been written.
     Missing,
 }
 
-/// A type that holds no other.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Leaf<'s> {
-    Any,
-    Unknown,
-    Undefined,
-    String,
-    Number,
-    /// `object`.
-    NonPrimitive,
-    Literal(Constant<'s>),
-    /// With at least one hole.
-    Template(&'s [Piece<'s>]),
-    /// What JSON cannot hold, by name.
-    Runtime(&'s str),
-}
-
-impl Leaf<'_> {
-    pub(super) const NULL: Self = Self::Literal(Constant::Null);
-    pub(super) const FUNCTION: Self = Self::Runtime("Function");
-    pub(super) const BIGINT: Self = Self::Runtime("bigint");
-    pub(super) const SYMBOL: Self = Self::Runtime("symbol");
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Piece<'s> {
-    Text(&'s str),
-    String,
-    Number,
-    BigInt,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Element<'s> {
-    pub(super) ty: Ty<'s>,
-    pub(super) count: Count,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Count {
-    One,
-    Optional,
-    Rest,
-}
+pub(super) type Element<'s> = algebra::Element<Ty<'s>>;
 
 /// The names that a written type can use.
 #[derive(Clone, Copy)]
@@ -113,6 +76,8 @@ pub(super) struct Env<'s> {
 pub(super) struct Parameter<'s> {
     pub(super) name: &'s str,
     pub(super) argument: Argument<'s>,
+    /// The `T` of a constraint `keyof T`. A mapping over this parameter keeps the `?`s of `T`.
+    pub(super) key_source: Option<Argument<'s>>,
 }
 
 #[derive(Clone, Copy)]
@@ -122,6 +87,8 @@ pub(super) struct Argument<'s> {
     pub(super) number: usize,
     /// Whether it is made of declared types without parameters, of which there are only so many.
     pub(super) is_declared: bool,
+    /// Whether it may hold a [`Lazy::Placeholder`].
+    pub(super) is_pattern: bool,
 }
 
 /// Tells the members of a union apart.
@@ -144,7 +111,11 @@ impl<'s> Env<'s> {
     }
 
     pub(super) fn get(self, name: &str) -> Option<Argument<'s>> {
-        self.parameters.iter().rfind(|it| it.name == name).map(|it| it.argument)
+        self.parameter(name).map(|it| it.argument)
+    }
+
+    pub(super) fn parameter(self, name: &str) -> Option<Parameter<'s>> {
+        self.parameters.iter().rfind(|it| it.name == name).copied()
     }
 }
 
@@ -167,6 +138,15 @@ impl<'s> Ty<'s> {
 
     pub(super) fn is_array(self) -> bool {
         matches!(self.last_operand().kind, Kind::Array(_) | Kind::Tuple(_))
+    }
+
+    /// The elements of an array or a tuple.
+    pub(super) fn elements(self) -> Option<Vec<Element<'s>>> {
+        match self.kind {
+            Kind::Array(ty) => Some(vec![Element { ty, count: Count::Rest }]),
+            Kind::Tuple(elements) => Some(elements.to_vec()),
+            _ => None,
+        }
     }
 
     pub(super) fn as_leaf(self) -> Option<Leaf<'s>> {

@@ -83,6 +83,18 @@ impl<'s> Evaluator<'s, '_, '_> {
         Ok(has)
     }
 
+    /// The `any` among the `operands` of an intersection. Only `never` prevails over it.
+    pub(super) fn absorbing_any(&mut self, operands: &[Ty<'s>]) -> Result<Option<Ty<'s>>> {
+        let mut any = None;
+        for &operand in operands {
+            if self.members(operand)?.is_empty() {
+                return Ok(None);
+            }
+            any = any.or(self.has(operand, Leaf::Any)?.then_some(operand));
+        }
+        Ok(any)
+    }
+
     /// What one of [`Evaluator::members`] comes down to.
     pub(super) fn shape(&mut self, member: Ty<'s>) -> Result<Ty<'s>> {
         Ok(self.unwrap(member)?.ty)
@@ -107,6 +119,9 @@ impl<'s> Evaluator<'s, '_, '_> {
         let shape = self.unwrap(member)?;
         Ok(match shape.ty.as_leaf() {
             _ if !shape.constraints.is_empty() => Identity::Same(member),
+            Some(Leaf::Runtime(_)) if self.memo.type_arguments.contains_key(&shape.ty) => {
+                Identity::Same(shape.ty)
+            }
             Some(leaf) => Identity::Leaf(leaf),
             None => Identity::Same(shape.ty),
         })
