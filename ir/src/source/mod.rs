@@ -102,6 +102,12 @@ impl Sources {
         self.0.iter().map(Arc::as_ref)
     }
 
+    /// Adds `text`, which an option holds. Its references lead where those of the document `id` do.
+    pub fn add_beside(&mut self, id: SourceId, name: &str, text: String) -> SourceId {
+        let Source { uri, path, .. } = self.get(id);
+        self.push(Source { path: path.clone(), ..Source::new(uri.clone(), name.to_owned(), text) })
+    }
+
     fn push(&mut self, source: Source) -> SourceId {
         self.0.push(Arc::new(source));
         SourceId(self.0.len() as u32 - 1)

@@ -15,6 +15,8 @@ mod documents;
 mod dynamic;
 mod entry;
 mod extension;
+#[cfg(feature = "typescript")]
+mod fragment;
 mod index;
 mod kubernetes;
 mod lint;
@@ -42,6 +44,8 @@ use tapeline_ir::{Check, Draft, FormatId, NodeId, Notation};
 
 pub(super) use self::entry::{defined_names, start_of};
 pub(super) use self::extension::VIEW_SIZES;
+#[cfg(feature = "typescript")]
+pub(super) use self::fragment::lower_fragment;
 pub(super) use self::index::all_subschemas;
 pub(super) use self::openapi::specification;
 pub(super) use self::typebox::{lower_typebox, typebox_type};

@@ -62,7 +62,7 @@ fn properties_that_no_record_can_have_are_warned_of() {
     let lines: Vec<_> = schema.warnings().iter().map(|it| it.location().line()).collect();
     assert_eq!(lines, [1, 2, 3]);
     assert!(schema.warnings()[0].message().contains("\"f\", so no object is valid"));
-    assert!(schema.warnings()[1].message().contains("@format date-time"));
+    assert!(schema.warnings()[1].message().contains("JSON has no Date"));
 }
 
 #[test]
@@ -194,4 +194,156 @@ fn both_notations_give_the_bytecode_of_json_schema() {
     let expected = Schema::compile(json_schema).unwrap().disassemble();
     assert_eq!(typescript().compile(types).unwrap().disassemble(), expected);
     assert_eq!(typebox().compile(builders).unwrap().disassemble(), expected);
+}
+
+pub(super) fn warnings(source: &str) -> Vec<String> {
+    let schema = typescript().entry("T").compile(source).unwrap();
+    schema.warnings().iter().map(|warning| warning.message().to_owned()).collect()
+}
+
+#[test]
+fn no_object_is_valid_is_said_only_when_it_is_so() {
+    let said = |ty: &str| warnings(&format!("interface F {{ f(): void }} type T = {ty}")).join("");
+    assert!(said("{ a: { b: F } }").ends_with("so no object is valid"));
+    for ty in ["{ a?: F }", "F[]", "{ a: F } | { b: 1 }"] {
+        assert!(said(ty).ends_with("so its type admits nothing"), "{ty}");
+    }
+    assert_eq!(said("F | null"), "");
+    assert_eq!(said("({ list: string[]; n: 1 } | { list: string; n: 2 }) & { list: string }"), "");
+}
+
+#[test]
+fn dates_are_strings_on_request() {
+    let builder = typescript().entry("T").dates_as_strings(true);
+    for (ty, record) in [
+        ("Date", "@"),
+        ("Date[]", "[@]"),
+        ("[Date?]", "[@]"),
+        ("{ at?: Date }", r#"{"at":@}"#),
+        ("{ at: Date | null | 'never' }", r#"{"at":@}"#),
+        ("Record<string, Date & { __brand: 1 }>", r#"{"at":@}"#),
+    ] {
+        let source = format!("type T = {ty}");
+        let [valid, no_such_day, day, number] =
+            [r#""2024-02-29T00:00:00Z""#, r#""2023-02-29T00:00:00Z""#, r#""2024-02-29""#, "1"]
+                .map(|value| record.replace('@', value));
+        assert_source(&builder, &source, &valid, &[no_such_day, day, number].join(" "));
+        let schema = builder.compile(&source).unwrap();
+        assert!(schema.warnings().is_empty(), "{ty}");
+        assert!(
+            typescript().compile_bundle(&schema.to_bundle()).unwrap().is_valid(valid.as_bytes())
+        );
+
+        let strict = typescript().compile(&source).unwrap();
+        assert!(!strict.is_valid(valid.as_bytes()), "{ty}");
+        assert_eq!(strict.warnings()[0].advice(), Some(tapeline::Advice::DatesAsStrings), "{ty}");
+    }
+}
+
+#[test]
+fn an_object_type_describes_an_array_by_its_length_and_indexes() {
+    assert_type("", "string[] & { 0: string }", r#"["a"] ["a","b"]"#, r#"[] [1] {"0":"a"}"#);
+    assert_type("", "{ length: 1 | 3 } & number[]", "[1] [1,2,3]", "[] [1,2] [null]");
+    assert_type("", "number[] & { 1: 5; 2?: 6 }", "[0,5] [0,5,6,7]", "[0] [0,4] [0,5,5]");
+    assert_type("", "[1, 2?, 3?] & { length: 2 }", "[1,2]", "[1] [1,2,3]");
+    assert_type("", "number[] & { length: 1; 1: 1 }", "", "[1] [1,1]");
+    assert_type("", "number[] & { [index: number]: 1 }", "[] [1]", "[2]");
+    assert_type("interface Some<T> extends Array<T> { 0: T }", "Some<1>", "[1] [1,1]", "[] [2]");
+    assert_type("", "number[] & { name: string }", "", "[] [1]");
+    assert_type("", "(1[] | { a: 1 }) & { kind: 'x' }", r#"{"a":1,"kind":"x"}"#, "[1]");
+}
+
+#[test]
+fn brands_are_dropped() {
+    let brand = "declare const brand: unique symbol";
+    assert_type(brand, "1[] & { readonly [brand]: 'List' }", "[] [1]", "[2] {}");
+    assert_type("", "1[] & { __brand: string; 0: 1 }", "[1]", "[]");
+    assert_type("", "boolean & { __brand: 'Flag' }", "true false", "{} 1");
+    assert_type("", "(string | number | null) & { __brand: 'Id' }", r#""" 1"#, "null {}");
+    assert_type("", "(string | { a: 1 }) & { b?: 2 }", r#""" {"a":1}"#, r#"{"a":1,"b":1}"#);
+}
+
+#[test]
+fn a_class_is_its_public_data() {
+    let source = "abstract class Base<Id> { abstract id: Id; protected p = 1; static s: string }
+        class User extends Base<number> {
+            #secret = 1; private hash: string; active = true; readonly kind = 'user'
+            /** @minLength 1 */ nick?: string
+            constructor(public name: string, readonly age?: number, private db?: Db, plain?: 1) { super() }
+            greet(): void {} onClick = () => {}; get label(): string { return '' }
+        }
+        interface Admin extends User { level: 1 } declare class Exact { private digits; plus(): Exact }";
+    let user = r#"{"id":1,"active":false,"kind":"user","name":"a"}"#;
+    let wrong =
+        [("1", "null"), ("false", "0"), ("user", "x"), ("name", "n"), ("{", r#"{"nick":"","#)];
+    assert_type(source, "User", user, &wrong.map(|(old, new)| user.replace(old, new)).join(" "));
+    let others = r#""secret" "hash" "p" "s" "db" "plain" "greet" "onClick" "label""#;
+    assert_type(source, "keyof Admin", r#""id" "age" "level""#, others);
+    assert_type(source, "Exact | null", "{} null", r#"1 "" []"#);
+    assert_type("class Failure extends Error { code = 1 }", "Failure | 0", "0", r#"{"code":1}"#);
+    assert_source(&typescript(), "export class A { a = 1 }", r#"{"a":2}"#, "{}");
+    assert_source(&typescript(), "export default class A {} export type T = 1", "1", "{}");
+}
+
+#[test]
+fn typeof_widens_as_the_compiler_does() {
+    let source = "const WIRE = '7'; enum E { A = 'a', B = 'b' } declare const given: { n: 1 | 2 }
+        const o = { wire: WIRE, fixed: 'x' as const, e: E.A, list: [1, 'a'], on: true, call: f() }
+        const typed: number[] = f(); const narrow: 1 | 2 = 1; const sum = 60 * 60; const path = `v${WIRE}`
+        const checked = { mode: 'a', name: 'n', pair: [1, 2] } satisfies
+            { mode: 'a' | 'b'; name: string; pair: [number, number] }
+        const rows = [{ a: 1 }, { b: 1 }]; const frozen = Object.freeze({ k: 1 })
+        const merged = { ...given, m: 0 }; namespace N { export const one = 1 }";
+    for (ty, valid, invalid) in [
+        ("typeof WIRE", r#""7""#, r#""8""#),
+        ("keyof typeof o", r#""call""#, r#""other""#),
+        ("typeof o.wire", r#""8""#, "7"),
+        ("typeof o.fixed", r#""x""#, r#""y""#),
+        ("typeof o.e", r#""b""#, r#""c""#),
+        ("typeof o.list", r#"[] ["b",2,3]"#, "[null]"),
+        ("typeof o.on", "false", "0"),
+        ("typeof given.n", "1 2", "3"),
+        ("typeof typed", "[5]", "5"),
+        ("typeof narrow", "1", "2"),
+        ("typeof sum", "1", r#""""#),
+        ("typeof path", r#""v7""#, r#""v8""#),
+        ("typeof checked.mode", r#""a""#, r#""b""#),
+        ("typeof checked.name", r#""m""#, "1"),
+        ("typeof checked.pair", "[3,4]", "[3]"),
+        ("typeof rows", r#"[{"b":2},{"a":2}]"#, r#"[{"a":1,"b":1}]"#),
+        ("typeof frozen", r#"{"k":1}"#, r#"{"k":2}"#),
+        ("typeof merged", r#"{"n":2,"m":5}"#, r#"{"n":3,"m":5}"#),
+        ("typeof N.one | typeof E.B", r#"1 "b""#, r#"2 "a""#),
+    ] {
+        assert_type(source, ty, valid, invalid);
+    }
+}
+
+#[test]
+fn the_entry_is_any_type_expression() {
+    let source = "export { Line as Row } from './line'; interface Entry { n: 1 }
+        export interface Page<T> { items: T[] } export interface api { schemas: { 'a b': 2 } }";
+    let builder = typescript().resource("line.ts", "export type Line = 3");
+    for (entry, valid, invalid) in [
+        ("Page<Entry>", r#"{"items":[{"n":1}]}"#, r#"{"items":[{}]}"#),
+        (r#"api["schemas"]['a b']"#, "2", "1"),
+        (" Row[] | null ", "[3] null", "[2]"),
+        ("import('./line').Line", "3", "2"),
+        ("string", r#""""#, "1"),
+    ] {
+        let builder = builder.clone().entry(entry);
+        assert_source(&builder, source, valid, invalid);
+        let bundle = builder.compile(source).unwrap().to_bundle();
+        assert!(!typescript().compile_bundle(&bundle).unwrap().is_valid(invalid.as_bytes()));
+    }
+    for (entry, place, message) in [
+        ("Page<Entyr>", "Entyr", "did you mean \"Entry\"?"),
+        ("Page<1, 2>", "Page<1, 2>", "takes 1 type argument, not 2"),
+        ("api['schema']", "'schema'", "did you mean \"schemas\"?"),
+        ("Page<", "", "invalid TypeScript"),
+        ("Entry; type B = 1", "; type B = 1", "must be one type"),
+        ("Page", "Page", "as in \"Page<unknown>\""),
+    ] {
+        super::assert_refusals(&builder.clone().entry(entry), &[(source, place, message)]);
+    }
 }

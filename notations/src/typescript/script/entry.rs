@@ -1,12 +1,14 @@
-//! The names of the root file that can be its entry.
+//! The entry: the names of the root file that can be it, or a type that is written in the options.
 
 use foldhash::HashSet;
+use oxc_ast::ast::{Statement, TSType};
 use tapeline_ir::BuildError;
 use tapeline_ir::SchemaErrorKind;
+use tapeline_ir::source::SourceId;
 use tapeline_ir::wording::listing;
 
 use super::declare::Binding;
-use super::{Meaning, Place, Project, ScopeId, Symbol};
+use super::{File, Meaning, Place, Project, ScopeId, Symbol, parse};
 use crate::Result;
 
 impl<'s> Project<'s, '_, '_> {
@@ -22,6 +24,28 @@ impl<'s> Project<'s, '_, '_> {
                 None => unread,
                 local => Ok(local),
             },
+        }
+    }
+
+    /// Parses the type `text`. Its names are those of [`Project::top_level`].
+    pub(crate) fn entry_type(&mut self, text: &str) -> Result<(&'s TSType<'s>, ScopeId)> {
+        let text = &*self.arena.alloc_str(&format!("type Entry = {}", text.trim()));
+        let source = self.cx.loader.sources.add_beside(SourceId::ROOT, "<entry>", text.to_owned());
+        let program = parse::parse(self.syntax, text, source)?;
+        let Some(Statement::TSTypeAliasDeclaration(alias)) = program.body.first() else {
+            unreachable!("the text starts with an alias")
+        };
+        let (scope, length) = (self.add_scope(source, Some(ScopeId::ROOT)), text.len());
+        self.files.insert(source, File { text, comments: &program.comments, scope });
+        match self.place(scope, &alias.type_annotation).span.range().end {
+            end if end == length => Ok((&alias.type_annotation, scope)),
+            end => {
+                let at = Place { source, span: (end..length).into() };
+                Err(BuildError::invalid(
+                    at.origin(),
+                    "the entry must be one type, with nothing after it",
+                ))
+            }
         }
     }
 

@@ -1,7 +1,9 @@
 //! JSDoc comments: their text and their tags.
 
-use super::tags::is_constraint;
-use super::ty::{Kind, Leaf, Ty};
+use tapeline_ir::{Types, keyword};
+
+use super::tag_names::{HOLDERS, Role};
+use super::ty::{Kind, Lazy, Leaf, Ty};
 use super::{Evaluator, TypeKey};
 use crate::Result;
 use crate::typescript::script::Place;
@@ -11,6 +13,17 @@ pub(super) struct Doc<'s> {
     /// What stands before the first tag.
     pub(super) text: &'s str,
     pub(super) tags: &'s [Tag<'s>],
+    /// The tags after `@items.`, as a comment on each element.
+    pub(super) items: Option<&'s Self>,
+    /// Those after `@additionalProperties.`, `@contains.` and `@propertyNames.`, likewise.
+    pub(super) values: Option<&'s Self>,
+    pub(super) contained: Option<&'s Self>,
+    pub(super) keys: Option<&'s Self>,
+    /// The JSON types that a tag gives the value.
+    types: Option<Types>,
+    pub(super) is_hidden: bool,
+    /// Whether a tag needs to know the elements or the keys of the type.
+    pub(super) reaches_in: bool,
     constrains: bool,
     is_nullable: bool,
 }
@@ -20,9 +33,38 @@ pub(super) struct Tag<'s> {
     pub(super) name: &'s str,
     pub(super) value: &'s str,
     pub(super) place: Place,
+    /// Whether a prefix, such as `TJS-` or `items.`, shows that it is meant for a schema.
+    pub(super) is_explicit: bool,
+}
+
+impl<'s> Tag<'s> {
+    /// The tag that is `written` at `place`, after its `@` or its prefix.
+    fn new(written: &'s str, place: Place, is_explicit: bool) -> Self {
+        let length = written.find(|c: char| !c.is_alphanumeric() && !"-_$".contains(c));
+        let (name, value) = written.split_at(length.unwrap_or(written.len()));
+        let unprefixed = name.strip_prefix("TJS-");
+        let is_explicit = is_explicit || unprefixed.is_some();
+        Self { name: unprefixed.unwrap_or(name), value: value.trim_start(), place, is_explicit }
+    }
+
+    /// The tag that this one holds: `minimum 1`, of `@items.minimum 1` or `@items minimum 1`.
+    fn held(&self) -> Option<Self> {
+        if !HOLDERS.contains(&self.name) {
+            return None;
+        }
+        let dotted = self.value.strip_prefix('.');
+        let held = Self::new(dotted.unwrap_or(self.value), self.place, dotted.is_some());
+        let is_spaced =
+            keyword::is_keyword(held.name) && (held.is_json() || held.types().is_some());
+        (dotted.is_some() || is_spaced).then_some(Self { is_explicit: true, ..held })
+    }
 }
 
 impl Doc<'_> {
+    fn address(&self) -> usize {
+        std::ptr::from_ref(self).addr()
+    }
+
     /// Whether a tag rules out values.
     pub(super) fn constrains(&self) -> bool {
         self.constrains
@@ -47,13 +89,19 @@ impl<'s> Evaluator<'s, '_, '_> {
     /// `ty` as the comment `doc` has it.
     pub(super) fn documented(&mut self, doc: Option<&'s Doc<'s>>, ty: Ty<'s>) -> Ty<'s> {
         let Some(doc) = doc else { return ty };
-        let inner = if doc.is_nullable { self.or(ty, Leaf::NULL) } else { ty };
-        self.make_once(TypeKey::Documented(doc.place, ty), Kind::Documented(doc, inner), ty.place)
+        let retyped = |types| self.make(Kind::Lazy(Lazy::Retyped(ty, types)), ty.place);
+        let inner = doc.types.map_or(ty, retyped);
+        let inner = if doc.is_nullable { self.or(inner, Leaf::NULL) } else { inner };
+        self.make_once(
+            TypeKey::Documented(doc.address(), ty),
+            Kind::Documented(doc, inner),
+            ty.place,
+        )
     }
 
     /// A member of a union under the constraints of `doc`, whose `@nullable` has had its effect.
     pub(super) fn constrained(&mut self, doc: &'s Doc<'s>, member: Ty<'s>) -> Ty<'s> {
-        let key = TypeKey::Constrained(doc.place, member);
+        let key = TypeKey::Constrained(doc.address(), member);
         self.make_once(key, Kind::Documented(doc, member), member.place)
     }
 
@@ -73,27 +121,80 @@ impl<'s> Evaluator<'s, '_, '_> {
         }
     }
 
-    fn read_doc(&self, place: Place) -> &'s Doc<'s> {
+    fn read_doc(&mut self, place: Place) -> &'s Doc<'s> {
         let comment = self.project.text(place);
         let (body, offset) = (&comment[3..comment.len() - 2], place.span.range().start + 3);
         let starts: Vec<_> = tag_starts(body).chain([body.len()]).collect();
         let keep = |text: &str| &*self.project.arena.alloc_str(&without_margins(text));
         let tags = starts.windows(2).map(|bounds| {
             let written = &body[bounds[0] + 1..bounds[1]];
-            let name_length = written.find(|c: char| !c.is_alphanumeric() && c != '-' && c != '_');
-            let (name, value) = written.split_at(name_length.unwrap_or(written.len()));
             let first_line = written.lines().next().unwrap_or_default().trim_end();
             let span = (offset + bounds[0]..offset + bounds[0] + 1 + first_line.len()).into();
-            Tag { name, value: keep(value), place: Place { span, ..place } }
+            Tag::new(keep(written), Place { span, ..place }, false)
         });
-        let tags = &*self.project.arena.alloc_slice_fill_iter(tags);
-        let nullable = || tags.iter().filter(|tag| tag.name == "nullable");
-        let is_nullable = nullable().any(|tag| tag.value != "false");
-        // A malformed `@nullable` must stay with its type until it is refused.
-        let constrains = tags.iter().any(|tag| is_constraint(tag.name))
-            || nullable().any(|tag| tag.flag().is_none());
-        let text = keep(&body[..starts[0]]);
-        self.project.arena.alloc(Doc { place, text, tags, constrains, is_nullable })
+        let (tags, text) = (tags.collect(), keep(&body[..starts[0]]));
+        self.doc_of(tags, text, place, 0)
+    }
+
+    /// The comment that has `tags`, which stand after `depth` prefixes.
+    fn doc_of(
+        &mut self,
+        tags: Vec<Tag<'s>>,
+        text: &'s str,
+        place: Place,
+        depth: usize,
+    ) -> &'s Doc<'s> {
+        const MAX_DEPTH: usize = 16;
+        let (mut own, mut held) = (Vec::new(), HOLDERS.map(|_| Vec::new()));
+        for tag in tags {
+            let holder = HOLDERS.iter().position(|&name| name == tag.name);
+            match holder.filter(|_| depth < MAX_DEPTH).zip(tag.held()) {
+                Some((holder, inner)) => held[holder].push(inner),
+                None => own.push(tag),
+            }
+        }
+        let parts @ [items, values, contained, keys] = held.map(|tags| {
+            let place = tags.first()?.place;
+            Some(self.doc_of(tags, "", place, depth + 1))
+        });
+        let mut doc = Doc {
+            place,
+            text,
+            tags: self.project.slice(&own),
+            items,
+            values,
+            contained,
+            keys,
+            types: None,
+            is_hidden: false,
+            reaches_in: items.or(values).is_some(),
+            constrains: parts.iter().any(Option::is_some),
+            is_nullable: false,
+        };
+        own.iter().for_each(|tag| self.note_tag(&mut doc, tag));
+        self.project.arena.alloc(doc)
+    }
+
+    fn note_tag(&mut self, doc: &mut Doc<'s>, tag: &Tag<'s>) {
+        let Some(role) = tag.role() else {
+            if let Some(doubt) = tag.doubt() {
+                self.project.cx.warn(tag.place.origin(), doubt);
+            }
+            return;
+        };
+        match role {
+            Role::Hidden => doc.is_hidden = true,
+            Role::Nullable => doc.is_nullable |= tag.value != "false",
+            Role::Type => doc.types = tag.types(),
+            Role::AdditionalProperties => doc.reaches_in = true,
+            Role::Test | Role::Keyword => {}
+        }
+        doc.constrains |= match role {
+            Role::Hidden => false,
+            // A malformed `@nullable` must stay with its type until it is refused.
+            Role::Nullable => tag.flag().is_none(),
+            _ => true,
+        };
     }
 }
 

@@ -1,8 +1,8 @@
 //! Picks the type that records are checked against.
 
 use foldhash::HashSet;
-use tapeline_ir::BuildError;
 use tapeline_ir::wording::Quoted;
+use tapeline_ir::{BuildError, SchemaErrorKind};
 
 use super::Evaluator;
 use super::instance::parameters_of;
@@ -17,10 +17,15 @@ impl<'s> Evaluator<'s, '_, '_> {
     pub(super) fn entry(&mut self) -> Result<Ty<'s>> {
         let name = match &self.project.cx.options.entry {
             Some(name) => self.project.arena.alloc_str(name),
-            None if self.declared_type("default").is_some() => "default",
-            None => only_candidate(&self.candidates()?, "type")?,
+            None => self.default_entry()?,
         };
-        let Some(symbol) = self.find(name, Meaning::Type)? else {
+        let is_path = name.chars().all(|c| c.is_alphanumeric() || "_$.".contains(c));
+        let found = if is_path { self.find(name, Meaning::Type)? } else { None };
+        let Some(symbol) = found else {
+            match self.written_entry(name) {
+                Err(error) if is_path && error.kind != SchemaErrorKind::Unsupported => {}
+                written => return written,
+            }
             let mut names = self.project.exported_names();
             names.extend(self.project.declared_names(ScopeId::ROOT));
             let types = [self.types_among(&names), self.types_within(&names)].concat();
@@ -32,25 +37,54 @@ impl<'s> Evaluator<'s, '_, '_> {
             let mut parameters = parameters_of(declared.declaration).iter();
             if let Some(open) = parameters.find(|parameter| parameter.default.is_none()) {
                 let (entry, open) = (Quoted(declared.name), Quoted(&open.name.name));
-                let message = format!("the entry {entry} is generic, and {open} has no default");
+                let message = format!(
+                    "the entry {entry} is generic, and {open} has no default; \
+                    give its type arguments, as in \"{name}<unknown>\""
+                );
                 return Err(BuildError::invalid(at.origin(), message));
             }
         }
         self.symbol_type(symbol, &[], Env::new(ScopeId::ROOT), at)
     }
 
+    fn written_entry(&mut self, text: &str) -> Result<Ty<'s>> {
+        let (written, scope) = self.project.entry_type(text)?;
+        let ty = self.defer(written, Env::new(scope));
+        self.force(ty)
+    }
+
+    /// The default export, or else the one candidate. A class counts only if there is no other type.
+    fn default_entry(&mut self) -> Result<&'s str> {
+        let mut candidates = self.candidates(false);
+        if candidates.is_empty() {
+            candidates = self.candidates(true);
+        }
+        if candidates.is_empty() {
+            self.project.check_reexports()?;
+        }
+        only_candidate(&candidates, "type")
+    }
+
     /// The exported types, or if there are none, all types. Those in namespaces come second.
-    fn candidates(&mut self) -> Result<Vec<&'s str>> {
-        let tiers = [self.project.exported_names(), self.project.declared_names(ScopeId::ROOT)];
-        for names in tiers {
+    fn candidates(&mut self, with_classes: bool) -> Vec<&'s str> {
+        let exported = self.project.exported_names();
+        for names in [vec!["default"], exported, self.project.declared_names(ScopeId::ROOT)] {
             for list in [Self::types_among, Self::types_within] {
-                let types = list(self, &names);
+                let mut types = list(self, &names);
+                types.retain(|name| with_classes || !self.is_class(name));
                 if !types.is_empty() {
-                    return Ok(types);
+                    return types;
+                }
+                if names == ["default"] {
+                    break;
                 }
             }
         }
-        self.project.check_reexports().map(|()| Vec::new())
+        Vec::new()
+    }
+
+    fn is_class(&mut self, path: &'s str) -> bool {
+        self.declared_type(path).is_some_and(|it| matches!(it.declaration, Declaration::Class(_)))
     }
 
     /// Those of `names` that are types, each type once.
@@ -82,11 +116,7 @@ impl<'s> Evaluator<'s, '_, '_> {
 
     fn declared_type(&mut self, path: &'s str) -> Option<Declared<'s>> {
         match self.find(path, Meaning::Type) {
-            Ok(Some(Symbol::Declared(found)))
-                if !matches!(found.declaration, Declaration::Class(_)) =>
-            {
-                Some(found)
-            }
+            Ok(Some(Symbol::Declared(found))) => Some(found),
             _ => None,
         }
     }

@@ -59,7 +59,8 @@ impl<'s> Evaluator<'s, '_, '_> {
             }
             Lazy::Parameters(list, env) => self.parameter_tuple(list, env, at),
             Lazy::Placeholder => Err(unsupported(at, "\"infer\" in this position is")),
-            Lazy::Value(value, scope) => self.value_type(value, scope, at),
+            Lazy::Value(value, scope, context) => self.value_type(value, scope, context, at),
+            Lazy::Retyped(ty, types) => self.retyped(ty, types, at),
             Lazy::Intersection(operands) => self.intersect(operands, at),
             Lazy::Defined(ty) => self.without(ty, &[Leaf::Undefined], at),
             Lazy::Missing => Err(BuildError::invalid(

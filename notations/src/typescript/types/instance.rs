@@ -7,7 +7,7 @@ use tapeline_ir::wording::Quoted;
 use super::evaluate::{bare_name, mentions};
 use super::mapped::key_of_operand;
 use super::ty::{Argument, Env, Identity, Kind, Lazy, Leaf, Parameter, Ty};
-use super::{Evaluator, TypeKey, unsupported};
+use super::{Evaluator, TypeKey};
 use crate::Result;
 use crate::typescript::script::{Declaration, Declared, Meaning, Place, Symbol, from_package};
 
@@ -118,8 +118,10 @@ impl<'s> Evaluator<'s, '_, '_> {
         let mut target = self.body(declared, env, at)?;
         for (declaration, statement) in self.project.declarations(declared) {
             match declaration {
-                Declaration::Class(_) => return Err(class_as_type(declared.name, at)),
-                Declaration::Alias(_) | Declaration::Interface(_) | Declaration::Enum(_) => {
+                Declaration::Class(_)
+                | Declaration::Alias(_)
+                | Declaration::Interface(_)
+                | Declaration::Enum(_) => {
                     let doc = self.doc(statement);
                     target = self.documented(doc, target);
                 }
@@ -140,7 +142,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         let place = self.name_place(declared).unwrap_or(at);
         match declared.declaration {
             Declaration::Alias(alias) => Ok(self.defer(&alias.type_annotation, env)),
-            Declaration::Interface(_) => {
+            Declaration::Interface(_) | Declaration::Class(_) => {
                 Ok(self.make(Kind::Lazy(Lazy::Interface(declared, env)), place))
             }
             Declaration::Enum(_) => {
@@ -148,7 +150,10 @@ impl<'s> Evaluator<'s, '_, '_> {
                 let values = members.iter().map(|member| self.literal(member.value, member.place));
                 Ok(self.union(&values.collect::<Vec<_>>(), place))
             }
-            _ => Err(class_as_type(declared.name, at)),
+            _ => Err(BuildError::invalid(
+                at.origin(),
+                format!("{} is not a type", Quoted(declared.name)),
+            )),
         }
     }
 
@@ -156,6 +161,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         let id = match declared.declaration {
             Declaration::Alias(alias) => &alias.id,
             Declaration::Interface(interface) => &interface.id,
+            Declaration::Class(class) => class.id.as_ref()?,
             Declaration::Enum(declaration) => &declaration.id,
             _ => return None,
         };
@@ -237,6 +243,7 @@ pub(super) fn parameters_of<'s>(declaration: Declaration<'s>) -> &'s [TSTypePara
     let list = match declaration {
         Declaration::Alias(alias) => alias.type_parameters.as_deref(),
         Declaration::Interface(interface) => interface.type_parameters.as_deref(),
+        Declaration::Class(class) => class.type_parameters.as_deref(),
         _ => None,
     };
     list.map_or(&[], |list| &list.params)
@@ -257,8 +264,4 @@ pub(super) fn check_arity(
         _ => format!("{least} to {most} type arguments"),
     };
     Err(BuildError::invalid(at.origin(), format!("{} takes {wanted}, not {given}", Quoted(name))))
-}
-
-fn class_as_type(name: &str, at: Place) -> BuildError {
-    unsupported(at, &format!("{} is a class, and classes as types are", Quoted(name)))
 }

@@ -1,5 +1,6 @@
 //! Intersections: they distribute over unions, and merge objects into one.
 
+use super::brand::is_scalar;
 use super::object::{Draft, Object, Property, Signature};
 use super::ty::{Element, Kind, Lazy, Leaf, Ty};
 use super::{Evaluator, TypeKey};
@@ -44,23 +45,6 @@ impl<'s> Evaluator<'s, '_, '_> {
             result = self.union(&met, at);
         }
         Ok(result)
-    }
-
-    /// Drops the object operands if another admits only strings or only numbers.
-    fn without_brands(&mut self, operands: &[Ty<'s>]) -> Result<Vec<Ty<'s>>> {
-        let (mut kept, mut is_branded) = (Vec::new(), false);
-        for &operand in operands {
-            let shapes = self.shapes(operand)?;
-            let all = |test: &dyn Fn(Ty<'s>) -> bool| {
-                !shapes.is_empty() && shapes.iter().all(|&shape| test(shape))
-            };
-            is_branded |= all(&|shape| primitive_of(shape) == Some(Leaf::String))
-                || all(&|shape| primitive_of(shape) == Some(Leaf::Number));
-            if !all(&|shape| matches!(shape.kind, Kind::Object(_))) {
-                kept.push(operand);
-            }
-        }
-        Ok(if is_branded { kept } else { operands.to_vec() })
     }
 
     /// Whether two objects require different literals at one key, so that no value is both.
@@ -123,6 +107,8 @@ impl<'s> Evaluator<'s, '_, '_> {
             (Kind::Object(a), Kind::Object(b)) => self.merge(a, b, at)?,
             (Kind::Object(_), Kind::Leaf(Leaf::Runtime(_))) => b,
             (Kind::Leaf(Leaf::Runtime(_)), Kind::Object(_)) => a,
+            (Kind::Object(object), _) => return self.meet_object(object, b, at),
+            (_, Kind::Object(object)) => return self.meet_object(object, a, at),
             (Kind::Array(a), Kind::Array(b)) => {
                 let element = self.all_of(&[a, b]);
                 self.make(Kind::Array(element), at)
@@ -140,6 +126,23 @@ impl<'s> Evaluator<'s, '_, '_> {
             }
             _ => return Ok(None),
         }))
+    }
+
+    /// The intersection of an object type with a shape of another kind, unless it is empty.
+    fn meet_object(
+        &mut self,
+        object: &Object<'s>,
+        other: Ty<'s>,
+        at: Place,
+    ) -> Result<Option<Ty<'s>>> {
+        if other.is_array() {
+            let arrays = self.arrays_like(object, at)?;
+            return self.nested(at, |this| this.intersect(&[other, arrays], at)).map(Some);
+        }
+        let requires_nothing = object.properties.iter().all(Property::is_optional)
+            && object.signatures.is_empty()
+            && !object.is_runtime_only;
+        Ok((requires_nothing && is_scalar(other)).then_some(other))
     }
 
     /// Whether every value of the shape `narrow` is one of `wide`, as far as that shows without a look
@@ -197,7 +200,7 @@ impl<'s> Evaluator<'s, '_, '_> {
 }
 
 /// `string` or `number`, if `shape` admits only the one or the other.
-fn primitive_of(shape: Ty<'_>) -> Option<Leaf<'static>> {
+pub(super) fn primitive_of(shape: Ty<'_>) -> Option<Leaf<'static>> {
     match shape.last_operand().as_leaf()? {
         Leaf::String | Leaf::Template(_) | Leaf::Literal(Constant::String(_)) => Some(Leaf::String),
         Leaf::Number | Leaf::Literal(Constant::Number(_)) => Some(Leaf::Number),

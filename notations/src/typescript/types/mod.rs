@@ -6,7 +6,9 @@
 
 mod apparent;
 mod assignable;
+mod brand;
 mod builtin;
+mod class;
 mod conditional;
 mod doc;
 mod emit;
@@ -16,10 +18,14 @@ mod function;
 mod globals;
 mod index;
 mod infer;
+mod initializer;
 mod instance;
 mod intersect;
+mod json_types;
 mod mapped;
 mod object;
+mod tag_names;
+mod tag_values;
 mod tags;
 mod template;
 mod tuple;
@@ -83,10 +89,11 @@ enum TypeKey<'s> {
     Written(usize, Vec<usize>),
     Instance(ScopeId, &'s str, Vec<usize>),
     /// The address of a value's syntax.
-    Value(usize),
+    Value(usize, value::Context<'s>),
     Placeholder(Place),
-    Documented(Place, Ty<'s>),
-    Constrained(Place, Ty<'s>),
+    /// The address of a comment, and the type that it is on.
+    Documented(usize, Ty<'s>),
+    Constrained(usize, Ty<'s>),
     Defined(Ty<'s>),
     /// The addresses of the operands, sorted.
     Intersection(Vec<usize>),

@@ -8,6 +8,7 @@ use tapeline_ir::BuildError;
 
 use super::doc::Doc;
 use super::ty::{Env, Kind, Lazy, Leaf, Ty};
+use super::value::Context;
 use super::{Evaluator, unsupported};
 use crate::Result;
 use crate::keyed::Keyed;
@@ -21,6 +22,8 @@ pub(super) struct Object<'s> {
     pub(super) signatures: &'s [Signature<'s>],
     /// Whether it is callable, or has a symbol as a required key.
     pub(super) is_runtime_only: bool,
+    /// Whether it comes from a class, and so admits only objects even if it has no members.
+    is_instance: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -49,6 +52,7 @@ pub(super) struct Draft<'s> {
     properties: Keyed<'s, Property<'s>>,
     pub(super) signatures: Vec<Signature<'s>>,
     pub(super) is_runtime_only: bool,
+    pub(super) is_instance: bool,
 }
 
 impl<'s> Object<'s> {
@@ -59,7 +63,10 @@ impl<'s> Object<'s> {
 
     /// Whether this is `{}`, which admits all but `null`.
     pub(super) fn is_empty(&self) -> bool {
-        self.properties.is_empty() && self.signatures.is_empty() && !self.is_runtime_only
+        self.properties.is_empty()
+            && self.signatures.is_empty()
+            && !self.is_runtime_only
+            && !self.is_instance
     }
 }
 
@@ -71,12 +78,27 @@ impl<'s> Property<'s> {
     pub(super) fn is_optional(&self) -> bool {
         self.required_types.is_empty()
     }
+
+    /// Whether a tag leaves it out of the schema.
+    pub(super) fn is_hidden(&self) -> bool {
+        self.doc.is_some_and(|doc| doc.is_hidden)
+    }
 }
 
 impl<'s> Draft<'s> {
     /// Adds `property`, in the place of any with its name.
     pub(super) fn set(&mut self, property: Property<'s>) {
         self.properties.set(property.name(), property);
+    }
+
+    /// The property with the name of `property`, which is added if there is none.
+    pub(super) fn or_insert(&mut self, property: Property<'s>) -> &Property<'s> {
+        self.properties.or_insert(property.name(), property)
+    }
+
+    /// Lets every key hold a `ty`.
+    pub(super) fn set_string_signature(&mut self, ty: Ty<'s>) {
+        self.set_signature(Signature { keys: Leaf::String, ty, is_mapped: false });
     }
 
     /// Adds `signature`, in the place of any for the same keys.
@@ -96,6 +118,7 @@ impl<'s> Draft<'s> {
             }
         }
         self.is_runtime_only |= base.is_runtime_only;
+        self.is_instance |= base.is_instance;
     }
 }
 
@@ -106,9 +129,9 @@ impl<'s> Evaluator<'s, '_, '_> {
         let (arena, properties) = (self.project.arena, self.project.slice(&draft.properties.items));
         let by_name = arena.alloc_slice_fill_iter(0..properties.len());
         by_name.sort_unstable_by_key(|&at| properties[at].name());
-        let (signatures, is_runtime_only) =
-            (self.project.slice(&draft.signatures), draft.is_runtime_only);
-        Ok(arena.alloc(Object { properties, by_name, signatures, is_runtime_only }))
+        let (signatures, Draft { is_runtime_only, is_instance, .. }) =
+            (self.project.slice(&draft.signatures), draft);
+        Ok(arena.alloc(Object { properties, by_name, signatures, is_runtime_only, is_instance }))
     }
 
     pub(super) fn object(&mut self, draft: Draft<'s>, at: Place) -> Result<Ty<'s>> {
@@ -127,6 +150,17 @@ impl<'s> Evaluator<'s, '_, '_> {
         Property { key, ty, required_types, doc: None, place }
     }
 
+    /// Whether a record must have `property`: `undefined` lets it be absent.
+    pub(super) fn is_required(&mut self, property: &Property<'s>) -> Result<bool> {
+        for &ty in property.required_types {
+            let ty = self.documented(property.doc.filter(|doc| doc.changes_type()), ty);
+            if !self.has(ty, Leaf::Undefined)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     pub(super) fn object_literal(
         &mut self,
         members: &'s [TSSignature<'s>],
@@ -138,7 +172,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         self.object(draft, at)
     }
 
-    /// All the declarations of an interface, merged, over what they extend.
+    /// All the declarations of an interface or a class, merged, over what they extend.
     pub(super) fn interface(
         &mut self,
         declared: Declared<'s>,
@@ -147,6 +181,15 @@ impl<'s> Evaluator<'s, '_, '_> {
     ) -> Result<Ty<'s>> {
         let (mut draft, mut members, mut array) = (Draft::default(), Vec::new(), None);
         for (declaration, _) in self.project.declarations(declared) {
+            if let Declaration::Class(class) = declaration {
+                if let Some(base) = &class.heritage {
+                    let at = self.project.place(env.scope, &base.expression);
+                    let base =
+                        self.instance_of(&base.expression, base.type_arguments.as_deref(), env)?;
+                    array = self.extend(&mut draft, base, at)?.or(array);
+                }
+                self.add_fields(&mut draft, class, env)?;
+            }
             let Declaration::Interface(interface) = declaration else { continue };
             for base in &interface.extends {
                 let at = self.project.place(env.scope, base);
@@ -157,11 +200,8 @@ impl<'s> Evaluator<'s, '_, '_> {
             members.extend(&interface.body.body);
         }
         members.iter().try_for_each(|member| self.add_member(&mut draft, member, env))?;
-        match array {
-            None => self.object(draft, at),
-            Some(array) if self.finish(draft, at)?.is_empty() => Ok(array),
-            Some(_) => Err(unsupported(at, "an interface that adds members to an array is")),
-        }
+        let object = self.object(draft, at)?;
+        array.map_or(Ok(object), |array| self.intersect(&[array, object], at))
     }
 
     /// Copies the members of `base`, or gives it back if it is an array.
@@ -197,7 +237,11 @@ impl<'s> Evaluator<'s, '_, '_> {
             }
             TSSignature::TSMethodSignature(method) => {
                 let ty = match method.kind {
-                    TSMethodSignatureKind::Method => self.leaf(Leaf::FUNCTION, at),
+                    TSMethodSignatureKind::Method => {
+                        let (generics, result) =
+                            (method.type_parameters.as_deref(), method.return_type.as_deref());
+                        self.function(Leaf::FUNCTION, generics, &method.params, result, env, at)
+                    }
                     TSMethodSignatureKind::Get => {
                         self.annotated(method.return_type.as_deref(), env, at)
                     }
@@ -223,7 +267,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         Ok(())
     }
 
-    fn annotated(
+    pub(super) fn annotated(
         &mut self,
         annotation: Option<&'s TSTypeAnnotation<'s>>,
         env: Env<'s>,
@@ -235,7 +279,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         }
     }
 
-    fn add_signature(
+    pub(super) fn add_signature(
         &mut self,
         draft: &mut Draft<'s>,
         signature: &'s TSIndexSignature<'s>,
@@ -243,6 +287,8 @@ impl<'s> Evaluator<'s, '_, '_> {
     ) -> Result<()> {
         let keys = self.defer(&signature.parameter.type_annotation.type_annotation, env);
         let ty = self.defer(&signature.type_annotation.type_annotation, env);
+        let doc = self.doc(self.project.place(env.scope, signature));
+        let ty = self.documented(doc, ty);
         for keys in self.keys(keys)? {
             if let Leaf::Literal(_) = keys {
                 let at = self.project.place(env.scope, &signature.parameter.span);
@@ -267,7 +313,7 @@ impl<'s> Evaluator<'s, '_, '_> {
             }
             (_, Some(computed)) if self.is_symbol(computed, scope)? => return Ok(None),
             (_, Some(computed)) => {
-                let ty = self.value_type(computed, scope, at)?;
+                let ty = self.value_type(computed, scope, Context::Plain, at)?;
                 if let [Leaf::Literal(key)] = self.keys(ty)?[..] {
                     return Ok(Some(key));
                 }

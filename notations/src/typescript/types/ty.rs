@@ -4,9 +4,11 @@ use std::hash::{Hash, Hasher};
 use std::ops::Deref;
 
 use oxc_ast::ast::{Expression, FormalParameters, TSType};
+use tapeline_ir::Types;
 
 use super::doc::Doc;
 use super::object::Object;
+use super::value::Context;
 use crate::typescript::algebra;
 pub(super) use crate::typescript::algebra::{Count, Leaf, Piece};
 use crate::typescript::script::{Declared, Place, ScopeId};
@@ -47,8 +49,10 @@ pub(super) enum Kind<'s> {
 pub(super) enum Lazy<'s> {
     Written(&'s TSType<'s>, Env<'s>),
     Interface(Declared<'s>, Env<'s>),
-    /// The type of a value within `as const`.
-    Value(&'s Expression<'s>, ScopeId),
+    /// The type of a value.
+    Value(&'s Expression<'s>, ScopeId, Context<'s>),
+    /// The operand, where a tag gives it these JSON types.
+    Retyped(Ty<'s>, Types),
     Intersection(&'s [Ty<'s>]),
     /// The operand without `undefined`.
     Defined(Ty<'s>),

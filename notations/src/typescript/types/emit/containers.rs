@@ -1,9 +1,9 @@
 //! Objects, arrays and tuples, and what `undefined` means in each.
 
 use tapeline_ir::source::Origin;
-use tapeline_ir::wording::Quoted;
-use tapeline_ir::{Elements, Measure, Members, NodeId, Side, Test, Types};
+use tapeline_ir::{Elements, Measure, Members, NodeId, Rule, Side, Test, Types};
 
+use super::tagged::Undeclared;
 use super::{Emitter, Rules, moved, type_rule};
 use crate::Result;
 use crate::common::{rule, size};
@@ -12,54 +12,48 @@ use crate::typescript::types::tuple::{least_length, split};
 use crate::typescript::types::ty::{Element, Leaf, Ty};
 
 impl<'s, 'a> Emitter<'_, 's, 'a, '_> {
-    pub(super) fn object(&mut self, object: &Object<'s>, origin: Origin<'a>) -> Rules<'a> {
+    pub(super) fn object(
+        &mut self,
+        object: &Object<'s>,
+        undeclared: Undeclared,
+        origin: Origin<'a>,
+    ) -> Rules<'a> {
         let (mut rules, mut named) = (vec![type_rule(Types::OBJECT, origin)], Vec::new());
-        for property in object.properties {
+        for property in object.properties.iter().filter(|it| !it.is_hidden()) {
             let key = self.keep(property.name());
-            let is_required = self.is_required(property)?;
             // A rule for each key, so that its absence is reported at its own line.
-            if is_required {
+            if self.evaluator.is_required(property)? {
                 rules.push(self.cx().requiring(key, "required", moved(origin, property.place)));
             }
             let ty = self.property_type(object, property)?;
-            self.review(property, ty, is_required)?;
             named.push((key, self.child(ty, origin, key)));
         }
-        let members = Members { named: self.cx().slice(&named), ..self.unnamed(object, origin)? };
+        let is_closed = self.cx().options.closed && matches!(undeclared, Undeclared::Default);
+        let unnamed = self.unnamed(object, is_closed, origin)?;
+        let mut members = Members { named: self.cx().slice(&named), ..unnamed };
+        if let Undeclared::Only(rest) = undeclared {
+            if members.all.or(members.rest).is_none() {
+                members.rest = Some(rest);
+            } else {
+                rules.push(self.beside_signature(members, rest, origin));
+            }
+        }
         rules.push(self.cx().members(members, "properties", origin));
         Ok(rules)
     }
 
-    fn is_required(&mut self, property: &Property<'s>) -> Result<bool> {
-        for &ty in property.required_types {
-            if !self.evaluator.has(ty, Leaf::Undefined)? {
-                return Ok(true);
-            }
-        }
-        Ok(false)
-    }
-
-    /// Warns of a property that no record can have, and of a `Date` that is likely sent as a string.
-    fn review(&mut self, property: &Property<'s>, ty: Ty<'s>, is_required: bool) -> Result<()> {
-        const DATE_ADVICE: &str =
-            "JSON has no Date; for its text, write string with @format date-time";
-        let (types, name) = (self.json_types(ty)?, Quoted(property.name()));
-        let is_date =
-            !types.meets(Types::STRING) && self.evaluator.has(ty, Leaf::Runtime("Date"))?;
-        let (kind, message) = match (is_required && types == Types::NONE, is_date) {
-            (true, false) => (
-                "an impossible property",
-                format!("no JSON value fits the required property {name}, so no object is valid"),
-            ),
-            (true, true) => (
-                "a required date",
-                format!("no object is valid, as {name} is required: {DATE_ADVICE}"),
-            ),
-            (false, true) => ("a date", format!("no date is valid at {name}: {DATE_ADVICE}")),
-            (false, false) => return Ok(()),
-        };
-        self.cx().warnings.note_as(kind, property.place.origin(), message);
-        Ok(())
+    /// The rule that the keys which `members` does not name also pass `rest`.
+    fn beside_signature(
+        &mut self,
+        members: Members<'a>,
+        rest: NodeId,
+        origin: Origin<'a>,
+    ) -> Rule<'a> {
+        let any = self.cx().node(&[], origin);
+        let named: Vec<_> = members.named.iter().map(|&(key, _)| (key, any)).collect();
+        let members =
+            Members { named: self.cx().slice(&named), rest: Some(rest), ..Members::default() };
+        self.cx().members(members, "additionalProperties", origin)
     }
 
     fn property_type(&mut self, object: &Object<'s>, property: &Property<'s>) -> Result<Ty<'s>> {
@@ -76,8 +70,12 @@ impl<'s, 'a> Emitter<'_, 's, 'a, '_> {
     }
 
     /// What the index signatures and the option `closed` ask of an object's members.
-    fn unnamed(&mut self, object: &Object<'s>, origin: Origin<'a>) -> Result<Members<'a>> {
-        let is_closed = self.cx().options.closed;
+    fn unnamed(
+        &mut self,
+        object: &Object<'s>,
+        is_closed: bool,
+        origin: Origin<'a>,
+    ) -> Result<Members<'a>> {
         let general = object.signatures.iter().find(|it| it.keys == Leaf::String).map(|it| it.ty);
         let mut patterns = Vec::new();
         for signature in object.signatures.iter().filter(|it| Some(it.ty) != general) {
@@ -100,8 +98,12 @@ impl<'s, 'a> Emitter<'_, 's, 'a, '_> {
     }
 
     pub(super) fn array(&mut self, element: Ty<'s>, origin: Origin<'a>) -> Rules<'a> {
-        let elements = Elements { rest: Some(self.rest(element, origin)?), ..Elements::default() };
-        Ok(vec![type_rule(Types::ARRAY, origin), self.cx().elements(elements, "items", origin)])
+        Ok(vec![type_rule(Types::ARRAY, origin), self.each_element(element, origin)?])
+    }
+
+    pub(super) fn each_element(&mut self, ty: Ty<'s>, origin: Origin<'a>) -> Result<Rule<'a>> {
+        let elements = Elements { rest: Some(self.rest(ty, origin)?), ..Elements::default() };
+        Ok(self.cx().elements(elements, "items", origin))
     }
 
     pub(super) fn tuple(&mut self, elements: &[Element<'s>], origin: Origin<'a>) -> Rules<'a> {

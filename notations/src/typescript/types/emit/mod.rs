@@ -4,19 +4,25 @@
 //! start at the name of a type and go on by keys and positions: `/Order/lines/items/sku`.
 
 mod containers;
+mod review;
+mod tagged;
 mod unions;
 
 use foldhash::HashMap;
 use tapeline_ir::pattern::Flags;
 use tapeline_ir::source::{Data, Json, Origin};
-use tapeline_ir::{Annotation, Check, Node, NodeId, PatternId, Rule, Test, Types};
+use tapeline_ir::{Annotation, Check, Contains, Node, NodeId, PatternId, Rule, Test, Types};
 
+use self::tagged::Undeclared;
+use super::doc::Doc;
+use super::json_types::{DATE, leaf_types};
 use super::ty::{Kind, Leaf, Ty};
 use super::{Evaluator, tags, template};
 use crate::typescript::script::{Constant, Place};
 use crate::{Lowering, Result};
 
 pub(super) fn emit<'s>(evaluator: &mut Evaluator<'s, '_, '_>, entry: Ty<'s>) -> Result<NodeId> {
+    let entry = evaluator.force(entry)?;
     let mut emitter = Emitter { evaluator, pending: Vec::new(), shared: HashMap::default() };
     let root = match entry.kind {
         Kind::Named { name, target, .. } => emitter.named(entry, name, target),
@@ -28,6 +34,7 @@ pub(super) fn emit<'s>(evaluator: &mut Evaluator<'s, '_, '_>, entry: Ty<'s>) -> 
         // Errors are met in the order that they are written in.
         emitter.pending[first_child..].reverse();
     }
+    review::review(evaluator, entry)?;
     Ok(root)
 }
 
@@ -102,7 +109,9 @@ impl<'s, 'a, 'o> Emitter<'_, 's, 'a, 'o> {
             docs.push(doc);
             bare = self.evaluator.force(inner)?;
         }
-        if !matches!(bare.kind, Kind::Leaf(_) | Kind::Named { .. }) && !self.is_small(bare)? {
+        let reaches_in = docs.iter().any(|doc| doc.reaches_in);
+        let is_reference = matches!(bare.kind, Kind::Named { .. }) && !reaches_in;
+        if bare.as_leaf().is_none() && !is_reference && !self.is_small(bare)? {
             let first = *self.shared.entry(ty).or_insert(id);
             if first != id {
                 let rules = self.cx().slice(&[Rule::new(Check::Ref(first), "$ref", origin)]);
@@ -110,14 +119,23 @@ impl<'s, 'a, 'o> Emitter<'_, 's, 'a, 'o> {
                 return Ok(());
             }
         }
-        let mut rules = self.rules(bare, origin)?;
+        let mut rules = match (reaches_in, self.evaluator.members(ty)?) {
+            (false, _) => self.rules(bare, origin)?,
+            (true, &[member]) => {
+                let shape = self.evaluator.unwrap(member)?;
+                let mut rules = self.tagged_shape(shape.ty, &shape.constraints, origin)?;
+                rules.extend(self.constraints(&shape.constraints, shape.ty, origin)?);
+                rules
+            }
+            // Each member carries the constraints with it.
+            (true, _) => self.union(ty, &[], origin)?,
+        };
+        if !reaches_in {
+            rules.extend(self.constraints(&docs, bare, origin)?);
+        }
         let mut annotations: Vec<Annotation<'a>> = Vec::new();
         for doc in docs {
             self.evaluator.project.read(doc.place.span.range().len(), ty.place)?;
-            if doc.constrains() {
-                let types = self.json_types(bare)?;
-                rules.extend(tags::rules(self.cx(), doc, types, origin)?);
-            }
             for new in tags::annotations(self.cx(), doc, origin) {
                 if annotations.iter().all(|old| old.keyword != new.keyword) {
                     annotations.push(new);
@@ -126,6 +144,38 @@ impl<'s, 'a, 'o> Emitter<'_, 's, 'a, 'o> {
         }
         let (rules, annotations) = (self.cx().slice(&rules), self.cx().slice(&annotations));
         self.cx().set_copy(id, Node { annotations, name, ..Node::new(rules, origin) })
+    }
+
+    /// The rules of the tags of `docs` that need not know the parts of `ty`.
+    fn constraints(&mut self, docs: &[&'s Doc<'s>], ty: Ty<'s>, origin: Origin<'a>) -> Rules<'a> {
+        let mut rules = Vec::new();
+        for doc in docs.iter().filter(|doc| doc.constrains()) {
+            let types = self.evaluator.json_types(ty)?;
+            rules.extend(tags::rules(self.cx(), doc, types, origin)?);
+            if let Some(node) = self.held(doc.contained, origin, "contains") {
+                let contains = Contains { node, min: 1, max: None, evaluates: false };
+                rules.push(Rule::new(
+                    Check::Contains(contains),
+                    "contains",
+                    moved(origin, doc.place),
+                ));
+            }
+            if let Some(node) = self.held(doc.keys, origin, "propertyNames") {
+                rules.push(Rule::new(Check::Keys(node), "propertyNames", moved(origin, doc.place)));
+            }
+        }
+        Ok(rules)
+    }
+
+    /// A node for the tags that stand after `@keyword.`, if there are any.
+    fn held(
+        &mut self,
+        tags: Option<&'s Doc<'s>>,
+        parent: Origin<'a>,
+        keyword: &'a str,
+    ) -> Option<NodeId> {
+        let ty = self.evaluator.documented(tags, self.evaluator.leaf(Leaf::Unknown, tags?.place));
+        Some(self.child(ty, parent, keyword))
     }
 
     /// Whether `ty` is a few scalars, which are cheaper to repeat than to refer to.
@@ -143,9 +193,9 @@ impl<'s, 'a, 'o> Emitter<'_, 's, 'a, 'o> {
             }
             Kind::Leaf(leaf) => self.leaf(leaf, origin),
             Kind::Object(object) if !object.is_empty() && !object.is_runtime_only => {
-                self.object(object, origin)
+                self.object(object, Undeclared::Default, origin)
             }
-            Kind::Object(_) => Ok(vec![type_rule(types_of(ty), origin)]),
+            Kind::Object(_) => Ok(vec![type_rule(self.evaluator.types_of(ty), origin)]),
             Kind::Array(element) => self.array(element, origin),
             Kind::Tuple(elements) => self.tuple(elements, origin),
             Kind::Both(a, b) => {
@@ -160,6 +210,11 @@ impl<'s, 'a, 'o> Emitter<'_, 's, 'a, 'o> {
     fn leaf(&mut self, leaf: Leaf<'s>, origin: Origin<'a>) -> Rules<'a> {
         Ok(match leaf {
             Leaf::Any | Leaf::Unknown => Vec::new(),
+            DATE if self.cx().options.dates_as_strings => {
+                let format = tapeline_ir::format::standard("date-time").expect("it is standard");
+                let format = Test::Format(self.cx().standard_format(format));
+                vec![type_rule(Types::STRING, origin), Rule::new(format.into(), "format", origin)]
+            }
             Leaf::Literal(value) if value != Constant::Null => {
                 vec![self.enum_rule(&[value], origin)]
             }
@@ -189,38 +244,11 @@ impl<'s, 'a, 'o> Emitter<'_, 's, 'a, 'o> {
             origin,
         )
     }
-
-    /// The types of the JSON values that `ty` may admit.
-    fn json_types(&mut self, ty: Ty<'s>) -> Result<Types> {
-        Ok(self.evaluator.shapes(ty)?.into_iter().fold(Types::NONE, |all, it| all | types_of(it)))
-    }
 }
 
 fn type_rule(types: Types, origin: Origin<'_>) -> Rule<'_> {
     match types {
         Types::NONE => Rule::new(Test::Never.into(), "never", origin),
         _ => Rule::new(Test::Type(types).into(), "type", origin),
-    }
-}
-
-fn types_of(shape: Ty<'_>) -> Types {
-    match shape.last_operand().kind {
-        Kind::Leaf(leaf) => leaf_types(leaf),
-        Kind::Object(object) if object.is_runtime_only => Types::NONE,
-        Kind::Object(object) if object.is_empty() => !Types::NULL,
-        Kind::Object(_) => Types::OBJECT,
-        _ => Types::ARRAY,
-    }
-}
-
-fn leaf_types(leaf: Leaf<'_>) -> Types {
-    match leaf {
-        Leaf::Any | Leaf::Unknown => Types::ALL,
-        Leaf::Undefined | Leaf::Runtime(_) => Types::NONE,
-        Leaf::NonPrimitive => Types::OBJECT | Types::ARRAY,
-        Leaf::String | Leaf::Template(_) | Leaf::Literal(Constant::String(_)) => Types::STRING,
-        Leaf::Number | Leaf::Literal(Constant::Number(_)) => Types::NUMBER,
-        Leaf::Literal(Constant::Bool(_)) => Types::BOOLEAN,
-        Leaf::Literal(Constant::Null) => Types::NULL,
     }
 }

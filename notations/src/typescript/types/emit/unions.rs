@@ -3,9 +3,10 @@
 use tapeline_ir::source::Origin;
 use tapeline_ir::{Check, Rule, Types};
 
-use super::{Emitter, Rules, leaf_types, type_rule, types_of};
+use super::{Emitter, Rules, type_rule};
 use crate::Result;
 use crate::typescript::script::Constant;
+use crate::typescript::types::json_types::{DATE, leaf_types};
 use crate::typescript::types::ty::{Kind, Leaf, Ty};
 
 struct Sorted<'s> {
@@ -63,11 +64,11 @@ impl<'s, 'a> Emitter<'_, 's, 'a, '_> {
         for &member in self.evaluator.members(ty)? {
             let shape = self.evaluator.unwrap(member)?;
             match shape.ty.kind {
-                _ if types_of(shape.ty) == Types::NONE => {}
+                _ if self.evaluator.types_of(shape.ty) == Types::NONE => {}
                 Kind::Leaf(Leaf::NULL) => sorted.types = sorted.types | Types::NULL,
                 _ if !shape.constraints.is_empty() => sorted.others.push(member),
                 Kind::Leaf(Leaf::Literal(value)) => sorted.literals.push(value),
-                Kind::Leaf(Leaf::Template(_)) => sorted.others.push(member),
+                Kind::Leaf(Leaf::Template(_) | DATE) => sorted.others.push(member),
                 Kind::Leaf(leaf) => sorted.types = sorted.types | leaf_types(leaf),
                 _ => sorted.others.push(member),
             }
