@@ -27,7 +27,7 @@ pub(super) fn notation(cx: &mut Lowering<'_, '_>) -> Result<Notation> {
     }
     let source = cx.loader.sources.get(SourceId::ROOT);
     let ending = source.uri.rsplit('.').next().unwrap_or_default().to_ascii_lowercase();
-    if matches!(&*ending, "ts" | "mts" | "cts") {
+    if matches!(&*ending, "ts" | "tsx" | "mts" | "cts") {
         return Ok(if builds_with_typebox(&source.text) {
             Notation::TypeBox
         } else {

@@ -30,7 +30,7 @@ fn lower_source(cx: &mut Lowering<'_, '_>) -> Result<NodeId> {
 /// Goes by the document's ending, or else by how its text starts: no module starts like a JSON Schema.
 fn is_serialized(document: &Source) -> bool {
     match document.uri.rsplit('.').next() {
-        Some("ts" | "mts" | "cts" | "js" | "mjs" | "cjs") => false,
+        Some("ts" | "tsx" | "mts" | "cts" | "js" | "mjs" | "cjs") => false,
         Some("json" | "jsonc" | "yaml" | "yml") => true,
         _ => {
             let text = after_comments(&document.text).trim_end();

@@ -33,6 +33,8 @@ pub enum Role {
     Referred,
     /// The host's retriever had it.
     Retrieved,
+    /// No document, but a folder that is a symbolic link. The text is the URI of the real folder.
+    Link,
 }
 
 impl Document {
@@ -46,8 +48,12 @@ impl Document {
 
     /// The same document, with the stand-in for `folder` in its URI.
     pub fn moved_from(&self, folder: &str) -> Self {
-        let moved = self.uri.strip_prefix(folder).map(|rest| format!("{BUNDLE_FOLDER}{rest}"));
-        Self { uri: moved.unwrap_or_else(|| self.uri.clone()), ..self.clone() }
+        let moved = |uri: &str| {
+            uri.strip_prefix(folder)
+                .map_or_else(|| uri.into(), |rest| format!("{BUNDLE_FOLDER}{rest}"))
+        };
+        let text = if self.role == Role::Link { moved(&self.text) } else { self.text.clone() };
+        Self { uri: moved(&self.uri), role: self.role, text }
     }
 }
 
@@ -67,7 +73,8 @@ impl Sources {
 
 /// The URI of each folder that holds all the files among `documents`, the closest first.
 pub fn common_folders(documents: &[Document]) -> impl Iterator<Item = &str> {
-    let uris = documents.iter().map(|document| &*document.uri);
+    let links = documents.iter().filter(|document| document.role == Role::Link);
+    let uris = documents.iter().map(|document| &*document.uri).chain(links.map(|link| &*link.text));
     let files = uris.filter(|uri| uri.starts_with(ANY_FILE));
     let first = files.clone().next().unwrap_or_default();
     let folders = first.rmatch_indices('/').map(|(slash, _)| &first[..=slash]);

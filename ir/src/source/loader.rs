@@ -38,6 +38,8 @@ pub struct Loader<'o> {
     pub sources: Sources,
     by_uri: HashMap<String, SourceId>,
     supplied: Vec<SourceId>,
+    /// The real URI of each folder that has been asked for.
+    real_folders: HashMap<String, String>,
     /// The root's path as it was given. Without one, no file is read but those the caller names.
     root_path: Option<PathBuf>,
     size_limit: usize,
@@ -46,8 +48,17 @@ pub struct Loader<'o> {
 
 impl<'o> Loader<'o> {
     pub fn new(access: &'o Access, size_limit: usize) -> Self {
-        let (sources, by_uri, supplied) = Default::default();
-        Self { access, sources, by_uri, supplied, root_path: None, size_limit, size: 0 }
+        let (sources, by_uri, supplied, real_folders) = Default::default();
+        Self {
+            access,
+            sources,
+            by_uri,
+            supplied,
+            real_folders,
+            root_path: None,
+            size_limit,
+            size: 0,
+        }
     }
 
     /// The size of the documents so far.
@@ -122,6 +133,35 @@ impl<'o> Loader<'o> {
         Ok(None)
     }
 
+    /// The URI that `folder`, which ends in `/`, has once symbolic links are followed. A link is kept
+    /// among the sources, so that a bundle leads the same way.
+    pub fn follow_links(&mut self, folder: &str) -> String {
+        if let Some(real) = self.real_folders.get(folder) {
+            return real.clone();
+        }
+        let bundled = self.bundled(folder, Role::Link).map(|link| link.text.clone());
+        let real = bundled.or_else(|| self.real_folder(folder)).unwrap_or_else(|| folder.into());
+        if real != folder {
+            let link = Source::new(folder.into(), folder.into(), real.clone());
+            self.sources.push(Source { role: Some(Role::Link), ..link });
+        }
+        self.real_folders.insert(folder.into(), real.clone());
+        real
+    }
+
+    /// Links on the way to the root's project stay as they are written, so that its files keep one URI.
+    fn real_folder(&self, folder: &str) -> Option<String> {
+        let path = self.own_path(folder).filter(|path| self.passed_confinement(path).is_none())?;
+        let real = path.canonicalize().ok()?;
+        let root = self.own_path(&self.sources.get(SourceId::ROOT).uri)?;
+        let project: PathBuf = root.iter().take_while(|&part| part != "node_modules").collect();
+        let spelled = project
+            .ancestors()
+            .find_map(|top| Some(top.join(real.strip_prefix(top.canonicalize().ok()?).ok()?)))?;
+        let uri = uri::from_path(&spelled).ok()?;
+        Some(if uri.ends_with('/') { uri } else { uri + "/" })
+    }
+
     /// The document that the host's retriever has for `uri`.
     pub fn retrieve(&mut self, uri: &str, at: Origin<'_>) -> Result<Option<SourceId>> {
         if let Some(document) = self.bundled(uri, Role::Retrieved) {
@@ -157,9 +197,16 @@ impl<'o> Loader<'o> {
     /// Whether a file is there makes no difference.
     pub fn check_confinement(&self, uri: &str, at: Origin<'_>) -> Result<()> {
         let Some(path) = self.own_path(uri) else { return Ok(()) };
-        let Some(folder) = self.passed_confinement(&path) else { return Ok(()) };
-        let why = format!("references are confined to {}", Quoted(&folder.display().to_string()));
+        let Some(why) = self.passed_confinement(&path).and(self.confinement()) else {
+            return Ok(());
+        };
         Err(unreadable(&self.name_of(&path), &io::Error::other(why), at))
+    }
+
+    /// Says where references are confined to, if they are.
+    pub fn confinement(&self) -> Option<String> {
+        let folder = self.access.confinement.as_deref()?.display().to_string();
+        Some(format!("references are confined to {}", Quoted(&folder)))
     }
 
     /// The folder that references are confined to, if `path` is outside it.

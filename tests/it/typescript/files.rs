@@ -1,6 +1,213 @@
 //! Imports, namespaces and the choice of the entry.
 
+use std::path::Path;
+
+use tapeline::{Schema, SchemaBuilder};
+
 use super::{assert_refusals, assert_source, assert_type, typescript};
+
+type Files<'f> = [(&'f str, &'f str)];
+
+const ONE: &str = "export type A = 1";
+const TWO: &str = "export type A = 2";
+
+fn with_resources(files: &Files<'_>) -> SchemaBuilder {
+    files
+        .iter()
+        .fold(typescript().entry("T"), |builder, &(name, text)| builder.resource(name, text))
+}
+
+fn write(folder: &Path, files: &Files<'_>) {
+    for (name, text) in files {
+        let path = folder.join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, text).unwrap();
+    }
+}
+
+/// Asserts that `schema` and its bundle, once `folder` is gone, admit `1` and not `2`.
+#[track_caller]
+fn assert_one(schema: &Schema, folder: tempfile::TempDir) {
+    let bundle = schema.to_bundle();
+    assert!(!bundle.contains(folder.path().file_name().unwrap().to_str().unwrap()), "{bundle}");
+    drop(folder);
+    for schema in [schema, &Schema::builder().compile_bundle(&bundle).unwrap()] {
+        assert!(schema.is_valid(b"1") && !schema.is_valid(b"2"), "{bundle}");
+    }
+}
+
+/// Asserts that `specifier` leads to [`ONE`], among resources, among files and in a bundle.
+#[track_caller]
+fn assert_finds(specifier: &str, files: &Files<'_>) {
+    let source = format!("export {{ A as T }} from '{specifier}'");
+    assert_source(&with_resources(files), &source, "1", "2");
+    let folder = tempfile::tempdir().unwrap();
+    write(folder.path(), &[files, &[("main.ts", &source)]].concat());
+    assert_one(&Schema::compile_file(folder.path().join("main.ts")).unwrap(), folder);
+}
+
+#[test]
+fn endings_and_folders() {
+    assert_finds("./a.js", &[("a.tsx", ONE), ("a.d.ts", TWO)]);
+    assert_finds("./a.mjs", &[("a.d.mts", "type A = 1"), ("a.ts", TWO)]);
+    assert_finds("./a.cjs", &[("a.d.cts", ONE)]);
+    assert_finds("./a.b", &[("a.b.ts", ONE)]);
+    let manifest = ("a/package.json", r#"{"types": "b"}"#);
+    assert_finds("./a", &[manifest, ("a/b.d.ts", ONE), ("a/index.ts", TWO)]);
+}
+
+#[test]
+fn the_fields_of_a_package() {
+    for (specifier, manifest) in [
+        ("p", r#"{"types": "lib/one.d.ts", "main": "index.js"}"#),
+        ("p", "\u{feff}{\"typings\": \"./lib/one\"}"),
+        ("p", r#"{"types": "", "main": "lib/one.js"}"#),
+        ("p", r#"{"exports": "./lib/one.js", "types": "index.d.ts"}"#),
+        (
+            "p",
+            r#"{"exports": {"browser": "./index.js", "require": "./index.js", "import": "./lib/one.js"}}"#,
+        ),
+        ("p", r#"{"exports": {".": [{"require": {"types": "./lib/one.d.ts"}}]}}"#),
+        ("p", r#"{"exports": {"types@<5": "./index.d.ts", "types@>=5.2": "./lib/one.d.ts"}}"#),
+        ("p/x/one", r#"{"exports": {"./*": "./index.js", "./x/*": "./lib/*.js"}}"#),
+        ("p/lib/one", "{}"),
+        (
+            "p",
+            r#"{"typesVersions": {"<=5.6": {"*": ["index"]}, ">= 4 <9": {"index": ["lib/one"]}}}"#,
+        ),
+        ("p/one", r#"{"typesVersions": {"*": {"*": ["gone/*", "lib/*"]}}}"#),
+    ] {
+        let manifest = ("node_modules/p/package.json", manifest);
+        let [one, two] = ["node_modules/p/lib/one.d.ts", "node_modules/p/index.d.ts"];
+        assert_finds(specifier, &[manifest, (one, ONE), (two, TWO)]);
+    }
+}
+
+#[test]
+fn where_packages_are() {
+    let untyped = ("node_modules/@s/p/package.json", r#"{"main": "index.js"}"#);
+    assert_finds("@s/p", &[untyped, ("node_modules/@types/s__p/index.d.ts", ONE)]);
+    let outer = ("node_modules/p/index.d.ts", "export * from 'q'");
+    let inner = ("node_modules/p/node_modules/q/index.d.ts", ONE);
+    assert_finds("p", &[outer, inner, ("node_modules/q/index.d.ts", TWO)]);
+    let own = r##"{"name": "me", "exports": {"./a": "./b.js"}, "imports": {"#x/*": "./*.js"}}"##;
+    for specifier in ["me/a", "#x/b"] {
+        assert_finds(specifier, &[("package.json", own), ("b.ts", ONE)]);
+    }
+}
+
+#[test]
+fn the_paths_of_tsconfig() {
+    let paths =
+        r#"{"compilerOptions": {"paths": {"*": ["./two"], "@/*": ["./gone", "../src/*"],},}} // "#;
+    let (one, two) = (("src/a.ts", ONE), ("c/two.ts", TWO));
+    for (config, base) in [
+        (r#"{"extends": "./c/base"}"#, "c/base.json"),
+        (r#"{"extends": ["./other.json", "./c/base.json", "./tsconfig.json"]}"#, "c/base.json"),
+        (
+            r#"{"extends": "p/base", "compilerOptions": {"baseUrl": "c"}}"#,
+            "node_modules/p/base.json",
+        ),
+        (
+            r#"{"extends": "p", "compilerOptions": {"baseUrl": "c"}}"#,
+            "node_modules/p/tsconfig.json",
+        ),
+    ] {
+        let other = ("other.json", r#"{"compilerOptions": {"paths": {}}}"#);
+        assert_finds("@/a", &[("tsconfig.json", config), (base, paths), other, one, two]);
+    }
+    assert_finds("a", &[("tsconfig.json", r#"{"compilerOptions": {"baseUrl": "src"}}"#), one]);
+    let list = ("tsconfig.json", r#"{"files": [], "references": [{"path": "./app.json"}]}"#);
+    let app = ("app.json", r#"{"compilerOptions": {"paths": {"~": ["${configDir}/src/a"]}}}"#);
+    assert_finds("~", &[list, app, one]);
+    assert_finds("p", &[("tsconfig.json", "// empty"), ("node_modules/p/index.d.ts", ONE)]);
+}
+
+#[test]
+fn what_cannot_be_found_matters_only_if_it_is_reached() {
+    let head = "import { A } from 'p';";
+    let [reached, unreached] = ["A", "1"].map(|ty| format!("{head} type T = {ty}"));
+    for (files, place, message) in [
+        (&[][..], "'p'", "cannot find the types of \"p\""),
+        (&[("tsconfig.json", r#"{"extends": "./b"}"#)], "\"./b\"", "cannot find \"./b\" to extend"),
+        (&[("node_modules/p/package.json", "{]")], "", "expected"),
+    ] {
+        assert_refusals(&with_resources(files), &[(&reached, place, message)]);
+        assert_source(&with_resources(files), &unreached, "1", "2");
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_linked_package_finds_what_lies_beside_its_real_folder() {
+    for root in ["main.ts", "node_modules/p/index.d.ts"] {
+        let folder = tempfile::tempdir().unwrap();
+        let top = folder.path();
+        let package = ("node_modules/.pnpm/p/node_modules/p/index.d.ts", "export * from 'q'");
+        let beside = ("node_modules/.pnpm/p/node_modules/q/index.d.ts", ONE);
+        let hoisted = ("node_modules/q/index.d.ts", TWO);
+        write(top, &[("main.ts", "export * from 'p'"), package, beside, hoisted]);
+        std::os::unix::fs::symlink(".pnpm/p/node_modules/p", top.join("node_modules/p")).unwrap();
+        let builder = Schema::builder().entry("A").confine_to(top);
+        assert_one(&builder.compile_file(top.join(root)).unwrap(), folder);
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn no_search_leaves_the_confinement() {
+    let folder = tempfile::tempdir().unwrap();
+    let (top, app) = (folder.path(), folder.path().join("app"));
+    let config = ("tsconfig.json", r#"{"compilerOptions": {"paths": {"alias": ["./app/a"]}}}"#);
+    let escaping = ("app/node_modules/up/package.json", r#"{"types": "../../../out/index.d.ts"}"#);
+    let above = ("node_modules/above/index.d.ts", ONE);
+    write(top, &[config, escaping, above, ("out/index.d.ts", ONE), ("app/a.ts", ONE)]);
+    std::os::unix::fs::symlink("../../out", app.join("node_modules/linked")).unwrap();
+    for specifier in ["alias", "up", "above", "linked", "absent"] {
+        write(&app, &[("main.ts", &format!("export * from '{specifier}'"))]);
+        let compile = |builder: SchemaBuilder| builder.compile_file(app.join("main.ts"));
+        assert_eq!(compile(Schema::builder()).is_ok(), specifier != "absent");
+        let error = compile(Schema::builder().confine_to(&app)).unwrap_err();
+        assert!(error.message().contains("references are confined to"), "{error}");
+    }
+}
+
+#[test]
+fn the_forms_of_declaration_files() {
+    let assigned = "declare namespace N { type A = 1 } declare function N(): void; export = N";
+    for text in [
+        assigned,
+        "type A = 2; type B = 1; export { B as A }",
+        "declare module 'p' { type A = 1 }",
+        "/// <reference path='more.d.ts' />\ndeclare module 'p' { type A = N.B; namespace N { type B = C } }",
+        "/// <reference types='q' />\nexport * from 'node:q'",
+    ] {
+        let more = "declare module 'p' { namespace N { type C = 1 } }";
+        let q = "declare module 'q' { type A = 1 } declare module 'node:q' { export * from 'q' }";
+        let others = [("node_modules/p/more.d.ts", more), ("node_modules/@types/q/index.d.ts", q)];
+        assert_finds("p", &[("node_modules/p/index.d.ts", text), others[0], others[1]]);
+    }
+    let builder = with_resources(&[("n.d.ts", assigned), ("t.d.ts", "type A = 1; export = A")]);
+    let source = "import a = require('./n'); import b, * as c from './n'; import D = require('./t')
+        type T = [a.A, b.A, c.A, D]";
+    assert_source(&builder, source, "[1,1,1,1]", "[1,1,1,2] [2,1,1,1]");
+}
+
+#[test]
+fn jsx_is_passed_over() {
+    let view = r#"const id = <T,>(x: T) => x, pick: <T>(x: T) => T = <T extends {}>(x: T) => x
+        export const View = () => <>
+            <a href='/"{' {...rest} /* > */ on={() => a < b}>it's "{`${<b/>}`} // (</a>
+            {list.map(x => <List<Map<1, () => 2>> key={x / 2} />)}{/* } */}
+        </>
+        interface Call { <T>(x: T): T }
+        export type A = 1"#;
+    assert_finds("./view", &[("view.tsx", view)]);
+    for unclosed in ["<a>{".repeat(5000), "x = <a>".repeat(5000)] {
+        let builder = with_resources(&[("a.tsx", &unclosed)]);
+        assert!(builder.compile("export { T } from './a'").is_err());
+    }
+}
 
 #[test]
 fn every_form_of_import() {
@@ -27,7 +234,10 @@ fn a_type_that_another_file_adds_to_is_refused_if_it_is_reached() {
     let builder = typescript().resource("a.ts", "export interface A { a: 1 }; export type B = 2");
     let head = "import { A, B } from './a'; declare module './a' { interface A { b: 1 } }
         declare module 'package' { interface B {} }";
-    assert_refusals(&builder, &[(&format!("{head} export type T = A"), "A", "declare module")]);
+    assert_refusals(
+        &builder,
+        &[(&format!("{head} export type T = A"), "interface A { b: 1 }", "adds to")],
+    );
     assert_source(&builder, &format!("{head} export type T = B"), "2", "1");
 }
 

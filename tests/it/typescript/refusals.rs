@@ -15,7 +15,7 @@ fn unsupported_constructs() {
             ("type T = import('./a').A", "import('./a').A", "import("),
             ("class C {} type T = C[]", "C", "classes as types"),
             ("type T = Uppercase<string>", "Uppercase<string>", "Uppercase of more than"),
-            ("import { A } from 'pkg'; type T = A", "A", "package \"pkg\""),
+            ("import { A } from 'pkg'; type T = A", "'pkg'", "types of \"pkg\""),
             ("type T = keyof Date", "keyof Date", "members of this type"),
             (
                 "type T = {} extends Partial<infer U> ? U : 0",

@@ -167,7 +167,7 @@ fn refusals() {
             ("const S = Type.Array(S)", "S", "uses itself"),
             ("function f() { a(); return b } const S = f()", "f()", "more than return"),
             ("const f = ({ a }) => a; const S = f({})", "{ a }", "destructured"),
-            ("import { t } from 'pkg'; const S = t.Null()", "t", "package \"pkg\""),
+            ("import { t } from 'pkg'; const S = t.Null()", "'pkg'", "types of \"pkg\""),
             ("const S = Type.Partial(Type.Ref('No'))", "Type.Ref('No')", "\"No\" is no member"),
             ("const S = Type.Module({ A: Type.Null() }).Import('B')", "'B'", "module member \"B\""),
             ("const S = Type.String({ minLength: 'a' })", "'a'", "integer"),

@@ -15,6 +15,11 @@ use tapeline_ir::source::SourceId;
 use tapeline_ir::stack::recurse;
 
 use super::Project;
+use super::merge::Group;
+
+/// The names under which a scope shares `export =` and `export *`. No identifier is spelled so.
+pub(super) const ASSIGNED: &str = "export=";
+pub(super) const STARS: &str = "*";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct ScopeId(usize);
@@ -24,14 +29,18 @@ impl ScopeId {
     pub(crate) const ROOT: Self = Self(0);
 }
 
-/// A file or a namespace.
+/// A file, a namespace, or a block of `declare module` or `declare global`.
 pub(crate) struct Scope<'s> {
     pub(super) source: SourceId,
     pub(super) parent: Option<ScopeId>,
+    /// The scopes of other files that this one merges with.
+    pub(super) group: Option<Group>,
     pub(super) names: Table<'s>,
     pub(super) exports: Table<'s>,
     /// The specifiers of `export * from`.
     pub(super) stars: Vec<&'s StringLiteral<'s>>,
+    /// The name in `export =`.
+    pub(super) assigned: Option<&'s str>,
 }
 
 /// Bindings by name. One name may have several, which merge or differ in [`Meaning`].
@@ -47,6 +56,10 @@ pub(super) enum Binding<'s> {
     Declared(Declaration<'s>, Span),
     /// An export of another file, or without a name the file itself.
     Import(&'s StringLiteral<'s>, Option<&'s str>),
+    /// `import A = require(…)`, or `import * as A`: a module, or what it exports with `export =`.
+    Whole(&'s StringLiteral<'s>),
+    /// `export as namespace`.
+    File(ScopeId),
     /// Another name in reach.
     Local(&'s str),
     /// `import A = B.C`.
@@ -122,11 +135,39 @@ struct Site {
 impl<'s> Project<'s, '_, '_> {
     pub(super) fn add_scope(&mut self, source: SourceId, parent: Option<ScopeId>) -> ScopeId {
         let (names, exports, stars) = Default::default();
-        self.scopes.push(Scope { source, parent, names, exports, stars });
+        self.scopes.push(Scope {
+            source,
+            parent,
+            group: None,
+            names,
+            exports,
+            stars,
+            assigned: None,
+        });
         ScopeId(self.scopes.len() - 1)
     }
 
-    pub(super) fn declare_all(&mut self, scope: ScopeId, statements: &'s [Statement<'s>]) {
+    /// A file with no import or export is a script, whose declarations are global.
+    pub(super) fn declare_file(&mut self, scope: ScopeId, statements: &'s [Statement<'s>]) {
+        let is_link = |statement: &Statement<'_>| match statement {
+            Statement::TSImportEqualsDeclaration(import) => import.module_reference.is_external(),
+            _ => statement.is_module_declaration(),
+        };
+        self.scopes[scope.0].group = (!statements.iter().any(is_link)).then_some(Group::Global);
+        self.declare_all(scope, statements);
+    }
+
+    fn inner_scope(&mut self, outer: ScopeId) -> ScopeId {
+        self.add_scope(self[outer].source, Some(outer))
+    }
+
+    fn global_scope(&mut self, outer: ScopeId) -> ScopeId {
+        let scope = self.inner_scope(outer);
+        self.scopes[scope.0].group = Some(Group::Global);
+        scope
+    }
+
+    fn declare_all(&mut self, scope: ScopeId, statements: &'s [Statement<'s>]) {
         for statement in statements {
             let site = Site { scope, statement: statement.span(), is_exported: false };
             match statement.as_declaration() {
@@ -138,7 +179,6 @@ impl<'s> Project<'s, '_, '_> {
 
     /// Records an import or an export.
     fn link(&mut self, site: Site, statement: &'s Statement<'s>) {
-        let Scope { exports, stars, .. } = &mut self.scopes[site.scope.0];
         match statement {
             Statement::ImportDeclaration(import) => self.import(site, import),
             Statement::ExportDeclaration(export) => {
@@ -147,39 +187,56 @@ impl<'s> Project<'s, '_, '_> {
             Statement::ExportNamedDeclaration(export) => {
                 for item in &export.specifiers {
                     let local = Binding::Local(item.local.name().as_str());
-                    exports.add(item.exported.name().as_str(), local);
+                    self.export(site, item.exported.name().as_str(), local);
                 }
             }
             Statement::ExportFromDeclaration(export) => {
                 for item in &export.specifiers {
                     let import = Binding::Import(&export.source, Some(item.local.name().as_str()));
-                    exports.add(item.exported.name().as_str(), import);
+                    self.export(site, item.exported.name().as_str(), import);
                 }
             }
             Statement::ExportAllDeclaration(export) => match &export.exported {
                 Some(name) => {
-                    exports.add(name.name().as_str(), Binding::Import(&export.source, None));
+                    self.export(site, name.name().as_str(), Binding::Import(&export.source, None));
                 }
-                None => stars.push(&export.source),
+                None => {
+                    self.scopes[site.scope.0].stars.push(&export.source);
+                    self.share(site.scope, STARS);
+                }
             },
             Statement::ExportDefaultDeclaration(export) => {
                 self.export_default(site, &export.declaration);
             }
-            Statement::TSExportAssignment(export) => self.export_value(site, &export.expression),
+            Statement::TSExportAssignment(export) => {
+                let name = self.export_value(site, &export.expression);
+                self.scopes[site.scope.0].assigned = Some(name);
+                self.share(site.scope, ASSIGNED);
+            }
+            Statement::TSNamespaceExportDeclaration(export) => {
+                let global = Site { scope: self.global_scope(site.scope), ..site };
+                self.bind(global, export.id.name.as_str(), Binding::File(site.scope));
+            }
             _ => {}
         }
     }
 
     fn import(&mut self, site: Site, import: &'s ImportDeclaration<'s>) {
+        let from = &import.source;
+        if import.specifiers.is_none() {
+            self.note_side_effect(site.scope, from);
+        }
         for specifier in import.specifiers.iter().flatten() {
-            let name = match specifier {
+            let binding = match specifier {
                 ImportDeclarationSpecifier::ImportSpecifier(named) => {
-                    Some(named.imported.name().as_str())
+                    Binding::Import(from, Some(named.imported.name().as_str()))
                 }
-                ImportDeclarationSpecifier::ImportDefaultSpecifier(_) => Some("default"),
-                ImportDeclarationSpecifier::ImportNamespaceSpecifier(_) => None,
+                ImportDeclarationSpecifier::ImportDefaultSpecifier(_) => {
+                    Binding::Import(from, Some("default"))
+                }
+                ImportDeclarationSpecifier::ImportNamespaceSpecifier(_) => Binding::Whole(from),
             };
-            self.bind(site, specifier.local().name.as_str(), Binding::Import(&import.source, name));
+            self.bind(site, specifier.local().name.as_str(), binding);
         }
     }
 
@@ -194,7 +251,10 @@ impl<'s> Project<'s, '_, '_> {
             ExportDefaultDeclarationKind::TSInterfaceDeclaration(interface) => {
                 (Some(&interface.id), Declaration::Interface(interface))
             }
-            expression => return self.export_value(site, expression.to_expression()),
+            expression => {
+                self.export_value(site, expression.to_expression());
+                return;
+            }
         };
         self.export_as_default(
             site,
@@ -203,18 +263,24 @@ impl<'s> Project<'s, '_, '_> {
         );
     }
 
-    fn export_value(&mut self, site: Site, value: &'s Expression<'s>) {
+    fn export_value(&mut self, site: Site, value: &'s Expression<'s>) -> &'s str {
         match value {
             Expression::Identifier(name) => self.export_as_default(site, name.name.as_str(), None),
             _ => self.export_as_default(site, "default", Some(Declaration::Constant(value))),
         }
     }
 
-    fn export_as_default(&mut self, site: Site, name: &'s str, new: Option<Declaration<'s>>) {
+    fn export_as_default(
+        &mut self,
+        site: Site,
+        name: &'s str,
+        new: Option<Declaration<'s>>,
+    ) -> &'s str {
         if let Some(declaration) = new {
             self.add(site, name, declaration);
         }
-        self.scopes[site.scope.0].exports.add("default", Binding::Local(name));
+        self.export(site, "default", Binding::Local(name));
+        name
     }
 
     fn declare(&mut self, site: Site, written: &'s ast::Declaration<'s>) {
@@ -232,17 +298,21 @@ impl<'s> Project<'s, '_, '_> {
             }
             Written::FunctionDeclaration(_) => return,
             Written::TSExternalModuleDeclaration(module) => {
-                return self.augmentations.push((site.scope, &**module));
+                let Some(block) = &module.body else { return };
+                let scope = self.inner_scope(site.scope);
+                self.scopes[scope.0].group = Some(self.module_group(scope, &module.id));
+                return self.declare_all(scope, &block.body);
             }
             Written::VariableDeclaration(variables) => return self.variables(site, variables),
             Written::TSNamespaceDeclaration(namespace) => return self.namespace(site, namespace),
             Written::TSGlobalDeclaration(global) => {
-                return self.declare_all(site.scope, &global.body.body);
+                let scope = self.global_scope(site.scope);
+                return self.declare_all(scope, &global.body.body);
             }
             Written::TSImportEqualsDeclaration(import) => {
                 let binding = match &import.module_reference {
                     TSModuleReference::ExternalModuleReference(file) => {
-                        Binding::Import(&file.expression, None)
+                        Binding::Whole(&file.expression)
                     }
                     TSModuleReference::IdentifierReference(id) => Binding::Local(id.name.as_str()),
                     TSModuleReference::QualifiedName(path) => Binding::Path(path),
@@ -279,7 +349,9 @@ impl<'s> Project<'s, '_, '_> {
             _ => None,
         });
         let scope = earlier.unwrap_or_else(|| {
-            let scope = self.add_scope(self[site.scope].source, Some(site.scope));
+            let scope = self.inner_scope(site.scope);
+            let outer = self[site.scope].group;
+            self.scopes[scope.0].group = outer.map(|it| self.namespace_group(scope, it, name));
             self.add(site, name, Declaration::Namespace(scope));
             scope
         });
@@ -298,10 +370,16 @@ impl<'s> Project<'s, '_, '_> {
     }
 
     fn bind(&mut self, site: Site, name: &'s str, binding: Binding<'s>) {
-        let scope = &mut self.scopes[site.scope.0];
-        scope.names.add(name, binding);
+        self.scopes[site.scope.0].names.add(name, binding);
         if site.is_exported {
-            scope.exports.add(name, Binding::Local(name));
+            self.export(site, name, Binding::Local(name));
+        } else if !matches!(binding, Binding::Import(..) | Binding::Whole(_)) {
+            self.share(site.scope, name);
         }
+    }
+
+    fn export(&mut self, site: Site, name: &'s str, binding: Binding<'s>) {
+        self.scopes[site.scope.0].exports.add(name, binding);
+        self.share(site.scope, name);
     }
 }

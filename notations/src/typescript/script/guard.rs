@@ -35,8 +35,8 @@ pub(super) struct Checked {
     pub(super) stack: usize,
 }
 
-pub(super) fn check(text: &str, source: SourceId) -> Result<Checked> {
-    let mut lexer = Lexer::new(text);
+pub(super) fn check(text: &str, source: SourceId, has_jsx: bool) -> Result<Checked> {
+    let mut lexer = Lexer::new(text, has_jsx);
     let mut guard = Guard::new(text.len());
     while let Some((token, offset)) = lexer.next() {
         let at = Place::point(source, offset).origin();

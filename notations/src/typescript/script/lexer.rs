@@ -3,9 +3,12 @@
 //! Only a parser knows for sure whether a `/` divides or starts a regular expression, and a wrong
 //! guess could hide nesting inside what looks like a string. So the lexer rewrites the parser's
 //! input to match its own guesses: a division becomes `%`, and the body of a regular expression
-//! becomes `)`s, which parse as nothing else. Offsets stay as they are.
+//! becomes `)`s, which parse as nothing else. A [JSX element](super::jsx) becomes such a regular
+//! expression too. Offsets stay as they are.
 
 use std::ops::Range;
+
+use super::jsx::Jsx;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Token<'t> {
@@ -43,7 +46,9 @@ const LINE_ENDS: [char; 4] = ['\n', '\r', '\u{2028}', '\u{2029}'];
 
 pub(super) struct Lexer<'t> {
     text: &'t str,
-    masked: String,
+    /// What to write over the text, in order.
+    masks: Vec<(Range<usize>, &'static str)>,
+    jsx: Option<Jsx>,
     at: usize,
     previous: Token<'t>,
     expects_operand: bool,
@@ -52,14 +57,34 @@ pub(super) struct Lexer<'t> {
 }
 
 impl<'t> Lexer<'t> {
-    pub(super) fn new(text: &'t str) -> Self {
+    pub(super) fn new(text: &'t str, has_jsx: bool) -> Self {
         let at = if text.starts_with("#!") { line_length(text) } else { 0 };
-        let (masked, previous) = (text.to_owned(), Token::Sign(b';'));
-        Self { text, masked, at, previous, expects_operand: true, open: Vec::new() }
+        Self::starting_at(text, at, has_jsx.then(|| Jsx::new(text)))
+    }
+
+    pub(super) fn starting_at(text: &'t str, at: usize, jsx: Option<Jsx>) -> Self {
+        let (masks, open, previous) = (Vec::new(), Vec::new(), Token::Sign(b';'));
+        Self { text, masks, jsx, at, previous, expects_operand: true, open }
     }
 
     pub(super) fn into_masked(self) -> String {
-        self.masked
+        let mut masked = self.text.to_owned();
+        for (range, with) in self.masks {
+            masked.replace_range(range.clone(), &with.repeat(range.len()));
+        }
+        masked
+    }
+
+    /// Reads past the bracket that is next and all that it holds. Gives whether it is closed, the
+    /// offset that was reached, and what is left of the limits on JSX.
+    pub(super) fn skip_brackets(mut self) -> (bool, usize, Option<Jsx>) {
+        while self.next().is_some() {
+            self.resume_template();
+            if self.open.is_empty() {
+                return (true, self.at, self.jsx);
+            }
+        }
+        (false, self.at, self.jsx)
     }
 
     /// The next token and its offset.
@@ -88,6 +113,7 @@ impl<'t> Lexer<'t> {
             b'"' | b'\'' => self.string(first),
             b'`' => self.template(),
             b'/' => self.slash(after_operand),
+            b'<' if !after_operand && self.element() => self.literal(),
             b'(' | b'[' | b'{' => {
                 let heads_statement =
                     matches!(self.previous, Token::Word("if" | "while" | "for" | "with"));
@@ -155,6 +181,19 @@ impl<'t> Lexer<'t> {
         self.literal()
     }
 
+    /// Reads the rest of a JSX element, if the `<` that has just been read starts one.
+    fn element(&mut self) -> bool {
+        let (text, start) = (self.text, self.at - 1);
+        let Some(end) = self.jsx.as_mut().and_then(|jsx| jsx.element_end(text, start)) else {
+            return false;
+        };
+        self.mask(start..start + 1, "/");
+        self.mask(start + 1..end - 1, ")");
+        self.mask(end - 1..end, "/");
+        self.at = end;
+        true
+    }
+
     fn literal(&mut self) -> Token<'t> {
         self.expects_operand = false;
         Token::Literal
@@ -195,13 +234,20 @@ impl<'t> Lexer<'t> {
         found
     }
 
-    fn mask(&mut self, range: Range<usize>, with: &str) {
-        self.masked.replace_range(range.clone(), &with.repeat(range.len()));
+    fn mask(&mut self, range: Range<usize>, with: &'static str) {
+        self.masks.push((range, with));
     }
 
     fn rest(&self) -> &'t str {
         &self.text[self.at..]
     }
+}
+
+/// The length of the blanks and comments that `text` starts with.
+pub(super) fn trivia_length(text: &str) -> usize {
+    let mut lexer = Lexer::starting_at(text, 0, None);
+    lexer.skip_trivia();
+    lexer.at
 }
 
 fn line_length(text: &str) -> usize {

@@ -1,13 +1,16 @@
 //! TypeScript source files, for the two notations that are written in them: parsing, names, imports
 //! and enums. Nothing here, or above, ever runs the code.
 
-mod augment;
 mod constant;
 mod declare;
 mod entry;
 mod enums;
 mod guard;
+mod jsx;
 mod lexer;
+mod locate;
+mod merge;
+mod modules;
 mod parse;
 mod resolve;
 
@@ -70,11 +73,11 @@ pub(super) struct Project<'s, 'a, 'o> {
     pub(super) arena: &'s Bump,
     syntax: &'s Allocator,
     files: HashMap<SourceId, File<'s>>,
-    /// The top scope of the file that a specifier names from a file.
-    imports: HashMap<(SourceId, &'s str), ScopeId>,
+    modules: modules::Modules<'s>,
+    configs: locate::Configs<'s>,
     scopes: Vec<declare::Scope<'s>>,
     enums: HashMap<(ScopeId, &'s str), Rc<enums::Enum<'s>>>,
-    augmentations: Vec<augment::Augmentation<'s>>,
+    groups: merge::Groups<'s>,
     budget: Budget,
     depth: usize,
 }
@@ -90,21 +93,22 @@ impl<'s, 'a, 'o> Project<'s, 'a, 'o> {
     /// Parses the root document.
     pub(super) fn open(cx: &'s mut Lowering<'a, 'o>, arenas: &'s Arenas) -> Result<Self> {
         let budget = Budget::for_schema(&cx.options.limits, BYTES_PER_STEP, 1 << 16);
-        let (files, imports, scopes, enums, augmentations) = Default::default();
+        let (files, modules, configs, scopes, enums, groups) = Default::default();
         let (arena, syntax) = (&arenas.values, &arenas.syntax);
         let mut project = Self {
             cx,
             arena,
             syntax,
             files,
-            imports,
+            modules,
+            configs,
             scopes,
             enums,
-            augmentations,
+            groups,
             budget,
             depth: 0,
         };
-        project.file_scope(SourceId::ROOT)?;
+        project.open_file(SourceId::ROOT)?;
         Ok(project)
     }
 
@@ -184,11 +188,13 @@ impl<'s, 'a, 'o> Project<'s, 'a, 'o> {
         if let Some(file) = self.files.get(&source) {
             return Ok(file.scope);
         }
-        let text = &*self.arena.alloc_str(&self.cx.loader.sources.get(source).text);
-        let program = parse::parse(self.syntax, text, source)?;
+        let document = self.cx.loader.sources.get(source);
+        let text = &*self.arena.alloc_str(&document.text);
+        let program = parse::parse(self.syntax, text, source, document.uri.ends_with(".tsx"))?;
         let scope = self.add_scope(source, None);
         self.files.insert(source, File { text, comments: &program.comments, scope });
-        self.declare_all(scope, &program.body);
+        self.declare_file(scope, &program.body);
+        self.note_references(scope, program);
         self.budget.grant(STEPS_PER_BYTE * text.len());
         Ok(scope)
     }

@@ -11,13 +11,15 @@ use tapeline_ir::source::SourceId;
 use super::{Place, guard};
 use crate::Result;
 
-/// The tree of `text`. In it, regular expressions have no body and divisions are remainders.
+/// The tree of `text`. In it, regular expressions have no body, divisions are remainders, and JSX
+/// elements are regular expressions.
 pub(super) fn parse<'s>(
     allocator: &'s Allocator,
     text: &str,
     source: SourceId,
+    has_jsx: bool,
 ) -> Result<&'s Program<'s>> {
-    let checked = guard::check(text, source)?;
+    let checked = guard::check(text, source, has_jsx)?;
     let text = allocator.alloc_str(&checked.text);
     stacker::maybe_grow(checked.stack, checked.stack, || {
         // A text need not have a name that says whether it is a declaration file.

@@ -1,12 +1,14 @@
 //! Name resolution. It follows imports, and loads a file only when a name leads to it.
 
 use foldhash::HashSet;
-use oxc_ast::ast::{StringLiteral, TSQualifiedName, TSTypeName};
+use oxc_ast::ast::{
+    StringLiteral, TSImportType, TSImportTypeQualifier, TSQualifiedName, TSTypeName,
+};
 use tapeline_ir::BuildError;
-use tapeline_ir::source::uri;
 use tapeline_ir::wording::{Quoted, suggestion};
 
-use super::declare::Binding;
+use super::declare::{ASSIGNED, Binding, STARS};
+use super::merge::Group;
 use super::{Declaration, Evaluate, Meaning, Place, Project, ScopeId};
 use crate::Result;
 
@@ -15,7 +17,7 @@ pub(crate) enum Symbol<'s> {
     Declared(Declared<'s>),
     /// A file imported as a whole.
     File(ScopeId),
-    /// A package, which is never read, or one of its exports.
+    /// TypeBox's package, which is never read, or one of its exports.
     Package {
         package: &'s str,
         export: Option<&'s str>,
@@ -49,7 +51,8 @@ impl Search<'_> {
 }
 
 impl<'s> Project<'s, '_, '_> {
-    /// What `name` stands for in `scope` or a scope around it.
+    /// What `name` stands for in `scope` or a scope around it. The globals of other files are left
+    /// out, since the library's types come before them.
     pub(crate) fn lookup(
         &mut self,
         scope: ScopeId,
@@ -68,7 +71,15 @@ impl<'s> Project<'s, '_, '_> {
         meaning: Meaning,
         at: Place,
     ) -> Found<'s> {
-        let search = &mut Search::new(meaning, at);
+        self.member_in(container, name, &mut Search::new(meaning, at))
+    }
+
+    fn member_in(
+        &mut self,
+        container: Symbol<'s>,
+        name: &'s str,
+        search: &mut Search<'s>,
+    ) -> Found<'s> {
         match container {
             Symbol::File(scope) => self.exported(scope, name, search),
             Symbol::Package { package, .. } => {
@@ -99,7 +110,11 @@ impl<'s> Project<'s, '_, '_> {
         let at = self.place(scope, name);
         match name {
             TSTypeName::IdentifierReference(id) => {
-                let found = self.lookup(scope, id.name.as_str(), meaning, at)?;
+                let name = id.name.as_str();
+                let found = match self.lookup(scope, name, meaning, at)? {
+                    None => self.global(scope, name, meaning, at)?,
+                    found => found,
+                };
                 found.ok_or_else(|| self.undeclared(scope, &id.name, meaning, at))
             }
             TSTypeName::QualifiedName(path) => self.resolve_path(scope, path, meaning),
@@ -107,6 +122,54 @@ impl<'s> Project<'s, '_, '_> {
                 Err(BuildError::unsupported(at.origin(), "\"this\" is not supported"))
             }
         }
+    }
+
+    /// What `import("…")`, with any names after it, stands for.
+    pub(crate) fn resolve_import(
+        &mut self,
+        scope: ScopeId,
+        import: &'s TSImportType<'s>,
+        meaning: Meaning,
+    ) -> Result<Symbol<'s>> {
+        self.qualified_import(scope, &import.source, import.qualifier.as_ref(), meaning)
+    }
+
+    fn qualified_import(
+        &mut self,
+        scope: ScopeId,
+        from: &'s StringLiteral<'s>,
+        qualifier: Option<&'s TSImportTypeQualifier<'s>>,
+        meaning: Meaning,
+    ) -> Result<Symbol<'s>> {
+        let module = self.place(scope, from);
+        let (left, right) = match qualifier {
+            None => return self.whole(scope, from, &mut Search::new(meaning, module)),
+            Some(TSImportTypeQualifier::Identifier(name)) => (None, &**name),
+            Some(TSImportTypeQualifier::QualifiedName(path)) => (Some(&path.left), &path.right),
+        };
+        let (name, at) = (right.name.as_str(), self.place(scope, right));
+        let Some(left) = left else {
+            let found = self.imported(scope, from, Some(name), &mut Search::new(meaning, at))?;
+            return found.ok_or_else(|| no_export(from, name, meaning, at));
+        };
+        let container = self.nested(at, |this| {
+            this.qualified_import(scope, from, Some(left), Meaning::Container)
+        })?;
+        let found = self.member(container, name, meaning, at)?;
+        found.ok_or_else(|| self.no_member(self.place(scope, left), name, at))
+    }
+
+    /// The global `name`, which `scope` does not have in reach.
+    fn global(&mut self, scope: ScopeId, name: &'s str, meaning: Meaning, at: Place) -> Found<'s> {
+        let mut scopes = std::iter::successors(Some(scope), |&scope| self[scope].parent);
+        let has_other_meaning = scopes.any(|scope| !self[scope].names.get(name).is_empty());
+        while !has_other_meaning && self.sharing(Group::Global, name).is_empty() {
+            if !self.open_package() {
+                return self.unread().map_or(Ok(None), Err);
+            }
+        }
+        let scopes = self.sharing(Group::Global, name).to_vec();
+        self.first_export(&scopes, name, &mut Search::new(meaning, at))
     }
 
     /// Every declaration that shares the name, each with the place of its statement.
@@ -162,8 +225,7 @@ impl<'s> Project<'s, '_, '_> {
     fn in_reach(&mut self, scope: ScopeId, name: &'s str, search: &mut Search<'s>) -> Found<'s> {
         let mut next = Some(scope);
         while let Some(scope) = next {
-            let bindings = self[scope].names.get(name).to_vec();
-            if let Some(symbol) = self.first_of(scope, name, &bindings, search)? {
+            if let Some(symbol) = self.in_scope(scope, name, search)? {
                 return Ok(Some(symbol));
             }
             next = self[scope].parent;
@@ -171,26 +233,100 @@ impl<'s> Project<'s, '_, '_> {
         Ok(None)
     }
 
-    /// The export `name` of a file or namespace. Declaration files and namespaces need not mark theirs.
-    fn exported(&mut self, scope: ScopeId, name: &'s str, search: &mut Search<'s>) -> Found<'s> {
-        if !search.asked.insert((scope, name)) {
-            return Ok(None);
+    /// What `name` stands for in `scope` and the scopes that it merges with.
+    fn in_scope(&mut self, scope: ScopeId, name: &'s str, search: &mut Search<'s>) -> Found<'s> {
+        if let Some(target) = self.target(scope, search.at)
+            && let Ok(Some(symbol)) =
+                self.nested(search.at, |this| this.member_in(target, name, search))
+        {
+            return Ok(Some(symbol));
         }
-        let mut bindings = self[scope].exports.get(name).to_vec();
-        let is_ambient = self.cx.loader.sources.get(self[scope].source).uri.ends_with(".d.ts");
-        if self[scope].parent.is_some() || (is_ambient && self[scope].stars.is_empty()) {
-            bindings.extend(self[scope].names.get(name));
-        }
+        let bindings = self[scope].names.get(name).to_vec();
         match self.first_of(scope, name, &bindings, search)? {
-            None if name != "default" => self.starred(scope, name, search),
+            None => self.first_export(&self.peers(scope, name), name, search),
             found => Ok(found),
         }
+    }
+
+    /// The other blocks of the ambient module or namespace `scope` that have `name`.
+    fn peers(&self, scope: ScopeId, name: &str) -> Vec<ScopeId> {
+        let Some(group @ Group::Of(_)) = self[scope].group else { return Vec::new() };
+        self.sharing(group, name).iter().copied().filter(|&peer| peer != scope).collect()
+    }
+
+    /// The export `name` of a module or namespace.
+    fn exported(&mut self, scope: ScopeId, name: &'s str, search: &mut Search<'s>) -> Found<'s> {
+        if search.asked.contains(&(scope, name)) {
+            return Ok(None);
+        }
+        if name != "default"
+            && let Some(assigned) =
+                self.assigned(scope, &mut Search::new(Meaning::Container, search.at))?
+            && let Some(symbol) =
+                self.nested(search.at, |this| this.member_in(assigned, name, search))?
+        {
+            return Ok(Some(symbol));
+        }
+        let blocks = [vec![scope], self.peers(scope, name)].concat();
+        if let Some(symbol) = self.first_export(&blocks, name, search)? {
+            return Ok(Some(symbol));
+        }
+        let starred = if name == "default" { Ok(None) } else { self.starred(scope, name, search) };
+        if let Ok(Some(_)) = starred {
+            return starred;
+        }
+        let additions = self.additions(scope, name, search.at);
+        self.first_export(&additions, name, search)?.map_or(starred, |symbol| Ok(Some(symbol)))
+    }
+
+    /// The first of `blocks` to export `name` itself. Declaration files and namespaces need not mark
+    /// their exports.
+    fn first_export(
+        &mut self,
+        blocks: &[ScopeId],
+        name: &'s str,
+        search: &mut Search<'s>,
+    ) -> Found<'s> {
+        self.scan(blocks.len(), search.at)?;
+        for &scope in blocks {
+            if !search.asked.insert((scope, name)) {
+                continue;
+            }
+            let mut bindings = self[scope].exports.get(name).to_vec();
+            let mut found = self.first_of(scope, name, &bindings, search)?;
+            if found.is_none() && self.exports_all(scope) {
+                bindings = self[scope].names.get(name).to_vec();
+                found = self.first_of(scope, name, &bindings, search)?;
+            }
+            if found.is_some() {
+                return Ok(found);
+            }
+        }
+        Ok(None)
+    }
+
+    fn exports_all(&self, scope: ScopeId) -> bool {
+        let uri = &self.cx.loader.sources.get(self[scope].source).uri;
+        let is_ambient = [".d.ts", ".d.mts", ".d.cts"].iter().any(|ending| uri.ends_with(ending));
+        self[scope].parent.is_some() || (is_ambient && self[scope].stars.is_empty())
+    }
+
+    /// What the module `scope` exports with `export =`.
+    fn assigned(&mut self, scope: ScopeId, search: &mut Search<'s>) -> Found<'s> {
+        let mut blocks = std::iter::once(scope).chain(self.peers(scope, ASSIGNED));
+        let Some((block, name)) = blocks.find_map(|it| Some((it, self[it].assigned?))) else {
+            return Ok(None);
+        };
+        self.nested(search.at, |this| this.in_reach(block, name, search))
     }
 
     /// Looks through each `export *`. One that cannot be read counts only if no other has the name.
     fn starred(&mut self, scope: ScopeId, name: &'s str, search: &mut Search<'s>) -> Found<'s> {
         let mut fallback = Ok(None);
-        for from in self[scope].stars.clone() {
+        let blocks = std::iter::once(scope).chain(self.peers(scope, STARS));
+        let stars =
+            blocks.flat_map(|block| self[block].stars.iter().map(move |&from| (block, from)));
+        for (scope, from) in stars.collect::<Vec<_>>() {
             match self.nested(search.at, |this| this.imported(scope, from, Some(name), search)) {
                 Ok(None) => {}
                 unread @ (Err(_) | Ok(Some(Symbol::Package { .. }))) => fallback = unread,
@@ -230,15 +366,31 @@ impl<'s> Project<'s, '_, '_> {
             Binding::Declared(..) => Ok(None),
             Binding::Local(name) => self.in_reach(scope, name, search),
             Binding::Path(path) => self.resolve_path(scope, path, search.meaning).map(Some),
+            Binding::File(file) => Ok(Some(Symbol::File(file))),
+            Binding::Whole(from) => self.whole(scope, from, search).map(Some),
             Binding::Import(from, export) => {
                 let found = self.imported(scope, from, export, search)?;
                 let (None, Some(name)) = (found, export) else { return Ok(found) };
-                let wanted = if search.meaning == Meaning::Value { "constant" } else { "type" };
-                let message =
-                    format!("{} exports no {wanted} named {}", Quoted(&from.value), Quoted(name));
-                Err(BuildError::unresolved(self.place(scope, from).origin(), message))
+                // A CommonJS module is its own default export.
+                if name == "default" && search.meaning == Meaning::Container {
+                    return self.whole(scope, from, search).map(Some);
+                }
+                Err(no_export(from, name, search.meaning, self.place(scope, from)))
             }
         }
+    }
+
+    /// The module `from`, or what it exports with `export =`.
+    fn whole(
+        &mut self,
+        scope: ScopeId,
+        from: &'s StringLiteral<'s>,
+        search: &mut Search<'s>,
+    ) -> Result<Symbol<'s>> {
+        let Some(file) = self.imported_file(scope, from)? else {
+            return Ok(Symbol::Package { package: from.value.as_str(), export: None });
+        };
+        Ok(self.assigned(file, search)?.unwrap_or(Symbol::File(file)))
     }
 
     fn imported(
@@ -254,52 +406,18 @@ impl<'s> Project<'s, '_, '_> {
             (Some(file), Some(name)) => self.exported(file, name, search),
         }
     }
-
-    /// The top scope of the file that `from` names, unless it names a package.
-    pub(super) fn imported_file(
-        &mut self,
-        scope: ScopeId,
-        from: &'s StringLiteral<'s>,
-    ) -> Result<Option<ScopeId>> {
-        let (specifier, at) = (from.value.as_str(), self.place(scope, from));
-        if !matches!(specifier.split('/').next(), Some("." | "..")) {
-            return Ok(None);
-        }
-        if let Some(&file) = self.imports.get(&(at.source, specifier)) {
-            return Ok(Some(file));
-        }
-        let references = paths(specifier).into_iter().map(|path| uri::encode_path(&path));
-        if let Some(id) = self.cx.loader.load_beside(references, at.origin())? {
-            let file = self.file_scope(id)?;
-            self.imports.insert((at.source, specifier), file);
-            return Ok(Some(file));
-        }
-        let message = format!(
-            "cannot find {}, with \".ts\" or \".d.ts\" or as a folder with an index",
-            Quoted(specifier)
-        );
-        Err(BuildError::unresolved(at.origin(), message))
-    }
 }
 
-/// The paths that a relative specifier may stand for, in the order that they are tried.
-fn paths(specifier: &str) -> Vec<String> {
-    const ENDINGS: [&str; 5] = ["", ".ts", ".d.ts", "/index.ts", "/index.d.ts"];
-    let is_folder = matches!(specifier.rsplit('/').next(), Some("" | "." | ".."));
-    let (stem, endings): (_, &[_]) = match specifier.rsplit_once('.') {
-        _ if is_folder => (specifier.trim_end_matches('/'), &ENDINGS[3..]),
-        Some((stem, "js")) => (stem, &ENDINGS),
-        Some((stem, "mjs")) => (stem, &[".mts", ".d.mts"]),
-        Some((stem, "cjs")) => (stem, &[".cts", ".d.cts"]),
-        _ => (specifier, &ENDINGS),
-    };
-    endings.iter().map(|ending| format!("{stem}{ending}")).collect()
+fn no_export(from: &StringLiteral<'_>, name: &str, meaning: Meaning, at: Place) -> BuildError {
+    let wanted = if meaning == Meaning::Value { "constant" } else { "type" };
+    let message = format!("{} exports no {wanted} named {}", Quoted(&from.value), Quoted(name));
+    BuildError::unresolved(at.origin(), message)
 }
 
-/// The error of needing what a package exports.
+/// The error of needing more of TypeBox's package than its builders.
 pub(crate) fn from_package(package: &str, export: Option<&str>, at: Place) -> BuildError {
     let message = format!(
-        "{} comes from the package {}, and only relative imports are followed",
+        "{} comes from the package {}, of which only TypeBox's builders are known",
         Quoted(export.unwrap_or("*")),
         Quoted(package)
     );
