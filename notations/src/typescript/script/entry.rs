@@ -31,7 +31,7 @@ impl<'s> Project<'s, '_, '_> {
     pub(crate) fn entry_type(&mut self, text: &str) -> Result<(&'s TSType<'s>, ScopeId)> {
         let text = &*self.arena.alloc_str(&format!("type Entry = {}", text.trim()));
         let source = self.cx.loader.sources.add_beside(SourceId::ROOT, "<entry>", text.to_owned());
-        let program = parse::parse(self.syntax, text, source)?;
+        let program = parse::parse(self.syntax, text, source, false)?;
         let Some(Statement::TSTypeAliasDeclaration(alias)) = program.body.first() else {
             unreachable!("the text starts with an alias")
         };
