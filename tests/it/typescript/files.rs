@@ -230,15 +230,69 @@ fn every_form_of_import() {
 }
 
 #[test]
-fn a_type_that_another_file_adds_to_is_refused_if_it_is_reached() {
-    let builder = typescript().resource("a.ts", "export interface A { a: 1 }; export type B = 2");
-    let head = "import { A, B } from './a'; declare module './a' { interface A { b: 1 } }
-        declare module 'package' { interface B {} }";
+fn import_types() {
+    let text = "export namespace N { export type Of<X> = X[] } export const one = 1; export default interface D { d: 1 }";
+    let builder = with_resources(&[("node_modules/p/index.d.ts", text)]);
+    let source = "type T = [import('p').N.Of<1>, typeof import('p').one, import('p').default]";
+    assert_source(
+        &builder,
+        source,
+        r#"[[1],1,{"d":1}]"#,
+        r#"[[2],1,{"d":1}] [[],2,{"d":1}] [[],1,{}]"#,
+    );
+    assert_refusals(&builder, &[("type T = import('p').X", "X", "exports no type named \"X\"")]);
+}
+
+#[test]
+fn other_files_add_to_an_interface() {
+    let builder = with_resources(&[
+        ("a.ts", "export interface A { a: 1 }; export type One = 1; export enum E { X }"),
+        ("node_modules/p/index.d.ts", "export * from '../../a'"),
+        ("more.ts", "type Own = 1; declare module 'p' { interface A { b: Own & One } } export {}"),
+        ("late.ts", "export type L = 1; declare module './a' { interface A { c: 1 } }"),
+    ]);
+    let (both, one) = (r#"{"a":1,"b":1}"#, r#"{"a":1} {"b":1} {"a":1,"b":2}"#);
+    for source in [
+        "import './more'; import './style.css'; export { A as T } from './a'",
+        "import { A, B } from './a'; declare module './a' { interface B { b: 1 } } type T = A & B",
+        "declare module 'gone' { interface T { c: 1 } } export interface T { a: 1; b: 1 }",
+    ] {
+        assert_source(&builder, source, both, one);
+    }
+    let late = "import { A } from './a'; type T = { x: A['a'] | import('./late').L }";
+    let member = "import { E } from './a'; declare module './a' { enum E { Y = 1 } } type T = E";
     assert_refusals(
         &builder,
-        &[(&format!("{head} export type T = A"), "interface A { b: 1 }", "adds to")],
+        &[
+            (late, "interface A { c: 1 }", "after it was used"),
+            (member, "enum E { Y = 1 }", "not supported"),
+        ],
     );
-    assert_source(&builder, &format!("{head} export type T = B"), "2", "1");
+}
+
+#[test]
+fn globals() {
+    let builder = with_resources(&[
+        (
+            "g.d.ts",
+            "interface G { a: 1 } interface Array<T> { extra: T } declare namespace N { type A = 1 }",
+        ),
+        ("node_modules/@types/node/index.d.ts", "export type A = 1; export as namespace Lib"),
+    ]);
+    let head = "/// <reference path=\"g.d.ts\" />
+        export {}; declare global { interface G { b: 1 } namespace N { type B = A } }";
+    let source = format!("{head} type T = [G, N.B, Lib.A, Array<globalThis.G>]");
+    assert_source(
+        &builder,
+        &source,
+        r#"[{"a":1,"b":1},1,1,[]]"#,
+        r#"[{"a":1},1,1,[]] [{"b":1},1,1,[]]"#,
+    );
+    for source in ["export {}; declare global { type T = 1 }", "declare module 'm' { type T = 1 }"]
+    {
+        assert_source(&builder, source, "1", "2");
+        assert_source(&typescript(), source, "1", "2");
+    }
 }
 
 #[test]

@@ -12,7 +12,6 @@ fn unsupported_constructs() {
             ("const x = { a: 1 }; type T = typeof x", "x", "\"as const\""),
             ("const x = [f()] as const; type T = typeof x", "f()", "is no literal"),
             ("interface T { a: this }", "this", "\"this\""),
-            ("type T = import('./a').A", "import('./a').A", "import("),
             ("class C {} type T = C[]", "C", "classes as types"),
             ("type T = Uppercase<string>", "Uppercase<string>", "Uppercase of more than"),
             ("import { A } from 'pkg'; type T = A", "'pkg'", "types of \"pkg\""),

@@ -307,6 +307,7 @@ impl<'s> Project<'s, '_, '_> {
             Written::TSNamespaceDeclaration(namespace) => return self.namespace(site, namespace),
             Written::TSGlobalDeclaration(global) => {
                 let scope = self.global_scope(site.scope);
+                self.note_block(scope);
                 return self.declare_all(scope, &global.body.body);
             }
             Written::TSImportEqualsDeclaration(import) => {

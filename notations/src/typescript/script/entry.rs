@@ -21,7 +21,7 @@ impl<'s> Project<'s, '_, '_> {
         match self.member(Symbol::File(ScopeId::ROOT), name, meaning, Place::start()) {
             found @ Ok(Some(Symbol::Declared(_) | Symbol::File(_))) => found,
             unread => match self.lookup(ScopeId::ROOT, name, meaning, Place::start())? {
-                None => unread,
+                None => self.in_root_blocks(name, meaning)?.map_or(unread, |it| Ok(Some(it))),
                 local => Ok(local),
             },
         }
@@ -83,7 +83,9 @@ impl<'s> Project<'s, '_, '_> {
         let names = &self[scope].names;
         let is_declared =
             |name: &&str| names.get(name).iter().any(|it| matches!(it, Binding::Declared(..)));
-        names.order.iter().copied().filter(is_declared).collect()
+        let blocks = self.groups.root_blocks.iter().filter(|_| scope == ScopeId::ROOT);
+        let inner = blocks.flat_map(|&block| self.declared_names(block));
+        names.order.iter().copied().filter(is_declared).chain(inner).collect()
     }
 
     /// The names that `scope` declares or imports.

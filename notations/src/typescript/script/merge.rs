@@ -39,6 +39,8 @@ pub(super) struct Groups<'s> {
     namespaces: HashMap<(Group, &'s str), ScopeId>,
     targets: HashMap<ScopeId, Target<'s>>,
     augmenting: Vec<ScopeId>,
+    /// The `declare global` blocks and ambient modules of the root file, where the entry may be too.
+    pub(super) root_blocks: Vec<ScopeId>,
     /// The types that have been merged, each with the number of its declarations at the time.
     merged: Vec<(Declared<'s>, usize)>,
 }
@@ -177,6 +179,7 @@ impl<'s> Project<'s, '_, '_> {
         let is_in_script =
             self[scope].parent.is_some_and(|it| self[it].group == Some(Group::Global));
         if is_in_script && !super::locate::is_relative(&name.value) {
+            self.note_block(scope);
             return Group::Of(*self.groups.modules.entry(name.value.as_str()).or_insert(scope));
         }
         self.augment(scope, Target::Module(name))
@@ -187,6 +190,12 @@ impl<'s> Project<'s, '_, '_> {
         match outer {
             Group::Augmentations => self.augment(scope, Target::Namespace(name)),
             _ => Group::Of(*self.groups.namespaces.entry((outer, name)).or_insert(scope)),
+        }
+    }
+
+    pub(super) fn note_block(&mut self, scope: ScopeId) {
+        if self[scope].parent == Some(ScopeId::ROOT) {
+            self.groups.root_blocks.push(scope);
         }
     }
 

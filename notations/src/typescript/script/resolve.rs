@@ -159,6 +159,14 @@ impl<'s> Project<'s, '_, '_> {
         found.ok_or_else(|| self.no_member(self.place(scope, left), name, at))
     }
 
+    /// What a `declare global` block or an ambient module of the root file has as `name`.
+    pub(super) fn in_root_blocks(&mut self, name: &'s str, meaning: Meaning) -> Found<'s> {
+        let blocks = self.groups.root_blocks.clone().into_iter();
+        let mut found =
+            blocks.map(|it| self.member(Symbol::File(it), name, meaning, Place::start()));
+        found.find_map(Result::transpose).transpose()
+    }
+
     /// The global `name`, which `scope` does not have in reach.
     fn global(&mut self, scope: ScopeId, name: &'s str, meaning: Meaning, at: Place) -> Found<'s> {
         let mut scopes = std::iter::successors(Some(scope), |&scope| self[scope].parent);
@@ -210,6 +218,10 @@ impl<'s> Project<'s, '_, '_> {
         meaning: Meaning,
     ) -> Result<Symbol<'s>> {
         let (left, at) = (self.place(scope, &path.left), self.place(scope, &path.right));
+        if self.text(left) == "globalThis" {
+            let found = self.global(scope, path.right.name.as_str(), meaning, at)?;
+            return found.ok_or_else(|| self.no_member(left, &path.right.name, at));
+        }
         let container =
             self.nested(at, |this| this.resolve(scope, &path.left, Meaning::Container))?;
         let found = self.member(container, path.right.name.as_str(), meaning, at)?;

@@ -1,13 +1,13 @@
 //! Evaluates written types, one level at a time.
 
-use oxc_ast::ast::{TSLiteral, TSType, TSTypeName, TSTypeOperatorOperator};
+use oxc_ast::ast::{TSLiteral, TSType, TSTypeName, TSTypeOperatorOperator, TSTypeQueryExprName};
 use tapeline_ir::BuildError;
 use tapeline_ir::wording::Quoted;
 
 use super::ty::{Env, Kind, Lazy, Leaf, Ty};
 use super::{Evaluator, TypeKey, unsupported};
 use crate::Result;
-use crate::typescript::script::{Constant, Evaluate, Place};
+use crate::typescript::script::{Constant, Evaluate, Meaning, Place};
 
 impl<'s> Evaluator<'s, '_, '_> {
     /// The type that is `written`, to be evaluated when it is needed.
@@ -115,9 +115,12 @@ impl<'s> Evaluator<'s, '_, '_> {
                 }
             }
             TSType::TSParenthesizedType(inner) => Ok(self.defer(&inner.type_annotation, env)),
-            TSType::TSTypeQuery(query) => match query.expr_name.as_ts_type_name() {
-                Some(name) => self.type_of(name, env.scope),
-                None => Err(unsupported(at, "import(\"…\") types are")),
+            TSType::TSTypeQuery(query) => match &query.expr_name {
+                TSTypeQueryExprName::TSImportType(import) => {
+                    let symbol = self.project.resolve_import(env.scope, import, Meaning::Value)?;
+                    self.symbol_value(symbol, at)
+                }
+                name => self.type_of(name.to_ts_type_name(), env.scope),
             },
             TSType::TSConditionalType(conditional) => self.conditional(conditional, env, at),
             TSType::TSInferType(infer) => match env.get(&infer.type_parameter.name.name) {
@@ -139,7 +142,11 @@ impl<'s> Evaluator<'s, '_, '_> {
             TSType::TSTypePredicate(it) if it.asserts => Ok(self.leaf(Leaf::Undefined, at)),
             TSType::TSTypePredicate(_) => Ok(self.boolean(at)),
             TSType::TSThisType(_) => Err(unsupported(at, "the type \"this\" is")),
-            TSType::TSImportType(_) => Err(unsupported(at, "import(\"…\") types are")),
+            TSType::TSImportType(import) => {
+                let symbol = self.project.resolve_import(env.scope, import, Meaning::Type)?;
+                let arguments = import.type_arguments.as_ref().map_or(&[][..], |list| &list.params);
+                self.symbol_type(symbol, arguments, env, at)
+            }
             _ => Err(unsupported(at, &format!("the type {} is", Quoted(self.project.text(at))))),
         }
     }

@@ -29,9 +29,9 @@ impl<'s> Evaluator<'s, '_, '_> {
             }
             if self.project.lookup(env.scope, name, Meaning::Type, at)?.is_none() {
                 let arguments = self.defer_all(arguments, env);
-                let builtin = self.builtin(name, &arguments, at)?;
-                return builtin
-                    .ok_or_else(|| self.project.undeclared(env.scope, name, Meaning::Type, at));
+                if let Some(builtin) = self.builtin(name, &arguments, at)? {
+                    return Ok(builtin);
+                }
             }
         }
         if let Some(global) = self.in_global_namespace(name, arguments, env, at)? {

@@ -180,7 +180,8 @@ impl<'s> Evaluator<'s, '_, '_> {
         at: Place,
     ) -> Result<Ty<'s>> {
         let (mut draft, mut members, mut array) = (Draft::default(), Vec::new(), None);
-        for (declaration, _) in self.project.declarations(declared) {
+        for Declared { scope, declaration, .. } in self.project.merged(declared, at)? {
+            let env = Env { scope, ..env };
             if let Declaration::Class(class) = declaration {
                 if let Some(base) = &class.heritage {
                     let at = self.project.place(env.scope, &base.expression);
@@ -197,9 +198,9 @@ impl<'s> Evaluator<'s, '_, '_> {
                     self.reference(&base.type_name, base.type_arguments.as_deref(), env, at)?;
                 array = self.extend(&mut draft, base, at)?.or(array);
             }
-            members.extend(&interface.body.body);
+            members.extend(interface.body.body.iter().map(|member| (member, env)));
         }
-        members.iter().try_for_each(|member| self.add_member(&mut draft, member, env))?;
+        members.iter().try_for_each(|&(member, env)| self.add_member(&mut draft, member, env))?;
         let object = self.object(draft, at)?;
         array.map_or(Ok(object), |array| self.intersect(&[array, object], at))
     }
