@@ -150,6 +150,7 @@ fn a_hidden_property_is_left_out() {
         let source = format!("interface T {{ a: 1\n/** {tag} */ cache: Map<1, 1> }}");
         assert_type(&source, "T", r#"{"a":1} {"a":1,"cache":0}"#, "{}");
         assert_eq!(warnings(&source), [""; 0]);
+        assert_type(&source, "{ cache: unknown } & T", "", r#"{"a":1}"#);
     }
 }
 

@@ -289,7 +289,7 @@ fn a_class_is_its_public_data() {
 fn typeof_widens_as_the_compiler_does() {
     let source = "const WIRE = '7'; enum E { A = 'a', B = 'b' } declare const given: { n: 1 | 2 }
         const o = { wire: WIRE, fixed: 'x' as const, e: E.A, list: [1, 'a'], on: true, call: f() }
-        const typed: number[] = f(); const narrow: 1 | 2 = 1; const sum = 60 * 60; const path = `v${WIRE}`
+        const typed: number[] = f(); const narrow: 1 | 2 = 1; const sum = -(60 * 60); const path = `v${WIRE}`
         const checked = { mode: 'a', name: 'n', pair: [1, 2] } satisfies
             { mode: 'a' | 'b'; name: string; pair: [number, number] }
         const rows = [{ a: 1 }, { b: 1 }]; const frozen = Object.freeze({ k: 1 })
@@ -340,6 +340,7 @@ fn the_entry_is_any_type_expression() {
         ("Page<Entyr>", "Entyr", "did you mean \"Entry\"?"),
         ("Page<1, 2>", "Page<1, 2>", "takes 1 type argument, not 2"),
         ("api['schema']", "'schema'", "did you mean \"schemas\"?"),
+        ("File", "", "unknown entry"),
         ("Page<", "", "invalid TypeScript"),
         ("Entry; type B = 1", "; type B = 1", "must be one type"),
         ("Page", "Page", "as in \"Page<unknown>\""),

@@ -1,8 +1,8 @@
 //! Picks the type that records are checked against.
 
 use foldhash::HashSet;
+use tapeline_ir::BuildError;
 use tapeline_ir::wording::Quoted;
-use tapeline_ir::{BuildError, SchemaErrorKind};
 
 use super::Evaluator;
 use super::instance::parameters_of;
@@ -13,18 +13,23 @@ use crate::typescript::script::{
     Declaration, Declared, Meaning, Place, ScopeId, Symbol, only_candidate,
 };
 
+/// The types that are written as one word, and that no file can declare.
+const KEYWORDS: &[&str] =
+    &["any", "unknown", "never", "null", "boolean", "true", "false", "number", "string", "object"];
+
 impl<'s> Evaluator<'s, '_, '_> {
     pub(super) fn entry(&mut self) -> Result<Ty<'s>> {
         let name = match &self.project.cx.options.entry {
             Some(name) => self.project.arena.alloc_str(name),
             None => self.default_entry()?,
         };
-        let is_path = name.chars().all(|c| c.is_alphanumeric() || "_$.".contains(c));
+        let is_path = name.chars().all(|c| c.is_alphanumeric() || "_$.".contains(c))
+            && !name.starts_with(|c: char| c.is_ascii_digit());
         let found = if is_path { self.find(name, Meaning::Type)? } else { None };
         let Some(symbol) = found else {
-            match self.written_entry(name) {
-                Err(error) if is_path && error.kind != SchemaErrorKind::Unsupported => {}
-                written => return written,
+            // A mere name of the library's, such as `File`, is more likely a mistake than meant.
+            if !is_path || KEYWORDS.contains(&name) {
+                return self.written_entry(name);
             }
             let mut names = self.project.exported_names();
             names.extend(self.project.declared_names(ScopeId::ROOT));
@@ -49,8 +54,7 @@ impl<'s> Evaluator<'s, '_, '_> {
 
     fn written_entry(&mut self, text: &str) -> Result<Ty<'s>> {
         let (written, scope) = self.project.entry_type(text)?;
-        let ty = self.defer(written, Env::new(scope));
-        self.force(ty)
+        Ok(self.defer(written, Env::new(scope)))
     }
 
     /// The default export, or else the one candidate. A class counts only if there is no other type.

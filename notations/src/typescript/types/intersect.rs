@@ -184,7 +184,9 @@ impl<'s> Evaluator<'s, '_, '_> {
             let Some(a) = left.property(b.name()) else { continue };
             let changing = |property: Property<'s>| property.doc.filter(|doc| doc.changes_type());
             let types = [a, b].map(|property| self.documented(changing(property), property.ty));
-            let doc = [b.doc, a.doc].into_iter().flatten().find(|doc| !doc.changes_type());
+            let doc = [b.doc, a.doc].into_iter().flatten().find(|doc| {
+                !doc.changes_type() && doc.is_hidden == (a.is_hidden() && b.is_hidden())
+            });
             let required_types = self.project.slice(&[a.required_types, b.required_types].concat());
             self.project.spend(required_types.len(), at)?;
             let place = if b.is_optional() { a.place } else { b.place };

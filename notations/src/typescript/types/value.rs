@@ -197,6 +197,10 @@ impl<'s> Evaluator<'s, '_, '_> {
             Expression::UnaryExpression(unary) if unary.operator == UnaryOperator::Void => {
                 Leaf::Undefined
             }
+            Expression::UnaryExpression(unary) if unary.operator.is_arithmetic() => {
+                let operand = self.defer_value(&unary.argument, scope, Context::Plain);
+                if self.has(operand, Leaf::BIGINT)? { Leaf::BIGINT } else { Leaf::Number }
+            }
             Expression::CallExpression(call) => {
                 let first = call.arguments.first().and_then(|it| it.as_expression());
                 match (self.project.text(self.project.place(scope, &call.callee)), first) {
