@@ -9,10 +9,10 @@ fn unsupported_constructs() {
     assert_refusals(
         &typescript().entry("T"),
         &[
-            ("const x = { a: 1 }; type T = typeof x", "x", "\"as const\""),
+            ("let x = { a: 1 }; type T = typeof x", "x", "has no written type"),
             ("const x = [f()] as const; type T = typeof x", "f()", "is no literal"),
             ("interface T { a: this }", "this", "\"this\""),
-            ("class C {} type T = C[]", "C", "classes as types"),
+            ("class T extends mixed(A) {}", "mixed(A)", "known only at run time"),
             ("type T = Uppercase<string>", "Uppercase<string>", "Uppercase of more than"),
             ("import { A } from 'pkg'; type T = A", "'pkg'", "types of \"pkg\""),
             ("type T = keyof Date", "keyof Date", "members of this type"),
