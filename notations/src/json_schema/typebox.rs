@@ -4,10 +4,11 @@
 //! outer resources the lexical scope.
 
 use tapeline_ir::BuildError;
+use tapeline_ir::advice::{Advice, Message};
 use tapeline_ir::pattern::Flags;
 use tapeline_ir::source::{Json, Located, Origin, uri};
 use tapeline_ir::wording::{Quoted, listing, suggestion};
-use tapeline_ir::{Draft, NodeId, Test, Types};
+use tapeline_ir::{Draft, NodeId, Test, Types, format};
 
 use super::Reader;
 use super::dialect::{Dialect, Flavor};
@@ -53,6 +54,10 @@ impl<'a> Reader<'_, 'a, '_> {
     /// Reads what makes `object` special to TypeBox, and says whether its keywords count.
     pub(super) fn read_typebox(&mut self, object: &mut Object<'a>) -> Result<bool> {
         let schema = object.place.schema;
+        if let Some(checks) = schema.get("~refine") {
+            let message = "the check of a Refine is code, which is never run";
+            return Err(BuildError::unsupported(checks.origin, message));
+        }
         let Some(kind) = object.get("type") else {
             let operator = object.raw("target").and_then(Json::as_str);
             return match operator.filter(|_| object.raw("parameters").is_some()) {
@@ -67,6 +72,10 @@ impl<'a> Reader<'_, 'a, '_> {
             };
         };
         match kind.value.as_str().and_then(typebox_type) {
+            Some(_) if kind.value.as_str() == Some("Date") => {
+                self.date(object, kind);
+                Ok(false)
+            }
             Some(Types::NONE) => {
                 object.add(Test::Never, kind);
                 Ok(false)
@@ -116,6 +125,36 @@ impl<'a> Reader<'_, 'a, '_> {
             names.sort_unstable();
             unresolved(name, format!("no schema has this name{}", suggestion(name, names)), at)
         })
+    }
+
+    fn date(&mut self, object: &mut Object<'a>, kind: Entry<'a>) {
+        let Some(format) =
+            format::standard("date-time").filter(|_| self.cx.options.dates_as_strings)
+        else {
+            if self.is_lowering() {
+                self.cx.warn(
+                    kind.value.origin,
+                    Message::advising("no JSON value is a Date", Advice::DatesAsStrings),
+                );
+            }
+            return object.add(Test::Never, kind);
+        };
+        object.add(Test::Type(Types::STRING), kind);
+        object.add(Test::Format(self.cx.standard_format(format)), kind);
+        for (name, value) in object.place.schema.members() {
+            match name {
+                "title" | "description" | "deprecated" => {
+                    object.annotate(Entry { name, value }, Types::ALL)
+                }
+                _ if name.ends_with("Timestamp") && self.is_lowering() => {
+                    self.cx.warn(
+                        value.origin,
+                        format!("{} is not checked on a date that is a string", Quoted(name)),
+                    );
+                }
+                _ => {}
+            }
+        }
     }
 
     fn regular_expression(&mut self, object: &mut Object<'a>) -> Result<()> {

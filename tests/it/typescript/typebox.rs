@@ -1,12 +1,21 @@
 //! TypeBox builder source.
 
-use super::{assert_refusals, assert_source, typebox, violations};
+use tapeline::Advice;
+
+use super::{assert_over_limit, assert_refusals, assert_source, typebox, violations};
 
 /// Asserts the verdicts of the schema that is `written` after `declarations`. `T` is `Type`.
 #[track_caller]
 fn assert_schema(declarations: &str, written: &str, valid: &str, invalid: &str) {
     let source =
         format!("import * as T from '@sinclair/typebox'\n{declarations}\nexport default {written}");
+    assert_source(&typebox(), &source, valid, invalid);
+}
+
+/// As [`assert_schema`], for `typebox` 1.x and after [`SHAPES`].
+#[track_caller]
+fn assert_v1(written: &str, valid: &str, invalid: &str) {
+    let source = format!("import T from 'typebox'\n{SHAPES}\nexport default {written}");
     assert_source(&typebox(), &source, valid, invalid);
 }
 
@@ -80,7 +89,7 @@ fn operators_distribute() {
 fn assignability() {
     let extract = "T.Extract(T.Union([A, B]), T.Object({ k: T.Literal('b') }))";
     assert_schema(SHAPES, extract, r#"{"k":"b","y":""}"#, r#"{"k":"a"}"#);
-    assert_schema("", "T.Exclude(T.Boolean(), T.Literal(true))", "false", "true");
+    assert_schema("", "T.Exclude(T.Boolean(), T.Literal(true))", "false true", "1");
     assert_schema(
         "",
         "T.Exclude(T.TemplateLiteral('${a|b}1'), T.TemplateLiteral('a${number}'))",
@@ -132,6 +141,133 @@ fn a_ref_finds_an_id_that_is_declared_later() {
 }
 
 #[test]
+fn numbers_in_keys_and_templates_go_by_the_package() {
+    let (record, template) = ("T.Record(T.Number(), T.Null())", "T.TemplateLiteral('${number}px')");
+    assert_schema("", record, r#"{"-2":1} {"0.5":1}"#, r#"{"2":1}"#);
+    assert_v1(record, r#"{"a":1}"#, r#"{"-2":1} {"0.5":1}"#);
+    assert_v1("T.Record(T.Integer(), T.Null())", r#"{"0.5":1}"#, r#"{"-2":1}"#);
+    assert_schema("", template, r#""3px""#, r#""-3px" "1.5px""#);
+    assert_v1(template, r#""-3px" "1.5px""#, r#""px""#);
+    assert_v1("T.TemplateLiteral('${\"a\"|1}${integer}')", r#""a-1" "12""#, r#""a1.5""#);
+}
+
+#[test]
+fn operators_of_1_x_drop_the_options_of_their_operand() {
+    let closed = "T.Object({ a: T.Null() }, { additionalProperties: false })";
+    for operator in ["Partial(@)", "Required(@)", "Pick(@, ['a'])", "Omit(@, ['b'])"] {
+        let written = format!("T.{}", operator.replace('@', closed));
+        assert_schema("", &written, r#"{"a":null}"#, r#"{"a":null,"z":1}"#);
+        assert_v1(&written, r#"{"a":null,"z":1}"#, r#"{"a":1}"#);
+    }
+}
+
+#[test]
+fn keys_in_1_x() {
+    assert_v1("T.Omit(T.Union([A, B]), ['x'])", r#"{"k":"b"} {"k":"a"}"#, r#"{"k":"c"} {}"#);
+    assert_v1("T.KeyOf(T.Record(T.String(), A))", r#""any""#, "1");
+    assert_v1("T.KeyOf(T.Record(T.Integer(), A))", "-1", r#"1.5 "1""#);
+    assert_v1("T.KeyOf(T.Tuple([A, B]))", "0 1", r#"2 "0""#);
+    assert_v1("T.Index(T.Tuple([A, B]), T.Literal('length'))", "2", "1");
+    assert_v1("T.Index(T.Object({ 0: T.Null(), a: A }), T.Number())", "null", r#"{"k":"a"}"#);
+    assert_v1("T.Record(T.Union([T.Literal('a'), T.Number()]), T.Null())", "{}", r#"{"z":1}"#);
+}
+
+#[test]
+fn builders_of_1_x() {
+    assert_v1("T.Intersect([])", "1", "");
+    assert_v1("T.Tuple([T.Null(), A], { minItems: 1 })", "[null]", "[] [null,1]");
+    assert_v1("T.With(T.Number({ minimum: 5 }), { minimum: 1 })", "1", "0");
+    assert_v1("T.Dependent(T.Number(), T.Literal(1), T.Null())", "1 null", "2 true");
+    assert_v1("T.Object({ next: T.Optional(T.This()) })", r#"{"next":{}}"#, r#"{"next":1}"#);
+    assert_v1("T.NonNullable(T.Union([T.Null(), T.Boolean()]))", "true", "null");
+    assert_v1("T.Conditional(A, B, T.Null(), T.Boolean())", "true", "null");
+    assert_v1("T.Codec(T.Null()).Decode(parse).Encode(print)", "null", "1");
+    assert_v1("T.Encode(T.Decode(T.Null(), parse), print)", "null", "1");
+    assert_v1("T.Module({ A, List: T.Array(T.Ref('A')) }).List", r#"[{"k":"a"}]"#, "[{}]");
+}
+
+#[test]
+fn evaluate_merges_and_distributes() {
+    let closed = "T.Evaluate(T.Intersect([A, T.Omit(B, ['k'])]), { additionalProperties: false })";
+    assert_v1(closed, r#"{"k":"a","y":""}"#, r#"{"k":"a"} {"k":"a","y":"","z":1}"#);
+    let narrowed = "T.Evaluate(T.Intersect([T.Union([T.Literal(1), T.Null()]), T.Number()]))";
+    assert_v1(narrowed, "1", "2 null");
+    let lossy = "export default Type.Script('Evaluate<number with { minimum: 1 } & number>')";
+    assert!(typebox().compile(lossy).unwrap().warnings()[0].message().contains("drops"));
+}
+
+#[test]
+fn scripts() {
+    assert_v1("T.Script('{ a: integer, b?: -1 | null }')", r#"{"a":1,"b":-1}"#, r#"{"a":1.5} {}"#);
+    assert_v1("T.Script('{ [key: number]: null }')", r#"{"a":1}"#, r#"{"-1":1}"#);
+    assert_v1("T.Script('[x: 1, ...[2]][]', { minItems: 1 })", "[[1,2]]", "[] [[1]]");
+    assert_v1("T.Script('null | number with { minimum: -1, enum: [-2, 3] }')", "null 3", "-2 4");
+    assert_v1("T.Script({ A, B }, 'Partial<B> | A[\"k\"]')", r#"{} "a""#, r#""b" {"y":1}"#);
+    let mapped = "{ [K in keyof A as K extends \"k\" ? never : Uppercase<K>]-?: A[K] | null }";
+    assert_v1(&format!("T.Script({{ A }}, '{mapped}')"), r#"{"X":null} {"X":1}"#, "{}");
+}
+
+#[test]
+fn scripts_with_declarations() {
+    let tree = "T.Script(`interface Base { id: 1 }
+        export interface Tree extends Base { below?: Tree[] }`).Tree";
+    assert_v1(tree, r#"{"id":1,"below":[{"id":1}]}"#, r#"{"id":1,"below":[{}]}"#);
+    let generic = "T.Script('type Text<V, Else = null> = V extends string ? V : Else')";
+    assert_v1(&format!("T.Script({generic}, 'Text<\"a\" | 1>')"), r#""a" null"#, "1");
+    let module = "export const M = Type.Script('type A = B[]; type B = null')";
+    assert_source(&typebox().entry("A"), module, "[null]", "[1]");
+    let endless = "const M = Type.Script('type F<X> = [F<X[]>]; type A = F<1>')";
+    assert_over_limit(&typebox().entry("A"), endless, "limit of 64");
+}
+
+#[test]
+fn constant_expressions() {
+    for (expression, value) in [
+        ("(7 - 1) / 2 % 2 + 2 ** -1", "1.5"),
+        ("-Math.max(1, Number.MAX_SAFE_INTEGER)", "-9007199254740991"),
+        ("`${1 + 1}-` + 1 + true", r#""2-1true""#),
+        ("(null ?? 0) || (2 > 1 ? 'é😀'.length : 0)", "3"),
+        ("'a,b'.split(',').concat(['c'], 'd').slice(1, -1).join('|').toUpperCase()", r#""B|C""#),
+        ("Object.keys({ b: 0, 2: 0, a: 0, 1: 0 }).join('')", r#""12ba""#),
+        ("Object.values(E).join()", r#""A,0,b""#),
+        ("Object.values(E).filter((it) => typeof it !== 'string').length", "1"),
+        ("Object.entries({ a: 1 }).flatMap(([key, it], at) => [key, it, at]).join('')", r#""a10""#),
+        ("(({ a, b = 2 }, ...rest) => a + b + rest.length)({ a: 1 }, 0)", "4"),
+    ] {
+        assert_schema("enum E { A, B = 'b' }", &format!("T.Literal({expression})"), value, "null");
+    }
+    assert_schema("", "T.Union(['s', 1].map(T.Literal))", r#""s" 1"#, "2");
+    let built = "T.Object(Object.fromEntries(['a'].map((key) => [key, T.Null()])))";
+    assert_schema("", built, r#"{"a":null}"#, "{}");
+}
+
+#[test]
+fn constant_expressions_are_bounded() {
+    let builder =
+        typebox().entry("S").limits(tapeline::Limits::default().with_schema_bytes(1 << 16));
+    for doubled in ["x + x", "`${x}${x}`", "[x, x].join()", "[x].concat(x, x)"] {
+        let calls = format!("{}'ab'{}", "f(".repeat(40), ")".repeat(40));
+        assert_over_limit(&builder, &format!("const f = (x) => {doubled}, S = {calls}"), "steps");
+    }
+}
+
+#[test]
+fn dates() {
+    for source in ["export default Type.Date()", r#"{"type": "Date"}"#] {
+        let builder = typebox().dates_as_strings(true);
+        assert_source(&builder, source, r#""2024-05-01T00:00:00Z""#, r#""2024-05-01" 1"#);
+        assert!(builder.compile(source).unwrap().warnings().is_empty());
+        let strict = typebox().compile(source).unwrap();
+        assert_eq!(strict.warnings()[0].advice(), Some(Advice::DatesAsStrings));
+    }
+    for options in ["{ minimumTimestamp: 0 }", "{ minimumTimestamp: Date.now() }"] {
+        let source = format!("export default Type.Date({options})");
+        let schema = typebox().dates_as_strings(true).compile(&source).unwrap();
+        assert!(schema.warnings()[0].message().contains("not checked"));
+    }
+}
+
+#[test]
 fn the_entry() {
     let source =
         "const M = Type.Module({ A: Type.Null(), B: Type.Boolean() }); const B = Type.Number()
@@ -159,15 +295,27 @@ fn refusals() {
         &[
             ("const S = Type.Strng()", "Type.Strng()", "did you mean \"String\"?"),
             ("const S = Type.Mapped(a, b)", "Type.Mapped(a, b)", "builder \"Mapped\""),
-            ("const S = Type.String({ maxLength: 2 * 3 })", "2 * 3", "without running"),
-            ("const S = Type.Literal(`${1}`)", "`${1}`", "the template"),
+            ("const S = Type.String({ maxLength: '2' * 3 })", "'2' * 3", "without running"),
+            ("const S = Type.Literal(1 / 0)", "1 / 0", "not finite"),
+            ("const S = Type.Literal(`${[]}`)", "[]", "a string or a number"),
+            ("const S = Type.Refine(Type.Null(), f)", "Type.Refine(Type.Null(), f)", "never run"),
+            ("const S = Type.Unsafe({ '~refine': [] })", "[]", "never run"),
+            ("const S = Type.Script(`{ a: Nope }`)", "Nope", "\"Nope\" is no member"),
+            (
+                "const S = Type.Script('{ a: ' + 'typeof b }')",
+                "'{ a: ' + 'typeof b }'",
+                "in a Script",
+            ),
+            ("const S = Type.Script('[1, ...2[]]')", "...2[]", "only a tuple"),
+            ("const S = Type.Script('Pick<{}>')", "Pick<{}>", "must be 2"),
+            ("const S = Type.Script('{ a: ')", "", "invalid TypeScript"),
             ("let n = 1; const S = Type.Literal(n)", "n", "the variable"),
-            ("const S = Type.Union([1].map(f))", "[1].map", "without running"),
+            ("const S = Type.Union([1].sort())", "[1].sort()", "without running"),
             ("const S = Type.Array(Type.Null)", "Type.Null", "not called"),
             ("const S = Type.Array(S)", "S", "uses itself"),
             ("function f() { a(); return b } const S = f()", "f()", "more than return"),
-            ("const f = ({ a }) => a; const S = f({})", "{ a }", "destructured"),
             ("import { t } from 'pkg'; const S = t.Null()", "'pkg'", "types of \"pkg\""),
+            ("const f = ({ ...a }) => a; const S = f({})", "{ ...a }", "with a rest"),
             ("const S = Type.Partial(Type.Ref('No'))", "Type.Ref('No')", "\"No\" is no member"),
             ("const S = Type.Module({ A: Type.Null() }).Import('B')", "'B'", "module member \"B\""),
             ("const S = Type.String({ minLength: 'a' })", "'a'", "integer"),

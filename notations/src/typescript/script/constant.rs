@@ -1,7 +1,11 @@
-//! Scalar values, as source writes them and as JavaScript prints them.
+//! Scalar values, as source writes them and as JavaScript computes and prints them.
 
 use bumpalo::Bump;
-use oxc_ast::ast::{Expression, NumericLiteral, StringLiteral, TemplateElement, UnaryOperator};
+use oxc_ast::ast::{
+    BinaryExpression, BinaryOperator, Expression, NumericLiteral, StringLiteral, TemplateElement,
+    UnaryOperator,
+};
+use oxc_span::{GetSpan, Span};
 use tapeline_ir::BuildError;
 use tapeline_ir::source::Data;
 use tapeline_vm::Number;
@@ -27,6 +31,10 @@ impl<'s> Constant<'s> {
             Self::Bool(false) => "false",
             Self::Number(text) | Self::String(text) => text,
         }
+    }
+
+    pub(crate) fn as_float(self) -> Option<f64> {
+        if let Self::Number(text) = self { text.parse().ok() } else { None }
     }
 
     pub(crate) fn to_data(self, arena: &Bump) -> Data<'_> {
@@ -137,7 +145,53 @@ impl<'s> Project<'s, '_, '_> {
         })
     }
 
-    pub(super) fn float(&self, value: f64, at: Place) -> Result<Constant<'s>> {
+    /// The result of an arithmetic `operator`, if it has one for `operand`.
+    pub(crate) fn unary(
+        &self,
+        operator: UnaryOperator,
+        operand: Constant<'s>,
+        at: Place,
+    ) -> Result<Option<Constant<'s>>> {
+        let result = operand.as_float().and_then(|it| unary_result(operator, it));
+        result.map(|result| self.float(result, at)).transpose()
+    }
+
+    /// The result of `binary` with these operands, if it computes or compares numbers, or joins strings.
+    pub(crate) fn binary(
+        &mut self,
+        scope: ScopeId,
+        binary: &BinaryExpression<'s>,
+        left: Constant<'s>,
+        right: Constant<'s>,
+    ) -> Result<Option<Constant<'s>>> {
+        let (Some(operator), at) = (self.operator(scope, binary), self.place(scope, binary)) else {
+            return Ok(None);
+        };
+        let has_string = [left, right].iter().any(|it| matches!(it, Constant::String(_)));
+        if has_string && operator == BinaryOperator::Addition {
+            return Ok(Some(Constant::String(
+                self.concat([left.text(), right.text()].into_iter(), at)?,
+            )));
+        }
+        let Some((left, right)) = left.as_float().zip(right.as_float()) else { return Ok(None) };
+        match binary_result(operator, left, right) {
+            Some(result) => self.float(result, at).map(Some),
+            None => Ok(comparison(operator, left, right).map(Constant::Bool)),
+        }
+    }
+
+    /// The parser is shown `%` for `/`, so the text decides, unless a comment makes that unclear.
+    fn operator(&self, scope: ScopeId, binary: &BinaryExpression<'s>) -> Option<BinaryOperator> {
+        let between = Span::new(binary.left.span().end, binary.right.span().start);
+        let between = self.text(self.place(scope, &between));
+        match binary.operator {
+            BinaryOperator::Remainder if !between.contains('%') => Some(BinaryOperator::Division),
+            BinaryOperator::Remainder if between.contains('/') => None,
+            operator => Some(operator),
+        }
+    }
+
+    pub(crate) fn float(&self, value: f64, at: Place) -> Result<Constant<'s>> {
         if !value.is_finite() {
             return Err(BuildError::invalid(at.origin(), "this number is not finite"));
         }
@@ -162,4 +216,47 @@ fn exact(written: &str) -> Option<String> {
     }
     let zero = if digits.starts_with('.') { "0" } else { "" };
     Some(format!("{zero}{}", digits.replace(".e", "e").trim_end_matches('.')))
+}
+
+/// A number as JavaScript's bitwise operators see it.
+fn bits(value: f64) -> i32 {
+    value.trunc().rem_euclid(4_294_967_296.0) as u32 as i32
+}
+
+fn unary_result(operator: UnaryOperator, operand: f64) -> Option<f64> {
+    match operator {
+        UnaryOperator::UnaryPlus => Some(operand),
+        UnaryOperator::UnaryNegation => Some(-operand),
+        UnaryOperator::BitwiseNot => Some((!bits(operand)).into()),
+        _ => None,
+    }
+}
+
+fn binary_result(operator: BinaryOperator, left: f64, right: f64) -> Option<f64> {
+    let shift = bits(right) as u32;
+    Some(match operator {
+        BinaryOperator::Addition => left + right,
+        BinaryOperator::Subtraction => left - right,
+        BinaryOperator::Multiplication => left * right,
+        BinaryOperator::Division => left / right,
+        BinaryOperator::Remainder => left % right,
+        BinaryOperator::Exponential => left.powf(right),
+        BinaryOperator::ShiftLeft => bits(left).wrapping_shl(shift).into(),
+        BinaryOperator::ShiftRight => bits(left).wrapping_shr(shift).into(),
+        BinaryOperator::ShiftRightZeroFill => (bits(left) as u32).wrapping_shr(shift).into(),
+        BinaryOperator::BitwiseOR => (bits(left) | bits(right)).into(),
+        BinaryOperator::BitwiseAnd => (bits(left) & bits(right)).into(),
+        BinaryOperator::BitwiseXOR => (bits(left) ^ bits(right)).into(),
+        _ => return None,
+    })
+}
+
+fn comparison(operator: BinaryOperator, left: f64, right: f64) -> Option<bool> {
+    Some(match operator {
+        BinaryOperator::LessThan => left < right,
+        BinaryOperator::LessEqualThan => left <= right,
+        BinaryOperator::GreaterThan => left > right,
+        BinaryOperator::GreaterEqualThan => left >= right,
+        _ => return None,
+    })
 }

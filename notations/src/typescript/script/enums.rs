@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use foldhash::HashMap;
-use oxc_ast::ast::{BinaryOperator, Expression, TSEnumMember, UnaryOperator};
+use oxc_ast::ast::{Expression, TSEnumMember};
 use tapeline_ir::BuildError;
 use tapeline_ir::wording::Quoted;
 
@@ -87,7 +87,7 @@ impl<'s> Project<'s, '_, '_> {
         let at = self.place(earlier.of.scope, member);
         let value = match &member.initializer {
             Some(initializer) => self.initializer(earlier.of.scope, initializer, earlier)?,
-            None => match as_float(previous?) {
+            None => match Constant::as_float(previous?) {
                 Some(previous) => self.float(previous + 1.0, at)?,
                 None => {
                     let message = "an enum member that follows a string needs an initializer";
@@ -113,13 +113,12 @@ impl<'s> Project<'s, '_, '_> {
         let value = self.nested(at, |this| match expression {
             Expression::UnaryExpression(unary) => {
                 let operand = this.initializer(scope, &unary.argument, earlier)?;
-                let result = as_float(operand).and_then(|it| unary_result(unary.operator, it));
-                result.map(|result| this.float(result, at)).transpose()
+                this.unary(unary.operator, operand, at)
             }
             Expression::BinaryExpression(binary) => {
                 let left = this.initializer(scope, &binary.left, earlier)?;
                 let right = this.initializer(scope, &binary.right, earlier)?;
-                this.binary(binary.operator, left, right, at)
+                this.binary(scope, binary, left, right)
             }
             _ => match this.literal(scope, expression)? {
                 None => this.named_value(scope, expression, earlier),
@@ -133,24 +132,6 @@ impl<'s> Project<'s, '_, '_> {
                 format!("the enum initializer {written} is not supported"),
             )
         })
-    }
-
-    fn binary(
-        &mut self,
-        operator: BinaryOperator,
-        left: Constant<'s>,
-        right: Constant<'s>,
-        at: Place,
-    ) -> Result<Option<Constant<'s>>> {
-        match (as_float(left), as_float(right)) {
-            (Some(left), Some(right)) => {
-                binary_result(operator, left, right).map(|it| self.float(it, at)).transpose()
-            }
-            _ if operator == BinaryOperator::Addition => {
-                Ok(Some(Constant::String(self.keep(&[left.text(), right.text()].concat(), at)?)))
-            }
-            _ => Ok(None),
-        }
     }
 
     /// The value of an earlier member, of another enum's member or of a constant.
@@ -202,40 +183,4 @@ impl<'s> Project<'s, '_, '_> {
             _ => Ok(None),
         }
     }
-}
-
-fn as_float(constant: Constant<'_>) -> Option<f64> {
-    if let Constant::Number(text) = constant { text.parse().ok() } else { None }
-}
-
-/// A number as JavaScript's bitwise operators see it.
-fn bits(value: f64) -> i32 {
-    value.trunc().rem_euclid(4_294_967_296.0) as u32 as i32
-}
-
-fn unary_result(operator: UnaryOperator, operand: f64) -> Option<f64> {
-    match operator {
-        UnaryOperator::UnaryPlus => Some(operand),
-        UnaryOperator::UnaryNegation => Some(-operand),
-        UnaryOperator::BitwiseNot => Some((!bits(operand)).into()),
-        _ => None,
-    }
-}
-
-/// There is no `/` or `%`, as the parser is not shown the difference.
-fn binary_result(operator: BinaryOperator, left: f64, right: f64) -> Option<f64> {
-    let shift = bits(right) as u32;
-    Some(match operator {
-        BinaryOperator::Addition => left + right,
-        BinaryOperator::Subtraction => left - right,
-        BinaryOperator::Multiplication => left * right,
-        BinaryOperator::Exponential => left.powf(right),
-        BinaryOperator::ShiftLeft => bits(left).wrapping_shl(shift).into(),
-        BinaryOperator::ShiftRight => bits(left).wrapping_shr(shift).into(),
-        BinaryOperator::ShiftRightZeroFill => (bits(left) as u32).wrapping_shr(shift).into(),
-        BinaryOperator::BitwiseOR => (bits(left) | bits(right)).into(),
-        BinaryOperator::BitwiseAnd => (bits(left) & bits(right)).into(),
-        BinaryOperator::BitwiseXOR => (bits(left) ^ bits(right)).into(),
-        _ => return None,
-    })
 }

@@ -3,6 +3,7 @@
 
 mod constant;
 mod declare;
+mod embedded;
 mod entry;
 mod enums;
 mod guard;
@@ -28,6 +29,7 @@ use tapeline_ir::stack::recurse;
 
 pub(super) use constant::{Case, Constant};
 pub(super) use declare::{Declaration, Meaning, ScopeId};
+pub(super) use embedded::Embedded;
 pub(super) use entry::only_candidate;
 pub(super) use resolve::{Declared, Symbol, from_package};
 

@@ -7,18 +7,21 @@ use tapeline_ir::wording::{Quoted, suggestion};
 use super::Interpreter;
 use super::link::Link;
 use super::value::{Datum, Draft, Kind, Member, Value};
+use super::version::Version;
 use crate::Result;
 use crate::typescript::script::{Constant, Evaluate, Place, ScopeId};
 
-const BUILDERS: &str = "Any Array Boolean Const Cyclic Enum Integer Intersect Literal Module Never Not \
-    Null Number Object Optional Readonly ReadonlyOptional Recursive Ref RegExp Rest String Transform \
-    Tuple Union Unknown Unsafe";
+const BUILDERS: &str = "Any Array Boolean Codec Const Cyclic Decode Dependent Encode Enum Immutable \
+    Integer Intersect Literal Module Never Not Null Number Object Optional Readonly ReadonlyOptional \
+    Recursive Ref RegExp Rest Script String This Transform Tuple Union Unknown Unsafe";
 /// The builders that look into their arguments.
-const OPERATORS: &str = "Capitalize Composite Exclude Extract Index Interface KeyOf Lowercase Omit \
-    Partial Pick Record Required TemplateLiteral Uncapitalize Uppercase";
+const OPERATORS: &str = "Capitalize Composite Conditional Evaluate Exclude Extends Extract Index \
+    Interface KeyOf Lowercase NonNullable Omit Partial Pick ReadonlyObject ReadonlyType Record Required \
+    TemplateLiteral Uncapitalize Uppercase With";
 
 #[derive(Clone, Copy)]
 pub(super) struct Call<'s> {
+    pub(super) version: Version,
     pub(super) builder: &'s str,
     pub(super) arguments: &'s [Value<'s>],
     pub(super) scope: ScopeId,
@@ -46,14 +49,22 @@ impl<'s> Call<'s> {
 
     pub(super) fn check_builder(self) -> Result<()> {
         let known = BUILDERS.split(' ').chain(OPERATORS.split(' '));
-        if known.clone().any(|name| name == self.builder) {
-            return Ok(());
-        }
-        let (name, hint) = (Quoted(self.builder), suggestion(self.builder, known));
-        Err(BuildError::unsupported(
-            self.at.origin(),
-            format!("the builder {name} is not supported{hint}"),
-        ))
+        let refusal = match (self.builder, self.version) {
+            ("Refine", _) => "the check of a Refine is code, which is never run",
+            ("Rest", Version::V1) => {
+                "the Rest of TypeBox 1.x is supported only as \"...\" in a Script"
+            }
+            ("Extends", Version::V1) => {
+                "the Extends of TypeBox 1.x gives no schema; use Conditional"
+            }
+            (name, _) if runtime_type(name).is_some() || known.clone().any(|it| it == name) => {
+                return Ok(());
+            }
+            (name, _) => {
+                &format!("the builder {} is not supported{}", Quoted(name), suggestion(name, known))
+            }
+        };
+        Err(BuildError::unsupported(self.at.origin(), refusal.to_owned()))
     }
 }
 
@@ -72,6 +83,32 @@ pub(super) fn runtime_type(builder: &str) -> Option<&str> {
 
 impl<'s> Interpreter<'s, '_, '_> {
     pub(super) fn build(&mut self, call: Call<'s>) -> Result<Value<'s>> {
+        self.in_version(call.version, |this| this.apply_builder(call))
+    }
+
+    /// A call of `builder` that is not written as one.
+    pub(super) fn build_in(
+        &mut self,
+        version: Version,
+        builder: &'s str,
+        arguments: &[Value<'s>],
+        at: Place,
+    ) -> Result<Value<'s>> {
+        let arguments = self.project.slice(arguments);
+        let call = Call { version, builder, arguments, scope: ScopeId::ROOT, at };
+        call.check_builder().and_then(|()| self.build(call))
+    }
+
+    pub(super) fn build_v1(
+        &mut self,
+        builder: &'s str,
+        arguments: &[Value<'s>],
+        at: Place,
+    ) -> Result<Value<'s>> {
+        self.build_in(Version::V1, builder, arguments, at)
+    }
+
+    fn apply_builder(&mut self, call: Call<'s>) -> Result<Value<'s>> {
         let (first, at) = (call.argument(0), call.at);
         if let Some(name) = runtime_type(call.builder) {
             let schema = self.typed(Kind::Runtime(name), name, &[], at)?;
@@ -95,15 +132,22 @@ impl<'s> Interpreter<'s, '_, '_> {
         let schema = match call.builder {
             "Optional" | "ReadonlyOptional" => {
                 let is_off = call.argument(1).as_constant() == Some(Constant::Bool(false));
-                return Ok(self.optional(call.schema(0)?, !is_off));
+                return Ok(self.optional(call.schema(0)?, !is_off || self.is_v1()));
             }
-            "Readonly" => return call.schema(0),
+            "Readonly" | "Immutable" | "Decode" | "Encode" => return call.schema(0),
+            "Script" => return self.script(call),
+            "Dependent" => {
+                let parts =
+                    [("if", call.schema(0)?), ("then", call.schema(1)?), ("else", call.schema(2)?)];
+                let schema = self.schema(Kind::Opaque, &parts, at)?;
+                return self.under_options(schema, call.options(3)?);
+            }
             "Recursive" => return self.recursive(call),
             "Rest" => {
                 let operands = self.dereference(call.schema(0)?)?.operands();
                 return self.array(operands, at);
             }
-            "Transform" => {
+            "Transform" | "Codec" => {
                 let datum = Datum::Transform(self.project.arena.alloc(call.schema(0)?));
                 return Ok(Value { datum, place: at });
             }
@@ -123,7 +167,9 @@ impl<'s> Interpreter<'s, '_, '_> {
     /// The schema of a builder that takes only options, if `builder` is one.
     pub(super) fn nullary(&mut self, builder: &str, at: Place) -> Result<Option<Value<'s>>> {
         match builder {
-            "Any" | "Unknown" => self.schema(Kind::Any, &[], at),
+            "Any" => self.schema(Kind::Any, &[], at),
+            "Unknown" => self.schema(Kind::Any, &[], at).map(|it| self.aliased(it, "Unknown")),
+            "This" => self.schema(Kind::Opaque, &[("$ref", Value::string("#", at))], at),
             "Never" => self.never(at),
             "Null" => self.typed(Kind::Null, "null", &[], at),
             "Boolean" => self.typed(Kind::Boolean, "boolean", &[], at),
@@ -140,11 +186,12 @@ impl<'s> Interpreter<'s, '_, '_> {
         match call.builder {
             "Literal" => self.literal_of(first, at),
             "Const" => self.constant_schema(first),
-            "Enum" => self.enumeration(first, at),
+            "Enum" => self.enumeration(first, at).map(|it| self.aliased(it, "Enum")),
             "Not" => self.schema(Kind::Opaque, &[("not", call.schema(0)?)], at),
             "Array" => self.typed(Kind::Array, "array", &[("items", call.schema(0)?)], at),
             "Tuple" => self.tuple(first.expect_schemas()?, at),
             "Object" => self.object(first.expect_properties()?, at),
+            "Union" | "Intersect" if self.is_v1() => self.combination_v1(call),
             "Union" => self.union(first.expect_schemas()?, at),
             "Intersect" => {
                 let is_closed = call.argument(1).get("unevaluatedProperties").is_some();
@@ -161,6 +208,21 @@ impl<'s> Interpreter<'s, '_, '_> {
             }
             _ => Err(first.mismatch("the members of a module", at)),
         }
+    }
+
+    /// A `Union` or `Intersect` of 1.x, which does not stand for its only member.
+    fn combination_v1(&mut self, call: Call<'s>) -> Result<Value<'s>> {
+        let (members, at) = (call.argument(0), call.at);
+        match (call.builder, members.expect_schemas()?) {
+            ("Union", []) => self.never(at),
+            ("Union", _) => self.schema(Kind::Union, &[("anyOf", members)], at),
+            (_, []) => self.schema(Kind::Intersect, &[], at),
+            _ => self.schema(Kind::Intersect, &[("allOf", members)], at),
+        }
+    }
+
+    fn aliased(&self, schema: Value<'s>, builder: &'s str) -> Value<'s> {
+        self.marked(schema, |object| object.alias = Some(builder))
     }
 
     pub(super) fn schema(
@@ -185,12 +247,15 @@ impl<'s> Interpreter<'s, '_, '_> {
         self.schema(kind, &[&[("type", Value::string(name, at))], members].concat(), at)
     }
 
-    /// `schema` with the keys of `options` that it does not have itself.
+    /// `schema` with the keys of `options`. In 0.34 those that it has itself prevail.
     pub(super) fn under_options(
         &mut self,
         schema: Value<'s>,
         options: Value<'s>,
     ) -> Result<Value<'s>> {
+        if self.is_v1() {
+            return self.with_members(schema, options.members());
+        }
         let added =
             options.members().iter().filter(|it| it.key == "$id" || schema.get(it.key).is_none());
         self.with_members(schema, &added.copied().collect::<Vec<_>>())
@@ -235,7 +300,7 @@ impl<'s> Interpreter<'s, '_, '_> {
     }
 
     fn constant_schema(&mut self, value: Value<'s>) -> Result<Value<'s>> {
-        let (value, at) = (self.enum_as_object(value)?, value.place);
+        let (value, at) = (self.as_plain_object(value)?, value.place);
         self.nested(at, |this| match value.datum {
             Datum::Array(elements) => {
                 let elements = elements.iter().map(|&element| this.constant_schema(element));
@@ -256,7 +321,7 @@ impl<'s> Interpreter<'s, '_, '_> {
     }
 
     fn enumeration(&mut self, values: Value<'s>, at: Place) -> Result<Value<'s>> {
-        let values = match self.enum_as_object(values)?.datum {
+        let values = match self.as_plain_object(values)?.datum {
             Datum::Array(elements) => elements.to_vec(),
             Datum::Object(object) => object.members.iter().map(|member| member.value).collect(),
             _ => return Err(values.mismatch("an enum, an object or an array", values.place)),
@@ -269,10 +334,14 @@ impl<'s> Interpreter<'s, '_, '_> {
         self.union(&literals, at)
     }
 
-    fn tuple(&mut self, elements: &[Value<'s>], at: Place) -> Result<Value<'s>> {
+    pub(super) fn tuple(&mut self, elements: &[Value<'s>], at: Place) -> Result<Value<'s>> {
         let length = self.project.keep(&elements.len().to_string(), at)?;
         let length = Value::constant(Constant::Number(length), at);
-        let mut members = vec![("minItems", length), ("maxItems", length)];
+        let mut members = vec![("minItems", length)];
+        members.push(match self.is_v1() && !elements.is_empty() {
+            true => ("additionalItems", Value::constant(Constant::Bool(false), at)),
+            false => ("maxItems", length),
+        });
         if !elements.is_empty() {
             members.push(("items", self.array(elements, at)?));
         }

@@ -9,9 +9,11 @@ use tapeline_ir::BuildError;
 use super::Interpreter;
 use super::builders::{Call, runtime_type};
 use super::expression::Env;
+use super::library::Method;
 use super::value::{Datum, Value};
+use super::version::Version;
 use crate::Result;
-use crate::typescript::script::Place;
+use crate::typescript::script::{Evaluate, Place};
 
 const MAX_CALLS: usize = 64;
 
@@ -70,7 +72,14 @@ impl<'s> Interpreter<'s, '_, '_> {
             (Datum::Transform(schema), Some("Encode")) => Ok(*schema),
             (Datum::Module(module), Some(builder @ "Import")) => {
                 let arguments = self.arguments(&call.arguments, env)?;
-                self.import(module, Call { builder, arguments, scope: env.scope, at })
+                self.import(
+                    module,
+                    Call { version: Version::V0, builder, arguments, scope: env.scope, at },
+                )
+            }
+            (Datum::Array(_) | Datum::Constant(_) | Datum::Global(_), Some(name)) => {
+                let arguments = self.arguments(&call.arguments, env)?;
+                self.call_method(Method { receiver: object, name, arguments, at })
             }
             _ => {
                 let callee = self.access(object, access, env)?;
@@ -86,11 +95,11 @@ impl<'s> Interpreter<'s, '_, '_> {
         env: Env<'s>,
         at: Place,
     ) -> Result<Value<'s>> {
-        let Datum::Builder(builder) = callee.datum else {
+        let Datum::Builder(version, builder) = callee.datum else {
             let arguments = self.arguments(&call.arguments, env)?;
             return self.apply(callee, arguments, at);
         };
-        let bare = Call { builder, arguments: &[], scope: env.scope, at };
+        let bare = Call { version, builder, arguments: &[], scope: env.scope, at };
         let first = call.arguments.first().and_then(Argument::as_expression);
         match (builder, first) {
             ("Module", Some(members)) => {
@@ -101,11 +110,19 @@ impl<'s> Interpreter<'s, '_, '_> {
                 let arguments = self.arguments(&call.arguments[1..], env)?;
                 self.import(module, Call { arguments, ..bare })
             }
+            // The callback checks nothing, and may be any code.
+            ("Decode" | "Encode", Some(schema)) => self.evaluate(schema, env)?.expect_schema(),
             // Nothing matches these, whatever they hold, but they may be referred to by their `$id`.
             _ if runtime_type(builder).is_some() => {
                 let last = &call.arguments[call.arguments.len().saturating_sub(1)..];
-                let options = self.arguments(last, env).unwrap_or_default();
-                self.build(Call { arguments: options, ..bare })
+                let options = self.arguments(last, env);
+                if options.is_err() && builder == "Date" && self.project.cx.options.dates_as_strings
+                {
+                    let message =
+                        "the options of this Date cannot be evaluated, and are not checked";
+                    self.project.cx.warn(at.origin(), message);
+                }
+                self.build(Call { arguments: options.unwrap_or_default(), ..bare })
             }
             _ => {
                 bare.check_builder()?;
@@ -139,12 +156,23 @@ impl<'s> Interpreter<'s, '_, '_> {
             let message = "this calls a function that does more than return one expression";
             return Err(BuildError::unsupported(at.origin(), message));
         };
+        self.called(at, |this| {
+            this.bind(closure, arguments, at).and_then(|env| this.evaluate(result, env))
+        })
+    }
+
+    /// Runs `step` one call deeper.
+    pub(super) fn called(
+        &mut self,
+        at: Place,
+        step: impl FnOnce(&mut Self) -> Result<Value<'s>>,
+    ) -> Result<Value<'s>> {
         if self.context.calls == MAX_CALLS {
             let message = format!("function calls nest deeper than the limit of {MAX_CALLS}");
             return Err(BuildError::limit(at.origin(), message));
         }
         self.context.calls += 1;
-        let result = self.bind(closure, arguments, at).and_then(|env| self.evaluate(result, env));
+        let result = step(self);
         self.context.calls -= 1;
         result
     }
@@ -156,28 +184,85 @@ impl<'s> Interpreter<'s, '_, '_> {
         at: Place,
     ) -> Result<Env<'s>> {
         let mut env = closure.env;
-        if let Some(rest) = &closure.parameters.rest {
-            return Err(odd_parameter(self.project.place(env.scope, &**rest)));
+        let parameters = &closure.parameters.items;
+        for (index, parameter) in parameters.iter().enumerate() {
+            let value = self.or_default(
+                arguments.get(index).copied(),
+                parameter.initializer.as_deref(),
+                env,
+                at,
+            )?;
+            env = self.destructure(&parameter.pattern, value, env)?;
         }
-        for (index, parameter) in closure.parameters.items.iter().enumerate() {
-            let BindingPattern::BindingIdentifier(id) = &parameter.pattern else {
-                return Err(odd_parameter(self.project.place(env.scope, parameter)));
-            };
-            let given = arguments.get(index).filter(|it| !matches!(it.datum, Datum::Undefined));
-            let value = match (given, &parameter.initializer) {
-                (Some(&value), _) => value,
-                (None, Some(default)) => self.evaluate(default, env)?,
-                (None, None) => Value { datum: Datum::Undefined, place: at },
-            };
-            self.project.spend(env.locals.len(), at)?;
-            env.locals = self.project.slice(&[env.locals, &[(id.name.as_str(), value)]].concat());
-        }
-        Ok(env)
+        let Some(rest) = &closure.parameters.rest else { return Ok(env) };
+        let others = self.array(arguments.get(parameters.len()..).unwrap_or_default(), at)?;
+        self.destructure(&rest.rest.argument, others, env)
     }
-}
 
-fn odd_parameter(at: Place) -> BuildError {
-    BuildError::unsupported(at.origin(), "rest and destructured parameters are not supported")
+    fn or_default(
+        &mut self,
+        given: Option<Value<'s>>,
+        default: Option<&'s Expression<'s>>,
+        env: Env<'s>,
+        at: Place,
+    ) -> Result<Value<'s>> {
+        match (given.filter(|it| !matches!(it.datum, Datum::Undefined)), default) {
+            (Some(value), _) => Ok(value),
+            (None, Some(default)) => self.evaluate(default, env),
+            (None, None) => Ok(Value { datum: Datum::Undefined, place: at }),
+        }
+    }
+
+    /// `env` with the names that `pattern` gives to the parts of `value`.
+    pub(super) fn destructure(
+        &mut self,
+        pattern: &'s BindingPattern<'s>,
+        value: Value<'s>,
+        mut env: Env<'s>,
+    ) -> Result<Env<'s>> {
+        let at = self.project.place(env.scope, pattern);
+        let absent = Value { datum: Datum::Undefined, place: at };
+        self.nested(at, |this| {
+            match pattern {
+                BindingPattern::BindingIdentifier(id) => {
+                    this.project.spend(env.locals.len(), at)?;
+                    env.locals =
+                        this.project.slice(&[env.locals, &[(id.name.as_str(), value)]].concat());
+                }
+                BindingPattern::AssignmentPattern(it) => {
+                    let value = this.or_default(Some(value), Some(&it.right), env, at)?;
+                    env = this.destructure(&it.left, value, env)?;
+                }
+                BindingPattern::ArrayPattern(it) if it.rest.is_none() => {
+                    let elements =
+                        value.expect_array(at)?.iter().copied().chain(std::iter::repeat(absent));
+                    for (part, element) in it.elements.iter().zip(elements) {
+                        env = part
+                            .as_ref()
+                            .map_or(Ok(env), |it| this.destructure(it, element, env))?;
+                    }
+                }
+                BindingPattern::ObjectPattern(it) if it.rest.is_none() => {
+                    for part in &it.properties {
+                        let key = this.key(&part.key, env)?;
+                        let member = match (this.member_of(value, key, at)?, value.datum) {
+                            (Some(member), _) => member,
+                            (None, Datum::Object(_) | Datum::Module(_)) => absent,
+                            (None, _) => return Err(this.not_static("pattern", at)),
+                        };
+                        env = this.destructure(&part.value, member, env)?;
+                    }
+                }
+                _ => {
+                    return Err(BuildError::unsupported(
+                        at.origin(),
+                        "a pattern with a rest is not supported",
+                    ));
+                }
+            }
+            Ok(env)
+        })
+    }
 }
 
 fn returned<'s>(body: &'s FunctionBody<'s>) -> Option<&'s Expression<'s>> {

@@ -63,7 +63,9 @@ impl<'s> Interpreter<'s, '_, '_> {
             return false;
         };
         let statements = self.project.declarations(declared);
-        statements.iter().any(|&(_, place)| self.project.text(place).contains(".Module("))
+        statements.iter().any(|&(_, place)| {
+            [".Module(", ".Script("].iter().any(|it| self.project.text(place).contains(it))
+        })
     }
 
     /// The default export; else the exported schemas; else all schemas. Members of modules come second.

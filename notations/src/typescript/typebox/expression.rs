@@ -8,11 +8,13 @@ use tapeline_ir::BuildError;
 use tapeline_ir::pointer;
 use tapeline_ir::wording::Quoted;
 
+use super::library::global_number;
 use super::value::{Datum, Draft, Member, Value};
+use super::version::Version;
 use super::{Dependence, Interpreter};
 use crate::Result;
 use crate::typescript::script::{
-    Declaration, Declared, Evaluate, Meaning, Place, ScopeId, Symbol, from_package,
+    Constant, Declaration, Declared, Evaluate, Meaning, Place, ScopeId, Symbol, from_package,
 };
 
 /// The names that an expression can use.
@@ -52,12 +54,20 @@ impl<'s> Interpreter<'s, '_, '_> {
             Expression::CallExpression(call) => this.call(call, env, place),
             Expression::ArrowFunctionExpression(arrow) => Ok(this.arrow(arrow, env, place)),
             Expression::FunctionExpression(function) => Ok(this.function(function, env, place)),
+            Expression::TemplateLiteral(template) => this.template_string(template, env, place),
+            Expression::UnaryExpression(unary) => this.unary_operation(unary, env, place),
+            Expression::BinaryExpression(binary) => this.binary_operation(binary, env, place),
+            Expression::LogicalExpression(logical) => this.logical_operation(logical, env),
+            Expression::ConditionalExpression(it) => {
+                let holds = this.evaluate(&it.test, env)?.is_truthy();
+                this.evaluate(if holds { &it.consequent } else { &it.alternate }, env)
+            }
             _ => match expression.as_member_expression() {
                 Some(access) => {
                     let object = this.evaluate(access.object(), env)?;
                     this.access(object, access, env)
                 }
-                None => Err(this.not_static(construct(expression), place)),
+                None => Err(this.not_static("expression", place)),
             },
         })
     }
@@ -75,12 +85,15 @@ impl<'s> Interpreter<'s, '_, '_> {
         }
         match (self.project.lookup(env.scope, name, Meaning::Value, place)?, name) {
             (Some(symbol), _) => self.symbol(symbol, place),
-            (None, "Type") => Ok(Value { datum: Datum::Builders, place }),
+            (None, "Type") => Ok(Value { datum: Datum::Builders(Version::V0), place }),
+            (None, "Boolean" | "Math" | "Number" | "Object") => {
+                Ok(Value { datum: Datum::Global(name), place })
+            }
             (None, "undefined") => Ok(Value { datum: Datum::Undefined, place }),
             (
                 None,
-                "Array" | "Date" | "Infinity" | "JSON" | "Math" | "NaN" | "Number" | "Object"
-                | "String" | "Symbol" | "process" | "require",
+                "Array" | "Date" | "Infinity" | "JSON" | "NaN" | "String" | "Symbol" | "process"
+                | "require",
             ) => Err(self.not_static("global", place)),
             (None, _) => Err(self.project.undeclared(env.scope, name, Meaning::Value, place)),
         }
@@ -89,8 +102,12 @@ impl<'s> Interpreter<'s, '_, '_> {
     pub(super) fn symbol(&mut self, symbol: Symbol<'s>, place: Place) -> Result<Value<'s>> {
         let datum = match symbol {
             Symbol::Package { package, export } => match export {
-                None | Some("Type" | "default") if package.contains("typebox") => Datum::Builders,
-                Some(name) if package.ends_with("typebox") => self.builder(name),
+                None | Some("Type" | "default") if package.contains("typebox") => {
+                    Datum::Builders(Version::of_package(package))
+                }
+                Some(name) if package.trim_end_matches("/type").ends_with("typebox") => {
+                    self.builder(Version::of_package(package), name)
+                }
                 _ => return Err(from_package(package, export, place)),
             },
             Symbol::EnumMember(of, name) => {
@@ -110,9 +127,9 @@ impl<'s> Interpreter<'s, '_, '_> {
         Ok(Value { datum, place })
     }
 
-    fn builder(&mut self, name: &'s str) -> Datum<'s> {
+    fn builder(&mut self, version: Version, name: &'s str) -> Datum<'s> {
         self.context.uses_builders = true;
-        Datum::Builder(name)
+        Datum::Builder(version, name)
     }
 
     fn constant(
@@ -148,13 +165,17 @@ impl<'s> Interpreter<'s, '_, '_> {
         let at = self.project.place(env.scope, access);
         let key = match access {
             MemberExpression::StaticMemberExpression(access) => access.property.name.as_str(),
-            MemberExpression::ComputedMemberExpression(it) => self.key_text(&it.expression, env)?,
+            MemberExpression::ComputedMemberExpression(it) => self.text_of(&it.expression, env)?,
             MemberExpression::PrivateFieldExpression(_) => return Err(self.not_static("field", at)),
         };
         let container = self.project.place(env.scope, access.object());
         match self.member_of(object, key, at)? {
             Some(member) => Ok(member),
-            None if matches!(object.datum, Datum::Object(_) | Datum::Container(_)) => {
+            None if matches!(
+                object.datum,
+                Datum::Object(_) | Datum::Container(_) | Datum::Module(_)
+            ) =>
+            {
                 Err(self.project.no_member(container, key, at))
             }
             None => Err(self.not_static("property", at)),
@@ -168,8 +189,21 @@ impl<'s> Interpreter<'s, '_, '_> {
         place: Place,
     ) -> Result<Option<Value<'s>>> {
         Ok(match (object.datum, key) {
-            (Datum::Builders, "Type" | "default") => Some(object),
-            (Datum::Builders, _) => Some(Value { datum: self.builder(key), place }),
+            (Datum::Builders(_), "Type" | "default") => Some(object),
+            (Datum::Builders(version), _) => {
+                Some(Value { datum: self.builder(version, key), place })
+            }
+            (Datum::Module(module), _) if self.module_at(module).has(key) => {
+                Some(self.member_by_name(module, key, place)?)
+            }
+            (Datum::Global(global), _) => {
+                global_number(global, key).map(|it| self.number(it, place)).transpose()?
+            }
+            (Datum::Array(elements), "length") => Some(self.number(elements.len() as f64, place)?),
+            (Datum::Constant(Constant::String(text)), "length") => {
+                self.project.read(text.len(), place)?;
+                Some(self.number(text.encode_utf16().count() as f64, place)?)
+            }
             (Datum::Container(container), _) => {
                 let member = self.project.member(container, key, Meaning::Value, place)?;
                 member.map(|member| self.symbol(member, place)).transpose()?
@@ -184,6 +218,10 @@ impl<'s> Interpreter<'s, '_, '_> {
             (Datum::Regex { source, .. }, "source") => Some(Value::string(source, object.place)),
             _ => None,
         })
+    }
+
+    fn number(&self, value: f64, at: Place) -> Result<Value<'s>> {
+        Ok(Value::constant(self.project.float(value, at)?, at))
     }
 
     fn array_literal(
@@ -213,9 +251,7 @@ impl<'s> Interpreter<'s, '_, '_> {
     ) -> Result<&'s [Value<'s>]> {
         let (value, at) =
             (self.evaluate(&spread.argument, env)?, self.project.place(env.scope, spread));
-        let Datum::Array(elements) = value.datum else {
-            return Err(value.mismatch("an array", at));
-        };
+        let elements = value.expect_array(at)?;
         self.project.spend(elements.len(), at)?;
         Ok(elements)
     }
@@ -252,16 +288,21 @@ impl<'s> Interpreter<'s, '_, '_> {
     ) -> Result<Value<'s>> {
         let (value, at) =
             (self.evaluate(&spread.argument, env)?, self.project.place(env.scope, spread));
-        let value = self.enum_as_object(value)?;
+        let value = self.as_plain_object(value)?;
         self.project.copy_members(value.members().iter().map(|member| member.key), at)?;
         match value.datum {
-            Datum::Object(_) | Datum::Undefined => Ok(value),
+            Datum::Object(_)
+            | Datum::Undefined
+            | Datum::Constant(Constant::Null | Constant::Bool(_)) => Ok(value),
             _ => Err(value.mismatch("an object", at)),
         }
     }
 
-    /// An enum as an object from names to values; any other value as it is.
-    pub(super) fn enum_as_object(&mut self, value: Value<'s>) -> Result<Value<'s>> {
+    /// An enum or a module as an object from names to values; any other value as it is.
+    pub(super) fn as_plain_object(&mut self, value: Value<'s>) -> Result<Value<'s>> {
+        if let Datum::Module(module) = value.datum {
+            return self.module_as_object(module, value.place);
+        }
         let Datum::Container(Symbol::Declared(
             declared @ Declared { declaration: Declaration::Enum(_), .. },
         )) = value.datum
@@ -276,14 +317,14 @@ impl<'s> Interpreter<'s, '_, '_> {
     pub(super) fn key(&mut self, key: &'s PropertyKey<'s>, env: Env<'s>) -> Result<&'s str> {
         match (key, key.as_expression()) {
             (PropertyKey::StaticIdentifier(id), _) => Ok(id.name.as_str()),
-            (_, Some(computed)) => self.key_text(computed, env),
+            (_, Some(computed)) => self.text_of(computed, env),
             _ => Err(self.not_static("key", self.project.place(env.scope, key))),
         }
     }
 
-    fn key_text(&mut self, key: &'s Expression<'s>, env: Env<'s>) -> Result<&'s str> {
-        let (value, at) = (self.evaluate(key, env)?, self.project.place(env.scope, key));
-        Ok(value.as_constant().ok_or_else(|| value.mismatch("a string or a number", at))?.text())
+    /// The value of `scalar` as a key, or in a template.
+    pub(super) fn text_of(&mut self, scalar: &'s Expression<'s>, env: Env<'s>) -> Result<&'s str> {
+        self.evaluate(scalar, env)?.expect_text(self.project.place(env.scope, scalar))
     }
 }
 
@@ -293,15 +334,4 @@ pub(super) fn uses_itself(name: &str, at: Place) -> BuildError {
         at.origin(),
         format!("{name} uses itself; refer to it with Recursive or Module"),
     )
-}
-
-fn construct(expression: &Expression<'_>) -> &'static str {
-    match expression {
-        Expression::TemplateLiteral(_) | Expression::TaggedTemplateExpression(_) => "template",
-        Expression::ConditionalExpression(_) => "conditional expression",
-        Expression::BinaryExpression(_)
-        | Expression::LogicalExpression(_)
-        | Expression::UnaryExpression(_) => "operation",
-        _ => "expression",
-    }
 }

@@ -2,13 +2,14 @@
 
 use foldhash::{HashMap, HashSet};
 use oxc_ast::ast::{Expression, ObjectPropertyKind};
-use tapeline_ir::BuildError;
 use tapeline_ir::wording::{Quoted, suggestion};
+use tapeline_ir::{BuildError, SchemaErrorKind};
 
 use super::Interpreter;
 use super::builders::Call;
 use super::expression::Env;
-use super::value::{Datum, Kind, Value};
+use super::script::Definition;
+use super::value::{Datum, Kind, Member, Value};
 use crate::Result;
 use crate::common::unknown;
 use crate::typescript::script::{Evaluate, Meaning, Place, ScopeId};
@@ -21,13 +22,16 @@ pub(super) struct ModuleId(usize);
 pub(super) struct Module<'s> {
     pub(super) names: Vec<&'s str>,
     members: HashMap<&'s str, Slot<'s>>,
+    /// The declarations of a script that have type parameters.
+    generics: HashMap<&'s str, &'s Definition<'s>>,
     /// Whether all its names are known.
-    is_complete: bool,
+    pub(super) is_complete: bool,
 }
 
 #[derive(Clone, Copy)]
 enum Slot<'s> {
     Written(&'s Expression<'s>, Env<'s>),
+    Defined(&'s Definition<'s>),
     Evaluating,
     Done(Value<'s>),
 }
@@ -51,6 +55,23 @@ impl<'s> Module<'s> {
         self.members.contains_key(name)
     }
 
+    pub(super) fn generic(&self, name: &str) -> Option<&'s Definition<'s>> {
+        self.generics.get(name).copied()
+    }
+
+    pub(super) fn define(
+        &mut self,
+        name: &'s str,
+        definition: &'s Definition<'s>,
+        is_generic: bool,
+    ) {
+        if is_generic {
+            self.generics.insert(name, definition);
+        } else {
+            self.set(name, Slot::Defined(definition));
+        }
+    }
+
     fn set(&mut self, name: &'s str, slot: Slot<'s>) {
         if self.members.insert(name, slot).is_none() {
             self.names.push(name);
@@ -63,7 +84,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         &mut self.memo.modules[id.0]
     }
 
-    fn new_module(&mut self) -> ModuleId {
+    pub(super) fn new_module(&mut self) -> ModuleId {
         self.memo.modules.push(Module::default());
         ModuleId(self.memo.modules.len() - 1)
     }
@@ -137,6 +158,40 @@ impl<'s> Interpreter<'s, '_, '_> {
         self.link(Link::Name { name, module: Some(module), scope: ScopeId::ROOT }, at)
     }
 
+    /// `module.name`: the member itself, so that it has its marks, or a link if it is not complete yet.
+    pub(super) fn member_by_name(
+        &mut self,
+        module: ModuleId,
+        name: &'s str,
+        at: Place,
+    ) -> Result<Value<'s>> {
+        match self.nested(at, |this| this.module_member(module, name, at)) {
+            Err(error) if error.kind == SchemaErrorKind::Unresolved => {
+                self.member_link(module, name, at)
+            }
+            member => member,
+        }
+    }
+
+    /// The members of `module`, as a plain object of links.
+    pub(super) fn module_as_object(&mut self, module: ModuleId, at: Place) -> Result<Value<'s>> {
+        let names = self.module_at(module).names.clone().into_iter();
+        let members = names.map(|name| Ok(Member::new(name, self.member_link(module, name, at)?)));
+        let members = members.collect::<Result<Vec<_>>>()?;
+        self.plain(&members, at)
+    }
+
+    /// A link to `name` in the module that is being evaluated, or to the schema with that `$id`.
+    pub(super) fn named_link(
+        &mut self,
+        name: &'s str,
+        scope: ScopeId,
+        at: Place,
+    ) -> Result<Value<'s>> {
+        self.context.uses_module = true;
+        self.link(Link::Name { name, module: self.context.module, scope }, at)
+    }
+
     pub(super) fn link(&mut self, link: Link<'s>, at: Place) -> Result<Value<'s>> {
         self.schema(Kind::Link(link), &[], at)
     }
@@ -144,15 +199,13 @@ impl<'s> Interpreter<'s, '_, '_> {
     /// `Ref(name)` or `Ref(schema)`.
     pub(super) fn reference(&mut self, call: Call<'s>) -> Result<Value<'s>> {
         let target = call.argument(0);
-        let link = match (target.as_str(), target.datum) {
-            (Some(name), _) => {
-                self.context.uses_module = true;
-                Link::Name { name, module: self.context.module, scope: call.scope }
+        match (target.as_str(), target.datum) {
+            (Some(name), _) => self.named_link(name, call.scope, call.at),
+            (None, Datum::Object(_)) => {
+                self.link(Link::Schema(self.project.arena.alloc(target)), call.at)
             }
-            (None, Datum::Object(_)) => Link::Schema(self.project.arena.alloc(target)),
-            _ => return Err(target.mismatch("a name or a schema", target.place)),
-        };
-        self.link(link, call.at)
+            _ => Err(target.mismatch("a name or a schema", target.place)),
+        }
     }
 
     /// `Recursive(This => schema, options)`.
@@ -207,19 +260,35 @@ impl<'s> Interpreter<'s, '_, '_> {
 
     fn module_member(&mut self, id: ModuleId, name: &'s str, at: Place) -> Result<Value<'s>> {
         let module = self.module_at(id);
-        match module.members.get(name).copied().filter(|_| module.is_complete) {
-            Some(Slot::Done(schema)) => Ok(schema),
+        let slot = module.members.get(name).copied().filter(|_| module.is_complete);
+        let schema = match slot {
+            Some(Slot::Done(schema)) => return Ok(schema),
             Some(slot @ Slot::Written(written, env)) => {
-                module.set(name, Slot::Evaluating);
-                let schema = self.within(Some(id), |this| this.evaluate(written, env));
-                self.module_at(id).set(name, slot);
-                Ok(self.set_member(id, name, schema?.expect_schema()?))
+                self.fill(id, name, slot, |this| this.evaluate(written, env))
+            }
+            Some(slot @ Slot::Defined(it)) => {
+                self.fill(id, name, slot, |this| this.instantiate(it, &[], at))
             }
             Some(Slot::Evaluating) | None => {
                 let message = format!("{} is looked into before it is complete", Quoted(name));
                 Err(BuildError::unresolved(at.origin(), message))
             }
-        }
+        };
+        Ok(self.set_member(id, name, schema?.expect_schema()?))
+    }
+
+    /// Runs `evaluate` for the member `name`, which meanwhile cannot be looked into.
+    fn fill<T>(
+        &mut self,
+        id: ModuleId,
+        name: &'s str,
+        slot: Slot<'s>,
+        evaluate: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        self.module_at(id).set(name, Slot::Evaluating);
+        let schema = self.within(Some(id), evaluate);
+        self.module_at(id).set(name, slot);
+        schema
     }
 
     fn delayed(&mut self, call: &'s Call<'s>) -> Result<Value<'s>> {

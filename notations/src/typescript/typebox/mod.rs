@@ -9,10 +9,16 @@ mod call;
 mod entry;
 mod expression;
 mod keys;
+mod library;
 mod link;
+mod normalize;
+mod operation;
 mod operators;
+mod operators_v1;
+mod script;
 mod strings;
 mod value;
+mod version;
 mod write;
 
 use foldhash::HashMap;
@@ -20,6 +26,7 @@ use tapeline_ir::source::Located;
 
 use self::link::{Module, ModuleId};
 use self::value::Value;
+use self::version::Version;
 use crate::typescript::script::{Arenas, Evaluate, Project, ScopeId};
 use crate::{Lowering, Result};
 
@@ -72,6 +79,8 @@ struct Context {
     /// Whether constants are being evaluated to find an `$id`.
     is_searching: bool,
     calls: usize,
+    /// That of the builder which is being applied.
+    version: Version,
 }
 
 impl<'s, 'a, 'o> Evaluate<'s, 'a, 'o> for Interpreter<'s, 'a, 'o> {

@@ -7,6 +7,7 @@ use super::Interpreter;
 use super::builders::Call;
 use super::keys::Key;
 use super::value::{Kind, Member, Value};
+use super::version::{STRING_KEY, Version};
 use crate::Result;
 use crate::typescript::script::{Case, Constant, Evaluate, Place};
 
@@ -18,6 +19,20 @@ enum Change<'s> {
 
 impl<'s> Interpreter<'s, '_, '_> {
     pub(super) fn operate(&mut self, call: Call<'s>) -> Result<Value<'s>> {
+        let is_new =
+            matches!(call.builder, "Evaluate" | "NonNullable" | "ReadonlyObject" | "ReadonlyType");
+        self.in_version(if is_new { Version::V1 } else { call.version }, |this| {
+            if this.is_v1()
+                && let Some((schema, operands)) = this.operate_v1(call)?
+            {
+                return this.under_options(schema, call.options(operands)?);
+            }
+            this.operate_v0(call)
+        })
+    }
+
+    /// The operators of 0.34, and those that mean the same in 1.x.
+    fn operate_v0(&mut self, call: Call<'s>) -> Result<Value<'s>> {
         let (first, second, at) = (call.argument(0), call.argument(1), call.at);
         let (schema, operands) = match call.builder {
             "Partial" | "Required" => {
@@ -38,7 +53,22 @@ impl<'s> Interpreter<'s, '_, '_> {
             "Index" => (self.index(call.schema(0)?, second, at)?, 2),
             "Record" => (self.record(call.schema(0)?, call.schema(1)?, at)?, 2),
             "Exclude" | "Extract" => {
-                (self.select(call.schema(0)?, call.schema(1)?, call.builder == "Extract", at)?, 2)
+                let union = self.dereference(call.schema(0)?)?;
+                let members = match union.kind() {
+                    Some(Kind::Union) => union.operands().to_vec(),
+                    Some(Kind::Template(_)) => self.alternatives(union)?,
+                    _ => vec![union],
+                };
+                (self.select(&members, call.schema(1)?, call.builder == "Extract", at)?, 2)
+            }
+            "Conditional" | "Extends" => {
+                let branches = [call.schema(2)?, call.schema(3)?];
+                let taken = self.branches(call.schema(0)?, call.schema(1)?, branches)?;
+                (self.union(&taken, at)?, 4)
+            }
+            "With" => {
+                let schema = self.dereference(call.schema(0)?)?;
+                (self.optional(schema, first.is_optional()), 1)
             }
             name => match Case::named(name) {
                 Some(case) => (self.change_case(call.schema(0)?, case, at)?, 1),
@@ -47,7 +77,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         };
         let options = call.options(operands)?;
         match call.builder {
-            "Partial" | "Required" | "Pick" | "Omit" => {
+            "Partial" | "Required" | "Pick" | "Omit" | "With" => {
                 self.with_members(schema, options.members())
             }
             _ => self.under_options(schema, options),
@@ -78,12 +108,31 @@ impl<'s> Interpreter<'s, '_, '_> {
                 ),
                 Change::Mark { .. },
             ) => Ok(schema),
-            _ => {
-                let message = "this operand is no Object, so TypeBox makes it Object({}), which checks no key";
-                self.project.cx.warn(at.origin(), message);
-                self.object(&[], at)
-            }
+            _ => self.no_object(at),
         }
+    }
+
+    /// What an operator on properties makes of a schema that has none.
+    pub(super) fn no_object(&mut self, at: Place) -> Result<Value<'s>> {
+        let message =
+            "this operand is no Object, so TypeBox makes it Object({}), which checks no key";
+        self.project.cx.warn(at.origin(), message);
+        self.object(&[], at)
+    }
+
+    /// Those of the two `branches` of a conditional type that are taken. `Any` takes both.
+    pub(super) fn branches<T>(
+        &mut self,
+        left: Value<'s>,
+        right: Value<'s>,
+        branches: [T; 2],
+    ) -> Result<Vec<T>> {
+        let (left, [then, otherwise]) = (self.dereference(left)?, branches);
+        if matches!(left.kind(), Some(Kind::Any)) && !left.is_alias("Unknown") {
+            let takes_all = matches!(self.dereference(right)?.kind(), Some(Kind::Any));
+            return Ok(if takes_all { vec![then] } else { vec![then, otherwise] });
+        }
+        Ok(vec![if self.is_covered(left, &[right])? { then } else { otherwise }])
     }
 
     fn change_object(
@@ -131,7 +180,12 @@ impl<'s> Interpreter<'s, '_, '_> {
         self.object(&properties, at)
     }
 
-    fn record(&mut self, keys: Value<'s>, value: Value<'s>, at: Place) -> Result<Value<'s>> {
+    pub(super) fn record(
+        &mut self,
+        keys: Value<'s>,
+        value: Value<'s>,
+        at: Place,
+    ) -> Result<Value<'s>> {
         let keys = self.dereference(keys)?;
         if let Some(names) = self.finite(keys)? {
             let member =
@@ -143,13 +197,15 @@ impl<'s> Interpreter<'s, '_, '_> {
         self.typed(Kind::Record, "object", &[("patternProperties", patterns)], at)
     }
 
-    fn key_pattern(&mut self, keys: Value<'s>) -> Result<&'s str> {
+    pub(super) fn key_pattern(&mut self, keys: Value<'s>) -> Result<&'s str> {
         match (keys.kind(), keys.get("pattern").or(keys.get("source"))) {
             (Some(Kind::String | Kind::Template(_) | Kind::RegExp), Some(pattern)) => {
                 pattern.expect_str()
             }
-            (Some(Kind::String | Kind::Any), _) => Ok("^(.*)$"),
-            (Some(Kind::Number | Kind::Integer), _) => Ok("^(0|[1-9][0-9]*)$"),
+            (Some(Kind::String | Kind::Any), _) if !keys.is_alias("Unknown") => Ok(STRING_KEY),
+            (Some(kind @ (Kind::Number | Kind::Integer)), _) => {
+                Ok(self.context.version.number_key(kind))
+            }
             _ => {
                 let message =
                     "the keys of a Record must be literals, or one String, Number or pattern";
@@ -158,16 +214,16 @@ impl<'s> Interpreter<'s, '_, '_> {
         }
     }
 
-    /// The members of `union` that are assignable to `filter`, or those that are not.
-    fn select(
+    /// The union of the `members` that are assignable to `filter`, or of those that are not.
+    pub(super) fn select(
         &mut self,
-        union: Value<'s>,
+        members: &[Value<'s>],
         filter: Value<'s>,
         assignable: bool,
         at: Place,
     ) -> Result<Value<'s>> {
         let (mut target, mut kept) = (self.target(filter)?, Vec::new());
-        for member in self.alternatives(union)? {
+        for &member in members {
             if self.fits(member, &mut target)? == assignable {
                 kept.push(member);
             }

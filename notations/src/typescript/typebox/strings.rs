@@ -1,7 +1,6 @@
 //! Template literals, finite sets of values, and the operators that change case.
 
 use tapeline_ir::BuildError;
-use tapeline_ir::pattern;
 
 use super::Interpreter;
 use super::value::{Kind, Value};
@@ -56,9 +55,11 @@ impl<'s> Interpreter<'s, '_, '_> {
     fn pattern_of(&mut self, part: Value<'s>) -> Result<&'s str> {
         let (part, at) = (self.dereference(part)?, part.place);
         match part.kind() {
-            Some(Kind::Literal(value)) => self.project.keep(&pattern::escape(value.text()), at),
+            Some(Kind::Literal(value)) => self.text_pattern(value.text(), at),
             Some(Kind::String) => Ok("(.*)"),
-            Some(Kind::Number | Kind::Integer | Kind::Runtime("bigint")) => Ok("(0|[1-9][0-9]*)"),
+            Some(kind @ (Kind::Number | Kind::Integer | Kind::Runtime("bigint"))) => {
+                Ok(self.context.version.number_hole(kind))
+            }
             Some(Kind::Boolean) => Ok("(true|false)"),
             Some(Kind::Template(parts)) => {
                 let parts = self.each(parts, Self::pattern_of)?;
@@ -141,6 +142,9 @@ impl<'s> Interpreter<'s, '_, '_> {
             Some(Kind::Literal(Constant::String(text))) => {
                 let text = this.project.keep(&case.apply(text), at)?;
                 this.literal(Constant::String(text), at)
+            }
+            Some(Kind::Literal(value)) if !this.is_v1() => {
+                this.literal(Constant::String(value.text()), at)
             }
             Some(Kind::Template(_)) => Err(BuildError::unsupported(
                 at.origin(),

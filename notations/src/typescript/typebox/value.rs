@@ -5,6 +5,7 @@ use tapeline_ir::BuildError;
 use super::Interpreter;
 use super::call::Closure;
 use super::link::{Link, ModuleId};
+use super::version::Version;
 use crate::Result;
 use crate::keyed::Keyed;
 use crate::typescript::script::{Constant, Place, Symbol};
@@ -29,10 +30,12 @@ pub(super) enum Datum<'s> {
     /// A file, a namespace or an enum.
     Container(Symbol<'s>),
     /// `Type`.
-    Builders,
-    Builder(&'s str),
+    Builders(Version),
+    Builder(Version, &'s str),
+    /// `Object`, `Math` and their like.
+    Global(&'s str),
     Module(ModuleId),
-    /// `Type.Transform(schema)`, which has yet to be given its callbacks.
+    /// `Transform(schema)` or `Codec(schema)`, which has yet to be given its callbacks.
     Transform(&'s Value<'s>),
 }
 
@@ -46,6 +49,8 @@ pub(super) struct Object<'s> {
     /// Only a schema has one.
     pub(super) kind: Option<Kind<'s>>,
     pub(super) is_optional: bool,
+    /// `Enum` or `Unknown`, if that made it. Operators of 1.x tell them from the rest of their kinds.
+    pub(super) alias: Option<&'s str>,
     /// That of the constant which holds it.
     pub(super) name: Option<&'s str>,
 }
@@ -89,6 +94,7 @@ pub(super) struct Draft<'s> {
     members: Keyed<'s, Member<'s>>,
     pub(super) kind: Option<Kind<'s>>,
     pub(super) is_optional: bool,
+    alias: Option<&'s str>,
 }
 
 impl<'s> Draft<'s> {
@@ -101,6 +107,7 @@ impl<'s> Draft<'s> {
         self.extend(value.members().iter().copied());
         self.kind = value.kind().or(self.kind);
         self.is_optional |= value.is_optional();
+        self.alias = value.as_object().and_then(|it| it.alias).or(self.alias);
     }
 }
 
@@ -151,6 +158,18 @@ impl<'s> Value<'s> {
         self.as_object().is_some_and(|object| object.is_optional)
     }
 
+    pub(super) fn is_alias(self, builder: &str) -> bool {
+        self.as_object().is_some_and(|object| object.alias == Some(builder))
+    }
+
+    pub(super) fn is_truthy(self) -> bool {
+        use Constant::{Bool, Null, Number, String};
+        !matches!(
+            self.datum,
+            Datum::Undefined | Datum::Constant(Null | Bool(false) | Number("0") | String(""))
+        )
+    }
+
     /// The members of an object; nothing for any other value.
     pub(super) fn members(self) -> &'s [Member<'s>] {
         self.as_object().map_or(&[], |object| object.members)
@@ -194,10 +213,11 @@ impl<'s> Value<'s> {
             Datum::Object(object) if object.kind.is_some() => "a schema",
             Datum::Object(_) => "a plain object",
             Datum::Function(_) => "a function",
-            Datum::Builder(_) => "a builder that is not called",
-            Datum::Container(_) | Datum::Builders => "an enum or namespace",
+            Datum::Builder(..) => "a builder that is not called",
+            Datum::Container(_) | Datum::Builders(_) => "an enum or namespace",
+            Datum::Global(_) => "a global",
             Datum::Module(_) => "a module",
-            Datum::Transform(_) => "a Transform without Encode",
+            Datum::Transform(_) => "a Transform or Codec without Encode",
         };
         BuildError::invalid(at.origin(), format!("expected {expected}, found {found}"))
     }
@@ -208,6 +228,21 @@ impl<'s> Value<'s> {
 
     pub(super) fn expect_str(self) -> Result<&'s str> {
         self.as_str().ok_or_else(|| self.mismatch("a string", self.place))
+    }
+
+    /// A scalar as JavaScript prints it.
+    pub(super) fn expect_text(self, at: Place) -> Result<&'s str> {
+        self.as_constant()
+            .map(Constant::text)
+            .ok_or_else(|| self.mismatch("a string or a number", at))
+    }
+
+    pub(super) fn expect_array(self, at: Place) -> Result<&'s [Self]> {
+        if let Datum::Array(elements) = self.datum {
+            Ok(elements)
+        } else {
+            Err(self.mismatch("an array", at))
+        }
     }
 
     pub(super) fn expect_schemas(self) -> Result<&'s [Self]> {
@@ -240,10 +275,10 @@ impl<'s> Interpreter<'s, '_, '_> {
         let (arena, members) = (self.project.arena, self.project.slice(&draft.members.items));
         let by_key = arena.alloc_slice_fill_iter(0..members.len());
         by_key.sort_unstable_by_key(|&index| members[index].key);
-        let Draft { kind, is_optional, .. } = draft;
+        let Draft { kind, is_optional, alias, .. } = draft;
         self.memo.objects += 1;
         let serial = self.memo.objects;
-        let object = Object { members, by_key, serial, kind, is_optional, name: None };
+        let object = Object { members, by_key, serial, kind, is_optional, alias, name: None };
         Ok(Value { datum: Datum::Object(arena.alloc(object)), place })
     }
 
