@@ -273,6 +273,26 @@ fn the_test_for_equal_types() {
     let source = "type Same<A, B> = (<G>() => G extends A ? 1 : 2) extends <G>() => G extends B ? 1 : 2 ? 1 : 0";
     assert_type(source, "[Same<1 | 2, 2 | 1>, Same<{ a: 1 }, { a: 1 }>]", "[1,1]", "[0,0]");
     assert_type(source, "Same<1, number> | Same<any, 1> | Same<{}, { a?: 1 }>", "0", "1");
+    assert_type(source, "Same<{ a: 1 }, Readonly<{ a: 1 }>>", "0", "1");
+    assert_type(source, "Same<{ readonly a: 1 }, Readonly<{ a: 1 }>>", "1", "0");
+}
+
+#[test]
+fn case_operators_on_open_strings() {
+    assert_type("", "Lowercase<string>", r#""aé1" """#, r#""aÉ""#);
+    assert_type("", "Uppercase<`a${string}`>", r#""AB""#, r#""Ab" "aB""#);
+    assert_type("", "Capitalize<string>", r#""Ab" "1a" """#, r#""aB""#);
+}
+
+#[test]
+fn an_intersection_keeps_overloads_and_members_that_are_never() {
+    assert_type("", "ReturnType<(() => 1) & (() => 2)>", "2", "1");
+    assert_type(
+        "",
+        "keyof (({ a: never } | { a: never; b: 1 }) & { a: never })",
+        r#""a""#,
+        r#""b""#,
+    );
 }
 
 #[test]

@@ -13,7 +13,11 @@ fn unsupported_constructs() {
             ("const x = [f()] as const; type T = typeof x", "f()", "is no literal"),
             ("interface T { a: this }", "this", "\"this\""),
             ("class T extends mixed(A) {}", "mixed(A)", "known only at run time"),
-            ("type T = Uppercase<string>", "Uppercase<string>", "Uppercase of more than"),
+            (
+                "type T = Uppercase<Lowercase<string>>",
+                "Uppercase<Lowercase<string>>",
+                "Uppercase of",
+            ),
             ("import { A } from 'pkg'; type T = A", "'pkg'", "types of \"pkg\""),
             ("type T = keyof Date", "keyof Date", "members of this type"),
             (

@@ -56,4 +56,6 @@ pub(crate) enum Piece<'s> {
     String,
     Number,
     BigInt,
+    /// A string that the case operator of this name leaves as it is.
+    Cased(&'s str),
 }

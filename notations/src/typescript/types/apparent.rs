@@ -65,6 +65,7 @@ impl<'s> Evaluator<'s, '_, '_> {
             Leaf::Number if names == STRING => Leaf::String,
             Leaf::Literal(key) => match names.split_whitespace().find(|&it| it == key.text())? {
                 "length" => Leaf::Number,
+                "description" => Leaf::String,
                 _ => Leaf::FUNCTION,
             },
             _ => return None,
@@ -82,6 +83,8 @@ fn member_names(shape: Ty<'_>) -> Option<&'static str> {
         Leaf::Number => Some(NUMBER),
         Leaf::Literal(Constant::Bool(_)) => Some("valueOf"),
         Leaf::BIGINT => Some("toLocaleString toString valueOf"),
+        Leaf::SYMBOL => Some("description toString valueOf"),
+        Leaf::FUNCTION => Some(""),
         _ => None,
     }
 }

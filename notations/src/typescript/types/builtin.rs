@@ -2,7 +2,7 @@
 
 use super::Evaluator;
 use super::instance::check_arity;
-use super::mapped::{Mapping, Optionality};
+use super::mapped::{Mapping, Modifier};
 use super::object::Draft;
 use super::ty::{Kind, Leaf, Ty};
 use crate::Result;
@@ -23,7 +23,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         let take = |count| check_arity(name, arguments.len(), count, count, at);
         let one = || take(1).map(|()| arguments[0]);
         let two = || take(2).map(|()| (arguments[0], arguments[1]));
-        let marking = |optionality| Mapping { optionality, value: None, at };
+        let marking = |optionality| Mapping { optionality, ..Mapping::identity(at) };
         match name {
             "Object" => take(0).and_then(|()| self.object(Draft::default(), at)),
             "Array" | "ReadonlyArray" => Ok(self.make(Kind::Array(one()?), at)),
@@ -43,9 +43,13 @@ impl<'s> Evaluator<'s, '_, '_> {
             "Awaited" => self.awaited(one()?, at),
             "Parameters" | "ConstructorParameters" => self.signature_part(one()?, 0, at),
             "ReturnType" | "InstanceType" => self.signature_part(one()?, 1, at),
-            "Partial" => self.map_each(one()?, marking(Optionality::Add), None),
-            "Required" => self.map_each(one()?, marking(Optionality::Remove), None),
-            "Readonly" => self.map_each(one()?, marking(Optionality::Keep), None),
+            "Partial" => self.map_each(one()?, marking(Modifier::Add), None),
+            "Required" => self.map_each(one()?, marking(Modifier::Remove), None),
+            "Readonly" => self.map_each(
+                one()?,
+                Mapping { readonly: Modifier::Add, ..Mapping::identity(at) },
+                None,
+            ),
             "NonNullable" => self.non_nullable(one()?, at),
             "Record" => two().and_then(|(keys, value)| self.record(keys, value, at)),
             "Pick" => two().and_then(|(object, keys)| self.pick(object, keys, at)),

@@ -115,6 +115,12 @@ impl<'s> Evaluator<'s, '_, '_> {
                 }
             }
             TSType::TSParenthesizedType(inner) => Ok(self.defer(&inner.type_annotation, env)),
+            TSType::TSTypeQuery(query)
+                if self.project.text(self.project.place(env.scope, &query.expr_name))
+                    == "globalThis" =>
+            {
+                Ok(self.leaf(Leaf::Runtime("globalThis"), at))
+            }
             TSType::TSTypeQuery(query) => match &query.expr_name {
                 TSTypeQueryExprName::TSImportType(import) => {
                     let symbol = self.project.resolve_import(env.scope, import, Meaning::Value)?;

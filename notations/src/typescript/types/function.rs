@@ -1,9 +1,9 @@
 //! Function types. No JSON value is a function, but `extends` and `infer` look at their signatures.
 
+use foldhash::HashSet;
 use oxc_ast::ast::{FormalParameters, TSType, TSTypeAnnotation, TSTypeParameterDeclaration};
 
 use super::evaluate::{bare_name, mentions};
-use super::index::keys_of;
 use super::ty::{Count, Element, Env, Kind, Lazy, Leaf, Ty};
 use super::{Evaluator, unsupported};
 use crate::Result;
@@ -79,7 +79,7 @@ impl<'s> Evaluator<'s, '_, '_> {
                 Count::Rest => self.spread(element.ty)?,
                 _ => vec![vec![element]],
             };
-            self.extend_each(&mut lists, &choices, at)?;
+            self.project.extend_each(&mut lists, &choices, at)?;
         }
         Ok(self.tuples(lists, at))
     }
@@ -103,10 +103,30 @@ impl<'s> Evaluator<'s, '_, '_> {
         .collect()
     }
 
+    /// Whether `shape` is a function whose signature is known, or several.
+    pub(super) fn has_signature(&self, shape: Ty<'s>) -> bool {
+        let last = shape.last_operand();
+        last.as_leaf() == Some(Leaf::FUNCTION) && self.memo.type_arguments.contains_key(&last)
+    }
+
+    /// The function that has the signatures of `first`, and then those of `second`.
+    pub(super) fn overloads(&mut self, first: Ty<'s>, second: Ty<'s>, at: Place) -> Result<Ty<'s>> {
+        let (mut pending, mut signatures) = (vec![second, first], Vec::new());
+        while let Some(next) = pending.pop() {
+            self.project.scan(signatures.len(), at)?;
+            match next.kind {
+                Kind::Both(a, b) => pending.extend([b, a]),
+                _ if signatures.contains(&next) => {}
+                _ => signatures.push(next),
+            }
+        }
+        Ok(signatures.into_iter().reduce(|a, b| self.make(Kind::Both(a, b), at)).unwrap_or(first))
+    }
+
     /// The parameters (0) or the result (1) of each function in `ty`.
     pub(super) fn signature_part(&mut self, ty: Ty<'s>, part: usize, at: Place) -> Result<Ty<'s>> {
         let mut found = Vec::new();
-        for shape in self.written_shapes(ty)? {
+        for shape in self.written_shapes(ty)?.into_iter().map(Ty::last_operand) {
             found.push(match (shape.as_leaf(), self.memo.type_arguments.get(&shape)) {
                 (Some(Leaf::FUNCTION | Leaf::CONSTRUCTOR), Some(signature)) => signature[part],
                 (Some(Leaf::Any), _) if part == 1 => shape,
@@ -153,7 +173,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         let mut parts = Vec::new();
         for (&a, &b) in a.iter().zip(b) {
             if self.has(a, Leaf::Any)? != self.has(b, Leaf::Any)?
-                || self.key_count(a)? != self.key_count(b)?
+                || self.outline(a)? != self.outline(b)?
             {
                 return Ok(false.into());
             }
@@ -162,8 +182,14 @@ impl<'s> Evaluator<'s, '_, '_> {
         Ok(if a.len() == b.len() { Parts::All(parts) } else { false.into() })
     }
 
-    fn key_count(&mut self, ty: Ty<'s>) -> Result<usize> {
-        let count = |it: Ty<'s>| if let Kind::Object(it) = it.kind { keys_of(it).len() } else { 0 };
-        Ok(self.shapes(ty)?.into_iter().map(count).sum())
+    /// The properties of the members of `ty`, each with whether it is `readonly`.
+    fn outline(&mut self, ty: Ty<'s>) -> Result<HashSet<(&'s str, bool)>> {
+        let mut outline = HashSet::default();
+        for shape in self.shapes(ty)? {
+            let Kind::Object(object) = shape.kind else { continue };
+            self.project.scan(object.properties.len(), ty.place)?;
+            outline.extend(object.properties.iter().map(|it| (it.name(), it.is_readonly)));
+        }
+        Ok(outline)
     }
 }

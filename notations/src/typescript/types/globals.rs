@@ -95,7 +95,10 @@ impl<'s> Evaluator<'s, '_, '_> {
         from: Ty<'s>,
         to: Ty<'s>,
     ) -> Result<Option<Parts<Ty<'s>>>> {
-        let Some((given, wanted)) = self.runtime_arguments(from, to) else { return Ok(None) };
+        let Some((given, wanted)) = self.runtime_arguments(from, to) else {
+            // A constructor is a `Function`, but cannot be called.
+            return Ok(self.has_signature(to).then(|| false.into()));
+        };
         Ok(Some(match (to.as_leaf(), given, wanted) {
             (Some(Leaf::FUNCTION | Leaf::CONSTRUCTOR), &[a, b], &[c, d]) => {
                 self.signature_parts([a, b], [c, d])?

@@ -254,6 +254,8 @@ impl<'s> Evaluator<'s, '_, '_> {
             }
             Kind::Tuple(_) => Err(unsupported(pattern.place, "\"infer\" in a mapped tuple is")),
             _ => {
+                // Of overloads, the last counts.
+                let shape = shape.last_operand();
                 let Some((given, wanted)) = self.runtime_arguments(shape, pattern) else {
                     return Ok(());
                 };
@@ -376,18 +378,16 @@ impl<'s> Evaluator<'s, '_, '_> {
         let mut lists = vec![Vec::new()];
         for (index, text) in template.quasis.iter().enumerate() {
             let text = Piece::Text(self.project.template_text(env.scope, text)?);
-            self.extend_each(&mut lists, &[vec![(text, None)]], at)?;
+            self.project.extend_each(&mut lists, &[vec![(text, None)]], at)?;
             let Some(hole) = template.types.get(index) else { break };
             let (hole, mut choices) = (self.defer(hole, env), Vec::new());
             if let Some(variable) = placeholder(hole) {
                 choices.push(vec![(Piece::String, Some(variable))]);
             } else {
-                for shape in self.written_shapes(hole)? {
-                    choices
-                        .push(pieces_of(shape, hole)?.into_iter().map(|it| (it, None)).collect());
-                }
+                let fixed = |pieces: Vec<_>| pieces.into_iter().map(|it| (it, None)).collect();
+                choices.extend(self.choices(hole)?.into_iter().map(fixed));
             }
-            self.extend_each(&mut lists, &choices, at)?;
+            self.project.extend_each(&mut lists, &choices, at)?;
         }
         Ok(lists)
     }

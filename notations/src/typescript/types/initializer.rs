@@ -39,7 +39,7 @@ impl<'s> Evaluator<'s, '_, '_> {
                     one(ty)
                 }
             };
-            self.extend_each(&mut lists, &choices, at)?;
+            self.project.extend_each(&mut lists, &choices, at)?;
         }
         if self.makes_tuples(context) {
             return Ok(self.tuples(lists, at));

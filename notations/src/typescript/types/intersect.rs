@@ -73,6 +73,10 @@ impl<'s> Evaluator<'s, '_, '_> {
         const MOST: usize = 64;
         let ty = self.documented(property.doc, property.ty);
         let members = self.members(ty).ok().filter(|members| members.len() <= MOST)?;
+        // A property that is `never` already is no tag to tsc, which keeps the object around it.
+        if members.is_empty() && !property.is_optional() {
+            return None;
+        }
         let literal = |&member| match self.shape(member).ok()?.as_leaf()? {
             Leaf::Literal(value) => Some(value),
             _ => None,
@@ -94,6 +98,9 @@ impl<'s> Evaluator<'s, '_, '_> {
 
     /// The intersection of two shapes, unless it is empty.
     fn meet(&mut self, a: Ty<'s>, b: Ty<'s>, at: Place) -> Result<Option<Ty<'s>>> {
+        if self.has_signature(a) && self.has_signature(b) {
+            return self.overloads(a, b, at).map(Some);
+        }
         for (wide, narrow) in [(b, a), (a, b)] {
             if self.includes(wide, narrow, at)? {
                 return Ok(Some(narrow));
@@ -152,15 +159,12 @@ impl<'s> Evaluator<'s, '_, '_> {
         Ok(match (wide.kind, leaf) {
             _ if wide == narrow => true,
             (Kind::Leaf(Leaf::Any | Leaf::Unknown), _) => true,
-            (Kind::Leaf(wide), Some(narrow)) if wide == narrow => true,
+            (Kind::Leaf(wide), Some(narrow)) if wide.includes(narrow) => true,
             (Kind::Leaf(wide @ (Leaf::String | Leaf::Number)), _) => {
                 primitive_of(narrow) == Some(wide)
             }
             (Kind::Leaf(wide @ Leaf::Template(_)), Some(Leaf::Literal(Constant::String(text)))) => {
                 self.matches(wide, text, at)?
-            }
-            (Kind::Leaf(Leaf::NonPrimitive), Some(Leaf::Runtime(_))) => {
-                !matches!(leaf, Some(Leaf::BIGINT | Leaf::SYMBOL))
             }
             (Kind::Leaf(Leaf::NonPrimitive), _) => match narrow.kind {
                 Kind::Object(object) => !object.is_empty(),
@@ -203,9 +207,5 @@ impl<'s> Evaluator<'s, '_, '_> {
 
 /// `string` or `number`, if `shape` admits only the one or the other.
 pub(super) fn primitive_of(shape: Ty<'_>) -> Option<Leaf<'static>> {
-    match shape.last_operand().as_leaf()? {
-        Leaf::String | Leaf::Template(_) | Leaf::Literal(Constant::String(_)) => Some(Leaf::String),
-        Leaf::Number | Leaf::Literal(Constant::Number(_)) => Some(Leaf::Number),
-        _ => None,
-    }
+    shape.last_operand().as_leaf()?.primitive()
 }

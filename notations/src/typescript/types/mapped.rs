@@ -15,14 +15,15 @@ use crate::typescript::script::{Constant, Place};
 
 #[derive(Clone, Copy)]
 pub(super) struct Mapping<'s> {
-    pub(super) optionality: Optionality,
+    pub(super) optionality: Modifier,
+    pub(super) readonly: Modifier,
     /// What gives the new values. Without it they stay as they are.
     pub(super) value: Option<(&'s TSMappedType<'s>, Env<'s>)>,
     pub(super) at: Place,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Optionality {
+pub(super) enum Modifier {
     Keep,
     Add,
     Remove,
@@ -36,6 +37,10 @@ struct Mapped<'s> {
 }
 
 impl<'s> Mapping<'s> {
+    pub(super) fn identity(at: Place) -> Self {
+        Self { optionality: Modifier::Keep, readonly: Modifier::Keep, value: None, at }
+    }
+
     /// The name of the key, what follows `as`, and the names that this can use.
     fn renaming(self) -> Option<(&'s str, &'s TSType<'s>, Env<'s>)> {
         let (mapped, env) = self.value?;
@@ -50,12 +55,12 @@ impl<'s> Evaluator<'s, '_, '_> {
         env: Env<'s>,
         at: Place,
     ) -> Result<Ty<'s>> {
-        let optionality = match mapped.optional {
-            None => Optionality::Keep,
-            Some(TSMappedTypeModifierOperator::Minus) => Optionality::Remove,
-            Some(_) => Optionality::Add,
-        };
-        let mapping = Mapping { optionality, value: Some((mapped, env)), at };
+        let [optionality, readonly] = [mapped.optional, mapped.readonly].map(|sign| match sign {
+            None => Modifier::Keep,
+            Some(TSMappedTypeModifierOperator::Minus) => Modifier::Remove,
+            Some(_) => Modifier::Add,
+        });
+        let mapping = Mapping { optionality, readonly, value: Some((mapped, env)), at };
         let Some(operand) = key_of_operand(&mapped.constraint) else {
             let keys = self.defer(&mapped.constraint, env);
             let parameter = bare_name(&mapped.constraint).and_then(|name| env.parameter(name));
@@ -73,12 +78,7 @@ impl<'s> Evaluator<'s, '_, '_> {
     }
 
     pub(super) fn record(&mut self, keys: Ty<'s>, value: Ty<'s>, at: Place) -> Result<Ty<'s>> {
-        self.over_keys(
-            keys,
-            None,
-            Mapping { optionality: Optionality::Keep, value: None, at },
-            value,
-        )
+        self.over_keys(keys, None, Mapping::identity(at), value)
     }
 
     pub(super) fn pick(&mut self, ty: Ty<'s>, keys: Ty<'s>, at: Place) -> Result<Ty<'s>> {
@@ -146,7 +146,11 @@ impl<'s> Evaluator<'s, '_, '_> {
                 _ => None,
             };
             let is_optional = old.is_some_and(|old| old.is_optional());
-            let old = self.property(Constant::Null, value, is_optional, keys.place);
+            let is_readonly = old.is_some_and(|old| old.is_readonly);
+            let old = Property {
+                is_readonly,
+                ..self.property(Constant::Null, value, is_optional, keys.place)
+            };
             self.map_member(&mut mapped, mapping, key, old, true)?;
         }
         self.mapped_object(mapped, mapping.at)
@@ -210,19 +214,22 @@ impl<'s> Evaluator<'s, '_, '_> {
     ) -> Result<()> {
         let ty = self.value_for(mapping, key, old.ty);
         let (ty, is_optional) = match mapping.optionality {
-            Optionality::Add => (ty, true),
-            Optionality::Remove if old.is_optional() => (self.defined(ty), false),
+            Modifier::Add => (ty, true),
+            Modifier::Remove if old.is_optional() => (self.defined(ty), false),
             _ => (ty, old.is_optional()),
         };
         // A written mapping gets the constraints through `T[K]`, if it uses the old value at all.
         let doc = old.doc.filter(|doc| mapping.value.is_none() || !doc.changes_type());
+        let is_readonly = mapping.readonly == Modifier::Add
+            || (mapping.readonly == Modifier::Keep && old.is_readonly);
         let names = mapping.renaming().map_or(key, |(name, written, env)| {
             let env = self.bind(env, name, key);
             self.defer(written, env)
         });
         for keys in self.keys(names)? {
             if let Leaf::Literal(key) = keys {
-                let new = Property { doc, ..self.property(key, ty, is_optional, old.place) };
+                let new =
+                    Property { doc, is_readonly, ..self.property(key, ty, is_optional, old.place) };
                 let new = mapped.properties.get(key.text()).map_or(new, |first| {
                     let ty = self.union(&[first.ty, ty], mapping.at);
                     self.property(key, ty, first.is_optional(), first.place)
@@ -268,10 +275,10 @@ impl<'s> Evaluator<'s, '_, '_> {
             let ty =
                 if is_added && !self.has(old, Leaf::Undefined)? { self.defined(ty) } else { ty };
             let (ty, count) = match (mapping.optionality, count) {
-                (Optionality::Add, Count::Rest) => (self.or(ty, Leaf::Undefined), count),
-                (Optionality::Add, _) => (ty, Count::Optional),
-                (Optionality::Remove, Count::Rest) => (self.defined(ty), count),
-                (Optionality::Remove, Count::Optional) => (self.defined(ty), Count::One),
+                (Modifier::Add, Count::Rest) => (self.or(ty, Leaf::Undefined), count),
+                (Modifier::Add, _) => (ty, Count::Optional),
+                (Modifier::Remove, Count::Rest) => (self.defined(ty), count),
+                (Modifier::Remove, Count::Optional) => (self.defined(ty), Count::One),
                 _ => (ty, count),
             };
             mapped.push(Element { ty, count });

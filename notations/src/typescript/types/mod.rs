@@ -36,7 +36,6 @@ mod value;
 use foldhash::{HashMap, HashSet};
 use tapeline_ir::BuildError;
 use tapeline_ir::NodeId;
-use tapeline_ir::pattern::Pattern;
 
 use self::ty::{Identity, Kind, Leaf, Ty, Type};
 use super::script::{Arenas, Evaluate, Place, Project, ScopeId};
@@ -80,7 +79,6 @@ struct Memo<'s> {
     /// The shapes of interfaces, which unlike other object types have no implicit index signature.
     interfaces: HashSet<Ty<'s>>,
     docs: HashMap<Place, Option<&'s doc::Doc<'s>>>,
-    matchers: HashMap<Leaf<'s>, Pattern>,
 }
 
 #[derive(PartialEq, Eq, Hash)]

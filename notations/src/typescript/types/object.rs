@@ -32,6 +32,8 @@ pub(super) struct Property<'s> {
     pub(super) ty: Ty<'s>,
     /// The type of each of its declarations that has no `?`. An intersection can give it several.
     pub(super) required_types: &'s [Ty<'s>],
+    /// Only the test for identical types looks at this.
+    pub(super) is_readonly: bool,
     pub(super) doc: Option<&'s Doc<'s>>,
     pub(super) place: Place,
 }
@@ -147,7 +149,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         place: Place,
     ) -> Property<'s> {
         let required_types = if is_optional { &[] } else { self.project.slice(&[ty]) };
-        Property { key, ty, required_types, doc: None, place }
+        Property { key, ty, required_types, is_readonly: false, doc: None, place }
     }
 
     /// Whether a record must have `property`: `undefined` lets it be absent.
@@ -261,7 +263,13 @@ impl<'s> Evaluator<'s, '_, '_> {
         match self.key(key, env.scope)? {
             Some(key) => {
                 let doc = self.doc(at);
-                draft.set(Property { doc, ..self.property(key, ty, is_optional, place) });
+                let is_readonly =
+                    matches!(member, TSSignature::TSPropertySignature(it) if it.readonly);
+                draft.set(Property {
+                    doc,
+                    is_readonly,
+                    ..self.property(key, ty, is_optional, place)
+                });
             }
             None => draft.is_runtime_only |= !is_optional,
         }

@@ -1,16 +1,14 @@
 //! Template literal types, and the operators that change the case of strings.
 
-use std::collections::hash_map::Entry;
-
 use oxc_ast::ast::TSTemplateLiteralType;
 use tapeline_ir::BuildError;
-use tapeline_ir::pattern::{self, Flags, Pattern};
+use tapeline_ir::pattern;
 
 use super::ty::{Env, Leaf, Piece, Ty};
 use super::{Evaluator, unsupported};
 use crate::Result;
 use crate::typescript::algebra::split_at_holes;
-use crate::typescript::script::{Case, Constant, Place};
+use crate::typescript::script::{Case, Place};
 
 /// The keys that `[key: number]` covers.
 const NUMERIC_KEY: &str = r"^(?:0|-?(?:0\.[0-9]*[1-9]|[1-9][0-9]*(?:\.[0-9]*[1-9])?))$";
@@ -30,6 +28,10 @@ pub(super) fn pattern_of(leaf: Leaf<'_>) -> Option<String> {
         Piece::Text(text) => pattern::escape(text),
         Piece::String => r"[\s\S]*".into(),
         Piece::Number => r"-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?".into(),
+        Piece::Cased("Lowercase") => r"\P{CWL}*".into(),
+        Piece::Cased("Uppercase") => r"\P{CWU}*".into(),
+        Piece::Cased("Capitalize") => r"(?:\P{CWU}[\s\S]*)?".into(),
+        Piece::Cased(_) => r"(?:\P{CWL}[\s\S]*)?".into(),
         Piece::BigInt => "-?(?:0|[1-9][0-9]*)".into(),
     });
     Some(format!("{start}{}{end}", parts.collect::<String>()))
@@ -42,59 +44,34 @@ impl<'s> Evaluator<'s, '_, '_> {
         env: Env<'s>,
         at: Place,
     ) -> Result<Ty<'s>> {
-        let mut lists = vec![Vec::new()];
+        let mut parts = Vec::new();
         for (index, text) in template.quasis.iter().enumerate() {
-            let text = Piece::Text(self.project.template_text(env.scope, text)?);
-            self.extend_each(&mut lists, &[vec![text]], at)?;
+            parts.push(vec![vec![Piece::Text(self.project.template_text(env.scope, text)?)]]);
             if let Some(hole) = template.types.get(index) {
                 let hole = self.defer(hole, env);
-                let choices =
-                    self.written_shapes(hole)?.into_iter().map(|shape| pieces_of(shape, hole));
-                self.extend_each(&mut lists, &choices.collect::<Result<Vec<_>, _>>()?, at)?;
+                parts.push(self.choices(hole)?);
             }
         }
-        let members = lists.iter().map(|pieces| self.joined(pieces, at));
-        let members = members.collect::<Result<Vec<_>, _>>()?;
+        let members = self.project.expand_template(&parts, at)?;
+        let members: Vec<_> = members.into_iter().map(|leaf| self.leaf(leaf, at)).collect();
         Ok(self.union(&members, at))
     }
 
+    /// What each member of the type in `hole` puts there.
+    pub(super) fn choices(&mut self, hole: Ty<'s>) -> Result<Vec<Vec<Piece<'s>>>> {
+        let shapes = self.written_shapes(hole)?;
+        self.project.spend(shapes.len(), hole.place)?;
+        shapes.into_iter().map(|shape| pieces_of(shape, hole)).collect()
+    }
+
     pub(super) fn joined(&mut self, pieces: &[Piece<'s>], at: Place) -> Result<Ty<'s>> {
-        let text = |piece: &Piece<'s>| if let Piece::Text(it) = *piece { Some(it) } else { None };
-        let mut joined = Vec::new();
-        for run in pieces.chunk_by(|a, b| text(a).and(text(b)).is_some()) {
-            if text(&run[0]).is_none() {
-                joined.push(run[0]);
-                continue;
-            }
-            let text = self.project.concat(run.iter().filter_map(text), at)?;
-            joined.extend((!text.is_empty()).then_some(Piece::Text(text)));
-        }
-        joined.dedup_by(|a, b| (*a, *b) == (Piece::String, Piece::String));
-        let leaf = match joined[..] {
-            [] => Leaf::Literal(Constant::String("")),
-            [Piece::Text(text)] => Leaf::Literal(Constant::String(text)),
-            [Piece::String] => Leaf::String,
-            _ => Leaf::Template(self.project.slice(&joined)),
-        };
-        Ok(self.leaf(leaf, at))
+        self.project.join(pieces, at).map(|leaf| self.leaf(leaf, at))
     }
 
     /// Whether `text` is among the strings or keys that `leaf` stands for.
     pub(super) fn matches(&mut self, leaf: Leaf<'s>, text: &str, at: Place) -> Result<bool> {
         self.project.read(text.len(), at)?;
-        let pattern = match self.memo.matchers.entry(leaf) {
-            Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => {
-                let Some(source) = pattern_of(leaf) else { return Ok(true) };
-                let pattern = Pattern::new(&source, Flags::default()).map_err(|error| {
-                    BuildError::limit(at.origin(), format!("this template: {error}"))
-                })?;
-                new.insert(pattern)
-            }
-        };
-        let message = "matching a string against this template takes more than the work limit";
-        let searches = &mut self.project.cx.searches;
-        pattern.is_match_within(text, searches).map_err(|_| BuildError::limit(at.origin(), message))
+        pattern_of(leaf).map_or(Ok(true), |source| self.project.is_match(&source, text, at))
     }
 
     /// Whether every string of the template `given` is one of `wanted`.
@@ -126,21 +103,25 @@ impl<'s> Evaluator<'s, '_, '_> {
 
     pub(super) fn change_case(
         &mut self,
-        operator: &str,
+        operator: &'s str,
         case: Case,
         ty: Ty<'s>,
         at: Place,
     ) -> Result<Ty<'s>> {
         let mut members = Vec::new();
-        for shape in self.written_shapes(ty)? {
-            let Some(Leaf::Literal(Constant::String(text))) = shape.as_leaf() else {
-                return Err(unsupported(
-                    at,
-                    &format!("{operator} of more than string literals is"),
-                ));
-            };
-            let text = self.project.keep(&case.apply(text), at)?;
-            members.push(self.literal(Constant::String(text), at));
+        for mut pieces in self.choices(ty)? {
+            let count = if operator.ends_with("case") { pieces.len() } else { 1 };
+            for piece in &mut pieces[..count] {
+                *piece = match *piece {
+                    Piece::Text(text) => Piece::Text(self.project.keep(&case.apply(text), at)?),
+                    Piece::String => Piece::Cased(operator),
+                    Piece::Cased(inner) if inner != operator => {
+                        return Err(unsupported(at, &format!("{operator} of {inner}<string> is")));
+                    }
+                    hole => hole,
+                };
+            }
+            members.push(self.joined(&pieces, at)?);
         }
         Ok(self.union(&members, at))
     }

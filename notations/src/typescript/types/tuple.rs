@@ -7,7 +7,7 @@ use super::Evaluator;
 use super::ty::{Count, Element, Env, Kind, Leaf, Ty};
 use crate::Result;
 pub(super) use crate::typescript::algebra::{least_length, split};
-use crate::typescript::script::{Place, check_union};
+use crate::typescript::script::Place;
 
 impl<'s> Evaluator<'s, '_, '_> {
     /// A tuple; or a union of them, where a union is spread.
@@ -26,7 +26,7 @@ impl<'s> Evaluator<'s, '_, '_> {
                 }
                 (written, count) => vec![vec![Element { ty: self.defer(written, env), count }]],
             };
-            self.extend_each(&mut lists, &choices, at)?;
+            self.project.extend_each(&mut lists, &choices, at)?;
         }
         Ok(self.tuples(lists, at))
     }
@@ -34,28 +34,6 @@ impl<'s> Evaluator<'s, '_, '_> {
     pub(super) fn tuples(&self, lists: Vec<Vec<Element<'s>>>, at: Place) -> Ty<'s> {
         let tuples: Vec<_> = lists.into_iter().map(|elements| self.tuple(elements, at)).collect();
         self.union(&tuples, at)
-    }
-
-    /// Replaces each of `lists` by itself followed by each of `choices`.
-    pub(super) fn extend_each<T: Copy>(
-        &mut self,
-        lists: &mut Vec<Vec<T>>,
-        choices: &[Vec<T>],
-        at: Place,
-    ) -> Result<()> {
-        check_union(lists.len() * choices.len(), at)?;
-        if let [only] = choices {
-            self.project.spend(lists.len() * only.len(), at)?;
-            lists.iter_mut().for_each(|list| list.extend(only));
-            return Ok(());
-        }
-        for list in std::mem::take(lists) {
-            for choice in choices {
-                self.project.spend(list.len() + choice.len(), at)?;
-                lists.push([&list[..], choice].concat());
-            }
-        }
-        Ok(())
     }
 
     /// For each member of `ty`, the elements that spreading it gives.

@@ -29,7 +29,7 @@ pub(super) enum Kind<'s> {
     Array(Ty<'s>),
     Tuple(&'s [Element<'s>]),
     Object(&'s Object<'s>),
-    /// Two templates or two tuples, which have no simpler intersection.
+    /// Two templates, tuples or functions, which have no simpler intersection.
     Both(Ty<'s>, Ty<'s>),
 
     /// With no operands, `never`.
