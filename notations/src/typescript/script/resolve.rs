@@ -247,6 +247,10 @@ impl<'s> Project<'s, '_, '_> {
 
     /// What `name` stands for in `scope` and the scopes that it merges with.
     fn in_scope(&mut self, scope: ScopeId, name: &'s str, search: &mut Search<'s>) -> Found<'s> {
+        // Only the entry's expression has a scope inside another document's.
+        if self[scope].parent.is_some_and(|outer| self[outer].source != self[scope].source) {
+            return self.top_level(name, search.meaning);
+        }
         if let Some(target) = self.target(scope, search.at)
             && let Ok(Some(symbol)) =
                 self.nested(search.at, |this| this.member_in(target, name, search))
