@@ -27,7 +27,7 @@ impl<'s> Project<'s, '_, '_> {
         }
     }
 
-    /// Parses the type `text`. Its names are those of [`Project::top_level`].
+    /// Parses the type `text`. Its names are what the root file exports, declares or imports.
     pub(crate) fn entry_type(&mut self, text: &str) -> Result<(&'s TSType<'s>, ScopeId)> {
         let text = &*self.arena.alloc_str(&format!("type Entry = {}", text.trim()));
         let source = self.cx.loader.sources.add_beside(SourceId::ROOT, "<entry>", text.to_owned());
@@ -37,6 +37,7 @@ impl<'s> Project<'s, '_, '_> {
         };
         let (scope, length) = (self.add_scope(source, Some(ScopeId::ROOT)), text.len());
         self.files.insert(source, File { text, comments: &program.comments, scope });
+        self.see_root_exports(scope);
         match self.place(scope, &alias.type_annotation).span.range().end {
             end if end == length => Ok((&alias.type_annotation, scope)),
             end => {

@@ -28,6 +28,8 @@ pub(super) enum Target<'s> {
     Module(&'s StringLiteral<'s>),
     /// A namespace in the target of the scope around.
     Namespace(&'s str),
+    /// The root file. The entry's scope adds nothing to it, but sees its exports in the same way.
+    Root,
 }
 
 #[derive(Default)]
@@ -127,6 +129,7 @@ impl<'s> Project<'s, '_, '_> {
     pub(super) fn target(&mut self, scope: ScopeId, at: Place) -> Option<Symbol<'s>> {
         match *self.groups.targets.get(&scope)? {
             Target::Module(from) => self.imported_file(scope, from).ok()?.map(Symbol::File),
+            Target::Root => Some(Symbol::File(ScopeId::ROOT)),
             Target::Namespace(name) => {
                 let parent = self[scope].parent?;
                 let found = self.nested(at, |this| match this.target(parent, at) {
@@ -197,6 +200,11 @@ impl<'s> Project<'s, '_, '_> {
         if self[scope].parent == Some(ScopeId::ROOT) {
             self.groups.root_blocks.push(scope);
         }
+    }
+
+    /// Puts the exports of the root file in reach of `scope`.
+    pub(super) fn see_root_exports(&mut self, scope: ScopeId) {
+        self.groups.targets.insert(scope, Target::Root);
     }
 
     fn augment(&mut self, scope: ScopeId, target: Target<'s>) -> Group {
