@@ -120,7 +120,7 @@ fn recursion_nests() {
 #[test]
 fn a_ref_means_the_member_of_the_module_that_it_is_used_in() {
     let modules = "const List = T.Array(T.Ref('Item')); const Loose = T.Partial(T.Ref('Shape'))
-        const M = T.Module({ List, Item: T.Null(), Unused: T.Mapped() })
+        const M = T.Module({ List, Item: T.Null(), Unused: T.Awaited() })
         const members = { List, Item: T.Boolean(), Loose, Shape: T.Object({ a: T.Null() }) }
         const N = T.Module({ ...members, All: T.Union(T.Rest(T.Ref('Pair'))), Pair: T.Tuple([T.Null(), List]) })";
     let both = "T.Tuple([M.Import('List'), N.Import('All'), T.Required(N.Import('Loose'))])";
@@ -194,6 +194,28 @@ fn evaluate_merges_and_distributes() {
     assert_v1(narrowed, "1", "2 null");
     let lossy = "export default Type.Script('Evaluate<number with { minimum: 1 } & number>')";
     assert!(typebox().compile(lossy).unwrap().warnings()[0].message().contains("drops"));
+}
+
+#[test]
+fn mapped_and_generic_types() {
+    assert_schema(SHAPES, "T.Mapped(T.KeyOf(A), (K) => T.Index(A, K))", r#"{"k":"a"}"#, "{}");
+    assert_schema("", "T.Mapped(['a'], (K) => K)", r#"{"a":"a"}"#, r#"{"a":"b"}"#);
+    let mapped =
+        "T.Mapped(T.Identifier('K'), T.KeyOf(A), T.Uppercase(T.Ref('K')), T.Index(A, T.Ref('K')))";
+    assert_v1(mapped, r#"{"K":"a"} {"K":"a","X":1}"#, r#"{"k":"a"}"#);
+    let generic = "T.Generic([T.Parameter('P')], T.Tuple([T.Ref('P'), T.Ref('Z')]))";
+    let module =
+        format!("T.Module({{ Z: T.Null(), Pair: T.Call({generic}, [T.Boolean()]) }}).Pair");
+    assert_v1(&module, "[true,null]", "[null,null]");
+    assert_v1("T.Instantiate({ P: T.Null() }, T.Array(T.Ref('P')))", "[null]", "[1]");
+}
+
+#[test]
+fn constants_are_destructured() {
+    let source = "const { Object: Shape, Null } = Type, [first] = ['a']
+        export const { A, B: Renamed, Broken } = Type.Module({ A: Shape({ [first]: Type.Ref('B') }), B: Null(), Broken: run() })";
+    assert_source(&typebox().entry("A"), source, r#"{"a":null}"#, r#"{"a":1}"#);
+    assert_source(&typebox().entry("Renamed"), source, "null", "1");
 }
 
 #[test]
@@ -279,7 +301,7 @@ fn the_entry() {
     assert_source(&typebox(), "const only = Type.Null()", "null", "1");
     let twice = "const M = Type.Module({ A: Type.Null() }), N = Type.Module({ A: Type.Null() })";
     assert_refusals(&typebox().entry("A"), &[(twice, "", "\"M.A\", \"N.A\"")]);
-    let broken = "export const A = Type.Null(), B = Type.Mapped()";
+    let broken = "export const A = Type.Null(), B = Type.Awaited()";
     assert_refusals(&typebox(), &[(broken, "", "\"A\", \"B\"")]);
 }
 
@@ -294,7 +316,7 @@ fn refusals() {
         &typebox().entry("S"),
         &[
             ("const S = Type.Strng()", "Type.Strng()", "did you mean \"String\"?"),
-            ("const S = Type.Mapped(a, b)", "Type.Mapped(a, b)", "builder \"Mapped\""),
+            ("const S = Type.Awaited(a, b)", "Type.Awaited(a, b)", "builder \"Awaited\""),
             ("const S = Type.String({ maxLength: '2' * 3 })", "'2' * 3", "without running"),
             ("const S = Type.Literal(1 / 0)", "1 / 0", "not finite"),
             ("const S = Type.Literal(`${[]}`)", "[]", "a string or a number"),

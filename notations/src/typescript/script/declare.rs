@@ -75,6 +75,8 @@ pub(crate) enum Declaration<'s> {
     Class(&'s ast::Class<'s>),
     /// A `const` with its initializer, or the expression that is exported by default.
     Constant(&'s Expression<'s>),
+    /// A name in the pattern of a `const`, with the initializer.
+    Destructured(&'s BindingPattern<'s>, &'s Expression<'s>),
     Function(&'s Function<'s>),
     /// A variable whose value is known only at run time, and its type if that is written.
     /// A constant whose type is written is declared as this too, after its value.
@@ -97,7 +99,9 @@ impl Declaration<'_> {
             Self::Enum(_) => true,
             Self::Namespace(_) => meaning != Meaning::Type,
             Self::Class(_) => meaning != Meaning::Container,
-            Self::Constant(_) | Self::Function(_) | Self::Variable(_) => meaning == Meaning::Value,
+            Self::Constant(_) | Self::Destructured(..) | Self::Function(_) | Self::Variable(_) => {
+                meaning == Meaning::Value
+            }
         }
     }
 }
@@ -329,12 +333,17 @@ impl<'s> Project<'s, '_, '_> {
     fn variables(&mut self, site: Site, variables: &'s VariableDeclaration<'s>) {
         for variable in &variables.declarations {
             let is_plain = matches!(variable.id, BindingPattern::BindingIdentifier(_));
-            let value = variable.init.as_ref().filter(|_| is_plain && variables.kind.is_const());
+            let value = variable.init.as_ref().filter(|_| variables.kind.is_const());
             let written = variable.type_annotation.as_ref().filter(|_| is_plain);
             let written = written.map(|written| &written.type_annotation);
             for id in variable.id.get_binding_identifiers() {
                 if let Some(value) = value {
-                    self.add(site, id.name.as_str(), Declaration::Constant(value));
+                    let declaration = if is_plain {
+                        Declaration::Constant(value)
+                    } else {
+                        Declaration::Destructured(&variable.id, value)
+                    };
+                    self.add(site, id.name.as_str(), declaration);
                 }
                 if value.is_none() || written.is_some() {
                     self.add(site, id.name.as_str(), Declaration::Variable(written));

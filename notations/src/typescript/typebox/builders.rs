@@ -11,9 +11,10 @@ use super::version::Version;
 use crate::Result;
 use crate::typescript::script::{Constant, Evaluate, Place, ScopeId};
 
-const BUILDERS: &str = "Any Array Boolean Codec Const Cyclic Decode Dependent Encode Enum Immutable \
-    Integer Intersect Literal Module Never Not Null Number Object Optional Readonly ReadonlyOptional \
-    Recursive Ref RegExp Rest Script String This Transform Tuple Union Unknown Unsafe";
+const BUILDERS: &str = "Any Array Boolean Call Codec Const Cyclic Decode Dependent Encode Enum \
+    Identifier Immutable Integer Intersect Literal Mapped Module Never Not Null Number Object Optional \
+    Parameter Readonly ReadonlyOptional Recursive Ref RegExp Rest Script String This Transform Tuple \
+    Union Unknown Unsafe";
 /// The builders that look into their arguments.
 const OPERATORS: &str = "Capitalize Composite Conditional Evaluate Exclude Extends Extract Index \
     Interface KeyOf Lowercase NonNullable Omit Partial Pick ReadonlyObject ReadonlyType Record Required \
@@ -118,6 +119,7 @@ impl<'s> Interpreter<'s, '_, '_> {
                 self.under_options(schema, first)
             };
         }
+        self.context.distributive += usize::from(call.builder == "Conditional");
         if OPERATORS.split(' ').any(|name| name == call.builder) {
             return match self.operate(call) {
                 Err(error) if error.kind == SchemaErrorKind::Unresolved => {
@@ -135,6 +137,9 @@ impl<'s> Interpreter<'s, '_, '_> {
                 return Ok(self.optional(call.schema(0)?, !is_off || self.is_v1()));
             }
             "Readonly" | "Immutable" | "Decode" | "Encode" => return call.schema(0),
+            "Identifier" | "Parameter" => return self.parameter(call),
+            "Call" => return self.call_generic(call),
+            "Mapped" => return self.mapped_v0(call),
             "Script" => return self.script(call),
             "Dependent" => {
                 let parts =

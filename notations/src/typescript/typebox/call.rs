@@ -1,8 +1,8 @@
 //! Calls: of builders, of their methods, and of functions that only return an expression.
 
 use oxc_ast::ast::{
-    Argument, ArrowFunctionBody, ArrowFunctionExpression, BindingPattern, CallExpression,
-    Expression, FormalParameters, Function, FunctionBody, Statement,
+    Argument, ArrowFunctionBody, ArrowFunctionExpression, CallExpression, Expression,
+    FormalParameters, Function, FunctionBody, Statement,
 };
 use tapeline_ir::BuildError;
 
@@ -13,7 +13,7 @@ use super::library::Method;
 use super::value::{Datum, Value};
 use super::version::Version;
 use crate::Result;
-use crate::typescript::script::{Evaluate, Place};
+use crate::typescript::script::Place;
 
 const MAX_CALLS: usize = 64;
 
@@ -100,6 +100,11 @@ impl<'s> Interpreter<'s, '_, '_> {
             return self.apply(callee, arguments, at);
         };
         let bare = Call { version, builder, arguments: &[], scope: env.scope, at };
+        let written =
+            call.arguments.iter().map(Argument::as_expression).collect::<Option<Vec<_>>>();
+        if let Some(result) = self.bind_names(bare, &written.unwrap_or_default(), env)? {
+            return Ok(result);
+        }
         let first = call.arguments.first().and_then(Argument::as_expression);
         match (builder, first) {
             ("Module", Some(members)) => {
@@ -197,71 +202,6 @@ impl<'s> Interpreter<'s, '_, '_> {
         let Some(rest) = &closure.parameters.rest else { return Ok(env) };
         let others = self.array(arguments.get(parameters.len()..).unwrap_or_default(), at)?;
         self.destructure(&rest.rest.argument, others, env)
-    }
-
-    fn or_default(
-        &mut self,
-        given: Option<Value<'s>>,
-        default: Option<&'s Expression<'s>>,
-        env: Env<'s>,
-        at: Place,
-    ) -> Result<Value<'s>> {
-        match (given.filter(|it| !matches!(it.datum, Datum::Undefined)), default) {
-            (Some(value), _) => Ok(value),
-            (None, Some(default)) => self.evaluate(default, env),
-            (None, None) => Ok(Value { datum: Datum::Undefined, place: at }),
-        }
-    }
-
-    /// `env` with the names that `pattern` gives to the parts of `value`.
-    pub(super) fn destructure(
-        &mut self,
-        pattern: &'s BindingPattern<'s>,
-        value: Value<'s>,
-        mut env: Env<'s>,
-    ) -> Result<Env<'s>> {
-        let at = self.project.place(env.scope, pattern);
-        let absent = Value { datum: Datum::Undefined, place: at };
-        self.nested(at, |this| {
-            match pattern {
-                BindingPattern::BindingIdentifier(id) => {
-                    this.project.spend(env.locals.len(), at)?;
-                    env.locals =
-                        this.project.slice(&[env.locals, &[(id.name.as_str(), value)]].concat());
-                }
-                BindingPattern::AssignmentPattern(it) => {
-                    let value = this.or_default(Some(value), Some(&it.right), env, at)?;
-                    env = this.destructure(&it.left, value, env)?;
-                }
-                BindingPattern::ArrayPattern(it) if it.rest.is_none() => {
-                    let elements =
-                        value.expect_array(at)?.iter().copied().chain(std::iter::repeat(absent));
-                    for (part, element) in it.elements.iter().zip(elements) {
-                        env = part
-                            .as_ref()
-                            .map_or(Ok(env), |it| this.destructure(it, element, env))?;
-                    }
-                }
-                BindingPattern::ObjectPattern(it) if it.rest.is_none() => {
-                    for part in &it.properties {
-                        let key = this.key(&part.key, env)?;
-                        let member = match (this.member_of(value, key, at)?, value.datum) {
-                            (Some(member), _) => member,
-                            (None, Datum::Object(_) | Datum::Module(_)) => absent,
-                            (None, _) => return Err(this.not_static("pattern", at)),
-                        };
-                        env = this.destructure(&part.value, member, env)?;
-                    }
-                }
-                _ => {
-                    return Err(BuildError::unsupported(
-                        at.origin(),
-                        "a pattern with a rest is not supported",
-                    ));
-                }
-            }
-            Ok(env)
-        })
     }
 }
 

@@ -79,7 +79,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         BuildError::unsupported(at.origin(), message)
     }
 
-    fn name(&mut self, name: &'s str, env: Env<'s>, place: Place) -> Result<Value<'s>> {
+    pub(super) fn name(&mut self, name: &'s str, env: Env<'s>, place: Place) -> Result<Value<'s>> {
         if let Some(&(_, value)) = env.locals.iter().rfind(|local| local.0 == name) {
             return Ok(value);
         }
@@ -116,6 +116,9 @@ impl<'s> Interpreter<'s, '_, '_> {
             Symbol::File(_) => Datum::Container(symbol),
             Symbol::Declared(declared) => match declared.declaration {
                 Declaration::Constant(value) => return self.constant(declared, value, place),
+                Declaration::Destructured(pattern, value) => {
+                    return self.destructured(declared, pattern, value, place);
+                }
                 Declaration::Function(function) => {
                     return Ok(self.function(function, Env::new(declared.scope), place));
                 }
@@ -132,7 +135,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         Datum::Builder(version, name)
     }
 
-    fn constant(
+    pub(super) fn constant(
         &mut self,
         Declared { scope, name, .. }: Declared<'s>,
         initializer: &'s Expression<'s>,

@@ -24,9 +24,14 @@ pub(super) struct Module<'s> {
     members: HashMap<&'s str, Slot<'s>>,
     /// The declarations of a script that have type parameters.
     generics: HashMap<&'s str, &'s Definition<'s>>,
+    /// If it only binds the names of parameters: the module, or none, that other names belong to.
+    outer: Option<Outer>,
     /// Whether all its names are known.
     pub(super) is_complete: bool,
 }
+
+#[derive(Clone, Copy)]
+struct Outer(Option<ModuleId>);
 
 #[derive(Clone, Copy)]
 enum Slot<'s> {
@@ -123,6 +128,22 @@ impl<'s> Interpreter<'s, '_, '_> {
         Ok(id)
     }
 
+    /// The schema that `body` gives with each `Ref` to one of `names` replaced.
+    pub(super) fn with_names(
+        &mut self,
+        names: &[Member<'s>],
+        body: &'s Expression<'s>,
+        env: Env<'s>,
+    ) -> Result<Value<'s>> {
+        self.project.spend(names.len(), self.project.place(env.scope, body))?;
+        let (id, outer) = (self.new_module(), Some(Outer(self.context.module)));
+        let module = self.module_at(id);
+        names.iter().for_each(|it| module.set(it.key, Slot::Done(it.value)));
+        (module.outer, module.is_complete) = (outer, true);
+        self.context.uses_module = true;
+        self.within(Some(id), |this| this.evaluate(body, env))?.expect_schema()
+    }
+
     fn add_members(&mut self, module: ModuleId, members: Value<'s>) -> Result<()> {
         for member in members.expect_properties()? {
             self.project.spend(1, member.key_place)?;
@@ -189,7 +210,17 @@ impl<'s> Interpreter<'s, '_, '_> {
         at: Place,
     ) -> Result<Value<'s>> {
         self.context.uses_module = true;
-        self.link(Link::Name { name, module: self.context.module, scope }, at)
+        let mut module = self.context.module;
+        while let Some(id) = module
+            && let Some(Outer(outer)) = self.module_at(id).outer
+        {
+            if self.module_at(id).has(name) {
+                return self.module_member(id, name, at);
+            }
+            self.project.spend(1, at)?;
+            module = outer;
+        }
+        self.link(Link::Name { name, module, scope }, at)
     }
 
     pub(super) fn link(&mut self, link: Link<'s>, at: Place) -> Result<Value<'s>> {

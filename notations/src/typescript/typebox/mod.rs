@@ -8,6 +8,7 @@ mod builders;
 mod call;
 mod entry;
 mod expression;
+mod generics;
 mod keys;
 mod library;
 mod link;
@@ -15,6 +16,7 @@ mod normalize;
 mod operation;
 mod operators;
 mod operators_v1;
+mod pattern;
 mod script;
 mod strings;
 mod value;
@@ -79,6 +81,8 @@ struct Context {
     /// Whether constants are being evaluated to find an `$id`.
     is_searching: bool,
     calls: usize,
+    /// Counts the conditional and mapped types so far.
+    distributive: usize,
     /// That of the builder which is being applied.
     version: Version,
 }

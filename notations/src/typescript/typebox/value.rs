@@ -4,6 +4,7 @@ use tapeline_ir::BuildError;
 
 use super::Interpreter;
 use super::call::Closure;
+use super::generics::Generic;
 use super::link::{Link, ModuleId};
 use super::version::Version;
 use crate::Result;
@@ -35,6 +36,7 @@ pub(super) enum Datum<'s> {
     /// `Object`, `Math` and their like.
     Global(&'s str),
     Module(ModuleId),
+    Generic(&'s Generic<'s>),
     /// `Transform(schema)` or `Codec(schema)`, which has yet to be given its callbacks.
     Transform(&'s Value<'s>),
 }
@@ -217,6 +219,7 @@ impl<'s> Value<'s> {
             Datum::Container(_) | Datum::Builders(_) => "an enum or namespace",
             Datum::Global(_) => "a global",
             Datum::Module(_) => "a module",
+            Datum::Generic(_) => "a Generic that is not called",
             Datum::Transform(_) => "a Transform or Codec without Encode",
         };
         BuildError::invalid(at.origin(), format!("expected {expected}, found {found}"))

@@ -8,7 +8,7 @@ use super::{Names, unsupported};
 use crate::Result;
 use crate::typescript::script::{Constant, Evaluate, Place};
 use crate::typescript::typebox::Interpreter;
-use crate::typescript::typebox::value::{Datum, Kind, Member, Value};
+use crate::typescript::typebox::value::{Datum, Member, Value};
 
 impl<'s> Interpreter<'s, '_, '_> {
     pub(super) fn script_interface(
@@ -121,21 +121,13 @@ impl<'s> Interpreter<'s, '_, '_> {
         at: Place,
     ) -> Result<Value<'s>> {
         let written = mapped.type_annotation.as_ref().ok_or_else(|| unsupported("type", at))?;
-        let (keys, mut properties) = (self.script_type(&mapped.constraint, names)?, Vec::new());
-        for key in self.alternatives(keys)? {
-            let Some(Kind::Literal(name)) = key.kind() else {
-                return Err(unsupported("mapping over keys that are no literals", at));
-            };
-            let key = self.literal(Constant::String(name.text()), at)?;
-            let names = self.with_local(names, mapped.key.name.as_str(), key)?;
-            let renamed = self.script_types(&mapped.name_type, names)?.pop().unwrap_or(key);
-            let Some(&[name]) = self.finite(renamed)?.as_deref() else { continue };
-            let value = self.script_type(written, names)?;
-            let is_optional = mapped
-                .optional
-                .map_or(value.is_optional(), |it| it != TSMappedTypeModifierOperator::Minus);
-            properties.push(Member::new(name.text(), self.optional(value, is_optional)));
-        }
-        self.merged_properties(properties, at)
+        let keys = self.script_type(&mapped.constraint, names)?;
+        self.mapped(keys, at, |this, key| {
+            let names = this.with_local(names, mapped.key.name.as_str(), key)?;
+            let renamed = this.script_types(&mapped.name_type, names)?.pop().unwrap_or(key);
+            let value = this.script_type(written, names)?;
+            let is_optional = mapped.optional.map(|it| it != TSMappedTypeModifierOperator::Minus);
+            Ok([renamed, this.optional(value, is_optional.unwrap_or(value.is_optional()))])
+        })
     }
 }
