@@ -96,6 +96,13 @@ fn assignability() {
         r#""b1""#,
         r#""a1""#,
     );
+    let integers = "T.Extract(T.Union([T.Number(), T.Null()]), T.Integer())";
+    assert_schema("", integers, "1.5", "null");
+    assert_v1(integers, "", "1 null");
+    assert_v1("T.Evaluate(T.Union([T.Integer(), T.Number()]))", "1.5", "null");
+    assert_v1("T.Exclude(T.Union([T.Boolean(), A]), T.Object({}))", "true", r#"{"k":"a"}"#);
+    assert_schema("", "T.Extract(T.Any(), T.Null())", "1", "");
+    assert_schema("", "T.Extract(T.Intersect([T.Number(), T.Integer()]), T.Number())", "1", "1.5");
     let arrays =
         "T.Exclude(T.Union([T.Array(T.Integer()), T.Array(T.Null())]), T.Array(T.Number()))";
     assert_schema("", arrays, "[null]", "[1]");

@@ -33,8 +33,10 @@ impl<'s> Interpreter<'s, '_, '_> {
 
     pub(super) fn fits(&mut self, schema: Value<'s>, target: &mut Target<'s>) -> Result<bool> {
         'members: for member in self.alternatives(schema)? {
-            if matches!(member.kind(), Some(Kind::Literal(it)) if target.literals.contains(&it)) {
-                continue;
+            match member.kind() {
+                Some(Kind::Literal(it)) if target.literals.contains(&it) => continue,
+                Some(Kind::Any) if !member.is_alias("Unknown") => continue,
+                _ => {}
             }
             for &other in &target.others {
                 let pair = [member, other].map(Value::identity);
@@ -61,6 +63,13 @@ impl<'s> Interpreter<'s, '_, '_> {
         to: Value<'s>,
         assumed: &mut Vec<[usize; 2]>,
     ) -> Result<bool> {
+        if matches!(from.kind(), Some(Kind::Intersect))
+            && !matches!(to.kind(), Some(Kind::Object | Kind::Intersect | Kind::Any))
+        {
+            return Ok(self
+                .each(from.operands(), |this, it| this.is_covered(it, &[to]))?
+                .contains(&true));
+        }
         let Some(pairs) = self.pairs(from, to)? else { return Ok(false) };
         for (from, to) in pairs {
             let mut target = Target { assumed: std::mem::take(assumed), ..self.target(to)? };
@@ -95,7 +104,12 @@ impl<'s> Interpreter<'s, '_, '_> {
                 return self.property_pairs(from, to);
             }
             (Kind::Null | Kind::Runtime("undefined" | "void") | Kind::Any, Kind::Object) => false,
-            (_, Kind::Object) => to.properties().is_empty(),
+            (_, Kind::Object) => to.properties().is_empty() && !self.is_v1(),
+            (from, Kind::Integer) if self.is_v1() => matches!(from, Kind::Integer),
+            (
+                Kind::String | Kind::Template(_) | Kind::Literal(Constant::String(_)),
+                Kind::Template(_),
+            ) if self.is_v1() => true,
             (Kind::Literal(Constant::String(text)), Kind::Template(_)) => self.matches(to, text)?,
             (Kind::Template(_), Kind::Template(_)) => pattern_of(from) == pattern_of(to),
             (Kind::Runtime(from), Kind::Runtime(to)) => from == to,
