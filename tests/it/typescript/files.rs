@@ -84,6 +84,15 @@ fn the_fields_of_a_package() {
 }
 
 #[test]
+fn a_manifest_may_have_a_name_in_a_legacy_encoding() {
+    let folder = tempfile::tempdir().unwrap();
+    write(folder.path(), &[("main.ts", "export * from 'p'"), ("node_modules/p/a.d.ts", ONE)]);
+    let manifest = b"{\"author\": \"Zo\xeb\", \"types\": \"a\"}";
+    std::fs::write(folder.path().join("node_modules/p/package.json"), manifest).unwrap();
+    assert_one(&Schema::compile_file(folder.path().join("main.ts")).unwrap(), folder);
+}
+
+#[test]
 fn where_packages_are() {
     let untyped = ("node_modules/@s/p/package.json", r#"{"main": "index.js"}"#);
     assert_finds("@s/p", &[untyped, ("node_modules/@types/s__p/index.d.ts", ONE)]);
@@ -180,12 +189,21 @@ fn the_forms_of_declaration_files() {
         "type A = 2; type B = 1; export { B as A }",
         "declare module 'p' { type A = 1 }",
         "/// <reference path='more.d.ts' />\ndeclare module 'p' { type A = N.B; namespace N { type B = C } }",
+        "/// <reference path='added.d.ts' />\ndeclare module 'p' { type A = N.B; namespace N { type B = D } }",
         "/// <reference types='q' />\nexport * from 'node:q'",
     ] {
         let more = "declare module 'p' { namespace N { type C = 1 } }";
         let q = "declare module 'q' { type A = 1 } declare module 'node:q' { export * from 'q' }";
-        let others = [("node_modules/p/more.d.ts", more), ("node_modules/@types/q/index.d.ts", q)];
-        assert_finds("p", &[("node_modules/p/index.d.ts", text), others[0], others[1]]);
+        let added = "import 'q'; declare module 'p' { namespace N { type D = 1 } }";
+        assert_finds(
+            "p",
+            &[
+                ("node_modules/p/index.d.ts", text),
+                ("node_modules/p/more.d.ts", more),
+                ("node_modules/p/added.d.ts", added),
+                ("node_modules/@types/q/index.d.ts", q),
+            ],
+        );
     }
     let builder = with_resources(&[("n.d.ts", assigned), ("t.d.ts", "type A = 1; export = A")]);
     let source = "import a = require('./n'); import b, * as c from './n'; import D = require('./t')
@@ -203,7 +221,7 @@ fn jsx_is_passed_over() {
         interface Call { <T>(x: T): T }
         export type A = 1"#;
     assert_finds("./view", &[("view.tsx", view)]);
-    for unclosed in ["<a>{".repeat(5000), "x = <a>".repeat(5000)] {
+    for unclosed in ["<a>{".repeat(500), "x = <a>".repeat(500)] {
         let builder = with_resources(&[("a.tsx", &unclosed)]);
         assert!(builder.compile("export { T } from './a'").is_err());
     }

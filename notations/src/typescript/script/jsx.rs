@@ -8,7 +8,7 @@ use tapeline_ir::stack::recurse;
 use super::lexer::{Lexer, trivia_length};
 
 const MAX_DEPTH: usize = 256;
-const READS_PER_BYTE: usize = 64;
+const READS_PER_BYTE: usize = 16;
 
 /// The limits on looking for elements. Past them nothing is one, and the parser reports the `<`.
 #[derive(Clone, Copy)]
@@ -23,9 +23,16 @@ impl Jsx {
         Self { reads: READS_PER_BYTE * text.len(), depth: 0 }
     }
 
+    pub(super) fn is_spent(self) -> bool {
+        self.reads == 0
+    }
+
     /// The offset after the element that starts at `start`, if one does.
     pub(super) fn element_end(&mut self, text: &str, start: usize) -> Option<usize> {
-        if self.reads == 0 || self.depth == MAX_DEPTH {
+        if self.depth == MAX_DEPTH {
+            self.reads = 0;
+        }
+        if self.is_spent() {
             return None;
         }
         let mut scanner = Scanner { text, at: start, jsx: Self { depth: self.depth + 1, ..*self } };

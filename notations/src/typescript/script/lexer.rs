@@ -78,7 +78,7 @@ impl<'t> Lexer<'t> {
     /// Reads past the bracket that is next and all that it holds. Gives whether it is closed, the
     /// offset that was reached, and what is left of the limits on JSX.
     pub(super) fn skip_brackets(mut self) -> (bool, usize, Option<Jsx>) {
-        while self.next().is_some() {
+        while !self.jsx.is_some_and(Jsx::is_spent) && self.next().is_some() {
             self.resume_template();
             if self.open.is_empty() {
                 return (true, self.at, self.jsx);

@@ -151,11 +151,15 @@ impl<'s> Project<'s, '_, '_> {
                 | Some(Symbol::Declared(Declared {
                     declaration: Declaration::Namespace(other),
                     ..
-                })) => other == scope,
+                })) => self.first_block(other) == self.first_block(scope),
                 _ => false,
             }
         });
         found
+    }
+
+    fn first_block(&self, scope: ScopeId) -> ScopeId {
+        if let Some(Group::Of(first)) = self[scope].group { first } else { scope }
     }
 
     /// The scopes of `group` that declare or export `name`.

@@ -258,10 +258,11 @@ impl<'s> Project<'s, '_, '_> {
             return Ok(Some(symbol));
         }
         let bindings = self[scope].names.get(name).to_vec();
-        match self.first_of(scope, name, &bindings, search)? {
-            None => self.first_export(&self.peers(scope, name), name, search),
-            found => Ok(found),
+        if let Some(symbol) = self.first_of(scope, name, &bindings, search)? {
+            return Ok(Some(symbol));
         }
+        let others = [self.peers(scope, name), self.additions(scope, name, search.at)].concat();
+        self.first_export(&others, name, search)
     }
 
     /// The other blocks of the ambient module or namespace `scope` that have `name`.
@@ -303,7 +304,7 @@ impl<'s> Project<'s, '_, '_> {
         name: &'s str,
         search: &mut Search<'s>,
     ) -> Found<'s> {
-        self.scan(blocks.len(), search.at)?;
+        self.spend(blocks.len(), search.at)?;
         for &scope in blocks {
             if !search.asked.insert((scope, name)) {
                 continue;

@@ -8,9 +8,9 @@ mod patterns;
 mod tsconfig;
 
 use foldhash::HashMap;
-use tapeline_ir::BuildError;
 use tapeline_ir::source::{self, Json, SourceId, uri};
 use tapeline_ir::syntax::SyntaxOptions;
+use tapeline_ir::{BuildError, SchemaErrorKind};
 
 pub(super) use package::split_package;
 
@@ -121,7 +121,13 @@ impl<'s> Locator<'_, 's, '_, '_> {
         if let Some(&known) = self.project.configs.files.get(uri) {
             return self.project.read(uri.len(), self.at).map(|()| known);
         }
-        let config = self.load(uri)?.map(|source| self.parse_config(source)).transpose()?;
+        let source = match self.load(uri) {
+            // Like `tsc`, put up with an author's name in a legacy encoding. The loader keeps such
+            // a text, with the stray bytes replaced.
+            Err(error) if error.kind == SchemaErrorKind::Syntax => self.load(uri)?,
+            source => source?,
+        };
+        let config = source.map(|source| self.parse_config(source)).transpose()?;
         self.project.configs.files.insert(uri.to_owned(), config);
         Ok(config)
     }
