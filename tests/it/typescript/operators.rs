@@ -209,6 +209,13 @@ fn conditional_types_distribute_over_a_bare_parameter() {
 }
 
 #[test]
+fn an_argument_may_leave_out_the_option_that_is_tested() {
+    let source = "type If<O extends { on?: boolean }> = O['on'] extends true ? 1 : 0";
+    assert_type(source, "[If<{}>, If<{ on: true }>]", "[0,1]", "[1,1]");
+    assert_type("", "'a' extends infer U & Pick<'a', never> ? U : 0", r#""a""#, "0");
+}
+
+#[test]
 fn infer_in_objects_and_generics() {
     let source = "interface Box<T> { v: T } type Tagged<T> = { id: 1 }; type Pair<T> = [T, T]
         type Open<T> = T extends Box<infer U> ? U : 0";

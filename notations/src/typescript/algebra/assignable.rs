@@ -43,6 +43,22 @@ pub(crate) fn is_assignable<'s, 'a: 's, 'o: 's, A: Algebra<'s, 'a, 'o>>(
     Pairs::default().type_fits(algebra, from, to)
 }
 
+/// The `members` that are assignable to `filter` (`Extract`), or those that are not (`Exclude`).
+pub(crate) fn select<'s, 'a: 's, 'o: 's, A: Algebra<'s, 'a, 'o>>(
+    algebra: &mut A,
+    members: &[A::Type],
+    filter: A::Type,
+    assignable: bool,
+) -> Result<Vec<A::Type>> {
+    let (mut target, mut kept) = (Target::new(algebra, filter)?, Vec::new());
+    for &member in members {
+        if target.admits(algebra, member)? == assignable {
+            kept.push(member);
+        }
+    }
+    Ok(kept)
+}
+
 impl<'s, T: Copy> Target<'s, T> {
     pub(crate) fn new<'a: 's, 'o: 's, A: Algebra<'s, 'a, 'o, Type = T>>(
         algebra: &mut A,
@@ -64,10 +80,11 @@ impl<'s, T: Copy> Target<'s, T> {
         algebra: &mut A,
         ty: T,
     ) -> Result<bool> {
+        let is_never = self.literals.is_empty() && self.others.is_empty();
         'members: for member in algebra.union_members(ty)? {
             match A::form(member) {
                 Form::Leaf(Leaf::Literal(value)) if self.literals.contains(&value) => continue,
-                Form::Leaf(Leaf::Any) if self.literals.len() + self.others.len() > 0 => continue,
+                Form::Leaf(Leaf::Any) if A::ANY_FITS_NEVER || !is_never => continue,
                 _ => algebra.project().scan(self.others.len(), A::place(member))?,
             }
             for &other in &self.others {

@@ -1,5 +1,7 @@
 //! The elements of arrays and tuples.
 
+use tapeline_ir::pointer;
+
 #[derive(Clone, Copy)]
 pub(crate) struct Element<T> {
     pub(crate) ty: T,
@@ -23,6 +25,16 @@ pub(crate) fn split<T: Copy>(elements: &[Element<T>]) -> (&[Element<T>], Option<
 
 pub(crate) fn least_length<T>(elements: &[Element<T>]) -> usize {
     elements.iter().filter(|element| element.count == Count::One).count()
+}
+
+/// The elements that may stand at the position that `key` spells, or with no key, at any position.
+pub(crate) fn elements_at<'e, T: Copy>(
+    elements: &'e [Element<T>],
+    key: Option<&str>,
+) -> Option<&'e [Element<T>]> {
+    let (Some(key), (prefix, rest, _)) = (key, split(elements)) else { return Some(elements) };
+    let position = pointer::index(key)?;
+    prefix.get(position..=position).or(rest.map(|_| &elements[prefix.len()..]))
 }
 
 /// The pairs of types that must fit for the list `from` to fit `to`, unless it surely does not.

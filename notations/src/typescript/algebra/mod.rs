@@ -1,13 +1,15 @@
 //! The rules that TypeScript's types and TypeBox's schemas have in common, over either representation.
 
 mod assignable;
+mod keys;
 mod leaf;
 mod list;
 mod template;
 
-pub(super) use assignable::{Parts, Target, is_assignable};
+pub(super) use assignable::{Parts, Target, is_assignable, select};
+pub(super) use keys::common;
 pub(super) use leaf::{Leaf, Piece};
-pub(super) use list::{Count, Element, least_length, split};
+pub(super) use list::{Count, Element, elements_at, least_length, split};
 pub(super) use template::split_at_holes;
 
 use super::script::{Evaluate, Place};
@@ -16,6 +18,9 @@ use crate::Result;
 /// A representation of types. A member is a type that is no union.
 pub(super) trait Algebra<'s, 'a: 's, 'o: 's>: Evaluate<'s, 'a, 'o> {
     type Type: Copy;
+
+    /// Whether `any` is assignable to `never`, as it is to all else.
+    const ANY_FITS_NEVER: bool = false;
 
     /// Shared only by types that mean the same.
     fn id(ty: Self::Type) -> usize;

@@ -1,11 +1,11 @@
 //! The keys of schemas, and the schemas at keys.
 
-use foldhash::HashSet;
-use tapeline_ir::pointer;
+use foldhash::{HashMap, HashSet};
 
 use super::Interpreter;
 use super::value::{Datum, Kind, Value};
 use crate::Result;
+use crate::typescript::algebra::{Algebra, Form, common, elements_at};
 use crate::typescript::script::{Constant, Place};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -60,13 +60,12 @@ impl<'s> Interpreter<'s, '_, '_> {
             }
             Some(Kind::Intersect) => self.keys_of_any(schema.operands())?,
             Some(Kind::Union) => {
-                let each = self.each(schema.operands(), Self::keys_of)?.into_iter();
-                let common = each.reduce(|mut common, next| {
-                    let next: HashSet<_> = next.into_iter().map(|(key, _)| key).collect();
-                    common.retain(|(key, _)| next.contains(key));
-                    common
-                });
-                common.unwrap_or_default()
+                let each = self.each(schema.operands(), Self::keys_of)?;
+                let places: Vec<HashMap<_, _>> =
+                    each.iter().map(|it| it.iter().copied().collect()).collect();
+                let keys = each.iter().take(1).flatten().map(|&(key, _)| key);
+                let found = common(&places, keys, |it, key| Ok(it.get(&key).copied()))?;
+                found.into_iter().map(|(key, places)| (key, places[0])).collect()
             }
             _ => Vec::new(),
         };
@@ -107,10 +106,7 @@ impl<'s> Interpreter<'s, '_, '_> {
                 schema.get("properties").and_then(|it| it.get(name))
             }
             (Some(Kind::Array), Key::Element) => schema.get("items"),
-            (Some(Kind::Tuple), Key::Element) => Some(self.any_of(operands, at)?),
-            (Some(Kind::Tuple), Key::Name(name)) => {
-                pointer::index(name).and_then(|it| operands.get(it)).copied()
-            }
+            (Some(Kind::Tuple), _) => self.in_tuple(schema, key, at)?,
             (Some(Kind::Intersect), _) => self.in_all(operands, key, at)?,
             (Some(Kind::Union), _) => {
                 let each = self.each(operands, |this, member| this.at_key(member, key, at))?;
@@ -119,6 +115,14 @@ impl<'s> Interpreter<'s, '_, '_> {
             }
             _ => None,
         })
+    }
+
+    fn in_tuple(&mut self, tuple: Value<'s>, key: Key<'s>, at: Place) -> Result<Option<Value<'s>>> {
+        let Form::List(elements) = Self::form(tuple) else { return Ok(None) };
+        self.project.scan(elements.len(), at)?;
+        let name = if let Key::Name(name) = key { Some(name) } else { None };
+        let found = elements_at(&elements, name).map(|all| all.iter().map(|it| it.ty).collect());
+        found.map(|types: Vec<_>| self.any_of(&types, at)).transpose()
     }
 
     /// The intersection of what `schemas` have at `key`. It is optional if they all are.

@@ -8,6 +8,7 @@ use super::keys::Key;
 use super::value::{Kind, Member, Value};
 use crate::Result;
 use crate::keyed::Keyed;
+use crate::typescript::algebra::{common, is_assignable};
 use crate::typescript::script::{Evaluate, Place, check_union};
 
 impl<'s> Interpreter<'s, '_, '_> {
@@ -68,8 +69,7 @@ impl<'s> Interpreter<'s, '_, '_> {
     /// Whether the static type of `schema` is within that of one of `others`.
     pub(super) fn is_covered(&mut self, schema: Value<'s>, others: &[Value<'s>]) -> Result<bool> {
         for &other in others {
-            let mut target = self.target(other)?;
-            if self.fits(schema, &mut target)? {
+            if is_assignable(self, schema, other)? {
                 return Ok(true);
             }
         }
@@ -168,19 +168,19 @@ impl<'s> Interpreter<'s, '_, '_> {
             let properties = this.collapsed(member, at)?;
             this.plain(&properties, at)
         })?;
-        let mut common = Vec::new();
-        for &property in each.first().map_or(&[][..], |first| first.members()) {
-            let values = each.iter().map(|it| it.get(property.key)).collect::<Option<Vec<_>>>();
-            let Some(values) = values else { continue };
+        let keys = each.iter().take(1).flat_map(|first| first.members()).map(|it| it.key);
+        let mut properties = Vec::new();
+        for (_, found) in common(&each, keys, |it, key| Ok(it.member(key)))? {
+            let values: Vec<_> = found.iter().map(|it| it.value).collect();
             let value = if let [only] = values[..] {
                 only
             } else {
                 self.normal_or_lazy("Union", &values, at)?
             };
             let value = self.optional(value, values.iter().any(|it| it.is_optional()));
-            common.push(Member { value, ..property });
+            properties.push(Member { value, ..found[0] });
         }
-        Ok(common)
+        Ok(properties)
     }
 
     /// `Evaluate` of the `Union` or `Intersect` of `members`, which waits for those that are incomplete.

@@ -9,6 +9,7 @@ use super::keys::Key;
 use super::value::{Kind, Member, Value};
 use super::version::{STRING_KEY, Version};
 use crate::Result;
+use crate::typescript::algebra::select;
 use crate::typescript::script::{Case, Constant, Evaluate, Place};
 
 /// What an operator does to each object that it distributes over.
@@ -222,12 +223,7 @@ impl<'s> Interpreter<'s, '_, '_> {
         assignable: bool,
         at: Place,
     ) -> Result<Value<'s>> {
-        let (mut target, mut kept) = (self.target(filter)?, Vec::new());
-        for &member in members {
-            if self.fits(member, &mut target)? == assignable {
-                kept.push(member);
-            }
-        }
+        let kept = select(self, members, filter, assignable)?;
         self.union(&kept, at)
     }
 }

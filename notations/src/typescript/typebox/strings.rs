@@ -5,7 +5,8 @@ use tapeline_ir::BuildError;
 use super::Interpreter;
 use super::value::{Kind, Value};
 use crate::Result;
-use crate::typescript::script::{Case, Constant, Place, check_union};
+use crate::typescript::algebra::{Leaf, Piece};
+use crate::typescript::script::{Case, Constant, Place};
 
 impl<'s> Interpreter<'s, '_, '_> {
     /// `TemplateLiteral` of a list of schemas, or of the string form.
@@ -101,17 +102,13 @@ impl<'s> Interpreter<'s, '_, '_> {
 
     /// Each string that is one choice from each of `parts`.
     fn product(&mut self, parts: &[Vec<Constant<'s>>], at: Place) -> Result<Vec<Constant<'s>>> {
-        let mut strings = vec![Constant::String("")];
-        for choices in parts {
-            check_union(strings.len() * choices.len(), at)?;
-            let pairs = strings
-                .iter()
-                .flat_map(|start| choices.iter().map(|end| [start.text(), end.text()]));
-            let joined =
-                pairs.map(|pair| self.project.concat(pair.into_iter(), at).map(Constant::String));
-            strings = joined.collect::<Result<_, _>>()?;
-        }
-        Ok(strings)
+        let texts = |values: &Vec<Constant<'s>>| {
+            values.iter().map(|it| vec![Piece::Text(it.text())]).collect()
+        };
+        let members =
+            self.project.expand_template(&parts.iter().map(texts).collect::<Vec<_>>(), at)?;
+        let string = |leaf| if let Leaf::Literal(text) = leaf { Some(text) } else { None };
+        Ok(members.into_iter().filter_map(string).collect())
     }
 
     /// The members of `schema` as a union, none of them a union, a link or a finite template.

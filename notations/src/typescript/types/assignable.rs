@@ -4,7 +4,7 @@ use super::Evaluator;
 use super::object::Object;
 use super::ty::{Kind, Leaf, Ty};
 use crate::Result;
-use crate::typescript::algebra::{Algebra, Field, Form, Pair, Parts, Target};
+use crate::typescript::algebra::{Algebra, Field, Form, Pair, Parts, select};
 use crate::typescript::script::{Constant, Place};
 
 impl<'s> Evaluator<'s, '_, '_> {
@@ -20,8 +20,9 @@ impl<'s> Evaluator<'s, '_, '_> {
         if self.has(union, Leaf::Any)? {
             return Ok(union);
         }
-        let mut target = Target::new(self, filter)?;
-        self.filter(union, at, |this, member| Ok(target.admits(this, member)? == assignable))
+        let members = self.members(union)?;
+        let kept = select(self, members, filter, assignable)?;
+        Ok(if kept.len() == members.len() { union } else { self.union(&kept, at) })
     }
 
     /// Whether `wanted` has only optional properties, and `shape` has members but none of those.

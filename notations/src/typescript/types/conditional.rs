@@ -56,7 +56,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         env: Env<'s>,
         at: Place,
     ) -> Result<Ty<'s>> {
-        let checked = self.defer(&written.check_type, env);
+        let checked = self.checked(&written.check_type, env)?;
         let inferred = self.infer_all(checked, &written.extends_type, variables, env)?;
         let wanted = self.defer(&written.extends_type, inferred);
         let admits_all = self.has(wanted, Leaf::Any)? || self.has(wanted, Leaf::Unknown)?;
@@ -70,6 +70,24 @@ impl<'s> Evaluator<'s, '_, '_> {
         } else {
             self.tail(&written.false_type, env)
         })
+    }
+
+    /// The type before `extends`. `Options["key"]` is `unknown` there if the argument leaves out a key
+    /// that is optional in the parameter's constraint.
+    fn checked(&mut self, written: &'s TSType<'s>, env: Env<'s>) -> Result<Ty<'s>> {
+        if let TSType::TSIndexedAccessType(access) = written
+            && let TSType::TSLiteralType(_) = access.index_type
+            && let Some(argument) = bare_name(&access.object_type).and_then(|name| env.get(name))
+        {
+            let key = self.defer(&access.index_type, env);
+            if let ([shape], [wanted]) = (&self.shapes(argument.ty)?[..], &self.keys(key)?[..])
+                && let Kind::Object(object) = shape.kind
+                && self.at_key(object, *wanted, key.place)?.is_none()
+            {
+                return Ok(self.leaf(Leaf::Unknown, key.place));
+            }
+        }
+        Ok(self.defer(written, env))
     }
 
     /// A branch. A reference there takes the place of this instance, so it nests no deeper.

@@ -1,7 +1,6 @@
 //! `keyof T` and `T[K]`.
 
 use tapeline_ir::BuildError;
-use tapeline_ir::pointer;
 use tapeline_ir::wording::{Quoted, suggestion};
 
 use super::object::{Draft, Object, Property, Signature};
@@ -9,6 +8,7 @@ use super::tuple::{least_length, split};
 use super::ty::{Count, Element, Kind, Leaf, Ty};
 use super::{Evaluator, unsupported};
 use crate::Result;
+use crate::typescript::algebra::{common, elements_at};
 use crate::typescript::script::{Constant, Place};
 
 impl<'s> Evaluator<'s, '_, '_> {
@@ -72,42 +72,27 @@ impl<'s> Evaluator<'s, '_, '_> {
         }
         match objects[..] {
             [only] => Ok(only),
-            _ => self.common(&objects, at),
+            _ => self.union_view(&objects, at),
         }
     }
 
-    fn common(&mut self, objects: &[&Object<'s>], at: Place) -> Result<&'s Object<'s>> {
-        let (mut draft, mut seen) = (Draft::default(), foldhash::HashSet::default());
-        for declared in objects.iter().flat_map(|object| object.properties) {
-            self.project.spend(1, at)?;
-            if seen.insert(declared.name())
-                && let Some(all) = self.in_each(objects, Leaf::Literal(declared.key), at)?
-            {
-                let types: Vec<_> = all.iter().map(|it| self.documented(it.doc, it.ty)).collect();
+    fn union_view(&mut self, objects: &[&Object<'s>], at: Place) -> Result<&'s Object<'s>> {
+        let properties = objects.iter().flat_map(|object| object.properties);
+        let signatures = || objects.iter().flat_map(|object| object.signatures);
+        let keys = properties.map(|it| Leaf::Literal(it.key)).chain(signatures().map(|it| it.keys));
+        let (keys, mut draft): (Vec<_>, _) = (keys.collect(), Draft::default());
+        self.project.spend(keys.len(), at)?;
+        for (keys, all) in common(objects, keys, |object, key| self.at_key(object, key, at))? {
+            let types: Vec<_> = all.iter().map(|it| self.documented(it.doc, it.ty)).collect();
+            let ty = self.union(&types, all[0].ty.place);
+            if let Leaf::Literal(key) = keys {
                 let is_optional = all.iter().any(Property::is_optional);
-                let ty = self.union(&types, declared.ty.place);
-                draft.set(self.property(declared.key, ty, is_optional, declared.place));
-            }
-        }
-        for signature in objects.iter().flat_map(|object| object.signatures) {
-            if draft.signatures.iter().all(|done| done.keys != signature.keys)
-                && let Some(all) = self.in_each(objects, signature.keys, at)?
-            {
-                let types: Vec<_> = all.iter().map(|found| found.ty).collect();
-                draft.set_signature(Signature { ty: self.union(&types, at), ..*signature });
+                draft.set(self.property(key, ty, is_optional, all[0].place));
+            } else if let Some(&first) = signatures().find(|it| it.keys == keys) {
+                draft.set_signature(Signature { ty, ..first });
             }
         }
         self.finish(draft, at)
-    }
-
-    /// What each of `objects` has at `key`, if they all have something.
-    fn in_each(
-        &mut self,
-        objects: &[&Object<'s>],
-        key: Leaf<'s>,
-        at: Place,
-    ) -> Result<Option<Vec<Property<'s>>>> {
-        objects.iter().map(|object| self.at_key(object, key, at)).collect()
     }
 
     /// The property with `key`, or a required one made from the index signatures that cover it.
@@ -186,19 +171,15 @@ impl<'s> Evaluator<'s, '_, '_> {
         at: Place,
     ) -> Result<Option<Ty<'s>>> {
         self.project.scan(elements.len(), at)?;
-        let (prefix, rest, _) = split(elements);
         let chosen = match key {
-            Leaf::Number => elements,
             Leaf::Literal(Constant::String("length")) => {
                 return self.length_of(elements, at).map(Some);
             }
-            Leaf::Literal(key) => match pointer::index(key.text()) {
-                Some(index) if index < prefix.len() => &prefix[index..=index],
-                Some(_) if rest.is_some() => &elements[prefix.len()..],
-                _ => return Ok(None),
-            },
-            _ => return Ok(None),
+            Leaf::Literal(key) => elements_at(elements, Some(key.text())),
+            Leaf::Number => elements_at(elements, None),
+            _ => None,
         };
+        let Some(chosen) = chosen else { return Ok(None) };
         self.project.spend(chosen.len(), at)?;
         let mut types: Vec<_> = chosen.iter().map(|element| element.ty).collect();
         if chosen.iter().any(|element| element.count == Count::Optional) {

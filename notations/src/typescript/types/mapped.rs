@@ -83,6 +83,9 @@ impl<'s> Evaluator<'s, '_, '_> {
 
     pub(super) fn pick(&mut self, ty: Ty<'s>, keys: Ty<'s>, at: Place) -> Result<Ty<'s>> {
         let wanted = self.keys(keys)?;
+        if wanted.is_empty() {
+            return self.object(Draft::default(), at);
+        }
         self.with_keys(ty, &wanted, keys.place, at)
     }
 
