@@ -96,6 +96,7 @@ fn assignability() {
         r#""b1""#,
         r#""a1""#,
     );
+    assert_schema("", "T.Uppercase(T.Union([T.Boolean(), T.Literal(1)]))", r#"true "1""#, "1");
     let integers = "T.Extract(T.Union([T.Number(), T.Null()]), T.Integer())";
     assert_schema("", integers, "1.5", "null");
     assert_v1(integers, "", "1 null");

@@ -140,7 +140,7 @@ impl<'s> Interpreter<'s, '_, '_> {
                 let text = this.project.keep(&case.apply(text), at)?;
                 this.literal(Constant::String(text), at)
             }
-            Some(Kind::Literal(value)) if !this.is_v1() => {
+            Some(Kind::Literal(value @ Constant::Number(_))) if !this.is_v1() => {
                 this.literal(Constant::String(value.text()), at)
             }
             Some(Kind::Template(_)) => Err(BuildError::unsupported(
