@@ -70,4 +70,4 @@ pub use tapeline_ir::{
 pub use tools::export::Export;
 pub use tools::generate::{GenerateError, Generator};
 pub use tools::select::{MemoryStore, SelectError, Selection, Store};
-pub use validator::{DeserializeError, Validator};
+pub use validator::{DeserializeError, RecordWriter, Validator};

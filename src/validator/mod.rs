@@ -5,17 +5,19 @@ mod flatten;
 mod footprint;
 mod output;
 mod pool;
+mod writer;
 
 use std::any::Any;
 use std::fmt;
 
 use simd_json::{Node, Tape};
 use tapeline_ir::limits;
-use tapeline_vm::{Cause, Halt, Machine, Predictor, ScanError, Scanner, Value};
+use tapeline_vm::{Cause, Halt, Machine, Predictor, ScanError, Scanner, TapeWriter, Value};
 
 pub use deserialize::DeserializeError;
 use footprint::Footprint;
 pub(crate) use pool::ScratchPool;
+pub use writer::RecordWriter;
 
 use crate::compiled::Compiled;
 use crate::explain::Explainer;
@@ -43,6 +45,9 @@ struct Scratch {
     scanner: Scanner,
     machine: Machine,
     predictor: Predictor,
+    writer: TapeWriter,
+    /// The size of the last record that `writer` took.
+    written_bytes: usize,
     /// The memory of simd-json's tape; empty between calls.
     nodes: Vec<Node<'static>>,
     parser: Option<Box<deserialize::Parser>>,
@@ -182,13 +187,18 @@ impl Validator {
         self.scratch.note_record(bytes);
     }
 
-    #[cold]
     fn reject_text(&mut self, reason: Reason, record: &[u8]) -> Rejection {
+        self.reject_scanned(reason, Some(record))
+    }
+
+    /// Explains the scanner's tape, which came from `text` or else from a writer.
+    #[cold]
+    fn reject_scanned(&mut self, reason: Reason, text: Option<&[u8]>) -> Rejection {
         let Scratch { scanner, explainer, .. } = &mut self.scratch;
         if matches!(reason, Reason::Invalid) {
             scanner.resolve_repeats();
         }
-        reason.explained(explainer, self.schema.compiled(), scanner.root(), Some(record))
+        reason.explained(explainer, self.schema.compiled(), scanner.root(), text)
     }
 
     #[cold]
@@ -226,6 +236,11 @@ impl Scratch {
     #[inline(always)]
     fn check_on_tape(&mut self, schema: &Compiled, record: &[u8]) -> Result<(), Reason> {
         self.scan(schema, record)?;
+        self.run_on_tape(schema)
+    }
+
+    #[inline(always)]
+    fn run_on_tape(&mut self, schema: &Compiled) -> Result<(), Reason> {
         let verdict =
             self.machine.verdict(&schema.program, &mut self.scanner, schema.limits().work());
         Reason::from_verdict(verdict, schema)

@@ -17,3 +17,4 @@ mod suite;
 mod support;
 mod typescript;
 mod validator;
+mod writer;

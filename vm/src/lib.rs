@@ -29,7 +29,7 @@ pub use halt::Halt;
 pub use hooks::{Answer, Cache, Observer, Selector, TextTest, ValueTest};
 pub use machine::{Coverage, Machine, PausedRun, Predictor, is_blank};
 pub use number::{Divisor, Number, NumberRange};
-pub use scan::{MAX_TEXT_LEN, Scanner};
+pub use scan::{Excess, MAX_TEXT_LEN, Scanner, TapeWriter};
 pub use scan_error::{Cause, ScanError};
 pub use tape::{Kind, Kinds, RepeatFinder, Value};
 pub use work::{OutOfWork, Work};

@@ -8,6 +8,7 @@ mod copy;
 mod grammar;
 mod lanes;
 mod lexer;
+mod writer;
 
 use grammar::Grammar;
 #[cfg(target_arch = "x86_64")]
@@ -15,6 +16,7 @@ pub(crate) use lanes::Avx2;
 pub(crate) use lanes::{Lanes, Portable};
 pub(crate) use lexer::Lexer;
 use lexer::Scanned;
+pub use writer::{Excess, TapeWriter};
 
 use crate::Value;
 use crate::scan_error::{Cause, ScanError};
@@ -144,7 +146,7 @@ impl Scanner {
     #[inline(always)]
     pub(crate) fn tape(&self) -> TextTape<'_> {
         // SAFETY: `tokens` is empty, or the grammar made it from `text`, where it found each scalar
-        // and checked each string. A container has at least as many bytes as nested tokens.
+        // and checked each string, or a `TapeWriter` made both. A container has at least as many bytes as nested tokens.
         unsafe { TextTape::new(&self.tokens, &self.text) }
     }
 }

@@ -15,7 +15,7 @@ use std::ops::Range;
 pub use kind::{Kind, Kinds};
 pub(crate) use nodes::NodeTape;
 pub use repeats::RepeatFinder;
-pub(crate) use text::{PADDING, TextItem, TextTape, Token};
+pub(crate) use text::{PADDING, TextItem, TextTape, Token, WRITTEN};
 pub(crate) use value::AnyTape;
 pub use value::Value;
 

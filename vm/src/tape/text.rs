@@ -11,6 +11,9 @@ use crate::key::Key;
 /// How many zero bytes follow the text, so that wide loads need no bounds check.
 pub(crate) const PADDING: usize = 64;
 
+/// The first byte of a text that a [`TapeWriter`](crate::TapeWriter) made. No JSON text starts with it.
+pub(crate) const WRITTEN: u8 = 1;
+
 /// From the low bits up: kind (3 bits), escaped (1), length (30), byte offset (30).
 ///
 /// The length is in bytes for a scalar and in nested tokens for a container. A string's offset and
@@ -84,6 +87,11 @@ impl<'t> TextTape<'t> {
     #[inline(always)]
     pub(crate) fn text_len(self) -> usize {
         self.text.len() - PADDING
+    }
+
+    /// Whether the text is JSON, in which values have places.
+    pub(crate) fn is_scanned(self) -> bool {
+        self.text[0] != WRITTEN
     }
 
     /// The offset of the first byte of the value at `at`.

@@ -143,7 +143,7 @@ impl<'t> Value<'t> {
         None
     }
 
-    /// The offset of the value's first byte in the scanned text. simd-json's tape has none.
+    /// The offset of the value's first byte in the scanned text. Other tapes have none.
     pub fn start(self) -> Option<usize> {
         self.text_tape().map(|tape| tape.start(self.at))
     }
@@ -155,7 +155,7 @@ impl<'t> Value<'t> {
 
     fn text_tape(self) -> Option<TextTape<'t>> {
         match self.tape {
-            AnyTape::Text(tape) => Some(tape),
+            AnyTape::Text(tape) => tape.is_scanned().then_some(tape),
             AnyTape::Nodes(_) => None,
         }
     }
