@@ -25,7 +25,9 @@
 //!
 //! | Feature | Adds |
 //! |---|---|
+//! | `cbor` | Records in CBOR |
 //! | `cli` | The `tapeline` command |
+//! | `msgpack` | Records in MessagePack |
 //! | `typescript` | TypeScript types and TypeBox builder source as schemas |
 //! | `yaml` | Schemas and records written in YAML |
 
@@ -64,8 +66,8 @@ pub use simd_json;
 pub use tapeline_ir::Limits;
 #[doc(inline)]
 pub use tapeline_ir::{
-    Advice, Direction, Draft, Limit, Malformation, Notation, SchemaError, SchemaErrorKind,
-    SourceLocation, UnknownName, Warning, YamlVersion,
+    Advice, Direction, Draft, Encoding, Limit, Malformation, Notation, SchemaError,
+    SchemaErrorKind, SourceLocation, UnknownName, Warning, YamlVersion,
 };
 pub use tools::export::Export;
 pub use tools::generate::{GenerateError, Generator};

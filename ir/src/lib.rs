@@ -7,6 +7,7 @@
 #![forbid(unsafe_code)]
 
 pub mod advice;
+pub mod binary;
 pub mod budget;
 pub mod format;
 mod ir;
@@ -24,6 +25,6 @@ pub mod wording;
 pub use advice::Advice;
 pub use ir::*;
 pub use limits::{Limit, Limits};
-pub use names::{Direction, Draft, Notation, UnknownName, YamlVersion};
+pub use names::{Direction, Draft, Encoding, Notation, UnknownName, YamlVersion};
 pub use source::{BuildError, Result, SchemaError, SchemaErrorKind, SourceLocation, Warning};
 pub use syntax::Malformation;

@@ -1,4 +1,4 @@
-//! The choices that say how a schema is read, and their names.
+//! The choices that say how a schema or record is read, and their names.
 
 use std::fmt;
 use std::str::FromStr;
@@ -108,7 +108,19 @@ named_enum! {
     }
 }
 
-/// Text that names no [`Notation`], [`Draft`], [`Direction`] or [`YamlVersion`].
+named_enum! {
+    /// The form of a record's bytes.
+    Encoding {
+        /// JSON text in UTF-8.
+        Json = "json",
+        /// MessagePack. Without the feature `msgpack`, every record is malformed.
+        MessagePack = "msgpack",
+        /// CBOR (RFC 8949). Without the feature `cbor`, every record is malformed.
+        Cbor = "cbor",
+    }
+}
+
+/// Text that names no [`Notation`], [`Draft`], [`Direction`], [`YamlVersion`] or [`Encoding`].
 #[derive(Clone, Debug)]
 pub struct UnknownName {
     name: String,

@@ -23,6 +23,18 @@ pub fn decode(text: &str) -> Option<Vec<u8>> {
     Some(bytes)
 }
 
+/// Appends the text that stands for `bytes`.
+pub fn encode(bytes: &[u8], text: &mut String) {
+    const ALPHABET: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+    text.reserve(bytes.len().div_ceil(3) * 4);
+    for group in bytes.chunks(3) {
+        let bits = group.iter().fold(0, |bits, &byte| bits << 8 | usize::from(byte));
+        let bits = bits << (8 * (3 - group.len()));
+        let symbol = |index: usize| char::from(ALPHABET[bits >> (18 - 6 * index) & 63]);
+        text.extend((0..4).map(|index| if index <= group.len() { symbol(index) } else { '=' }));
+    }
+}
+
 /// Valid text without its padding.
 fn symbols(text: &str) -> Option<&[u8]> {
     let symbols = text.strip_suffix("==").or(text.strip_suffix('=')).unwrap_or(text).as_bytes();

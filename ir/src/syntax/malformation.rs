@@ -2,7 +2,7 @@
 
 use tapeline_vm::Cause;
 
-/// The way in which text is not well-formed.
+/// The way in which a record is not well-formed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Malformation {
@@ -28,6 +28,8 @@ pub enum Malformation {
     PrettyPrinted,
     /// Any other break of the grammar.
     Syntax,
+    /// A value or key of a binary record that JSON has no form for, such as `undefined`.
+    Unsupported,
 }
 
 pub fn malformation(cause: Cause) -> Malformation {

@@ -41,6 +41,14 @@ impl RepeatFinder {
         repeats.into_iter().map(|(_, later)| later).min().map(|key| root.at(key))
     }
 
+    /// For each token on the tape of `root`, whether it is in a member that a later one replaces.
+    pub fn replaced(&mut self, root: Value<'_>) -> Vec<bool> {
+        match root.tape {
+            AnyTape::Text(tape) => dropped(tape, &self.repeats(tape)),
+            AnyTape::Nodes(tape) => dropped(tape, &self.repeats(tape)),
+        }
+    }
+
     /// simd-json's tape without the members that later ones replace.
     pub fn resolve_nodes<'n, 't>(&mut self, nodes: &'n [Node<'t>]) -> Cow<'n, [Node<'t>]> {
         let repeats = self.repeats(NodeTape(nodes));
@@ -121,12 +129,7 @@ impl RepeatFinder {
         repeats: &[(usize, usize)],
         resized: impl Fn(T, usize) -> T,
     ) -> Vec<T> {
-        let mut dropped = vec![false; tape.len()];
-        for &(key, _) in repeats {
-            if !dropped[key] {
-                dropped[key..tape.after(key + 1)].fill(true);
-            }
-        }
+        let dropped = dropped(tape, repeats);
         let mut kept_before = vec![0; tape.len() + 1];
         for (at, &dropped) in dropped.iter().enumerate() {
             kept_before[at + 1] = kept_before[at] + usize::from(!dropped);
@@ -138,6 +141,17 @@ impl RepeatFinder {
         })
         .collect()
     }
+}
+
+/// For each token, whether it is in the earlier member of one of `repeats`.
+fn dropped<'t>(tape: impl Tape<'t>, repeats: &[(usize, usize)]) -> Vec<bool> {
+    let mut dropped = vec![false; tape.len()];
+    for &(key, _) in repeats {
+        if !dropped[key] {
+            dropped[key..tape.after(key + 1)].fill(true);
+        }
+    }
+    dropped
 }
 
 /// A quick test that clears most small objects.
