@@ -14,6 +14,7 @@ macro_rules! pages {
 pages! {
     architecture: "../docs/architecture.md",
     benchmarks: "../docs/benchmarks.md",
+    binary: "../docs/binary.md",
     bytecode: "../docs/bytecode.md",
     cell: "../docs/notations/cell.md",
     cli: "../docs/cli.md",

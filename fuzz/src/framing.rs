@@ -33,7 +33,7 @@ pub fn check(input: &[u8]) {
     let whole = drain(alone.stream_local(text));
 
     let (chunk_bytes, seed) = (1 + dice.below(130), dice.byte());
-    let reader = Choppy { text: Cursor::new(text.to_vec()), rng: Rng::with_seed(seed.into()) };
+    let reader = Choppy::new(text, seed);
     let ingest = if seed % 8 == 0 { threaded } else { alone };
     assert_eq!(drain(ingest.chunk_bytes(chunk_bytes).stream(reader)), whole);
 
@@ -57,17 +57,17 @@ pub fn check(input: &[u8]) {
 
 /// A record, with any overflow joined on.
 #[derive(Debug, PartialEq)]
-struct Seen {
+pub(crate) struct Seen {
     offset: usize,
     position: (u64, u64),
-    bytes: Vec<u8>,
-    json: Option<Vec<u8>>,
-    status: Option<Status>,
+    pub(crate) bytes: Vec<u8>,
+    pub(crate) json: Option<Vec<u8>>,
+    pub(crate) status: Option<Status>,
     why: Option<String>,
 }
 
 /// The records, and the error that ended the stream.
-fn drain(mut stream: Stream<'_>) -> (Vec<Seen>, Option<String>) {
+pub(crate) fn drain(mut stream: Stream<'_>) -> (Vec<Seen>, Option<String>) {
     let mut records = Vec::new();
     loop {
         match stream.next_event() {
@@ -92,7 +92,7 @@ fn drain(mut stream: Stream<'_>) -> (Vec<Seen>, Option<String>) {
 }
 
 /// Asserts that the records are stretches of `text`, in order, and returns what is in none of them.
-fn between_records(text: &[u8], records: &[Seen]) -> Vec<u8> {
+pub(crate) fn between_records(text: &[u8], records: &[Seen]) -> Vec<u8> {
     let (mut between, mut end) = (Vec::new(), 0);
     for seen in records {
         between.extend(&text[end..seen.offset]);
@@ -104,9 +104,15 @@ fn between_records(text: &[u8], records: &[Seen]) -> Vec<u8> {
 }
 
 /// Gives its text in reads of random size, with interruptions.
-struct Choppy {
+pub(crate) struct Choppy {
     text: Cursor<Vec<u8>>,
     rng: Rng,
+}
+
+impl Choppy {
+    pub(crate) fn new(text: &[u8], seed: u8) -> Self {
+        Self { text: Cursor::new(text.to_vec()), rng: Rng::with_seed(seed.into()) }
+    }
 }
 
 impl Read for Choppy {

@@ -1,6 +1,8 @@
 //! The bodies of the fuzz targets. Each has a `check` that takes any bytes, and panics at a fault.
 
 #[cfg(feature = "targets")]
+pub mod binary;
+#[cfg(feature = "targets")]
 pub mod bytecode;
 #[cfg(feature = "targets")]
 pub mod differential;

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use tapeline_fuzz::{bytecode, differential, framing, notations, predicted, scanner};
+use tapeline_fuzz::{binary, bytecode, differential, framing, notations, predicted, scanner};
 
 fn replay(target: &str, check: fn(&[u8])) {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("seeds").join(target);
@@ -50,6 +50,12 @@ fn bytecode() {
 #[test]
 fn predicted() {
     replay("predicted", predicted::check);
+}
+
+#[test]
+fn binary() {
+    replay("binary", binary::check);
+    roll(100, binary::check);
 }
 
 #[test]

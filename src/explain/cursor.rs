@@ -29,10 +29,37 @@ struct Step {
 
 /// A line and column in a record's text.
 #[derive(Clone, Copy)]
-pub(super) struct Lines<'t> {
+pub(crate) struct Lines<'t> {
     text: &'t [u8],
     offset: usize,
     line_and_column: (usize, usize),
+}
+
+/// Where the values of a tape are in their record.
+#[derive(Clone, Copy)]
+pub(crate) enum Places<'t> {
+    Unknown,
+    Text(Lines<'t>),
+    /// In a binary record, by position on the tape.
+    Spans(&'t [std::ops::Range<u32>]),
+}
+
+impl<'t> Places<'t> {
+    /// For a tape that was scanned from `text`, if there is one.
+    pub(super) fn of(text: Option<&'t [u8]>) -> Self {
+        text.map_or(Self::Unknown, |text| Self::Text(Lines::new(text)))
+    }
+
+    pub(super) fn place(&mut self, value: Value<'_>) -> Option<Place> {
+        match self {
+            Self::Unknown => None,
+            Self::Text(lines) => Some(lines.place(value.span()?)),
+            Self::Spans(spans) => {
+                let span = spans.get(value.position())?;
+                Some(Place::binary(span.start as usize..span.end as usize))
+            }
+        }
+    }
 }
 
 impl<'t> Cursor<'t> {
@@ -117,7 +144,7 @@ impl<'t> Lines<'t> {
             self.text.get(self.offset..span.start.min(self.text.len())).unwrap_or_default();
         self.line_and_column = advance(self.line_and_column, passed);
         self.offset += passed.len();
-        Place { span, line: self.line_and_column.0, column: self.line_and_column.1 }
+        Place { span, line_and_column: Some(self.line_and_column) }
     }
 
     /// Moves back to `offset` if that is on this line, or else to the start of its line.

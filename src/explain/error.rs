@@ -13,7 +13,8 @@ use crate::{Advice, SourceLocation};
 
 /// One thing that is wrong with a record.
 ///
-/// It displays as `line:column: pointer: message; advice`, less the parts that it lacks. It serializes
+/// It displays as `line:column: pointer: message; advice`, less the parts that it lacks, and in a
+/// binary record with `byte offset` for the line and column. It serializes
 /// as an object with `instanceLocation`, `keywordLocation`, `keyword`, `message` and, where it has them,
 /// `line`, `column`, `span`, `absoluteKeywordLocation` and `branches`.
 #[derive(Clone, Debug)]
@@ -28,18 +29,23 @@ pub struct ValidationError {
     pub(super) branches: Vec<Vec<ValidationError>>,
 }
 
-/// A stretch of text, with the line and column of its start, both from 1.
+/// A stretch of a record.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Place {
     pub(crate) span: Range<usize>,
-    pub(crate) line: usize,
-    pub(crate) column: usize,
+    /// Those of its start, both from 1, if the record is text.
+    pub(crate) line_and_column: Option<(usize, usize)>,
 }
 
 impl Place {
     /// The place of `span` in `text`, where a leading byte-order mark takes no column.
     pub(crate) fn within(text: &[u8], span: Range<usize>) -> Self {
         Lines::new(text).place(span)
+    }
+
+    /// The place of `span` in a record that has no lines.
+    pub(crate) fn binary(span: Range<usize>) -> Self {
+        Self { span, line_and_column: None }
     }
 }
 
@@ -98,7 +104,7 @@ impl ValidationError {
     }
 
     /// The bytes of the offending value. For a rule on keys, such as `propertyNames`, that is the key.
-    /// A record that was not given as text has none.
+    /// A record that was not given as bytes has none.
     pub fn span(&self) -> Option<Range<usize>> {
         self.place.as_ref().map(|place| place.span.clone())
     }
@@ -108,14 +114,14 @@ impl ValidationError {
         self.key_place.as_ref().map(|place| place.span.clone())
     }
 
-    /// The line on which the span starts, from 1.
+    /// The line on which the span starts, from 1. A binary record has no lines.
     pub fn line(&self) -> Option<usize> {
-        self.place.as_ref().map(|place| place.line)
+        Some(self.place.as_ref()?.line_and_column?.0)
     }
 
     /// The column at which the span starts, from 1, in characters.
     pub fn column(&self) -> Option<usize> {
-        self.place.as_ref().map(|place| place.column)
+        Some(self.place.as_ref()?.line_and_column?.1)
     }
 
     /// The errors of each branch of a failed union, if [asked for](crate::SchemaBuilder::all_branches).
@@ -132,8 +138,12 @@ impl ValidationError {
 
 impl fmt::Display for ValidationError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(Place { line, column, .. }) = self.place {
-            write!(f, "{line}:{column}: ")?;
+        match &self.place {
+            Some(Place { line_and_column: Some((line, column)), .. }) => {
+                write!(f, "{line}:{column}: ")?
+            }
+            Some(Place { span, .. }) => write!(f, "byte {}: ", span.start)?,
+            None => {}
         }
         if !self.instance_location.is_empty() {
             write!(f, "{}: ", Escaped(&self.instance_location))?;
@@ -152,9 +162,11 @@ impl Serialize for ValidationError {
         map.serialize_entry("keywordLocation", self.keyword_location())?;
         map.serialize_entry("keyword", self.keyword())?;
         map.serialize_entry("message", self.message())?;
-        if let Some(Place { span, line, column }) = &self.place {
-            map.serialize_entry("line", line)?;
-            map.serialize_entry("column", column)?;
+        if let Some(Place { span, line_and_column }) = &self.place {
+            if let Some((line, column)) = line_and_column {
+                map.serialize_entry("line", line)?;
+                map.serialize_entry("column", column)?;
+            }
             map.serialize_entry("span", span)?;
         }
         if let Some(location) = self.absolute_keyword_location() {

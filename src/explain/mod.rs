@@ -25,6 +25,7 @@ use tapeline_vm::{Machine, Value};
 
 pub(crate) use annotation::annotate;
 pub use annotation::{Annotation, Annotations};
+pub(crate) use cursor::Places;
 pub(crate) use error::Place;
 pub use error::ValidationError;
 pub use jtd::JtdIndicator;
@@ -51,32 +52,42 @@ impl Explainer {
         root: Value<'_>,
         text: Option<&[u8]>,
     ) -> Rejection {
-        let rejection = self.find_errors(schema, root, text);
+        self.explain_at(schema, root, Places::of(text))
+    }
+
+    /// As [`Explainer::explain`], for a record whose values are at `places`.
+    pub(crate) fn explain_at(
+        &mut self,
+        schema: &Compiled,
+        root: Value<'_>,
+        places: Places<'_>,
+    ) -> Rejection {
+        let rejection = self.find_errors(schema, root, places);
         self.arena.reset();
-        rejection.unwrap_or_else(|| unexplained(root, text))
+        rejection.unwrap_or_else(|| unexplained(root, places))
     }
 
     fn find_errors(
         &mut self,
         schema: &Compiled,
         root: Value<'_>,
-        text: Option<&[u8]>,
+        places: Places<'_>,
     ) -> Option<Rejection> {
         let plan = schema.cache.get_or_init(|| plan::build(schema)).as_ref()?;
         let mut collector = Collector::new(schema, plan, &self.arena, root);
         let mut work = plan.program.budget(root, schema.limits().work());
         let ending = self.machine.observe(&plan.program, 0, root, &mut work, &mut collector);
         let mut reporter = Reporter::new(schema, &plan.top, &self.arena, collector.curable_nulls());
-        let errors = reporter.report(collector.finish(), root, text);
+        let errors = reporter.report(collector.finish(), root, places);
         let is_truncated = ending != Ok(true) || reporter.is_truncated();
         (!errors.is_empty()).then(|| Rejection::invalid(errors, is_truncated))
     }
 }
 
 /// The verdict stands, although the work limit ended the explanation before its first error.
-fn unexplained(root: Value<'_>, text: Option<&[u8]>) -> Rejection {
+fn unexplained(root: Value<'_>, mut places: Places<'_>) -> Rejection {
     let message = "the record is invalid, but finding out why takes more than the work limit";
-    let place = text.zip(root.span()).map(|(text, span)| Place::within(text, span));
+    let place = places.place(root);
     let error = ValidationError::new(ErrorKind::Unexplained, message.into(), place);
     Rejection::invalid(vec![error], true)
 }

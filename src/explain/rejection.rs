@@ -3,11 +3,11 @@
 use std::fmt;
 
 use serde::Serialize;
-use tapeline_ir::syntax;
+use tapeline_ir::syntax::{self, Reason, SyntaxError};
 use tapeline_ir::wording::Quoted;
 use tapeline_vm::{ScanError, Value};
 
-use super::cursor::Cursor;
+use super::cursor::{Cursor, Places};
 use super::{ErrorKind, Place, ValidationError};
 use crate::{Advice, Limit, Malformation};
 
@@ -66,6 +66,17 @@ impl Rejection {
         Self::of(Status::Malformed, ErrorKind::Malformed(cause), message, place)
     }
 
+    /// The record could not be translated or decoded, because of `error` at `place`.
+    pub(crate) fn unreadable(error: SyntaxError, place: Place) -> Self {
+        let SyntaxError { message, reason, .. } = error;
+        let mut rejection = match reason {
+            Reason::Malformed(cause) => Self::malformed_at(cause, message.text, Some(place)),
+            Reason::Limit(limit) => Self::over_limit_at(limit, message.text, Some(place)),
+        };
+        rejection.advise(|_| message.advice);
+        rejection
+    }
+
     /// The record ran into `limit`; if it is `text`, at `offset`.
     pub(crate) fn over_limit(limit: Limit, text: Option<&[u8]>, offset: usize) -> Self {
         let place = text.map(|text| Place::within(text, character_at(text, offset)));
@@ -79,7 +90,12 @@ impl Rejection {
 
     /// Repeated keys are rejected, and `key` is the first repeat.
     pub(crate) fn repeated_key(key: Value<'_>, text: Option<&[u8]>) -> Self {
-        let place = text.zip(key.span()).map(|(text, span)| Place::within(text, span));
+        Self::repeated_key_at(key, Places::of(text))
+    }
+
+    /// As [`Rejection::repeated_key`], for a record whose keys are at `places`.
+    pub(crate) fn repeated_key_at(key: Value<'_>, mut places: Places<'_>) -> Self {
+        let place = places.place(key);
         let message = format!("repeated key {}", Quoted(key.as_key()));
         let kind = ErrorKind::RepeatedKey { key: key.as_key().into() };
         let mut rejection = Self::of(Status::Malformed, kind, message, place);

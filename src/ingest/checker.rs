@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use foldhash::HashSet;
 use tapeline_ir::source::advance;
-use tapeline_ir::syntax::{self, Dialect, Reason, SyntaxError, Translation};
+use tapeline_ir::syntax::{self, Dialect, Translation};
 use tapeline_vm::{RepeatFinder, Scanner};
 
 use super::Options;
@@ -21,7 +21,8 @@ const ERRORS_PER_CHUNK: usize = 4096;
 pub(super) struct Checker<'j> {
     options: &'j Options,
     validator: &'j mut Validator,
-    dialect: Dialect,
+    /// `None` for binary records.
+    dialect: Option<Dialect>,
     limit: usize,
     /// Whether the latest record has [warnings](super::Record::warnings).
     has_warnings: bool,
@@ -48,7 +49,7 @@ impl<'j> Checker<'j> {
         Self {
             options,
             validator,
-            dialect: options.dialect(),
+            dialect: (!options.is_binary()).then(|| options.dialect()),
             limit: options.limit(),
             has_warnings: false,
         }
@@ -71,7 +72,9 @@ impl<'j> Checker<'j> {
             measured = range.end;
             extent.0 += self.enter_lines(&text[..range.end], range.start, &mut results);
         }
-        chunk.extent = advance(extent, &text[measured..]);
+        if self.dialect.is_some() {
+            chunk.extent = advance(extent, &text[measured..]);
+        }
     }
 
     /// Enters each line of `text` from `start` on, and returns the number of line breaks.
@@ -117,7 +120,7 @@ impl<'j> Checker<'j> {
     #[inline(always)]
     pub(super) fn explain(&mut self, record: &[u8], content: Content) -> Result<(), Rejection> {
         self.check_frame(record, content)?;
-        if self.dialect == Dialect::Json {
+        if self.dialect == Some(Dialect::Json) {
             return self.validator.validate(without_line_ends(record));
         }
         self.explain_translated(record)
@@ -125,12 +128,15 @@ impl<'j> Checker<'j> {
 
     #[inline(never)]
     fn explain_translated(&mut self, record: &[u8]) -> Result<(), Rejection> {
+        if self.dialect.is_none() {
+            return self.validator.validate_encoded(self.options.encoding(), record);
+        }
         if self.passes_untranslated(record) {
             return Ok(());
         }
         let translation = self.translate(record)?;
         self.validator.validate(translation.json.as_bytes()).map_err(|mut rejection| {
-            if self.dialect == Dialect::Yaml && rejection.status() == Status::Invalid {
+            if self.dialect == Some(Dialect::Yaml) && rejection.status() == Status::Invalid {
                 self.advise_yaml_1_1(&mut rejection, record, &translation.json);
             }
             rejection.relocate(|place| untranslate(place, &translation, record));
@@ -162,6 +168,14 @@ impl<'j> Checker<'j> {
         });
     }
 
+    /// The JSON form of `record`, if it has one.
+    pub(super) fn translation(&mut self, record: &[u8]) -> Option<Translation<'static>> {
+        match self.dialect {
+            Some(_) => translate(record, self.options).ok().map(Translation::into_owned),
+            None => self.validator.translate_binary(self.options.encoding(), record),
+        }
+    }
+
     fn translate<'r>(&mut self, record: &'r [u8]) -> Result<Translation<'r>, Rejection> {
         let translation = translate(record, self.options)?;
         self.has_warnings = repeated_key(&translation, self.options).is_some();
@@ -173,7 +187,7 @@ impl<'j> Checker<'j> {
         if let Err(rejection) = self.check_frame(record, content) {
             return Some(rejection.status());
         }
-        if self.dialect == Dialect::Json {
+        if self.dialect == Some(Dialect::Json) {
             return self.validator.status(without_line_ends(record));
         }
         self.status_translated(record)
@@ -181,6 +195,9 @@ impl<'j> Checker<'j> {
 
     #[inline(never)]
     fn status_translated(&mut self, record: &[u8]) -> Option<Status> {
+        if self.dialect.is_none() {
+            return self.validator.status_encoded(self.options.encoding(), record);
+        }
         if self.passes_untranslated(record) {
             return None;
         }
@@ -203,7 +220,7 @@ impl<'j> Checker<'j> {
 
     /// Where comments are allowed, most records still have none.
     fn passes_untranslated(&mut self, record: &[u8]) -> bool {
-        self.dialect == Dialect::Jsonc && self.validator.is_valid(record)
+        self.dialect == Some(Dialect::Jsonc) && self.validator.is_valid(record)
     }
 
     #[inline(always)]
@@ -216,7 +233,8 @@ impl<'j> Checker<'j> {
             let is_blank = |translation: Translation<'_>| {
                 syntax::trim_start(translation.json.as_bytes()).is_empty()
             };
-            self.dialect == Dialect::Jsonc && translate(line, self.options).is_ok_and(is_blank)
+            self.dialect == Some(Dialect::Jsonc)
+                && translate(line, self.options).is_ok_and(is_blank)
         };
         syntax::trim_start(line).first().is_none_or(|&first| first == b'/' && is_comment())
             && !is_oversized(line, Content::Lines, self.limit)
@@ -237,10 +255,7 @@ fn without_line_ends(mut record: &[u8]) -> &[u8] {
     record
 }
 
-pub(super) fn translate<'r>(
-    record: &'r [u8],
-    options: &Options,
-) -> Result<Translation<'r>, Rejection> {
+fn translate<'r>(record: &'r [u8], options: &Options) -> Result<Translation<'r>, Rejection> {
     let (dialect, limits) = (options.dialect(), options.schema.limits());
     let translation = match dialect {
         // The line break that framing took off may be the end of a block scalar.
@@ -252,15 +267,9 @@ pub(super) fn translate<'r>(
         _ => syntax::utf8(without_line_ends(record))
             .and_then(|text| dialect.translate(text, options.syntax, limits)),
     };
-    translation.map_err(|SyntaxError { offset, message, reason }| {
-        let offset = offset.min(record.len());
-        let place = Some(Place::within(record, offset..offset));
-        let mut rejection = match reason {
-            Reason::Malformed(cause) => Rejection::malformed_at(cause, message.text, place),
-            Reason::Limit(limit) => Rejection::over_limit_at(limit, message.text, place),
-        };
-        rejection.advise(|_| message.advice);
-        rejection
+    translation.map_err(|error| {
+        let offset = error.offset.min(record.len());
+        Rejection::unreadable(error, Place::within(record, offset..offset))
     })
 }
 

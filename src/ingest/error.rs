@@ -11,6 +11,9 @@ pub(super) enum FramingError {
     PrettyPrinted,
     NoArray,
     OpenArray,
+    /// All that follows a binary item of unknown length.
+    #[cfg(any(feature = "cbor", feature = "msgpack"))]
+    Unframed,
     /// A break of JSON's grammar between records.
     Json(Cause),
 }
@@ -26,6 +29,11 @@ impl FramingError {
                 Malformation::PrettyPrinted,
                 "this is a pretty-printed document, but JSON Lines takes one record a line: \
                  read it as one document, or as an array of records",
+            ),
+            #[cfg(any(feature = "cbor", feature = "msgpack"))]
+            FramingError::Unframed => (
+                Malformation::Syntax,
+                "the rest of the input is not checked, as the item before it has no known end",
             ),
             FramingError::NoArray => {
                 (Malformation::Syntax, "expected `[`: the input should be one array of records")

@@ -43,7 +43,7 @@ pub use record::Record;
 pub use stream::{Event, Stream, StreamError};
 pub use summary::Summary;
 
-use crate::{Schema, YamlVersion};
+use crate::{Encoding, Schema, YamlVersion};
 use pipeline::{Local, ReadAhead};
 use source::{Batch, Reader};
 use workers::Workers;
@@ -64,17 +64,40 @@ pub enum Framing {
     /// The documents of a YAML stream.
     #[cfg(feature = "yaml")]
     Yaml,
+    /// MessagePack items, one after another.
+    #[cfg(feature = "msgpack")]
+    MessagePack,
+    /// CBOR items, one after another (RFC 8742).
+    #[cfg(feature = "cbor")]
+    Cbor,
 }
 
 impl Framing {
     /// The framing that a file's extension stands for, in either case and before a `.gz` or `.zst`:
-    /// lines for `.jsonl` and `.ndjson`, YAML for `.yaml` and `.yml`, and else a sequence.
+    /// lines for `.jsonl` and `.ndjson`, YAML for `.yaml` and `.yml`, MessagePack for `.msgpack` and
+    /// `.mpk`, CBOR for `.cbor`, and else a sequence.
     pub fn of_path(path: impl AsRef<Path>) -> Self {
         match ending(path.as_ref()).as_str() {
             "jsonl" | "ndjson" => Self::Lines,
             #[cfg(feature = "yaml")]
             "yaml" | "yml" => Self::Yaml,
+            #[cfg(feature = "msgpack")]
+            "msgpack" | "mpk" => Self::MessagePack,
+            #[cfg(feature = "cbor")]
+            "cbor" => Self::Cbor,
             _ => Self::Sequence,
+        }
+    }
+
+    /// The encoding of the records. For all text that is JSON, which YAML is [translated](Record::json) to.
+    #[inline]
+    pub fn encoding(self) -> Encoding {
+        match self {
+            #[cfg(feature = "msgpack")]
+            Self::MessagePack => Encoding::MessagePack,
+            #[cfg(feature = "cbor")]
+            Self::Cbor => Encoding::Cbor,
+            _ => Encoding::Json,
         }
     }
 }
@@ -175,7 +198,8 @@ impl Ingest {
         self.local(Reader::new(reader, &self.0, chunks_at_once))
     }
 
-    /// Takes each of `records` as one record: a YAML document if that is the framing, else a JSON value.
+    /// Takes each of `records` as one record: a YAML document or a binary item if that is the
+    /// framing, else a JSON value.
     pub fn batch<'r>(&self, records: &'r [impl AsRef<[u8]>]) -> Stream<'r> {
         self.local(Batch { records, chunk_bytes: self.0.chunk_bytes() })
     }
@@ -187,6 +211,20 @@ impl Ingest {
 }
 
 impl Options {
+    fn encoding(&self) -> Encoding {
+        self.framing.encoding()
+    }
+
+    #[inline]
+    fn is_binary(&self) -> bool {
+        self.encoding() != Encoding::Json
+    }
+
+    /// Whether a record's bytes are not its JSON form.
+    fn is_translated(&self) -> bool {
+        self.is_binary() || self.dialect() != Dialect::Json
+    }
+
     fn dialect(&self) -> Dialect {
         match self.framing {
             #[cfg(feature = "yaml")]

@@ -5,9 +5,9 @@ use std::fmt;
 use std::sync::Arc;
 
 use tapeline_ir::source::advance;
-use tapeline_ir::syntax::{Dialect, Translation};
+use tapeline_ir::syntax::Translation;
 
-use super::checker::{is_oversized, repeated_key, translate, untranslate};
+use super::checker::{is_oversized, repeated_key, untranslate};
 use super::chunk::{Chunk, Entry};
 use super::frame::Content;
 use super::workers::Workers;
@@ -17,7 +17,8 @@ use crate::{Rejection, Status, ValidationError};
 
 /// One record, with its place and its verdict.
 ///
-/// In a [batch](super::Ingest::batch), each record is at offset 0, line 1 and column 1.
+/// In a [batch](super::Ingest::batch), each record is at offset 0, line 1 and column 1. Binary
+/// records have no lines: their line and column are 0.
 #[derive(Clone, Copy)]
 pub struct Record<'s> {
     current: &'s Current,
@@ -49,6 +50,7 @@ impl<'s> Record<'s> {
     }
 
     /// Its text as it was written, but always in UTF-8, and without a final `\n`. A line keeps its `\r`.
+    /// A binary item is exactly as it was written.
     #[inline]
     pub fn bytes(&self) -> &'s [u8] {
         &self.current.chunk.buffer[self.entry.range.clone()]
@@ -58,10 +60,13 @@ impl<'s> Record<'s> {
     /// [sequence](Framing::Sequence), whose values do not hold their `\r`, also `\r\n`.
     ///
     /// A value is given without waiting for what follows it. If nothing has yet, this goes by the
-    /// line before.
+    /// line before. After a binary item, it is empty.
     #[inline]
     pub fn line_break(&self) -> &'static [u8] {
         let Current { chunk, options, follows_crlf, .. } = self.current;
+        if options.is_binary() {
+            return b"";
+        }
         let is_crlf = options.framing == Framing::Sequence
             && match chunk.text().get(self.entry.range.end) {
                 _ if chunk.offset.is_none() => false,
@@ -78,7 +83,7 @@ impl<'s> Record<'s> {
         self.entry.content == Content::Partial
     }
 
-    /// Its text as plain JSON: YAML translated, comments blanked out. A record that is malformed or
+    /// Its text as plain JSON: YAML or binary translated, comments blanked out. A record that is malformed or
     /// over the size limit has none.
     pub fn json(&self) -> Option<&'s [u8]> {
         let options = &self.current.options;
@@ -87,10 +92,10 @@ impl<'s> Record<'s> {
         {
             return None;
         }
-        match options.dialect() {
-            Dialect::Json => Some(self.bytes()),
-            _ => self.translation().map(|translation| translation.json.as_bytes()),
+        if !options.is_translated() {
+            return Some(self.bytes());
         }
+        self.translation().map(|translation| translation.json.as_bytes())
     }
 
     /// Whether it passes the schema.
@@ -130,7 +135,7 @@ impl<'s> Record<'s> {
 
     /// Moves the positions in a rejection of [`Record::json`] to the stream.
     pub fn relocate(&self, rejection: &mut Rejection) {
-        if self.current.options.dialect() != Dialect::Json
+        if self.current.options.is_translated()
             && let Some(translation) = self.translation()
         {
             rejection.relocate(|place| untranslate(place, translation, self.bytes()));
@@ -140,26 +145,27 @@ impl<'s> Record<'s> {
 
     fn move_to_stream(&self, rejection: &mut Rejection) {
         let (offset, start) = (self.offset() as usize, self.position());
-        rejection.relocate(|Place { span, line, column }| {
-            let (line, column) =
-                moved(start, (line - 1, if line == 1 { column - 1 } else { column }));
-            Place {
-                span: span.start.saturating_add(offset)..span.end.saturating_add(offset),
-                line,
-                column,
-            }
+        let is_text = !self.current.options.is_binary();
+        rejection.relocate(|Place { span, line_and_column }| Place {
+            span: span.start.saturating_add(offset)..span.end.saturating_add(offset),
+            line_and_column: line_and_column.filter(|_| is_text).map(|(line, column)| {
+                moved(start, (line - 1, if line == 1 { column - 1 } else { column }))
+            }),
         });
     }
 
     fn position(&self) -> (usize, usize) {
+        if self.current.options.is_binary() {
+            return (0, 0);
+        }
         self.current.chunk.offset.map_or((1, 1), |_| self.current.position(self.entry.range.start))
     }
 
     fn translation(&self) -> Option<&'s Translation<'static>> {
         let Current { translation, options, .. } = self.current;
-        translation
-            .get_or_init(|| translate(self.bytes(), options).ok().map(Translation::into_owned))
-            .as_ref()
+        let bytes = self.bytes();
+        let translate = || Workers::with_checker(options, bytes.len(), |it| it.translation(bytes));
+        translation.get_or_init(translate).as_ref()
     }
 }
 

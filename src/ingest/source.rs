@@ -18,7 +18,8 @@ pub(super) trait Source {
 
 pub(super) struct Reader<R> {
     reader: BufReader<R>,
-    decoder: Decoder,
+    /// `None` for binary input.
+    decoder: Option<Decoder>,
     framer: Box<dyn Framer>,
     /// The first `len` bytes are read but in no chunk yet.
     buffer: Vec<u8>,
@@ -38,8 +39,8 @@ impl<R: Read> Reader<R> {
         let capacity = if chunks_at_once > 1 { chunks_at_once * chunk_bytes } else { 0 };
         Self {
             reader: BufReader::with_capacity(capacity, reader),
-            decoder: Decoder::default(),
-            framer: frame::framer(options.framing, options.syntax.allow_comments, limit),
+            decoder: (!options.is_binary()).then(Decoder::default),
+            framer: frame::framer(options),
             buffer: Vec::new(),
             len: 0,
             base: 0,
@@ -58,12 +59,12 @@ impl<R: Read> Reader<R> {
                 result => break result?,
             }
         };
-        if self.decoder.is_transparent() {
-            self.len += count;
-        } else {
-            let text = self.decoder.decode(&target[..count], count == 0);
+        if let Some(decoder) = self.decoder.as_mut().filter(|decoder| !decoder.is_transparent()) {
+            let text = decoder.decode(&target[..count], count == 0);
             reserve(&mut self.buffer, self.len, text.len()).copy_from_slice(&text);
             self.len += text.len();
+        } else {
+            self.len += count;
         }
         Ok(count == 0)
     }
@@ -100,7 +101,8 @@ impl<R: Read> Reader<R> {
         }
         self.len = rest.len();
         std::mem::swap(&mut self.buffer, &mut chunk.buffer);
-        (chunk.len, chunk.offset) = (done, Some(self.base + self.decoder.skipped() as u64));
+        let skipped = self.decoder.as_ref().map_or(0, Decoder::skipped);
+        (chunk.len, chunk.offset) = (done, Some(self.base + skipped as u64));
         self.base += done as u64;
     }
 }

@@ -60,7 +60,7 @@ pub enum StreamError {
     Unclosed {
         /// The record's first byte.
         offset: u64,
-        /// Its line, from 1.
+        /// Its line, from 1, or 0 in a binary stream.
         line: u64,
     },
 }
@@ -168,6 +168,11 @@ impl fmt::Display for StreamError {
                 f,
                 "stopped at line {line} (byte {offset}), as there is no telling where the next \
                  record starts; the rest was not read"
+            ),
+            StreamError::Unclosed { offset, line: 0 } => write!(
+                f,
+                "stopped at byte {offset}, as there is no telling where the next record starts; \
+                 the rest was taken as one record"
             ),
             StreamError::Unclosed { offset, line } => write!(
                 f,

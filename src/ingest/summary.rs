@@ -16,7 +16,7 @@ pub struct Summary {
     pub malformed: u64,
     /// Records over a limit.
     pub over_limit: u64,
-    /// Bytes of text gone through, in UTF-8 and without a byte-order mark.
+    /// Bytes gone through. Text counts in UTF-8 and without a byte-order mark.
     pub bytes: u64,
 }
 

@@ -2,6 +2,8 @@
 
 #![cfg(all(feature = "cli", unix))]
 
+#[cfg(all(feature = "cbor", feature = "msgpack"))]
+mod binary;
 mod cases;
 mod docs;
 mod faults;

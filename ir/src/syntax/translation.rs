@@ -23,6 +23,15 @@ impl<'t> Translation<'t> {
         Self { json, marks: Vec::new() }
     }
 
+    /// The `json` of a binary record, in which its keys and values, in order, are at `spans`.
+    pub fn of_binary(json: String, spans: Vec<Range<u32>>) -> Option<Self> {
+        let mut scanner = tapeline_vm::Scanner::new();
+        let root = scanner.scan(json.as_bytes(), usize::MAX).ok()?;
+        let mark = |(at, original)| Some(Mark { json: root.at(at).start()? as u32, original });
+        let marks = spans.into_iter().enumerate().map(mark).collect::<Option<_>>()?;
+        Some(Self { json: json.into(), marks })
+    }
+
     /// Where the key or value at the bytes `span` of the JSON came from in the original text.
     pub fn original(&self, span: Range<usize>) -> Range<usize> {
         let after = self.marks.partition_point(|mark| mark.json as usize <= span.start);

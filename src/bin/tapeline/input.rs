@@ -5,6 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
+use tapeline::Encoding;
 use tapeline::ingest::{Framing, Ingest, Stream};
 
 use crate::decompress::decompressed;
@@ -27,7 +28,7 @@ pub struct InputArgs {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Format {
-    /// By the name: .jsonl and .ndjson are jsonl, .yaml and .yml are yaml; else one or more JSON values
+    /// By the name: .jsonl and .ndjson are jsonl, .yaml and .yml are yaml, .msgpack and .mpk are msgpack, .cbor is cbor; else one or more JSON values
     Auto,
     /// Exactly one JSON value
     Json,
@@ -39,6 +40,12 @@ enum Format {
     /// Each document of a YAML stream
     #[cfg(feature = "yaml")]
     Yaml,
+    /// Each item of a MessagePack stream
+    #[cfg(feature = "msgpack")]
+    Msgpack,
+    /// Each item of a CBOR sequence
+    #[cfg(feature = "cbor")]
+    Cbor,
 }
 
 impl InputArgs {
@@ -51,6 +58,10 @@ impl InputArgs {
             Format::Array => Framing::Array,
             #[cfg(feature = "yaml")]
             Format::Yaml => Framing::Yaml,
+            #[cfg(feature = "msgpack")]
+            Format::Msgpack => Framing::MessagePack,
+            #[cfg(feature = "cbor")]
+            Format::Cbor => Framing::Cbor,
         };
         Input { path: path.to_owned(), name: path.display().to_string(), framing }
     }
@@ -83,6 +94,10 @@ impl Input {
 
     pub fn framing(&self) -> Framing {
         self.framing
+    }
+
+    pub fn is_binary(&self) -> bool {
+        self.framing.encoding() != Encoding::Json
     }
 
     pub fn identity(&self) -> Option<FileId> {

@@ -19,7 +19,7 @@ pub(super) use expectation::Expectation;
 
 use self::message::Context;
 use super::collector::{Detail, Outcome, RawError};
-use super::cursor::{Cursor, Lines};
+use super::cursor::{Cursor, Places};
 use super::probed::{Hop, Keyword, Route};
 use super::{ErrorKind, Place, ValidationError};
 use crate::compiled::Compiled;
@@ -45,7 +45,7 @@ pub(super) struct Reporter<'r> {
 #[derive(Clone)]
 struct Locator<'r> {
     cursor: Cursor<'r>,
-    lines: Option<Lines<'r>>,
+    places: Places<'r>,
     /// The last token whose place was found, as a large value often has several errors.
     last: Option<(usize, Place)>,
 }
@@ -65,10 +65,9 @@ impl<'r> Reporter<'r> {
         &mut self,
         raw_errors: &[RawError<'r>],
         root: Value<'r>,
-        text: Option<&'r [u8]>,
+        places: Places<'r>,
     ) -> Vec<ValidationError> {
-        let locator =
-            Locator { cursor: Cursor::new(root), lines: text.map(Lines::new), last: None };
+        let locator = Locator { cursor: Cursor::new(root), places, last: None };
         self.errors(raw_errors, &[], locator)
     }
 
@@ -199,7 +198,7 @@ impl<'r> Reporter<'r> {
 impl Locator<'_> {
     fn place(&mut self, value: Value<'_>) -> Option<Place> {
         if self.last.as_ref().is_none_or(|last| last.0 != value.position()) {
-            self.last = Some((value.position(), self.lines.as_mut()?.place(value.span()?)));
+            self.last = Some((value.position(), self.places.place(value)?));
         }
         self.last.as_ref().map(|last| last.1.clone())
     }

@@ -4,6 +4,8 @@
 //! and what it finds never depends on how the bytes were divided into reads.
 
 mod array;
+#[cfg(any(feature = "cbor", feature = "msgpack"))]
+mod binary;
 mod brackets;
 mod gap;
 mod lanes;
@@ -18,8 +20,8 @@ use tapeline_vm::{Cause, Scanner};
 
 pub(super) use lines::line_length;
 
-use super::Framing;
 use super::error::FramingError;
+use super::{Framing, Options};
 
 pub(super) trait Framer: Send {
     /// The next frame that `input` completes.
@@ -39,15 +41,19 @@ pub(super) trait Framer: Send {
     }
 }
 
-/// `limit` is the size of the largest record.
-pub(super) fn framer(framing: Framing, comments: bool, limit: usize) -> Box<dyn Framer> {
-    match framing {
+pub(super) fn framer(options: &Options) -> Box<dyn Framer> {
+    let (comments, limit) = (options.syntax.allow_comments, options.limit());
+    match options.framing {
         Framing::Sequence => Box::new(sequence::Sequence::new(0, comments, limit)),
         Framing::Lines => Box::new(lines::Lines::new(comments, limit)),
         Framing::Single => Box::new(Single::default()),
         Framing::Array => Box::new(array::Array::new(comments, limit)),
         #[cfg(feature = "yaml")]
         Framing::Yaml => Box::new(yaml::Documents::new(limit)),
+        #[cfg(feature = "msgpack")]
+        Framing::MessagePack => binary::framer(tapeline_ir::binary::MessagePack, options),
+        #[cfg(feature = "cbor")]
+        Framing::Cbor => binary::framer(tapeline_ir::binary::Cbor, options),
     }
 }
 

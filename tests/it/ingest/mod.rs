@@ -1,5 +1,7 @@
 //! Streams of records, through the public API.
 
+#[cfg(all(feature = "cbor", feature = "msgpack"))]
+mod binary;
 mod flow;
 mod framing;
 mod properties;

@@ -2,6 +2,7 @@
 
 #![forbid(unsafe_code)]
 
+mod binary;
 mod chart;
 mod compare;
 mod contender;
@@ -38,6 +39,8 @@ enum Command {
     Errors(errors::Args),
     /// One event type in each notation, against its JSON Schema form
     Notations(timing::Effort),
+    /// MessagePack and CBOR to verdict, against decoding to a value and jsonschema
+    Binary(binary::Args),
     /// The command's rate and memory on a large file, against the library's rate
     Ingest(ingest::Args),
     /// Compares the tables of two runs, such as before and after a change
@@ -56,6 +59,7 @@ fn main() -> anyhow::Result<()> {
         Some(Command::Scaling(args)) => scaling::run(&args),
         Some(Command::Errors(args)) => errors::run(&args),
         Some(Command::Notations(effort)) => notations::run(&effort),
+        Some(Command::Binary(args)) => binary::run(&args),
         Some(Command::Ingest(args)) => ingest::run(&args),
         Some(Command::Diff(args)) => table::run(&args),
         Some(Command::Spin(args)) => spin::run(&args),

@@ -9,6 +9,7 @@ use std::fmt::{self, Display};
 use std::ops::Range;
 
 use clap::builder::styling::{AnsiColor, Style};
+use serde::Serialize;
 use tapeline::ingest::Record;
 use tapeline::{Rejection, SchemaError, SourceLocation, ValidationError, Warning};
 
@@ -100,8 +101,7 @@ impl Renderer {
         record: Record<'_>,
         warning: &ValidationError,
     ) -> String {
-        let (line, column) = position(record, warning);
-        let place = format!("{}:{line}:{column}", input.label());
+        let place = format!("{}:{}", input.label(), Position::of(input, record, warning));
         self.message(Level::Warning, Some(&place), &sentence(warning))
             + &self.record_excerpt(Level::Warning, record, warning)
             + &self.help(advice::for_warning(warning))
@@ -114,9 +114,8 @@ impl Renderer {
     }
 
     fn heading(self, input: &Input, record: Record<'_>, (branch, error): Listed<'_>) -> String {
-        let (line, column) = position(record, error);
         let within = branch.map_or(String::new(), |number| format!("in branch {number}, "));
-        let place = format!("{}:{line}:{column}", input.label());
+        let place = format!("{}:{}", input.label(), Position::of(input, record, error));
         self.message(Level::of(branch), Some(&place), &(within + &sentence(error)))
     }
 
@@ -176,13 +175,39 @@ impl Renderer {
     }
 }
 
-/// The line and column of `error` in its file: those of the record, if it has none of its own.
-pub fn position(record: Record<'_>, error: &ValidationError) -> (u64, u64) {
-    let own = error.line().zip(error.column());
-    own.map_or((record.line(), record.column()), |(line, column)| (line as u64, column as u64))
+/// Where an error is in its file. It serializes as the fields of `--output jsonl`.
+#[derive(Serialize)]
+#[serde(untagged)]
+pub enum Position {
+    Text { line: u64, column: u64 },
+    Binary { offset: u64 },
+}
+
+impl Position {
+    /// That of `record`, if `error` has none of its own.
+    pub fn of(input: &Input, record: Record<'_>, error: &ValidationError) -> Self {
+        if input.is_binary() {
+            let offset = error.span().map_or(record.offset(), |span| span.start as u64);
+            return Self::Binary { offset };
+        }
+        match error.line().zip(error.column()) {
+            Some((line, column)) => Self::Text { line: line as u64, column: column as u64 },
+            None => Self::Text { line: record.line(), column: record.column() },
+        }
+    }
+}
+
+impl Display for Position {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Text { line, column } => write!(f, "{line}:{column}"),
+            Self::Binary { offset } => write!(f, "byte {offset}"),
+        }
+    }
 }
 
 /// The line and the bytes of `record` to mark: the offending value, or its key if that is at fault.
+/// A binary record has no line, and so no excerpt.
 fn marked(record: Record<'_>, error: &ValidationError) -> Option<(u64, Range<usize>)> {
     let inside = |offset: usize| offset.saturating_sub(record.offset() as usize);
     let value = error.span()?;

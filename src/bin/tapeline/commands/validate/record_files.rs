@@ -4,8 +4,8 @@ use std::fs::File;
 use std::io;
 use std::path::Path;
 
-use tapeline::Schema;
 use tapeline::ingest::{Framing, Record};
+use tapeline::{Encoding, Schema};
 
 use crate::error::{CommandError, Result};
 use crate::identity::FileId;
@@ -31,6 +31,7 @@ impl RecordFiles {
             .map(|(flag, path)| path.map(|path| Target::new(flag, path)));
         check_distinct(&targets, FilesInUse::new(schema, inputs)?)?;
         if targets.iter().any(Option::is_some) {
+            check_one_encoding(inputs)?;
             // A mistyped input must not cost the last run's results.
             inputs.iter().try_for_each(|input| input.size().map(drop))?;
         }
@@ -73,8 +74,8 @@ impl RecordFiles {
     }
 
     /// Adds to the last record, which is too large to be valid.
-    pub fn put_overflow(&mut self, bytes: &[u8], last: bool) -> Result<()> {
-        self.rejects.as_mut().map_or(Ok(()), |file| file.write(bytes, last.then_some(b"\n")))
+    pub fn put_overflow(&mut self, bytes: &[u8], ends_line: bool) -> Result<()> {
+        self.rejects.as_mut().map_or(Ok(()), |file| file.write(bytes, ends_line.then_some(b"\n")))
     }
 
     pub fn flush(&mut self) -> Result<()> {
@@ -83,6 +84,19 @@ impl RecordFiles {
 
     fn outputs(&self) -> impl Iterator<Item = &Output> {
         self.valid.iter().chain(&self.rejects).map(|file| &file.output)
+    }
+}
+
+/// No reader could take apart a file that has records of two encodings.
+fn check_one_encoding(inputs: &[Input]) -> Result<()> {
+    let encoding = |input: &Input| input.framing().encoding();
+    match inputs.array_windows().find(|[one, other]| encoding(one) != encoding(other)) {
+        Some([one, other]) => Err(CommandError::Other(format!(
+            "{} and {} differ in their encoding, so --valid and --rejects cannot join their records",
+            one.label(),
+            other.label()
+        ))),
+        None => Ok(()),
     }
 }
 
@@ -149,7 +163,7 @@ impl Opened {
     }
 }
 
-/// An output that records are added to, each ending in a line break.
+/// An output that records are added to, each ending in a line break unless it is binary.
 struct RecordFile {
     output: Output,
     ending: Ending,
@@ -158,10 +172,11 @@ struct RecordFile {
 impl RecordFile {
     /// Keeps a YAML document apart from the record before it, if its own text does not.
     fn separate(&mut self, record: &[u8], framing: Framing) -> Result<()> {
-        let is_yaml = !matches!(
-            framing,
-            Framing::Lines | Framing::Sequence | Framing::Single | Framing::Array
-        );
+        let is_yaml = framing.encoding() == Encoding::Json
+            && !matches!(
+                framing,
+                Framing::Lines | Framing::Sequence | Framing::Single | Framing::Array
+            );
         let before = std::mem::replace(&mut self.ending, Ending::Document);
         if !is_yaml {
             return Ok(());

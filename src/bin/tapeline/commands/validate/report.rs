@@ -15,7 +15,7 @@ use crate::documents::map_record;
 use crate::error::Result;
 use crate::input::Input;
 use crate::output::Output;
-use crate::render::{Level, Renderer, advice, position};
+use crate::render::{Level, Position, Renderer, advice};
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Format {
@@ -89,7 +89,7 @@ impl Report {
         match (&mut self.writer, record.rejection()) {
             _ if output.is_closed() => Ok(()),
             (Writer::Text(renderer, seen), Some(rejection)) => {
-                let text = match seen.count(rejection) {
+                let text = match if input.is_binary() { 0 } else { seen.count(rejection) } {
                     0 => renderer.rejection(input, record, rejection),
                     1 => {
                         let note =
@@ -134,7 +134,10 @@ impl Report {
 struct Line<'a> {
     file: &'a str,
     record: u64,
-    line: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    line: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    offset: Option<u64>,
     status: Status,
     errors: Vec<Entry<'a>>,
 }
@@ -146,8 +149,8 @@ struct Entry<'a> {
     keyword_location: &'a str,
     keyword: &'a str,
     message: Cow<'a, str>,
-    line: u64,
-    column: u64,
+    #[serde(flatten)]
+    position: Position,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     branches: Vec<Vec<Entry<'a>>>,
 }
@@ -157,7 +160,8 @@ impl<'a> Line<'a> {
         Self {
             file: input.name(),
             record: record.number(),
-            line: record.line(),
+            line: (!input.is_binary()).then(|| record.line()),
+            offset: input.is_binary().then(|| record.offset()),
             status: rejection.status(),
             errors: Entry::list(input, record, rejection.errors()),
         }
@@ -170,7 +174,6 @@ impl<'a> Entry<'a> {
     }
 
     fn new(input: &Input, record: Record<'_>, error: &'a ValidationError) -> Self {
-        let (line, column) = position(record, error);
         Self {
             instance_location: error.instance_location(),
             keyword_location: error.keyword_location(),
@@ -179,8 +182,7 @@ impl<'a> Entry<'a> {
                 Some(advice) => format!("{} ({advice})", error.message()).into(),
                 None => error.message().into(),
             },
-            line,
-            column,
+            position: Position::of(input, record, error),
             branches: error.branches().map(|errors| Self::list(input, record, errors)).collect(),
         }
     }

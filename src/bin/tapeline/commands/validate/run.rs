@@ -119,7 +119,7 @@ impl<'c> Run<'c> {
                     next_pause = record.offset() + STRIDE;
                 }
                 Ok(Some(Event::Overflow { bytes, last })) => {
-                    self.files.put_overflow(bytes, last)?;
+                    self.files.put_overflow(bytes, last && !input.is_binary())?;
                     if self.fail_fast && last {
                         return Ok(Break(Halt::FirstReject));
                     }
