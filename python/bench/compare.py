@@ -17,6 +17,7 @@ from typing import Any
 
 import jsonschema_rs
 import orjson
+import polars
 import pyarrow
 
 import tapeline
@@ -28,7 +29,10 @@ LEAST_BYTES = 2_000_000
 
 RATES = ("tapeline", "jsontext", "orjson", "dicts", "rs-dicts", "arrow", "rust")
 RATIOS = ("per call", "dicts/rs", "arrow/rust")
-TARGETS = {"per call": 2, "arrow/rust": 0.85}
+TARGETS = {"per call": 2, "dicts/rs": 1 / 1.5, "arrow/rust": 0.85}
+STRUCT_TARGET = 2
+# Records whose keys are data make a struct with a field for each key, which nobody stores.
+MOST_FIELDS = 1000
 
 Pass = Callable[[], tuple[float, int]]
 """Goes through all records once, and gives the seconds and the number of valid records."""
@@ -53,6 +57,7 @@ def main() -> None:
             records.write_bytes(text * math.ceil(LEAST_BYTES / len(text)))
             datasets[schema.parent.name] = (schema, records)
         report_calls(datasets, arguments.rounds)
+        report_structs(datasets, arguments.rounds)
         if arguments.spark_rows:
             report_spark(Path(scratch), arguments.spark_rows, arguments.spark_rounds)
 
@@ -107,8 +112,11 @@ def report_calls(datasets: Mapping[str, tuple[Path, Path]], rounds: int) -> None
     means = {head: statistics.geometric_mean(row[head] for row in rows) for head in rows[0]}
     print_row("geometric mean", means)
     for head, target in TARGETS.items():
-        outcome = "met" if means[head] >= target else "MISSED"
-        print(f"{head}: {means[head]:.2f}, target {target}: {outcome}")
+        print_outcome(head, means[head], target)
+
+
+def print_outcome(head: str, ratio: float, target: float) -> None:
+    print(f"{head}: {ratio:.2f}, target {target:.2f}: {'met' if ratio >= target else 'MISSED'}")
 
 
 def ratios(rates: Mapping[str, float]) -> dict[str, float]:
@@ -160,6 +168,50 @@ def measure_calls(program: str, schema: Path, path: Path, rounds: int) -> dict[s
         best = fastest(passes, rounds, repeats=3)
     megabytes = sum(map(len, records)) / 1e6
     return {name: megabytes / seconds for name, seconds in best.items()}
+
+
+def report_structs(datasets: Mapping[str, tuple[Path, Path]], rounds: int) -> None:
+    print("\nMilliseconds for a struct column: in place, and by way of Polars' json_encode")
+    print(f"{'':24}{'struct':>11}{'as JSON':>11}{'ratio':>11}")
+    gains = []
+    for name, (schema, records) in datasets.items():
+        column = struct_column(records)
+        if column is None:
+            print(f"{name:24} has no struct type")
+            continue
+        best = measure_struct(tapeline.Schema.from_file(schema), column, rounds)
+        gains.append(best["as JSON"] / best["struct"])
+        print(
+            f"{name:24}{best['struct'] * 1e3:11.2f}{best['as JSON'] * 1e3:11.2f}{gains[-1]:11.2f}"
+        )
+    print_outcome(
+        f"struct/JSON, {len(gains)} datasets", statistics.geometric_mean(gains), STRUCT_TARGET
+    )
+
+
+def struct_column(path: Path) -> polars.Series | None:
+    """None unless the records are objects, with one type in each place."""
+    try:
+        column = pyarrow.array(
+            orjson.loads(line) for line in path.read_bytes().splitlines() if line
+        )
+    except (pyarrow.ArrowException, OverflowError):
+        return None
+    is_fit = pyarrow.types.is_struct(column.type) and count_fields(column.type) <= MOST_FIELDS
+    return polars.Series(column) if is_fit else None
+
+
+def count_fields(kind: pyarrow.DataType) -> int:
+    return sum(1 + count_fields(kind.field(index).type) for index in range(kind.num_fields))
+
+
+def measure_struct(schema: tapeline.Schema, column: polars.Series, rounds: int) -> dict[str, float]:
+    """Polars writes null fields, so both sides read them as null, and check the same records."""
+    passes = {
+        "struct": timed(lambda: schema.is_valid_arrow(column, null_fields="null").sum()),
+        "as JSON": timed(lambda: schema.is_valid_arrow(column.struct.json_encode()).sum()),
+    }
+    return fastest(passes, rounds, repeats=3)
 
 
 def report_spark(scratch: Path, rows: int, rounds: int) -> None:

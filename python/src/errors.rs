@@ -10,13 +10,6 @@ const MODULE: &str = "tapeline._errors";
 pyo3::import_exception!(tapeline._errors, SchemaError);
 pyo3::import_exception!(tapeline._errors, ValidationError);
 
-/// Whether lines and columns mean something to the caller, who may not have seen the text.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Places {
-    Shown,
-    Hidden,
-}
-
 pub(crate) fn schema_error(error: &tapeline::SchemaError) -> PyErr {
     let kind = match error.kind() {
         SchemaErrorKind::Io => "io",
@@ -67,11 +60,10 @@ fn advised(message: &str, advice: Option<Advice>) -> String {
 }
 
 /// Raises `ValidationError` if there is a rejection.
-pub(crate) fn raise(py: Python<'_>, rejection: Option<Rejection>, places: Places) -> PyResult<()> {
+pub(crate) fn raise(py: Python<'_>, rejection: Option<Rejection>) -> PyResult<()> {
     let Some(rejection) = rejection else { return Ok(()) };
     let truncated = rejection.is_truncated();
-    let errors: Vec<_> =
-        list(py, Some(rejection), places)?.into_iter().map(Bound::unbind).collect();
+    let errors: Vec<_> = list(py, Some(rejection))?.into_iter().map(Bound::unbind).collect();
     Err(ValidationError::new_err((errors, truncated)))
 }
 
@@ -79,16 +71,14 @@ pub(crate) fn raise(py: Python<'_>, rejection: Option<Rejection>, places: Places
 pub(crate) fn list(
     py: Python<'_>,
     rejection: Option<Rejection>,
-    places: Places,
 ) -> PyResult<Vec<Bound<'_, PyAny>>> {
     let Some(rejection) = rejection else { return Ok(Vec::new()) };
-    Converter { py, status: rejection.status(), places }.all(rejection.errors())
+    Converter { py, status: rejection.status() }.all(rejection.errors())
 }
 
 struct Converter<'py> {
     py: Python<'py>,
     status: Status,
-    places: Places,
 }
 
 impl<'py> Converter<'py> {
@@ -101,16 +91,14 @@ impl<'py> Converter<'py> {
     fn one(&self, error: &tapeline::ValidationError) -> PyResult<Bound<'py, PyAny>> {
         static ERROR: PyOnceLock<Py<PyType>> = PyOnceLock::new();
         let branches = error.branches().map(|branch| PyTuple::new(self.py, self.all(branch)?));
-        let place = error.line().zip(error.column()).filter(|_| self.places == Places::Shown);
-        let (line, column) = place.unzip();
         ERROR.import(self.py, MODULE, "Error")?.call1((
             self.status.to_string(),
             error.instance_location(),
             error.keyword_location(),
             error.keyword(),
             message(error),
-            line,
-            column,
+            error.line(),
+            error.column(),
             error.schema_location().map(|location| location.to_string()),
             PyTuple::new(self.py, branches.collect::<PyResult<Vec<_>>>()?)?,
         ))

@@ -4,7 +4,9 @@
 
 mod arrow;
 mod callbacks;
+mod check;
 mod errors;
+mod fault;
 mod objects;
 mod options;
 mod schema;

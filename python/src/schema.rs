@@ -7,13 +7,11 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use tapeline::{Rejection, Schema, Validator};
 
-use crate::arrow::{self, Chunk, Column};
+use crate::arrow::{self, Chunk, NullFields, Reading, Records};
 use crate::callbacks::{self, Callbacks};
-use crate::errors::{self, Places};
-use crate::{objects, options, text};
-
-/// From this size on, a record takes long enough to be worth releasing the GIL for.
-const LARGE_RECORD: usize = 64 << 10;
+use crate::check::{Answer, LARGE_RECORD};
+use crate::objects::Conversion;
+use crate::{errors, objects, options, text};
 
 #[derive(FromPyObject)]
 enum Source {
@@ -34,7 +32,9 @@ enum Source {
 #[pyclass(frozen, subclass, module = "tapeline._native")]
 pub(crate) struct Engine {
     schema: Schema,
-    /// Validators that no call is using. The lock is held only to take one or put one back.
+    /// The validator of a call that meets no other.
+    first: Mutex<Validator>,
+    /// Other validators that no call is using. The lock is held only to take one or put one back.
     idle: Mutex<Vec<Validator>>,
     calls_python: bool,
 }
@@ -52,7 +52,12 @@ impl Engine {
         });
         callbacks::reraise()?;
         let schema = compiled.map_err(|error| errors::schema_error(&error))?;
-        Ok(Self { schema, idle: Mutex::default(), calls_python })
+        Ok(Self {
+            first: Mutex::new(schema.validator()),
+            schema,
+            idle: Mutex::default(),
+            calls_python,
+        })
     }
 
     /// The notation that the schema was read in.
@@ -74,49 +79,68 @@ impl Engine {
 
     /// Raises `ValidationError` unless the JSON text `data` is valid.
     fn validate(&self, data: &Bound<'_, PyAny>) -> PyResult<()> {
-        errors::raise(data.py(), self.rejection(data.py(), &text::bytes_of(data)?)?, Places::Shown)
+        errors::raise(data.py(), self.rejection(data.py(), &text::bytes_of(data)?)?)
     }
 
     /// The errors of the JSON text `data`; none if it is valid.
     fn errors<'py>(&self, data: &Bound<'py, PyAny>) -> PyResult<Vec<Bound<'py, PyAny>>> {
-        errors::list(data.py(), self.rejection(data.py(), &text::bytes_of(data)?)?, Places::Shown)
+        errors::list(data.py(), self.rejection(data.py(), &text::bytes_of(data)?)?)
     }
 
     /// As `is_valid`, for a Python object. A `str` is a JSON string here, not JSON text.
-    fn is_valid_object(&self, value: &Bound<'_, PyAny>) -> PyResult<bool> {
-        self.verdict(value.py(), &self.text_of(value)?)
+    ///
+    /// `convert` reads dates, times, UUIDs, enums, dataclasses and NumPy scalars as their usual JSON.
+    #[pyo3(signature = (value, *, convert = false))]
+    fn is_valid_object(&self, value: &Bound<'_, PyAny>, convert: bool) -> PyResult<bool> {
+        self.check_object(value, convert)
     }
 
     /// As `validate`, for a Python object.
-    fn validate_object(&self, value: &Bound<'_, PyAny>) -> PyResult<()> {
-        errors::raise(
-            value.py(),
-            self.rejection(value.py(), &self.text_of(value)?)?,
-            Places::Hidden,
-        )
+    #[pyo3(signature = (value, *, convert = false))]
+    fn validate_object(&self, value: &Bound<'_, PyAny>, convert: bool) -> PyResult<()> {
+        errors::raise(value.py(), self.check_object(value, convert)?)
     }
 
     /// As `errors`, for a Python object.
-    fn errors_object<'py>(&self, value: &Bound<'py, PyAny>) -> PyResult<Vec<Bound<'py, PyAny>>> {
-        errors::list(value.py(), self.rejection(value.py(), &self.text_of(value)?)?, Places::Hidden)
+    #[pyo3(signature = (value, *, convert = false))]
+    fn errors_object<'py>(
+        &self,
+        value: &Bound<'py, PyAny>,
+        convert: bool,
+    ) -> PyResult<Vec<Bound<'py, PyAny>>> {
+        errors::list(value.py(), self.check_object(value, convert)?)
     }
 
     fn _make_bundle(&self, py: Python<'_>) -> PyResult<String> {
         self.finish(py.detach(|| self.schema.to_bundle()))
     }
 
-    fn _verdict_chunks(&self, table: &Bound<'_, PyAny>) -> PyResult<Vec<Chunk>> {
-        self.chunks(table, arrow::verdicts)
-    }
-
-    fn _error_chunks(&self, table: &Bound<'_, PyAny>) -> PyResult<Vec<Chunk>> {
-        self.chunks(table, arrow::errors)
+    /// The verdicts, or with `explains` the errors, for each batch of `table`.
+    #[pyo3(signature = (table, is_table, *, explains, null_fields))]
+    fn _check_batches(
+        &self,
+        table: &Bound<'_, PyAny>,
+        is_table: bool,
+        explains: bool,
+        null_fields: NullFields,
+    ) -> PyResult<Vec<Chunk>> {
+        let records = Records::new(table, Reading { is_table, null_fields })?;
+        let check = if explains {
+            Records::check::<arrow::Errors>
+        } else {
+            Records::check::<arrow::Verdicts>
+        };
+        self.finish(
+            table.py().detach(|| self.with_validator(|validator| check(records, validator))),
+        )?
     }
 }
 
 impl Engine {
-    fn text_of(&self, value: &Bound<'_, PyAny>) -> PyResult<Vec<u8>> {
-        objects::write(value, self.schema.limits())
+    #[inline]
+    fn check_object<A: Answer>(&self, value: &Bound<'_, PyAny>, convert: bool) -> PyResult<A> {
+        let conversion = if convert { Conversion::On } else { Conversion::Off };
+        self.finish(self.with_validator(|validator| objects::check(validator, value, conversion)))?
     }
 
     #[inline]
@@ -138,13 +162,16 @@ impl Engine {
         self.finish(if record.len() < LARGE_RECORD { check() } else { py.detach(check) })
     }
 
-    fn chunks(&self, table: &Bound<'_, PyAny>, map: arrow::Kernel) -> PyResult<Vec<Chunk>> {
-        let column = Column::from_table(table)?;
-        let work = || self.with_validator(|validator| column.map(validator, map));
-        self.finish(table.py().detach(work))?
+    #[inline]
+    fn with_validator<T>(&self, work: impl FnOnce(&mut Validator) -> T) -> T {
+        match self.first.try_lock() {
+            Ok(mut validator) => work(&mut validator),
+            Err(_) => self.with_spare_validator(work),
+        }
     }
 
-    fn with_validator<T>(&self, work: impl FnOnce(&mut Validator) -> T) -> T {
+    #[cold]
+    fn with_spare_validator<T>(&self, work: impl FnOnce(&mut Validator) -> T) -> T {
         let spare = self.idle().pop();
         let mut validator = spare.unwrap_or_else(|| self.schema.validator());
         let outcome = work(&mut validator);

@@ -6,9 +6,10 @@ import os
 import sys
 import warnings
 from collections.abc import Mapping
+from functools import partial
 from typing import Any, cast
 
-from tapeline._arrow import map_column
+from tapeline._arrow import NullFields, map_rows
 from tapeline._callbacks import NativeCallbacks
 from tapeline._errors import SchemaWarning
 from tapeline._native import Engine
@@ -52,17 +53,24 @@ class Schema(Engine):
             self._bundle = self._make_bundle()
         return self._bundle
 
-    def is_valid_arrow(self, column: Any) -> Any:
-        """A boolean column of verdicts for a string or binary column of JSON text.
+    def is_valid_arrow(self, column: Any, *, null_fields: NullFields = "absent") -> Any:
+        """A boolean column with the verdict for each row of a column, a table or a DataFrame.
 
-        A Polars series gives a series, an array a pyarrow array, and any other Arrow column a
-        pyarrow chunked array. Null gives null. The GIL is released.
+        A string or binary column holds JSON text, and any other holds the values themselves. A
+        null row gives null. A null field of a struct or table is read as `null_fields` says.
+
+        Polars and pandas give a series, an array or record batch a pyarrow array, and anything
+        else a pyarrow chunked array. The GIL is released.
         """
-        return map_column(self._verdict_chunks, column)
+        return map_rows(
+            partial(self._check_batches, explains=False, null_fields=null_fields), column
+        )
 
-    def errors_arrow(self, column: Any) -> Any:
+    def errors_arrow(self, column: Any, *, null_fields: NullFields = "absent") -> Any:
         """As `is_valid_arrow`, with each row's list of errors, which is empty if it is valid."""
-        return map_column(self._error_chunks, column)
+        return map_rows(
+            partial(self._check_batches, explains=True, null_fields=null_fields), column
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickle, (type(self), self.to_bundle(), self._callbacks)

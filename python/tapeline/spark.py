@@ -1,4 +1,4 @@
-"""Validates a column of JSON text in a Spark DataFrame, batch or streaming.
+"""Validates a column, or the whole rows, of a Spark DataFrame, batch or streaming.
 
 Rows travel as Arrow batches. The schema travels with each task as its bundle, and each worker
 process compiles it once.
@@ -13,10 +13,11 @@ from typing import Any, NamedTuple
 
 import pyarrow
 from pyspark import cloudpickle
-from pyspark.sql import DataFrame, functions, types
+from pyspark.sql import Column, DataFrame, functions, types
 from pyspark.sql.pandas import functions as vectorized
 from pyspark.sql.pandas.types import to_arrow_type
 
+from tapeline._arrow import NullFields
 from tapeline._schema import Schema
 
 __all__ = ["ERRORS_TYPE", "Split", "split", "validate"]
@@ -43,52 +44,73 @@ class Split(NamedTuple):
     accepted: DataFrame
     """The valid rows, as they were."""
     rejected: DataFrame
-    """The other rows, with their errors. A row whose text is null has null for its errors."""
+    """The other rows, with their errors. A row whose record is null has null for its errors."""
 
 
 def validate(
-    frame: DataFrame, schema: Schema, column: str, *, valid: str = "valid", errors: str = "errors"
+    frame: DataFrame,
+    schema: Schema,
+    column: str | None = None,
+    *,
+    valid: str = "valid",
+    errors: str = "errors",
+    null_fields: NullFields = "absent",
 ) -> DataFrame:
-    """Adds the columns named `valid` and `errors` for the JSON text in `column`.
+    """Adds the columns named `valid` and `errors` for the records in `column`, or for whole rows.
 
-    A valid row has no errors, and a row whose text is null has null in both.
+    Records are read as by `Schema.is_valid_arrow`. A valid row has no errors, and a row whose
+    record is null has null in both.
     """
-    _check_arguments(frame, schema, column, [valid, errors])
+    reading = {"null_fields": null_fields}
+    _check_arguments(frame, schema, column, [valid, errors], reading)
     # A placeholder, which puts the verdict before the errors that it is worked out from.
     framed = frame.withColumn(valid, functions.lit(False))
-    explained = _with_result(framed, column, errors, _Task(schema, explains=True))
+    records = _records(frame, column)
+    explained = _with_result(framed, records, errors, _Task(schema, reading, explains=True))
     found = functions.col(_quoted(errors))
     return explained.withColumn(
         valid, functions.when(found.isNotNull(), functions.size(found) == 0)
     )
 
 
-def split(frame: DataFrame, schema: Schema, column: str, *, errors: str = "errors") -> Split:
-    """Splits `frame` by the JSON text in `column`. Only rejected rows are explained.
+def split(
+    frame: DataFrame,
+    schema: Schema,
+    column: str | None = None,
+    *,
+    errors: str = "errors",
+    null_fields: NullFields = "absent",
+) -> Split:
+    """Splits `frame` by the records in `column`, or by whole rows. Explains only rejected rows.
 
     Like any two DataFrames, the halves each read `frame` when they are used.
     """
-    _check_arguments(frame, schema, column, [errors])
-    judged = _with_result(frame, column, errors, _Task(schema, explains=False))
+    reading = {"null_fields": null_fields}
+    _check_arguments(frame, schema, column, [errors], reading)
+    records = _records(frame, column)
+    judged = _with_result(frame, records, errors, _Task(schema, reading, explains=False))
     is_valid = functions.col(_quoted(errors)).eqNullSafe(True)
     accepted, rejected = (judged.where(half).drop(errors) for half in (is_valid, ~is_valid))
-    return Split(accepted, _with_result(rejected, column, errors, _Task(schema, explains=True)))
+    return Split(
+        accepted, _with_result(rejected, records, errors, _Task(schema, reading, explains=True))
+    )
 
 
 class _Task:
-    """What a worker does to each batch of text."""
+    """What a worker does to each batch of records."""
 
-    def __init__(self, schema: Schema, *, explains: bool) -> None:
+    def __init__(self, schema: Schema, reading: dict[str, Any], *, explains: bool) -> None:
         # As bytes, since Spark unpickles a function for every task, which would compile each time.
         self.pickled: bytes = cloudpickle.dumps(schema)  # type: ignore[no-untyped-call]
+        self.reading = reading
         self.explains = explains
         self.result_type = ERRORS_TYPE if explains else types.BooleanType()
 
-    def run(self, texts: Any) -> Any:
+    def run(self, rows: Any) -> Any:
         schema = _compiled(self.pickled)
         if not self.explains:
-            return schema.is_valid_arrow(texts)
-        return schema.errors_arrow(texts).cast(to_arrow_type(ERRORS_TYPE))
+            return schema.is_valid_arrow(rows, **self.reading)
+        return schema.errors_arrow(rows, **self.reading).cast(to_arrow_type(ERRORS_TYPE))
 
 
 @functools.lru_cache(maxsize=64)
@@ -97,45 +119,64 @@ def _compiled(pickled: bytes) -> Schema:
     return schema
 
 
-def _with_result(frame: DataFrame, column: str, name: str, task: _Task) -> DataFrame:
+def _records(frame: DataFrame, column: str | None) -> Column:
+    if column is None:
+        return functions.struct(*map(_quoted, frame.columns))
+    return functions.col(column)
+
+
+def _with_result(frame: DataFrame, records: Column, name: str, task: _Task) -> DataFrame:
     """Adds the task's result as the last column."""
 
-    def run(texts: pyarrow.Array) -> pyarrow.Array:
-        return task.run(texts)
+    def run(rows: pyarrow.Array) -> pyarrow.Array:
+        return task.run(rows)
 
     def append(batches: Iterator[Any]) -> Iterator[Any]:
         for batch in batches:
-            *kept, texts = batch.columns
-            yield pyarrow.RecordBatch.from_arrays([*kept, run(texts)], batch.schema.names)
+            *kept, rows = batch.columns
+            yield pyarrow.RecordBatch.from_arrays([*kept, run(rows)], batch.schema.names)
 
     if _HAS_ARROW_UDFS:
-        # Only the text goes to Python. PySpark's stubs lack the form that it recommends.
+        # Only the records go to Python. PySpark's stubs lack the form that it recommends.
         udf = vectorized.arrow_udf(run, task.result_type)  # type: ignore[call-overload]
-        return frame.withColumn(name, udf(column))
+        return frame.withColumn(name, udf(records))
 
     # `mapInArrow` looks columns up by name, which fails if one has a dot or is there twice.
     names = [*frame.columns, name]
-    numbered = frame.withColumn(name, functions.col(column))
+    numbered = frame.withColumn(name, records)
     numbered = numbered.toDF(*(f"_{index}" for index in range(len(names))))
     *fields, last = numbered.schema
     result = types.StructType([*fields, types.StructField(last.name, task.result_type)])
     return numbered.mapInArrow(append, result).toDF(*names)
 
 
-def _check_arguments(frame: DataFrame, schema: Schema, column: str, added: list[str]) -> None:
+def _check_arguments(
+    frame: DataFrame, schema: Schema, column: str | None, added: list[str], reading: dict[str, Any]
+) -> None:
     """Fails on the driver, before any task can."""
     if not isinstance(schema, Schema):
         raise TypeError(f"expected a tapeline.Schema, not {type(schema).__name__}")
-    kind = frame.select(column).schema[0].dataType
-    if not isinstance(kind, types.StringType | types.BinaryType):
-        raise TypeError(
-            f"column {column!r} must be JSON text as string or binary, not {kind.simpleString()}"
-        )
+    kind = frame.select(_records(frame, column)).schema[0].dataType
+    _check_type(kind)
+    schema.is_valid_arrow(pyarrow.nulls(0, to_arrow_type(kind)), **reading)
     taken = [name.lower() for name in frame.columns]
     for name in added:
         if name.lower() in taken:
             raise ValueError(f"there is a column {name!r} already; give the new one another name")
         taken.append(name.lower())
+
+
+def _check_type(kind: types.DataType) -> None:
+    """Refuses the types that Spark sends as structs of their private encoding."""
+    if isinstance(kind, types.StructType):
+        for field in kind:
+            _check_type(field.dataType)
+    elif isinstance(kind, types.ArrayType):
+        _check_type(kind.elementType)
+    elif isinstance(kind, types.MapType):
+        _check_type(kind.valueType)
+    elif kind.typeName() in ("variant", "geometry", "geography"):
+        raise TypeError(f"a column of type {kind.typeName()} cannot be read; convert it to text")
 
 
 def _quoted(name: str) -> str:

@@ -1,12 +1,17 @@
 """Checking Arrow columns."""
 
+import itertools
+import operator
+import signal
 import subprocess
 import sys
 import threading
 from typing import Any
 
+import pandas
 import polars
 import pyarrow
+import pyarrow.compute
 import pytest
 
 from tapeline import Schema
@@ -60,6 +65,7 @@ def test_polars_needs_no_pyarrow() -> None:
         sys.modules["pyarrow"] = None
         import polars, tapeline
         assert tapeline.Schema(True).is_valid_arrow(polars.Series(["1", "{"])).to_list() == [1, 0]
+        assert tapeline.Schema(True).is_valid_arrow(polars.DataFrame({"a": [None]})).all()
     """
     subprocess.run([sys.executable, "-I", "-c", script], check=True, timeout=120)
 
@@ -84,12 +90,48 @@ def test_unusual_columns() -> None:
     assert SCHEMA.is_valid_arrow(mislabelled).to_pylist() == [False, True]
 
 
-@pytest.mark.parametrize(
-    "column", [["1"], pyarrow.array([1]), polars.Series([1]), pyarrow.table({"a": ["1"]})]
-)
+def test_encoded_text_is_still_text() -> None:
+    plain = pyarrow.array(ROWS)
+    for column in (plain.dictionary_encode(), pyarrow.compute.run_end_encode(plain)):
+        assert SCHEMA.is_valid_arrow(column[2:]).to_pylist() == VERDICTS[2:]
+        assert SCHEMA.errors_arrow(column).to_pylist() == ERRORS
+    assert (
+        SCHEMA.is_valid_arrow(polars.Series(ROWS, dtype=polars.Categorical)).to_list() == VERDICTS
+    )
+    no_values = pyarrow.array([None], pyarrow.string()).dictionary_encode()
+    assert SCHEMA.is_valid_arrow(no_values).to_pylist() == [None]
+
+
+def test_a_pandas_series_keeps_its_index() -> None:
+    column = pandas.Series(ROWS, index=[row % 5 for row in range(len(ROWS))], name="body")
+    verdicts, errors = SCHEMA.is_valid_arrow(column), SCHEMA.errors_arrow(column)
+    for results, expected in ((verdicts, VERDICTS), (errors, ERRORS)):
+        assert (results.name, results.index.equals(column.index)) == ("body", True)
+        assert pyarrow.array(results).to_pylist() == expected
+    assert column[verdicts].to_list() == [ROWS[0], ROWS[4]] * 3
+
+
+@pytest.mark.parametrize("column", [["1"], "1", {"a": ["1"]}])
 def test_other_things_are_refused(column: Any) -> None:
-    with pytest.raises(TypeError, match=r"expected an? .*column"):
+    with pytest.raises(TypeError, match="expected an Arrow column or table"):
         SCHEMA.is_valid_arrow(column)
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer's signal")
+def test_a_signal_is_seen_between_batches() -> None:
+    batch = pyarrow.record_batch({"a": range(1000)})
+    # Iterators written in C, as Python code would see the signal by itself.
+    batches = itertools.repeat(batch, 100_000)
+    reader = pyarrow.RecordBatchReader.from_batches(batch.schema, batches)
+
+    handler = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    try:
+        signal.setitimer(signal.ITIMER_REAL, 0.2)
+        with pytest.raises(KeyboardInterrupt):
+            SCHEMA.is_valid_arrow(reader)
+    finally:
+        signal.signal(signal.SIGALRM, handler)
+    assert 0 < operator.length_hint(batches) < 100_000
 
 
 def test_rows_are_read_where_they_lie() -> None:
@@ -119,7 +161,7 @@ def test_other_threads_run_meanwhile() -> None:
 
     def work() -> None:
         stages.append("started")
-        chunks = SCHEMA._verdict_chunks(Ready())
+        chunks = SCHEMA._check_batches(Ready(), False, explains=False, null_fields="absent")
         stages.append(f"made {len(chunks)}")
 
     interval, worker = sys.getswitchinterval(), threading.Thread(target=work)

@@ -216,3 +216,13 @@ def test_lenient_nullable_is_named_by_the_error_it_cures() -> None:
     assert "pass lenient_nullable=True" in strict.errors("null")[0].message
     lenient = Schema(text, notation="openapi", entry="A", lenient_nullable=True)
     assert Schema.from_bundle(lenient.to_bundle()).is_valid("null")
+
+
+def test_dates_as_strings_is_named_by_the_error_it_cures() -> None:
+    text = "type Event = { at: Date }"
+    with pytest.warns(SchemaWarning, match="pass dates_as_strings=True"):
+        Schema(text, notation="typescript")
+    bundle = Schema(text, notation="typescript", dates_as_strings=True).to_bundle()
+    schema = Schema.from_bundle(bundle)
+    assert schema.is_valid('{"at": "2024-02-29T12:00:00Z"}')
+    assert not schema.is_valid('{"at": "yesterday"}')

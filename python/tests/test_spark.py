@@ -116,6 +116,22 @@ def test_a_stream_is_validated(
     assert rows == sorted((lines[row], not expected[row]) for row in range(20))
 
 
+@pytest.mark.usefixtures("_either_way")
+def test_typed_columns_and_whole_rows(spark: SparkSession) -> None:
+    frame = spark.range(3, numPartitions=1).selectExpr(
+        "nullif(id, 1) as `a.b`",
+        "named_struct('at', timestamp_seconds(0), 'sums', map('x', array(1.50, id))) as inner",
+    )
+    inner = {"const": {"at": "1970-01-01T00:00:00+00:00", "sums": {"x": [1.5, 2]}}}
+    checked = tapeline.spark.validate(frame, Schema(inner), "inner")
+    assert [row.valid for row in checked.collect()] == [False, False, True]
+
+    whole = Schema({"properties": {"a.b": {"type": "integer"}}, "maxProperties": 2})
+    assert [row.valid for row in tapeline.spark.validate(frame, whole).collect()] == [True] * 3
+    (rejected,) = tapeline.spark.split(frame, whole, null_fields="null").rejected.collect()
+    assert [error.instance_location for error in rejected.errors] == ["/a.b"]
+
+
 def test_each_worker_process_compiles_once(spark: SparkSession, tmp_path: Path) -> None:
     log = tmp_path / "compiled"
 
@@ -134,8 +150,10 @@ def test_each_worker_process_compiles_once(spark: SparkSession, tmp_path: Path) 
 
 
 def test_mistakes_show_on_the_driver(frame: DataFrame, orders: Schema) -> None:
-    with pytest.raises(TypeError, match="'row' must be JSON text as string or binary, not int"):
-        tapeline.spark.validate(frame, orders, "row")
+    with pytest.raises(TypeError, match="a column of type variant cannot be read"):
+        tapeline.spark.validate(frame.selectExpr("array(parse_json(body))"), orders)
+    with pytest.raises(ValueError, match="option null_fields"):
+        tapeline.spark.validate(frame, orders, null_fields="none")  # type: ignore[arg-type]
     with pytest.raises(ValueError, match="there is a column 'ROW' already"):
         tapeline.spark.validate(frame, orders, "body", valid="ROW")
     with pytest.raises(TypeError, match=r"expected a tapeline\.Schema, not dict"):
