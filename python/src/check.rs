@@ -1,12 +1,12 @@
 //! The two things that a caller may ask about a record: whether it is valid, and why not.
 
-use tapeline::{RecordWriter, Rejection, Validator};
+use tapeline::{Encoding, RecordWriter, Rejection, Validator};
 
 /// From this size on, a record takes long enough to be worth releasing the GIL for.
 pub(crate) const LARGE_RECORD: usize = 64 << 10;
 
 pub(crate) trait Answer: Sized + Send {
-    fn of_text(validator: &mut Validator, record: &[u8]) -> Self;
+    fn of_bytes(validator: &mut Validator, encoding: Encoding, record: &[u8]) -> Self;
 
     fn of_written<E>(
         validator: &mut Validator,
@@ -16,8 +16,11 @@ pub(crate) trait Answer: Sized + Send {
 
 impl Answer for bool {
     #[inline]
-    fn of_text(validator: &mut Validator, record: &[u8]) -> Self {
-        validator.is_valid(record)
+    fn of_bytes(validator: &mut Validator, encoding: Encoding, record: &[u8]) -> Self {
+        if encoding == Encoding::Json {
+            return validator.is_valid(record);
+        }
+        validator.is_valid_encoded(encoding, record)
     }
 
     #[inline]
@@ -30,8 +33,8 @@ impl Answer for bool {
 }
 
 impl Answer for Option<Rejection> {
-    fn of_text(validator: &mut Validator, record: &[u8]) -> Self {
-        validator.validate(record).err()
+    fn of_bytes(validator: &mut Validator, encoding: Encoding, record: &[u8]) -> Self {
+        validator.validate_encoded(encoding, record).err()
     }
 
     fn of_written<E>(

@@ -101,6 +101,7 @@ impl<'py> Converter<'py> {
             error.column(),
             error.schema_location().map(|location| location.to_string()),
             PyTuple::new(self.py, branches.collect::<PyResult<Vec<_>>>()?)?,
+            error.span().filter(|_| error.line().is_none()).map(|span| span.start),
         ))
     }
 }

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use tapeline::{Limits, SchemaBuilder, UnknownName};
+use tapeline::{Encoding, Limits, SchemaBuilder, UnknownName};
 
 /// Sets each of `options` on `builder`. An error names its option.
 pub(crate) fn apply(
@@ -74,6 +74,15 @@ fn with_limit(limits: Limits, name: &str, value: &Bound<'_, PyAny>) -> PyResult<
         "max_work" => limits.with_work(value.extract()?),
         _ => return Err(PyTypeError::new_err("there is no such option")),
     })
+}
+
+/// The encoding `name`, which is the value of `option`.
+#[inline]
+pub(crate) fn encoding(option: &str, name: &str) -> PyResult<Encoding> {
+    if name == "json" {
+        return Ok(Encoding::Json);
+    }
+    name.parse().map_err(|error| PyValueError::new_err(format!("option {option}: {error}")))
 }
 
 /// Through `str`, so that `draft=7` works too.

@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use tapeline::{Rejection, Schema, Validator};
+use tapeline::{Encoding, Schema, Validator};
 
 use crate::arrow::{self, Chunk, NullFields, Reading, Records};
 use crate::callbacks::{self, Callbacks};
@@ -72,19 +72,26 @@ impl Engine {
         self.schema.warnings().iter().map(errors::warning).collect()
     }
 
-    /// Whether the JSON text `data` is well-formed and passes the schema.
-    fn is_valid(&self, data: &Bound<'_, PyAny>) -> PyResult<bool> {
-        self.verdict(data.py(), &text::bytes_of(data)?)
+    /// Whether the record `data`, by default JSON text, is well-formed and passes the schema.
+    #[pyo3(signature = (data, *, encoding = "json"))]
+    fn is_valid(&self, data: &Bound<'_, PyAny>, encoding: &str) -> PyResult<bool> {
+        self.check_bytes(data, encoding)
     }
 
-    /// Raises `ValidationError` unless the JSON text `data` is valid.
-    fn validate(&self, data: &Bound<'_, PyAny>) -> PyResult<()> {
-        errors::raise(data.py(), self.rejection(data.py(), &text::bytes_of(data)?)?)
+    /// Raises `ValidationError` unless the record `data` is valid.
+    #[pyo3(signature = (data, *, encoding = "json"))]
+    fn validate(&self, data: &Bound<'_, PyAny>, encoding: &str) -> PyResult<()> {
+        errors::raise(data.py(), self.check_bytes(data, encoding)?)
     }
 
-    /// The errors of the JSON text `data`; none if it is valid.
-    fn errors<'py>(&self, data: &Bound<'py, PyAny>) -> PyResult<Vec<Bound<'py, PyAny>>> {
-        errors::list(data.py(), self.rejection(data.py(), &text::bytes_of(data)?)?)
+    /// The errors of the record `data`; none if it is valid.
+    #[pyo3(signature = (data, *, encoding = "json"))]
+    fn errors<'py>(
+        &self,
+        data: &Bound<'py, PyAny>,
+        encoding: &str,
+    ) -> PyResult<Vec<Bound<'py, PyAny>>> {
+        errors::list(data.py(), self.check_bytes(data, encoding)?)
     }
 
     /// As `is_valid`, for a Python object. A `str` is a JSON string here, not JSON text.
@@ -116,15 +123,17 @@ impl Engine {
     }
 
     /// The verdicts, or with `explains` the errors, for each batch of `table`.
-    #[pyo3(signature = (table, is_table, *, explains, null_fields))]
+    #[pyo3(signature = (table, is_table, *, explains, encoding, null_fields))]
     fn _check_batches(
         &self,
         table: &Bound<'_, PyAny>,
         is_table: bool,
         explains: bool,
+        encoding: &str,
         null_fields: NullFields,
     ) -> PyResult<Vec<Chunk>> {
-        let records = Records::new(table, Reading { is_table, null_fields })?;
+        let encoding = options::encoding("encoding", encoding)?;
+        let records = Records::new(table, Reading { is_table, encoding, null_fields })?;
         let check = if explains {
             Records::check::<arrow::Errors>
         } else {
@@ -144,22 +153,21 @@ impl Engine {
     }
 
     #[inline]
-    fn verdict(&self, py: Python<'_>, record: &[u8]) -> PyResult<bool> {
-        self.run(py, record, || self.schema.is_valid(record))
-    }
-
-    fn rejection(&self, py: Python<'_>, record: &[u8]) -> PyResult<Option<Rejection>> {
-        self.run(py, record, || self.with_validator(|validator| validator.validate(record).err()))
+    fn check_bytes<A: Answer>(&self, data: &Bound<'_, PyAny>, encoding: &str) -> PyResult<A> {
+        self.with_record(data, encoding, A::of_bytes)
     }
 
     #[inline]
-    fn run<T: Send>(
+    fn with_record<T: Send>(
         &self,
-        py: Python<'_>,
-        record: &[u8],
-        check: impl FnOnce() -> T + Send,
+        data: &Bound<'_, PyAny>,
+        encoding: &str,
+        work: impl FnOnce(&mut Validator, Encoding, &[u8]) -> T + Send,
     ) -> PyResult<T> {
-        self.finish(if record.len() < LARGE_RECORD { check() } else { py.detach(check) })
+        let encoding = options::encoding("encoding", encoding)?;
+        let record = &*text::bytes_of(data, encoding)?;
+        let run = || self.with_validator(|validator| work(validator, encoding, record));
+        self.finish(if record.len() < LARGE_RECORD { run() } else { data.py().detach(run) })
     }
 
     #[inline]

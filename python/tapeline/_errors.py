@@ -29,9 +29,13 @@ class Error:
     """The rule's `file:line:column`."""
     branches: tuple[tuple[Error, ...], ...]
     """With `all_branches`, the errors of each branch of a failed union."""
+    offset: int | None = None
+    """In a MessagePack or CBOR record, the byte at which the value starts, from 0."""
 
     def __str__(self) -> str:
         place = f"{self.line}:{self.column}" if self.line else ""
+        if self.offset is not None:
+            place = f"byte {self.offset}"
         pointer = self.instance_location
         # A key must not be able to break a log line.
         printable = pointer if pointer.isprintable() else repr(pointer)[1:-1]

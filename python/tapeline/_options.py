@@ -11,6 +11,8 @@ Document = str | bytes | dict[str, Any] | list[Any] | bool
 """A schema document: its text, or the Python objects that stand for its JSON."""
 Check = Callable[[Any], bool | str]
 """Answers true to accept a value, and false or a message to refuse it."""
+Encoding = Literal["json", "msgpack", "cbor"]
+"""The form of a record's bytes."""
 Notation = Literal[
     "json-schema",
     "openapi",

@@ -13,7 +13,7 @@ from tapeline._arrow import NullFields, map_rows
 from tapeline._callbacks import NativeCallbacks
 from tapeline._errors import SchemaWarning
 from tapeline._native import Engine
-from tapeline._options import Callbacks, Document, Options, Path, items, settings, text_of
+from tapeline._options import Callbacks, Document, Encoding, Options, Path, items, settings, text_of
 
 if sys.version_info >= (3, 11):
     from typing import Self, Unpack
@@ -53,23 +53,31 @@ class Schema(Engine):
             self._bundle = self._make_bundle()
         return self._bundle
 
-    def is_valid_arrow(self, column: Any, *, null_fields: NullFields = "absent") -> Any:
+    def is_valid_arrow(
+        self, column: Any, *, encoding: Encoding = "json", null_fields: NullFields = "absent"
+    ) -> Any:
         """A boolean column with the verdict for each row of a column, a table or a DataFrame.
 
-        A string or binary column holds JSON text, and any other holds the values themselves. A
-        null row gives null. A null field of a struct or table is read as `null_fields` says.
+        A string or binary column holds records in `encoding`, and any other the values themselves.
+        A null row gives null. A null field of a struct or table is read as `null_fields` says.
 
         Polars and pandas give a series, an array or record batch a pyarrow array, and anything
         else a pyarrow chunked array. The GIL is released.
         """
         return map_rows(
-            partial(self._check_batches, explains=False, null_fields=null_fields), column
+            partial(
+                self._check_batches, explains=False, encoding=encoding, null_fields=null_fields
+            ),
+            column,
         )
 
-    def errors_arrow(self, column: Any, *, null_fields: NullFields = "absent") -> Any:
+    def errors_arrow(
+        self, column: Any, *, encoding: Encoding = "json", null_fields: NullFields = "absent"
+    ) -> Any:
         """As `is_valid_arrow`, with each row's list of errors, which is empty if it is valid."""
         return map_rows(
-            partial(self._check_batches, explains=True, null_fields=null_fields), column
+            partial(self._check_batches, explains=True, encoding=encoding, null_fields=null_fields),
+            column,
         )
 
     def __reduce__(self) -> tuple[Any, ...]:

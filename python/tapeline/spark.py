@@ -18,6 +18,7 @@ from pyspark.sql.pandas import functions as vectorized
 from pyspark.sql.pandas.types import to_arrow_type
 
 from tapeline._arrow import NullFields
+from tapeline._options import Encoding
 from tapeline._schema import Schema
 
 __all__ = ["ERRORS_TYPE", "Split", "split", "validate"]
@@ -54,6 +55,7 @@ def validate(
     *,
     valid: str = "valid",
     errors: str = "errors",
+    encoding: Encoding = "json",
     null_fields: NullFields = "absent",
 ) -> DataFrame:
     """Adds the columns named `valid` and `errors` for the records in `column`, or for whole rows.
@@ -61,7 +63,7 @@ def validate(
     Records are read as by `Schema.is_valid_arrow`. A valid row has no errors, and a row whose
     record is null has null in both.
     """
-    reading = {"null_fields": null_fields}
+    reading = {"encoding": encoding, "null_fields": null_fields}
     _check_arguments(frame, schema, column, [valid, errors], reading)
     # A placeholder, which puts the verdict before the errors that it is worked out from.
     framed = frame.withColumn(valid, functions.lit(False))
@@ -79,13 +81,14 @@ def split(
     column: str | None = None,
     *,
     errors: str = "errors",
+    encoding: Encoding = "json",
     null_fields: NullFields = "absent",
 ) -> Split:
     """Splits `frame` by the records in `column`, or by whole rows. Explains only rejected rows.
 
     Like any two DataFrames, the halves each read `frame` when they are used.
     """
-    reading = {"null_fields": null_fields}
+    reading = {"encoding": encoding, "null_fields": null_fields}
     _check_arguments(frame, schema, column, [errors], reading)
     records = _records(frame, column)
     judged = _with_result(frame, records, errors, _Task(schema, reading, explains=False))
@@ -158,7 +161,11 @@ def _check_arguments(
         raise TypeError(f"expected a tapeline.Schema, not {type(schema).__name__}")
     kind = frame.select(_records(frame, column)).schema[0].dataType
     _check_type(kind)
-    schema.is_valid_arrow(pyarrow.nulls(0, to_arrow_type(kind)), **reading)
+    # Refuses a wrong option.
+    schema.is_valid_arrow(pyarrow.nulls(0), **reading)
+    encoding = reading["encoding"]
+    if encoding != "json" and not isinstance(kind, types.StringType | types.BinaryType):
+        raise TypeError(f"expected a binary column of {encoding}, not {kind.simpleString()}")
     taken = [name.lower() for name in frame.columns]
     for name in added:
         if name.lower() in taken:
@@ -167,15 +174,18 @@ def _check_arguments(
 
 
 def _check_type(kind: types.DataType) -> None:
-    """Refuses the types that Spark sends as structs of their private encoding."""
+    """Refuses the types that have no JSON form, or that Spark sends in an encoding of its own."""
     if isinstance(kind, types.StructType):
         for field in kind:
             _check_type(field.dataType)
     elif isinstance(kind, types.ArrayType):
         _check_type(kind.elementType)
     elif isinstance(kind, types.MapType):
+        if not isinstance(kind.keyType, types.StringType | types.IntegralType):
+            found = kind.keyType.simpleString()
+            raise TypeError(f"a map's keys must be strings or integers, not {found}")
         _check_type(kind.valueType)
-    elif kind.typeName() in ("variant", "geometry", "geography"):
+    elif kind.typeName() in ("variant", "geometry", "geography", "interval", "yearmonthinterval"):
         raise TypeError(f"a column of type {kind.typeName()} cannot be read; convert it to text")
 
 

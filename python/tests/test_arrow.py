@@ -161,7 +161,9 @@ def test_other_threads_run_meanwhile() -> None:
 
     def work() -> None:
         stages.append("started")
-        chunks = SCHEMA._check_batches(Ready(), False, explains=False, null_fields="absent")
+        chunks = SCHEMA._check_batches(
+            Ready(), False, explains=False, encoding="json", null_fields="absent"
+        )
         stages.append(f"made {len(chunks)}")
 
     interval, worker = sys.getswitchinterval(), threading.Thread(target=work)

@@ -132,6 +132,13 @@ def test_typed_columns_and_whole_rows(spark: SparkSession) -> None:
     assert [error.instance_location for error in rejected.errors] == ["/a.b"]
 
 
+def test_a_binary_encoding(spark: SparkSession) -> None:
+    frame = spark.sql("values (x'01'), (x'f5'), (x'18')").coalesce(1)
+    checked = tapeline.spark.validate(frame, Schema({"const": 1}), "col1", encoding="cbor")
+    statuses = [[error.status for error in row.errors] for row in checked.collect()]
+    assert statuses == [[], ["invalid"], ["malformed"]]
+
+
 def test_each_worker_process_compiles_once(spark: SparkSession, tmp_path: Path) -> None:
     log = tmp_path / "compiled"
 

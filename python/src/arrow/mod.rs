@@ -15,10 +15,10 @@ use std::time::{Duration, Instant};
 use arrow_array::ffi_stream::RecordBatchStreamReader;
 use arrow_array::{Array, ArrayRef, RecordBatch, RecordBatchReader, StructArray};
 use arrow_pyarrow::FromPyArrow;
-use arrow_schema::ArrowError;
+use arrow_schema::{ArrowError, DataType};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use tapeline::Validator;
+use tapeline::{Encoding, Validator};
 
 use crate::callbacks;
 use crate::check::Answer;
@@ -29,6 +29,8 @@ pub(crate) use values::NullFields;
 pub(crate) struct Reading {
     /// Whether a record is a whole row, or else the value in the one column.
     pub(crate) is_table: bool,
+    /// That of a string or binary column.
+    pub(crate) encoding: Encoding,
     pub(crate) null_fields: NullFields,
 }
 
@@ -78,9 +80,17 @@ impl Job<'_> {
         } else {
             batch.column(0).clone()
         };
-        if let Some(text) = layout::bytes(&column) {
-            return self
-                .rows::<R>(&column, |validator, row| Ok(Answer::of_text(validator, text(row))));
+        let encoding = self.reading.encoding;
+        if let Some(bytes) = layout::bytes(&column) {
+            return self.rows::<R>(&column, |validator, row| {
+                Ok(Answer::of_bytes(validator, encoding, bytes(row)))
+            });
+        }
+        let kind = column.data_type();
+        if encoding != Encoding::Json && *kind != DataType::Null {
+            return Err(PyTypeError::new_err(format!(
+                "expected a binary column of {encoding}, not {kind}"
+            )));
         }
         let values = values::Column::new(&column, None, self.reading.null_fields)?;
         self.rows::<R>(&column, |validator, row| {
