@@ -2,13 +2,14 @@
 
 use bumpalo::Bump;
 use self_cell::{MutBorrow, self_cell};
+use tapeline_ir::binary::ReadOptions;
 use tapeline_ir::source::{Loader, Sources};
 use tapeline_ir::{BuildError, Draft, Ir, Limits, NodeId, Notation, SchemaError, Warning};
 use tapeline_notations::{CompileMetaSchema, Lowering};
 use tapeline_vm::Program;
 
 use crate::cache::Cache;
-use crate::compile;
+use crate::{compile, payload};
 
 /// All the options of a schema. `SchemaBuilder` documents them.
 #[derive(Clone, Default)]
@@ -69,6 +70,7 @@ impl Compiled {
                     Notation::Cell => tapeline_notations::with_opaque_links(&mut cx, written_root),
                     _ => written_root,
                 };
+                payload::bind(&mut cx.ir, options.front_end.limits, !options.unoptimized)?;
                 let program = compile::compile(&cx.ir, &[root], !options.unoptimized)?;
                 Ok((notation, written_root, root, program))
             });
@@ -95,6 +97,11 @@ impl Compiled {
 
     pub(crate) fn ir(&self) -> &Ir<'_> {
         self.graph.borrow_dependent()
+    }
+
+    /// How binary records are read for this schema.
+    pub(crate) fn read_options(&self) -> ReadOptions<'_> {
+        ReadOptions { limits: self.limits(), bytes_prefix: self.ir().bytes_prefix }
     }
 
     pub(crate) fn limits(&self) -> &Limits {

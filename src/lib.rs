@@ -41,6 +41,7 @@ mod host;
 pub mod ingest;
 #[cfg(doctest)]
 mod pages;
+mod payload;
 mod schema;
 mod tools;
 pub mod ujsx;

@@ -289,7 +289,7 @@ impl TextTest for Reader {
 }
 
 impl ValueTest for Reader {
-    fn test(&self, value: Value<'_>, _: &mut Cache, _: &mut Work) -> Result<bool, OutOfWork> {
+    fn test(&self, value: Value<'_>, _: &mut Cache, _: &mut Work) -> Result<bool, Halt> {
         Ok(Self::size(value) < 9)
     }
 }

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use tapeline_vm::Halt;
+
 /// The bounds on what one record or schema may cost.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Limits {
@@ -101,8 +103,12 @@ pub enum Limit {
 }
 
 /// The limit that stopped a run which no observer paused.
-pub fn from_halt(halt: tapeline_vm::Halt, limits: &Limits) -> Limit {
-    if halt == tapeline_vm::Halt::Cycle { Limit::Cycle } else { Limit::Work(limits.work) }
+pub fn from_halt(halt: Halt, limits: &Limits) -> Limit {
+    match halt {
+        Halt::Cycle => Limit::Cycle,
+        Halt::TooDeep => Limit::Depth(limits.depth),
+        Halt::OutOfWork | Halt::Paused => Limit::Work(limits.work),
+    }
 }
 
 impl fmt::Display for Limit {

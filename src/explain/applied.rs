@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 use bumpalo::Bump;
 use bumpalo::collections::Vec as ArenaVec;
-use tapeline_ir::{Check, Contains, Node, NodeId};
-use tapeline_vm::{Answer, Halt, Machine, Value};
+use tapeline_ir::{Check, Contains, Node, NodeId, limits};
+use tapeline_vm::{Answer, Machine, Value};
 
 use super::probed::{Hop, HopStack, Keyword, Plan, PlanBuilder, Route, RuleId, when};
 use crate::Limit;
@@ -37,7 +37,7 @@ impl Applications {
     /// Compiles the program for the nodes that are `wanted`.
     pub(crate) fn new(schema: &Compiled, wanted: impl Fn(&Node<'_>) -> bool) -> Self {
         let (arena, ir) = (Bump::new(), schema.ir());
-        Self(PlanBuilder::new(schema, &arena).finish(schema, |plan, node| {
+        Self(PlanBuilder::new(schema, &arena).finish(schema, schema.root, |plan, node| {
             let mut checks = Vec::new();
             checks.extend(wanted(&ir[node]).then(|| plan.probe(Site::Applies(node))));
             for index in 0..ir[node].rules.len() {
@@ -73,8 +73,7 @@ impl Applications {
         };
         match Machine::default().observe(&plan.program, 0, root, &mut work, &mut observer) {
             Ok(_) => Ok(found),
-            Err(Halt::Cycle) => Err(Limit::Cycle),
-            Err(_) => Err(out_of_work),
+            Err(halt) => Err(limits::from_halt(halt, schema.limits())),
         }
     }
 }

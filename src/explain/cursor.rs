@@ -46,7 +46,7 @@ pub(crate) enum Places<'t> {
 
 impl<'t> Places<'t> {
     /// For a tape that was scanned from `text`, if there is one.
-    pub(super) fn of(text: Option<&'t [u8]>) -> Self {
+    pub(crate) fn of(text: Option<&'t [u8]>) -> Self {
         text.map_or(Self::Unknown, |text| Self::Text(Lines::new(text)))
     }
 

@@ -141,7 +141,7 @@ pub enum ErrorKind {
         /// The index of the second.
         second: usize,
     },
-    /// A custom keyword, a validator or an expression refused the value.
+    /// A custom keyword, a validator or an expression refused the value, or its payload is wrong.
     Custom,
     /// The record is invalid, but finding out why takes more than the work limit.
     Unexplained,

@@ -14,6 +14,7 @@ mod jtd;
 mod kind;
 mod nullable;
 mod output;
+mod payload;
 mod plan;
 mod probed;
 mod rejection;
@@ -25,6 +26,7 @@ use tapeline_vm::{Machine, Value};
 
 pub(crate) use annotation::annotate;
 pub use annotation::{Annotation, Annotations};
+pub(crate) use applied::Applications;
 pub(crate) use cursor::Places;
 pub(crate) use error::Place;
 pub use error::ValidationError;
@@ -42,6 +44,8 @@ use crate::compiled::Compiled;
 pub(crate) struct Explainer {
     machine: Machine,
     arena: Bump,
+    /// How many payloads lie around the values that it explains.
+    payload_level: usize,
 }
 
 impl Explainer {
@@ -62,7 +66,8 @@ impl Explainer {
         root: Value<'_>,
         places: Places<'_>,
     ) -> Rejection {
-        let rejection = self.find_errors(schema, root, places);
+        let plan = schema.cache.get_or_init(|| plan::build(schema, schema.root)).as_ref();
+        let rejection = plan.and_then(|plan| self.find_errors(schema, plan, root, places));
         self.arena.reset();
         rejection.unwrap_or_else(|| unexplained(root, places))
     }
@@ -70,14 +75,20 @@ impl Explainer {
     fn find_errors(
         &mut self,
         schema: &Compiled,
+        plan: &probed::Plan<plan::Site>,
         root: Value<'_>,
         places: Places<'_>,
     ) -> Option<Rejection> {
-        let plan = schema.cache.get_or_init(|| plan::build(schema)).as_ref()?;
         let mut collector = Collector::new(schema, plan, &self.arena, root);
         let mut work = plan.program.budget(root, schema.limits().work());
         let ending = self.machine.observe(&plan.program, 0, root, &mut work, &mut collector);
-        let mut reporter = Reporter::new(schema, &plan.top, &self.arena, collector.curable_nulls());
+        let mut reporter = Reporter::new(
+            schema,
+            &plan.top,
+            &self.arena,
+            collector.curable_nulls(),
+            self.payload_level,
+        );
         let errors = reporter.report(collector.finish(), root, places);
         let is_truncated = ending != Ok(true) || reporter.is_truncated();
         (!errors.is_empty()).then(|| Rejection::invalid(errors, is_truncated))

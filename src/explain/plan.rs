@@ -75,12 +75,12 @@ impl Reportable {
     }
 }
 
-pub(super) fn build(schema: &Compiled) -> Option<Plan<Site>> {
+pub(super) fn build(schema: &Compiled, root: NodeId) -> Option<Plan<Site>> {
     let (arena, ir) = (Bump::new(), schema.ir());
     let ids: Vec<_> = ir.ids().collect();
     let recursive = ir::on_cycles(ids.len(), |node| ir[ids[node]].children().map(NodeId::index));
     let nullable = Nullable::of(ir);
-    PlanBuilder::new(schema, &arena).finish(schema, |plan, node| {
+    PlanBuilder::new(schema, &arena).finish(schema, root, |plan, node| {
         let cure = nullable.as_ref().and_then(|nullable| nullable.cures(node));
         let checks = Vec::from_iter(cure.map(|cures| plan.probe(Site::Nullable(cures))));
         let mut builder = NodeBuilder { plan, recursive: &recursive, checks };

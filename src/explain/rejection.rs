@@ -105,6 +105,16 @@ impl Rejection {
         rejection
     }
 
+    /// `value` cannot be written, as `error` tells.
+    pub(crate) fn unwritable(error: SyntaxError, value: Value<'_>, mut places: Places<'_>) -> Self {
+        let mut rejection =
+            Self::unreadable(error, places.place(value).unwrap_or(Place::binary(0..0)));
+        let mut cursor = Cursor::new(value.at(0));
+        cursor.seek(value.position());
+        rejection.errors[0].instance_location = cursor.pointer();
+        rejection
+    }
+
     /// Replaces each error's place, as when the record is part of a file or was translated to JSON.
     pub(crate) fn relocate(&mut self, mut moved: impl FnMut(Place) -> Place) {
         self.errors.iter_mut().for_each(|error| error.relocate(&mut moved));

@@ -6,7 +6,7 @@ use std::fmt;
 
 use tapeline_ir::HostTest;
 use tapeline_notations::HostFormat;
-use tapeline_vm::{Cache, OutOfWork, TextTest, Value, ValueTest, Work};
+use tapeline_vm::{Cache, Halt, OutOfWork, TextTest, Value, ValueTest, Work};
 
 pub use value::{ValueRef, ValueType};
 
@@ -30,7 +30,7 @@ impl<F: Fn(&str) -> Result<(), String> + Send + Sync> HostFormat for Callback<F>
 
 impl<F: Fn(ValueRef<'_>) -> Result<(), String> + Send + Sync> ValueTest for Callback<F> {
     /// What the callback costs is the host's affair, so a call counts as one step.
-    fn test(&self, value: Value<'_>, _: &mut Cache, work: &mut Work) -> Result<bool, OutOfWork> {
+    fn test(&self, value: Value<'_>, _: &mut Cache, work: &mut Work) -> Result<bool, Halt> {
         work.spend(1)?;
         Ok((self.check)(ValueRef(value)).is_ok())
     }

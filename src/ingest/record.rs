@@ -133,12 +133,16 @@ impl<'s> Record<'s> {
         found.errors().to_vec()
     }
 
-    /// Moves the positions in a rejection of [`Record::json`] to the stream.
+    /// Moves the positions in a rejection of [`Record::json`], or of a binary record's own
+    /// [bytes](Record::bytes), to the stream.
     pub fn relocate(&self, rejection: &mut Rejection) {
         if self.current.options.is_translated()
             && let Some(translation) = self.translation()
         {
-            rejection.relocate(|place| untranslate(place, translation, self.bytes()));
+            rejection.relocate(|place| match place.line_and_column {
+                Some(_) => untranslate(place, translation, self.bytes()),
+                None => place,
+            });
         }
         self.move_to_stream(rejection);
     }

@@ -1,4 +1,4 @@
-//! The operations on a schema other than validation: export, generate, narrow, normalize and select.
+//! The operations on a schema other than validation: export, generate, narrow, normalize, select and transcode.
 //!
 //! They read the IR and run the VM. None does I/O, or knows which notation the schema was written in.
 
@@ -7,6 +7,7 @@ pub(crate) mod generate;
 mod narrow;
 mod normalize;
 pub(crate) mod select;
+mod transcode;
 
 use crate::compiled::Compiled;
 use crate::{Limit, Rejection};

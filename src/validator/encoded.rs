@@ -1,6 +1,7 @@
 //! Records in any [`Encoding`]. A binary one is read to a tape, and again with spans if it is rejected.
 
-use tapeline_ir::binary::{ReadError, ReadOptions, Reader, Spans};
+use tapeline_ir::binary::{ReadError, Reader, Spans};
+use tapeline_ir::syntax::SyntaxError;
 use tapeline_ir::syntax::Translation;
 use tapeline_vm::Value;
 
@@ -79,6 +80,24 @@ impl Validator {
         Translation::of_binary(ValueRef(self.scratch.scanner.root()).to_string(), spans)
     }
 
+    /// Rejects `record`, which has just been accepted, since the value at `position` cannot be written.
+    #[cold]
+    pub(crate) fn reject_accepted(
+        &mut self,
+        encoding: Encoding,
+        record: &[u8],
+        position: usize,
+        error: SyntaxError,
+    ) -> Rejection {
+        let (scratch, schema) = (&mut self.scratch, self.schema.compiled());
+        let spans = match encoding {
+            Encoding::Json => None,
+            _ => scratch.distinct_spans(schema, encoding, record),
+        };
+        let places = spans.as_deref().map_or(Places::of(Some(record)), Places::Spans);
+        Rejection::unwritable(error, scratch.scanner.root().at(position), places)
+    }
+
     #[cold]
     fn reject_binary(&mut self, failure: Failure, encoding: Encoding, record: &[u8]) -> Rejection {
         let (scratch, schema) = (&mut self.scratch, self.schema.compiled());
@@ -137,7 +156,7 @@ impl Scratch {
             schema.limits().depth(),
             schema.limits().record_bytes(),
         );
-        let options = ReadOptions { limits: schema.limits(), bytes_prefix: "" };
+        let options = schema.read_options();
         let read = Reader::default().read(encoding, record, options, &mut self.writer, spans);
         read.inspect_err(|_| {
             self.writer.abandon(&mut self.scanner);

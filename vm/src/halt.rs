@@ -11,6 +11,14 @@ pub enum Halt {
     OutOfWork,
     /// Calls went round a cycle without moving on in the value.
     Cycle,
+    /// What a test decoded from a value nests too deep.
+    TooDeep,
+}
+
+impl From<OutOfWork> for Halt {
+    fn from(_: OutOfWork) -> Self {
+        Halt::OutOfWork
+    }
 }
 
 /// A [`Halt`], or the need to start again.
@@ -31,6 +39,6 @@ impl From<Halt> for Stop {
 impl From<OutOfWork> for Stop {
     #[inline(always)]
     fn from(_: OutOfWork) -> Self {
-        Halt::OutOfWork.into()
+        Stop::Halt(Halt::OutOfWork)
     }
 }

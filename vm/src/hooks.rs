@@ -4,7 +4,7 @@
 use std::any::{Any, TypeId};
 use std::fmt;
 
-use crate::{OutOfWork, Value, Work};
+use crate::{Halt, OutOfWork, Value, Work};
 
 /// A predicate on decoded text. Its alternate `Display` form names it in a disassembly.
 pub trait TextTest: fmt::Display + Send + Sync {
@@ -17,8 +17,7 @@ pub trait TextTest: fmt::Display + Send + Sync {
 /// A predicate on a whole value, whose objects have no repeated keys.
 pub trait ValueTest: fmt::Display + Send + Sync {
     /// Whether `value` passes. The test pays `work` for all that it does.
-    fn test(&self, value: Value<'_>, cache: &mut Cache, work: &mut Work)
-    -> Result<bool, OutOfWork>;
+    fn test(&self, value: Value<'_>, cache: &mut Cache, work: &mut Work) -> Result<bool, Halt>;
 }
 
 /// Picks which of several cases applies to a value, whose objects have no repeated keys.

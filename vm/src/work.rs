@@ -40,6 +40,11 @@ impl Work {
         self.low = self.low.saturating_add_unsigned(steps / 2);
     }
 
+    /// Takes back what is unspent of the grants since the budget was `before`.
+    pub fn revoke_grants(&mut self, before: Self) {
+        (self.left, self.low) = (self.left.min(before.left), before.low);
+    }
+
     /// Whether so much is spent, or all, that the run may be repeating itself.
     #[inline(always)]
     pub(crate) fn is_low(self) -> bool {

@@ -14,7 +14,7 @@ impl Budget {
         Self(((1 << 20) + 16 * record_bytes as u64).saturating_mul(factor.into()))
     }
 
-    fn spend(&mut self, bits: u64) -> Result<(), Fault> {
+    pub(super) fn spend(&mut self, bits: u64) -> Result<(), Fault> {
         let cost = (bits / 64).saturating_pow(2);
         self.0 = self.0.checked_sub(cost).ok_or(Fault::TooManyDigits)?;
         Ok(())

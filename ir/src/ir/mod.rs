@@ -8,6 +8,7 @@ mod analysis;
 mod check;
 mod copies;
 mod cycles;
+mod payload;
 mod shape;
 mod size;
 mod types;
@@ -23,6 +24,7 @@ pub use analysis::{Admitted, Analysis};
 pub use check::{Check, Contains, Elements, Measure, Members, Side, Test};
 pub use copies::Copies;
 pub use cycles::on_cycles;
+pub use payload::Payload;
 pub use shape::{Key, Shape, Superset};
 pub use size::json_size;
 pub use types::Types;
@@ -69,6 +71,10 @@ pub struct Ir<'a> {
     formats: Vec<Format<'a>>,
     hosts: Vec<Arc<dyn HostTest>>,
     selectors: Vec<Arc<dyn Selector>>,
+    /// In the order of their hosts.
+    payloads: Vec<Payload>,
+    /// What stands before the base64 in the string that bytes are checked as.
+    pub bytes_prefix: &'static str,
     /// Whether a link to another document, `{"/": "id"}`, may stand in for any value.
     pub has_links: bool,
 }
@@ -111,6 +117,8 @@ pub enum RuleKind {
     Dispatch,
     /// A [`Check::If`] that lets a link pass, and applies `otherwise` to any other value.
     LinkGuard,
+    /// A [`Test::Pattern`] that passes only the strings that [stand for bytes](Ir::bytes_prefix).
+    Bytes,
 }
 
 /// Something said about the values that pass a node.

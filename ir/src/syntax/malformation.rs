@@ -28,7 +28,8 @@ pub enum Malformation {
     PrettyPrinted,
     /// Any other break of the grammar.
     Syntax,
-    /// A value or key of a binary record that JSON has no form for, such as `undefined`.
+    /// A value or key of a binary record that JSON has no form for, such as `undefined`. In
+    /// transcoding, also a number that the new encoding has none for.
     Unsupported,
 }
 

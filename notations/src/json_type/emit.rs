@@ -7,7 +7,7 @@ use tapeline_ir::{
 };
 
 use super::module::{Field, Kind, Module, Type, TypeId};
-use super::{scalar, validator};
+use super::{binary, scalar, validator};
 use crate::common::{annotation, expansion_budget, flag, for_tools, rule, size};
 use crate::{Lowering, Result};
 
@@ -69,7 +69,7 @@ impl<'a> Emitter<'_, 'a, '_> {
             Kind::Bool => vec![of_kind(Test::Type(Types::BOOLEAN), at)],
             Kind::Num => scalar::number(self.cx, at)?,
             Kind::Str => scalar::string(self.cx, at)?,
-            Kind::Bin => scalar::binary(self.cx, at)?,
+            Kind::Bin(payload) => self.binary(at, *payload)?,
             Kind::Const(value) => {
                 let test = Test::Enum(std::slice::from_ref(value.json));
                 vec![Rule { origin: value.origin, ..of_kind(test, at) }]
@@ -88,8 +88,17 @@ impl<'a> Emitter<'_, 'a, '_> {
                 vec![rule(Check::Ref(self.nodes[*target]), "ref", id.origin)]
             }
             Kind::Or(variants) => vec![self.union(at, variants)?],
-            Kind::Function => vec![of_kind(Test::Never, at)],
+            Kind::Function | Kind::Undefined => vec![of_kind(Test::Never, at)],
         })
+    }
+
+    fn binary(&mut self, at: Located<'a>, payload: TypeId) -> Result<Vec<Rule<'a>>> {
+        let mut rules = scalar::binary(self.cx, at)?;
+        let Type { at: written, kind, .. } = &self.module[payload];
+        if !matches!(kind, Kind::Any) || written.member("validator").is_some() {
+            rules.extend(binary::payload_rule(self.cx, at, self.nodes[payload]));
+        }
+        Ok(rules)
     }
 
     fn array(
@@ -125,10 +134,14 @@ impl<'a> Emitter<'_, 'a, '_> {
     fn object(&mut self, at: Located<'a>, fields: &[Field<'a>]) -> Result<Vec<Rule<'a>>> {
         let keyword = if at.member("fields").is_some() { "fields" } else { "keys" };
         let mut rules = vec![of_kind(Test::Type(Types::OBJECT), at)];
-        let required = fields.iter().filter(|field| !field.is_optional);
+        // A missing key reads as `undefined`, but the reference implementation looks no further than
+        // the key's own type: a union with `undefined` still needs its key.
+        let module = self.module;
+        let is_undefined = |id| matches!(module[module.past_fields(id)].kind, Kind::Undefined);
+        let required = fields.iter().filter(|it| !it.is_optional && !is_undefined(it.value));
         rules.extend(required.map(|field| self.cx.requiring(field.key, keyword, field.at.origin)));
 
-        let mut is_open = false;
+        let mut is_open = keyword == "keys" && fields.is_empty();
         for opener in ["unknownFields", "encodeUnknownFields", "decodeUnknownKeys"] {
             is_open |= flag(at, opener)?;
         }

@@ -25,6 +25,7 @@ pub(super) use read::KINDS;
 
 /// Lowers every type of the root document and of the supplied ones. An entry is an id.
 pub(super) fn lower(cx: &mut Lowering<'_, '_>) -> Result<NodeId> {
+    cx.ir.bytes_prefix = binary::PREFIX;
     let mut module = Module::default();
     let document = cx.document(SourceId::ROOT)?;
     let top = module.read_document(document)?;

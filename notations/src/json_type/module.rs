@@ -35,8 +35,11 @@ pub(super) enum Kind<'a> {
     Bool,
     Num,
     Str,
-    Bin,
+    /// With the type of its payload.
+    Bin(TypeId),
     Const(Located<'a>),
+    /// A `con` with no value.
+    Undefined,
     /// `arr` and `tup`.
     Array {
         head: Vec<TypeId>,
@@ -136,7 +139,7 @@ impl<'a> Module<'a> {
             .ok_or_else(|| BuildError::unresolved(at.origin, unknown("id", id, self.ids())))
     }
 
-    fn past_fields(&self, mut id: TypeId) -> TypeId {
+    pub(super) fn past_fields(&self, mut id: TypeId) -> TypeId {
         while let Kind::Field(value) = self[id].kind {
             id = value;
         }

@@ -71,14 +71,15 @@ impl<'a> Module<'a> {
             "bool" => Kind::Bool,
             "num" => Kind::Num,
             "str" => Kind::Str,
-            // The types within `bin` and functions apply to no JSON, but they may have ids.
-            "bin" => self.read(required(at, &["type"])?).map(|_| Kind::Bin)?,
+            "bin" => Kind::Bin(self.read(required(at, &["type"])?)?),
+            // The types within functions apply to no JSON, but they may have ids.
             "fn" | "fn$" => {
                 for part in ["req", "res"].into_iter().filter_map(|key| at.get(key)) {
                     self.read(part)?;
                 }
                 Kind::Function
             }
+            "con" if at.member("value").is_none() => Kind::Undefined,
             "const" | "con" => Kind::Const(required(at, &["value"])?),
             "arr" => self.array(at)?,
             "tup" => Kind::Array { head: self.some_types(at)?, run: None, tail: Vec::new() },
@@ -120,7 +121,8 @@ impl<'a> Module<'a> {
 
     fn object(&mut self, at: Located<'a>) -> Result<Kind<'a>> {
         let (mut fields, mut keys) = (Vec::new(), HashSet::default());
-        for field in required(at, &["fields", "keys"])?.expect_elements()? {
+        let list = at.get("fields").or(at.get("keys")).map(Located::expect_elements).transpose()?;
+        for field in list.into_iter().flatten() {
             let field = self.field(field)?;
             if !keys.insert(field.key) {
                 let message = format!("two fields have the key {}", Quoted(field.key));

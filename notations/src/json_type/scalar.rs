@@ -3,7 +3,7 @@
 use tapeline_ir::BuildError;
 use tapeline_ir::pattern::Flags;
 use tapeline_ir::source::{Located, Origin};
-use tapeline_ir::{Measure, Rule, Side, Test, Types};
+use tapeline_ir::{Measure, Rule, RuleKind, Side, Test, Types};
 
 use super::binary;
 use super::emit::of_kind;
@@ -98,8 +98,8 @@ pub(super) fn string<'a>(cx: &mut Lowering<'a, '_>, at: Located<'a>) -> Result<V
 pub(super) fn binary<'a>(cx: &mut Lowering<'a, '_>, at: Located<'a>) -> Result<Vec<Rule<'a>>> {
     format(at, BINARY_FORMATS)?;
     let pattern = cx.pattern(binary::PATTERN, Flags::default(), at.origin)?;
-    let mut rules =
-        vec![of_kind(Test::Type(Types::STRING), at), of_kind(Test::Pattern(pattern), at)];
+    let form = of_kind(Test::Pattern(pattern), at).with_kind(RuleKind::Bytes);
+    let mut rules = vec![of_kind(Test::Type(Types::STRING), at), form];
     for bound @ &SizeBound { side, limit, .. } in &size_bounds(at)? {
         let (word, allowed) = match side {
             Side::Min => ("least", limit..=u64::MAX),

@@ -1,10 +1,10 @@
-//! The arguments and the loop that the commands share which print one line for each record.
+//! The arguments and the loop that the commands share which print something for each record.
 
 use std::path::PathBuf;
 
 use clap::Args;
 use tapeline::ingest::{Event, Record};
-use tapeline::{Rejection, Schema, Status};
+use tapeline::{Encoding, Rejection, Schema, Status};
 
 use crate::console::Console;
 use crate::error::{Exit, Result};
@@ -34,19 +34,35 @@ impl DocumentArgs {
         console: &Console,
         mut map: impl FnMut(&[u8]) -> Result<A, Rejection>,
     ) -> Result<Exit> {
+        self.write_records(schema, console, |_, record, output| {
+            if let Some(line) = map_record(record, &mut map)?.into() {
+                output.extend(line.as_bytes());
+                output.push(b'\n');
+            }
+            Ok(())
+        })
+    }
+
+    /// Prints what `write` appends for each record, given its encoding. Rejections go to standard error.
+    pub fn write_records(
+        &self,
+        schema: &Schema,
+        console: &Console,
+        mut write: impl FnMut(Encoding, Record<'_>, &mut Vec<u8>) -> Result<(), Rejection>,
+    ) -> Result<Exit> {
         let input = self.input.input(&self.file);
         FilesInUse::new(schema, std::slice::from_ref(&input))?;
         let ingest = self.schema.ingest(schema);
         let mut stream = input.open(&ingest, &ByteCounter::default())?;
         let mut output = Output::stdout();
-        let mut exit = Exit::Success;
+        let (mut exit, mut bytes) = (Exit::Success, Vec::new());
         let error = loop {
             match stream.next_event() {
                 Ok(Some(Event::Record(record))) => {
                     console.warn_of_record(&input, record, || {});
-                    match map_record(record, &mut map).map(A::into) {
-                        Ok(Some(line)) => output.write_line(line.as_bytes())?,
-                        Ok(None) => {}
+                    bytes.clear();
+                    match write(input.framing().encoding(), record, &mut bytes) {
+                        Ok(()) => output.write(&bytes)?,
                         Err(rejection) => {
                             output.flush()?;
                             console

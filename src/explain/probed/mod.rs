@@ -41,15 +41,16 @@ impl<'a, S> PlanBuilder<'a, S> {
         Self { ir: schema.ir().clone(), arena, sites: Vec::new(), copies: Copies::default() }
     }
 
-    /// Compiles from the instrumented root, giving each copy the checks that `checks_for` makes from its
+    /// Compiles from the instrumented `root`, giving each copy the checks that `checks_for` makes from its
     /// original. There is no plan for a schema so large that its copies do not fit in a program.
     pub(super) fn finish(
         mut self,
         schema: &Compiled,
+        root: NodeId,
         mut checks_for: impl FnMut(&mut Self, NodeId) -> Vec<Check<'a>>,
     ) -> Option<Plan<S>> {
         const MOST_SITES: usize = 1 << 24;
-        let entry = self.instrumented(schema.root);
+        let entry = self.instrumented(root);
         while let Some((original, (), instrumented)) = self.copies.unfilled() {
             let checks = checks_for(&mut self, original);
             self.ir.set(instrumented, Node::of_checks(self.arena, &checks));
@@ -58,7 +59,7 @@ impl<'a, S> PlanBuilder<'a, S> {
             return None;
         }
         let program = compile::compile(&self.ir, &[entry], !schema.options.unoptimized).ok()?;
-        let top = Keyword::new(schema, "", self.ir[schema.root].origin);
+        let top = Keyword::new(schema, "", self.ir[root].origin);
         Some(Plan { program, sites: self.sites, top })
     }
 

@@ -14,6 +14,7 @@ use super::expectation::{Brief, phrase, value_types};
 use crate::compiled::Compiled;
 use crate::explain::collector::{Detail, RawError};
 use crate::explain::cursor::Cursor;
+use crate::explain::payload;
 use crate::explain::plan::Cause;
 use crate::explain::union::{Allowed, Union};
 use crate::{ErrorKind, Unit, ValueRef};
@@ -22,6 +23,7 @@ use crate::{ErrorKind, Unit, ValueRef};
 pub(super) struct Context<'s, 'r> {
     pub(super) schema: &'r Compiled,
     pub(super) arena: &'r Bump,
+    pub(super) payload_level: usize,
     pub(super) raw: &'s RawError<'r>,
     pub(super) cursor: &'s Cursor<'r>,
 }
@@ -98,7 +100,13 @@ impl Context<'_, '_> {
             Test::Size { measure, side, limit } => return size(measure, side, limit, value),
             Test::Unique => return self.duplicate(),
             Test::Host(id) => {
-                return (ErrorKind::Custom, Escaped(&ir[id].message(value)).to_string());
+                let inside =
+                    |index| payload::message(self.schema, index, value, self.payload_level);
+                let own = || Escaped(&ir[id].message(value)).to_string();
+                return (
+                    ErrorKind::Custom,
+                    ir.payload_index(id).and_then(inside).unwrap_or_else(own),
+                );
             }
             Test::Never => never(),
             Test::Bound { side, exclusive, limit } => bound(side, exclusive, limit.to_string()),

@@ -34,6 +34,8 @@ pub(super) struct Reporter<'r> {
     arena: &'r Bump,
     /// The positions of the nulls whose errors get [`Advice::LenientNullable`], in order.
     curable_nulls: &'r [usize],
+    /// How many payloads lie around the record.
+    payload_level: usize,
     /// How many more errors may be made, those of branches included.
     room: usize,
     is_truncated: bool,
@@ -56,9 +58,19 @@ impl<'r> Reporter<'r> {
         top: &'r Keyword,
         arena: &'r Bump,
         curable_nulls: &'r [usize],
+        payload_level: usize,
     ) -> Self {
         let room = schema.limits().errors();
-        Self { schema, top, arena, curable_nulls, room, is_truncated: false, ties: 0 }
+        Self {
+            schema,
+            top,
+            arena,
+            curable_nulls,
+            payload_level,
+            room,
+            is_truncated: false,
+            ties: 0,
+        }
     }
 
     pub(super) fn report(
@@ -153,7 +165,8 @@ impl<'r> Reporter<'r> {
     }
 
     fn context<'s>(&'s self, raw: &'s RawError<'r>, locator: &'s Locator<'r>) -> Context<'s, 'r> {
-        Context { schema: self.schema, arena: self.arena, raw, cursor: &locator.cursor }
+        let Self { schema, arena, payload_level, .. } = *self;
+        Context { schema, arena, payload_level, raw, cursor: &locator.cursor }
     }
 
     fn placed(

@@ -12,6 +12,7 @@ mod near_miss;
 mod negate;
 mod number;
 mod object;
+mod payload;
 mod plan;
 mod string;
 mod validator;
@@ -71,7 +72,7 @@ impl Schema {
     /// Starts on the sequence of random records that `seed` stands for.
     pub fn generator(&self, seed: u64) -> Generator {
         let schema = self.compiled();
-        let nodes = schema.ir().reachable(schema.written_root);
+        let nodes = payload::with_payload_nodes(schema.ir(), schema.written_root);
         let admitted = Admitted::of(schema.ir());
         Generator {
             validator: self.validator(),

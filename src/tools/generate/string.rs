@@ -40,6 +40,9 @@ impl Source<'_> {
 
 impl<'a> Attempt<'a> {
     pub(super) fn string(&mut self, plan: &Plan<'a>) -> Option<Json<'a>> {
+        if let Some(payload) = self.payload_of(plan) {
+            return self.payload(payload);
+        }
         let (min, max) = plan.sizes(&[Measure::CodePoints, Measure::Utf16Units]);
         if min > max {
             return None;

@@ -49,3 +49,14 @@ fn other_commands_read_the_json_form() {
         .prints(r#""/n":{"title":["N"]}"#)
         .says("<stdin>:byte 7: error: /n: must be at most 1");
 }
+
+#[test]
+fn transcode_writes_the_valid_records_and_places_the_others() {
+    let items = hex("a1616e01 a1616e6178 a1616ec249010000000000000001 a1616e02");
+    let folder = Folder::empty().with("s.json", r#"{"properties": {"n": {"type": "integer"}}}"#);
+    let folder = folder.with("a.cbor", items);
+    (folder.run("tapeline transcode --schema s.json --to msgpack a.cbor > a.mpk").exits(1))
+        .says("a.cbor:byte 7: error: /n: expected an integer")
+        .says("a.cbor:byte 12: error: /n: MessagePack cannot hold this number");
+    assert_eq!(fs::read(folder.path("a.mpk")).unwrap(), hex("81a16e01 81a16e02"));
+}

@@ -36,6 +36,28 @@ fn union(variants: &[&str], discriminator: &str) -> String {
 }
 
 #[test]
+fn undefined_is_no_value_and_only_its_own_key_may_be_missing() {
+    let keyed = |value: &str| {
+        format!(
+            r#"{{"id": "T", "kind": "obj", "keys": [{{"kind": "key", "key": "a", "value": {value}}}]}}"#
+        )
+    };
+    let maybe = r#"{"kind": "or", "types": [{"kind": "str"}, {"kind": "con"}],
+        "discriminator": ["?", ["==", null, ["$", "", null]], 1, 0]}"#;
+    check_t(&keyed(r#"{"kind": "con"}"#), &["{}"], &[r#"{"a":null}"#, r#"{"a":1}"#]);
+    check_t(&keyed(maybe), &[r#"{"a":"x"}"#], &["{}", r#"{"a":null}"#]);
+    let function = r#"{"kind": "fn", "req": {"kind": "con"}, "res": {"kind": "con"}}"#;
+    check_t(&format!(r#"{{"F": {function}, "T": {{"kind": "num"}}}}"#), &["1"], &["null"]);
+}
+
+#[test]
+fn an_object_with_no_keys_is_open_only_in_the_newer_spelling() {
+    check_t(r#"{"id": "T", "kind": "obj", "keys": []}"#, &["{}", r#"{"a":1}"#], &["[]"]);
+    check_t(r#"{"id": "T", "kind": "obj"}"#, &["{}", r#"{"a":1}"#], &["[]"]);
+    check_t(r#"{"id": "T", "kind": "obj", "fields": []}"#, &["{}"], &[r#"{"a":1}"#]);
+}
+
+#[test]
 fn ids_are_found_in_every_type_but_not_in_data() {
     check_t(r#"{"kind": "bin", "type": {"kind": "num", "id": "T"}}"#, &["1"], &["null"]);
     check_t(
@@ -220,12 +242,7 @@ fn refusals_name_the_place_and_the_cause() {
                 r#"{"kind": "arr"}"#,
                 r#"the kind "arr" needs "type" or "head""#,
             ),
-            (
-                r#"{"kind": "obj"}"#,
-                r#"{"kind": "obj"}"#,
-                r#"the kind "obj" needs "fields" or "keys""#,
-            ),
-            (r#"{"kind": "con"}"#, r#"{"kind": "con"}"#, r#"the kind "con" needs "value""#),
+            (r#"{"kind": "const"}"#, r#"{"kind": "const"}"#, r#"the kind "const" needs "value""#),
             (r#"{"kind": "bin"}"#, r#"{"kind": "bin"}"#, r#"the kind "bin" needs "type""#),
             (r#"{"kind": "ref", "ref": 1}"#, "1", "expected a string, found a number"),
             (

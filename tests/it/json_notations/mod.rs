@@ -4,6 +4,8 @@ mod event;
 mod expression;
 mod json_type;
 mod jtd;
+#[cfg(all(feature = "cbor", feature = "msgpack"))]
+mod payloads;
 mod x_type;
 
 use tapeline::{Notation, Schema, SchemaBuilder, SchemaError, SchemaErrorKind};

@@ -4,6 +4,8 @@ mod narrow;
 mod narrow_soundness;
 mod normalize;
 mod select;
+#[cfg(all(feature = "cbor", feature = "msgpack"))]
+mod transcode;
 mod ujsx;
 
 use serde_json::Value;

@@ -20,7 +20,7 @@ use tapeline_ir::HostTest;
 use tapeline_ir::budget::Budget;
 use tapeline_ir::source::Located;
 use tapeline_ir::wording::Escaped;
-use tapeline_vm::{Cache, OutOfWork, Selector, Value, ValueTest, Work};
+use tapeline_vm::{Cache, Halt, OutOfWork, Selector, Value, ValueTest, Work};
 
 pub(super) use operators::{is_operator, names as operators};
 
@@ -104,12 +104,7 @@ fn unless_failed<T>(result: Result<T, Stop>) -> Result<Option<T>, OutOfWork> {
 }
 
 impl ValueTest for Expression {
-    fn test(
-        &self,
-        value: Value<'_>,
-        cache: &mut Cache,
-        work: &mut Work,
-    ) -> Result<bool, OutOfWork> {
+    fn test(&self, value: Value<'_>, cache: &mut Cache, work: &mut Work) -> Result<bool, Halt> {
         let result = self.evaluate(value, cache, work, |_, result| Ok(result.is_truthy()));
         Ok(unless_failed(result)? == Some(true))
     }

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use tapeline_ir::pointer;
-use tapeline_vm::{Kind, Value};
+use tapeline_vm::{Kind, Number, Value};
 
 use super::run::{Run, Stop};
 use super::text::Text;
@@ -72,8 +72,9 @@ impl<'v> Run<'v, '_> {
             Kind::False => Val::Bool(false),
             Kind::True => Val::Bool(true),
             Kind::Integer | Kind::Decimal => {
-                self.scan(value.span().map_or(0, |span| span.len()))?;
-                Val::Number(value.as_number().map_or(f64::NAN, |number| number.to_f64()))
+                let number = value.as_number();
+                self.scan(number.and_then(Number::as_text).map_or(0, str::len))?;
+                Val::Number(number.map_or(f64::NAN, Number::to_f64))
             }
             Kind::String => Val::String(self.keep(value.as_str().unwrap_or_default())?),
             Kind::Array => Val::InputArray(value.position()),

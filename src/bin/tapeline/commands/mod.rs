@@ -13,6 +13,7 @@ mod generate;
 mod narrow;
 mod normalize;
 mod select;
+mod transcode;
 mod validate;
 
 use clap::Subcommand;
@@ -27,6 +28,7 @@ pub enum Command {
     Disasm(disasm::Disasm),
     Annotate(annotate::Annotate),
     Normalize(normalize::Normalize),
+    Transcode(transcode::Transcode),
     Narrow(narrow::Narrow),
     Select(select::Select),
     Convert(convert::Convert),
@@ -42,6 +44,7 @@ impl Command {
             Self::Disasm(command) => command.run(console),
             Self::Annotate(command) => command.run(console),
             Self::Normalize(command) => command.run(console),
+            Self::Transcode(command) => command.run(console),
             Self::Narrow(command) => command.run(console),
             Self::Select(command) => command.run(console),
             Self::Convert(command) => command.run(console),

@@ -1,0 +1,59 @@
+//! `tapeline transcode`.
+
+use clap::{Args, ValueEnum};
+use tapeline::Encoding;
+
+use crate::console::Console;
+use crate::documents::DocumentArgs;
+use crate::error::{Exit, Result};
+
+/// Validate each record, and write the valid ones in another encoding
+#[derive(Args)]
+pub struct Transcode {
+    /// The encoding to write
+    #[arg(long, value_name = "ENCODING")]
+    to: Target,
+    #[command(flatten)]
+    documents: DocumentArgs,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Target {
+    /// One compact JSON value a line
+    Json,
+    /// A stream of MessagePack items
+    #[cfg(feature = "msgpack")]
+    Msgpack,
+    /// A CBOR sequence
+    #[cfg(feature = "cbor")]
+    Cbor,
+}
+
+impl Transcode {
+    pub fn run(&self, console: &Console) -> Result<Exit> {
+        let to = match self.to {
+            Target::Json => Encoding::Json,
+            #[cfg(feature = "msgpack")]
+            Target::Msgpack => Encoding::MessagePack,
+            #[cfg(feature = "cbor")]
+            Target::Cbor => Encoding::Cbor,
+        };
+        let schema = self.documents.schema.compile(console)?;
+        let mut validator = schema.validator();
+        self.documents.write_records(&schema, console, |from, record, output| {
+            if let Some(rejection) = record.rejection() {
+                return Err(rejection.clone());
+            }
+            let bytes = match from {
+                Encoding::Json => record.json().unwrap_or_default(),
+                _ => record.bytes(),
+            };
+            validator.transcode(from, bytes, to, output).map_err(|mut rejection| {
+                record.relocate(&mut rejection);
+                rejection
+            })?;
+            output.extend((to == Encoding::Json).then_some(b'\n'));
+            Ok(())
+        })
+    }
+}
