@@ -1,10 +1,10 @@
 //! Checks records against a schema: a verdict first, and an explanation only for those that fail.
 
 mod deserialize;
-mod flatten;
 mod footprint;
 mod output;
 mod pool;
+mod value;
 mod writer;
 
 use std::any::Any;
@@ -45,6 +45,8 @@ struct Scratch {
     scanner: Scanner,
     machine: Machine,
     predictor: Predictor,
+    /// Values have their own, since the pass may pay on them and not on text.
+    value_predictor: Predictor,
     writer: TapeWriter,
     /// The size of the last record that `writer` took.
     written_bytes: usize,
@@ -91,6 +93,7 @@ impl Validator {
     /// As [`Validator::is_valid`], for a tape that simd-json has parsed.
     ///
     /// Numbers are as exact as the tape keeps them: a float counts as the shortest decimal that reads back as it.
+    /// NaN or an infinity is in no range, is no integer or multiple, and equals no JSON number.
     pub fn is_valid_tape(&mut self, record: &Tape<'_>) -> bool {
         self.scratch.check_nodes(self.schema.compiled(), &record.0).is_ok()
     }
@@ -99,16 +102,6 @@ impl Validator {
     pub fn validate_tape(&mut self, record: &Tape<'_>) -> Result<(), Rejection> {
         let checked = self.scratch.check_nodes(self.schema.compiled(), &record.0);
         checked.map_err(|reason| self.reject_nodes(reason, &record.0))
-    }
-
-    /// As [`Validator::is_valid_tape`], for a `serde_json` value.
-    pub fn is_valid_value(&mut self, record: &serde_json::Value) -> bool {
-        self.with_flattened(record, Self::is_valid_tape)
-    }
-
-    /// As [`Validator::validate_tape`], for a `serde_json` value.
-    pub fn validate_value(&mut self, record: &serde_json::Value) -> Result<(), Rejection> {
-        self.with_flattened(record, Self::validate_tape)
     }
 
     /// In which way `record` is rejected, if it is, at no cost for an explanation.
@@ -164,23 +157,13 @@ impl Validator {
         self.scratch.check_text(self.schema.compiled(), record)
     }
 
-    fn with_flattened<T>(
-        &mut self,
-        value: &serde_json::Value,
-        check: impl FnOnce(&mut Self, &Tape<'_>) -> T,
-    ) -> T {
-        let mut tape = self.take_tape();
-        flatten::flatten(value, &mut tape.0);
-        let checked = check(self, &tape);
-        self.keep_tape(tape);
-        checked
-    }
-
+    #[inline]
     fn take_tape<'t>(&mut self) -> Tape<'t> {
         Tape(std::mem::take(&mut self.scratch.nodes)).reset()
     }
 
     /// Keeps the memory of `tape` for the next record.
+    #[inline]
     fn keep_tape(&mut self, tape: Tape<'_>) {
         let bytes = size_of_val(&*tape.0);
         self.scratch.nodes = tape.reset().0;

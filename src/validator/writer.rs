@@ -145,29 +145,33 @@ impl Validator {
         write: impl FnOnce(&mut RecordWriter<'_>) -> Result<(), E>,
     ) -> Result<Result<(), Reason>, E> {
         let (scratch, schema) = (&mut self.scratch, self.schema.compiled());
-        scratch.start_record(schema);
+        let max_size = schema.limits().record_bytes();
+        scratch.start_record(schema, max_size);
         write(&mut RecordWriter(&mut scratch.writer))
             .inspect_err(|_| scratch.writer.abandon(&mut scratch.scanner))?;
-        Ok(scratch.finish_record(schema))
+        Ok(scratch.finish_record(schema, max_size))
     }
 }
 
 impl Scratch {
-    fn start_record(&mut self, schema: &Compiled) {
+    pub(super) fn start_record(&mut self, schema: &Compiled, max_size: usize) {
         // The size of a written record is known only once its tape is made, which must not be released.
         let last = std::mem::take(&mut self.written_bytes);
         self.note_record(last);
-        let limits = schema.limits();
-        self.writer.start(&mut self.scanner, limits.depth(), limits.record_bytes());
+        self.writer.start(&mut self.scanner, schema.limits().depth(), max_size);
     }
 
-    fn finish_record(&mut self, schema: &Compiled) -> Result<(), Reason> {
+    pub(super) fn finish_record(
+        &mut self,
+        schema: &Compiled,
+        max_size: usize,
+    ) -> Result<(), Reason> {
         let limits = schema.limits();
         let written = self.writer.finish(&mut self.scanner);
-        self.written_bytes = written.unwrap_or(limits.record_bytes());
+        self.written_bytes = written.unwrap_or(max_size);
         written.map_err(|excess| match excess {
             Excess::Depth => Reason::Over(Limit::Depth(limits.depth()), 0),
-            Excess::Size => Reason::Over(Limit::RecordBytes(limits.record_bytes()), 0),
+            Excess::Size => Reason::Over(Limit::RecordBytes(max_size), 0),
         })?;
         check_repeats(&mut self.machine, schema, || self.scanner.root())?;
         self.run_on_tape(schema)

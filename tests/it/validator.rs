@@ -1,5 +1,7 @@
 //! The calls of `Validator`, and what they promise.
 
+mod parsed;
+
 use serde::Deserialize;
 use tapeline::{DeserializeError, Limits, Schema, Status, Validator};
 

@@ -99,3 +99,21 @@ fn a_value_without_its_key_is_a_bug_of_the_source() {
         record.end();
     });
 }
+
+#[test]
+fn a_string_of_any_length_is_copied_whole() {
+    let text: String = ('0'..='z').collect();
+    for text in (0..=40).map(|len| &text[..len]) {
+        let schema = Schema::compile(&json!({"const": text}).to_string()).unwrap();
+        assert_eq!(status(&schema, |record| record.string(text)), None, "{text}");
+    }
+}
+
+#[test]
+fn a_float_is_its_shortest_decimal() {
+    for text in ["0.1", "-2.5e-7", "1e21", "1.7976931348623157e308", "5e-324", "123456.789"] {
+        let schema = Schema::compile(&format!(r#"{{"minimum": {text}, "maximum": {text}}}"#));
+        let float = text.parse().unwrap();
+        assert_eq!(status(&schema.unwrap(), |record| assert!(record.f64(float))), None, "{text}");
+    }
+}

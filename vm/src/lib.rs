@@ -9,6 +9,7 @@ mod bom;
 mod code;
 mod equality;
 mod escape;
+mod flatten;
 mod halt;
 mod hooks;
 mod key;
@@ -25,6 +26,7 @@ pub use code::{
     Needle, Opcode, Pooled, Program, Reg, Scalars, Selection, Sieve, SieveBranch, ValueSet,
     VerifyError,
 };
+pub use flatten::flatten;
 pub use halt::Halt;
 pub use hooks::{Answer, Cache, Observer, Selector, TextTest, ValueTest};
 pub use machine::{Coverage, Machine, PausedRun, Predictor, is_blank};

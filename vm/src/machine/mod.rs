@@ -13,7 +13,7 @@ use simd_json::Node;
 use crate::code::{Label, Op, Reg};
 use crate::equality::Comparer;
 use crate::halt::{Halt, Stop};
-use crate::tape::{AnyTape, NodeTape, Tape, TextTape};
+use crate::tape::{AnyTape, Item, NodeTape, Tape, TextTape};
 use crate::{Cache, Observer, Program, RepeatFinder, Scanner, Value, Work};
 use memo::Memo;
 use predict::Part;
@@ -232,21 +232,39 @@ impl Machine {
         }
     }
 
+    /// As [`Machine::passes_part`], for each of `parts` that the root's kind does not settle.
+    #[inline(always)]
+    fn passes_parts<'t>(
+        &mut self,
+        program: &Program,
+        parts: &[Part],
+        tape: impl Dispatch<'t>,
+        distinct_keys: bool,
+        work: &mut Work,
+    ) -> bool {
+        let kind = tape.item(0).kind();
+        parts.iter().all(|part| {
+            part.passes.has(kind) || self.passes_part(program, part, tape, distinct_keys, work)
+        })
+    }
+
     /// Whether the root of `tape` is certain to pass `part`, for a machine that has switched to `program`.
     ///
     /// A value that fails runs on into the code around the part. There every cursor is empty, so the run
     /// only goes forwards, and cannot come back to the part's end.
-    fn passes_part(
+    fn passes_part<'t>(
         &mut self,
         program: &Program,
         part: &Part,
-        tape: TextTape<'_>,
+        tape: impl Dispatch<'t>,
+        distinct_keys: bool,
         work: &mut Work,
     ) -> bool {
         self.marks.clear();
         self.stack.reset(program, 0);
         self.stack.clear_registers(part.value.into());
         let mut run = Run::new(self, program, tape, *work, 0);
+        run.distinct_keys = distinct_keys;
         if let Some((opcode, each)) = part.end {
             run.end = Op::new(opcode, Reg(0), each, Label(0), false);
         }

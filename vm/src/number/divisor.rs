@@ -42,6 +42,9 @@ impl Divisor {
 
     /// Whether `number` is a multiple.
     pub fn divides(&self, number: Number<'_>) -> bool {
+        if !number.is_finite() {
+            return false;
+        }
         let divisor = Decimal::parse(self.text.as_bytes());
         number.with_decimal(|number| {
             if number.signum() == 0 || divisor.signum() == 0 {

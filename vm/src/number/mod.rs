@@ -2,7 +2,7 @@
 //!
 //! A number is its decimal text, however long, and an exponent is never expanded. A binary float on
 //! simd-json's tape counts as the shortest decimal that reads back as it, which is how it was most
-//! likely written.
+//! likely written. A hand-made tape can also hold NaN or an infinity, which passes no test of its value.
 
 mod decimal;
 mod divisor;
@@ -72,9 +72,9 @@ impl<'a> Number<'a> {
 
     /// The value, if it is whole and has at most 38 digits.
     pub fn to_i128(self) -> Option<i128> {
-        self.short_integer()
-            .map(i128::from)
-            .or_else(|| self.with_decimal(|decimal| decimal.to_i128()))
+        self.short_integer().map(i128::from).or_else(|| {
+            self.is_finite().then(|| self.with_decimal(|decimal| decimal.to_i128())).flatten()
+        })
     }
 
     /// The leading digits without their trailing zeros, and the power of ten that multiplies them.
@@ -110,6 +110,11 @@ impl<'a> Number<'a> {
             Form::Node(&StaticNode::F64(float)) => Some(float.into()),
             _ => None,
         }
+    }
+
+    #[inline(always)]
+    fn is_finite(self) -> bool {
+        self.float().is_none_or(f64::is_finite)
     }
 
     /// How many bytes the slow operations read.
@@ -164,6 +169,11 @@ impl Ord for Number<'_> {
     fn cmp(&self, other: &Self) -> Ordering {
         match (self.short_integer(), other.short_integer()) {
             (Some(left), Some(right)) => left.cmp(&right),
+            _ if !(self.is_finite() && other.is_finite()) => {
+                let rank =
+                    |number: &Self| number.float().filter(|it| !it.is_finite()).unwrap_or(0.0);
+                rank(self).total_cmp(&rank(other))
+            }
             _ => self.with_decimal(|left| other.with_decimal(|right| left.compare(right))),
         }
     }

@@ -118,7 +118,7 @@ impl NumberRange {
     /// Whether `number` is inside.
     pub fn contains(&self, number: Number<'_>) -> bool {
         let [min, max] = self.ends.each_ref().map(|end| end.as_ref().map(|text| Number::new(text)));
-        (min, max).contains(&number)
+        number.is_finite() && (min, max).contains(&number)
     }
 
     /// How many bytes of its own [`NumberRange::contains`] reads.

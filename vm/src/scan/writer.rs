@@ -3,6 +3,8 @@
 //! Strings and digits are copied into the scanner's text, so the tape is the scanner's own kind, numbers
 //! stay exact, and the source need not outlive a call.
 
+use std::mem::MaybeUninit;
+
 use super::{MAX_TEXT_LEN, Scanner};
 use crate::tape::{Kind, PADDING, Token, WRITTEN};
 
@@ -31,6 +33,8 @@ pub struct TapeWriter {
     excess: Option<Excess>,
     /// Checks the syntax of numbers that come as text.
     numbers: Option<Box<Scanner>>,
+    /// Memory for the text of a number.
+    pub(crate) digits: String,
 }
 
 impl TapeWriter {
@@ -109,15 +113,30 @@ impl TapeWriter {
 
     /// Writes the shortest decimal that reads back as `value`, and tells whether there is one.
     #[inline]
-    pub fn float(&mut self, value: impl ryu::Float + Into<f64>) -> bool {
+    pub fn float(&mut self, value: impl zmij::Float + Into<f64>) -> bool {
         let is_finite = value.into().is_finite();
         if is_finite {
-            let mut buffer = ryu::Buffer::new();
+            let mut buffer = zmij::Buffer::new();
             let text = buffer.format_finite(value);
             self.expect_value();
-            self.copy(Kind::Decimal, text, text.contains('e'));
+            // An exponent is at most a sign and three digits.
+            if text.bytes().rev().take(5).any(|byte| byte == b'e') {
+                self.copy_with_exponent(text);
+            } else {
+                self.copy(Kind::Decimal, text, false);
+            }
         }
         is_finite
+    }
+
+    /// Leaves out an exponent's plus sign, as the text of a float on simd-json's tape does.
+    #[cold]
+    fn copy_with_exponent(&mut self, text: &str) {
+        let mut digits = std::mem::take(&mut self.digits);
+        digits.clear();
+        digits.extend(text.split('+'));
+        self.copy(Kind::Decimal, &digits, true);
+        self.digits = digits;
     }
 
     /// Writes the number that `text` spells, and tells whether it spells one in JSON's syntax.
@@ -195,7 +214,7 @@ impl TapeWriter {
         if self.has_room(text.len()) {
             let token = Token::new(kind, self.text.len(), text.len());
             self.tokens.push(if has_exponent { token.escaped() } else { token });
-            self.text.extend_from_slice(text.as_bytes());
+            append(&mut self.text, text.as_bytes());
         }
     }
 
@@ -233,4 +252,33 @@ impl TapeWriter {
             > self.max_size
             && size_with(self.tokens.iter().map(without_text).sum()) > self.max_size
     }
+}
+
+/// As `extend_from_slice`. Most keys and values are short, and two moves that overlap cost less than a call.
+#[inline(always)]
+fn append(text: &mut Vec<u8>, bytes: &[u8]) {
+    #[inline(always)]
+    fn copy_ends<const N: usize>(to: &mut [MaybeUninit<u8>], from: &[u8]) {
+        let last = from.len() - N;
+        to[..N].write_copy_of_slice(&from[..N]);
+        to[last..][..N].write_copy_of_slice(&from[last..]);
+    }
+    let len = bytes.len();
+    text.reserve(len);
+    let to = &mut text.spare_capacity_mut()[..len];
+    if len > 32 {
+        to.write_copy_of_slice(bytes);
+    } else if len >= 16 {
+        copy_ends::<16>(to, bytes);
+    } else if len >= 8 {
+        copy_ends::<8>(to, bytes);
+    } else if len >= 4 {
+        copy_ends::<4>(to, bytes);
+    } else if len > 0 {
+        for at in [0, len / 2, len - 1] {
+            to[at].write(bytes[at]);
+        }
+    }
+    // SAFETY: each branch has written all `len` bytes, since its pieces together cover them.
+    unsafe { text.set_len(text.len() + len) }
 }

@@ -26,7 +26,7 @@ pub(in crate::machine) struct Part {
     /// The loop's op that the code comes to if the value passes.
     pub(in crate::machine) end: Option<(Opcode, u32)>,
     /// The kinds that need no code.
-    pub(super) passes: Kinds,
+    pub(in crate::machine) passes: Kinds,
 }
 
 impl Part {
@@ -276,6 +276,12 @@ impl Walk<'_> {
 }
 
 impl Demands {
+    /// Whether the values in the container may be anything.
+    #[inline(always)]
+    pub(super) fn reads_no_value(&self) -> bool {
+        self.ops.is_empty() && self.kinds == Kinds::ALL && self.tag.is_none()
+    }
+
     fn add(&mut self, op: usize) -> Result<(), Underived> {
         if self.ops.len() == MOST {
             return Err(Underived::NeedsTape);

@@ -62,9 +62,36 @@ impl Tables {
         rule
     }
 
+    /// The step of `rule` for a container of `kind`, which is derived on first need.
+    #[inline(always)]
+    pub(super) fn learned_step(&mut self, code: &Code, rule: u16, kind: Kind) -> Option<Step> {
+        let mut step = self.rules[rule as usize].steps[kind as usize];
+        if step == Step::Unknown {
+            step = self.container_step(code, rule, kind, None)?;
+            self.rules[rule as usize].steps[kind as usize] = step;
+        }
+        Some(step)
+    }
+
+    /// The same for the tag in `slot`, of the union whose steps start at `steps`.
+    #[inline(always)]
+    pub(super) fn learned_branch(
+        &mut self,
+        code: &Code,
+        rule: u16,
+        kind: Kind,
+        steps: usize,
+        slot: usize,
+    ) -> Option<Step> {
+        if self.steps[steps + slot] == Step::Unknown {
+            self.steps[steps + slot] = self.container_step(code, rule, kind, Some(slot))?;
+        }
+        Some(self.steps[steps + slot])
+    }
+
     /// The step of `rule` for a container of `kind`, which has the tag in slot `tag` if one is given.
     #[cold]
-    pub(super) fn container_step(
+    fn container_step(
         &mut self,
         code: &Code,
         rule: u16,

@@ -4,10 +4,12 @@
 //! text followed each key, as an inline cache does. What it checks is [derived](derive) from the
 //! program on first need, and kept in [`tables`]. It only accepts: on a failure or any doubt it gives up,
 //! and the caller scans the record to a tape. [`throttle`] pauses it while that happens too often.
+//! [`parsed`] follows the same rules over a `serde_json` value.
 
 mod coverage;
 mod derive;
 mod learn;
+mod parsed;
 mod pass;
 mod slow;
 mod tables;
@@ -15,6 +17,8 @@ mod throttle;
 
 pub use coverage::Coverage;
 pub(super) use derive::Part;
+
+use simd_json::Node;
 
 use super::Machine;
 use crate::{MAX_TEXT_LEN, Program, Scanner};
@@ -43,19 +47,51 @@ impl Predictor {
         input: &[u8],
         max_depth: usize,
     ) -> bool {
-        // A debug build never pauses, so that every test goes through the pass.
-        let is_paused = !self.throttle.allows(input.len()) && !cfg!(debug_assertions);
-        let tables = match &mut self.tables {
-            Some(tables) if tables.program == program.id() => tables,
-            // Many validators see just one record.
-            _ if is_paused && !std::mem::replace(&mut self.has_had_a_record, true) => return false,
-            tables => tables.insert(Tables::new(program)),
-        };
-        if is_paused || input.len() > MAX_TEXT_LEN || program.calls_host() {
-            return false;
-        }
+        let Some(tables) = self.tables_for(program, input.len()) else { return false };
         let (accepted, gain) = pass::run(program, machine, scanner, tables, input, max_depth);
         self.throttle.record(gain);
         accepted
+    }
+
+    /// As [`Predictor::accepts`], for a parsed value. `nodes` is empty memory for the parts that need a tape,
+    /// and is empty again after `false`.
+    pub fn accepts_value<'v>(
+        &mut self,
+        program: &Program,
+        machine: &mut Machine,
+        value: &'v serde_json::Value,
+        nodes: &mut Vec<Node<'v>>,
+        max_depth: usize,
+    ) -> bool {
+        let Some(tables) = self.tables_for(program, 0) else { return false };
+        let (accepted, gain) = parsed::run(program, machine, tables, value, nodes, max_depth);
+        self.throttle.record(gain);
+        if !accepted {
+            nodes.clear();
+        }
+        accepted
+    }
+
+    /// Counts a value that went to a tape of `tokens` towards the end of a pause. Its size was not known before.
+    #[inline]
+    pub fn note_tape(&mut self, tokens: usize) {
+        self.throttle.allows(tokens * throttle::NODE_BYTES);
+    }
+
+    /// The tables, if the pass is to try a record of `bytes`.
+    #[inline(always)]
+    fn tables_for(&mut self, program: &Program, bytes: usize) -> Option<&mut Tables> {
+        // A debug build never pauses, so that every test goes through the pass.
+        let is_paused = !self.throttle.allows(bytes) && !cfg!(debug_assertions);
+        if self.tables.as_ref().is_none_or(|tables| tables.program != program.id()) {
+            // Many validators see just one record.
+            if is_paused && !std::mem::replace(&mut self.has_had_a_record, true) {
+                return None;
+            }
+            self.tables = Some(Tables::new(program));
+        }
+        self.tables
+            .as_deref_mut()
+            .filter(|_| !is_paused && bytes <= MAX_TEXT_LEN && !program.calls_host())
     }
 }

@@ -289,7 +289,7 @@ impl<L: Lanes> Pass<'_, '_, L> {
             Step::GiveUp => None,
             // SAFETY: the lexer is at the container, and is made anew where the scanner has stopped.
             _ => unsafe {
-                let end = self.cx.container_on_tape(rule, kind, self.lexer.at(), self.depth)?;
+                let end = self.cx.container_on_tape(rule, self.lexer.at(), self.depth)?;
                 self.lexer = Lexer::new(self.cx.scanner, end);
                 Some(ptr::null())
             },

@@ -226,7 +226,7 @@ impl<'r> Context<'r> {
         self.work = run.work;
         passes || {
             self.gain -= throttle::TAPE;
-            self.passes_parts(rule, token.kind(), Some(token)).is_some()
+            self.passes_parts(rule, Some(token)).is_some()
         }
     }
 
@@ -238,21 +238,14 @@ impl<'r> Context<'r> {
         kind: Kind,
         lexer: Lexer<Portable>,
     ) -> Option<Step> {
-        let (code, mut step) = (self.program.code(), self.step(rule, kind));
-        if step == Step::Unknown {
-            step = self.tables.container_step(code, rule, kind, None)?;
-            self.tables.rules[rule as usize].steps[kind as usize] = step;
-        }
+        let code = self.program.code();
+        let step = self.tables.learned_step(code, rule, kind)?;
         let Step::Union(index) = step else { return Some(step) };
         let Union { switch, steps } = self.tables.unions[index as usize];
         let Some(slot) = self.guess_tag(switch, lexer) else {
             return self.work.spend(TAG_REACH / 8).ok().map(|()| Step::Tape);
         };
-        if self.tables.steps[steps + slot] == Step::Unknown {
-            self.tables.steps[steps + slot] =
-                self.tables.container_step(code, rule, kind, Some(slot))?;
-        }
-        Some(self.tables.steps[steps + slot])
+        self.tables.learned_branch(code, rule, kind, steps, slot)
     }
 
     /// The slot of the first known tag from the cursor on, whichever object it is in.
@@ -282,14 +275,13 @@ impl<'r> Context<'r> {
     pub(super) unsafe fn container_on_tape(
         &mut self,
         rule: u16,
-        kind: Kind,
         start: usize,
         depth: usize,
     ) -> Option<usize> {
         // SAFETY: the caller's promise.
         let end = unsafe { self.scanner.scan_part(start, self.max_depth - depth) };
         self.gain -= throttle::TAPE;
-        let passed = end.and_then(|_| self.passes_parts(rule, kind, None));
+        let passed = end.and_then(|_| self.passes_parts(rule, None));
         if passed.is_none() {
             self.gain -= end.map_or(0, |end| throttle::giving_up(end - start));
         }
@@ -297,17 +289,14 @@ impl<'r> Context<'r> {
     }
 
     /// Runs the parts of `rule` on the scalar `token`, or else on the scanner's tape.
-    fn passes_parts(&mut self, rule: u16, kind: Kind, token: Option<Token>) -> Option<()> {
+    fn passes_parts(&mut self, rule: u16, token: Option<Token>) -> Option<()> {
         let tape = match &token {
             // SAFETY: only `scalar` gives a token, which was read from the scanner's text.
             Some(token) => unsafe { self.scanner.tape_of(std::slice::from_ref(token)) },
             None => self.scanner.tape(),
         };
-        let parts = self.tables.rules[rule as usize].parts.iter();
-        let mut parts = parts.filter(|part| !part.passes.has(kind));
-        parts
-            .all(|part| self.machine.passes_part(self.program, part, tape, &mut self.work))
-            .then_some(())
+        let parts = &self.tables.rules[rule as usize].parts;
+        self.machine.passes_parts(self.program, parts, tape, false, &mut self.work).then_some(())
     }
 
     /// Opens the further bits of the object that starts at `state`.

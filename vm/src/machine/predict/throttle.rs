@@ -32,6 +32,20 @@ pub(super) fn per_value(keys: Then, demands: &Demands) -> i64 {
     }
 }
 
+/// About how many bytes of text a node stands for.
+pub(super) const NODE_BYTES: usize = 8;
+
+/// The gain on a parsed value, of which `visited` values were read in place, and `taped` containers became `nodes`.
+#[inline(always)]
+pub(super) fn on_value(accepted: bool, visited: usize, taped: usize, nodes: usize) -> i64 {
+    let gain = if accepted {
+        100 + 50 * visited as i64
+    } else {
+        -giving_up(NODE_BYTES * (2 * visited + nodes))
+    };
+    gain - TAPE / 2 * taped as i64
+}
+
 /// What a trial may lose before the pass is paused.
 const TRIAL: i64 = 48 << 10;
 /// The most savings that are set against later losses.
