@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::ops::Range;
 
 use num_bigint::BigInt;
-use tapeline_vm::TapeWriter;
+use tapeline_vm::{TapeWriter, ascii};
 
 use super::number::{Budget, decimal};
 use super::timestamp::{self, TIMESTAMP};
@@ -258,7 +258,7 @@ impl<'r, F: Format> Input<'r, F> {
 
     #[inline(always)]
     fn text(&mut self, len: u64) -> Result<&'r str, Fault> {
-        str::from_utf8(self.bytes(len)?).map_err(|_| Fault::BadUtf8)
+        ascii::utf8(self.bytes(len)?).ok_or(Fault::BadUtf8)
     }
 
     /// Each chunk must be UTF-8 by itself.
