@@ -220,7 +220,7 @@ impl<'r, F: Format> Input<'r, F> {
             Head::Bytes(_) | Head::IndefiniteBytes => {
                 rare.text.push_str(rare.bytes_prefix);
                 base64::encode(self.byte_string(head, rare.chunks)?, rare.text);
-                writer.string(rare.text);
+                writer.bytes(rare.text);
             }
             Head::Extension(TIMESTAMP, len) => {
                 timestamp::write(self.bytes(len)?, rare.text)?;

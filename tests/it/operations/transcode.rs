@@ -109,6 +109,7 @@ fn floats_and_bytes_of_a_binary_record_stay_what_they_are() {
     );
     // Empty bytes, an empty string, bytes, and the string that they are checked as.
     let cbor = "84406041016441513d3d";
+    assert_eq!(transcode(&any(), Cbor, cbor, MessagePack).unwrap(), "94c400a0c40101a441513d3d");
     assert_eq!(transcode(&any(), Cbor, cbor, Json).unwrap(), r#"["","","AQ==","AQ=="]"#);
 }
 

@@ -159,6 +159,14 @@ impl TapeWriter {
         self.copy(Kind::String, text, false);
     }
 
+    /// Writes a string that [stands for bytes](crate::Value::is_bytes). It has no backslash.
+    pub fn bytes(&mut self, text: &str) {
+        debug_assert!(!text.contains('\\'));
+        self.expect_value();
+        // No other written string is marked as escaped, and this one decodes to itself.
+        self.copy(Kind::String, text, true);
+    }
+
     /// Writes the key of the next member.
     #[inline]
     pub fn key(&mut self, text: &str) {

@@ -81,6 +81,13 @@ impl<'t> Value<'t> {
         })
     }
 
+    /// Whether it is a string that a [writer](crate::TapeWriter::bytes) put in the place of bytes.
+    #[inline]
+    pub fn is_bytes(self) -> bool {
+        let is_written = matches!(self.tape, AnyTape::Text(tape) if !tape.is_scanned());
+        is_written && self.kind() == Kind::String && self.raw().1
+    }
+
     /// The text of a key.
     #[inline]
     pub fn as_key(self) -> &'t str {

@@ -125,7 +125,7 @@ fn item(
     if let Some(number) = value.as_number() {
         return encoder.number(number, value.kind() == Kind::Decimal);
     }
-    let is_bytes = || options.bytes.binary_search(&value.position()).is_ok();
+    let is_bytes = || value.is_bytes() || options.bytes.binary_search(&value.position()).is_ok();
     match (value.as_str(), value.kind()) {
         (Some(text), _) if is_bytes() => encoder.bytes(&text, options.read.bytes_prefix),
         (Some(text), _) => encoder.text(&text),
