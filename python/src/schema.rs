@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyBytes, PyDict};
 use tapeline::{Encoding, Schema, Validator};
 
 use crate::arrow::{self, Chunk, NullFields, Reading, Records};
@@ -92,6 +92,22 @@ impl Engine {
         encoding: &str,
     ) -> PyResult<Vec<Bound<'py, PyAny>>> {
         errors::list(data.py(), self.check_bytes(data, encoding)?)
+    }
+
+    /// The record `data` in the encoding `to`. Raises `ValidationError` unless it is valid.
+    #[pyo3(signature = (data, to, *, encoding = "json"))]
+    fn transcode<'py>(
+        &self,
+        data: &Bound<'py, PyAny>,
+        to: &str,
+        encoding: &str,
+    ) -> PyResult<Bound<'py, PyBytes>> {
+        let (to, mut output) = (options::encoding("to", to)?, Vec::new());
+        let rejection = self.with_record(data, encoding, |validator, from, record| {
+            validator.transcode(from, record, to, &mut output).err()
+        })?;
+        errors::raise(data.py(), rejection)?;
+        Ok(PyBytes::new(data.py(), &output))
     }
 
     /// As `is_valid`, for a Python object. A `str` is a JSON string here, not JSON text.

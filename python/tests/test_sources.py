@@ -10,12 +10,17 @@ import msgpack
 import pyarrow
 import pytest
 
-from tapeline import Schema
+from tapeline import Schema, ValidationError
 
 ENCODERS: dict[Any, Callable[[object], bytes]] = {
     "json": lambda value: json.dumps(value).encode(),
     "msgpack": msgpack.packb,
     "cbor": cbor2.dumps,
+}
+DECODERS: dict[Any, Callable[[bytes], object]] = {
+    "json": json.loads,
+    "msgpack": msgpack.unpackb,
+    "cbor": cbor2.loads,
 }
 ITEM = {
     "properties": {"n": {"minimum": -5, "maximum": 2**53}, "x": {"multipleOf": 0.1}},
@@ -82,6 +87,16 @@ def test_a_binary_record_has_offsets(encoding: Any) -> None:
     assert (error.offset, error.line, str(error)[:12]) == (2, None, "byte 2: /1: ")
     assert schema.errors(record[:-1], encoding=encoding)[0].status == "malformed"
     assert schema.errors("[1, 10]")[0].offset is None
+
+
+@pytest.mark.parametrize("source", ENCODERS)
+@pytest.mark.parametrize("target", DECODERS)
+def test_transcode_keeps_a_valid_record_and_refuses_others(source: Any, target: Any) -> None:
+    record = {"a/b": "é", "items": [{"n": 2**53, "x": 0.3}], "more": [None, True, -1]}
+    written = SCHEMA.transcode(ENCODERS[source](record), target, encoding=source)
+    assert DECODERS[target](written) == record
+    with pytest.raises(ValidationError, match="/a~1b: "):
+        SCHEMA.transcode(ENCODERS[source]({"a/b": "long"}), target, encoding=source)
 
 
 def test_mistakes_are_named() -> None:
