@@ -1,13 +1,12 @@
 //! Records in any [`Encoding`]. A binary one is read to a tape, and again with spans if it is rejected.
 
-use tapeline_ir::binary::{ReadError, Reader, Spans};
-use tapeline_ir::syntax::SyntaxError;
-use tapeline_ir::syntax::Translation;
+use tapeline_ir::binary::{ReadError, Spans};
+use tapeline_ir::syntax::{SyntaxError, Translation};
 use tapeline_vm::Value;
 
+use super::{Reason, Scratch, Validator};
 use crate::compiled::Compiled;
 use crate::explain::{Place, Places};
-use crate::validator::{Reason, Scratch, Validator, check_repeats};
 use crate::{Encoding, Limit, Rejection, Status, ValueRef};
 
 /// Why a binary record is not valid.
@@ -134,11 +133,7 @@ impl Scratch {
             return Err(Failure::Read(Reason::Over(Limit::RecordBytes(most), 0)));
         }
         self.read_binary(schema, encoding, record, None).map_err(Failure::Unread)?;
-        let written = self.writer.finish(&mut self.scanner);
-        self.written_bytes = written.unwrap_or(most);
-        written.map_err(|_| Failure::Read(Reason::Over(Limit::RecordBytes(most), 0)))?;
-        check_repeats(&mut self.machine, schema, || self.scanner.root()).map_err(Failure::Read)?;
-        self.run_on_tape(schema).map_err(Failure::Read)
+        self.finish_record(schema, most).map_err(Failure::Read)
     }
 
     #[inline]
@@ -149,15 +144,9 @@ impl Scratch {
         record: &[u8],
         spans: Option<&mut Spans>,
     ) -> Result<(), ReadError> {
-        let last = std::mem::take(&mut self.written_bytes);
-        self.note_record(last);
-        self.writer.start(
-            &mut self.scanner,
-            schema.limits().depth(),
-            schema.limits().record_bytes(),
-        );
+        self.start_record(schema, schema.limits().record_bytes());
         let options = schema.read_options();
-        let read = Reader::default().read(encoding, record, options, &mut self.writer, spans);
+        let read = self.binary.read(encoding, record, options, &mut self.writer, spans);
         read.inspect_err(|_| {
             self.writer.abandon(&mut self.scanner);
             self.written_bytes = record.len();

@@ -1,6 +1,7 @@
 //! Checks records against a schema: a verdict first, and an explanation only for those that fail.
 
 mod deserialize;
+mod encoded;
 mod footprint;
 mod output;
 mod pool;
@@ -48,6 +49,7 @@ struct Scratch {
     /// Values have their own, since the pass may pay on them and not on text.
     value_predictor: Predictor,
     writer: TapeWriter,
+    binary: tapeline_ir::binary::Reader,
     /// The size of the last record that `writer` took.
     written_bytes: usize,
     /// The memory of simd-json's tape; empty between calls.

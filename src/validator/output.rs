@@ -1,8 +1,5 @@
 //! A record's annotations, and JSON Schema's standard outputs.
 
-#[path = "encoded.rs"]
-mod encoded;
-
 use super::Validator;
 use crate::explain::{self, Annotations, Output, OutputFormat, Rejection};
 
