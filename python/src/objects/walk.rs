@@ -55,13 +55,15 @@ pub(super) struct Walk<S> {
     pub(super) sink: S,
     conversion: Conversion,
     copies_dicts: bool,
+    /// Whether Python code may have run, and so changed a dict, since the walk began.
+    has_run_python: bool,
     depth: usize,
     watched: Option<HashSet<usize>>,
 }
 
 impl<S: Sink> Walk<S> {
     pub(super) fn new(sink: S, conversion: Conversion, copies_dicts: bool) -> Self {
-        Self { sink, conversion, copies_dicts, depth: 0, watched: None }
+        Self { sink, conversion, copies_dicts, has_run_python: false, depth: 0, watched: None }
     }
 
     #[inline]
@@ -95,6 +97,7 @@ impl<S: Sink> Walk<S> {
     /// Writes `value`, which is `original` or was converted from it.
     #[inline(never)]
     fn uncommon(&mut self, value: &Bound<'_, PyAny>, original: &Bound<'_, PyAny>) -> Step {
+        self.has_run_python = true;
         if let Ok(text) = value.cast::<PyString>() {
             self.sink.string(utf8(text)?);
             Ok(())
@@ -154,7 +157,7 @@ impl<S: Sink> Walk<S> {
         let mut members = dict.iter();
         let count = members.len();
         for _ in 0..count {
-            if dict.len() != count {
+            if self.has_run_python && dict.len() != count {
                 return Err(Fault::new(Cause::Changed));
             }
             let (key, value) = members.next().ok_or_else(|| Fault::new(Cause::Changed))?;
@@ -185,6 +188,7 @@ impl<S: Sink> Walk<S> {
         if self.sink.is_full() { Err(Fault::new(Cause::Full)) } else { Ok(()) }
     }
 
+    #[inline]
     fn integer(&mut self, value: &Bound<'_, PyAny>) -> Step {
         match value.extract() {
             Ok(small) => self.sink.integer(small),
@@ -203,6 +207,7 @@ impl<S: Sink> Walk<S> {
     }
 
     fn decimal(&mut self, value: &Bound<'_, PyAny>) -> Step {
+        self.has_run_python = true;
         let py = value.py();
         // The type's own method, whatever a subclass prints.
         let text = decimal_type(py)?.call_method1(intern!(py, "__str__"), (value,))?;
