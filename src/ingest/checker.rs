@@ -23,6 +23,8 @@ pub(super) struct Checker<'j> {
     validator: &'j mut Validator,
     /// `None` for binary records.
     dialect: Option<Dialect>,
+    /// Whether records go to the validator as they are, as JSON text.
+    is_plain: bool,
     limit: usize,
     /// Whether the latest record has [warnings](super::Record::warnings).
     has_warnings: bool,
@@ -46,10 +48,12 @@ impl Results<'_> {
 
 impl<'j> Checker<'j> {
     pub(super) fn new(options: &'j Options, validator: &'j mut Validator) -> Self {
+        let dialect = (!options.is_binary()).then(|| options.dialect());
         Self {
             options,
             validator,
-            dialect: (!options.is_binary()).then(|| options.dialect()),
+            dialect,
+            is_plain: dialect == Some(Dialect::Json) && !options.frames_only,
             limit: options.limit(),
             has_warnings: false,
         }
@@ -120,7 +124,7 @@ impl<'j> Checker<'j> {
     #[inline(always)]
     pub(super) fn explain(&mut self, record: &[u8], content: Content) -> Result<(), Rejection> {
         self.check_frame(record, content)?;
-        if self.dialect == Some(Dialect::Json) {
+        if self.is_plain {
             return self.validator.validate(without_line_ends(record));
         }
         self.explain_translated(record)
@@ -128,6 +132,9 @@ impl<'j> Checker<'j> {
 
     #[inline(never)]
     fn explain_translated(&mut self, record: &[u8]) -> Result<(), Rejection> {
+        if self.is_left_to_caller() {
+            return Ok(());
+        }
         if self.dialect.is_none() {
             return self.validator.validate_encoded(self.options.encoding(), record);
         }
@@ -187,7 +194,7 @@ impl<'j> Checker<'j> {
         if let Err(rejection) = self.check_frame(record, content) {
             return Some(rejection.status());
         }
-        if self.dialect == Some(Dialect::Json) {
+        if self.is_plain {
             return self.validator.status(without_line_ends(record));
         }
         self.status_translated(record)
@@ -195,6 +202,9 @@ impl<'j> Checker<'j> {
 
     #[inline(never)]
     fn status_translated(&mut self, record: &[u8]) -> Option<Status> {
+        if self.is_left_to_caller() {
+            return None;
+        }
         if self.dialect.is_none() {
             return self.validator.status_encoded(self.options.encoding(), record);
         }
@@ -216,6 +226,10 @@ impl<'j> Checker<'j> {
             Content::Malformed(error) => Err(error.rejection()),
             _ => Ok(()),
         }
+    }
+
+    fn is_left_to_caller(&self) -> bool {
+        self.options.frames_only && matches!(self.dialect, None | Some(Dialect::Json))
     }
 
     /// Where comments are allowed, most records still have none.

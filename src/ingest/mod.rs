@@ -113,6 +113,7 @@ struct Options {
     framing: Framing,
     syntax: SyntaxOptions,
     verdict_only: bool,
+    frames_only: bool,
     chunk_bytes: Option<usize>,
     workers: Arc<Workers>,
 }
@@ -125,6 +126,7 @@ impl Ingest {
             framing: Framing::default(),
             syntax: SyntaxOptions::default(),
             verdict_only: false,
+            frames_only: false,
             chunk_bytes: None,
             workers: Workers::new(),
         })
@@ -171,6 +173,13 @@ impl Ingest {
     /// Skips explanations: no record has a [`Record::rejection`].
     pub fn verdict_only(self, verdict_only: bool) -> Self {
         Self(Options { verdict_only, ..self.0 })
+    }
+
+    /// Not stable API. Lets each plain JSON or binary record pass unread, for a command that validates
+    /// it in the course of other work.
+    #[doc(hidden)]
+    pub fn frames_only(self) -> Self {
+        Self(Options { frames_only: true, ..self.0 })
     }
 
     /// Sets how many bytes are read, and handed to a thread, at a time: from 1 to 16 MiB. It

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use tapeline::ingest::{Event, Record};
+use tapeline::ingest::{Event, Ingest, Record};
 use tapeline::{Encoding, Rejection, Schema, Status};
 
 use crate::console::Console;
@@ -34,7 +34,7 @@ impl DocumentArgs {
         console: &Console,
         mut map: impl FnMut(&[u8]) -> Result<A, Rejection>,
     ) -> Result<Exit> {
-        self.write_records(schema, console, |_, record, output| {
+        self.write_records(schema, &self.schema.ingest(schema), console, |_, record, output| {
             if let Some(line) = map_record(record, &mut map)?.into() {
                 output.extend(line.as_bytes());
                 output.push(b'\n');
@@ -47,13 +47,13 @@ impl DocumentArgs {
     pub fn write_records(
         &self,
         schema: &Schema,
+        ingest: &Ingest,
         console: &Console,
         mut write: impl FnMut(Encoding, Record<'_>, &mut Vec<u8>) -> Result<(), Rejection>,
     ) -> Result<Exit> {
         let input = self.input.input(&self.file);
         FilesInUse::new(schema, std::slice::from_ref(&input))?;
-        let ingest = self.schema.ingest(schema);
-        let mut stream = input.open(&ingest, &ByteCounter::default())?;
+        let mut stream = input.open(ingest, &ByteCounter::default())?;
         let mut output = Output::stdout();
         let (mut exit, mut bytes) = (Exit::Success, Vec::new());
         let error = loop {

@@ -40,7 +40,8 @@ impl Transcode {
         };
         let schema = self.documents.schema.compile(console)?;
         let mut validator = schema.validator();
-        self.documents.write_records(&schema, console, |from, record, output| {
+        let ingest = self.documents.schema.ingest(&schema).frames_only();
+        self.documents.write_records(&schema, &ingest, console, |from, record, output| {
             if let Some(rejection) = record.rejection() {
                 return Err(rejection.clone());
             }
