@@ -2,13 +2,16 @@
 
 use std::fmt;
 
+use serde::Serialize;
+
 use crate::names::Notation;
 
 /// An option that would probably cure an error or a warning.
 ///
 /// It displays as a clause that names the method of `SchemaBuilder` or `Ingest`. A program that offers
 /// the option in another way, as a flag or a setting, can match on it and use its own words.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[serde(tag = "name", content = "value", rename_all = "camelCase")]
 #[non_exhaustive]
 pub enum Advice {
     /// Read the schema in this notation.
@@ -57,9 +60,11 @@ impl fmt::Display for Advice {
 }
 
 /// The text of an error or a warning, which names no option, and the advice that goes with it.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
 pub struct Message {
+    #[serde(rename = "message")]
     pub text: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub advice: Option<Advice>,
 }
 

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use serde::Serialize;
 use tapeline_vm::Halt;
 
 /// The bounds on what one record or schema may cost.
@@ -86,7 +87,8 @@ pub fn schema_depth(limits: &Limits) -> usize {
 }
 
 /// A limit that a record ran into, with its setting.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[serde(tag = "cause", content = "limit", rename_all = "camelCase")]
 #[non_exhaustive]
 pub enum Limit {
     /// See [`Limits::with_depth`].

@@ -15,8 +15,8 @@ use crate::{Advice, SourceLocation};
 ///
 /// It displays as `line:column: pointer: message; advice`, less the parts that it lacks, and in a
 /// binary record with `byte offset` for the line and column. It serializes
-/// as an object with `instanceLocation`, `keywordLocation`, `keyword`, `message` and, where it has them,
-/// `line`, `column`, `span`, `absoluteKeywordLocation` and `branches`.
+/// as an object with `instanceLocation`, `keywordLocation`, `keyword`, `message`, `kind` and, where it has
+/// them, `line`, `column`, `span`, `absoluteKeywordLocation`, `advice` and `branches`.
 #[derive(Clone, Debug)]
 pub struct ValidationError {
     pub(super) kind: ErrorKind,
@@ -157,23 +157,48 @@ impl std::error::Error for ValidationError {}
 
 impl Serialize for ValidationError {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        Serialized { error: self, is_for_client: false }.serialize(serializer)
+    }
+}
+
+/// An error as it is serialized.
+pub(super) struct Serialized<'e> {
+    error: &'e ValidationError,
+    /// Leaves out where the schema is kept, and how it could be configured.
+    is_for_client: bool,
+}
+
+impl<'e> Serialized<'e> {
+    pub(super) fn list(errors: &'e [ValidationError], is_for_client: bool) -> Vec<Self> {
+        errors.iter().map(|error| Self { error, is_for_client }).collect()
+    }
+}
+
+impl Serialize for Serialized<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self { error, is_for_client } = *self;
         let mut map = serializer.serialize_map(None)?;
-        map.serialize_entry("instanceLocation", self.instance_location())?;
-        map.serialize_entry("keywordLocation", self.keyword_location())?;
-        map.serialize_entry("keyword", self.keyword())?;
-        map.serialize_entry("message", self.message())?;
-        if let Some(Place { span, line_and_column }) = &self.place {
+        map.serialize_entry("instanceLocation", error.instance_location())?;
+        map.serialize_entry("keywordLocation", error.keyword_location())?;
+        map.serialize_entry("keyword", error.keyword())?;
+        map.serialize_entry("message", error.message())?;
+        map.serialize_entry("kind", error.kind())?;
+        if let Some(Place { span, line_and_column }) = &error.place {
             if let Some((line, column)) = line_and_column {
                 map.serialize_entry("line", line)?;
                 map.serialize_entry("column", column)?;
             }
             map.serialize_entry("span", span)?;
         }
-        if let Some(location) = self.absolute_keyword_location() {
+        if let Some(location) = error.absolute_keyword_location().filter(|_| !is_for_client) {
             map.serialize_entry("absoluteKeywordLocation", location)?;
         }
-        if !self.branches.is_empty() {
-            map.serialize_entry("branches", &self.branches)?;
+        if let Some(advice) = error.advice.filter(|_| !is_for_client) {
+            map.serialize_entry("advice", &advice)?;
+        }
+        if !error.branches.is_empty() {
+            let branches = error.branches().map(|errors| Self::list(errors, is_for_client));
+            map.serialize_entry("branches", &Vec::from_iter(branches))?;
         }
         map.end()
     }

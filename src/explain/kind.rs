@@ -3,16 +3,24 @@
 use std::fmt;
 use std::sync::Arc;
 
+use serde::{Serialize, Serializer};
+
 use crate::{Limit, Malformation, ValueType};
 
 /// What a [`ValidationError`](crate::ValidationError) is about.
 ///
 /// A kind holds keys, types and counts from the record, but none of its values. Numbers and constants
 /// of the schema are JSON text, which keeps them exact.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+///
+/// It serializes as an object with the variant's `name`, in camel case, beside its fields:
+/// `{"name": "minimum", "limit": "1", "exclusive": false}`. `Malformed` and `Limit` have a `cause`, and
+/// `Limit` its setting as `limit`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
+#[serde(tag = "name", rename_all = "camelCase")]
 #[non_exhaustive]
 pub enum ErrorKind {
     /// The text is not well-formed.
+    #[serde(serialize_with = "as_cause")]
     Malformed(Malformation),
     /// The record ran into a limit.
     Limit(Limit),
@@ -37,6 +45,7 @@ pub enum ErrorKind {
     #[non_exhaustive]
     Enum {
         /// The constants.
+        #[serde(serialize_with = "as_list")]
         allowed: Arc<[String]>,
         /// The other types that are allowed, where a union mixes them with constants.
         types: Vec<ValueType>,
@@ -145,10 +154,14 @@ pub enum ErrorKind {
     Custom,
     /// The record is invalid, but finding out why takes more than the work limit.
     Unexplained,
+    /// The record is valid, but the value does not fit the Rust type that it is
+    /// [deserialized](crate::DeserializeError::Unfit) into.
+    Unfit,
 }
 
 /// What [`ErrorKind::TooFew`] and [`ErrorKind::TooMany`] count.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub enum Unit {
     /// A string's code points.
@@ -173,6 +186,18 @@ impl ErrorKind {
                 | Self::MissingKey { lookalike: Some(_), .. }
         )
     }
+}
+
+fn as_cause<S: Serializer>(cause: &Malformation, serializer: S) -> Result<S::Ok, S::Error> {
+    #[derive(Serialize)]
+    struct Malformed {
+        cause: Malformation,
+    }
+    Malformed { cause: *cause }.serialize(serializer)
+}
+
+fn as_list<S: Serializer>(items: &[String], serializer: S) -> Result<S::Ok, S::Error> {
+    items.serialize(serializer)
 }
 
 impl fmt::Display for Unit {

@@ -8,12 +8,14 @@ use tapeline_ir::wording::Quoted;
 use tapeline_vm::{ScanError, Value};
 
 use super::cursor::{Cursor, Places};
+use super::error::Serialized;
 use super::{ErrorKind, Place, ValidationError};
 use crate::{Advice, Limit, Malformation};
 
 /// Why a record was not accepted.
 ///
 /// It displays as one line for each error, and serializes as `{"status", "errors", "truncated"}`.
+/// That has the URIs of the schema's files; [`Rejection::for_client`] does not.
 #[derive(Clone, Debug, Serialize)]
 pub struct Rejection {
     status: Status,
@@ -48,6 +50,28 @@ impl Rejection {
     /// Whether the list was cut short by a limit, so that the record may have further errors.
     pub fn is_truncated(&self) -> bool {
         self.truncated
+    }
+
+    /// The form to send to whoever sent the record, as in a 400 response.
+    ///
+    /// It serializes as the rejection does, but no error, in a branch or not, has
+    /// `absoluteKeywordLocation` or `advice`. So it does not tell where the schema's files are.
+    ///
+    /// ```
+    /// let schema = tapeline::Schema::compile_file("examples/order.schema.json")?;
+    /// let body = serde_json::to_string(&schema.validate(b"{}").unwrap_err().for_client())?;
+    /// assert!(body.contains(r#""name":"missingKey""#) && !body.contains("file:"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn for_client(&self) -> impl Serialize + Send + Sync + '_ {
+        #[derive(Serialize)]
+        struct ForClient<'e> {
+            status: Status,
+            errors: Vec<Serialized<'e>>,
+            truncated: bool,
+        }
+        let Self { status, ref errors, truncated } = *self;
+        ForClient { status, errors: Serialized::list(errors, true), truncated }
     }
 
     pub(super) fn invalid(errors: Vec<ValidationError>, truncated: bool) -> Self {

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::fmt;
 
+use serde::Serialize;
 use tapeline_ir::stack::recurse;
 use tapeline_vm::{Kind, Value};
 
@@ -11,7 +12,8 @@ use tapeline_vm::{Kind, Value};
 pub struct ValueRef<'t>(pub(crate) Value<'t>);
 
 /// The type of a JSON value. It displays as JSON Schema's name for it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub enum ValueType {
     /// `null`.

@@ -17,7 +17,7 @@ pub use builder::SchemaBuilder;
 
 use crate::compiled::{Compiled, Options};
 use crate::validator::ScratchPool;
-use crate::{Limits, Notation, SchemaError, Validator, Warning};
+use crate::{Limits, Notation, Rejection, SchemaError, Validator, Warning};
 
 /// A compiled schema. Cloning is cheap, and all threads can share one.
 ///
@@ -81,6 +81,31 @@ impl Schema {
         self.0.scratch.is_valid(self.compiled(), record)
     }
 
+    /// As [`Schema::is_valid`], but tells why not. A valid record costs no more.
+    ///
+    /// ```
+    /// let schema = tapeline::Schema::compile(r#"{"required": ["id"]}"#)?;
+    /// let rejection = schema.validate(b"{}").unwrap_err();
+    /// assert_eq!(rejection.to_string(), r#"1:1: missing required key "id""#);
+    /// # Ok::<(), tapeline::SchemaError>(())
+    /// ```
+    pub fn validate(&self, record: &[u8]) -> Result<(), Rejection> {
+        self.0.scratch.validate(self.compiled(), record)
+    }
+
+    /// Lends `work` a validator with the memory that [`Schema::is_valid`] uses, for code that has no
+    /// place to keep one, such as a request handler. It waits for no other thread, and calls may nest.
+    ///
+    /// ```
+    /// let schema = tapeline::Schema::compile(r#"{"minimum": 1}"#)?;
+    /// assert!(schema.with_validator(|validator| validator.is_valid_value(&7.into())));
+    /// # Ok::<(), tapeline::SchemaError>(())
+    /// ```
+    #[inline]
+    pub fn with_validator<T>(&self, work: impl FnOnce(&mut Validator) -> T) -> T {
+        self.0.scratch.lend(self, work)
+    }
+
     /// A listing of the bytecode, for people. Its form may change in any release.
     pub fn disassemble(&self) -> String {
         let Compiled { program, options, .. } = self.compiled();
@@ -125,7 +150,7 @@ impl MetaSchema for CustomMetaSchema {
     }
 
     fn errors(&self, schema: &str) -> Vec<(String, String)> {
-        let rejection = self.0.validator().validate(schema.as_bytes()).err();
+        let rejection = self.0.validate(schema.as_bytes()).err();
         let errors = rejection.iter().flat_map(|rejection| rejection.errors());
         errors.map(|error| (error.instance_location().into(), error.message().into())).collect()
     }

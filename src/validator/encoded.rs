@@ -88,7 +88,7 @@ impl Validator {
         position: usize,
         error: SyntaxError,
     ) -> Rejection {
-        let (scratch, schema) = (&mut self.scratch, self.schema.compiled());
+        let (scratch, schema) = (&mut *self.scratch, self.schema.compiled());
         let spans = match encoding {
             Encoding::Json => None,
             _ => scratch.distinct_spans(schema, encoding, record),
@@ -99,7 +99,7 @@ impl Validator {
 
     #[cold]
     fn reject_binary(&mut self, failure: Failure, encoding: Encoding, record: &[u8]) -> Rejection {
-        let (scratch, schema) = (&mut self.scratch, self.schema.compiled());
+        let (scratch, schema) = (&mut *self.scratch, self.schema.compiled());
         match failure {
             Failure::Unread(error) => {
                 let place = Place::binary(error.offset..record.len().min(error.offset + 1));

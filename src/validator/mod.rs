@@ -37,7 +37,8 @@ use crate::{Limit, Rejection, Schema, Status};
 /// ```
 pub struct Validator {
     schema: Schema,
-    scratch: Scratch,
+    /// Boxed, so that the pool lends it without a copy.
+    scratch: Box<Scratch>,
 }
 
 /// All the memory that is reused from one record to the next.
@@ -74,7 +75,7 @@ enum Reason {
 
 impl Validator {
     pub(crate) fn new(schema: Schema) -> Self {
-        Self { schema, scratch: Scratch::default() }
+        Self { schema, scratch: Box::default() }
     }
 
     /// The schema that this checks against.
@@ -118,7 +119,7 @@ impl Validator {
 
     /// Validates `record`, and gives its tape, which has no repeated keys.
     pub(crate) fn accept(&mut self, record: &[u8]) -> Result<Value<'_>, Rejection> {
-        let (scratch, schema) = (&mut self.scratch, self.schema.compiled());
+        let (scratch, schema) = (&mut *self.scratch, self.schema.compiled());
         let checked =
             scratch.admit(schema, record).and_then(|()| scratch.check_on_tape(schema, record));
         checked.map_err(|reason| self.reject_text(reason, record))?;
@@ -127,7 +128,7 @@ impl Validator {
 
     /// Scans `record` within the limits, and gives its tape, which has no repeated keys.
     pub(crate) fn parse(&mut self, record: &[u8]) -> Result<Value<'_>, Rejection> {
-        let (scratch, schema) = (&mut self.scratch, self.schema.compiled());
+        let (scratch, schema) = (&mut *self.scratch, self.schema.compiled());
         let scanned = scratch.admit(schema, record).and_then(|()| scratch.scan(schema, record));
         scanned.map_err(|reason| self.reject_text(reason, record))?;
         Ok(self.scratch.distinct_root())
@@ -177,13 +178,8 @@ impl Validator {
     }
 
     /// Explains the scanner's tape, which came from `text` or else from a writer.
-    #[cold]
     fn reject_scanned(&mut self, reason: Reason, text: Option<&[u8]>) -> Rejection {
-        let Scratch { scanner, explainer, .. } = &mut self.scratch;
-        if matches!(reason, Reason::Invalid) {
-            scanner.resolve_repeats();
-        }
-        reason.explained(explainer, self.schema.compiled(), scanner.root(), text)
+        self.scratch.reject_scanned(self.schema.compiled(), reason, text)
     }
 
     #[cold]
@@ -278,6 +274,19 @@ impl Scratch {
     #[inline(never)]
     fn release(&mut self) {
         *self = Self::default();
+    }
+
+    #[cold]
+    fn reject_scanned(
+        &mut self,
+        schema: &Compiled,
+        reason: Reason,
+        text: Option<&[u8]>,
+    ) -> Rejection {
+        if matches!(reason, Reason::Invalid) {
+            self.scanner.resolve_repeats();
+        }
+        reason.explained(&mut self.explainer, schema, self.scanner.root(), text)
     }
 
     fn distinct_root(&mut self) -> Value<'_> {

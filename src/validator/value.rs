@@ -32,7 +32,7 @@ impl Validator {
         reject: impl FnOnce(&mut Self, Reason, Option<&[simd_json::Node<'_>]>) -> E,
     ) -> Result<(), E> {
         let mut tape = self.take_tape();
-        let (scratch, schema, nodes) = (&mut self.scratch, self.schema.compiled(), &mut tape.0);
+        let (scratch, schema, nodes) = (&mut *self.scratch, self.schema.compiled(), &mut tape.0);
         let Scratch { value_predictor: predictor, machine, .. } = scratch;
         let (program, limits) = (&schema.program, schema.limits());
         let checked = if !schema.options.unoptimized

@@ -144,7 +144,7 @@ impl Validator {
         &mut self,
         write: impl FnOnce(&mut RecordWriter<'_>) -> Result<(), E>,
     ) -> Result<Result<(), Reason>, E> {
-        let (scratch, schema) = (&mut self.scratch, self.schema.compiled());
+        let (scratch, schema) = (&mut *self.scratch, self.schema.compiled());
         let max_size = schema.limits().record_bytes();
         scratch.start_record(schema, max_size);
         write(&mut RecordWriter(&mut scratch.writer))

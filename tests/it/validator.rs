@@ -1,6 +1,7 @@
 //! The calls of `Validator`, and what they promise.
 
 mod parsed;
+mod pooled;
 
 use serde::Deserialize;
 use tapeline::{DeserializeError, Limits, Schema, Status, Validator};

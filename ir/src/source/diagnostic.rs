@@ -2,24 +2,34 @@
 
 use std::fmt;
 
+use serde::Serialize;
+
 use super::{Origin, Source, SourceId, SourceLocation, Sources, Span};
 use crate::advice::{Advice, Message};
 use crate::syntax::{Malformation, Reason, SyntaxError, advice_on_value};
 
 /// Why a schema was refused, and where.
-#[derive(Clone, Debug)]
+///
+/// It serializes as an object with `kind`, `message` and, where it has them, `advice`, `location` and
+/// `malformation`. The message and the location may name files.
+#[derive(Clone, Debug, Serialize)]
+#[serde(transparent)]
 pub struct SchemaError(Box<Details>);
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 struct Details {
     kind: SchemaErrorKind,
+    #[serde(flatten)]
     message: Message,
+    #[serde(skip_serializing_if = "Option::is_none")]
     location: Option<SourceLocation>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     malformation: Option<Malformation>,
 }
 
 /// What sort of error a [`SchemaError`] is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub enum SchemaErrorKind {
     /// A document could not be read.
@@ -73,8 +83,11 @@ impl fmt::Display for SchemaError {
 impl std::error::Error for SchemaError {}
 
 /// Something in a schema that will not be checked as its author probably expects.
-#[derive(Clone, Debug)]
+///
+/// It serializes as an object with `message`, `location` and, if it has any, `advice`.
+#[derive(Clone, Debug, Serialize)]
 pub struct Warning {
+    #[serde(flatten)]
     message: Message,
     location: SourceLocation,
 }

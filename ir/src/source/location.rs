@@ -4,9 +4,12 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
+use serde::ser::{Serialize, SerializeStruct, Serializer};
+
 use super::{Source, Span};
 
-/// A stretch of a schema document. Displays as `file:line:column`.
+/// A stretch of a schema document. It displays as `file:line:column`, and serializes as
+/// `{"file", "line", "column", "span"}`.
 #[derive(Clone)]
 pub struct SourceLocation {
     source: Arc<Source>,
@@ -56,6 +59,17 @@ impl fmt::Display for SourceLocation {
 impl fmt::Debug for SourceLocation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
+    }
+}
+
+impl Serialize for SourceLocation {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut object = serializer.serialize_struct("SourceLocation", 4)?;
+        object.serialize_field("file", self.file())?;
+        object.serialize_field("line", &self.line())?;
+        object.serialize_field("column", &self.column())?;
+        object.serialize_field("span", &self.span())?;
+        object.end()
     }
 }
 

@@ -1,9 +1,11 @@
 //! The kinds of syntax error.
 
+use serde::Serialize;
 use tapeline_vm::Cause;
 
 /// The way in which a record is not well-formed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub enum Malformation {
     /// There is nothing but white space.

@@ -34,6 +34,7 @@ fn an_error_names_its_places_in_record_and_schema() {
         "absoluteKeywordLocation": "https://example.com/polygon#/$defs/point/properties/x/type",
         "keyword": "type",
         "message": "expected a number, found an array",
+        "kind": {"name": "type", "expected": ["number"], "found": "array"},
         "line": 2, "column": 24, "span": {"start": 34, "end": 37},
     }]});
     assert_eq!(serde_json::to_value(&rejection).unwrap(), expected);

@@ -5,6 +5,7 @@ mod bounds;
 mod errors;
 mod host;
 pub mod invariant;
+mod serialized;
 mod suites;
 mod wording;
 
