@@ -34,6 +34,9 @@
 #![forbid(unsafe_code)]
 
 mod cache;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 mod compile;
 mod compiled;
 mod explain;

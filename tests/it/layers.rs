@@ -36,22 +36,22 @@ fn heads(text: &str) -> Vec<&str> {
     panic!("unclosed group: {text}")
 }
 
-/// The names that the code at `path`, which is `depth` modules down, takes from its crate's root.
-fn names_from_root(path: &Path, depth: usize) -> Vec<String> {
+/// The names that the code at `path`, which is `depth` modules below `root`, takes from that.
+fn names_from_root(path: &Path, root: &str, depth: usize) -> Vec<String> {
     if path.file_stem().is_some_and(|name| name == "tests") {
         return Vec::new();
     }
     if path.is_dir() {
         let entries = fs::read_dir(path).unwrap().map(|entry| entry.unwrap().path());
         let below = |path: &Path| depth + usize::from(!path.ends_with("mod.rs"));
-        return entries.flat_map(|path| names_from_root(&path, below(&path))).collect();
+        return entries.flat_map(|path| names_from_root(&path, root, below(&path))).collect();
     }
     let (code, upwards) = (code(path), "super::".repeat(depth));
-    let paths = ["crate::", &upwards].into_iter().flat_map(|root| code.split(root).skip(1));
+    let paths = [root, &upwards].into_iter().flat_map(|root| code.split(root).skip(1));
     paths.flat_map(heads).map(String::from).collect()
 }
 
-fn imports(folder: &Path, root_file: &str) -> Imports {
+fn imports(folder: &Path, root_file: &str, prefix: &str) -> Imports {
     let root = code(&folder.join(root_file));
     let declared = root.lines().filter_map(|line| line.split_once("mod ")?.1.strip_suffix(';'));
     let modules: Vec<_> = declared.collect();
@@ -65,7 +65,8 @@ fn imports(folder: &Path, root_file: &str) -> Imports {
     };
     let imports_of = |&module: &&str| {
         let path = Some(folder.join(module)).filter(|path| path.is_dir());
-        let names = names_from_root(&path.unwrap_or(folder.join(format!("{module}.rs"))), 1);
+        let names =
+            names_from_root(&path.unwrap_or(folder.join(format!("{module}.rs"))), prefix, 1);
         let others = names.iter().filter_map(|name| home(name)).filter(|other| other != module);
         (module.to_owned(), others.collect())
     };
@@ -88,14 +89,27 @@ fn on_cycles(imports: &Imports) -> Vec<&str> {
 
 #[test]
 fn the_only_cycle_is_schema_with_validator() {
-    let crates: [(_, _, &[&str]); 5] = [
-        ("vm/src", "lib.rs", &[]),
-        ("ir/src", "lib.rs", &[]),
-        ("notations/src", "lib.rs", &[]),
-        ("src", "lib.rs", &["schema", "validator"]),
-        ("src/bin/tapeline", "main.rs", &[]),
+    let crates: [(_, _, _, &[&str]); 5] = [
+        ("vm/src", "lib.rs", "crate::", &[]),
+        ("ir/src", "lib.rs", "crate::", &[]),
+        ("notations/src", "lib.rs", "crate::", &[]),
+        ("src", "lib.rs", "crate::", &["schema", "validator"]),
+        ("src/cli", "mod.rs", "crate::cli::", &[]),
     ];
-    let graphs = crates.map(|(folder, root, _)| imports(Path::new(folder), root));
+    let graphs = crates.map(|(folder, root, prefix, _)| imports(Path::new(folder), root, prefix));
     let found: Vec<_> = graphs.iter().map(on_cycles).collect();
     assert_eq!(found, crates.map(|(.., allowed)| allowed), "{graphs:?}");
+}
+
+#[test]
+fn the_command_imports_only_what_is_public() {
+    let root = code(Path::new("src/lib.rs"));
+    let exports = root.split("\npub ").skip(1).filter_map(|rest| rest.split(';').next());
+    // A path's last name is what it exports, and the modules on the way there may be private.
+    let names = exports.filter_map(|export| export.rsplit("::").next());
+    let public: BTreeSet<_> = names.flat_map(words).collect();
+    let mut used = names_from_root(Path::new("src/cli"), "crate::", 1);
+    assert!(used.iter().any(|name| name == "Schema"));
+    used.retain(|name| !public.contains(name.as_str()));
+    assert_eq!(used, [""; 0]);
 }

@@ -146,6 +146,32 @@ fn archives_are_known_by_their_bytes_and_may_have_several_members() {
 }
 
 #[test]
+fn zeros_may_end_a_gzip_file() {
+    for zeros in [1, 512, 200_000] {
+        let padded = [gzip(GOOD), gzip(GOOD), vec![0; zeros]].concat();
+        let folder = Folder::new().with("more", [&padded[..], &gzip(BAD)].concat());
+        folder.validate("more").exits(2).says("more follows the zeros");
+        folder.with("a", padded).validate("a").exits(0).says("2 records: 2 valid");
+    }
+}
+
+#[test]
+fn zstd_may_start_with_any_skippable_frame() {
+    for first in 0x50..=0x5f {
+        let packed = [&[first, 0x2a, 0x4d, 0x18, 1, 0, 0, 0, 7][..], &zstd(GOOD)].concat();
+        Folder::new().with("a", packed).validate("a").exits(0).says("1 record: 1 valid");
+    }
+}
+
+#[test]
+fn bzip2_is_named_at_any_level() {
+    for start in [&b"BZh11AY&SY"[..], b"BZh51AY&SY", b"BZh91AY&SY", b"BZh9\x17rE8P\x90"] {
+        Folder::new().with("a", start).validate("a").exits(2).says("packed with bzip2");
+    }
+    Folder::new().with("a", "BZh01AY&SY").validate("a").exits(1).says("1 malformed");
+}
+
+#[test]
 fn the_name_or_the_flag_picks_the_framing() {
     let text = ["{\"n\":\n", GOOD].concat();
     let folder = Folder::new().with("A.NDJSON.gz", gzip(&text)).with("a.txt", text);

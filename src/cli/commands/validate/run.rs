@@ -1,0 +1,193 @@
+//! The main loop of `validate`: passes each record to the report, the record files and the summary.
+
+use std::ops::ControlFlow::{self, Break, Continue};
+
+use super::record_files::RecordFiles;
+use super::report::Report;
+use super::summary::Tally;
+use crate::cli::console::Console;
+use crate::cli::error::{CommandError, Exit, Result};
+use crate::cli::input::Input;
+use crate::cli::progress::{ByteCounter, Progress};
+use crate::ingest::{Event, Ingest, Record, Stream, StreamError};
+
+/// A stream that never has to wait is interrupted after this many bytes, to see to the progress bar
+/// and to closed pipes.
+const STRIDE: u64 = 1 << 20;
+
+pub struct Run<'c> {
+    console: &'c Console,
+    report: Option<Report>,
+    files: RecordFiles,
+    progress: Option<Progress>,
+    fail_fast: bool,
+    counter: ByteCounter,
+    tally: Tally,
+    has_unread_input: bool,
+}
+
+/// Why a run ends before its inputs do.
+enum Halt {
+    FirstReject,
+    /// Nobody reads the output any more.
+    ClosedPipe,
+}
+
+impl<'c> Run<'c> {
+    pub fn new(
+        console: &'c Console,
+        report: Option<Report>,
+        files: RecordFiles,
+        progress: Option<Progress>,
+        fail_fast: bool,
+    ) -> Self {
+        let (counter, tally) = (ByteCounter::default(), Tally::new());
+        Self {
+            console,
+            report,
+            files,
+            progress,
+            fail_fast,
+            counter,
+            tally,
+            has_unread_input: false,
+        }
+    }
+
+    /// An input that cannot be read is reported and passed over. An output that cannot be written ends
+    /// the run.
+    pub fn check_all(mut self, ingest: &Ingest, inputs: &[Input]) -> Result<Exit> {
+        for input in inputs {
+            match self.check(ingest, input)? {
+                Continue(()) => {}
+                Break(Halt::FirstReject) => {
+                    self.tally.stop_early();
+                    break;
+                }
+                Break(Halt::ClosedPipe) => return Ok(self.exit_on_closed_pipe()),
+            }
+        }
+        if !self.has_no_reader() {
+            self.console.inform(&self.tally.to_string());
+        }
+        Ok(self.exit())
+    }
+
+    fn check(&mut self, ingest: &Ingest, input: &Input) -> Result<ControlFlow<Halt>> {
+        if self.has_no_reader() {
+            return Ok(Break(Halt::ClosedPipe));
+        }
+        let mut stream = match input.open(ingest, &self.counter) {
+            Ok(stream) => stream,
+            Err(error) => return Ok(self.skip_input(&error)),
+        };
+        self.report.iter_mut().for_each(Report::start_input);
+        let end = self.drain(input, &mut stream);
+        self.hide_progress();
+        let end = end?;
+        self.flush()?;
+        self.tally.add_input(stream.summary());
+        Ok(match end.map_continue(|error| self.console.end_of_input(input, &stream, error)) {
+            Continue(Err(error)) => self.skip_input(&error),
+            end => end.map_continue(drop),
+        })
+    }
+
+    /// Goes through `stream` to its end, which may be an error, or to a reason to halt.
+    fn drain(
+        &mut self,
+        input: &Input,
+        stream: &mut Stream<'_>,
+    ) -> Result<ControlFlow<Halt, Option<StreamError>>> {
+        let needs_valid = self.reports_valid_records() || self.files.keeps_valid();
+        let mut next_pause = STRIDE;
+        loop {
+            match stream.next_event() {
+                Ok(Some(Event::Record(record))) => {
+                    self.console.warn_of_record(input, record, || self.hide_progress());
+                    let is_valid = record.is_valid();
+                    if needs_valid || !is_valid {
+                        self.take(input, record)?;
+                    }
+                    if !is_valid && self.fail_fast && !record.is_partial() {
+                        return Ok(Break(Halt::FirstReject));
+                    }
+                    if record.offset() < next_pause {
+                        continue;
+                    }
+                    next_pause = record.offset() + STRIDE;
+                }
+                Ok(Some(Event::Overflow { bytes, last })) => {
+                    self.files.put_overflow(bytes, last && !input.is_binary())?;
+                    if self.fail_fast && last {
+                        return Ok(Break(Halt::FirstReject));
+                    }
+                }
+                Ok(Some(_)) => self.flush()?,
+                Ok(None) => return Ok(Continue(None)),
+                Err(error) => return Ok(Continue(Some(error))),
+            }
+            if self.has_no_reader() {
+                return Ok(Break(Halt::ClosedPipe));
+            }
+            if let Some(progress) = &mut self.progress {
+                progress.update(self.counter.bytes(), || self.tally.so_far(stream.summary()));
+            }
+        }
+    }
+
+    fn reports_valid_records(&self) -> bool {
+        self.report.as_ref().is_some_and(Report::covers_valid_records)
+    }
+
+    fn take(&mut self, input: &Input, record: Record<'_>) -> Result<()> {
+        self.files.put(record, input.framing())?;
+        if record.is_valid() && !self.reports_valid_records() {
+            return Ok(());
+        }
+        if let Some(rejection) = record.rejection().filter(|_| !self.console.is_quiet()) {
+            self.tally.add_errors(rejection);
+        }
+        if self.report.as_ref().is_some_and(Report::is_on_terminal) {
+            self.hide_progress();
+        }
+        self.report.as_mut().map_or(Ok(()), |report| report.write(input, record))
+    }
+
+    fn skip_input(&mut self, error: &CommandError) -> ControlFlow<Halt> {
+        self.console.report(error);
+        self.has_unread_input = true;
+        Continue(())
+    }
+
+    fn hide_progress(&mut self) {
+        self.progress.iter_mut().for_each(Progress::hide);
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        self.files.flush()?;
+        self.report.as_mut().map_or(Ok(()), Report::flush)
+    }
+
+    /// Whether a pipe has closed, and no record file is left that would miss records if the run ended.
+    fn has_no_reader(&self) -> bool {
+        let has_closed =
+            self.files.has_closed() || self.report.as_ref().is_some_and(Report::is_closed);
+        has_closed && !self.files.is_open()
+    }
+
+    /// Success would vouch for records that were never checked.
+    fn exit_on_closed_pipe(&self) -> Exit {
+        if self.exit() == Exit::Rejected { Exit::Rejected } else { Exit::Failed }
+    }
+
+    fn exit(&self) -> Exit {
+        if self.has_unread_input || self.files.has_closed() {
+            Exit::Failed
+        } else if self.tally.has_rejects() {
+            Exit::Rejected
+        } else {
+            Exit::Success
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! The arguments and the loop that the commands share which print something for each record.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use crate::cli::console::Console;
+use crate::cli::error::{Exit, Result};
+use crate::cli::input::{InputArgs, STANDARD};
+use crate::cli::output::Output;
+use crate::cli::progress::ByteCounter;
+use crate::cli::same_file::FilesInUse;
+use crate::cli::schema_args::SchemaArgs;
+use crate::ingest::{Event, Ingest, Record};
+use crate::{Encoding, Rejection, Schema, Status};
+
+#[derive(Args)]
+pub struct DocumentArgs {
+    /// The records; - is standard input
+    #[arg(default_value = STANDARD)]
+    file: PathBuf,
+    #[command(flatten)]
+    input: InputArgs,
+    #[command(flatten)]
+    pub schema: SchemaArgs,
+}
+
+impl DocumentArgs {
+    /// Prints, on a line of its own, what `map` makes of the JSON text of each well-formed record.
+    /// Rejections go to standard error. A result of `None` prints nothing.
+    pub fn map_records<A: Into<Option<String>>>(
+        &self,
+        schema: &Schema,
+        console: &Console,
+        mut map: impl FnMut(&[u8]) -> Result<A, Rejection>,
+    ) -> Result<Exit> {
+        self.write_records(schema, &self.schema.ingest(schema), console, |_, record, output| {
+            if let Some(line) = map_record(record, &mut map)?.into() {
+                output.extend(line.as_bytes());
+                output.push(b'\n');
+            }
+            Ok(())
+        })
+    }
+
+    /// Prints what `write` appends for each record, given its encoding. Rejections go to standard error.
+    pub fn write_records(
+        &self,
+        schema: &Schema,
+        ingest: &Ingest,
+        console: &Console,
+        mut write: impl FnMut(Encoding, Record<'_>, &mut Vec<u8>) -> Result<(), Rejection>,
+    ) -> Result<Exit> {
+        let input = self.input.input(&self.file);
+        FilesInUse::new(schema, std::slice::from_ref(&input))?;
+        let mut stream = input.open(ingest, &ByteCounter::default())?;
+        let mut output = Output::stdout();
+        let (mut exit, mut bytes) = (Exit::Success, Vec::new());
+        let error = loop {
+            match stream.next_event() {
+                Ok(Some(Event::Record(record))) => {
+                    console.warn_of_record(&input, record, || {});
+                    bytes.clear();
+                    match write(input.framing().encoding(), record, &mut bytes) {
+                        Ok(()) => output.write(&bytes)?,
+                        Err(rejection) => {
+                            output.flush()?;
+                            console
+                                .alert(&console.renderer().rejection(&input, record, &rejection));
+                            exit = Exit::Rejected;
+                        }
+                    }
+                }
+                Ok(Some(_)) => output.flush()?,
+                Ok(None) => break None,
+                Err(error) => break Some(error),
+            }
+            if output.is_closed() {
+                return Ok(exit);
+            }
+        };
+        output.flush()?;
+        console.end_of_input(&input, &stream, error)?;
+        Ok(exit)
+    }
+}
+
+/// What `map` makes of `record`, with a rejection's positions in the file.
+pub fn map_record<T>(
+    record: Record<'_>,
+    map: impl FnOnce(&[u8]) -> Result<T, Rejection>,
+) -> Result<T, Rejection> {
+    match (record.rejection(), record.json()) {
+        (Some(rejection), json) if json.is_none() || rejection.status() == Status::Malformed => {
+            Err(rejection.clone())
+        }
+        (_, json) => map(json.unwrap_or_default()).map_err(|mut rejection| {
+            record.relocate(&mut rejection);
+            rejection
+        }),
+    }
+}

@@ -1,0 +1,62 @@
+//! The `tapeline` command: arguments, files and the terminal, over the library's public API.
+//!
+//! Not stable API. It is public for the binary, and for the Python package, which runs the same
+//! command and reads and writes files of records in the same way.
+
+mod commands;
+mod console;
+mod decompress;
+mod documents;
+mod error;
+mod identity;
+mod input;
+mod output;
+mod progress;
+mod render;
+mod same_file;
+mod schema_args;
+mod separator;
+
+use std::ffi::OsString;
+
+use clap::Parser;
+
+pub use decompress::decompressed;
+pub use separator::Separator;
+
+use crate::cli::commands::Command;
+use crate::cli::console::{Console, ConsoleArgs};
+use crate::cli::error::Exit;
+
+/// Validates JSON and YAML records against a schema in any notation
+#[derive(Parser)]
+#[command(name = "tapeline", version, after_help = EXIT_CODES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    console: ConsoleArgs,
+}
+
+const EXIT_CODES: &str = "Exit codes:
+  0  every record is valid
+  1  some record is invalid, malformed or over a limit
+  2  a usage, schema or I/O error";
+
+/// Runs the command line `arguments`, which start with the program's name, and gives the exit code.
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let cli = match Cli::try_parse_from(arguments) {
+        Ok(cli) => cli,
+        Err(message) => {
+            // If the help or the usage error cannot be printed, there is nowhere to say so.
+            let _ = message.print();
+            return if message.use_stderr() { Exit::Failed } else { Exit::Success } as u8;
+        }
+    };
+    let console = Console::new(cli.console);
+    let exit = cli.command.run(&console).unwrap_or_else(|error| {
+        console.report(&error);
+        Exit::Failed
+    });
+    exit as u8
+}

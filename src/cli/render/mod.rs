@@ -1,0 +1,260 @@
+//! Formats errors and warnings as a compiler does: `file:line:column`, the message, and an excerpt.
+//!
+//! Everything that comes from outside (names, keys, text) is escaped on its way through here.
+
+pub mod advice;
+mod excerpt;
+
+use std::fmt::{self, Display};
+use std::ops::Range;
+
+use clap::builder::styling::{AnsiColor, Style};
+use serde::Serialize;
+
+pub use excerpt::Escaped;
+use excerpt::Excerpt;
+
+use crate::cli::input::Input;
+use crate::ingest::Record;
+use crate::{Rejection, SchemaError, SourceLocation, ValidationError, Warning};
+
+/// Lines up most excerpts, whatever their line numbers.
+const GUTTER: usize = 4;
+
+#[derive(Clone, Copy)]
+pub enum Level {
+    Error,
+    Warning,
+    Note,
+}
+
+impl Level {
+    /// The errors of a union's branches are notes on the union's own.
+    fn of(branch: Option<usize>) -> Self {
+        if branch.is_some() { Level::Note } else { Level::Error }
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Level::Error => "error",
+            Level::Warning => "warning",
+            Level::Note => "note",
+        }
+    }
+
+    fn style(self) -> Style {
+        let colour = match self {
+            Level::Error => AnsiColor::Red,
+            Level::Warning => AnsiColor::Yellow,
+            Level::Note => AnsiColor::Cyan,
+        };
+        colour.on_default().bold()
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Renderer {
+    pub colour: bool,
+    pub excerpts: bool,
+}
+
+impl Renderer {
+    /// One line, about `place` if there is one.
+    pub fn message(self, level: Level, place: Option<&str>, message: &str) -> String {
+        let bold = Style::new().bold();
+        let place =
+            place.map_or(String::new(), |place| format!("{}: ", self.paint(bold, Escaped(place))));
+        format!("{place}{}: {}\n", self.paint(level.style(), level.name()), Escaped(message))
+    }
+
+    pub fn schema_error(self, error: &SchemaError) -> String {
+        let message = advice::after(error.message(), error.advice());
+        let text = match error.location() {
+            Some(location) => self.in_schema(Level::Error, location, &message),
+            None => self.message(Level::Error, None, &message),
+        };
+        text + &self.help(advice::for_schema(error))
+    }
+
+    pub fn warning(self, warning: &Warning) -> String {
+        let message = advice::after(warning.message(), warning.advice());
+        self.in_schema(Level::Warning, warning.location(), &message)
+    }
+
+    pub fn rejection(self, input: &Input, record: Record<'_>, rejection: &Rejection) -> String {
+        let errors = with_branches(rejection);
+        let mut text = String::new();
+        // One excerpt serves a run of errors about one value and rule, such as its missing keys.
+        let alike = |(_, a): &Listed<'_>, (_, b): &Listed<'_>| {
+            a.span() == b.span() && a.absolute_keyword_location() == b.absolute_keyword_location()
+        };
+        for run in errors.chunk_by(alike) {
+            text.extend(run.iter().map(|&listed| self.heading(input, record, listed)));
+            text += &self.details(input, record, run[0]);
+        }
+        text + &self.help(advice::for_rejection(rejection))
+    }
+
+    pub fn record_warning(
+        self,
+        input: &Input,
+        record: Record<'_>,
+        warning: &ValidationError,
+    ) -> String {
+        let place = format!("{}:{}", input.label(), Position::of(input, record, warning));
+        self.message(Level::Warning, Some(&place), &sentence(warning))
+            + &self.record_excerpt(Level::Warning, record, warning)
+            + &self.help(advice::for_warning(warning))
+    }
+
+    fn in_schema(self, level: Level, location: &SourceLocation, message: &str) -> String {
+        let excerpt = || Excerpt::new(location.document().as_bytes(), location.span(), false);
+        self.message(level, Some(&location.to_string()), message)
+            + &self.excerpt(level, location.line() as u64, excerpt)
+    }
+
+    fn heading(self, input: &Input, record: Record<'_>, (branch, error): Listed<'_>) -> String {
+        let within = branch.map_or(String::new(), |number| format!("in branch {number}, "));
+        let place = format!("{}:{}", input.label(), Position::of(input, record, error));
+        self.message(Level::of(branch), Some(&place), &(within + &sentence(error)))
+    }
+
+    fn details(self, input: &Input, record: Record<'_>, (branch, error): Listed<'_>) -> String {
+        let mut text = self.record_excerpt(Level::of(branch), record, error);
+        if let Some(rule) = error.schema_location() {
+            text += &self.footnote("schema", self.rule(&rule, error.keyword()));
+        }
+        text + &self.help(advice::for_error(error, input.framing()))
+    }
+
+    fn record_excerpt(self, level: Level, record: Record<'_>, error: &ValidationError) -> String {
+        marked(record, error).map_or(String::new(), |(line, span)| {
+            self.excerpt(level, line, || Excerpt::new(record.bytes(), span, record.column() > 1))
+        })
+    }
+
+    /// The place of a rule, and as much of its text as fits on the line.
+    fn rule(self, rule: &SourceLocation, keyword: &str) -> String {
+        let place = rule.to_string();
+        if !self.excerpts {
+            return format!("{}: {}", Escaped(&place), Escaped(keyword));
+        }
+        format!("{}: {}", Escaped(&place), excerpt::rule(rule.document(), rule.span()))
+    }
+
+    fn excerpt(self, level: Level, line: u64, excerpt: impl FnOnce() -> Excerpt) -> String {
+        let Some(excerpt) = self.excerpts.then(excerpt).filter(|excerpt| !excerpt.is_blank())
+        else {
+            return String::new();
+        };
+        let (indent, carets) = excerpt.underline();
+        let Excerpt { before, marked, after } = excerpt;
+        let number = format!("{line:>GUTTER$} |");
+        let blank = format!("{:>width$}", "|", width = number.len());
+        let (number, blank) = (self.paint(Self::MARGIN, number), self.paint(Self::MARGIN, blank));
+        format!(
+            "{number} {before}{marked}{after}\n{blank} {indent}{}\n",
+            self.paint(level.style(), carets)
+        )
+    }
+
+    pub fn help(self, advice: Option<impl Display>) -> String {
+        advice.map_or(String::new(), |advice| self.footnote("help", advice))
+    }
+
+    fn footnote(self, title: &str, text: impl Display) -> String {
+        format!("{:GUTTER$} {} {title}: {text}\n", "", self.paint(Self::MARGIN, "="))
+    }
+
+    const MARGIN: Style = AnsiColor::Blue.on_default().bold();
+
+    fn paint(self, style: Style, text: impl Display) -> impl Display {
+        fmt::from_fn(
+            move |f| if self.colour { write!(f, "{style}{text}{style:#}") } else { text.fmt(f) },
+        )
+    }
+}
+
+/// Where an error is in its file. It serializes as the fields of `--output jsonl`.
+#[derive(Serialize)]
+#[serde(untagged)]
+pub enum Position {
+    Text { line: u64, column: u64 },
+    Binary { offset: u64 },
+}
+
+impl Position {
+    /// That of `record`, if `error` has none of its own.
+    pub fn of(input: &Input, record: Record<'_>, error: &ValidationError) -> Self {
+        if input.is_binary() {
+            let offset = error.span().map_or(record.offset(), |span| span.start as u64);
+            return Self::Binary { offset };
+        }
+        match error.line().zip(error.column()) {
+            Some((line, column)) => Self::Text { line: line as u64, column: column as u64 },
+            None => Self::Text { line: record.line(), column: record.column() },
+        }
+    }
+}
+
+impl Display for Position {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Text { line, column } => write!(f, "{line}:{column}"),
+            Self::Binary { offset } => write!(f, "byte {offset}"),
+        }
+    }
+}
+
+/// The line and the bytes of `record` to mark: the offending value, or its key if that is at fault.
+/// A binary record has no line, and so no excerpt.
+fn marked(record: Record<'_>, error: &ValidationError) -> Option<(u64, Range<usize>)> {
+    let inside = |offset: usize| offset.saturating_sub(record.offset() as usize);
+    let value = error.span()?;
+    let span = error.key_span().unwrap_or(value.clone());
+    let between = record.bytes().get(inside(span.start)..inside(value.start)).unwrap_or_default();
+    let line = error.line()?.saturating_sub(memchr::memchr_iter(b'\n', between).count());
+    Some((line as u64, inside(span.start)..inside(span.end)))
+}
+
+/// An error, and for one within a union the number of its branch, from 1.
+type Listed<'r> = (Option<usize>, &'r ValidationError);
+
+/// The errors, each followed by those of its branches.
+fn with_branches(rejection: &Rejection) -> Vec<Listed<'_>> {
+    let mut pending: Vec<_> = rejection.errors().iter().rev().map(|error| (None, error)).collect();
+    let mut listed = Vec::with_capacity(pending.len());
+    while let Some((branch, error)) = pending.pop() {
+        listed.push((branch, error));
+        let first = pending.len();
+        for (number, errors) in (1..).zip(error.branches()) {
+            pending.extend(errors.iter().map(|error| (Some(number), error)));
+        }
+        pending[first..].reverse();
+    }
+    listed
+}
+
+/// The message, after the pointer of the value if it has one. A long pointer loses its middle.
+pub fn sentence(error: &ValidationError) -> String {
+    const END: usize = 100;
+    let (pointer, message) = (error.instance_location(), error.message());
+    match pointer.len() {
+        0 => message.to_owned(),
+        length if length <= 2 * END => format!("{pointer}: {message}"),
+        length => {
+            let start = &pointer[..pointer.floor_char_boundary(END)];
+            format!("{start}…{}: {message}", &pointer[pointer.ceil_char_boundary(length - END)..])
+        }
+    }
+}
+
+/// `count` with commas between its thousands.
+pub fn number(count: u64) -> impl Display {
+    indicatif::HumanCount(count)
+}
+
+/// `count` and `noun`, in the plural if need be.
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", number(count), if count == 1 { "" } else { "s" })
+}
