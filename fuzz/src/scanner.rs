@@ -21,7 +21,7 @@ pub fn check(input: &[u8]) {
         Err(error) if error.to_string().starts_with("number out of range") => {}
         expected => assert_eq!(vector.as_ref().ok(), expected.as_ref().ok(), "against serde_json"),
     }
-    compare_with_simd_json(input, vector.ok());
+    compare_with_deserialized(input, vector.ok());
 }
 
 fn scan(mut scanner: Scanner, input: &[u8]) -> Result<Json, ScanError> {
@@ -55,8 +55,8 @@ fn to_json(value: Value<'_>) -> Json {
     }
 }
 
-/// `Validator::deserialize` parses with simd-json, and must neither take more text nor read it otherwise.
-fn compare_with_simd_json(input: &[u8], scanned: Option<Json>) {
+/// `Validator::deserialize` decodes strings in place, and must still give what was scanned.
+fn compare_with_deserialized(input: &[u8], scanned: Option<Json>) {
     static ANY: LazyLock<Schema> = LazyLock::new(|| {
         let limits = tapeline::Limits::default().with_depth(DEPTH);
         Schema::builder().limits(limits).compile("true").unwrap()
@@ -67,7 +67,7 @@ fn compare_with_simd_json(input: &[u8], scanned: Option<Json>) {
         }
         (Err(DeserializeError::Rejected(_)), None) => {}
         (Err(DeserializeError::Unfit(_)), Some(_)) if has_unusual_number(input) => {}
-        (parsed, scanned) => panic!("simd-json gives {parsed:?}, and the scanner {scanned:?}"),
+        (parsed, scanned) => panic!("deserializing gives {parsed:?}, and the scanner {scanned:?}"),
     }
 }
 
@@ -91,7 +91,7 @@ fn alike(left: &Json, right: &Json) -> bool {
     }
 }
 
-/// Whether there is a number that simd-json may refuse: a long one, or one with an exponent.
+/// Whether there is a number that may not fit a `serde_json` value: a long one, or one with an exponent.
 fn has_unusual_number(input: &[u8]) -> bool {
     let mut scanner = Scanner::new();
     let root = scanner.scan(input, DEPTH).unwrap();

@@ -5,9 +5,10 @@ use std::ops::Range;
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 use tapeline_ir::wording::Escaped;
+use tapeline_vm::Value;
 
 use super::ErrorKind;
-use super::cursor::Lines;
+use super::cursor::{Cursor, Lines, Places};
 use super::probed::Route;
 use crate::{Advice, SourceLocation};
 
@@ -54,6 +55,20 @@ impl ValidationError {
     pub(super) fn new(kind: ErrorKind, message: String, place: Option<Place>) -> Self {
         let (instance_location, route, key_place, branches) = Default::default();
         Self { kind, message, advice: None, instance_location, route, place, key_place, branches }
+    }
+
+    /// The value or key `at`, of a valid `record`, does not fit a Rust type.
+    pub(crate) fn unfit(message: String, at: Value<'_>, record: &[u8]) -> Self {
+        let mut error = Self::new(ErrorKind::Unfit, message, Places::of(Some(record)).place(at));
+        error.point_at(at);
+        error
+    }
+
+    /// Sets the instance location to that of `token`, a value or its key.
+    pub(super) fn point_at(&mut self, token: Value<'_>) {
+        let mut cursor = Cursor::new(token.at(0));
+        cursor.seek(token.position());
+        self.instance_location = cursor.pointer();
     }
 
     /// What is wrong, as data.

@@ -7,7 +7,7 @@ use tapeline_ir::syntax::{self, Reason, SyntaxError};
 use tapeline_ir::wording::Quoted;
 use tapeline_vm::{ScanError, Value};
 
-use super::cursor::{Cursor, Places};
+use super::cursor::Places;
 use super::error::Serialized;
 use super::{ErrorKind, Place, ValidationError};
 use crate::{Advice, Limit, Malformation};
@@ -123,9 +123,7 @@ impl Rejection {
         let message = format!("repeated key {}", Quoted(key.as_key()));
         let kind = ErrorKind::RepeatedKey { key: key.as_key().into() };
         let mut rejection = Self::of(Status::Malformed, kind, message, place);
-        let mut cursor = Cursor::new(key.at(0));
-        cursor.seek(key.position() + 1);
-        rejection.errors[0].instance_location = cursor.pointer();
+        rejection.errors[0].point_at(key);
         rejection
     }
 
@@ -133,9 +131,7 @@ impl Rejection {
     pub(crate) fn unwritable(error: SyntaxError, value: Value<'_>, mut places: Places<'_>) -> Self {
         let mut rejection =
             Self::unreadable(error, places.place(value).unwrap_or(Place::binary(0..0)));
-        let mut cursor = Cursor::new(value.at(0));
-        cursor.seek(value.position());
-        rejection.errors[0].instance_location = cursor.pointer();
+        rejection.errors[0].point_at(value);
         rejection
     }
 

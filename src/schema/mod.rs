@@ -3,6 +3,7 @@
 mod builder;
 mod bundle;
 mod callbacks;
+mod value;
 
 use std::fmt;
 use std::path::Path;

@@ -55,7 +55,6 @@ struct Scratch {
     written_bytes: usize,
     /// The memory of simd-json's tape; empty between calls.
     nodes: Vec<Node<'static>>,
-    parser: Option<Box<deserialize::Parser>>,
     explainer: Explainer,
     /// The memory of the tool that was used last.
     tool_scratch: Option<Box<dyn Any + Send>>,

@@ -1,9 +1,9 @@
 //! The calls of `Validator`, and what they promise.
 
+mod deserialize;
 mod parsed;
 mod pooled;
 
-use serde::Deserialize;
 use tapeline::{DeserializeError, Limits, Schema, Status, Validator};
 
 use crate::support::{assert_verdicts, entries, numbers_fit, outside};
@@ -153,33 +153,6 @@ fn a_limit_is_never_turned_into_a_pass() {
 }
 
 #[test]
-fn deserializing_sees_what_was_validated() {
-    #[derive(Debug, Deserialize, PartialEq)]
-    struct Row<'a> {
-        name: &'a str,
-        size: u8,
-    }
-    let mut validator =
-        Schema::compile(r#"{"properties": {"size": {"minimum": 1}}}"#).unwrap().validator();
-    let mut record = "\u{feff}{\"size\": 0, \"name\": \"a\\n\", \"size\": 2}".as_bytes().to_vec();
-    assert_eq!(validator.deserialize::<Row>(&mut record).unwrap(), Row { name: "a\n", size: 2 });
-
-    let mut failure = |record: &str| match validator
-        .deserialize::<Row>(&mut record.as_bytes().to_vec())
-        .unwrap_err()
-    {
-        DeserializeError::Rejected(rejection) => {
-            Some((rejection.status(), rejection.errors()[0].column()))
-        }
-        _ => None,
-    };
-    assert_eq!(failure(r#"{"name": "\n", "size": 0}"#), Some((Status::Invalid, Some(24))));
-    assert_eq!(failure(r#"{"name": "\n",}"#), Some((Status::Malformed, Some(14))));
-    assert_eq!(failure(r#"{"name": "", "size": 300}"#), None);
-    assert_eq!(failure(r#"{"name": "", "size": 1e400}"#), None);
-}
-
-#[test]
 #[ignore = "needs the JSON parsing suite"]
 fn every_must_accept_file_is_json() {
     let schema = Schema::compile("true").unwrap();
@@ -200,4 +173,34 @@ fn every_must_accept_file_is_json() {
             );
         }
     }
+}
+
+#[test]
+fn a_derived_schema_compiles_and_bundles() {
+    #[derive(schemars::JsonSchema)]
+    #[expect(dead_code, reason = "only its schema is used")]
+    struct Part {
+        #[schemars(range(min = 1))]
+        count: u32,
+        parts: Option<Vec<Part>>,
+    }
+    let schema = Schema::builder().compile_value(schemars::schema_for!(Part).as_value()).unwrap();
+    let bundled = Schema::builder().compile_bundle(&schema.to_bundle()).unwrap();
+    for schema in [schema, bundled] {
+        assert_verdicts(
+            &schema,
+            &[r#"{"count": 1, "parts": [{"count": 2, "parts": null}]}"#],
+            &[r#"{"count": 1, "parts": [{"count": 0}]}"#, "[1, null]"],
+        );
+    }
+}
+
+#[test]
+fn a_schema_value_has_the_errors_of_its_text() {
+    let error = Schema::builder().compile_value(&serde_json::json!({"minimum": "1"})).unwrap_err();
+    assert_eq!(error.location().unwrap().to_string(), "schema:2:14");
+
+    let deep = (0..1100).fold(serde_json::Value::Null, |inner, _| vec![inner].into());
+    let error = Schema::builder().compile_value(&deep).unwrap_err();
+    assert_eq!(error.message(), Schema::compile(&"[".repeat(1100)).unwrap_err().message());
 }
