@@ -33,6 +33,7 @@ pages! {
     patterns_and_formats: "../docs/patterns-and-formats.md",
     performance: "../docs/performance.md",
     python: "../docs/python.md",
+    python_files: "../docs/python-files.md",
     readme: "../README.md",
     typebox: "../docs/notations/typebox.md",
     typescript: "../docs/notations/typescript.md",

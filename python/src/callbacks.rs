@@ -71,8 +71,9 @@ fn call<T>(
     argument: &str,
     read: impl FnOnce(Bound<'_, PyAny>) -> PyResult<T>,
 ) -> Result<T, String> {
-    let answer =
-        reraise().and_then(|()| Python::attach(|py| read(function.bind(py).call1((argument,))?)));
+    // A stream's thread may still be at work while the interpreter exits.
+    let attached = || Python::try_attach(|py| read(function.bind(py).call1((argument,))?));
+    let answer = reraise().map_or_else(|error| Some(Err(error)), |()| attached()).ok_or(FAILED)?;
     answer.map_err(|error| {
         RAISED.set(Some(error));
         FAILED.into()

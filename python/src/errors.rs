@@ -1,12 +1,16 @@
 //! The engine's errors as the classes of `tapeline/_errors.py`.
 
+use pyo3::IntoPyObjectExt;
+use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyTuple, PyType};
+use pyo3::types::{PyDict, PyList, PyTuple, PyType};
+use serde_json::Value;
 use tapeline::{Advice, Rejection, SchemaErrorKind, Status};
 
 const MODULE: &str = "tapeline._errors";
 
+pyo3::import_exception!(tapeline._errors, GenerateError);
 pyo3::import_exception!(tapeline._errors, SchemaError);
 pyo3::import_exception!(tapeline._errors, ValidationError);
 
@@ -61,17 +65,22 @@ fn advised(message: &str, advice: Option<Advice>) -> String {
 
 /// Raises `ValidationError` if there is a rejection.
 pub(crate) fn raise(py: Python<'_>, rejection: Option<Rejection>) -> PyResult<()> {
-    let Some(rejection) = rejection else { return Ok(()) };
-    let truncated = rejection.is_truncated();
-    let errors: Vec<_> = list(py, Some(rejection))?.into_iter().map(Bound::unbind).collect();
-    Err(ValidationError::new_err((errors, truncated)))
+    or_raise(py, rejection.map_or(Ok(()), Err))
+}
+
+/// The value of `outcome`, or its rejection as a `ValidationError`.
+pub(crate) fn or_raise<T>(py: Python<'_>, outcome: Result<T, Rejection>) -> PyResult<T> {
+    outcome.or_else(|rejection| {
+        let errors: Vec<_> = list(py, Some(&rejection))?.into_iter().map(Bound::unbind).collect();
+        Err(ValidationError::new_err((errors, rejection.is_truncated())))
+    })
 }
 
 /// An `Error` for each error of the rejection, if there is one.
-pub(crate) fn list(
-    py: Python<'_>,
-    rejection: Option<Rejection>,
-) -> PyResult<Vec<Bound<'_, PyAny>>> {
+pub(crate) fn list<'py>(
+    py: Python<'py>,
+    rejection: Option<&Rejection>,
+) -> PyResult<Vec<Bound<'py, PyAny>>> {
     let Some(rejection) = rejection else { return Ok(Vec::new()) };
     Converter { py, status: rejection.status() }.all(rejection.errors())
 }
@@ -91,6 +100,11 @@ impl<'py> Converter<'py> {
     fn one(&self, error: &tapeline::ValidationError) -> PyResult<Bound<'py, PyAny>> {
         static ERROR: PyOnceLock<Py<PyType>> = PyOnceLock::new();
         let branches = error.branches().map(|branch| PyTuple::new(self.py, self.all(branch)?));
+        let kind = serde_json::to_value(error.kind());
+        let data =
+            self.value(&kind.map_err(|error| PyRuntimeError::new_err(error.to_string()))?)?;
+        let name = data.get_item("name")?;
+        data.del_item("name")?;
         ERROR.import(self.py, MODULE, "Error")?.call1((
             self.status.to_string(),
             error.instance_location(),
@@ -102,6 +116,28 @@ impl<'py> Converter<'py> {
             error.schema_location().map(|location| location.to_string()),
             PyTuple::new(self.py, branches.collect::<PyResult<Vec<_>>>()?)?,
             error.span().filter(|_| error.line().is_none()).map(|span| span.start),
+            name,
+            data,
         ))
+    }
+
+    /// For a kind's data, which is shallow and has no numbers but counts.
+    fn value(&self, value: &Value) -> PyResult<Bound<'py, PyAny>> {
+        match value {
+            Value::Null => Ok(self.py.None().into_bound(self.py)),
+            Value::Bool(flag) => flag.into_bound_py_any(self.py),
+            Value::Number(count) => count.as_u64().into_bound_py_any(self.py),
+            Value::String(text) => text.into_bound_py_any(self.py),
+            Value::Array(items) => {
+                let list = PyList::empty(self.py);
+                items.iter().try_for_each(|item| list.append(self.value(item)?))?;
+                Ok(list.into_any())
+            }
+            Value::Object(members) => {
+                let dict = PyDict::new(self.py);
+                members.iter().try_for_each(|(key, item)| dict.set_item(key, self.value(item)?))?;
+                Ok(dict.into_any())
+            }
+        }
     }
 }

@@ -5,17 +5,25 @@
 mod arrow;
 mod callbacks;
 mod check;
+mod command;
 mod errors;
 mod fault;
 mod objects;
 mod options;
 mod schema;
+mod stream;
 mod text;
 
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
-    use crate::{arrow::Chunk, objects::to_json, schema::Engine};
+    use crate::{
+        arrow::Chunk,
+        command::run_command,
+        objects::to_json,
+        schema::Engine,
+        stream::{Job, Record},
+    };
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,11 +1,12 @@
 //! The keyword arguments of `Schema`, as `tapeline/_options.py` hands them over.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
+use tapeline::ingest::{Framing, Ingest};
 use tapeline::{Encoding, Limits, SchemaBuilder, UnknownName};
 
 /// Sets each of `options` on `builder`. An error names its option.
@@ -16,16 +17,70 @@ pub(crate) fn apply(
     let (py, mut builder, mut limits) = (options.py(), builder, Limits::default());
     for (name, value) in options.copy()? {
         let name: String = name.extract()?;
-        builder = set(builder, &mut limits, &name, &value).map_err(|error| {
-            let message = format!("option {name}: {}", error.value(py));
-            if error.is_instance_of::<PyTypeError>(py) {
-                PyTypeError::new_err(message)
-            } else {
-                PyValueError::new_err(message)
-            }
-        })?;
+        builder =
+            set(builder, &mut limits, &name, &value).map_err(|error| named(py, &name, &error))?;
     }
     Ok(builder.limits(limits))
+}
+
+/// Sets each of a stream's `options` on `ingest`, for the file at `path`.
+pub(crate) fn apply_to_stream(
+    ingest: Ingest,
+    path: &Path,
+    options: &Bound<'_, PyDict>,
+) -> PyResult<(Ingest, Framing)> {
+    let (mut ingest, mut framing) = (ingest, Framing::of_path(path));
+    for (name, value) in options.copy()? {
+        let name: String = name.extract()?;
+        let set = set_on_stream(ingest, &mut framing, &name, &value);
+        ingest = set.map_err(|error| named(options.py(), &name, &error))?;
+    }
+    Ok((ingest.for_path(path).framing(framing), framing))
+}
+
+fn named(py: Python<'_>, option: &str, error: &PyErr) -> PyErr {
+    let message = format!("option {option}: {}", error.value(py));
+    if error.is_instance_of::<PyTypeError>(py) {
+        PyTypeError::new_err(message)
+    } else {
+        PyValueError::new_err(message)
+    }
+}
+
+fn set_on_stream(
+    ingest: Ingest,
+    framing: &mut Framing,
+    name: &str,
+    value: &Bound<'_, PyAny>,
+) -> PyResult<Ingest> {
+    Ok(match name {
+        "threads" => ingest.threads(value.extract()?),
+        "allow_comments" => ingest.allow_comments(value.extract()?),
+        "ignore_yaml_tags" => ingest.ignore_yaml_tags(value.extract()?),
+        "yaml_version" => ingest.yaml_version(choice(value)?),
+        "framing" => {
+            *framing = named_framing(value.extract()?)?.unwrap_or(*framing);
+            ingest
+        }
+        _ => return Err(PyTypeError::new_err("there is no such option")),
+    })
+}
+
+/// The names are those of the command's `--input`.
+fn named_framing(name: &str) -> PyResult<Option<Framing>> {
+    Ok(Some(match name {
+        "auto" => return Ok(None),
+        "json" => Framing::Single,
+        "jsonl" | "ndjson" => Framing::Lines,
+        "array" => Framing::Array,
+        "yaml" => Framing::Yaml,
+        "msgpack" => Framing::MessagePack,
+        "cbor" => Framing::Cbor,
+        _ => {
+            let names = "auto, json, jsonl, array, yaml, msgpack, cbor";
+            return Err(PyValueError::new_err(format!("{name:?} is not one of {names}")));
+        }
+    }))
 }
 
 fn set(

@@ -1,16 +1,17 @@
 //! The compiled schema. `tapeline.Schema` extends it, so that its hot methods are native.
 
-use std::path::PathBuf;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::path::{Path, PathBuf};
 
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
-use tapeline::{Encoding, Schema, Validator};
+use tapeline::ingest::Ingest;
+use tapeline::{Encoding, Export, Generator, Schema, Validator};
 
 use crate::arrow::{self, Chunk, NullFields, Reading, Records};
 use crate::callbacks::{self, Callbacks};
 use crate::check::{Answer, LARGE_RECORD};
 use crate::objects::Conversion;
+use crate::stream::Job;
 use crate::{errors, objects, options, text};
 
 #[derive(FromPyObject)]
@@ -32,10 +33,6 @@ enum Source {
 #[pyclass(frozen, subclass, module = "tapeline._native")]
 pub(crate) struct Engine {
     schema: Schema,
-    /// The validator of a call that meets no other.
-    first: Mutex<Validator>,
-    /// Other validators that no call is using. The lock is held only to take one or put one back.
-    idle: Mutex<Vec<Validator>>,
     calls_python: bool,
 }
 
@@ -52,12 +49,7 @@ impl Engine {
         });
         callbacks::reraise()?;
         let schema = compiled.map_err(|error| errors::schema_error(&error))?;
-        Ok(Self {
-            first: Mutex::new(schema.validator()),
-            schema,
-            idle: Mutex::default(),
-            calls_python,
-        })
+        Ok(Self { schema, calls_python })
     }
 
     /// The notation that the schema was read in.
@@ -91,7 +83,7 @@ impl Engine {
         data: &Bound<'py, PyAny>,
         encoding: &str,
     ) -> PyResult<Vec<Bound<'py, PyAny>>> {
-        errors::list(data.py(), self.check_bytes(data, encoding)?)
+        errors::list(data.py(), self.check_bytes::<Option<_>>(data, encoding)?.as_ref())
     }
 
     /// The record `data` in the encoding `to`. Raises `ValidationError` unless it is valid.
@@ -131,7 +123,78 @@ impl Engine {
         value: &Bound<'py, PyAny>,
         convert: bool,
     ) -> PyResult<Vec<Bound<'py, PyAny>>> {
-        errors::list(value.py(), self.check_object(value, convert)?)
+        errors::list(value.py(), self.check_object::<Option<_>>(value, convert)?.as_ref())
+    }
+
+    /// The JSON text `data` with its defaults filled in. It is not validated.
+    ///
+    /// Raises `ValidationError` if it is malformed or over a limit.
+    fn normalize(&self, data: &Bound<'_, PyAny>) -> PyResult<String> {
+        let filled = self.with_record(data, "json", |validator, _, text| validator.normalize(text));
+        errors::or_raise(data.py(), filled?)
+    }
+
+    /// `count` random records that pass, as JSON text. The same `seed` gives the same ones.
+    ///
+    /// With `invalid` they are near misses: well-formed, with one small error.
+    #[pyo3(signature = (count, seed = 0, *, invalid = false))]
+    fn generate(
+        &self,
+        py: Python<'_>,
+        count: usize,
+        seed: u64,
+        invalid: bool,
+    ) -> PyResult<Vec<String>> {
+        const RECORDS_BETWEEN_SIGNALS: usize = 32;
+        let next = if invalid { Generator::near_miss } else { Generator::valid };
+        let (mut generator, mut records) = (py.detach(|| self.schema.generator(seed)), Vec::new());
+        while records.len() < count {
+            py.check_signals()?;
+            let more = 0..RECORDS_BETWEEN_SIGNALS.min(count - records.len());
+            let more = py.detach(|| more.map(|_| next(&mut generator)).collect());
+            let more: Result<Vec<_>, _> = self.finish(more)?;
+            records
+                .extend(more.map_err(|error| errors::GenerateError::new_err(error.to_string()))?);
+        }
+        Ok(records)
+    }
+
+    fn _annotate(&self, data: &Bound<'_, PyAny>) -> PyResult<String> {
+        let found = self.with_record(data, "json", |validator, _, text| {
+            validator.annotate(text).map(|annotations| annotations.to_string())
+        });
+        errors::or_raise(data.py(), found?)
+    }
+
+    fn _narrow(&self, py: Python<'_>, pointer: &str) -> PyResult<(String, Vec<String>)> {
+        self.export(py, |schema| schema.narrow(pointer))
+    }
+
+    fn _to_json_schema(&self, py: Python<'_>) -> PyResult<(String, Vec<String>)> {
+        self.export(py, |schema| Ok(schema.to_json_schema()))
+    }
+
+    fn _to_typescript(&self, py: Python<'_>) -> PyResult<(String, Vec<String>)> {
+        self.export(py, |schema| Ok(schema.to_typescript()))
+    }
+
+    fn _files(&self) -> Vec<&Path> {
+        self.schema.files().collect()
+    }
+
+    /// Starts on the records of the file called `name`.
+    fn _start(
+        &self,
+        name: PathBuf,
+        options: &Bound<'_, PyDict>,
+        may_stall: bool,
+        keeps: Option<[bool; 2]>,
+    ) -> PyResult<Job> {
+        let ingest = Ingest::new(&self.schema).verdict_only(keeps.is_some());
+        let (ingest, framing) = options::apply_to_stream(ingest, &name, options)?;
+        // What a check raises is kept by its thread, and the GIL would leave others little to do.
+        let ingest = if self.calls_python { ingest.threads(1) } else { ingest };
+        Job::start(ingest, framing, may_stall, keeps)
     }
 
     fn _make_bundle(&self, py: Python<'_>) -> PyResult<String> {
@@ -156,7 +219,7 @@ impl Engine {
             Records::check::<arrow::Verdicts>
         };
         self.finish(
-            table.py().detach(|| self.with_validator(|validator| check(records, validator))),
+            table.py().detach(|| self.schema.with_validator(|validator| check(records, validator))),
         )?
     }
 }
@@ -165,7 +228,9 @@ impl Engine {
     #[inline]
     fn check_object<A: Answer>(&self, value: &Bound<'_, PyAny>, convert: bool) -> PyResult<A> {
         let conversion = if convert { Conversion::On } else { Conversion::Off };
-        self.finish(self.with_validator(|validator| objects::check(validator, value, conversion)))?
+        self.finish(
+            self.schema.with_validator(|validator| objects::check(validator, value, conversion)),
+        )?
     }
 
     #[inline]
@@ -182,29 +247,19 @@ impl Engine {
     ) -> PyResult<T> {
         let encoding = options::encoding("encoding", encoding)?;
         let record = &*text::bytes_of(data, encoding)?;
-        let run = || self.with_validator(|validator| work(validator, encoding, record));
+        let run = || self.schema.with_validator(|validator| work(validator, encoding, record));
         self.finish(if record.len() < LARGE_RECORD { run() } else { data.py().detach(run) })
     }
 
-    #[inline]
-    fn with_validator<T>(&self, work: impl FnOnce(&mut Validator) -> T) -> T {
-        match self.first.try_lock() {
-            Ok(mut validator) => work(&mut validator),
-            Err(_) => self.with_spare_validator(work),
-        }
-    }
-
-    #[cold]
-    fn with_spare_validator<T>(&self, work: impl FnOnce(&mut Validator) -> T) -> T {
-        let spare = self.idle().pop();
-        let mut validator = spare.unwrap_or_else(|| self.schema.validator());
-        let outcome = work(&mut validator);
-        self.idle().push(validator);
-        outcome
-    }
-
-    fn idle(&self) -> MutexGuard<'_, Vec<Validator>> {
-        self.idle.lock().unwrap_or_else(PoisonError::into_inner)
+    /// The text and the warnings of what `make` writes.
+    fn export(
+        &self,
+        py: Python<'_>,
+        make: impl FnOnce(&Schema) -> Result<Export, tapeline::SchemaError> + Send,
+    ) -> PyResult<(String, Vec<String>)> {
+        let export = self.finish(py.detach(|| make(&self.schema)))?;
+        let export = export.map_err(|error| errors::schema_error(&error))?;
+        Ok((export.text().into(), export.warnings().iter().map(errors::warning).collect()))
     }
 
     #[inline]

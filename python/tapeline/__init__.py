@@ -5,18 +5,25 @@
 (True, False)
 """
 
-from tapeline._errors import Error, SchemaError, SchemaWarning, ValidationError
-from tapeline._native import VERSION
+from tapeline._errors import Error, GenerateError, SchemaError, SchemaWarning, ValidationError
+from tapeline._native import VERSION, Record
 from tapeline._options import Callbacks, Options
 from tapeline._schema import Schema
+from tapeline._stream import Stream, StreamError, StreamOptions, Summary
 
 __version__ = VERSION
 __all__ = [
     "Callbacks",
     "Error",
+    "GenerateError",
     "Options",
+    "Record",
     "Schema",
     "SchemaError",
     "SchemaWarning",
+    "Stream",
+    "StreamError",
+    "StreamOptions",
+    "Summary",
     "ValidationError",
 ]

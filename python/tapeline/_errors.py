@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
 
 Status = Literal["invalid", "malformed", "limit"]
 SchemaErrorKind = Literal["io", "syntax", "invalid", "unresolved", "unsupported", "limit"]
@@ -31,6 +31,10 @@ class Error:
     """With `all_branches`, the errors of each branch of a failed union."""
     offset: int | None = None
     """In a MessagePack or CBOR record, the byte at which the value starts, from 0."""
+    kind: str = field(default="", compare=False)
+    """What the error is about, such as `"missingKey"`."""
+    data: dict[str, Any] = field(default_factory=dict, compare=False)
+    """The particulars of that kind, such as the `"key"`."""
 
     def __str__(self) -> str:
         place = f"{self.line}:{self.column}" if self.line else ""
@@ -40,6 +44,15 @@ class Error:
         # A key must not be able to break a log line.
         printable = pointer if pointer.isprintable() else repr(pointer)[1:-1]
         return ": ".join(part for part in (place, printable, self.message) if part)
+
+
+def _unpickle_error(error: Error, state: list[Any]) -> None:
+    """Through `__init__`, so that the fields which an older pickle lacks take their defaults."""
+    Error.__init__(error, *state[: len(fields(Error))])
+
+
+# Not in the class, where `dataclass` would replace it in Python 3.10.
+Error.__setstate__ = _unpickle_error  # type: ignore[attr-defined]
 
 
 class ValidationError(ValueError):
@@ -83,5 +96,9 @@ class SchemaError(ValueError):
         return f"{self.file}:{self.line}:{self.column}: {self.message}"
 
 
+class GenerateError(ValueError):
+    """No record of the kind asked for was found. The message has the place in the schema."""
+
+
 class SchemaWarning(UserWarning):
-    """Part of a schema will not be checked as its author probably expects."""
+    """Part of a schema will not be checked as its author probably expects, or was not exported."""

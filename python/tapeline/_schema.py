@@ -1,7 +1,8 @@
-"""The parts of `Schema` that are not hot: making one, pickling it, and handing over columns."""
+"""The parts of `Schema` that are not hot: making one, pickling it, files, columns and exports."""
 
 from __future__ import annotations
 
+import json
 import os
 import sys
 import warnings
@@ -12,8 +13,10 @@ from typing import Any, cast
 from tapeline._arrow import NullFields, map_rows
 from tapeline._callbacks import NativeCallbacks
 from tapeline._errors import SchemaWarning
+from tapeline._files import Readable, Writable
 from tapeline._native import Engine
 from tapeline._options import Callbacks, Document, Encoding, Options, Path, items, settings, text_of
+from tapeline._stream import Stream, StreamOptions, Summary, split
 
 if sys.version_info >= (3, 11):
     from typing import Self, Unpack
@@ -52,6 +55,43 @@ class Schema(Engine):
         if self._bundle is None:
             self._bundle = self._make_bundle()
         return self._bundle
+
+    def stream(self, source: Path | Readable, **options: Unpack[StreamOptions]) -> Stream:
+        """The records of a file, plain or packed with gzip or zstd, each with its verdict."""
+        return Stream(self, source, options)
+
+    def split(
+        self,
+        source: Path | Readable,
+        *,
+        valid: Path | Writable | None = None,
+        rejects: Path | Writable | None = None,
+        **options: Unpack[StreamOptions],
+    ) -> Summary:
+        """Writes each record of a file, as it was read, to `valid` or `rejects`, and counts them.
+
+        It makes no Python object for a record. Either output, or both, may be left out.
+        """
+        return split(self, source, {"valid": valid, "rejects": rejects}, options)
+
+    def annotate(
+        self, data: str | bytes | bytearray | memoryview
+    ) -> dict[str, dict[str, list[Any]]]:
+        """The annotations of JSON text, by pointer and keyword. Raises unless it is valid."""
+        annotations: dict[str, dict[str, list[Any]]] = json.loads(self._annotate(data))
+        return annotations
+
+    def narrow(self, pointer: str) -> str:
+        """The text of a stand-alone JSON Schema for the value at the JSON Pointer `pointer`."""
+        return _warn_of_losses(*self._narrow(pointer))
+
+    def to_json_schema(self) -> str:
+        """The schema as the text of one JSON Schema 2020-12. Warns of what that cannot say."""
+        return _warn_of_losses(*self._to_json_schema())
+
+    def to_typescript(self) -> str:
+        """The schema as a module of TypeScript declarations. Warns of what they cannot say."""
+        return _warn_of_losses(*self._to_typescript())
 
     def is_valid_arrow(
         self, column: Any, *, encoding: Encoding = "json", null_fields: NullFields = "absent"
@@ -104,6 +144,12 @@ class Schema(Engine):
         for warning in self.warnings:
             warnings.warn(warning, SchemaWarning, stacklevel=3)
         return self
+
+
+def _warn_of_losses(text: str, losses: list[str]) -> str:
+    for loss in losses:
+        warnings.warn(loss, SchemaWarning, stacklevel=3)
+    return text
 
 
 # Stored pickles name the class and this function, so both must stay where they are.

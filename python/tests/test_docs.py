@@ -3,6 +3,7 @@
 import doctest
 import re
 from pathlib import Path
+from typing import Any
 
 import pytest
 from pyspark.sql import SparkSession
@@ -24,13 +25,18 @@ def test_the_manual(repository: Path, spark: SparkSession) -> None:
 
 
 @pytest.mark.usefixtures("scratch")
-def test_the_readme(repository: Path) -> None:
-    run_examples(repository / "README.md")
+@pytest.mark.parametrize("page", ["README.md", "docs/python-files.md"])
+def test_the_pages_without_spark(repository: Path, page: str) -> None:
+    run_examples(repository / page)
 
 
-def test_the_manual_names_every_option(repository: Path) -> None:
-    page = (repository / "docs/python.md").read_text()
-    assert [name for name in tapeline.Options.__optional_keys__ if f"`{name}`" not in page] == []
+@pytest.mark.parametrize(
+    ("page", "options"),
+    [("python.md", tapeline.Options), ("python-files.md", tapeline.StreamOptions)],
+)
+def test_the_manual_names_every_option(repository: Path, page: str, options: Any) -> None:
+    text = (repository / "docs" / page).read_text()
+    assert [name for name in options.__optional_keys__ if f"`{name}`" not in text] == []
 
 
 def test_the_docstring() -> None:
