@@ -92,10 +92,11 @@ def split(
     _check_arguments(frame, schema, column, [errors], reading)
     records = _records(frame, column)
     judged = _with_result(frame, records, errors, _Task(schema, reading, explains=False))
-    is_valid = functions.col(_quoted(errors)).eqNullSafe(True)
-    accepted, rejected = (judged.where(half).drop(errors) for half in (is_valid, ~is_valid))
+    explained = _with_result(frame, records, errors, _Task(schema, reading, explains=True))
+    result = functions.col(_quoted(errors))
     return Split(
-        accepted, _with_result(rejected, records, errors, _Task(schema, reading, explains=True))
+        judged.where(result).drop(errors),
+        explained.where(result.isNull() | (functions.size(result) > 0)),
     )
 
 
@@ -142,7 +143,9 @@ def _with_result(frame: DataFrame, records: Column, name: str, task: _Task) -> D
     if _HAS_ARROW_UDFS:
         # Only the records go to Python. PySpark's stubs lack the form that it recommends.
         udf = vectorized.arrow_udf(run, task.result_type)  # type: ignore[call-overload]
-        return frame.withColumn(name, udf(records))
+        # Spark would copy a plain call into a later filter on its result, and run both. It cannot
+        # do that to a generator, which unlike a nondeterministic call lets other filters pass.
+        return frame.withColumn(name, functions.explode_outer(functions.array(udf(records))))
 
     # `mapInArrow` looks columns up by name, which fails if one has a dot or is there twice.
     names = [*frame.columns, name]
@@ -150,7 +153,18 @@ def _with_result(frame: DataFrame, records: Column, name: str, task: _Task) -> D
     numbered = numbered.toDF(*(f"_{index}" for index in range(len(names))))
     *fields, last = numbered.schema
     result = types.StructType([*fields, types.StructField(last.name, task.result_type)])
-    return numbered.mapInArrow(append, result).toDF(*names)
+    mapped = numbered.mapInArrow(append, result).toDF(*names)
+    return mapped.alias(alias) if (alias := _alias(frame)) else mapped
+
+
+def _alias(frame: DataFrame) -> str | None:
+    """The name that qualifies the columns of `frame`, if there is just one. Only Java knows it."""
+    if (java := getattr(frame, "_jdf", None)) is None:
+        return None
+    columns = java.queryExecution().analyzed().output()
+    qualifiers = (columns.apply(index).qualifier() for index in range(columns.size()))
+    aliases: set[str] = {one.last() for one in qualifiers if one.nonEmpty()}
+    return aliases.pop() if len(aliases) == 1 else None
 
 
 def _check_arguments(

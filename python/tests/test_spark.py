@@ -28,7 +28,7 @@ def lines(repository: Path) -> list[str]:
 def expected(
     repository: Path, lines: list[str], tmp_path_factory: pytest.TempPathFactory
 ) -> list[list[tuple[Any, ...]]]:
-    """The errors that the command, which `check` puts on the path, finds in each line."""
+    """The errors that the command, which the package puts on the path, finds in each line."""
     records = tmp_path_factory.mktemp("records") / "orders.jsonl"
     records.write_text("\n".join(lines))
     command = ["tapeline", "validate", "--output", "jsonl"]
@@ -130,6 +130,33 @@ def test_typed_columns_and_whole_rows(spark: SparkSession) -> None:
     assert [row.valid for row in tapeline.spark.validate(frame, whole).collect()] == [True] * 3
     (rejected,) = tapeline.spark.split(frame, whole, null_fields="null").rejected.collect()
     assert [error.instance_location for error in rejected.errors] == ["/a.b"]
+
+
+@pytest.mark.usefixtures("_either_way")
+def test_a_filter_checks_each_row_once_and_an_alias_stays(
+    spark: SparkSession, tmp_path: Path
+) -> None:
+    log = tmp_path / "checked"
+
+    def note(text: str) -> bool:
+        with log.open("a") as file:
+            print(text, file=file)
+        return True
+
+    schema = Schema({"type": "string", "format": "f"}, assert_formats=True, formats={"f": note})
+    frame = spark.range(3, numPartitions=1).selectExpr("id", """if(id = 0, '"a"', '1') as body""")
+    checked = tapeline.spark.validate(frame.alias("one"), schema, "one.body")
+    assert checked.where("valid").select("one.id", "errors").collect() == [(0, [])]
+    assert log.read_text() == "a\n"
+    halves = tapeline.spark.split(frame.alias("one"), schema, "one.body")
+    assert [half.select("one.id").collect() for half in halves] == [[(0,)], [(1,), (2,)]]
+
+
+def test_other_filters_go_before_the_check(frame: DataFrame, orders: Schema) -> None:
+    checked = tapeline.spark.validate(frame, orders, "body").where("valid and row = 7")
+    plan = checked._jdf.queryExecution().executedPlan().toString()
+    _, before_the_check = plan.split("ArrowEvalPython")
+    assert "= 7)" in before_the_check
 
 
 def test_a_binary_encoding(spark: SparkSession) -> None:
