@@ -64,12 +64,26 @@ fn is_address_literal(domain: &str) -> bool {
     let Some(address) = domain.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) else {
         return false;
     };
-    // Unlike `ipv4`, this grammar allows leading zeros.
+    match address.split_once(':') {
+        Some((tag, address)) => tag.eq_ignore_ascii_case("IPv6") && is_ipv6_literal(address),
+        None => is_ipv4_literal(address),
+    }
+}
+
+/// Unlike `ipv4`, this grammar allows leading zeros.
+fn is_ipv4_literal(address: &str) -> bool {
     let is_byte = |part: &str| {
         part.len() <= 3 && DIGIT.contains_all(part.as_bytes()) && part.parse::<u8>().is_ok()
     };
-    match address.split_once(':') {
-        Some((tag, address)) => tag.eq_ignore_ascii_case("IPv6") && ip::is_ipv6(address),
-        None => address.split('.').count() == 4 && address.split('.').all(is_byte),
-    }
+    address.split('.').count() == 4 && address.split('.').all(is_byte)
+}
+
+/// Unlike in `ipv6`, `::` stands for two groups at least, and an IPv4 part may have leading zeros.
+fn is_ipv6_literal(address: &str) -> bool {
+    let groups = match address.rsplit_once(':') {
+        Some((head, tail)) if is_ipv4_literal(tail) => &format!("{head}:0:0"),
+        _ => address,
+    };
+    let written = groups.split(':').filter(|group| !group.is_empty()).count();
+    !groups.contains('.') && ip::is_ipv6(groups) && written != 7
 }

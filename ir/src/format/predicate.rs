@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use tapeline_vm::{Cache, OutOfWork, TextTest, Work};
+use tapeline_vm::{Cache, Halt, TextTest, Work};
 
 /// `test` must take time in proportion to the length of the string.
 pub fn predicate(
@@ -19,7 +19,7 @@ struct Predicate<F> {
 }
 
 impl<F: Fn(&str) -> bool + Send + Sync> TextTest for Predicate<F> {
-    fn test(&self, text: &str, _: &mut Cache, _: &mut Work) -> Result<bool, OutOfWork> {
+    fn test(&self, text: &str, _: &mut Cache, _: &mut Work) -> Result<bool, Halt> {
         Ok((self.test)(text))
     }
 }
