@@ -81,6 +81,11 @@ pub struct Call {
     pub live: u32,
 }
 
+impl Call {
+    /// The most that `live` can be.
+    pub const MAX_LIVE: u32 = 1 << 24;
+}
+
 /// A label for each [`Kind`](crate::Kind), by its number.
 #[derive(Clone, Copy, Debug)]
 pub struct KindTable(pub [Label; 8]);

@@ -3,7 +3,8 @@
 //! 1. Control stays in the code: every label is an op's address, and the last op does not fall through.
 //!    The tests that a loop runs by itself are ops too, of the kind that the assembler has just seen.
 //! 2. Every pool index is in range.
-//! 3. Every register, and every bit of a loop, lies within the *headroom* that a frame is given.
+//! 3. Every register, and every bit of a loop, lies within the *headroom* that a frame is given. A call
+//!    moves the frame by so little that its base cannot wrap, even in 32 bits.
 //! 4. Only calls and loop ops go backwards. They check the work budget, so every run ends.
 //!
 //! An op assumes nothing else of its operand: it looks at the value's kind itself, and reading a tape at
@@ -12,7 +13,7 @@
 use std::fmt;
 
 use super::op::Operand;
-use super::{Code, Label, MemberLoop, Op, Pools, Sieve};
+use super::{Call, Code, Label, MemberLoop, Op, Pools, Sieve};
 
 /// Why code is not a program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,6 +30,8 @@ pub enum VerifyError {
     BadIndex(usize),
     /// A key's case has a bit that its loop does not.
     BadBit,
+    /// A call keeps more registers than a frame can have.
+    BadCall,
 }
 
 impl fmt::Display for VerifyError {
@@ -39,6 +42,7 @@ impl fmt::Display for VerifyError {
             VerifyError::BadLabel => f.write_str("a label is outside the code"),
             VerifyError::BackwardJump(at) => write!(f, "op {at} jumps backwards"),
             VerifyError::BadIndex(at) => write!(f, "op {at} has an index beyond its pool"),
+            VerifyError::BadCall => f.write_str("a call keeps too many registers"),
             VerifyError::BadBit => f.write_str("a key has a bit beyond its loop's"),
         }
     }
@@ -70,6 +74,9 @@ pub(super) fn verify(code: &mut Code) -> Result<usize, VerifyError> {
         .any(|each| each.keys.cases().any(|case| case.bit > each.required))
     {
         return Err(VerifyError::BadBit);
+    }
+    if code.pools.calls.iter().any(|call| call.live > Call::MAX_LIVE) {
+        return Err(VerifyError::BadCall);
     }
     let mut headroom = 1;
     for (at, &op) in code.ops.iter().enumerate() {

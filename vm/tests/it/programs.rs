@@ -54,6 +54,10 @@ fn the_verifier_refuses_bad_code() {
         asm.constant(MemberLoop { cursor: Reg(1), keys, required: 1, done: fail, missing: fail });
     });
     assert_eq!(bad_bit.err(), Some(VerifyError::BadBit));
+    let wide_call = function(|asm, _, fail| {
+        asm.constant(tapeline_vm::Call { function: fail, live: u32::MAX });
+    });
+    assert_eq!(wide_call.err(), Some(VerifyError::BadCall));
 }
 
 #[test]
