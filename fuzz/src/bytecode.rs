@@ -7,9 +7,9 @@ use std::sync::Arc;
 use simd_json::{Node, StaticNode};
 use tapeline_vm::{
     Answer, Assembler, Bounds, Cache, Call, Case, Divisor, ElementLoop, Halt, KeyTable, Kind,
-    KindTable, Kinds, Label, Machine, MemberLoop, Needle, Number, NumberRange, Opcode, OutOfWork,
-    Predictor, Program, Reg, Scalars, Scanner, Selection, Selector, Sieve, SieveBranch, TextTest,
-    Value, ValueSet, ValueTest, Work,
+    KindTable, Kinds, Label, Machine, MemberLoop, Needle, Number, NumberRange, Opcode, Predictor,
+    Program, Reg, Scalars, Scanner, Selection, Selector, Sieve, SieveBranch, TextTest, Value,
+    ValueSet, ValueTest, Work,
 };
 
 use crate::dice::Dice;
@@ -130,7 +130,7 @@ impl Writer<'_, '_> {
         match opcode {
             Opcode::Call => constant!(Call {
                 function: self.anywhere(),
-                live: self.dice.pick(&[1, 4, 0, 300, u32::MAX])
+                live: self.dice.pick(&[1, 4, 0, 300, Call::MAX_LIVE])
             }),
             Opcode::Kind | Opcode::KindOrWhole | Opcode::ScalarMembers | Opcode::Filled => {
                 self.kinds().bits()
@@ -283,7 +283,7 @@ impl fmt::Display for Reader {
 }
 
 impl TextTest for Reader {
-    fn test(&self, text: &str, _: &mut Cache, _: &mut Work) -> Result<bool, OutOfWork> {
+    fn test(&self, text: &str, _: &mut Cache, _: &mut Work) -> Result<bool, Halt> {
         Ok(Self::checked_len(text) < 2)
     }
 }
@@ -295,12 +295,7 @@ impl ValueTest for Reader {
 }
 
 impl Selector for Reader {
-    fn select(
-        &self,
-        value: Value<'_>,
-        _: &mut Cache,
-        _: &mut Work,
-    ) -> Result<Option<usize>, OutOfWork> {
+    fn select(&self, value: Value<'_>, _: &mut Cache, _: &mut Work) -> Result<Option<usize>, Halt> {
         Ok((Self::size(value) % 4).checked_sub(1))
     }
 }

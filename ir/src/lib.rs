@@ -12,6 +12,7 @@ pub mod budget;
 pub mod format;
 mod ir;
 pub mod keyword;
+pub mod lazy;
 pub mod limits;
 mod links;
 mod names;

@@ -86,6 +86,9 @@ pub fn schema_depth(limits: &Limits) -> usize {
     limits.depth.max(Limits::default().depth)
 }
 
+/// Bounds a search's memory, to about 100 MB, however large the budget of a large record is.
+pub(crate) const BACKTRACKING_ENTRIES: usize = 1 << 22;
+
 /// A limit that a record ran into, with its setting.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
 #[serde(tag = "cause", content = "limit", rename_all = "camelCase")]
@@ -102,12 +105,15 @@ pub enum Limit {
     /// A YAML document, with its aliases written out, is more than this many bytes of JSON. The
     /// bound grows with the document's size and with [`Limits::with_work`], up to the size limit.
     Expansion(usize),
+    /// A pattern's search has more than this many choices open. No option raises the bound.
+    Backtracking(usize),
 }
 
 /// The limit that stopped a run which no observer paused.
 pub fn from_halt(halt: Halt, limits: &Limits) -> Limit {
     match halt {
         Halt::Cycle => Limit::Cycle,
+        Halt::Backtracking => Limit::Backtracking(BACKTRACKING_ENTRIES),
         Halt::TooDeep => Limit::Depth(limits.depth),
         Halt::OutOfWork | Halt::Paused => Limit::Work(limits.work),
     }
@@ -131,6 +137,10 @@ impl fmt::Display for Limit {
                     "with its aliases written out, the YAML document is over the expansion limit of {bytes} bytes"
                 )
             }
+            Limit::Backtracking(entries) => write!(
+                f,
+                "a string is too long for a pattern, whose search needs over {entries} backtracking entries; write the pattern without lookaround and backreferences, or repeat a character class instead of a group"
+            ),
             Limit::Cycle => f.write_str(
                 "the record reaches a reference cycle in the schema that consumes no data",
             ),

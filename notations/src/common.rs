@@ -80,7 +80,8 @@ impl<'a> Lowering<'a, '_> {
                 self.ir[id].is_match_within(text, &mut self.searches)?
             }
             (Test::Format(id), Some(text), _) => {
-                self.ir[id].test.test(text, &mut Cache::default(), &mut Work::new(u64::MAX))?
+                let work = &mut Work::new(u64::MAX);
+                self.ir[id].test.test(text, &mut Cache::default(), work).map_err(|_| OutOfWork)?
             }
             _ => true,
         })

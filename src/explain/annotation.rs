@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use bumpalo::Bump;
 use serde::ser::{Serialize, Serializer};
 use tapeline_ir as ir;
 use tapeline_ir::Types;
 use tapeline_ir::budget::Budget;
+use tapeline_ir::lazy::Lazy;
 use tapeline_ir::source::{Data, Json};
 use tapeline_ir::stack::recurse;
 use tapeline_vm::Value;
@@ -43,7 +44,7 @@ struct Content {
 /// A schema's program for annotations, with each node's in the form that they are handed out in.
 pub(super) struct Annotator {
     applications: Applications,
-    by_node: Vec<OnceLock<Box<[Prepared]>>>,
+    by_node: Vec<Lazy<Box<[Prepared]>>>,
 }
 
 type Prepared = (Types, Arc<Keyword>, Arc<Content>);
@@ -57,7 +58,7 @@ impl Annotator {
     fn new(schema: &Compiled) -> Self {
         Self {
             applications: Applications::new(schema, |node| !node.annotations.is_empty()),
-            by_node: schema.ir().ids().map(|_| OnceLock::new()).collect(),
+            by_node: schema.ir().ids().map(|_| Lazy::new()).collect(),
         }
     }
 

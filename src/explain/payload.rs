@@ -1,8 +1,7 @@
 //! Says what is wrong inside a payload.
 
-use std::sync::OnceLock;
-
 use tapeline_ir::binary::decode_bytes;
+use tapeline_ir::lazy::Lazy;
 use tapeline_ir::stack::recurse;
 use tapeline_ir::wording::Escaped;
 use tapeline_vm::{Scanner, Value};
@@ -17,7 +16,7 @@ use crate::payload::{Decoder, Undecoded};
 const MOST_LEVELS: usize = 8;
 
 /// The program that finds the errors in each payload, by its index.
-struct Plans(Vec<OnceLock<Option<Plan<Site>>>>);
+struct Plans(Vec<Lazy<Option<Plan<Site>>>>);
 
 /// The first error in `value`, which fails as the payload `index` and lies within `level` others.
 pub(super) fn message(
@@ -39,8 +38,7 @@ pub(super) fn message(
         }
         Err(Undecoded::Over(_)) => return None,
     };
-    let plans =
-        schema.cache.get_or_init(|| Plans(payloads.iter().map(|_| OnceLock::new()).collect()));
+    let plans = schema.cache.get_or_init(|| Plans(payloads.iter().map(|_| Lazy::new()).collect()));
     let plan = plans.0[index].get_or_init(|| plan::build(schema, payload.node)).as_ref()?;
     let mut explainer = Explainer { payload_level: level + 1, ..Explainer::default() };
     let rejection = recurse(|| explainer.find_errors(schema, plan, root, Places::Unknown))?;

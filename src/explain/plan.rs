@@ -3,10 +3,11 @@
 //! Each node gets an instrumented copy. Where the original would fail a value, the copy reports the rule
 //! through a probe and goes on, so that one run finds all the errors.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use bumpalo::Bump;
 use tapeline_ir as ir;
+use tapeline_ir::lazy::Lazy;
 use tapeline_ir::{Check, Contains, Ir, NodeId, RuleKind, Test};
 
 use super::nullable::Nullable;
@@ -45,9 +46,9 @@ pub(super) enum Site {
 pub(super) struct Reportable {
     pub(super) rule: RuleId,
     pub(super) cause: Cause,
-    pub(super) keyword: OnceLock<Arc<Keyword>>,
-    pub(super) expectation: OnceLock<Box<Expectation>>,
-    union: OnceLock<Box<Union>>,
+    pub(super) keyword: Lazy<Arc<Keyword>>,
+    pub(super) expectation: Lazy<Expectation>,
+    union: Lazy<Union>,
 }
 
 /// The way in which a value fails a rule.
@@ -71,7 +72,7 @@ impl Reportable {
 
     /// What tells the branches apart, if the rule is a union.
     pub(super) fn union(&self, ir: &Ir<'_>) -> &Union {
-        self.union.get_or_init(|| Box::new(Union::new(ir, &self.rule.get(ir).check.in_place())))
+        self.union.get_or_init(|| Union::new(ir, &self.rule.get(ir).check.in_place()))
     }
 }
 

@@ -6,7 +6,7 @@ use std::fmt;
 
 use tapeline_ir::HostTest;
 use tapeline_notations::HostFormat;
-use tapeline_vm::{Cache, Halt, OutOfWork, TextTest, Value, ValueTest, Work};
+use tapeline_vm::{Cache, Halt, TextTest, Value, ValueTest, Work};
 
 pub use value::{ValueRef, ValueType};
 
@@ -17,7 +17,7 @@ pub(crate) struct Callback<F> {
 }
 
 impl<F: Fn(&str) -> Result<(), String> + Send + Sync> TextTest for Callback<F> {
-    fn test(&self, text: &str, _: &mut Cache, _: &mut Work) -> Result<bool, OutOfWork> {
+    fn test(&self, text: &str, _: &mut Cache, _: &mut Work) -> Result<bool, Halt> {
         Ok((self.check)(text).is_ok())
     }
 }

@@ -15,10 +15,9 @@
 
 mod tree;
 
-use std::sync::LazyLock;
-
 pub use bumpalo::Bump;
 use bumpalo::collections::{CollectIn, Vec};
+use tapeline_ir::lazy::Lazy;
 use tapeline_ir::stack::recurse;
 use tapeline_vm::{Kind, Value};
 pub use tree::{Element, Node, Number, Primitive, PropValue, Props, Root};
@@ -31,12 +30,12 @@ use crate::{Limits, Rejection, Schema};
 /// Its definitions are `UNode`, `UPrimitive`, `UElement`, `URoot` and `UniversalProps`. Nodes may nest
 /// 1,024 deep, which is 2,048 arrays and objects.
 pub fn schema() -> &'static Schema {
-    static SCHEMA: LazyLock<Schema> = LazyLock::new(|| {
+    static SCHEMA: Lazy<Schema> = Lazy::new();
+    SCHEMA.get_or_init(|| {
         let limits = Limits::default().with_depth(2 * Limits::default().depth());
         let schema = Schema::builder().limits(limits).compile(include_str!("schema.json"));
         schema.expect("the schema is a valid one")
-    });
-    &SCHEMA
+    })
 }
 
 /// Validates the JSON text `document` against the [`schema`], and builds its tree in `arena`.

@@ -265,3 +265,14 @@ fn a_long_yaml_key_is_not_read_for_every_alias_of_it() {
         assert!(within_limits(Schema::compile(&text)).is_none());
     });
 }
+
+#[test]
+fn the_cap_on_backtracking_is_not_told_as_the_work_limit() {
+    let limits = tapeline::Limits::default().with_work(u32::MAX);
+    let schema =
+        tapeline::Schema::builder().limits(limits).compile(r#"{"pattern": "^(?=a)(a|bc)*$"}"#);
+    let record = format!("\"{}\"", "a".repeat(1 << 21));
+    let rejection = schema.unwrap().validator().validate(record.as_bytes()).unwrap_err();
+    let limit = tapeline::Limit::Backtracking(1 << 22);
+    assert_eq!(*rejection.errors()[0].kind(), tapeline::ErrorKind::Limit(limit));
+}

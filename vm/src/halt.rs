@@ -13,6 +13,8 @@ pub enum Halt {
     Cycle,
     /// What a test decoded from a value nests too deep.
     TooDeep,
+    /// A pattern's search has too many choices open.
+    Backtracking,
 }
 
 impl From<OutOfWork> for Halt {

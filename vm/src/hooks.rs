@@ -4,14 +4,14 @@
 use std::any::{Any, TypeId};
 use std::fmt;
 
-use crate::{Halt, OutOfWork, Value, Work};
+use crate::{Halt, Value, Work};
 
 /// A predicate on decoded text. Its alternate `Display` form names it in a disassembly.
 pub trait TextTest: fmt::Display + Send + Sync {
     /// Whether `text` passes.
     ///
     /// The machine has already paid for one pass over `text`; a test that does more pays `work`.
-    fn test(&self, text: &str, cache: &mut Cache, work: &mut Work) -> Result<bool, OutOfWork>;
+    fn test(&self, text: &str, cache: &mut Cache, work: &mut Work) -> Result<bool, Halt>;
 }
 
 /// A predicate on a whole value, whose objects have no repeated keys.
@@ -28,7 +28,7 @@ pub trait Selector: fmt::Display + Send + Sync {
         value: Value<'_>,
         cache: &mut Cache,
         work: &mut Work,
-    ) -> Result<Option<usize>, OutOfWork>;
+    ) -> Result<Option<usize>, Halt>;
 }
 
 /// Watches, and steers, a program that was compiled with probes.

@@ -24,9 +24,9 @@ mod write;
 
 use std::fmt::{self, Write};
 use std::ops::RangeInclusive;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex};
 
-use tapeline_vm::{Cache, OutOfWork, TextTest, Work};
+use tapeline_vm::{Cache, Halt, OutOfWork, TextTest, Work};
 
 use self::ast::Ast;
 use self::backtrack::Backtracker;
@@ -35,6 +35,7 @@ pub use self::budget::PatternBudget;
 use self::dfa::Dfa;
 pub use self::parse::is_well_formed;
 use self::shortcut::Shortcut;
+use crate::lazy::Lazy;
 
 /// The characters that mean something other than themselves.
 const SYNTAX_CHARACTERS: &str = r"^$\.*+?()[]{}|";
@@ -43,12 +44,12 @@ const SYNTAX_CHARACTERS: &str = r"^$\.*+?()[]{}|";
 pub struct Pattern {
     source: String,
     /// What [`Pattern::ecma_source`] gives, if that is not `source`.
-    rewritten: OnceLock<Option<String>>,
+    rewritten: Lazy<Option<String>>,
     flags: Flags,
     ast: Arc<Ast>,
     use_shortcuts: bool,
     automata: AutomataBudget,
-    engine: OnceLock<Engine>,
+    engine: Lazy<Engine>,
     /// Keeps [`Pattern::is_match_within`] warm between calls.
     spare_cache: Mutex<Cache>,
 }
@@ -92,12 +93,12 @@ impl Pattern {
     fn from_ast(source: &str, flags: Flags, ast: Arc<Ast>, automata: AutomataBudget) -> Self {
         Self {
             source: source.to_owned(),
-            rewritten: OnceLock::new(),
+            rewritten: Lazy::new(),
             flags,
             ast,
             use_shortcuts: true,
             automata,
-            engine: OnceLock::new(),
+            engine: Lazy::new(),
             spare_cache: Mutex::default(),
         }
     }
@@ -151,10 +152,11 @@ impl Pattern {
     /// A search for compile time and tools, whose searches are many and so must share a budget.
     pub fn is_match_within(&self, text: &str, work: &mut Work) -> Result<bool, OutOfWork> {
         work.spend(1 + text.len() / 8)?;
-        match self.spare_cache.try_lock() {
+        let found = match self.spare_cache.try_lock() {
             Ok(mut cache) => self.test(text, &mut cache, work),
             Err(_) => self.test(text, &mut Cache::default(), work),
-        }
+        };
+        found.map_err(|_| OutOfWork)
     }
 
     /// Whether every string matches. `false` may mean "not known".
@@ -200,10 +202,10 @@ pub fn escape(literal: &str) -> String {
 }
 
 impl TextTest for Pattern {
-    fn test(&self, text: &str, cache: &mut Cache, work: &mut Work) -> Result<bool, OutOfWork> {
+    fn test(&self, text: &str, cache: &mut Cache, work: &mut Work) -> Result<bool, Halt> {
         match self.engine() {
             Engine::Shortcut(shortcut) => Ok(shortcut.is_match(text)),
-            Engine::Dfa(dfa) => dfa.is_match(text, cache, work),
+            Engine::Dfa(dfa) => Ok(dfa.is_match(text, cache, work)?),
             Engine::Backtracker(backtracker) => backtracker.is_match(text, cache, work),
         }
     }

@@ -177,7 +177,7 @@ fn slow_searches_run_out_of_work_and_leave_the_cache_usable() {
     let text = format!("{}!", "a".repeat(2000));
     for (source, matching) in [(r"^(a+)+\1$", "aa"), ("a.{1,2000}b", "aab")] {
         let (pattern, mut cache) = (pattern(source), Cache::default());
-        assert_eq!(pattern.test(&text, &mut cache, &mut Work::new(100_000)), Err(OutOfWork));
+        assert_eq!(pattern.test(&text, &mut cache, &mut Work::new(100_000)), Err(OutOfWork.into()));
         assert_eq!(pattern.test(matching, &mut cache, &mut Work::new(100_000)), Ok(true));
     }
     let linear = pattern("^(a+)+$").test(&text, &mut Cache::default(), &mut Work::new(2000));

@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
-use std::sync::{LazyLock, Mutex, PoisonError};
+use std::sync::Mutex;
 
 use icu_properties::props::{
     BinaryProperty, ChangesWhenCasemapped, GeneralCategory, GeneralCategoryGroup, IdContinue,
@@ -18,6 +18,7 @@ use icu_properties::{
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 
 use super::char_set::{CharSet, CodeRange};
+use crate::lazy::Lazy;
 
 /// What the text between the braces of `\p{..}` names.
 pub(super) enum Property {
@@ -53,7 +54,8 @@ impl Property {
     /// The members, remembered under `name` because listing them walks a table of all Unicode.
     pub(super) fn members(&self, name: &str) -> CharSet {
         static KNOWN: Mutex<BTreeMap<String, CharSet>> = Mutex::new(BTreeMap::new());
-        let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
+        // A forked child may find the lock held for good, so nobody waits for it.
+        let Ok(mut known) = KNOWN.try_lock() else { return self.list() };
         known.entry(name.to_owned()).or_insert_with(|| self.list()).clone()
     }
 
@@ -78,16 +80,18 @@ impl Property {
 
 /// ICU also knows the codes of ISO 15924 that are not scripts of Unicode, such as `Hans` and `Jpan`.
 fn has_characters(script: &Script) -> bool {
-    static SCRIPTS: LazyLock<BTreeSet<Script>> = LazyLock::new(|| {
+    static SCRIPTS: Lazy<BTreeSet<Script>> = Lazy::new();
+    let scripts = SCRIPTS.get_or_init(|| {
         CodePointMapData::<Script>::new().iter_ranges().map(|range| range.value).collect()
     });
-    SCRIPTS.contains(script)
+    scripts.contains(script)
 }
 
 /// Every character that differs from one in the range only by case.
 pub(super) fn other_cases((first, last): CodeRange) -> impl Iterator<Item = char> {
-    static PAIRS: LazyLock<Vec<(u32, char)>> = LazyLock::new(case_pairs);
-    let pairs = &PAIRS[PAIRS.partition_point(|pair| pair.0 < first)..];
+    static PAIRS: Lazy<Vec<(u32, char)>> = Lazy::new();
+    let pairs = PAIRS.get_or_init(case_pairs);
+    let pairs = &pairs[pairs.partition_point(|pair| pair.0 < first)..];
     pairs.iter().take_while(move |pair| pair.0 <= last).map(|pair| pair.1)
 }
 

@@ -8,13 +8,15 @@ mod located;
 mod location;
 mod origin;
 mod parse;
+use crate::lazy::Lazy;
+
 pub mod uri;
 mod values;
 mod warnings;
 
 use std::ops::Range;
 use std::path::PathBuf;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 pub use diagnostic::{BuildError, Result, SchemaError, SchemaErrorKind, Warning, warning};
 pub use document::{Document, Role, common_folders};
@@ -40,14 +42,14 @@ pub struct Source {
     /// None for a document that the library carries.
     role: Option<Role>,
     /// For every [`Source::STRIDE`] bytes, the line and column there.
-    marks: OnceLock<Vec<(usize, usize)>>,
+    marks: Lazy<Vec<(usize, usize)>>,
 }
 
 impl Source {
     const STRIDE: usize = 1024;
 
     pub fn new(uri: String, name: String, text: String) -> Self {
-        Self { uri, name, text, path: None, role: None, marks: OnceLock::new() }
+        Self { uri, name, text, path: None, role: None, marks: Lazy::new() }
     }
 
     /// The line and column of the byte at `offset`, both from 1.

@@ -10,7 +10,7 @@ use tapeline_ir::pattern::{self, Flags};
 use tapeline_ir::source::Origin;
 use tapeline_ir::wording::Quoted;
 use tapeline_ir::{Draft, Format, FormatId, PatternId, Test, Types};
-use tapeline_vm::{Cache, OutOfWork, Scanner, TextTest, Work};
+use tapeline_vm::{Cache, Halt, Scanner, TextTest, Work};
 
 use super::Reader;
 use super::dialect::Flavor;
@@ -149,7 +149,7 @@ impl Content {
 }
 
 impl TextTest for Content {
-    fn test(&self, text: &str, cache: &mut Cache, _: &mut Work) -> Result<bool, OutOfWork> {
+    fn test(&self, text: &str, cache: &mut Cache, _: &mut Work) -> Result<bool, Halt> {
         let mut is_json =
             |bytes: &[u8]| cache.get_or_insert_with(Scanner::new).scan(bytes, usize::MAX).is_ok();
         Ok(match self {

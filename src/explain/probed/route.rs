@@ -1,8 +1,9 @@
 //! Keyword locations: where a rule is written, and the references by which a run came to it.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use bumpalo::Bump;
+use tapeline_ir::lazy::Lazy;
 use tapeline_ir::source::document_uri;
 use tapeline_ir::source::{Origin, SourceId, uri};
 use tapeline_ir::{Check, Ir, NodeId, Rule};
@@ -32,7 +33,7 @@ pub(crate) struct Keyword {
 pub(crate) struct Hop {
     pub(crate) rule: RuleId,
     pub(crate) target: NodeId,
-    ends: OnceLock<Option<Box<Ends>>>,
+    ends: Lazy<Option<Box<Ends>>>,
 }
 
 /// The place of a reference, and of its target.
@@ -96,7 +97,7 @@ impl Keyword {
 
 impl Hop {
     pub(crate) fn new(rule: RuleId, target: NodeId) -> Self {
-        Self { rule, target, ends: OnceLock::new() }
+        Self { rule, target, ends: Lazy::new() }
     }
 
     fn ends(&self, schema: &Compiled) -> Option<&Ends> {

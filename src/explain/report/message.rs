@@ -60,7 +60,7 @@ impl Context<'_, '_> {
     }
 
     pub(super) fn expectation(&self, make: impl FnOnce() -> Expectation) -> &Expectation {
-        self.raw.reportable.expectation.get_or_init(|| Box::new(make()))
+        self.raw.reportable.expectation.get_or_init(make)
     }
 
     fn check(&self) -> Check<'_> {

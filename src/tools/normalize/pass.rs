@@ -302,7 +302,8 @@ impl<'a, 'm> Pass<'a, 'm> {
             for &(pattern, node) in members.patterns {
                 self.work.spend(1 + key.len() / 8)?;
                 let cache = self.buffers.patterns.entry(pattern).or_default();
-                nodes.extend(self.ir[pattern].test(key, cache, &mut self.work)?.then_some(node));
+                let found = self.ir[pattern].test(key, cache, &mut self.work);
+                nodes.extend(found.map_err(LimitError::Halt)?.then_some(node));
             }
             nodes.extend(members.all.or(members.rest.filter(|_| nodes.len() == before)));
         }

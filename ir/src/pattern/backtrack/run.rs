@@ -2,17 +2,16 @@
 //! stack.
 
 use std::ops::Range;
-use std::sync::LazyLock;
 
-use tapeline_vm::{Cache, OutOfWork, Work};
+use tapeline_vm::{Cache, Halt, OutOfWork, Work};
 
 use super::{Backtracker, Direction, Op};
+use crate::lazy::Lazy;
+use crate::limits::BACKTRACKING_ENTRIES;
 use crate::pattern::ast::{Assertion, Count, Target, UNBOUNDED};
 use crate::pattern::char_set::{CharSet, LINE_TERMINATORS};
 use crate::pattern::unicode::equal_ignoring_case;
 
-/// Bounds memory, to about 100 MB, however large the budget of a large record is.
-const MAX_FRAMES: usize = 1 << 22;
 /// What a stack may keep for the next search.
 const KEPT_FRAMES: usize = 1 << 14;
 const UNSET: usize = usize::MAX;
@@ -60,12 +59,7 @@ struct Machine<'a> {
 }
 
 impl Backtracker {
-    pub fn is_match(
-        &self,
-        text: &str,
-        cache: &mut Cache,
-        work: &mut Work,
-    ) -> Result<bool, OutOfWork> {
+    pub fn is_match(&self, text: &str, cache: &mut Cache, work: &mut Work) -> Result<bool, Halt> {
         let Scratch { stack, registers } = cache.get_or_insert_with(Scratch::default);
         work.spend(self.registers)?;
         registers.clear();
@@ -80,7 +74,7 @@ impl Backtracker {
 
 impl Machine<'_> {
     /// A failed attempt undoes all its stores, so the next needs no reset.
-    fn search(&mut self) -> Result<bool, OutOfWork> {
+    fn search(&mut self) -> Result<bool, Halt> {
         let last = if self.program.is_anchored { 0 } else { self.text.len() };
         for start in 0..=last {
             (self.next, self.at) = (0, start);
@@ -91,11 +85,11 @@ impl Machine<'_> {
         Ok(false)
     }
 
-    fn attempt(&mut self) -> Result<bool, OutOfWork> {
+    fn attempt(&mut self) -> Result<bool, Halt> {
         while let Some(op) = self.program.ops.get(self.next) {
             self.work.spend(1)?;
-            if self.stack.len() > MAX_FRAMES {
-                return Err(OutOfWork);
+            if self.stack.len() > BACKTRACKING_ENTRIES {
+                return Err(Halt::Backtracking);
             }
             self.next += 1;
             if !self.run(op)? && !self.backtrack() {
@@ -241,17 +235,18 @@ impl Machine<'_> {
     }
 
     fn holds(&self, assertion: Assertion) -> bool {
-        static TERMINATORS: LazyLock<CharSet> = LazyLock::new(|| CharSet::new(LINE_TERMINATORS));
-        static WORD: LazyLock<CharSet> = LazyLock::new(|| CharSet::word(false));
-        static FOLDED_WORD: LazyLock<CharSet> = LazyLock::new(|| CharSet::word(true));
-        let ends_line = |side| self.peek(side).is_none_or(|c| TERMINATORS.contains(c));
+        static TERMINATORS: Lazy<CharSet> = Lazy::new();
+        static WORDS: [Lazy<CharSet>; 2] = [const { Lazy::new() }; 2];
+        let terminators = TERMINATORS.get_or_init(|| CharSet::new(LINE_TERMINATORS));
+        let ends_line = |side| self.peek(side).is_none_or(|c| terminators.contains(c));
         match assertion {
             Assertion::Start => self.at == 0,
             Assertion::End => self.at == self.text.len(),
             Assertion::LineStart => ends_line(Direction::Backward),
             Assertion::LineEnd => ends_line(Direction::Forward),
             Assertion::WordBoundary { negated, ignore_case } => {
-                let word = if ignore_case { &FOLDED_WORD } else { &WORD };
+                let word =
+                    WORDS[usize::from(ignore_case)].get_or_init(|| CharSet::word(ignore_case));
                 let is_word = |side| self.peek(side).is_some_and(|c| word.contains(c));
                 (is_word(Direction::Backward) == is_word(Direction::Forward)) == negated
             }

@@ -20,7 +20,7 @@ use tapeline_ir::HostTest;
 use tapeline_ir::budget::Budget;
 use tapeline_ir::source::Located;
 use tapeline_ir::wording::Escaped;
-use tapeline_vm::{Cache, Halt, OutOfWork, Selector, Value, ValueTest, Work};
+use tapeline_vm::{Cache, Halt, Selector, Value, ValueTest, Work};
 
 pub(super) use operators::{is_operator, names as operators};
 
@@ -94,12 +94,12 @@ impl Expression {
     }
 }
 
-/// An evaluation error is a verdict on the value. Running out of work is not.
-fn unless_failed<T>(result: Result<T, Stop>) -> Result<Option<T>, OutOfWork> {
+/// An evaluation error is a verdict on the value. A limit is not.
+fn unless_failed<T>(result: Result<T, Stop>) -> Result<Option<T>, Halt> {
     match result {
         Ok(value) => Ok(Some(value)),
         Err(Stop::Failed(_)) => Ok(None),
-        Err(Stop::OutOfWork) => Err(OutOfWork),
+        Err(Stop::Halted(halt)) => Err(halt),
     }
 }
 
@@ -126,7 +126,7 @@ impl Selector for Expression {
         value: Value<'_>,
         cache: &mut Cache,
         work: &mut Work,
-    ) -> Result<Option<usize>, OutOfWork> {
+    ) -> Result<Option<usize>, Halt> {
         let index = unless_failed(
             self.evaluate(value, cache, work, |run, result| run.number_or_nan(result)),
         )?;

@@ -7,7 +7,7 @@ use bumpalo::collections::Vec;
 use tapeline_ir::budget::Budget;
 use tapeline_ir::pattern::Pattern;
 use tapeline_ir::stack::recurse;
-use tapeline_vm::{Cache, OutOfWork, Value, Work};
+use tapeline_vm::{Cache, Halt, OutOfWork, Value, Work};
 
 pub(super) struct Run<'v, 'r> {
     pub(super) arena: &'v Bump,
@@ -25,12 +25,18 @@ pub(super) struct Run<'v, 'r> {
 pub(super) enum Stop {
     /// An evaluation error. Its cause names nothing of the input.
     Failed(&'static str),
-    OutOfWork,
+    Halted(Halt),
 }
 
 impl From<OutOfWork> for Stop {
     fn from(_: OutOfWork) -> Self {
-        Self::OutOfWork
+        Self::Halted(Halt::OutOfWork)
+    }
+}
+
+impl From<Halt> for Stop {
+    fn from(halt: Halt) -> Self {
+        Self::Halted(halt)
     }
 }
 
@@ -46,7 +52,7 @@ impl<'v> Run<'v, '_> {
 
     /// Pays for `bytes` of memory.
     pub(super) fn reserve(&mut self, bytes: usize) -> Result<(), Stop> {
-        self.memory.spend(bytes).map_err(|_| Stop::OutOfWork)?;
+        self.memory.spend(bytes).map_err(|_| Stop::from(OutOfWork))?;
         self.spend(bytes)
     }
 
