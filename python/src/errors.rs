@@ -3,16 +3,24 @@
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
-use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyDict, PyList, PyTuple, PyType};
+use pyo3::types::{PyDict, PyList, PyTuple};
 use serde_json::Value;
 use tapeline::{Advice, Rejection, SchemaErrorKind, Status};
+
+use crate::imported::Imported;
 
 const MODULE: &str = "tapeline._errors";
 
 pyo3::import_exception!(tapeline._errors, GenerateError);
 pyo3::import_exception!(tapeline._errors, SchemaError);
 pyo3::import_exception!(tapeline._errors, ValidationError);
+
+/// Looks the exceptions up now, since a forked child could wait for ever for a first use in its parent.
+pub(crate) fn import_exceptions(py: Python<'_>) {
+    py.get_type::<GenerateError>();
+    py.get_type::<SchemaError>();
+    py.get_type::<ValidationError>();
+}
 
 pub(crate) fn schema_error(error: &tapeline::SchemaError) -> PyErr {
     let kind = match error.kind() {
@@ -98,14 +106,14 @@ impl<'py> Converter<'py> {
     }
 
     fn one(&self, error: &tapeline::ValidationError) -> PyResult<Bound<'py, PyAny>> {
-        static ERROR: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+        static ERROR: Imported = Imported::new(MODULE, "Error");
         let branches = error.branches().map(|branch| PyTuple::new(self.py, self.all(branch)?));
         let kind = serde_json::to_value(error.kind());
         let data =
             self.value(&kind.map_err(|error| PyRuntimeError::new_err(error.to_string()))?)?;
         let name = data.get_item("name")?;
         data.del_item("name")?;
-        ERROR.import(self.py, MODULE, "Error")?.call1((
+        ERROR.get(self.py)?.call1((
             self.status.to_string(),
             error.instance_location(),
             error.keyword_location(),

@@ -8,6 +8,7 @@ mod check;
 mod command;
 mod errors;
 mod fault;
+mod imported;
 mod objects;
 mod options;
 mod schema;
@@ -27,4 +28,10 @@ mod _native {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_init]
+    fn init(module: &pyo3::Bound<'_, pyo3::types::PyModule>) -> pyo3::PyResult<()> {
+        crate::errors::import_exceptions(module.py());
+        Ok(())
+    }
 }

@@ -5,11 +5,11 @@ use std::collections::HashSet;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::intern;
 use pyo3::prelude::*;
-use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyList, PyString, PyTuple, PyType};
+use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyList, PyString, PyTuple};
 
 use super::sink::Sink;
 use crate::fault::{Fault, not_a_number};
+use crate::imported::Imported;
 
 /// From this depth on, containers are watched for cycles and the stack may grow. Ordinary records
 /// are spared both costs.
@@ -112,7 +112,7 @@ impl<S: Sink> Walk<S> {
             self.container(original, |walk| walk.elements(value.try_iter()?))
         } else if let Ok(float) = value.cast::<PyFloat>() {
             self.float(float.value())
-        } else if value.is_instance(decimal_type(value.py())?)? {
+        } else if value.is_instance(&decimal_type(value.py())?)? {
             self.decimal(value)
         } else {
             self.uncommon(&self.converted(value)?, original)
@@ -221,9 +221,8 @@ impl<S: Sink> Walk<S> {
 
     /// What `tapeline/_convert.py` makes of a value of no JSON type.
     fn converted<'py>(&self, value: &Bound<'py, PyAny>) -> Step<Bound<'py, PyAny>> {
-        static CONVERTER: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
-        let convert = CONVERTER.import(value.py(), "tapeline._convert", "converter")?;
-        let convert = convert.call1((value,))?;
+        static CONVERTER: Imported = Imported::new("tapeline._convert", "converter");
+        let convert = CONVERTER.get(value.py())?.call1((value,))?;
         let advice = match self.conversion {
             _ if convert.is_none() => "",
             Conversion::On => return Ok(convert.call1((value,))?),
@@ -279,7 +278,7 @@ fn ending(mut fault: Fault<Cause>) -> PyResult<Ending> {
     }
 }
 
-fn decimal_type(py: Python<'_>) -> PyResult<&Bound<'_, PyType>> {
-    static DECIMAL: PyOnceLock<Py<PyType>> = PyOnceLock::new();
-    DECIMAL.import(py, "decimal", "Decimal")
+fn decimal_type(py: Python<'_>) -> PyResult<Bound<'_, PyAny>> {
+    static DECIMAL: Imported = Imported::new("decimal", "Decimal");
+    DECIMAL.get(py)
 }
