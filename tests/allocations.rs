@@ -1,7 +1,8 @@
 //! A warm verdict allocates nothing. This is a binary of its own, since it replaces the allocator.
 
 use serde_json::{Map, json};
-use tapeline::{Schema, Validator};
+use tapeline::ingest::{Framing, Ingest};
+use tapeline::{Limits, Schema, Validator};
 
 const SCHEMA: &str = r##"{
     "type": "object",
@@ -65,6 +66,49 @@ fn one_huge_record_does_not_pin_its_memory() {
         assert!((0..20).all(|_| validator.is_valid(b"[1, 2]")));
     });
     assert!(held.bytes_max > 2 << 20 && held.bytes_current < 100_000, "{held:?}");
+}
+
+#[test]
+fn a_stream_warms_the_memory_of_its_schema() {
+    let schema = Schema::compile(SCHEMA).unwrap();
+    let record = RECORDS[1].0;
+    let records = [record; 20];
+    let mut stream = Ingest::new(&schema).chunk_bytes(1).batch(&records);
+    while stream.next_event().unwrap().is_some() {}
+    let allocated = allocation_counter::measure(|| assert!(schema.is_valid(record.as_bytes())));
+    assert_eq!(allocated.count_total, 0);
+}
+
+#[test]
+fn a_drained_feed_holds_little_of_an_endless_input() {
+    let limits = Limits::default().with_record_bytes(2000);
+    let schema = Schema::builder().limits(limits).compile("{}").unwrap();
+    let cases: &[(Framing, &[u8], &str)] = &[
+        (Framing::Lines, b"", "\"many records\"\n"),
+        (Framing::Lines, b"\"", "one record"),
+        (Framing::Sequence, b"[", "1,"),
+        (Framing::Sequence, b"", " "),
+        (Framing::Single, b"[", "1,"),
+        (Framing::Array, b"[[", "1,"),
+        #[cfg(feature = "yaml")]
+        (Framing::Yaml, b"", "- item\n"),
+        #[cfg(feature = "cbor")]
+        (Framing::Cbor, b"\x7a\xff\xff\xff\xff", "text"),
+    ];
+    for &(framing, start, pattern) in cases {
+        let piece = pattern.repeat(1000 / pattern.len());
+        let mut feed = Ingest::new(&schema).framing(framing).chunk_bytes(1000).feed();
+        feed.push(start);
+        let mut push = |count| {
+            for _ in 0..count {
+                feed.push(piece.as_bytes());
+                while feed.next_event().unwrap().is_some() {}
+            }
+        };
+        push(10);
+        let grown = allocation_counter::measure(|| push(100));
+        assert!(grown.bytes_max < 20_000, "{framing:?}, {pattern:?}: {grown:?}");
+    }
 }
 
 /// A union with `branches` tags, each of which has `keys` integer members of its own.

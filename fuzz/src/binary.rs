@@ -6,7 +6,7 @@ use tapeline::ingest::{Framing, Ingest};
 use tapeline::{Encoding, ErrorKind, Limits, Malformation, Rejection, Schema, Status, Validator};
 
 use crate::dice::Dice;
-use crate::framing::{Choppy, Seen, between_records, drain};
+use crate::framing::{Choppy, Seen, between_records, drain, push_all};
 
 /// Each rule reads another kind of value, at any depth.
 const SCHEMA: &str = r##"{
@@ -35,7 +35,9 @@ pub fn check(input: &[u8]) {
     let ingest = Ingest::new(schema).framing(framing);
     let whole = drain(ingest.stream_local(bytes));
     let ingest = ingest.chunk_bytes(1 + dice.below(40));
-    assert_eq!(drain(ingest.stream_local(Choppy::new(bytes, dice.byte()))), whole);
+    let seed = dice.byte();
+    assert_eq!(drain(ingest.stream_local(Choppy::new(bytes, seed))), whole);
+    assert_eq!(push_all(&ingest, bytes, seed), whole);
     assert_eq!(between_records(bytes, &whole.0), b"");
 
     // After an error, the last record is all the rest.

@@ -1,10 +1,10 @@
-//! Streams give the same records however they are read, and lose no byte.
+//! Streams give the same records however they are read or pushed, and lose no byte.
 
 use std::io::{self, Cursor, ErrorKind, Read};
 use std::sync::LazyLock;
 
 use fastrand::Rng;
-use tapeline::ingest::{Event, Framing, Ingest, Stream};
+use tapeline::ingest::{Event, Framing, Ingest, Stream, Summary};
 use tapeline::{Limits, Schema, Status};
 
 use crate::dice::Dice;
@@ -34,8 +34,9 @@ pub fn check(input: &[u8]) {
 
     let (chunk_bytes, seed) = (1 + dice.below(130), dice.byte());
     let reader = Choppy::new(text, seed);
-    let ingest = if seed % 8 == 0 { threaded } else { alone };
-    assert_eq!(drain(ingest.chunk_bytes(chunk_bytes).stream(reader)), whole);
+    let ingest = if seed % 8 == 0 { threaded } else { alone }.chunk_bytes(chunk_bytes);
+    assert_eq!(drain(ingest.stream(reader)), whole);
+    assert_eq!(push_all(&ingest, text, seed), whole);
 
     // Offsets are those of the text unless it is taken for UTF-16 or UTF-32.
     if !text.iter().take(4).any(|byte| matches!(byte, 0 | 0xfe | 0xff)) {
@@ -66,29 +67,63 @@ pub(crate) struct Seen {
     why: Option<String>,
 }
 
-/// The records, and the error that ended the stream.
-pub(crate) fn drain(mut stream: Stream<'_>) -> (Vec<Seen>, Option<String>) {
+/// The records, the error that ended the input, and the counts.
+type Outcome = (Vec<Seen>, Option<String>, Summary);
+
+pub(crate) fn drain(mut stream: Stream<'_>) -> Outcome {
     let mut records = Vec::new();
-    loop {
+    let error = loop {
         match stream.next_event() {
-            Ok(Some(Event::Record(record))) => {
-                assert_eq!(record.rejection().map(|why| why.status()), record.status());
-                records.push(Seen {
-                    offset: record.offset() as usize,
-                    position: (record.line(), record.column()),
-                    bytes: record.bytes().into(),
-                    json: record.json().map(Vec::from),
-                    status: record.status(),
-                    why: record.rejection().map(ToString::to_string),
-                });
+            Ok(Some(event)) => collect(&mut records, event),
+            end => break end.err(),
+        }
+    };
+    (records, error.map(|error| error.to_string()), stream.summary())
+}
+
+/// Pushes `text` into a feed in pieces of random size, and does not always take all events in between.
+pub(crate) fn push_all(ingest: &Ingest, mut text: &[u8], seed: u8) -> Outcome {
+    let (mut feed, mut rng) = (ingest.feed(), Rng::with_seed(seed.into()));
+    let (mut records, mut error, mut has_ended) = (Vec::new(), None, false);
+    while !has_ended {
+        has_ended = text.is_empty();
+        let (piece, rest) = text.split_at(random_size(&mut rng).min(text.len()));
+        text = rest;
+        feed.push(piece);
+        if has_ended {
+            feed.end();
+        }
+        while has_ended || rng.u8(..8) > 0 {
+            match feed.next_event() {
+                Ok(Some(event)) => collect(&mut records, event),
+                Ok(None) => break,
+                Err(new) => assert_eq!(error.replace(new.to_string()), None),
             }
-            Ok(Some(Event::Overflow { bytes, .. })) => {
-                records.last_mut().unwrap().bytes.extend(bytes)
-            }
-            Ok(Some(_)) => {}
-            end => return (records, end.err().map(|error| error.to_string())),
         }
     }
+    (records, error, feed.summary())
+}
+
+fn collect(records: &mut Vec<Seen>, event: Event<'_>) {
+    match event {
+        Event::Record(record) => {
+            assert_eq!(record.rejection().map(|why| why.status()), record.status());
+            records.push(Seen {
+                offset: record.offset() as usize,
+                position: (record.line(), record.column()),
+                bytes: record.bytes().into(),
+                json: record.json().map(Vec::from),
+                status: record.status(),
+                why: record.rejection().map(ToString::to_string),
+            });
+        }
+        Event::Overflow { bytes, .. } => records.last_mut().unwrap().bytes.extend(bytes),
+        _ => {}
+    }
+}
+
+fn random_size(rng: &mut Rng) -> usize {
+    rng.choice([0, 1, 1, 2, 3, 7, 31, 64, 200]).unwrap()
 }
 
 /// Asserts that the records are stretches of `text`, in order, and returns what is in none of them.
@@ -117,9 +152,9 @@ impl Choppy {
 
 impl Read for Choppy {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        match self.rng.choice([0, 1, 1, 2, 3, 7, 31, 64, 200]).unwrap() {
+        match random_size(&mut self.rng) {
             0 => Err(ErrorKind::Interrupted.into()),
-            size => self.text.by_ref().take(size).read(buffer),
+            size => self.text.by_ref().take(size as u64).read(buffer),
         }
     }
 }

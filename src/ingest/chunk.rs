@@ -66,7 +66,7 @@ impl Chunk {
         if self.len > Self::HUGE.max(chunk_bytes) || self.buffer.len() / 4 > needed {
             self.buffer = Vec::new();
         }
-        self.len = 0;
+        (self.len, self.extent) = (0, (0, 0));
         self.frames.clear();
         self.entries.clear();
         self.rejections.clear();

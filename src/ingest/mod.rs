@@ -1,7 +1,8 @@
 //! Validates streams of records of any size, on one thread or many.
 //!
 //! Set up an [`Ingest`], open a [`Stream`] with it, and take [`Event`]s from that, in input order,
-//! until there are no more. To stop early, drop the stream.
+//! until there are no more. To stop early, drop the stream. Where there is no reader, as in an async
+//! service, push the input into a [`Feed`] instead.
 //!
 //! ```
 //! use tapeline::Schema;
@@ -20,10 +21,13 @@
 //! ```
 
 // A `source` cuts input into `chunk`s where a `frame`r finds the ends of records. `workers` run a
-// `checker` over each, the `pipeline` returns them in order, and the `stream` yields their `record`s.
+// `checker` over each, the `pipeline` returns them in order, and the `stream` gives their `record`s
+// as `events`. A `feed` does the same with no pipeline.
 mod checker;
 mod chunk;
 mod error;
+mod events;
+mod feed;
 mod frame;
 mod pipeline;
 mod record;
@@ -39,8 +43,10 @@ use std::sync::Arc;
 
 use tapeline_ir::syntax::{Dialect, SyntaxOptions, ending};
 
+pub use events::{Event, StreamError};
+pub use feed::Feed;
 pub use record::Record;
-pub use stream::{Event, Stream, StreamError};
+pub use stream::Stream;
 pub use summary::Summary;
 
 use crate::{Encoding, Schema, YamlVersion};
@@ -128,7 +134,7 @@ impl Ingest {
             verdict_only: false,
             frames_only: false,
             chunk_bytes: None,
-            workers: Workers::new(),
+            workers: Workers::new(1),
         })
     }
 
@@ -148,7 +154,7 @@ impl Ingest {
     pub fn threads(self, threads: usize) -> Self {
         const MOST: usize = 512;
         let count = NonZero::new(threads).or_else(|| std::thread::available_parallelism().ok());
-        let workers = self.0.workers.with_count(count.map_or(1, NonZero::get).min(MOST));
+        let workers = Workers::new(count.map_or(1, NonZero::get).min(MOST));
         Self(Options { workers, ..self.0 })
     }
 
@@ -211,6 +217,11 @@ impl Ingest {
     /// framing, else a JSON value.
     pub fn batch<'r>(&self, records: &'r [impl AsRef<[u8]>]) -> Stream<'r> {
         self.local(Batch { records, chunk_bytes: self.0.chunk_bytes() })
+    }
+
+    /// Takes its input in pushes, and validates on the calling thread whatever [`Ingest::threads`] says.
+    pub fn feed(&self) -> Feed {
+        Feed::new(self.clone().threads(1).0)
     }
 
     fn local<'r>(&self, source: impl source::Source + 'r) -> Stream<'r> {

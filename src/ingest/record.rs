@@ -1,8 +1,7 @@
 //! One record as the consumer sees it. Its line, column and JSON form are worked out only if asked for.
 
-use std::cell::{Cell, OnceCell};
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use tapeline_ir::source::advance;
 use tapeline_ir::syntax::Translation;
@@ -184,6 +183,8 @@ impl fmt::Debug for Record<'_> {
 }
 
 /// The chunk that is being given out, and what is known of its latest record.
+///
+/// It is `Sync`, so that an async task may hold a [`Record`] while it waits.
 pub(super) struct Current {
     pub(super) chunk: Chunk,
     options: Arc<Options>,
@@ -191,11 +192,11 @@ pub(super) struct Current {
     start: (usize, usize),
     /// The last index in the chunk whose line and column were asked for, and those. Going on from
     /// there keeps a giant line linear.
-    cursor: Cell<(usize, (usize, usize))>,
+    cursor: Mutex<(usize, (usize, usize))>,
     /// Whether the text before the chunk ends in CRLF.
     follows_crlf: bool,
     rejection: Option<Rejection>,
-    translation: OnceCell<Option<Translation<'static>>>,
+    translation: OnceLock<Option<Translation<'static>>>,
 }
 
 impl Current {
@@ -205,7 +206,7 @@ impl Current {
             chunk,
             options,
             start: (1, 1),
-            cursor: Cell::new((0, (1, 1))),
+            cursor: Mutex::new((0, (1, 1))),
             follows_crlf: false,
             rejection,
             translation,
@@ -214,23 +215,24 @@ impl Current {
 
     pub(super) fn leave_chunk(&mut self) -> Chunk {
         self.start = moved(self.start, self.chunk.extent);
-        self.cursor.set((0, self.start));
+        self.cursor = Mutex::new((0, self.start));
         self.follows_crlf = ends_in_crlf(self.chunk.text(), self.follows_crlf);
         std::mem::take(&mut self.chunk)
     }
 
     /// The line and column of `index` in the chunk, which is not before any that was asked for.
     pub(super) fn position(&self, index: usize) -> (usize, usize) {
-        let (from, position) = self.cursor.get();
+        let mut cursor = self.cursor.lock().unwrap_or_else(PoisonError::into_inner);
+        let (from, position) = *cursor;
         let position = advance(position, &self.chunk.text()[from..index]);
-        self.cursor.set((index, position));
+        *cursor = (index, position);
         position
     }
 
     /// Moves on to the entry at `index`.
     #[inline(always)]
     pub(super) fn record(&mut self, index: usize, number: u64) -> Record<'_> {
-        if self.translation.get().is_some() {
+        if self.translation.get_mut().is_some() {
             self.drop_translation();
         }
         if self.chunk.entries[index].status.is_some() && !self.options.verdict_only {

@@ -50,6 +50,10 @@ impl<R: Read> Reader<R> {
         }
     }
 
+    pub(super) fn input(&mut self) -> &mut R {
+        self.reader.get_mut()
+    }
+
     /// Appends the text of one read to the buffer, and says whether the input has ended.
     fn read(&mut self) -> io::Result<bool> {
         let target = reserve(&mut self.buffer, self.len, self.chunk_bytes);

@@ -1,9 +1,9 @@
-//! The thread pool that validates chunks, and its reusable validators.
+//! The thread pool that validates chunks.
 
 use std::fmt;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::mpsc::{self, Receiver};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, OnceLock};
 use std::thread;
 
 use rayon_core::{ThreadPool, ThreadPoolBuilder};
@@ -11,15 +11,12 @@ use rayon_core::{ThreadPool, ThreadPoolBuilder};
 use super::Options;
 use super::checker::Checker;
 use super::chunk::Chunk;
-use crate::Validator;
 
 /// What the streams of one [`Ingest`](super::Ingest) share.
 pub(super) struct Workers {
     pub(super) count: usize,
     /// Started on first need. Where threads cannot be had, chunks are validated without.
     pool: OnceLock<Option<ThreadPool>>,
-    /// They outlast chunks, streams and changes of `count`, since a validator learns from its records.
-    idle: Arc<Mutex<Vec<Validator>>>,
 }
 
 /// A chunk that is being validated.
@@ -48,14 +45,9 @@ impl Job {
 }
 
 impl Workers {
-    /// The calling thread alone.
-    pub(super) fn new() -> Arc<Self> {
-        Arc::new(Self { count: 1, pool: OnceLock::new(), idle: Arc::default() })
-    }
-
-    /// `count` threads that use the same validators as these.
-    pub(super) fn with_count(&self, count: usize) -> Arc<Self> {
-        Arc::new(Self { count, pool: OnceLock::new(), idle: Arc::clone(&self.idle) })
+    /// A `count` of 1 is the calling thread alone.
+    pub(super) fn new(count: usize) -> Arc<Self> {
+        Arc::new(Self { count, pool: OnceLock::new() })
     }
 
     /// Whether to hand out another chunk while `chunks` that hold `bytes` are not yet consumed.
@@ -89,37 +81,19 @@ impl Workers {
         bytes: usize,
         work: impl FnOnce(&mut Checker<'_>) -> T,
     ) -> T {
-        let idle = || options.workers.idle.lock().unwrap_or_else(PoisonError::into_inner);
-        let spare = idle().pop();
-        let mut validator = spare.unwrap_or_else(|| options.schema.validator());
-        let result = work(&mut Checker::new(options, &mut validator));
-        // Its scratch memory has grown to fit the largest record.
-        if bytes <= Chunk::HUGE {
-            idle().push(validator);
-        }
-        result
+        options.schema.with_validator(|validator| {
+            let result = work(&mut Checker::new(options, validator));
+            // Its scratch memory has grown to fit the largest record.
+            if bytes > Chunk::HUGE {
+                *validator = options.schema.validator();
+            }
+            result
+        })
     }
 }
 
 impl fmt::Debug for Workers {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Workers").field("count", &self.count).finish_non_exhaustive()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::Schema;
-    use crate::ingest::Ingest;
-
-    #[test]
-    fn one_validator_serves_all_chunks_and_streams() {
-        let ingest = Ingest::new(&Schema::compile("{}").unwrap()).threads(2).chunk_bytes(2);
-        for _ in 0..3 {
-            let mut stream = ingest.clone().threads(1).stream(&b"1 2 3 4 5"[..]);
-            while stream.next_event().unwrap().is_some() {}
-            assert_eq!(stream.summary().valid, 5);
-            assert_eq!(ingest.0.workers.idle.lock().unwrap().len(), 1);
-        }
     }
 }

@@ -2,6 +2,7 @@
 
 #[cfg(all(feature = "cbor", feature = "msgpack"))]
 mod binary;
+mod feed;
 mod flow;
 mod framing;
 mod properties;
@@ -13,7 +14,7 @@ mod yaml_as_written;
 
 use std::io::{self, ErrorKind, Read};
 
-use tapeline::ingest::{Event, Framing, Ingest, Stream, StreamError};
+use tapeline::ingest::{Event, Framing, Ingest, Stream, StreamError, Summary};
 use tapeline::{Limits, Schema, Status};
 
 /// Takes any value but an object whose `n` is no integer.
@@ -64,15 +65,20 @@ impl Outcome {
     }
 }
 
-fn drain(mut stream: Stream<'_>) -> Outcome {
-    let mut records = Vec::<Seen>::new();
-    let mut is_open = false;
-    let error = loop {
-        match stream.next_event() {
-            Ok(Some(Event::Record(record))) => {
-                assert!(!std::mem::replace(&mut is_open, record.is_partial()));
-                assert_eq!(record.number(), records.len() as u64 + 1);
-                records.push(Seen {
+/// Gathers events, and checks their order.
+#[derive(Default)]
+struct Collector {
+    records: Vec<Seen>,
+    is_open: bool,
+}
+
+impl Collector {
+    fn add(&mut self, event: Event<'_>) {
+        match event {
+            Event::Record(record) => {
+                assert!(!std::mem::replace(&mut self.is_open, record.is_partial()));
+                assert_eq!(record.number(), self.records.len() as u64 + 1);
+                self.records.push(Seen {
                     offset: record.offset() as usize,
                     position: (record.line(), record.column()),
                     bytes: record.bytes().to_vec(),
@@ -81,32 +87,77 @@ fn drain(mut stream: Stream<'_>) -> Outcome {
                     why: record.rejection().map(ToString::to_string).unwrap_or_default(),
                 });
             }
-            Ok(Some(Event::Overflow { bytes, last })) => {
-                assert!(std::mem::replace(&mut is_open, !last));
-                records.last_mut().unwrap().bytes.extend(bytes);
+            Event::Overflow { bytes, last } => {
+                assert!(std::mem::replace(&mut self.is_open, !last));
+                self.records.last_mut().unwrap().bytes.extend(bytes);
             }
-            Ok(Some(_)) => {}
-            Ok(None) => break None,
-            Err(error) => break Some(error),
+            _ => {}
         }
-    };
-    assert!(!is_open || matches!(error, Some(StreamError::Read(_))));
-    assert!(matches!(stream.next_event(), Ok(None)));
-    let summary = stream.summary();
-    let count = |status| records.iter().filter(|seen| seen.status == status).count() as u64;
-    assert_eq!(
-        [summary.valid, summary.invalid, summary.malformed, summary.over_limit],
-        [None, Some(Status::Invalid), Some(Status::Malformed), Some(Status::Limit)].map(count)
-    );
-    Outcome { records, error: error.map(|error| error.to_string()) }
+    }
+
+    fn finish(self, error: Option<StreamError>, summary: Summary) -> Outcome {
+        let Self { records, is_open } = self;
+        assert!(!is_open || matches!(error, Some(StreamError::Read(_))));
+        let count = |status| records.iter().filter(|seen| seen.status == status).count() as u64;
+        assert_eq!(
+            [summary.valid, summary.invalid, summary.malformed, summary.over_limit],
+            [None, Some(Status::Invalid), Some(Status::Malformed), Some(Status::Limit)].map(count)
+        );
+        Outcome { records, error: error.map(|error| error.to_string()) }
+    }
 }
 
-/// The outcome for `input`, which must be the same when it comes a byte at a time.
+fn drain(stream: Stream<'_>) -> Outcome {
+    drain_counted(stream).0
+}
+
+fn drain_counted(mut stream: Stream<'_>) -> (Outcome, Summary) {
+    let mut collector = Collector::default();
+    let error = loop {
+        match stream.next_event() {
+            Ok(Some(event)) => collector.add(event),
+            end => break end.err(),
+        }
+    };
+    assert!(matches!(stream.next_event(), Ok(None)));
+    (collector.finish(error, stream.summary()), stream.summary())
+}
+
+/// Pushes each of `pieces` into a feed, and after each takes up to `most_events`.
+fn push_all<'p>(
+    ingest: &Ingest,
+    pieces: impl Iterator<Item = &'p [u8]>,
+    most_events: usize,
+) -> (Outcome, Summary) {
+    let (mut feed, mut collector, mut error) = (ingest.feed(), Collector::default(), None);
+    for piece in pieces.map(Some).chain([None]) {
+        match piece {
+            Some(bytes) => feed.push(bytes),
+            None => feed.end(),
+        }
+        for _ in 0..piece.map_or(usize::MAX, |_| most_events) {
+            match feed.next_event() {
+                Ok(Some(event)) => {
+                    assert!(error.is_none() && !matches!(event, Event::Idle));
+                    collector.add(event);
+                }
+                Ok(None) => break,
+                Err(new) => assert!(error.replace(new).is_none()),
+            }
+        }
+    }
+    (collector.finish(error, feed.summary()), feed.summary())
+}
+
+/// The outcome for `input`, which must be the same when it is read a byte at a time, and when it is
+/// pushed so or, if it is long, in a thousand pieces.
 #[track_caller]
 fn run(ingest: &Ingest, input: impl AsRef<[u8]>) -> Outcome {
-    let outcome = drain(ingest.stream_local(input.as_ref()));
-    assert_eq!(drain(ingest.clone().chunk_bytes(1).stream_local(input.as_ref())), outcome);
-    outcome
+    let input = input.as_ref();
+    let whole = drain_counted(ingest.stream_local(input));
+    assert_eq!(drain(ingest.clone().chunk_bytes(1).stream_local(input)), whole.0);
+    assert_eq!(push_all(ingest, input.chunks(1 + input.len() / 1000), usize::MAX), whole);
+    whole.0
 }
 
 /// Gives its text in reads of random size, with interruptions, and then may fail.

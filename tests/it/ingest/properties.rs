@@ -4,7 +4,7 @@ use fastrand::Rng;
 use tapeline::Limits;
 use tapeline::ingest::Framing;
 
-use super::{Choppy, Outcome, drain, ingest, ingest_within};
+use super::{Choppy, Outcome, drain, drain_counted, ingest, ingest_within, push_all};
 
 const FRAMINGS: &[Framing] = &[
     Framing::Sequence,
@@ -111,7 +111,7 @@ fn well_formed_records_are_found_exactly() {
 }
 
 #[test]
-fn results_depend_on_neither_chunks_nor_reads_nor_threads() {
+fn results_depend_on_neither_chunks_nor_reads_nor_pushes_nor_threads() {
     for seed in 0..1000 {
         let rng = &mut Rng::with_seed(seed);
         let (framing, comments) = (*rng.choice(FRAMINGS).unwrap(), rng.bool());
@@ -122,7 +122,13 @@ fn results_depend_on_neither_chunks_nor_reads_nor_threads() {
         let ingest = ingest_within(framing, limits).allow_comments(comments);
         let context = format!("seed {seed}, {framing:?}: {:?}", String::from_utf8_lossy(&text));
 
-        let mut expected = drain(ingest.stream_local(&text[..]));
+        let whole = drain_counted(ingest.stream_local(&text[..]));
+        let pieces = text.chunks(rng.choice([1, 3, 40, 5000]).unwrap());
+        let most_events = rng.choice([0, 1, usize::MAX]).unwrap();
+        let fed = ingest.clone().chunk_bytes(rng.choice([2, 64, 1000]).unwrap());
+        assert_eq!(push_all(&fed, pieces, most_events), whole, "{context}");
+
+        let (mut expected, _) = whole;
         let between = between_records(&text, &expected);
         let punctuation: &[u8] = if framing == Framing::Array { b" \r\n[,]" } else { b" \r\n" };
         if !comments && expected.error.is_none() && FRAMINGS[..4].contains(&framing) {
