@@ -14,6 +14,7 @@ impl<T> Default for Keyed<'_, T> {
 }
 
 impl<'k, T: Copy> Keyed<'k, T> {
+    #[cfg(feature = "typescript")]
     pub(crate) fn get(&self, key: &str) -> Option<T> {
         self.positions.get(key).map(|&position| self.items[position])
     }
