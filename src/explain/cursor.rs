@@ -107,7 +107,13 @@ impl<'t> Cursor<'t> {
 
     /// The value's key, if it is a member.
     pub(super) fn key(&self) -> Option<Value<'t>> {
-        self.steps.last().filter(|step| step.keys == 1).map(|step| self.root.at(step.position - 1))
+        self.key_at(self.depth())
+    }
+
+    /// The same for the value at `depth` on the way there.
+    pub(super) fn key_at(&self, depth: usize) -> Option<Value<'t>> {
+        let step = self.steps.get(depth.checked_sub(1)?)?;
+        (step.keys == 1).then(|| self.root.at(step.position - 1))
     }
 
     /// The value's index in its container.
@@ -126,7 +132,7 @@ impl<'t> Cursor<'t> {
         pointer
     }
 
-    fn at_depth(&self, depth: usize) -> Value<'t> {
+    pub(super) fn at_depth(&self, depth: usize) -> Value<'t> {
         depth.checked_sub(1).map_or(self.root, |step| self.root.at(self.steps[step].position))
     }
 }

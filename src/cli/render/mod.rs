@@ -4,6 +4,7 @@
 
 pub mod advice;
 mod excerpt;
+mod missing;
 
 use std::fmt::{self, Display};
 use std::ops::Range;
@@ -84,13 +85,25 @@ impl Renderer {
     pub fn rejection(self, input: &Input, record: Record<'_>, rejection: &Rejection) -> String {
         let errors = with_branches(rejection);
         let mut text = String::new();
-        // One excerpt serves a run of errors about one value and rule, such as its missing keys.
-        let alike = |(_, a): &Listed<'_>, (_, b): &Listed<'_>| {
-            a.span() == b.span() && a.absolute_keyword_location() == b.absolute_keyword_location()
+        // One excerpt serves a run of errors about one value and rule.
+        let alike = |a: &Vec<Listed<'_>>, b: &Vec<Listed<'_>>| match (&a[..], &b[..]) {
+            ([(_, a)], [(_, b)]) => {
+                a.span() == b.span()
+                    && a.absolute_keyword_location() == b.absolute_keyword_location()
+            }
+            _ => false,
         };
-        for run in errors.chunk_by(alike) {
-            text.extend(run.iter().map(|&listed| self.heading(input, record, listed)));
-            text += &self.details(input, record, run[0]);
+        for run in missing::entries(&errors).chunk_by(alike) {
+            if let [keys] = run
+                && keys.len() > 1
+            {
+                text += &self.missing_keys(input, record, keys);
+                continue;
+            }
+            text.extend(
+                run.iter().flatten().map(|&one| self.heading(input, record, one, one.1.message())),
+            );
+            text += &self.details(input, record, run[0][0]);
         }
         text + &self.help(advice::for_rejection(rejection))
     }
@@ -113,17 +126,38 @@ impl Renderer {
             + &self.excerpt(level, location.line() as u64, excerpt)
     }
 
-    fn heading(self, input: &Input, record: Record<'_>, (branch, error): Listed<'_>) -> String {
+    fn heading(
+        self,
+        input: &Input,
+        record: Record<'_>,
+        (branch, error): Listed<'_>,
+        message: &str,
+    ) -> String {
         let within = branch.map_or(String::new(), |number| format!("in branch {number}, "));
         let place = format!("{}:{}", input.label(), Position::of(input, record, error));
-        self.message(Level::of(branch), Some(&place), &(within + &sentence(error)))
+        self.message(Level::of(branch), Some(&place), &(within + &after_pointer(error, message)))
+    }
+
+    /// One entry for `errors`, which are the missing keys of one object.
+    fn missing_keys(self, input: &Input, record: Record<'_>, errors: &[Listed<'_>]) -> String {
+        let (message, notes) = missing::message(errors);
+        let mut text = self.heading(input, record, errors[0], &message);
+        text += &self.record_excerpt(Level::of(errors[0].0), record, errors[0].1);
+        // TypeScript has a rule for each key, and the first shows the way to the others.
+        let rules = errors.chunk_by(|a, b| a.1.keyword() == b.1.keyword());
+        text.extend(rules.map(|run| self.schema_footnote(run[0].1)));
+        text.extend(notes.into_iter().map(|note| self.footnote("note", Escaped(note))));
+        text
+    }
+
+    fn schema_footnote(self, error: &ValidationError) -> String {
+        let footnote = |rule| self.footnote("schema", self.rule(&rule, error.keyword()));
+        error.schema_location().map_or(String::new(), footnote)
     }
 
     fn details(self, input: &Input, record: Record<'_>, (branch, error): Listed<'_>) -> String {
-        let mut text = self.record_excerpt(Level::of(branch), record, error);
-        if let Some(rule) = error.schema_location() {
-            text += &self.footnote("schema", self.rule(&rule, error.keyword()));
-        }
+        let text =
+            self.record_excerpt(Level::of(branch), record, error) + &self.schema_footnote(error);
         text + &self.help(advice::for_error(error, input.framing()))
     }
 
@@ -237,8 +271,12 @@ fn with_branches(rejection: &Rejection) -> Vec<Listed<'_>> {
 
 /// The message, after the pointer of the value if it has one. A long pointer loses its middle.
 pub fn sentence(error: &ValidationError) -> String {
+    after_pointer(error, error.message())
+}
+
+fn after_pointer(error: &ValidationError, message: &str) -> String {
     const END: usize = 100;
-    let (pointer, message) = (error.instance_location(), error.message());
+    let pointer = error.instance_location();
     match pointer.len() {
         0 => message.to_owned(),
         length if length <= 2 * END => format!("{pointer}: {message}"),

@@ -50,6 +50,14 @@ impl<'a, 't> ClauseWriter<'a, 't> {
                 Check::Members(members) if check.nested().len() == members.named.len() => {
                     parts.extend(inner.members(members)?);
                 }
+                Check::Members(&Members {
+                    named: [],
+                    patterns: &[(id, node)],
+                    all: None,
+                    rest: None,
+                }) if !self.is_member && self.ir[node].is_false() => {
+                    parts.push(format!("no key matches {}", Brief(&self.ir[id].to_string())));
+                }
                 Check::Ref(_) | Check::AllOf(_) => parts.extend(inner.each(&check.in_place())?),
                 Check::AnyOf(nodes) if node.rules.len() == 1 => {
                     parts.push(alternatives(&inner.each(nodes)?));

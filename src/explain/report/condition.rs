@@ -10,6 +10,7 @@ use tapeline_vm::Kind;
 use super::clause::{ClauseWriter, MOST_PARTS, name, values};
 use super::expectation::{Brief, quoted, series};
 use super::message::{Context, count};
+use super::summary::not_together;
 use super::{Expectation, Path};
 use crate::explain::collector::Matches;
 use crate::{ErrorKind, Unit, ValueRef};
@@ -75,13 +76,19 @@ impl Context<'_, '_> {
 
     pub(super) fn ambiguous(&self, branches: &[NodeId], matches: Matches) -> (ErrorKind, String) {
         let [first, second] = matches.first;
+        let kind = ErrorKind::Ambiguous { first, second };
+        if self.raw.value.kind() == Kind::Object
+            && let Some(message) = exclusion(self.schema.ir(), branches[first], branches[second])
+        {
+            return (kind, message);
+        }
         let called = |index: usize| match label(self.schema.ir(), branches[index]) {
             Some(label) => format!("{index} ({label})"),
             None => index.to_string(),
         };
         let (a, b) = (called(first), called(second));
         let message = format!("must match exactly one alternative, but matches both {a} and {b}");
-        (ErrorKind::Ambiguous { first, second }, message)
+        (kind, message)
     }
 
     pub(super) fn contains(&self, contains: Contains, found: u64) -> (ErrorKind, String) {
@@ -132,6 +139,38 @@ fn negation(ir: &Ir<'_>, node: NodeId) -> String {
         })
         .or_else(|| Some(format!("must not match {}", Quoted(name(ir, node)?))))
         .unwrap_or_else(|| "matches a schema that it must not match".into())
+}
+
+/// The message for an object that passes two branches, if each requires keys that the other does not.
+fn exclusion(ir: &Ir<'_>, first: NodeId, second: NodeId) -> Option<String> {
+    let (first, second) = (required(ir, first), required(ir, second));
+    let only = |own: &[&str], other: &[&str]| {
+        let keys: Vec<_> =
+            own.iter().copied().filter(|key| !other.contains(key)).take(MOST_PARTS + 1).collect();
+        (1..=MOST_PARTS).contains(&keys.len()).then(|| quoted(&keys))
+    };
+    Some(not_together(&only(&first, &second)?, &only(&second, &first)?))
+}
+
+/// The first keys that `node` requires, itself or in the nodes that it refers to or combines.
+fn required<'a>(ir: &Ir<'a>, node: NodeId) -> Vec<&'a str> {
+    const MOST: usize = 64;
+    let (mut keys, mut pending) = (Vec::new(), vec![node]);
+    for _ in 0..MOST {
+        let Some(node) = pending.pop() else { break };
+        for check in ir[node].checks() {
+            match *check {
+                Check::Required { keys: own, .. } => {
+                    let new: Vec<_> =
+                        own.iter().take(MOST).filter(|key| !keys.contains(*key)).collect();
+                    keys.extend(new);
+                }
+                Check::Ref(_) | Check::AllOf(_) => pending.extend(check.in_place()),
+                _ => {}
+            }
+        }
+    }
+    keys
 }
 
 /// A few words to know a branch by: its name, the keys that it requires, or what it says.

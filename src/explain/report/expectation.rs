@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use tapeline_ir::Types;
 use tapeline_ir::wording::{Escaped, Quoted};
+use tapeline_ir::{PatternId, Types};
 
 use crate::ValueType;
 use crate::explain::union::Allowed;
@@ -16,15 +16,13 @@ pub(crate) struct Expectation {
     pub(super) allowed: Option<Allowed>,
     /// The keys that the schema names for the object.
     pub(super) keys: Vec<String>,
+    /// The patterns that it has for other keys.
+    pub(super) patterns: Vec<PatternId>,
 }
 
 impl Expectation {
     pub(super) fn of_values(allowed: Allowed) -> Self {
         Self { phrase: phrase(&allowed), allowed: Some(allowed), ..Self::default() }
-    }
-
-    pub(super) fn of_keys(keys: Vec<&str>, phrase: String) -> Self {
-        Self { phrase, keys: keys.into_iter().map(str::to_owned).collect(), allowed: None }
     }
 
     pub(super) fn of_words(phrase: String) -> Self {
@@ -76,15 +74,15 @@ pub(super) fn series(items: &[String], conjunction: &str) -> String {
     }
 }
 
-/// Shows JSON or a pattern with invisible characters escaped, and cut if it is long.
+/// Shows JSON or a pattern with invisible characters escaped, and cut at the precision, if it is long.
 pub(super) struct Brief<'a>(pub(super) &'a str);
 
 impl fmt::Display for Brief<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const SHOWN: usize = 160;
-        match self.0.char_indices().nth(SHOWN) {
+        match self.0.char_indices().nth(f.precision().unwrap_or(SHOWN)) {
             Some((end, _)) => write!(f, "{}…", Escaped(&self.0[..end])),
-            None => Escaped(self.0).fmt(f),
+            None => write!(f, "{}", Escaped(self.0)),
         }
     }
 }

@@ -1,12 +1,14 @@
 //! The [`ErrorKind`] and the message of a raw error.
 
+use std::cell::RefCell;
 use std::fmt::{self, Write};
 
 use bumpalo::Bump;
 use foldhash::HashMap;
+use tapeline_ir::budget::Budget;
 use tapeline_ir::source::{Data, Json, Member, Span};
 use tapeline_ir::wording::{Escaped, Quoted, closest};
-use tapeline_ir::{Check, FormatId, Measure, Side, Test, Types};
+use tapeline_ir::{Check, Measure, Side, Test, Types};
 use tapeline_vm::{Kind, Value};
 
 use super::Expectation;
@@ -15,7 +17,7 @@ use crate::compiled::Compiled;
 use crate::explain::collector::{Detail, RawError};
 use crate::explain::cursor::Cursor;
 use crate::explain::payload;
-use crate::explain::plan::Cause;
+use crate::explain::plan::{Cause, Reportable};
 use crate::explain::union::{Allowed, Union};
 use crate::{ErrorKind, Unit, ValueRef};
 
@@ -24,6 +26,8 @@ pub(super) struct Context<'s, 'r> {
     pub(super) schema: &'r Compiled,
     pub(super) arena: &'r Bump,
     pub(super) payload_level: usize,
+    /// What is left for the search for misplaced keys.
+    pub(super) search: &'r RefCell<Budget>,
     pub(super) raw: &'s RawError<'r>,
     pub(super) cursor: &'s Cursor<'r>,
 }
@@ -116,12 +120,7 @@ impl Context<'_, '_> {
                 (ErrorKind::MultipleOf { divisor }, message)
             }
             Test::Pattern(id) => {
-                let make = || {
-                    let phrase = format!("must match the pattern {}", Brief(&ir[id].to_string()));
-                    Expectation::of_words(phrase)
-                };
-                let kind = ErrorKind::Pattern { pattern: ir[id].source().into() };
-                (kind, self.expectation(make).phrase.clone())
+                (ErrorKind::Pattern { pattern: ir[id].source().into() }, self.pattern(id))
             }
             Test::Format(id) => (ErrorKind::Format { format: ir[id].name.into() }, self.format(id)),
             Test::Filled if value.kind() == Kind::False => {
@@ -170,15 +169,17 @@ impl Context<'_, '_> {
         (ErrorKind::Enum { allowed: allowed.texts.clone(), types, suggestion }, message)
     }
 
-    fn format(&self, id: FormatId) -> String {
-        let format = &self.schema.ir()[id];
-        let custom = self.schema.options.front_end.extensions.formats.get(format.name);
-        let error = (custom.filter(|_| !format.is_standard))
-            .and_then(|custom| custom.message(&self.raw.value.as_str()?));
-        match error {
-            Some(message) => Escaped(&message).to_string(),
-            None => format!("must be a valid {}", Escaped(format.name)),
+    /// The end of the message, if the `unions` around the error take values of other types too. Null
+    /// alone is left out: it stands for no value, which is seldom the cure.
+    pub(super) fn other_types(&self, kind: &ErrorKind, unions: &[&Reportable]) -> Option<String> {
+        if matches!(kind, ErrorKind::Type { .. }) || self.as_key().is_some() {
+            return None;
         }
+        let others = unions.iter().map(|it| it.union(self.schema.ir()).other_types(self.raw.value));
+        let mut phrases: Vec<_> =
+            others.filter(|it| !Types::NULL.covers(it.types)).map(|it| phrase(&it)).collect();
+        phrases.dedup();
+        (!phrases.is_empty()).then(|| format!("; {} is also allowed", phrases.join(" or ")))
     }
 
     fn duplicate(&self) -> (ErrorKind, String) {
@@ -195,7 +196,7 @@ impl Context<'_, '_> {
     }
 
     /// The value as JSON, if the caller has asked for values. A container is too long to be of help.
-    fn shown(&self) -> Option<String> {
+    pub(super) fn shown(&self) -> Option<String> {
         let value = self.raw.value;
         let is_shown = self.schema.options.values_in_messages
             && !matches!(value.kind(), Kind::Array | Kind::Object)

@@ -2,17 +2,24 @@
 
 mod clause;
 mod condition;
+mod declared;
 mod expectation;
+mod format;
 mod keys;
 mod message;
+mod misplaced;
+mod pattern;
+mod summary;
 mod tie;
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use bumpalo::Bump;
 use bumpalo::collections::Vec as ArenaVec;
 use foldhash::{HashMap, HashMapExt};
 use smallvec::{SmallVec, smallvec};
+use tapeline_ir::budget::Budget;
 use tapeline_vm::Value;
 
 pub(super) use expectation::Expectation;
@@ -20,6 +27,7 @@ pub(super) use expectation::Expectation;
 use self::message::Context;
 use super::collector::{Detail, Outcome, RawError};
 use super::cursor::{Cursor, Places};
+use super::plan::Reportable;
 use super::probed::{Hop, Keyword, Route};
 use super::{ErrorKind, Place, ValidationError};
 use crate::compiled::Compiled;
@@ -27,6 +35,9 @@ use crate::{Advice, Unit};
 
 /// The hops from the top of the schema, each with the position of the value that it was on.
 type Path<'r> = &'r [(&'r Hop, usize)];
+
+/// The outermost unions on a scalar, of which one branch stands for the whole.
+type Unions<'r> = &'r [&'r Reportable];
 
 pub(super) struct Reporter<'r> {
     schema: &'r Compiled,
@@ -41,6 +52,10 @@ pub(super) struct Reporter<'r> {
     is_truncated: bool,
     /// How many ties the errors now being made are within.
     ties: usize,
+    /// Within a tie, the unexpected keys so far, with their pointers.
+    unexpected: Vec<(String, RawError<'r>)>,
+    /// What is left for the search for misplaced keys.
+    search: &'r RefCell<Budget>,
 }
 
 /// Finds the pointers, lines and columns of errors, in the record's order.
@@ -70,6 +85,8 @@ impl<'r> Reporter<'r> {
             room,
             is_truncated: false,
             ties: 0,
+            unexpected: Vec::new(),
+            search: arena.alloc(RefCell::new(Budget::new(misplaced::SEARCH_STEPS))),
         }
     }
 
@@ -80,7 +97,9 @@ impl<'r> Reporter<'r> {
         places: Places<'r>,
     ) -> Vec<ValidationError> {
         let locator = Locator { cursor: Cursor::new(root), places, last: None };
-        self.errors(raw_errors, &[], locator)
+        let mut errors = self.errors(raw_errors, &[], locator);
+        misplaced::put_causes_first(&mut errors);
+        errors
     }
 
     pub(super) fn is_truncated(&self) -> bool {
@@ -97,19 +116,26 @@ impl<'r> Reporter<'r> {
         self.flatten(
             raw_errors,
             &mut ArenaVec::from_iter_in(path.iter().copied(), self.arena),
+            &[],
             &mut flat,
         );
-        flat.sort_by_key(|(raw, _)| raw.value.position());
+        flat.sort_by_key(|(raw, ..)| raw.value.position());
         let mut errors = Vec::with_capacity(flat.len());
         for same in flat.chunk_by(|a, b| a.0.value.position() == b.0.value.position()) {
             let start = errors.len();
             locator.cursor.seek(same[0].0.value.position());
-            for (raw, path) in same {
+            for (raw, path, unions) in same {
+                let first = errors.len();
                 match raw.detail {
                     Detail::Likeliest(tied) => {
                         errors.extend(self.tie(raw, tied, path, &mut locator))
                     }
                     _ => errors.push(self.error(raw, path, &mut locator)),
+                }
+                for error in &mut errors[first..] {
+                    error
+                        .message
+                        .extend(self.context(raw, &locator).other_types(&error.kind, unions));
                 }
             }
             drop_redundant(&mut errors, start);
@@ -122,7 +148,8 @@ impl<'r> Reporter<'r> {
         &mut self,
         raw_errors: &[RawError<'r>],
         path: &mut ArenaVec<'r, (&'r Hop, usize)>,
-        flat: &mut ArenaVec<'r, (RawError<'r>, Path<'r>)>,
+        unions: Unions<'r>,
+        flat: &mut ArenaVec<'r, (RawError<'r>, Path<'r>, Unions<'r>)>,
     ) {
         for raw in raw_errors {
             if self.room == 0 {
@@ -131,19 +158,33 @@ impl<'r> Reporter<'r> {
             }
             let length = path.len();
             raw.hops.unroll(path);
+            let unions = self.unions_with(raw, unions);
             match raw.detail {
                 Detail::Likeliest([first, others @ ..])
                     if others.is_empty() || !self.lists_ties() =>
                 {
-                    tapeline_ir::stack::recurse(|| self.flatten(first.raw_errors, path, flat));
+                    tapeline_ir::stack::recurse(|| {
+                        self.flatten(first.raw_errors, path, unions, flat)
+                    });
                 }
                 _ => {
                     self.room -= 1;
-                    flat.push((*raw, self.arena.alloc_slice_copy(path)));
+                    flat.push((*raw, self.arena.alloc_slice_copy(path), unions));
                 }
             }
             path.truncate(length);
         }
+    }
+
+    /// `unions`, and `raw` if it is one more. A tie tells of other types once, for all its branches.
+    fn unions_with(&self, raw: &RawError<'r>, unions: Unions<'r>) -> Unions<'r> {
+        const MOST: usize = 4;
+        let is_union = matches!(raw.detail, Detail::Likeliest(_));
+        if !is_union || raw.value.kind().is_container() || self.ties > 0 || unions.len() == MOST {
+            return unions;
+        }
+        let all = unions.iter().copied().chain([raw.reportable]);
+        ArenaVec::from_iter_in(all, self.arena).into_bump_slice()
     }
 
     fn error(
@@ -155,7 +196,11 @@ impl<'r> Reporter<'r> {
         let context = self.context(raw, locator);
         let (kind, mut message) = context.describe();
         context.mention_condition(&kind, path, &mut message);
+        message.extend(context.misplacement(&kind));
         let mut error = self.placed(kind, message, raw, path, locator);
+        if self.ties > 0 && matches!(error.kind, ErrorKind::UnexpectedKey { .. }) {
+            self.unexpected.push((error.instance_location.clone(), *raw));
+        }
         if let Detail::Every(outcomes) = raw.detail {
             let branch =
                 |outcome: &Outcome<'r>| self.errors(outcome.raw_errors, path, locator.clone());
@@ -165,8 +210,8 @@ impl<'r> Reporter<'r> {
     }
 
     fn context<'s>(&'s self, raw: &'s RawError<'r>, locator: &'s Locator<'r>) -> Context<'s, 'r> {
-        let Self { schema, arena, payload_level, .. } = *self;
-        Context { schema, arena, payload_level, raw, cursor: &locator.cursor }
+        let Self { schema, arena, payload_level, search, .. } = *self;
+        Context { schema, arena, payload_level, search, raw, cursor: &locator.cursor }
     }
 
     fn placed(

@@ -1,12 +1,11 @@
 //! Reports a union of which several branches are equally likely to have been meant.
 
-use std::fmt::Write;
-
 use bumpalo::collections::Vec as ArenaVec;
-use tapeline_ir::wording::Escaped;
+use tapeline_ir::wording::Quoted;
 
-use super::expectation::{alternatives, quoted, series};
-use super::{Locator, Path, Reporter};
+use super::keys::expected_keys;
+use super::summary::summary;
+use super::{Expectation, Locator, Path, Reporter};
 use crate::explain::collector::{Detail, Outcome, RawError};
 use crate::explain::{ErrorKind, ValidationError};
 
@@ -30,9 +29,9 @@ impl<'r> Reporter<'r> {
     ) -> Vec<ValidationError> {
         let (tied_branches, is_partial) = self.tied_branches(raw, tied, path);
         let (mut branches, mut is_cut) = (Vec::<Vec<_>>::new(), false);
+        let mut inner = Reporter { ties: self.ties + 1, unexpected: Vec::new(), ..*self };
         for (raw_errors, path) in tied_branches {
-            let mut inner =
-                Reporter { room: ERRORS, is_truncated: false, ties: self.ties + 1, ..*self };
+            (inner.room, inner.is_truncated) = (ERRORS, false);
             let errors = inner.errors(raw_errors, path, locator.clone());
             is_cut |= inner.is_truncated;
             let is_alike = |other: &Vec<_>| {
@@ -42,8 +41,11 @@ impl<'r> Reporter<'r> {
                 branches.push(errors);
             }
         }
-        let shared = || shared(&branches).filter(|_| !is_partial);
+        let shared = || inner.shared(&branches, locator).filter(|_| !is_partial);
         if let Some(mut errors) = near_miss(&branches).or_else(shared) {
+            if self.ties > 0 {
+                self.unexpected.append(&mut inner.unexpected);
+            }
             self.is_truncated |= is_cut || errors.len() > self.room.saturating_add(1);
             errors.truncate(self.room.saturating_add(1));
             self.room -= errors.len() - 1;
@@ -55,11 +57,54 @@ impl<'r> Reporter<'r> {
                 error.message = error.message.trim_start_matches(&prefix).into();
             }
         }
-        let here = locator.cursor.pointer();
-        let message = missing_one_of(&branches, &here)
-            .filter(|_| !is_partial)
-            .unwrap_or_else(|| summary(&branches, &here, is_partial));
+        let mut message = summary(&branches, &locator.cursor.pointer(), is_partial);
+        if let Some(shown) = self.context(raw, locator).shown() {
+            message = format!("{message}, found {shown}");
+        }
         vec![self.placed(ErrorKind::NoMatch, message, raw, path, locator)]
+    }
+
+    /// The errors that all `branches` have, which are certain.
+    fn shared(
+        &self,
+        branches: &[Vec<ValidationError>],
+        locator: &Locator<'r>,
+    ) -> Option<Vec<ValidationError>> {
+        let (first, others) = branches.split_first()?;
+        let in_all = |error: &ValidationError, is_like: fn(&_, &_) -> bool| {
+            others.iter().all(|errors| errors.iter().any(|own| is_like(own, error)))
+        };
+        let certain = |error: &ValidationError| match &error.kind {
+            _ if in_all(error, same) => Some(error.clone()),
+            ErrorKind::UnexpectedKey { key, suggestion } if in_all(error, same_key) => {
+                Some(match suggestion {
+                    Some(_) => error.clone(),
+                    None => ValidationError {
+                        message: self.unknown_to_all(key, error, locator),
+                        ..error.clone()
+                    },
+                })
+            }
+            _ => None,
+        };
+        Some(Vec::from_iter(first.iter().filter_map(certain))).filter(|errors| !errors.is_empty())
+    }
+
+    /// The message for the `key` of `error`, which no branch allows, with the keys that any does.
+    fn unknown_to_all(&self, key: &str, error: &ValidationError, locator: &Locator<'r>) -> String {
+        let (mut keys, mut patterns, mut hint) = (Vec::new(), Vec::new(), None);
+        let mut locator = locator.clone();
+        for (_, raw) in self.unexpected.iter().filter(|it| it.0 == error.instance_location) {
+            let allowed = raw.reportable.expectation.get_or_init(Expectation::default);
+            keys.extend(allowed.keys.iter().map(String::as_str));
+            patterns.extend(&allowed.patterns);
+            locator.cursor.seek(raw.value.position());
+            hint = hint.or_else(|| self.context(raw, &locator).misplacement(&error.kind));
+        }
+        // Under `unevaluatedProperties`, a part that does not apply may name the key.
+        keys.retain(|own| *own != key);
+        let expected = expected_keys(self.schema.ir(), keys, patterns).phrase;
+        format!("unexpected key {}{expected}{}", Quoted(key), hint.unwrap_or_default())
     }
 
     /// The first tied branches, and whether there are more. One that is itself a tied union gives its own.
@@ -96,62 +141,10 @@ fn near_miss(branches: &[Vec<ValidationError>]) -> Option<Vec<ValidationError>> 
     near.next().filter(|_| near.next().is_none()).cloned()
 }
 
-/// The errors that all branches have, which are certain.
-fn shared(branches: &[Vec<ValidationError>]) -> Option<Vec<ValidationError>> {
-    let (first, others) = branches.split_first()?;
-    let in_all = |error: &&ValidationError| {
-        others.iter().all(|errors| errors.iter().any(|own| same(own, error)))
-    };
-    Some(Vec::from_iter(first.iter().filter(in_all).cloned())).filter(|errors| !errors.is_empty())
-}
-
 fn same(a: &ValidationError, b: &ValidationError) -> bool {
     a.instance_location == b.instance_location && a.message == b.message
 }
 
-/// The message for branches that each lack nothing but one key.
-fn missing_one_of(branches: &[Vec<ValidationError>], here: &str) -> Option<String> {
-    let key = |errors| missing_keys(errors, here).filter(|keys| keys.len() == 1)?.pop();
-    let keys = branches.iter().map(Vec::as_slice).map(key).collect::<Option<Vec<_>>>()?;
-    Some(format!("missing one of the keys {}", alternatives(&quoted(&keys))))
-}
-
-/// The keys that the value at `here` lacks, if nothing else is wrong.
-fn missing_keys<'e>(errors: &'e [ValidationError], here: &str) -> Option<Vec<&'e str>> {
-    let key = |error: &'e ValidationError| match &error.kind {
-        ErrorKind::MissingKey { key, .. } if error.instance_location == here => Some(key.as_str()),
-        _ => None,
-    };
-    errors.iter().map(key).collect()
-}
-
-/// What is wrong with each of the first branches.
-fn summary(branches: &[Vec<ValidationError>], here: &str, is_partial: bool) -> String {
-    const SHOWN: usize = 4;
-    let mut message = String::from("matches none of the alternatives:");
-    for errors in branches.iter().take(SHOWN) {
-        _ = write!(message, " [{}]", branch_summary(errors, here));
-    }
-    if is_partial || branches.len() > SHOWN {
-        message.push_str(" and more");
-    }
-    message
-}
-
-/// The first errors of one branch, with their pointers from `here`.
-fn branch_summary(errors: &[ValidationError], here: &str) -> String {
-    const SHOWN: usize = 2;
-    if let Some(keys @ [_, _, ..]) = missing_keys(errors, here).as_deref() {
-        return format!("missing required keys {}", series(&quoted(keys), "and"));
-    }
-    let told = |error: &ValidationError| match error.instance_location.strip_prefix(here) {
-        Some(below)
-            if !below.is_empty() && !matches!(error.kind, ErrorKind::UnexpectedKey { .. }) =>
-        {
-            format!("{}: {}", Escaped(below), error.message)
-        }
-        _ => error.message.clone(),
-    };
-    let rest = (errors.len() > SHOWN).then(|| "…".into());
-    errors.iter().take(SHOWN).map(told).chain(rest).collect::<Vec<_>>().join("; ")
+fn same_key(a: &ValidationError, b: &ValidationError) -> bool {
+    a.instance_location == b.instance_location && matches!(a.kind, ErrorKind::UnexpectedKey { .. })
 }

@@ -145,6 +145,13 @@ impl Union {
         Cow::Owned(tag.allowed.within(&listed.collect::<Vec<_>>()))
     }
 
+    /// What the branches admit that take no value of the type of `value`.
+    pub(super) fn other_types(&self, value: Value<'_>) -> Allowed {
+        let allowed = self.branches.iter().map(|branch| &branch.allowed);
+        let others = allowed.filter(|allowed| !allowed.types.meets(Types::of_value(value)));
+        self.allowed.within(&others.collect::<Vec<_>>())
+    }
+
     /// How well the keys of `value` suit a branch: each that it knows counts, and a constant more so.
     pub(super) fn fit(&self, branch: usize, value: Value<'_>) -> usize {
         let keys = &self.branches[branch].keys;

@@ -19,6 +19,11 @@ fn wild_typescript() {
     check_runs("wild-typescript.json");
 }
 
+#[test]
+fn messages() {
+    check_runs("messages.json");
+}
+
 /// Files to write into one folder, and what the command does with them.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -92,9 +97,13 @@ impl Run {
         folder.write(name, &record.text);
         let outcome = self.run(folder, &format!("validate {name} --output jsonl"));
         let report = outcome.json_lines().into_iter().next().unwrap_or_default();
+        // A malformed record counts only where the words of its error are checked.
+        let has_words = record.first.as_ref().is_some_and(|first| !first.mentions.is_empty());
+        let is_rejected =
+            report["status"] == "invalid" || has_words && report["status"] == "malformed";
         let is_right = match record.valid {
             true => outcome.code == 0,
-            false => outcome.code == 1 && report["status"] == "invalid",
+            false => outcome.code == 1 && is_rejected,
         };
         let is_explained = record.first.as_ref().is_none_or(|first| first.is(&report["errors"][0]));
         (!is_right || !is_explained).then(|| {

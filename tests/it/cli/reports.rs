@@ -55,13 +55,31 @@ fn text_reads_like_a_compiler() {
 }
 
 #[test]
-fn missing_keys_share_an_excerpt_and_an_unexpected_key_is_marked() {
+fn missing_keys_are_one_entry_and_an_unexpected_key_is_marked() {
     let folder = Folder::empty()
         .with("s.json", r#"{"required": ["first", "second"], "additionalProperties": false}"#)
         .with("a.json", "{\n\"odd\":\n  1}");
     let outcome = folder.validate("a.json").prints("   2 | \"odd\":\n     | ^^^^^\n");
-    assert_eq!(outcome.stdout.matches("error: missing").count(), 2);
+    assert_eq!(outcome.stdout.matches("error: missing").count(), 1);
     assert_eq!(outcome.stdout.matches("   1 | {\n").count(), 1);
+    outcome.prints("error: missing required keys \"first\" and \"second\"\n");
+    let lines = folder.validate("a.json --output jsonl").json_lines();
+    assert_eq!(lines[0]["errors"].as_array().unwrap().len(), 3);
+}
+
+#[test]
+fn an_entry_of_missing_keys_keeps_their_hints_and_conditions() {
+    let schema =
+        r#"{"required": ["name", "id"], "dependentRequired": {"card": ["cvc", "expiry"]}}"#;
+    let folder = Folder::empty()
+        .with("s.json", schema)
+        .with("a.json", r#"{"nmae": 1}"#)
+        .with("b.json", r#"{"name": 1, "id": 2, "card": 3}"#);
+    folder
+        .validate("a.json b.json")
+        .prints("error: missing required keys \"name\" and \"id\"\n")
+        .prints("= note: missing required key \"name\"; is \"nmae\" a misspelling of it?\n")
+        .prints("keys \"cvc\" and \"expiry\" (when \"card\" is present)\n");
 }
 
 #[test]

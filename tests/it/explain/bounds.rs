@@ -95,6 +95,20 @@ fn many_errors_are_placed_in_one_pass() {
 }
 
 #[test]
+fn the_search_for_misplaced_keys_ends_with_its_budget() {
+    let named: Vec<_> = (0..2000).map(|key| format!(r#""k{key}": {{}}"#)).collect();
+    let schema = format!(
+        r#"{{"properties": {{{}, "list": {{"items": {{"additionalProperties": false}}}}}}}}"#,
+        named.join(",")
+    );
+    let builder = Schema::builder().limits(Limits::default().with_errors(usize::MAX));
+    let record = format!(r#"{{"list": [{}]}}"#, [r#"{"k0": 1}"#; 300].join(","));
+    let rejection = builder.compile(&schema).unwrap().validate(record.as_bytes()).unwrap_err();
+    let has_hint = |index: usize| rejection.errors()[index].message().contains("it belongs");
+    assert_eq!((has_hint(0), has_hint(299)), (true, false));
+}
+
+#[test]
 fn one_key_is_found_missing_among_thousands() {
     let keys: Vec<_> = (0..5000).map(|key| format!("\"{key:x}\"")).collect();
     let members: Vec<_> = keys[..4999].iter().map(|key| format!("{key}:0")).collect();

@@ -171,6 +171,126 @@ fn unions() {
 }
 
 #[test]
+fn patterns() {
+    let cases: &[(&str, &[&str])] = &[
+        (r#"{"pattern": "^\\./"}"#, &[r#""a""#]),
+        (r#"{"pattern": "^.*\\.git$"}"#, &[r#""a""#, r#""a\nb.git""#]),
+        (r#"{"pattern": "@"}"#, &[r#""a""#]),
+        (r#"{"pattern": "^v1$"}"#, &[r#""a""#]),
+        (r#"{"pattern": "^ab*"}"#, &[r#""b""#]),
+        (r#"{"pattern": "^a|b"}"#, &[r#""c""#]),
+        (r#"{"pattern": "^a\\.*"}"#, &[r#""c""#]),
+        (r#"{"pattern": "^\\d+s$", "examples": ["soon", 1, "30s"], "default": "5s"}"#, &[r#""1""#]),
+        (
+            r#"{"oneOf": [{"type": "number"}, {"type": "string", "pattern": "^\\$\\{.*\\}$"}]}"#,
+            &[r#""10""#],
+        ),
+        (
+            r#"{"anyOf": [{"type": "array"}, {"anyOf": [{"const": "all"}, {"type": "integer", "minimum": 1}]}]}"#,
+            &["0"],
+        ),
+        (r#"{"anyOf": [{"type": "null"}, {"type": "string", "pattern": "^a"}]}"#, &[r#""b""#]),
+        (
+            r#"{"anyOf": [{"type": "boolean"}, {"type": "string", "pattern": "^a"}, {"type": "string", "pattern": "z$"}]}"#,
+            &[r#""b""#],
+        ),
+    ];
+    insta::assert_snapshot!(transcript(Schema::builder(), cases));
+}
+
+#[test]
+fn formats() {
+    let cases: &[(&str, &[&str])] = &[
+        (
+            r#"{"format": "date-time"}"#,
+            &[
+                r#""2025-02-03T10:00:00""#,
+                r#""2025-02-03T10:00""#,
+                r#""2025-02-03""#,
+                r#""2025-02-03 10:00:00Z""#,
+                r#""2025-02-30T10:00:00Z""#,
+            ],
+        ),
+        (
+            r#"{"format": "date"}"#,
+            &[r#""03/02/2025""#, r#""2025-02-03T10:00:00Z""#, r#"" 2025-02-03""#],
+        ),
+        (r#"{"format": "email"}"#, &[r#""ann""#]),
+        (r#"{"format": "hostname"}"#, &[r#""https://a.example""#, r#""a.example:80""#]),
+        (r#"{"format": "ipv4"}"#, &[r#""192.0.2.0/24""#]),
+        (
+            r#"{"format": "uri"}"#,
+            &[r#""a.example/b""#, r#""https://a.example/b c""#, r#""https://a.example/é""#],
+        ),
+        (r#"{"format": "json-pointer"}"#, &[r#""a/b""#]),
+    ];
+    insta::assert_snapshot!(transcript(Schema::builder().assert_formats(true), cases));
+}
+
+#[test]
+fn ties() {
+    let cases: &[(&str, &[&str])] = &[
+        (
+            r#"{"anyOf": [{"properties": {"cat": {}}, "required": ["cat"], "additionalProperties": false},
+                {"properties": {"dog": {}}, "required": ["dog"], "additionalProperties": false}]}"#,
+            &[r#"{"horse": 1}"#, r#"{"cat": 1, "dog": 2}"#],
+        ),
+        (
+            r#"{"oneOf": [{"required": ["a"], "not": {"required": ["b"]}}, {"required": ["b"], "not": {"required": ["a"]}}]}"#,
+            &[r#"{"a": 1, "b": 2}"#],
+        ),
+        (
+            r##"{"oneOf": [{"$ref": "#/$defs/file"}, {"required": ["id", "url"]}], "$defs": {"file": {"required": ["id", "file"]}}}"##,
+            &[r#"{"id": 1, "file": 2, "url": 3}"#],
+        ),
+        (
+            r#"{"anyOf": [{"properties": {"a": {"type": "string"}}}, {"properties": {"b": {"minimum": 5}, "a": {"type": "null"}}, "required": ["c"]}, {"properties": {"a": {"type": "array"}}}]}"#,
+            &[r#"{"a": 1}"#],
+        ),
+        (
+            r#"{"anyOf": [{"properties": {"a": {"minimum": 5}}}, {"properties": {"b": {"maximum": 0}}}]}"#,
+            &[r#"{"a": 1, "b": 1}"#],
+        ),
+        (r#"{"anyOf": [{"uniqueItems": true}, {"maxItems": 1}]}"#, &["[1, 1]"]),
+    ];
+    insta::assert_snapshot!(transcript(Schema::builder(), cases));
+}
+
+#[test]
+fn misplaced_keys_and_rules_on_keys() {
+    let cases: &[(&str, &[&str])] = &[
+        (
+            r#"{"properties": {"size": {"type": "integer"}, "pool": {"additionalProperties": false, "properties": {"name": {},
+                "tls": {"properties": {"cert": {}}, "additionalProperties": false}}}}, "required": ["size"], "additionalProperties": false}"#,
+            &[
+                r#"{"pool": {"size": 1}}"#,
+                r#"{"pool": {"tls": {"size": 1}}}"#,
+                r#"{"size": 1, "pool": {"size": 1}}"#,
+                r#"{"size": 1, "name": "a", "cert": "b"}"#,
+            ],
+        ),
+        (
+            r#"{"properties": {"id": {}, "db": {"properties": {"host": {}}, "required": ["host"]}, "labels": {}}, "required": ["id"]}"#,
+            &[r#"{"db": {"id": 1}, "host": "a"}"#, r#"{"labels": {"id": 1}}"#],
+        ),
+        (
+            r#"{"properties": {"env": {}, "steps": {"items": {"properties": {"run": {}}, "additionalProperties": false}}}}"#,
+            &[r#"{"steps": [{"env": 1}]}"#],
+        ),
+        (
+            r#"{"additionalProperties": {"type": "object", "properties": {"port": {"type": "integer"}}}}"#,
+            &[r#"{"port": 80}"#, r#"{"port": "a"}"#],
+        ),
+        (
+            r#"{"properties": {"other": {}}, "patternProperties": {"^[1-5]XX$": {}}, "unevaluatedProperties": false,
+                "if": {"patternProperties": {"^[1-5]XX$": false}}, "then": {"required": ["other"]}}"#,
+            &[r#"{"4xx": 1}"#, r#"{"ok": 1}"#],
+        ),
+    ];
+    insta::assert_snapshot!(transcript(Schema::builder(), cases));
+}
+
+#[test]
 fn malformed() {
     let records: &[&str] = &[
         " ",

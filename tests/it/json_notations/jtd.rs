@@ -217,7 +217,7 @@ fn errors_are_in_its_own_words_and_places() {
     #/e/k: expected "on" or "off" [enum at #/mapping/a~1b/optionalProperties/e/values/enum]
     #/x: unexpected key "x": expected "t", "n", "at" or "e" [additionalProperties at #/mapping/a~1b]
     #/n: expected an integer, found a string [type at #/mapping/a~1b/properties/n/ref/type]
-    #/at: must be a valid date-time [type at #/mapping/a~1b/optionalProperties/at/type]
+    #/at: must be a valid date-time (YYYY-MM-DDThh:mm:ss, then Z or an offset like +01:00) [type at #/mapping/a~1b/optionalProperties/at/type]
     "##);
 }
 

@@ -271,7 +271,7 @@ fn errors_are_in_its_own_words_and_places() {
         "boss": {"id": 1, "name": ""}, "key": "?", "pay": {"by": "card"}, "map": {"a": 1}}"#;
     insta::assert_snapshot!(errors(&x_type().entry("T"), schema, record), @r##"
     #: missing required key "name"; is "nmae" a misspelling of it? [required at #/Base/name]
-    #/id: must be a valid uuid [uuid at #/Base/id]
+    #/id: must be a valid uuid (32 hexadecimal digits, grouped 8-4-4-4-12 by hyphens) [uuid at #/Base/id]
     #/nmae: unexpected key "nmae"; did you mean "name"? [object at #]
     #/age: must be at least 18 [min at #/$and/1/age/0]
     #/role: expected "admin" or "user"; did you mean "admin"? [union at #/$and/1/role]
