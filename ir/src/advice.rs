@@ -34,6 +34,10 @@ pub enum Advice {
     MetaSchema,
     /// Read a date type as an RFC 3339 string.
     DatesAsStrings,
+    /// Read the records as YAML.
+    YamlInput,
+    /// Read the record as TOML.
+    TomlInput,
 }
 
 impl fmt::Display for Advice {
@@ -54,6 +58,8 @@ impl fmt::Display for Advice {
             }
             Self::DatesAsStrings => "call .dates_as_strings(true) to read it as an RFC 3339 string",
             Self::IgnoreYamlTags => "call .ignore_yaml_tags(true) to read the value without it",
+            Self::YamlInput => "call .framing(Framing::Yaml) to read it as YAML",
+            Self::TomlInput => "call .framing(Framing::Toml) to read it as TOML",
             Self::YamlVersion => "call .yaml_version(YamlVersion::V1_1) if this is YAML 1.1",
         })
     }

@@ -27,7 +27,7 @@ pub(super) fn notation(cx: &mut Lowering<'_, '_>) -> Result<Notation> {
     }
     let source = cx.loader.sources.get(SourceId::ROOT);
     let ending = source.uri.rsplit('.').next().unwrap_or_default().to_ascii_lowercase();
-    if matches!(&*ending, "ts" | "tsx" | "mts" | "cts") {
+    if is_typescript(&ending) {
         return Ok(if builds_with_typebox(&source.text) {
             Notation::TypeBox
         } else {
@@ -39,6 +39,10 @@ pub(super) fn notation(cx: &mut Lowering<'_, '_>) -> Result<Notation> {
         Some(Sign::Sure(notation)) => notation,
         _ => Notation::JsonSchema,
     })
+}
+
+pub(super) fn is_typescript(ending: &str) -> bool {
+    matches!(ending, "ts" | "tsx" | "mts" | "cts")
 }
 
 /// Adds to the outcome of reading the root as JSON Schema any sign that this was the wrong notation.

@@ -8,6 +8,7 @@ mod cell;
 mod common;
 mod detect;
 mod extensions;
+mod foreign;
 mod json_schema;
 mod json_type;
 mod jtd;
@@ -29,6 +30,10 @@ pub use options::{CompileMetaSchema, MetaSchema, Options};
 
 /// Settles the notation of the root document and lowers its entry.
 pub fn lower(cx: &mut Lowering<'_, '_>) -> Result<(Notation, NodeId)> {
+    lower_root(cx).map_err(|error| foreign::name_notation(cx, error))
+}
+
+fn lower_root(cx: &mut Lowering<'_, '_>) -> Result<(Notation, NodeId)> {
     let notation = detect::notation(cx)?;
     let root = match notation {
         Notation::JsonSchema => {

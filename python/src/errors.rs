@@ -65,6 +65,8 @@ fn advised(message: &str, advice: Option<Advice>) -> String {
             "pass dates_as_strings=True to read it as an RFC 3339 string"
         }
         Some(Advice::IgnoreYamlTags) => "pass ignore_yaml_tags=True to read the value without it",
+        Some(Advice::YamlInput) => "pass framing=\"yaml\" to read it as YAML",
+        Some(Advice::TomlInput) => "pass framing=\"toml\" to read it as TOML",
         Some(Advice::YamlVersion) => "pass yaml_version=\"1.1\" if this is YAML 1.1",
         _ => return message.to_owned(),
     };

@@ -74,10 +74,11 @@ fn named_framing(name: &str) -> PyResult<Option<Framing>> {
         "jsonl" | "ndjson" => Framing::Lines,
         "array" => Framing::Array,
         "yaml" => Framing::Yaml,
+        "toml" => Framing::Toml,
         "msgpack" => Framing::MessagePack,
         "cbor" => Framing::Cbor,
         _ => {
-            let names = "auto, json, jsonl, array, yaml, msgpack, cbor";
+            let names = "auto, json, jsonl, array, yaml, toml, msgpack, cbor";
             return Err(PyValueError::new_err(format!("{name:?} is not one of {names}")));
         }
     }))

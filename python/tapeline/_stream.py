@@ -20,7 +20,10 @@ else:
 class StreamOptions(TypedDict, total=False):
     """The keyword arguments of `Schema.stream` and `Schema.split`. `None` is the default."""
 
-    framing: Literal["auto", "json", "jsonl", "ndjson", "array", "yaml", "msgpack", "cbor"] | None
+    framing: (
+        Literal["auto", "json", "jsonl", "ndjson", "array", "yaml", "toml", "msgpack", "cbor"]
+        | None
+    )
     threads: int | None
     allow_comments: bool | None
     ignore_yaml_tags: bool | None

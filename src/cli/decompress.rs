@@ -55,6 +55,11 @@ pub fn decompressed(mut source: impl Read + Send + 'static) -> io::Result<Reader
     let head = read_head(&mut source)?;
     let compression =
         SIGNATURES.iter().find(|(signature, _)| signature.starts(&head) == Some(true));
+    if is_workbook(&head) {
+        return Err(io::Error::other(
+            "it is an Excel workbook or another office document; convert its rows to JSON Lines first",
+        ));
+    }
     let whole = Cursor::new(head).chain(source);
     let buffered = |whole| BufReader::with_capacity(BUFFER, whole);
     Ok(match compression.map(|&(_, compression)| compression) {
@@ -73,6 +78,14 @@ pub fn decompressed(mut source: impl Read + Send + 'static) -> io::Result<Reader
             )));
         }
     })
+}
+
+/// Whether `head` starts a zip archive with the parts of an office document, which unpacking would not help.
+fn is_workbook(head: &[u8]) -> bool {
+    let parts =
+        ["[Content_Types].xml", "_rels/.rels", "docProps/", "xl/work", "vnd.oasis.opendocument"];
+    head.starts_with(b"PK\x03\x04")
+        && parts.iter().any(|part| memchr::memmem::find(head, part.as_bytes()).is_some())
 }
 
 /// Reads on only while the bytes so far could become a signature, so a short first record on a slow

@@ -28,7 +28,7 @@ pub struct InputArgs {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Format {
-    /// By the name: .jsonl and .ndjson are jsonl, .yaml and .yml are yaml, .msgpack and .mpk are msgpack, .cbor is cbor; else one or more JSON values
+    /// By the name: .jsonl and .ndjson are jsonl, .yaml and .yml are yaml, .toml is toml, .msgpack and .mpk are msgpack, .cbor is cbor; else one or more JSON values
     Auto,
     /// Exactly one JSON value
     Json,
@@ -40,6 +40,9 @@ enum Format {
     /// Each document of a YAML stream
     #[cfg(feature = "yaml")]
     Yaml,
+    /// One TOML document
+    #[cfg(feature = "toml")]
+    Toml,
     /// Each item of a MessagePack stream
     #[cfg(feature = "msgpack")]
     Msgpack,
@@ -58,6 +61,8 @@ impl InputArgs {
             Format::Array => Framing::Array,
             #[cfg(feature = "yaml")]
             Format::Yaml => Framing::Yaml,
+            #[cfg(feature = "toml")]
+            Format::Toml => Framing::Toml,
             #[cfg(feature = "msgpack")]
             Format::Msgpack => Framing::MessagePack,
             #[cfg(feature = "cbor")]

@@ -1,6 +1,5 @@
 //! Keeps YAML documents apart when they are written to one file.
 
-use crate::Encoding;
 use crate::ingest::Framing;
 
 /// Follows the records that are written to one output.
@@ -11,11 +10,11 @@ impl Separator {
     /// The line to write before `record`, if its own text does not part it from the one before.
     #[inline]
     pub fn before(&mut self, record: &[u8], framing: Framing) -> Option<&'static [u8]> {
-        let is_yaml = framing.encoding() == Encoding::Json
-            && !matches!(
-                framing,
-                Framing::Lines | Framing::Sequence | Framing::Single | Framing::Array
-            );
+        let is_yaml = match framing {
+            #[cfg(feature = "yaml")]
+            Framing::Yaml => true,
+            _ => false,
+        };
         let before = std::mem::replace(&mut self.0, Ending::Document);
         if !is_yaml {
             return None;

@@ -82,7 +82,7 @@ impl Rejection {
     pub(crate) fn malformed(error: ScanError, text: &[u8]) -> Self {
         let kind = ErrorKind::Malformed(syntax::malformation(error.cause));
         let place = Place::within(text, character_at(text, error.offset));
-        Self::of(Status::Malformed, kind, syntax::describe(error), Some(place))
+        Self::of(Status::Malformed, kind, syntax::describe_in(error, text), Some(place))
     }
 
     /// The text of a record is not well-formed, as `message` tells.
@@ -144,6 +144,15 @@ impl Rejection {
     pub(crate) fn advise(&mut self, advice: impl Fn(&ValidationError) -> Option<Advice>) {
         for error in &mut self.errors {
             error.advice = error.advice.or_else(|| advice(error));
+        }
+    }
+
+    /// Adds to the message of each error what `note` has for it.
+    pub(crate) fn add_notes(&mut self, note: impl Fn(&ValidationError) -> Option<String>) {
+        for error in &mut self.errors {
+            if let Some(note) = note(error) {
+                error.message = format!("{}; {note}", error.message);
+            }
         }
     }
 

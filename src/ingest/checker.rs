@@ -1,4 +1,4 @@
-//! Validates the records of a chunk, translating YAML and comments first.
+//! Validates the records of a chunk, translating YAML, TOML and comments first.
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -8,9 +8,10 @@ use tapeline_ir::source::advance;
 use tapeline_ir::syntax::{self, Dialect, Translation};
 use tapeline_vm::{RepeatFinder, Scanner};
 
-use super::Options;
 use super::chunk::{Chunk, Entry};
+use super::error::FramingError;
 use super::frame::{Content, line_length};
+use super::{Options, traps};
 use crate::explain::Place;
 use crate::{Advice, Limit, Rejection, Status, ValidationError, Validator, YamlVersion};
 
@@ -143,10 +144,12 @@ impl<'j> Checker<'j> {
         }
         let translation = self.translate(record)?;
         self.validator.validate(translation.json.as_bytes()).map_err(|mut rejection| {
+            rejection.relocate(|place| untranslate(place, &translation, record));
             if self.dialect == Some(Dialect::Yaml) && rejection.status() == Status::Invalid {
                 self.advise_yaml_1_1(&mut rejection, record, &translation.json);
+                let text = str::from_utf8(record).unwrap_or_default();
+                rejection.add_notes(|error| traps::note(error, text));
             }
-            rejection.relocate(|place| untranslate(place, &translation, record));
             rejection
         })
     }
@@ -220,6 +223,10 @@ impl<'j> Checker<'j> {
     #[inline(always)]
     fn check_frame(&self, record: &[u8], content: Content) -> Result<(), Rejection> {
         match content {
+            // No size limit would make these readable.
+            Content::Partial(Some(format)) | Content::Malformed(FramingError::Foreign(format)) => {
+                Err(FramingError::Foreign(format).rejection())
+            }
             _ if is_oversized(record, content, self.limit) => {
                 Err(Rejection::over_limit(Limit::RecordBytes(self.limit), Some(b""), 0))
             }
@@ -257,7 +264,7 @@ impl<'j> Checker<'j> {
 
 #[inline]
 pub(super) fn is_oversized(record: &[u8], content: Content, limit: usize) -> bool {
-    matches!(content, Content::Partial) || record.len() > limit && record[limit..] != *b"\r"
+    matches!(content, Content::Partial(_)) || record.len() > limit && record[limit..] != *b"\r"
 }
 
 /// So that a line which is cut short is reported as such, and the same with either line ending.

@@ -2,12 +2,17 @@
 
 use tapeline_vm::{Cause, ScanError};
 
+use super::foreign::Format;
 use crate::explain::Place;
 use crate::{Malformation, Rejection};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum FramingError {
     Empty,
+    #[cfg(feature = "yaml")]
+    OnlyComments,
+    /// Input in another format.
+    Foreign(Format),
     PrettyPrinted,
     NoArray,
     OpenArray,
@@ -24,6 +29,18 @@ impl FramingError {
             FramingError::Json(cause) => {
                 return Rejection::malformed(ScanError { offset: 0, cause }, b"");
             }
+            FramingError::Foreign(format) => {
+                let place = Some(Place::within(b"", 0..0));
+                let mut rejection =
+                    Rejection::malformed_at(Malformation::Syntax, format.message(), place);
+                rejection.advise(|_| format.advice());
+                return rejection;
+            }
+            #[cfg(feature = "yaml")]
+            FramingError::OnlyComments => (
+                Malformation::Empty,
+                "the input has only comments, and no record: add its keys, or `{}` for an object with none",
+            ),
             FramingError::Empty => (Malformation::Empty, "the input is empty: it holds no record"),
             FramingError::PrettyPrinted => (
                 Malformation::PrettyPrinted,

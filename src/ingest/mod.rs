@@ -28,12 +28,14 @@ mod chunk;
 mod error;
 mod events;
 mod feed;
+mod foreign;
 mod frame;
 mod pipeline;
 mod record;
 mod source;
 mod stream;
 mod summary;
+mod traps;
 mod workers;
 
 use std::io::Read;
@@ -76,17 +78,22 @@ pub enum Framing {
     /// CBOR items, one after another (RFC 8742).
     #[cfg(feature = "cbor")]
     Cbor,
+    /// One TOML document.
+    #[cfg(feature = "toml")]
+    Toml,
 }
 
 impl Framing {
     /// The framing that a file's extension stands for, in either case and before a `.gz` or `.zst`:
-    /// lines for `.jsonl` and `.ndjson`, YAML for `.yaml` and `.yml`, MessagePack for `.msgpack` and
-    /// `.mpk`, CBOR for `.cbor`, and else a sequence.
+    /// lines for `.jsonl` and `.ndjson`, YAML for `.yaml` and `.yml`, TOML for `.toml`, MessagePack
+    /// for `.msgpack` and `.mpk`, CBOR for `.cbor`, and else a sequence.
     pub fn of_path(path: impl AsRef<Path>) -> Self {
         match ending(path.as_ref()).as_str() {
             "jsonl" | "ndjson" => Self::Lines,
             #[cfg(feature = "yaml")]
             "yaml" | "yml" => Self::Yaml,
+            #[cfg(feature = "toml")]
+            "toml" => Self::Toml,
             #[cfg(feature = "msgpack")]
             "msgpack" | "mpk" => Self::MessagePack,
             #[cfg(feature = "cbor")]
@@ -95,7 +102,8 @@ impl Framing {
         }
     }
 
-    /// The encoding of the records. For all text that is JSON, which YAML is [translated](Record::json) to.
+    /// The encoding of the records. For all text that is JSON, which YAML and TOML are
+    /// [translated](Record::json) to.
     #[inline]
     pub fn encoding(self) -> Encoding {
         match self {
@@ -117,6 +125,8 @@ pub struct Ingest(Options);
 struct Options {
     schema: Schema,
     framing: Framing,
+    /// What the file's name says that it is, if that is a format which is not read.
+    named_format: Option<foreign::Format>,
     syntax: SyntaxOptions,
     verdict_only: bool,
     frames_only: bool,
@@ -130,6 +140,7 @@ impl Ingest {
         Self(Options {
             schema: schema.clone(),
             framing: Framing::default(),
+            named_format: None,
             syntax: SyntaxOptions::default(),
             verdict_only: false,
             frames_only: false,
@@ -144,8 +155,10 @@ impl Ingest {
     }
 
     /// Goes by a file's name: sets [`Framing::of_path`], and allows comments if it ends in `.jsonc`.
-    pub fn for_path(self, path: impl AsRef<Path>) -> Self {
-        let allow_comments = self.0.syntax.allow_comments || ending(path.as_ref()) == "jsonc";
+    pub fn for_path(mut self, path: impl AsRef<Path>) -> Self {
+        let ending = ending(path.as_ref());
+        self.0.named_format = foreign::Format::of_ending(&ending);
+        let allow_comments = self.0.syntax.allow_comments || ending == "jsonc";
         self.framing(Framing::of_path(path)).allow_comments(allow_comments)
     }
 
@@ -213,8 +226,8 @@ impl Ingest {
         self.local(Reader::new(reader, &self.0, chunks_at_once))
     }
 
-    /// Takes each of `records` as one record: a YAML document or a binary item if that is the
-    /// framing, else a JSON value.
+    /// Takes each of `records` as one record: a YAML or TOML document or a binary item if that is
+    /// the framing, else a JSON value.
     pub fn batch<'r>(&self, records: &'r [impl AsRef<[u8]>]) -> Stream<'r> {
         self.local(Batch { records, chunk_bytes: self.0.chunk_bytes() })
     }
@@ -249,6 +262,8 @@ impl Options {
         match self.framing {
             #[cfg(feature = "yaml")]
             Framing::Yaml => Dialect::Yaml,
+            #[cfg(feature = "toml")]
+            Framing::Toml => Dialect::Toml,
             _ if self.syntax.allow_comments => Dialect::Jsonc,
             _ => Dialect::Json,
         }

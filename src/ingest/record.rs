@@ -79,11 +79,11 @@ impl<'s> Record<'s> {
     /// the rest of its bytes.
     #[inline]
     pub fn is_partial(&self) -> bool {
-        self.entry.content == Content::Partial
+        matches!(self.entry.content, Content::Partial(_))
     }
 
-    /// Its text as plain JSON: YAML or binary translated, comments blanked out. A record that is malformed or
-    /// over the size limit has none.
+    /// Its text as plain JSON: YAML, TOML or binary translated, comments blanked out. A record that is
+    /// malformed or over the size limit has none.
     pub fn json(&self) -> Option<&'s [u8]> {
         let options = &self.current.options;
         if self.status() == Some(Status::Malformed)

@@ -6,7 +6,7 @@ use tapeline_ir::syntax::Decoder;
 
 use super::Options;
 use super::chunk::{Chunk, Ending, reserve};
-use super::frame::{self, Content, Framer, Window};
+use super::frame::{self, Content, Framer, Probe, Window};
 
 pub(super) trait Source {
     /// Reads at most once, and says whether the empty `chunk` now has something to give.
@@ -21,6 +21,8 @@ pub(super) struct Reader<R> {
     /// `None` for binary input.
     decoder: Option<Decoder>,
     framer: Box<dyn Framer>,
+    /// Here until it is clear whether the input is JSON at all.
+    probe: Option<Probe>,
     /// The first `len` bytes are read but in no chunk yet.
     buffer: Vec<u8>,
     len: usize,
@@ -41,6 +43,7 @@ impl<R: Read> Reader<R> {
             reader: BufReader::with_capacity(capacity, reader),
             decoder: (!options.is_binary()).then(Decoder::default),
             framer: frame::framer(options),
+            probe: Probe::new(options),
             buffer: Vec::new(),
             len: 0,
             base: 0,
@@ -76,6 +79,13 @@ impl<R: Read> Reader<R> {
     /// Gives `chunk` the frames that are complete, and returns how many bytes are done with.
     fn frame(&mut self, chunk: &mut Chunk, ended: bool) -> usize {
         let window = Window { text: &self.buffer[..self.len], base: self.base, ended };
+        if let Some(probe) = self.probe {
+            let Some(other) = probe.framer(&window) else { return 0 };
+            self.probe = None;
+            if let Some(other) = other {
+                self.framer = other;
+            }
+        }
         let index = |offset: u64| offset.saturating_sub(window.base) as usize;
         while let Some(frame) = self.framer.next(&window) {
             let was_overflowing = std::mem::take(&mut self.is_overflowing);
@@ -90,8 +100,11 @@ impl<R: Read> Reader<R> {
             return done;
         }
         let was_overflowing = std::mem::replace(&mut self.is_overflowing, true);
-        let content =
-            if was_overflowing { Content::Overflow { last: false } } else { Content::Partial };
+        let content = if was_overflowing {
+            Content::Overflow { last: false }
+        } else {
+            Content::Partial(self.framer.foreign_format())
+        };
         chunk.frames.push((done..passed_on, content));
         passed_on
     }
@@ -115,7 +128,13 @@ impl<R: Read> Source for Reader<R> {
     fn fill(&mut self, chunk: &mut Chunk) -> bool {
         let mut done = 0;
         chunk.ending = match self.read() {
-            Err(error) => Some(Ending::Failed(error)),
+            Err(error) => {
+                // The probe may have held back records that are complete.
+                if self.probe.take().is_some() {
+                    done = self.frame(chunk, false);
+                }
+                Some(Ending::Failed(error))
+            }
             Ok(ended) => {
                 done = self.frame(chunk, ended);
                 if self.framer.is_stuck() {

@@ -26,7 +26,8 @@ pub fn parse<'a>(
         match error.cause {
             Cause::TooDeep => SyntaxError::over_limit(offset, Limit::Depth(schema_depth(limits))),
             _ => {
-                SyntaxError::new(offset, syntax::malformation(error.cause), syntax::describe(error))
+                let message = syntax::describe_in(error, translation.json.as_bytes());
+                SyntaxError::new(offset, syntax::malformation(error.cause), message)
             }
         }
     })?;

@@ -2,6 +2,21 @@
 
 use tapeline_vm::{Cause, ScanError};
 
+use super::pasted;
+
+/// As [`describe`], but with the cause that `text` shows at the error, if that cannot be seen in it.
+pub fn describe_in(error: ScanError, text: &[u8]) -> String {
+    let pasted = match error.cause {
+        Cause::CutOff | Cause::ControlCharacter => {
+            text.get(..error.offset).and_then(pasted::in_open_string)
+        }
+        Cause::BadEscape | Cause::LoneSurrogate | Cause::BadUtf8 => None,
+        Cause::TooDeep | Cause::TooLong => None,
+        _ => pasted::in_json(text, error.offset),
+    };
+    pasted.unwrap_or_else(|| describe(error))
+}
+
 /// A sentence that names what the scanner found wrong.
 pub fn describe(error: ScanError) -> String {
     let sentence = match error.cause {

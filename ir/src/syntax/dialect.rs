@@ -1,4 +1,4 @@
-//! The syntaxes of documents (JSON, JSON with comments, YAML), and how to tell which one is used.
+//! The syntaxes of documents (JSON, JSON with comments, YAML, TOML), and how to tell which one is used.
 
 use std::path::Path;
 
@@ -11,6 +11,9 @@ pub enum Dialect {
     /// JSON with comments and trailing commas.
     Jsonc,
     Yaml,
+    /// For records only.
+    #[cfg(feature = "toml")]
+    Toml,
 }
 
 impl Dialect {
@@ -36,6 +39,8 @@ impl Dialect {
             Self::Json => Ok(Translation::in_place(text.into())),
             Self::Jsonc => comments::blank_out(text).map(Translation::in_place),
             Self::Yaml => translate_yaml(text, options, limits),
+            #[cfg(feature = "toml")]
+            Self::Toml => super::toml::translate(text, limits),
         }
     }
 }
@@ -65,7 +70,7 @@ pub fn ending(path: &Path) -> String {
 
 /// Whether `text` opens with a YAML marker or a `key:` line. Whatever could be JSON with an error
 /// in it does not count, so that the error is reported as one in JSON.
-fn starts_as_yaml(text: &str) -> bool {
+pub fn starts_as_yaml(text: &str) -> bool {
     let mut lines = text.split(LINE_BREAKS).map(str::trim_start);
     let Some(line) = lines.find(|line| !line.is_empty() && !line.starts_with('#')) else {
         return false;

@@ -1,20 +1,24 @@
-//! Turns other encodings, comments and YAML into the plain UTF-8 JSON that the scanner reads.
+//! Turns other encodings, comments, YAML and TOML into the plain UTF-8 JSON that the scanner reads.
 
 mod comments;
 mod describe;
 mod dialect;
 mod encoding;
 mod malformation;
+mod pasted;
+#[cfg(feature = "toml")]
+mod toml;
 mod translation;
 #[cfg(feature = "yaml")]
 mod yaml;
 
 use std::ops::Range;
 
-pub use describe::describe;
-pub use dialect::{Dialect, ending};
+pub use describe::{describe, describe_in};
+pub use dialect::{Dialect, ending, starts_as_yaml};
 pub use encoding::{Decoder, decode, utf8};
 pub use malformation::{Malformation, malformation};
+pub use pasted::in_plain_scalar;
 pub use translation::Translation;
 
 use crate::YamlVersion;
@@ -23,6 +27,9 @@ use crate::limits::{Limit, Limits, schema_depth};
 
 /// In YAML, a CR alone ends a line too.
 const LINE_BREAKS: [char; 2] = ['\n', '\r'];
+
+/// How deep the TOML parser lets brackets nest, and how many parts it allows a dotted key.
+pub const TOML_DEPTH: usize = 80;
 
 /// The options that decide how a text is read.
 #[derive(Clone, Copy, Debug, Default)]

@@ -17,6 +17,13 @@ pub(super) struct Mark {
     pub(super) original: Range<u32>,
 }
 
+#[cfg(any(feature = "toml", feature = "yaml"))]
+impl Mark {
+    pub(super) fn new(json: usize, original: &Range<usize>) -> Self {
+        Self { json: json as u32, original: original.start as u32..original.end as u32 }
+    }
+}
+
 impl<'t> Translation<'t> {
     /// JSON whose offsets are those of the original.
     pub(super) fn in_place(json: Cow<'t, str>) -> Self {

@@ -27,6 +27,8 @@ fn in_flags(advice: Advice) -> Option<Cow<'static, str>> {
         Advice::LenientNullable => "pass --lenient-nullable to let `nullable` admit null here",
         Advice::DatesAsStrings => "pass --dates-as-strings to read it as an RFC 3339 string",
         Advice::IgnoreYamlTags => "pass --ignore-yaml-tags to read the value without it",
+        Advice::YamlInput => "pass --input yaml to read it as YAML",
+        Advice::TomlInput => "pass --input toml to read it as TOML",
         Advice::YamlVersion => "pass --yaml-version 1.1 if this is YAML 1.1",
         _ => return None,
     }))
@@ -45,6 +47,12 @@ pub fn for_error(error: &ValidationError, framing: Framing) -> Option<Cow<'stati
 fn for_kind(error: &ValidationError, framing: Framing) -> Option<&'static str> {
     let is_whole_file = matches!(framing, Framing::Sequence | Framing::Single);
     Some(match error.kind() {
+        #[cfg(feature = "toml")]
+        ErrorKind::Limit(Limit::Depth(tapeline_ir::syntax::TOML_DEPTH))
+            if framing == Framing::Toml =>
+        {
+            return None;
+        }
         ErrorKind::Limit(Limit::Depth(_)) => "--max-depth raises this limit",
         ErrorKind::Limit(Limit::RecordBytes(_)) if is_whole_file => {
             "--max-record-bytes raises this limit; --input array takes an array of any size element by element"

@@ -28,8 +28,8 @@ enum State {
 }
 
 impl Lines {
-    pub(super) fn new(comments: bool, limit: usize) -> Self {
-        Self { state: State::Probing, start: 0, at: 0, comments, limit }
+    pub(super) fn new(at: u64, comments: bool, limit: usize) -> Self {
+        Self { state: State::Probing, start: at, at, comments, limit }
     }
 
     /// Whether a pretty-printed document starts here. `None` means that it takes more input to tell.

@@ -7,6 +7,7 @@ mod array;
 #[cfg(any(feature = "cbor", feature = "msgpack"))]
 mod binary;
 mod brackets;
+mod foreign;
 mod gap;
 mod lanes;
 mod lines;
@@ -18,9 +19,11 @@ use std::ops::Range;
 
 use tapeline_vm::{Cause, Scanner};
 
+pub(super) use foreign::Probe;
 pub(super) use lines::line_length;
 
 use super::error::FramingError;
+use super::foreign::Format;
 use super::{Framing, Options};
 
 pub(super) trait Framer: Send {
@@ -39,17 +42,24 @@ pub(super) trait Framer: Send {
     fn is_unclosed(&self) -> bool {
         false
     }
+
+    /// The format of the open record, if it is known not to be JSON.
+    fn foreign_format(&self) -> Option<Format> {
+        None
+    }
 }
 
 pub(super) fn framer(options: &Options) -> Box<dyn Framer> {
     let (comments, limit) = (options.syntax.allow_comments, options.limit());
     match options.framing {
         Framing::Sequence => Box::new(sequence::Sequence::new(0, comments, limit)),
-        Framing::Lines => Box::new(lines::Lines::new(comments, limit)),
+        Framing::Lines => Box::new(lines::Lines::new(0, comments, limit)),
         Framing::Single => Box::new(Single::default()),
         Framing::Array => Box::new(array::Array::new(comments, limit)),
         #[cfg(feature = "yaml")]
         Framing::Yaml => Box::new(yaml::Documents::new(limit)),
+        #[cfg(feature = "toml")]
+        Framing::Toml => Box::new(Single { given: None, may_be_empty: true }),
         #[cfg(feature = "msgpack")]
         Framing::MessagePack => binary::framer(tapeline_ir::binary::MessagePack, options),
         #[cfg(feature = "cbor")]
@@ -117,8 +127,8 @@ pub(super) enum Content {
     Lines,
     /// A record that the framer knows to be malformed.
     Malformed(FramingError),
-    /// The start of a record over the size limit.
-    Partial,
+    /// The start of a record over the size limit, with its format if that is not JSON.
+    Partial(Option<Format>),
     /// More of such a record.
     Overflow {
         last: bool,
@@ -140,12 +150,13 @@ impl Frame {
 #[derive(Default)]
 struct Single {
     given: Option<u64>,
+    may_be_empty: bool,
 }
 
 impl Framer for Single {
     fn next(&mut self, input: &Window<'_>) -> Option<Frame> {
         (input.ended && self.given.replace(input.end()).is_none()).then(|| match input.end() {
-            0 => Frame::error(0, FramingError::Empty),
+            0 if !self.may_be_empty => Frame::error(0, FramingError::Empty),
             end => Frame::record(input.trimmed(0, end)),
         })
     }

@@ -15,6 +15,7 @@ pub(super) struct Documents {
     at: u64,
     seen: Seen,
     has_given: bool,
+    has_comment: bool,
     limit: u64,
 }
 
@@ -62,7 +63,9 @@ impl Documents {
                 let found = input
                     .seek(&mut self.at, |text| text.iter().position(|byte| !b" \t".contains(byte)));
                 found.then_some(())?;
-                self.seen.content |= !b"#\n\r".contains(&input.from(self.at)[0]);
+                let first = input.from(self.at)[0];
+                self.seen.content |= !b"#\n\r".contains(&first);
+                self.has_comment |= first == b'#';
                 self.state = State::RestOfLine;
             }
             State::RestOfLine => {
@@ -117,8 +120,8 @@ impl Framer for Documents {
             return None;
         }
         self.state = State::Finished;
-        self.close(input)
-            .or_else(|| (!self.has_given).then(|| Frame::error(self.at, FramingError::Empty)))
+        let error = if self.has_comment { FramingError::OnlyComments } else { FramingError::Empty };
+        self.close(input).or_else(|| (!self.has_given).then(|| Frame::error(self.at, error)))
     }
 
     fn pending(&self) -> u64 {

@@ -4,9 +4,13 @@
 mod binary;
 mod feed;
 mod flow;
+mod foreign;
 mod framing;
 mod properties;
 mod saved;
+#[cfg(feature = "toml")]
+mod toml;
+mod wording;
 #[cfg(feature = "yaml")]
 mod yaml;
 #[cfg(feature = "yaml")]

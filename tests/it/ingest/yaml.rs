@@ -284,13 +284,13 @@ fn mistakes_are_named() {
     let long_key = format!("{}: 1", "k".repeat(1025));
     for (yaml, reason) in [
         (r#"a: "\ude00\ud83d""#, "1:4: an escape in this string is a lone surrogate"),
-        (r#"a: ["\ud83d\ude00", *b]"#, "1:21: malformed YAML: while parsing node, found unknown"),
+        (r#"a: ["\ud83d\ude00", *b]"#, "1:21: malformed YAML: `*` starts an alias"),
         ("a: 1\nb\nc: 2", "2:1: malformed YAML: expected `:` after this key"),
         ("?\n- a\n,é", "3:1: malformed YAML"),
         ("%YAML 1.2\na: 1", "2:1: malformed YAML: expected `---`"),
         (&long_key, "1:1026: malformed YAML: a key of more than 1024 characters"),
         (&format!("a: 1\n{long_key}"), "2:1: malformed YAML: a key of more than 1024"),
-        ("&a 1\n--- *a", "2:5: malformed YAML: while parsing node, found unknown anchor"),
+        ("&a 1\n--- *a", "2:5: malformed YAML: `*` starts an alias"),
     ] {
         let outcome = run(&ingest(Framing::Yaml), yaml);
         assert!(outcome.only_reason().starts_with(reason), "{outcome:?}");

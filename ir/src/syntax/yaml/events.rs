@@ -1,11 +1,12 @@
-//! Runs the YAML parser, converts its positions to byte offsets, and rewords its errors.
+//! Runs the YAML parser, and converts its positions to byte offsets.
 
 use std::ops::Range;
 
-use granit_parser::{ErrorKind, Event, Marker, Parser, ScanError, Span};
+use granit_parser::{Event, Marker, Parser, ScanError, Span};
 
+use super::wording::explain;
 use super::{Bounds, syntax_error};
-use crate::syntax::{LINE_BREAKS, Malformation, SyntaxError, is_blank};
+use crate::syntax::{SyntaxError, is_blank};
 
 /// Gives `take` each event of `text` and its bytes, anchor and tag included, up to the first error.
 pub(super) fn parse(
@@ -75,38 +76,4 @@ fn with_properties(node: Span, anchor: Option<Span>) -> Range<usize> {
 
 pub(super) fn offset(marker: Marker) -> usize {
     marker.byte_offset().unwrap_or_default()
-}
-
-fn explain(error: &ScanError, text: &str) -> SyntaxError {
-    let offset = text.floor_char_boundary(offset(*error.marker()));
-    let cause = match error.kind() {
-        ErrorKind::InvalidUnicodeEscape
-        | ErrorKind::InvalidLowSurrogate
-        | ErrorKind::MissingLowSurrogate
-        | ErrorKind::UnpairedLowSurrogate => {
-            let message = "an escape in this string is a lone surrogate, or beyond Unicode";
-            return SyntaxError::new(offset, Malformation::Encoding, message);
-        }
-        ErrorKind::SimpleKeyExpected | ErrorKind::MappingValueNotAllowed
-            if is_in_long_key(text, offset) =>
-        {
-            "a key of more than 1024 characters needs `? ` before it, and its `:` on the next line"
-        }
-        ErrorKind::SimpleKeyExpected => "expected `:` after this key",
-        ErrorKind::ExpectedDocumentStart => {
-            "expected `---`, which must follow directives and come between documents"
-        }
-        ErrorKind::DirectiveByteLimitExceeded { limit } => {
-            &format!("this directive is over the limit of {limit} bytes")
-        }
-        _ => &error.info(),
-    };
-    syntax_error(offset, format!("malformed YAML: {cause}"))
-}
-
-fn is_in_long_key(text: &str, offset: usize) -> bool {
-    let start = text[..offset].rfind(LINE_BREAKS).map_or(0, |at| at + 1);
-    let line = text[start..].split(LINE_BREAKS).next().unwrap_or_default();
-    let key = line.split_once(": ").map(|(key, _)| key).or_else(|| line.strip_suffix(':'));
-    key.is_some_and(|key| key.chars().count() > 1024)
 }

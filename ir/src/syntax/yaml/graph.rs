@@ -7,7 +7,7 @@ use granit_parser::{Event, ScalarStyle, StructureStyle, Tag};
 
 use super::scalar::{self, Meaning};
 use super::{BLANKS, Bounds, events, repair, syntax_error};
-use crate::syntax::{LINE_BREAKS, Malformation, Reason, SyntaxError, SyntaxOptions};
+use crate::syntax::{LINE_BREAKS, Malformation, Reason, SyntaxError, SyntaxOptions, pasted};
 
 #[derive(Default)]
 pub(super) struct Graph(Vec<Node>);
@@ -63,7 +63,8 @@ impl Graph {
             merged_nodes: 0,
         };
         events::parse(parsed, bounds, |event, span| reader.take(event, span))?;
-        let empty = || SyntaxError::new(0, Malformation::Empty, "the YAML text is empty");
+        let has = if text.contains('#') { "has only comments, and no value" } else { "is empty" };
+        let empty = || SyntaxError::new(0, Malformation::Empty, format!("the YAML text {has}"));
         Ok((reader.graph, reader.root.ok_or_else(empty)?))
     }
 
@@ -211,10 +212,14 @@ impl Reader<'_> {
         let (pairs, _) = items.as_chunks::<2>();
         let keys = || pairs.iter().map(|[key, _]| key);
         if let Some(key) = keys().find(|key| !matches!(self.graph.node(key), Node::Scalar(..))) {
-            return Err(syntax_error(
-                key.span.start,
-                "JSON cannot hold a key that is a sequence or a mapping",
-            ));
+            let start = key.span.start;
+            return Err(
+                if self.text[..start].ends_with('{') && self.text[start..].starts_with('{') {
+                    syntax_error(start - 1, pasted::TEMPLATE)
+                } else {
+                    syntax_error(start, "JSON cannot hold a key that is a sequence or a mapping")
+                },
+            );
         }
         let mut taken = HashSet::default();
         if let Some(merge_key) = keys().find(|key| key.is_merge_key) {

@@ -8,6 +8,7 @@ mod graph;
 mod number;
 mod repair;
 mod scalar;
+mod wording;
 
 use std::ops::Range;
 
@@ -164,7 +165,6 @@ impl Writer<'_> {
     }
 
     fn mark(&mut self, span: &Range<usize>) {
-        let original = span.start as u32..span.end as u32;
-        self.marks.push(Mark { json: self.json.len() as u32, original });
+        self.marks.push(Mark::new(self.json.len(), span));
     }
 }
