@@ -35,6 +35,7 @@ pages! {
     python: "../docs/python.md",
     python_files: "../docs/python-files.md",
     readme: "../README.md",
+    repositories: "../docs/repositories.md",
     service: "../docs/service.md",
     typebox: "../docs/notations/typebox.md",
     typescript: "../docs/notations/typescript.md",

@@ -1,16 +1,18 @@
 //! Messages for the user, on standard error.
 
 use std::cell::Cell;
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 
 use anstream::AutoStream;
 use anstream::stream::RawStream;
 use clap::{Args, ColorChoice};
+use console::Term;
 
 use crate::Warning;
 use crate::cli::error::{CommandError, Result};
 use crate::cli::input::Input;
 use crate::cli::render::{Level, Renderer, counted};
+use crate::cli::terminal;
 use crate::ingest::{Framing, Record, Stream, StreamError};
 
 #[derive(Args)]
@@ -32,11 +34,21 @@ pub struct Console {
     renderer: Renderer,
     /// How many records of the current input have had warnings.
     warned_records: Cell<u64>,
+    filter: Cell<Option<Filter>>,
 }
+
+/// Rewrites a message before it is printed.
+type Filter = fn(&str) -> String;
 
 impl Console {
     pub fn new(args: ConsoleArgs) -> Self {
-        Self { renderer: args.renderer_for(io::stderr()), args, warned_records: Cell::new(0) }
+        let renderer = args.renderer_for(io::stderr(), &Term::stderr());
+        Self { renderer, args, warned_records: Cell::new(0), filter: Cell::new(None) }
+    }
+
+    /// Passes all later messages through `filter`.
+    pub fn filter_with(&self, filter: Filter) {
+        self.filter.set(Some(filter));
     }
 
     pub fn is_quiet(&self) -> bool {
@@ -50,13 +62,22 @@ impl Console {
 
     /// For text on standard output.
     pub fn stdout_renderer(&self) -> Renderer {
-        self.args.renderer_for(io::stdout())
+        self.args.renderer_for(io::stdout(), &Term::stdout())
     }
 
     /// Prints `text`, unless asked to be quiet.
     pub fn inform(&self, text: &str) {
         if !self.is_quiet() {
             self.alert(text);
+        }
+    }
+
+    /// Says that `input` has to be typed, if so. The command would otherwise seem to hang.
+    pub fn announce(&self, input: &Input) {
+        if input.is_stdin() && io::stdin().is_terminal() {
+            let end = if cfg!(windows) { "Ctrl-Z" } else { "Ctrl-D" };
+            let note = format!("waiting for records from the terminal; {end} ends them");
+            self.inform(&self.renderer.message(Level::Note, None, &note));
         }
     }
 
@@ -105,7 +126,8 @@ impl Console {
 
     /// Prints `text` in any case. If that fails, there is nowhere left to say so.
     pub fn alert(&self, text: &str) {
-        let _ = io::stderr().write_all(text.as_bytes());
+        let filtered = self.filter.get().map(|filter| filter(text));
+        let _ = io::stderr().write_all(filtered.as_deref().unwrap_or(text).as_bytes());
     }
 
     pub fn report(&self, error: &CommandError) {
@@ -117,13 +139,13 @@ impl Console {
 }
 
 impl ConsoleArgs {
-    fn renderer_for(&self, stream: impl RawStream) -> Renderer {
+    fn renderer_for(&self, stream: impl RawStream, terminal: &Term) -> Renderer {
         let colour = match self.color {
             ColorChoice::Auto => {
                 AutoStream::auto(stream).current_choice() == anstream::ColorChoice::AlwaysAnsi
             }
             choice => choice == ColorChoice::Always,
         };
-        Renderer { colour, excerpts: !self.no_excerpts }
+        Renderer { colour, excerpts: !self.no_excerpts, columns: terminal::columns(terminal) }
     }
 }

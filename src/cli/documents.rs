@@ -53,6 +53,7 @@ impl DocumentArgs {
     ) -> Result<Exit> {
         let input = self.input.input(&self.file);
         FilesInUse::new(schema, std::slice::from_ref(&input))?;
+        console.announce(&input);
         let mut stream = input.open(ingest, &ByteCounter::default())?;
         let mut output = Output::stdout();
         let (mut exit, mut bytes) = (Exit::Success, Vec::new());

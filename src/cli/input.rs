@@ -83,6 +83,10 @@ impl Input {
         self.path.as_os_str() == STANDARD
     }
 
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
     /// The name as it was given, for programs.
     pub fn name(&self) -> &str {
         &self.name
@@ -131,7 +135,8 @@ impl Input {
         let reader = reader.map_err(|error| self.unreadable(error))?;
         let ingest = ingest.clone().for_path(&self.path).framing(self.framing);
         let is_small = matches!(self.size(), Ok(Some(..WORTH_THREADS)));
-        Ok(if is_small { ingest.threads(1) } else { ingest }.stream(reader))
+        Ok(if is_small { ingest.threads(1).chunk_bytes(WORTH_THREADS as usize) } else { ingest }
+            .stream(reader))
     }
 
     pub fn unreadable(&self, error: io::Error) -> CommandError {

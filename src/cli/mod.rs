@@ -4,21 +4,27 @@
 //! command and reads and writes files of records in the same way.
 
 mod commands;
+mod compress;
 mod console;
 mod decompress;
 mod documents;
 mod error;
 mod identity;
 mod input;
+mod locator;
 mod output;
+mod paths;
 mod progress;
 mod render;
 mod same_file;
 mod schema_args;
 mod separator;
+mod terminal;
 
 use std::ffi::OsString;
+use std::io::Write;
 
+use ::console::Term;
 use clap::Parser;
 
 pub use decompress::decompressed;
@@ -49,7 +55,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Ok(cli) => cli,
         Err(message) => {
             // If the help or the usage error cannot be printed, there is nowhere to say so.
-            let _ = message.print();
+            let _ = print_usage(&message);
             return if message.use_stderr() { Exit::Failed } else { Exit::Success } as u8;
         }
     };
@@ -59,4 +65,16 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Exit::Failed
     });
     exit as u8
+}
+
+/// Prints the help or a usage error, wrapped to the terminal.
+fn print_usage(message: &clap::Error) -> std::io::Result<()> {
+    let stream = if message.use_stderr() { Term::stderr() } else { Term::stdout() };
+    let Some(columns) = terminal::columns(&stream) else { return message.print() };
+    let text = terminal::wrap(&message.render().ansi().to_string(), columns);
+    if message.use_stderr() {
+        anstream::stderr().write_all(text.as_bytes())
+    } else {
+        anstream::stdout().write_all(text.as_bytes())
+    }
 }

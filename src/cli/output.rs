@@ -2,20 +2,23 @@
 
 use std::fs::File;
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
+use std::path::Path;
 
 use serde::Serialize;
 
+use crate::cli::compress::{Finish, compressed};
 use crate::cli::error::{CommandError, Result};
 
 const BUFFER: usize = 128 << 10;
 
-/// A file or a standard stream. Call [`Output::flush`] at the end, or a late error goes unseen.
+/// A file or a standard stream. Call [`Output::flush`] at the end, or a late error goes unseen;
+/// for a file, which may be compressed, call [`Output::finish`].
 ///
 /// When the reader of a standard stream goes away, writing does nothing and [`Output::is_closed`] says
 /// so. For a named file that is an error like any other.
 pub struct Output {
     name: String,
-    writer: BufWriter<Box<dyn Write>>,
+    writer: BufWriter<Box<dyn Finish>>,
     is_standard: bool,
     is_terminal: bool,
     is_closed: bool,
@@ -23,20 +26,29 @@ pub struct Output {
 
 impl Output {
     pub fn stdout() -> Self {
-        Self { is_standard: true, ..Self::new("standard output".into(), io::stdout()) }
+        Self::standard("standard output", io::stdout())
     }
 
     pub fn stderr() -> Self {
-        Self { is_standard: true, ..Self::new("standard error".into(), io::stderr()) }
+        Self::standard("standard error", io::stderr())
     }
 
-    pub fn file(name: String, file: File) -> Self {
-        Self::new(name, file)
+    /// Compresses if `name` ends in `.gz` or `.zst`.
+    pub fn file(name: String, file: File) -> Result<Self> {
+        let is_terminal = file.is_terminal();
+        match compressed(Path::new(&name), file) {
+            Ok(stream) => Ok(Self::new(name, stream, is_terminal)),
+            Err(error) => Err(CommandError::writing(&name, error)),
+        }
     }
 
-    fn new(name: String, stream: impl Write + IsTerminal + 'static) -> Self {
+    fn standard(name: &str, stream: impl Finish + IsTerminal + 'static) -> Self {
         let is_terminal = stream.is_terminal();
-        let writer = BufWriter::with_capacity(BUFFER, Box::new(stream) as Box<dyn Write>);
+        Self { is_standard: true, ..Self::new(name.into(), Box::new(stream), is_terminal) }
+    }
+
+    fn new(name: String, stream: Box<dyn Finish>, is_terminal: bool) -> Self {
+        let writer = BufWriter::with_capacity(BUFFER, stream);
         Self { name, writer, is_standard: false, is_terminal, is_closed: false }
     }
 
@@ -78,9 +90,15 @@ impl Output {
         self.attempt(Write::flush)
     }
 
+    /// Flushes, and ends the archive if this is one. Nothing may be written afterwards.
+    pub fn finish(&mut self) -> Result<()> {
+        self.flush()?;
+        self.attempt(|writer| writer.get_mut().write_end())
+    }
+
     fn attempt(
         &mut self,
-        write: impl FnOnce(&mut BufWriter<Box<dyn Write>>) -> io::Result<()>,
+        write: impl FnOnce(&mut BufWriter<Box<dyn Finish>>) -> io::Result<()>,
     ) -> Result<()> {
         if self.is_closed {
             return Ok(());

@@ -5,7 +5,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
+use console::Term;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+use crate::cli::terminal;
 
 const FIRST_DRAW: Duration = Duration::from_millis(500);
 const REDRAW: Duration = Duration::from_millis(100);
@@ -70,11 +73,16 @@ impl Progress {
 }
 
 fn new_bar(total: Option<u64>, bytes: u64) -> ProgressBar {
-    let template = match total {
-        Some(_) => "{bar:24} {percent:>3}% of {decimal_total_bytes}, {wide_msg}",
-        None => "{decimal_bytes}, {wide_msg}",
+    // The bar gives way to the words, which are cut at the terminal's edge.
+    let columns = terminal::columns(&Term::stderr()).unwrap_or(usize::MAX);
+    let template = match (total, columns.saturating_sub(56).min(24)) {
+        (Some(_), ..4) => "{percent:>3}%, {wide_msg}".into(),
+        (Some(_), bar) => {
+            format!("{{bar:{bar}}} {{percent:>3}}% of {{decimal_total_bytes}}, {{wide_msg}}")
+        }
+        (None, _) => "{decimal_bytes}, {wide_msg}".into(),
     };
     ProgressBar::with_draw_target(total, ProgressDrawTarget::stderr())
-        .with_style(ProgressStyle::with_template(template).expect("the template is well-formed"))
+        .with_style(ProgressStyle::with_template(&template).expect("the template is well-formed"))
         .with_position(bytes)
 }

@@ -13,8 +13,13 @@ pub struct FilesInUse(Vec<(FileId, String)>);
 impl FilesInUse {
     /// Starts with all that is read, and standard output, which must be none of that.
     pub fn new(schema: &Schema, inputs: &[Input]) -> Result<Self> {
+        Self::with_schemas(std::slice::from_ref(schema), inputs)
+    }
+
+    /// As [`FilesInUse::new`], for any number of schemas.
+    pub fn with_schemas(schemas: &[Schema], inputs: &[Input]) -> Result<Self> {
         let mut files = Self(Vec::new());
-        for path in schema.files() {
+        for path in schemas.iter().flat_map(Schema::files) {
             files.add(FileId::of_path(path), format!("the schema file {}", path.display()));
         }
         for input in inputs {

@@ -1,12 +1,13 @@
 //! The flags that say which schema to compile, and how.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::cli::console::Console;
 use crate::cli::error::Result;
+use crate::cli::locator::{Locator, is_url};
 use crate::cli::same_file::FilesInUse;
 use crate::ingest::Ingest;
 use crate::{Direction, Draft, Limits, Notation, Schema, SchemaBuilder, YamlVersion};
@@ -22,14 +23,22 @@ macro_rules! one_of {
 #[derive(Args)]
 #[command(next_help_heading = "Schema")]
 pub struct SchemaArgs {
-    /// The schema
+    /// The schema: a file, or a URL that --map covers
     #[arg(short, long, value_name = "FILE")]
     schema: PathBuf,
+    #[command(flatten)]
+    options: SchemaOptions,
+}
+
+// All the flags but the one that names the schema.
+#[derive(Args)]
+#[command(next_help_heading = "Schema")]
+pub struct SchemaOptions {
     /// The schema's notation [default: the one it shows clear signs of, else json-schema]
     #[arg(long, value_name = "NAME", value_parser = one_of!(Notation))]
     notation: Option<Notation>,
     /// The type or schema to use among those the file defines, by name or JSON Pointer
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", requires = "schema")]
     entry: Option<String>,
     /// The draft of a JSON Schema whose $schema is absent or unknown [default: 2020-12]
     #[arg(long, value_parser = one_of!(Draft))]
@@ -117,7 +126,7 @@ struct LimitArgs {
 impl SchemaArgs {
     /// Compiles the schema and prints its warnings.
     pub fn compile(&self, console: &Console) -> Result<Schema> {
-        let schema = self.builder().compile_file(&self.schema)?;
+        let schema = self.options.compile(&self.schema)?;
         console.warn(schema.warnings());
         Ok(schema)
     }
@@ -130,12 +139,40 @@ impl SchemaArgs {
 
     /// As [`SchemaArgs::compile`], but what shows no sign of a notation is in the cell dialect.
     pub fn compile_with_links(&self, console: &Console) -> Result<Schema> {
-        let mut schema = self.builder().compile_file(&self.schema)?;
-        if self.notation.is_none() && schema.notation() == Notation::JsonSchema {
-            schema = self.builder().notation(Notation::Cell).compile_file(&self.schema)?;
+        let options = &self.options;
+        let mut schema = options.compile(&self.schema)?;
+        if options.notation.is_none() && schema.notation() == Notation::JsonSchema {
+            schema =
+                options.compile_with(options.builder().notation(Notation::Cell), &self.schema)?;
         }
         console.warn(schema.warnings());
         Ok(schema)
+    }
+
+    pub fn ingest(&self, schema: &Schema) -> Ingest {
+        self.options.ingest(schema)
+    }
+
+    pub fn name(&self) -> String {
+        self.schema.display().to_string()
+    }
+}
+
+impl SchemaOptions {
+    /// Compiles what `--schema` names. A file whose name looks like a URL is still a file.
+    pub fn compile(&self, name: &Path) -> Result<Schema> {
+        self.compile_with(self.builder(), name)
+    }
+
+    /// For the schemas that files name.
+    pub fn locator(&self) -> Locator {
+        Locator::new(self.builder(), &self.map, self.confine_to.clone())
+    }
+
+    /// Reads records within the limits, and accepts all that are well-formed.
+    pub fn ingest_of_any_record(&self) -> Result<Ingest> {
+        let limits = self.limits().with_schema_bytes(Limits::default().schema_bytes());
+        Ok(self.ingest(&Schema::builder().limits(limits).compile("true")?).verdict_only(true))
     }
 
     /// Reads records with the flags that hold for them as for the schema.
@@ -146,10 +183,15 @@ impl SchemaArgs {
             .yaml_version(self.yaml_version)
     }
 
-    pub fn name(&self) -> String {
-        self.schema.display().to_string()
+    fn compile_with(&self, builder: SchemaBuilder, name: &Path) -> Result<Schema> {
+        let Some(url) = name.to_str().filter(|text| is_url(text) && !name.exists()) else {
+            return Ok(self.entry.iter().fold(builder, SchemaBuilder::entry).compile_file(name)?);
+        };
+        let locator = Locator::new(builder, &self.map, self.confine_to.clone());
+        locator.compile(&locator.locate(url, Path::new(""), self.entry.as_deref()), "--schema")
     }
 
+    /// With all the options but the entry, which a reference may have of its own.
     fn builder(&self) -> SchemaBuilder {
         let mut builder = Schema::builder()
             .assert_formats(self.assert_formats)
@@ -165,7 +207,6 @@ impl SchemaArgs {
             .all_branches(self.errors.all_branches)
             .limits(self.limits());
         builder = self.notation.into_iter().fold(builder, SchemaBuilder::notation);
-        builder = self.entry.iter().fold(builder, SchemaBuilder::entry);
         builder = self.draft.into_iter().fold(builder, SchemaBuilder::draft);
         builder = self.direction.into_iter().fold(builder, SchemaBuilder::direction);
         builder = self.confine_to.iter().fold(builder, SchemaBuilder::confine_to);

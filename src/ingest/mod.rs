@@ -201,6 +201,12 @@ impl Ingest {
         Self(Options { frames_only: true, ..self.0 })
     }
 
+    /// The same options and threads, for another schema.
+    #[cfg(feature = "cli")]
+    pub(crate) fn with_schema(&self, schema: &Schema) -> Self {
+        Self(Options { schema: schema.clone(), ..self.0.clone() })
+    }
+
     /// Sets how many bytes are read, and handed to a thread, at a time: from 1 to 16 MiB. It
     /// changes no result, and the default suits nearly all uses.
     pub fn chunk_bytes(self, bytes: usize) -> Self {

@@ -5,12 +5,15 @@
 #[cfg(all(feature = "cbor", feature = "msgpack"))]
 mod binary;
 mod cases;
+mod ci;
 mod docs;
 mod faults;
 mod flags;
 mod operations;
 mod records;
 mod reports;
+mod repository;
+mod terminal;
 #[cfg(feature = "yaml")]
 mod yaml;
 
@@ -76,7 +79,7 @@ impl Folder {
         let mut shell = Command::new("sh");
         shell.args(["-c", script]).current_dir(self.0.path()).stdin(Stdio::null());
         shell.env("PATH", format!("{}:{}", built.display(), std::env::var("PATH").unwrap()));
-        shell.env_remove("CLICOLOR_FORCE").env_remove("NO_COLOR");
+        shell.env_remove("CLICOLOR_FORCE").env_remove("NO_COLOR").env_remove("COLUMNS");
         shell
     }
 

@@ -71,6 +71,9 @@ fn for_kind(error: &ValidationError, framing: Framing) -> Option<&'static str> {
             "name the file `.json`, or use `--input json` or `--input array`"
         }
         ErrorKind::Malformed(malformation) => return for_malformation(*malformation),
+        ErrorKind::UnexpectedKey { .. } if error.instance_location() == "/$schema" => {
+            "a closed schema must declare \"$schema\" like any other key; or remove the key, and pass --schema"
+        }
         ErrorKind::Type { found: ValueType::Array, .. }
             if is_whole_file && error.instance_location().is_empty() =>
         {

@@ -9,8 +9,8 @@ use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 /// The most columns that an excerpt takes, its ellipses aside.
 const WIDTH: usize = 88;
-/// The columns that the text on either side of the span may keep, however long the span is.
-const CONTEXT: usize = 24;
+/// The least that is worth showing, however narrow the terminal is.
+const LEAST_WIDTH: usize = 12;
 /// The most columns that the text of a rule takes.
 const RULE_WIDTH: usize = 60;
 /// No character that fills a column has more bytes than this.
@@ -25,8 +25,8 @@ pub struct Excerpt {
 
 impl Excerpt {
     /// The surroundings of `span` in `text`, on the line where it starts. `text` itself may start in the
-    /// middle of a line.
-    pub fn new(text: &[u8], span: Range<usize>, starts_mid_line: bool) -> Self {
+    /// middle of a line. `room` is the columns that are free, for the ellipses too.
+    pub fn new(text: &[u8], span: Range<usize>, starts_mid_line: bool, room: usize) -> Self {
         let reach = (WIDTH + 1) * BYTES_PER_COLUMN;
         let start = span.start.min(text.len());
         let near = start.saturating_sub(reach)..text.len().min(start + reach);
@@ -38,14 +38,28 @@ impl Excerpt {
         let before = glyphs(&text[line_start.unwrap_or(near.start)..start]);
         let (marked, after) = (glyphs(marked), glyphs(after));
         let is_cut = line_start.is_none() && (starts_mid_line || near.start > 0);
-        Self::fit(&before, &marked, &after, is_cut)
+        Self::fit(
+            &before,
+            &marked,
+            &after,
+            is_cut,
+            room.saturating_sub(2).clamp(LEAST_WIDTH, WIDTH),
+        )
     }
 
     /// Shares out the width: the span first, then evenly what is on its two sides.
-    fn fit(before: &[Glyph], marked: &[Glyph], after: &[Glyph], is_cut: bool) -> Self {
+    fn fit(
+        before: &[Glyph],
+        marked: &[Glyph],
+        after: &[Glyph],
+        is_cut: bool,
+        columns: usize,
+    ) -> Self {
+        // What the text on either side of the span may keep, however long the span is.
+        let context = columns / 4 + 2;
         let (wanted_before, wanted_after) = (width(before), width(after));
-        let for_marked = WIDTH - wanted_before.min(CONTEXT) - wanted_after.min(CONTEXT);
-        let spare = WIDTH - width(marked).min(for_marked);
+        let for_marked = columns - wanted_before.min(context) - wanted_after.min(context);
+        let spare = columns - width(marked).min(for_marked);
         let for_before = wanted_before.min(spare - wanted_after.min(spare / 2));
 
         let (dropped, kept) =
@@ -71,11 +85,11 @@ impl Excerpt {
     }
 }
 
-/// The start of the rule at `span` of a schema, on one line.
+/// The start of the rule at `span` of a schema, on one line that has `room` columns free.
 ///
 /// In JSON that is the key and its value. In source text a span may be a lone name, so a short line is
 /// shown whole.
-pub fn rule(document: &str, span: Range<usize>) -> String {
+pub fn rule(document: &str, span: Range<usize>, room: usize) -> String {
     let keyed = key_before(document, span.start).map(|key| key..span.end);
     let is_json = keyed.as_ref().is_some_and(|keyed| document[keyed.start..].starts_with('"'));
     let line = if is_json { None } else { short_line_around(document, &span) };
@@ -83,7 +97,7 @@ pub fn rule(document: &str, span: Range<usize>) -> String {
     let end = document.floor_char_boundary(end.min(start + RULE_WIDTH * RULE_WIDTH));
     let lines = document.get(start..end).unwrap_or_default().lines();
     let text = lines.map(str::trim).take(RULE_WIDTH).collect::<Vec<_>>().join(" ");
-    head(&glyphs(text.as_bytes()), RULE_WIDTH)
+    head(&glyphs(text.as_bytes()), room.saturating_sub(1).clamp(LEAST_WIDTH, RULE_WIDTH))
 }
 
 /// The line that holds all of `span`, if it is short.

@@ -11,11 +11,13 @@ use std::ops::Range;
 
 use clap::builder::styling::{AnsiColor, Style};
 use serde::Serialize;
+use unicode_width::UnicodeWidthStr;
 
 pub use excerpt::Escaped;
 use excerpt::Excerpt;
 
 use crate::cli::input::Input;
+use crate::cli::terminal;
 use crate::ingest::Record;
 use crate::{Rejection, SchemaError, SourceLocation, ValidationError, Warning};
 
@@ -35,7 +37,7 @@ impl Level {
         if branch.is_some() { Level::Note } else { Level::Error }
     }
 
-    fn name(self) -> &'static str {
+    pub fn name(self) -> &'static str {
         match self {
             Level::Error => "error",
             Level::Warning => "warning",
@@ -57,6 +59,8 @@ impl Level {
 pub struct Renderer {
     pub colour: bool,
     pub excerpts: bool,
+    /// The terminal's width, if there is one to fit.
+    pub columns: Option<usize>,
 }
 
 impl Renderer {
@@ -121,7 +125,8 @@ impl Renderer {
     }
 
     fn in_schema(self, level: Level, location: &SourceLocation, message: &str) -> String {
-        let excerpt = || Excerpt::new(location.document().as_bytes(), location.span(), false);
+        let excerpt =
+            |room| Excerpt::new(location.document().as_bytes(), location.span(), false, room);
         self.message(level, Some(&location.to_string()), message)
             + &self.excerpt(level, location.line() as u64, excerpt)
     }
@@ -163,7 +168,9 @@ impl Renderer {
 
     fn record_excerpt(self, level: Level, record: Record<'_>, error: &ValidationError) -> String {
         marked(record, error).map_or(String::new(), |(line, span)| {
-            self.excerpt(level, line, || Excerpt::new(record.bytes(), span, record.column() > 1))
+            self.excerpt(level, line, |room| {
+                Excerpt::new(record.bytes(), span, record.column() > 1, room)
+            })
         })
     }
 
@@ -173,17 +180,23 @@ impl Renderer {
         if !self.excerpts {
             return format!("{}: {}", Escaped(&place), Escaped(keyword));
         }
-        format!("{}: {}", Escaped(&place), excerpt::rule(rule.document(), rule.span()))
+        let room = self.room_after(GUTTER + " = schema: : ".len() + place.width());
+        format!("{}: {}", Escaped(&place), excerpt::rule(rule.document(), rule.span(), room))
     }
 
-    fn excerpt(self, level: Level, line: u64, excerpt: impl FnOnce() -> Excerpt) -> String {
+    fn room_after(self, used: usize) -> usize {
+        self.columns.map_or(usize::MAX, |columns| columns.saturating_sub(used))
+    }
+
+    fn excerpt(self, level: Level, line: u64, excerpt: impl FnOnce(usize) -> Excerpt) -> String {
+        let number = format!("{line:>GUTTER$} |");
+        let excerpt = || excerpt(self.room_after(number.len() + 1));
         let Some(excerpt) = self.excerpts.then(excerpt).filter(|excerpt| !excerpt.is_blank())
         else {
             return String::new();
         };
         let (indent, carets) = excerpt.underline();
         let Excerpt { before, marked, after } = excerpt;
-        let number = format!("{line:>GUTTER$} |");
         let blank = format!("{:>width$}", "|", width = number.len());
         let (number, blank) = (self.paint(Self::MARGIN, number), self.paint(Self::MARGIN, blank));
         format!(
@@ -197,7 +210,8 @@ impl Renderer {
     }
 
     fn footnote(self, title: &str, text: impl Display) -> String {
-        format!("{:GUTTER$} {} {title}: {text}\n", "", self.paint(Self::MARGIN, "="))
+        let line = format!("{:GUTTER$} {} {title}: {text}\n", "", self.paint(Self::MARGIN, "="));
+        self.columns.map(|columns| terminal::wrap(&line, columns)).unwrap_or(line)
     }
 
     const MARGIN: Style = AnsiColor::Blue.on_default().bold();

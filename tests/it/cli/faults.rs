@@ -53,9 +53,9 @@ fn a_run_that_cannot_start_empties_no_output() {
 
 #[test]
 fn an_unreadable_input_fails_the_run_but_the_others_are_checked() {
-    let folder = Folder::new().with("a.jsonl", BAD).with("folder/x", "");
-    let outcome = folder.validate("missing folder a.jsonl").exits(2).prints("a.jsonl:1:6");
-    outcome.says("cannot read missing: No such file").says("cannot read folder: Is a directory");
+    let folder = Folder::new().with("a.jsonl", BAD).with("b.json", "BZh91AY&SY");
+    let outcome = folder.validate("missing b.json a.jsonl").exits(2).prints("a.jsonl:1:6");
+    outcome.says("cannot read missing: No such file").says("cannot read b.json");
     folder.validate("--quiet missing").exits(2).says("cannot read missing");
     folder.validate("- - < a.jsonl").exits(2).says("only once");
 }
@@ -67,6 +67,29 @@ fn an_archive_cut_off_at_any_offset_fails() {
             let folder = Folder::new().with("a.jsonl", &packed[..length]);
             folder.validate("a.jsonl").exits(2).says("cannot read a.jsonl").says("data is cut off");
         }
+    }
+}
+
+#[test]
+fn packed_outputs_are_whole_however_the_run_ends() {
+    let folder = Folder::new().with("a.jsonl", [GOOD, BAD, GOOD].concat());
+    folder.write("cut.jsonl", &gzip(GOOD)[..5]);
+    for (arguments, code, valid, rejects) in [
+        ("a.jsonl", 1, GOOD.repeat(2), BAD),
+        ("a.jsonl --fail-fast", 1, GOOD.into(), BAD),
+        ("a.jsonl cut.jsonl", 2, GOOD.repeat(2), BAD),
+        ("cut.jsonl", 2, String::new(), ""),
+        #[cfg(target_os = "linux")]
+        ("a.jsonl --fail-fast > /dev/full", 2, GOOD.into(), BAD),
+    ] {
+        folder.validate(&format!("--valid v.GZ --rejects r.zst {arguments}")).exits(code);
+        let open = |name| std::fs::File::open(folder.path(name)).unwrap();
+        let unpacked = std::io::read_to_string(flate2::read::GzDecoder::new(open("v.GZ")));
+        assert_eq!(unpacked.unwrap(), valid, "{arguments}");
+        assert_eq!(zstd::decode_all(open("r.zst")).unwrap(), rejects.as_bytes(), "{arguments}");
+    }
+    for name in ["out.gz", "out.zst"] {
+        with_room(&folder, 0, &format!("a.jsonl --valid {name}")).exits(2).says("File too large");
     }
 }
 

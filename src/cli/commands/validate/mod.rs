@@ -1,15 +1,19 @@
 //! `tapeline validate`.
 
+mod declaration;
+mod plan;
 mod record_files;
 mod report;
 mod run;
 mod summary;
+mod walk;
 
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use clap::Args;
 
+use self::plan::Plan;
 use self::record_files::RecordFiles;
 use self::report::{Format, Report};
 use self::run::Run;
@@ -17,13 +21,13 @@ use crate::cli::console::Console;
 use crate::cli::error::{CommandError, Exit, Result};
 use crate::cli::input::{Input, InputArgs, STANDARD};
 use crate::cli::progress::Progress;
-use crate::cli::schema_args::SchemaArgs;
+use crate::cli::schema_args::SchemaOptions;
 
 /// Check records against a schema
 #[derive(Args)]
 #[command(after_help = crate::cli::EXIT_CODES)]
 pub struct Validate {
-    /// The records, plain or packed with gzip or zstd; - is standard input
+    /// Files of records, plain or packed with gzip or zstd, folders or quoted globs; - is standard input
     #[arg(value_name = "FILE", default_value = STANDARD)]
     files: Vec<PathBuf>,
     #[command(flatten)]
@@ -31,7 +35,7 @@ pub struct Validate {
     /// The form of the report [default: text]
     #[arg(short, long, value_name = "FORMAT")]
     output: Option<Format>,
-    /// Write the valid records to FILE; - is standard output, and moves the report to standard error
+    /// Write the valid records to FILE, packed if it ends in .gz or .zst; - is standard output, and moves the report to standard error
     #[arg(long, value_name = "FILE")]
     valid: Option<PathBuf>,
     /// Write the other records to FILE, likewise
@@ -43,31 +47,42 @@ pub struct Validate {
     /// Stop at the first rejected record
     #[arg(long)]
     fail_fast: bool,
+    /// The schema: a file, or a URL that --map covers [default: the one that each file names]
+    #[arg(short, long, value_name = "FILE", help_heading = "Schema")]
+    schema: Option<PathBuf>,
     #[command(flatten)]
-    schema: SchemaArgs,
+    options: SchemaOptions,
 }
 
 impl Validate {
     pub fn run(&self, console: &Console) -> Result<Exit> {
-        let schema = self.schema.compile(console)?;
-        let inputs: Vec<_> = self.files.iter().map(|path| self.input.input(path)).collect();
-        if inputs.iter().filter(|input| input.is_stdin()).count() > 1 {
+        if matches!(self.output, Some(Format::Github)) {
+            // The runner reads standard error for commands too.
+            console.filter_with(report::without_commands);
+        }
+        if self.files.iter().filter(|path| path.as_os_str() == STANDARD).count() > 1 {
             return Err(CommandError::Other("standard input (-) can be read only once".into()));
         }
-        let files =
-            RecordFiles::open(self.valid.as_deref(), self.rejects.as_deref(), &schema, &inputs)?;
+        let (valid, rejects) = (self.valid.as_deref(), self.rejects.as_deref());
+        let mut plan = Plan::new(&self.files, &self.input, self.schema.as_deref(), &self.options);
+        // A mistyped glob or a broken schema must not cost the last run's results.
+        if !plan.faults.is_empty() && valid.or(rejects).is_some() {
+            plan.cancel_checks();
+        }
+        let ingest = match plan.schemas.first() {
+            Some(schema) => self.options.ingest(schema),
+            None => self.options.ingest_of_any_record()?,
+        };
+        let inputs = &plan.inputs;
+        let files = RecordFiles::open(valid, rejects, &plan.schemas, inputs)?;
         let format = self.output.or((!console.is_quiet()).then_some(Format::Text));
-        let report =
-            format.map(|format| Report::new(format, &schema, console, files.takes_stdout()));
-        let ingest = self
-            .schema
-            .ingest(&schema)
-            .threads(self.jobs.unwrap_or(0))
-            .verdict_only(report.is_none());
-        let progress = has_room_for_progress(console, &inputs, &files).then(|| {
+        let report = format.map(|format| Report::new(format, console, files.takes_stdout()));
+        let ingest = ingest.threads(self.jobs.unwrap_or(0)).verdict_only(report.is_none());
+        let progress = has_room_for_progress(console, inputs, &files).then(|| {
             Progress::new(inputs.iter().map(|input| input.size().unwrap_or(Some(0))).sum())
         });
-        Run::new(console, report, files, progress, self.fail_fast).check_all(&ingest, &inputs)
+        Run::new(console, report, files, progress, self.fail_fast, plan.left_out)
+            .execute(&plan, &ingest)
     }
 }
 

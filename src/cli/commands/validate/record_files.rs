@@ -21,22 +21,23 @@ pub struct RecordFiles {
 
 impl RecordFiles {
     /// Opens the outputs. No file is emptied unless all checks pass and both outputs can be opened.
+    /// With no inputs, none is touched.
     pub fn open(
         valid: Option<&Path>,
         rejects: Option<&Path>,
-        schema: &Schema,
+        schemas: &[Schema],
         inputs: &[Input],
     ) -> Result<Self> {
         let targets = [("--valid", valid), ("--rejects", rejects)]
             .map(|(flag, path)| path.map(|path| Target::new(flag, path)));
-        check_distinct(&targets, FilesInUse::new(schema, inputs)?)?;
+        check_distinct(&targets, FilesInUse::with_schemas(schemas, inputs)?)?;
         if targets.iter().any(Option::is_some) {
             check_one_encoding(inputs)?;
             // A mistyped input must not cost the last run's results.
             inputs.iter().try_for_each(|input| input.size().map(drop))?;
         }
         let takes_stdout = targets.iter().flatten().any(|target| target.is_stdout);
-        let [valid, rejects] = targets;
+        let [valid, rejects] = if inputs.is_empty() { [None, None] } else { targets };
         let (valid, rejects) =
             (valid.map(Target::open).transpose()?, rejects.map(Target::open).transpose()?);
         let (valid, rejects) =
@@ -82,6 +83,13 @@ impl RecordFiles {
 
     pub fn flush(&mut self) -> Result<()> {
         self.valid.iter_mut().chain(&mut self.rejects).try_for_each(|file| file.output.flush())
+    }
+
+    /// Ends both files, even if the first fails.
+    pub fn finish(&mut self) -> Result<()> {
+        let [valid, rejects] = [&mut self.valid, &mut self.rejects]
+            .map(|file| file.as_mut().map_or(Ok(()), |file| file.output.finish()));
+        valid.and(rejects)
     }
 
     fn outputs(&self) -> impl Iterator<Item = &Output> {
@@ -158,7 +166,7 @@ impl Opened {
                     .metadata()
                     .and_then(|about| if about.is_file() { file.set_len(0) } else { Ok(()) });
                 emptied.map_err(|error| CommandError::writing(&name, error))?;
-                Output::file(name, file)
+                Output::file(name, file)?
             }
         };
         Ok(RecordFile { output, separator: Separator::default() })

@@ -2,11 +2,13 @@
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
+use super::plan::{Fault, LeftOut, Plan};
 use super::record_files::RecordFiles;
 use super::report::Report;
 use super::summary::Tally;
+use crate::Schema;
 use crate::cli::console::Console;
-use crate::cli::error::{CommandError, Exit, Result};
+use crate::cli::error::{Exit, Result};
 use crate::cli::input::Input;
 use crate::cli::progress::{ByteCounter, Progress};
 use crate::ingest::{Event, Ingest, Record, Stream, StreamError};
@@ -40,8 +42,9 @@ impl<'c> Run<'c> {
         files: RecordFiles,
         progress: Option<Progress>,
         fail_fast: bool,
+        left_out: LeftOut,
     ) -> Self {
-        let (counter, tally) = (ByteCounter::default(), Tally::new());
+        let (counter, tally) = (ByteCounter::default(), Tally::new(left_out));
         Self {
             console,
             report,
@@ -55,42 +58,73 @@ impl<'c> Run<'c> {
     }
 
     /// An input that cannot be read is reported and passed over. An output that cannot be written ends
-    /// the run.
-    pub fn check_all(mut self, ingest: &Ingest, inputs: &[Input]) -> Result<Exit> {
-        for input in inputs {
-            match self.check(ingest, input)? {
-                Continue(()) => {}
-                Break(Halt::FirstReject) => {
-                    self.tally.stop_early();
-                    break;
-                }
-                Break(Halt::ClosedPipe) => return Ok(self.exit_on_closed_pipe()),
-            }
+    /// the run. However it ends, archives and the report get their ends.
+    pub fn execute(mut self, plan: &Plan, ingest: &Ingest) -> Result<Exit> {
+        let end = self.report_plan(plan).and_then(|()| self.check_all(plan, ingest));
+        let has_reader = !self.has_no_reader();
+        let end = match (end, self.files.finish()) {
+            (Err(error), _) | (_, Err(error)) => Err(Fault::from(error)),
+            (Ok(end), Ok(())) => Ok(end),
+        };
+        let is_complete = end.is_ok() && self.exit() != Exit::Failed;
+        let reported = self.report.as_mut().map_or(Ok(()), |report| {
+            end.as_ref().err().map_or(Ok(()), |fault| report.write_fault(fault))?;
+            report.finish(is_complete)
+        });
+        let end = end.map_err(|fault| fault.error)?;
+        reported?;
+        match end {
+            Break(Halt::ClosedPipe) => return Ok(self.exit_on_closed_pipe()),
+            Break(Halt::FirstReject) => self.tally.stop_early(),
+            Continue(()) => {}
         }
-        if !self.has_no_reader() {
+        if has_reader && !plan.inputs.is_empty() {
             self.console.inform(&self.tally.to_string());
         }
         Ok(self.exit())
     }
 
-    fn check(&mut self, ingest: &Ingest, input: &Input) -> Result<ControlFlow<Halt>> {
+    fn report_plan(&mut self, plan: &Plan) -> Result<()> {
+        for warnings in plan.schemas.iter().map(Schema::warnings) {
+            self.console.warn(warnings);
+            self.report_of_warnings().map_or(Ok(()), |report| report.warn_of_schema(warnings))?;
+        }
+        plan.faults.iter().try_for_each(|fault| self.report_fault(fault))
+    }
+
+    fn check_all(&mut self, plan: &Plan, ingest: &Ingest) -> Result<ControlFlow<Halt>> {
+        for (input, schema) in plan.checks() {
+            if let Break(halt) = self.check(input, schema, ingest)? {
+                return Ok(Break(halt));
+            }
+        }
+        Ok(Continue(()))
+    }
+
+    fn check(
+        &mut self,
+        input: &Input,
+        schema: &Schema,
+        ingest: &Ingest,
+    ) -> Result<ControlFlow<Halt>> {
         if self.has_no_reader() {
             return Ok(Break(Halt::ClosedPipe));
         }
-        let mut stream = match input.open(ingest, &self.counter) {
+        self.console.announce(input);
+        let mut stream = match input.open(&ingest.with_schema(schema), &self.counter) {
             Ok(stream) => stream,
-            Err(error) => return Ok(self.skip_input(&error)),
+            Err(error) => return self.report_fault(&Fault::of_input(input, error)).map(Continue),
         };
-        self.report.iter_mut().for_each(Report::start_input);
+        self.report.iter_mut().for_each(|report| report.start_input(schema));
         let end = self.drain(input, &mut stream);
         self.hide_progress();
         let end = end?;
         self.flush()?;
         self.tally.add_input(stream.summary());
-        Ok(match end.map_continue(|error| self.console.end_of_input(input, &stream, error)) {
-            Continue(Err(error)) => self.skip_input(&error),
-            end => end.map_continue(drop),
-        })
+        match end.map_continue(|error| self.console.end_of_input(input, &stream, error)) {
+            Continue(Err(error)) => self.report_fault(&Fault::of_input(input, error)).map(Continue),
+            end => Ok(end.map_continue(drop)),
+        }
     }
 
     /// Goes through `stream` to its end, which may be an error, or to a reason to halt.
@@ -104,7 +138,9 @@ impl<'c> Run<'c> {
         loop {
             match stream.next_event() {
                 Ok(Some(Event::Record(record))) => {
-                    self.console.warn_of_record(input, record, || self.hide_progress());
+                    if !record.warnings().is_empty() {
+                        self.warn_of_record(input, record)?;
+                    }
                     let is_valid = record.is_valid();
                     if needs_valid || !is_valid {
                         self.take(input, record)?;
@@ -154,10 +190,20 @@ impl<'c> Run<'c> {
         self.report.as_mut().map_or(Ok(()), |report| report.write(input, record))
     }
 
-    fn skip_input(&mut self, error: &CommandError) -> ControlFlow<Halt> {
-        self.console.report(error);
+    #[cold]
+    fn warn_of_record(&mut self, input: &Input, record: Record<'_>) -> Result<()> {
+        self.console.warn_of_record(input, record, || self.hide_progress());
+        self.report_of_warnings().map_or(Ok(()), |report| report.warn_of_record(input, record))
+    }
+
+    fn report_of_warnings(&mut self) -> Option<&mut Report> {
+        self.report.as_mut().filter(|_| !self.console.is_quiet())
+    }
+
+    fn report_fault(&mut self, fault: &Fault) -> Result<()> {
+        self.console.report(&fault.error);
         self.has_unread_input = true;
-        Continue(())
+        self.report.as_mut().map_or(Ok(()), |report| report.write_fault(fault))
     }
 
     fn hide_progress(&mut self) {

@@ -8,6 +8,7 @@ use std::time::Instant;
 use foldhash::HashMap;
 use indicatif::DecimalBytes;
 
+use super::plan::LeftOut;
 use crate::cli::render::{Escaped, counted, number, sentence};
 use crate::ingest::Summary;
 use crate::{ErrorKind, Rejection, ValidationError};
@@ -21,6 +22,7 @@ pub struct Tally {
     start: Instant,
     inputs: u64,
     counts: Summary,
+    left_out: LeftOut,
     stopped_early: bool,
     /// By the rule's absolute location, and the key if one is missing.
     by_rule: HashMap<String, Kind>,
@@ -40,9 +42,17 @@ struct Kind {
 }
 
 impl Tally {
-    pub fn new() -> Self {
+    pub fn new(left_out: LeftOut) -> Self {
         let (counts, by_rule, by_wording) = Default::default();
-        Self { start: Instant::now(), inputs: 0, counts, stopped_early: false, by_rule, by_wording }
+        Self {
+            start: Instant::now(),
+            inputs: 0,
+            counts,
+            left_out,
+            stopped_early: false,
+            by_rule,
+            by_wording,
+        }
     }
 
     pub fn add_input(&mut self, counts: Summary) {
@@ -110,6 +120,17 @@ impl Tally {
             if count > 0 {
                 write!(f, ", {} {status}", number(count))?;
             }
+        }
+        let LeftOut { skipped, with_failed_schema } = self.left_out;
+        if skipped > 0 {
+            write!(f, "; skipped {} with no schema", counted(skipped, "file"))?;
+        }
+        if with_failed_schema > 0 {
+            write!(
+                f,
+                "; could not check {} whose schema failed",
+                counted(with_failed_schema, "file")
+            )?;
         }
         if self.stopped_early {
             f.write_str("; stopped at the first reject")?;

@@ -1,11 +1,19 @@
 //! The report on records, in the form that `--output` names.
 
+mod finding;
+mod github;
+mod sarif;
+
 use std::borrow::Cow;
 
 use clap::ValueEnum;
 use foldhash::HashMap;
 use serde::Serialize;
 
+pub use self::github::without_commands;
+
+use self::finding::{Finding, Root};
+use super::plan::Fault;
 use crate::cli::console::Console;
 use crate::cli::documents::map_record;
 use crate::cli::error::Result;
@@ -15,6 +23,7 @@ use crate::cli::render::{Level, Position, Renderer, advice};
 use crate::ingest::Record;
 use crate::{
     ErrorKind, Malformation, OutputFormat, Rejection, Schema, Status, ValidationError, Validator,
+    Warning,
 };
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -25,6 +34,10 @@ pub enum Format {
     Jsonl,
     /// One line of JSON Schema's "basic" output for every record
     Basic,
+    /// A workflow command for each error, which GitHub Actions shows as an annotation
+    Github,
+    /// One SARIF 2.1.0 log, for code scanning
+    Sarif,
 }
 
 pub struct Report {
@@ -35,8 +48,10 @@ pub struct Report {
 enum Writer {
     Text(Renderer, FileErrors),
     Jsonl,
-    /// With the validator that collects the annotations of valid records.
-    Basic(Box<Validator>),
+    /// With the validator that collects the annotations of the current input's valid records.
+    Basic(Option<Box<Validator>>),
+    Github(Root),
+    Sarif(Root, sarif::Log),
 }
 
 /// Counts, by message, the errors that come from how a file was saved. People need to read each once.
@@ -58,7 +73,7 @@ impl FileErrors {
 }
 
 impl Report {
-    pub fn new(format: Format, schema: &Schema, console: &Console, on_stderr: bool) -> Self {
+    pub fn new(format: Format, console: &Console, on_stderr: bool) -> Self {
         let (output, renderer) = if on_stderr {
             (Output::stderr(), console.renderer())
         } else {
@@ -67,7 +82,9 @@ impl Report {
         let writer = match format {
             Format::Text => Writer::Text(renderer, FileErrors::default()),
             Format::Jsonl => Writer::Jsonl,
-            Format::Basic => Writer::Basic(Box::new(schema.validator())),
+            Format::Basic => Writer::Basic(None),
+            Format::Github => Writer::Github(Root::new()),
+            Format::Sarif => Writer::Sarif(Root::new(), sarif::Log::default()),
         };
         Self { output, writer }
     }
@@ -106,21 +123,67 @@ impl Report {
             (Writer::Basic(_), Some(rejection)) => {
                 output.write_json(&rejection.output(OutputFormat::Basic))
             }
-            (Writer::Basic(validator), None) => {
+            (Writer::Basic(Some(validator)), None) => {
                 match map_record(record, |json| validator.annotate(json)) {
                     Ok(annotations) => output.write_json(&annotations.output(OutputFormat::Basic)),
                     // Collecting annotations takes more work than the verdict, which stands.
                     Err(_) => output.write_line(br#"{"valid":true}"#),
                 }
             }
-            (Writer::Text(..) | Writer::Jsonl, None) => Ok(()),
+            (Writer::Github(_) | Writer::Sarif(..), Some(rejection)) => {
+                let mut errors = rejection.errors().iter();
+                errors.try_for_each(|error| {
+                    self.add(|| Finding::in_record(Level::Error, input, record, error))
+                })
+            }
+            (_, None) => Ok(()),
         }
     }
 
-    pub fn start_input(&mut self) {
-        if let Writer::Text(_, seen) = &mut self.writer {
-            seen.0.clear();
+    pub fn warn_of_record(&mut self, input: &Input, record: Record<'_>) -> Result<()> {
+        record.warnings().iter().try_for_each(|warning| {
+            self.add(|| Finding::in_record(Level::Warning, input, record, warning))
+        })
+    }
+
+    pub fn warn_of_schema(&mut self, warnings: &[Warning]) -> Result<()> {
+        warnings.iter().try_for_each(|warning| self.add(|| Finding::of_warning(warning)))
+    }
+
+    pub fn write_fault(&mut self, fault: &Fault) -> Result<()> {
+        match &mut self.writer {
+            Writer::Sarif(root, log) => {
+                log.add_fault(&Finding::of_fault(fault), root, &mut self.output)
+            }
+            _ => self.add(|| Finding::of_fault(fault)),
         }
+    }
+
+    /// Only the reports for CI take findings. The others are on records alone.
+    fn add(&mut self, finding: impl FnOnce() -> Finding) -> Result<()> {
+        match &mut self.writer {
+            Writer::Github(root) => {
+                self.output.write_line(github::command(&finding(), root).as_bytes())
+            }
+            Writer::Sarif(root, log) => log.add(&finding(), root, &mut self.output),
+            Writer::Text(..) | Writer::Jsonl | Writer::Basic(_) => Ok(()),
+        }
+    }
+
+    pub fn start_input(&mut self, schema: &Schema) {
+        match &mut self.writer {
+            Writer::Text(_, seen) => seen.0.clear(),
+            Writer::Basic(validator) => *validator = Some(Box::new(schema.validator())),
+            Writer::Jsonl | Writer::Github(_) | Writer::Sarif(..) => {}
+        }
+    }
+
+    /// `is_complete` says that nothing kept the run from its work.
+    pub fn finish(&mut self, is_complete: bool) -> Result<()> {
+        if let Writer::Sarif(_, log) = &self.writer {
+            log.finish(is_complete, &mut self.output)?;
+        }
+        self.flush()
     }
 
     pub fn flush(&mut self) -> Result<()> {
