@@ -30,8 +30,8 @@ fn read_all(encoding: Encoding, records: &[Vec<u8>]) -> Vec<Result<String, Valid
     results
 }
 
-fn read(encoding: Encoding, record: &str) -> Result<String, ValidationError> {
-    read_all(encoding, &[hex(record)]).remove(0)
+fn read(encoding: Encoding, record: &str) -> Result<String, Box<ValidationError>> {
+    read_all(encoding, &[hex(record)]).remove(0).map_err(Box::new)
 }
 
 #[test]

@@ -22,7 +22,8 @@ fn status(schema: &Schema, value: &Value) -> Option<Status> {
 #[test]
 fn a_value_is_as_exact_as_serde_json_keeps_it() {
     let long = "1.00000000000000000001";
-    let keeps_digits = serde_json::from_str::<Value>(long).unwrap().to_string() == long;
+    let written = serde_json::from_str::<Value>(long).unwrap().to_string();
+    let keeps_digits = written == long;
     // With the verdict on all the digits, which is the opposite of that on the nearest float.
     for (rule, number, is_valid) in [
         (r#"{"maximum": 1}"#, long, false),

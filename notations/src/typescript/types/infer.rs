@@ -33,6 +33,9 @@ struct Candidates<'s> {
     contravariant: Vec<Ty<'s>>,
 }
 
+/// The pieces of a template, each with the placeholder that it stands for.
+type TemplatePattern<'s> = Vec<(Piece<'s>, Option<Ty<'s>>)>;
+
 impl<'s> Inference<'s> {
     pub(super) fn declare(
         &mut self,
@@ -374,7 +377,7 @@ impl<'s> Evaluator<'s, '_, '_> {
         template: &'s TSTemplateLiteralType<'s>,
         env: Env<'s>,
         at: Place,
-    ) -> Result<Vec<Vec<(Piece<'s>, Option<Ty<'s>>)>>> {
+    ) -> Result<Vec<TemplatePattern<'s>>> {
         let mut lists = vec![Vec::new()];
         for (index, text) in template.quasis.iter().enumerate() {
             let text = Piece::Text(self.project.template_text(env.scope, text)?);

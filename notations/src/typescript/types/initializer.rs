@@ -44,9 +44,11 @@ impl<'s> Evaluator<'s, '_, '_> {
         if self.makes_tuples(context) {
             return Ok(self.tuples(lists, at));
         }
-        let literals: foldhash::HashSet<_> = objects.iter().copied().collect();
+        let literals: foldhash::HashSet<_> = objects.iter().map(|it| it.address()).collect();
         let mut types = self.with_same_keys(&objects, at)?;
-        types.extend(lists.iter().flatten().map(|it| it.ty).filter(|ty| !literals.contains(ty)));
+        types.extend(
+            lists.iter().flatten().map(|it| it.ty).filter(|ty| !literals.contains(&ty.address())),
+        );
         Ok(self.make(Kind::Array(self.union(&types, at)), at))
     }
 
