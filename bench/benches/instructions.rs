@@ -1,18 +1,17 @@
 //! Instruction counts for each stage, which `.ci/instructions` holds to their limits.
 //!
-//! Each function returns what it was given, so that dropping it is not counted.
+//! Under Callgrind, each call of `measured` is one count, and each line of the output names one.
 
-#![expect(missing_docs, reason = "the macros of iai-callgrind make public modules")]
+use std::hint::black_box;
 
-use iai_callgrind::{
-    Callgrind, LibraryBenchmarkConfig, library_benchmark, library_benchmark_group, main,
-};
 use simd_json::Tape;
 use tapeline::{Limits, Validator};
 use tapeline_bench::{Dataset, Workload};
 use tapeline_vm::Scanner;
 
 const BYTES: usize = 100_000;
+
+type Stage = fn(&mut Fixture);
 
 struct Fixture {
     dataset: Dataset,
@@ -54,29 +53,26 @@ fn warm(workload: Workload) -> Fixture {
     fixture
 }
 
-macro_rules! stages {
-    ($($stage:ident),*) => {
-        $(
-            #[library_benchmark(setup = warm)]
-            #[bench::events(Workload::Events)]
-            #[bench::wide_rows(Workload::WideRows)]
-            #[bench::numbers(Workload::Numbers)]
-            #[bench::escapes(Workload::Escapes)]
-            #[bench::non_ascii(Workload::NonAscii)]
-            #[bench::pretty(Workload::Pretty)]
-            #[bench::half_invalid(Workload::HalfInvalid)]
-            fn $stage(mut fixture: Fixture) -> Fixture {
-                fixture.$stage();
-                fixture
-            }
-        )*
-        library_benchmark_group!(name = stages; benchmarks = $($stage),*);
-    };
+#[inline(never)]
+fn measured(stage: Stage, fixture: &mut Fixture) {
+    black_box(stage)(fixture);
+    // A tail call would hide the return, at which Callgrind stops counting.
+    black_box(fixture);
 }
 
-stages!(scan, run, end_to_end, compile);
-
-main!(
-    config = LibraryBenchmarkConfig::default().tool(Callgrind::with_args(["--cache-sim=no"]));
-    library_benchmark_groups = stages
-);
+fn main() {
+    use Workload::*;
+    let stages: [(&str, Stage); 4] = [
+        ("scan", Fixture::scan),
+        ("run", Fixture::run),
+        ("end_to_end", Fixture::end_to_end),
+        ("compile", Fixture::compile),
+    ];
+    for workload in [Events, WideRows, Numbers, Escapes, NonAscii, Pretty, HalfInvalid] {
+        let mut fixture = warm(workload);
+        for (name, stage) in stages {
+            measured(stage, &mut fixture);
+            println!("{name}.{}", workload.name().replace('-', "_"));
+        }
+    }
+}

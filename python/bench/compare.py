@@ -133,8 +133,10 @@ def print_row(name: str, row: Mapping[str, float]) -> None:
 
 
 def build_rust_rate() -> str:
-    command = ["cargo", "build", "--release", "--example=rust-rate", "--message-format=json"]
-    messages = subprocess.run(command, cwd=PACKAGE, stdout=subprocess.PIPE, check=True).stdout
+    target = ["--package=tapeline-bench", "--bin=rust-rate"]
+    command = ["cargo", "build", "--release", *target, "--message-format=json"]
+    root = PACKAGE.parent
+    messages = subprocess.run(command, cwd=root, stdout=subprocess.PIPE, check=True).stdout
     built: list[str] = [json.loads(line).get("executable") for line in messages.splitlines()]
     return next(filter(None, built))
 

@@ -1,4 +1,4 @@
-//! The Rust rate for `compare.py`: for each line of input, prints the seconds of one pass.
+//! The Rust rate for `python/bench/compare.py`: for each line of input, prints the seconds of one pass.
 
 use std::error::Error;
 use std::time::Instant;
