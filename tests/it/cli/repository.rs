@@ -97,6 +97,20 @@ fn yaml_names_its_schema_in_a_comment_or_a_key() {
 }
 
 #[test]
+#[cfg(feature = "toml")]
+fn toml_names_its_schema_in_a_comment_or_a_key() {
+    let folder = Folder::new()
+        .with("a.toml", "# Settings\n#:schema ./s.json\nn = 'x'\n")
+        .with("b.toml", "\"$schema\" = 's.json'\nn = 'x'\n")
+        .with("c.toml", "\"$schema\" = 's.json'\nn = \n")
+        .with("good.toml", "#:schema s.json\nn = 1\n")
+        .with("quoted.toml", "text = '''\n#:schema no.json\n'''\n");
+    let outcome = check(&folder, ".").exits(1).says("1 valid, 2 invalid, 1 malformed");
+    assert_eq!(rejected(&outcome), ["a.toml", "b.toml", "c.toml"]);
+    check(&folder, ". --valid out").exits(2).says("cannot join");
+}
+
+#[test]
 fn a_fragment_picks_an_entry() {
     let folder = Folder::empty()
         .with("my defs.json", format!(r#"{{"$defs": {{"A": {SCHEMA}, "B": true}}}}"#))

@@ -9,7 +9,9 @@ use tapeline_ir::syntax::decode;
 use crate::cli::decompress::decompressed;
 use crate::cli::error::{CommandError, Result};
 use crate::cli::input::Input;
-use crate::ingest::{Event, Framing, Ingest, StreamError};
+#[cfg(any(feature = "yaml", feature = "toml"))]
+use crate::ingest::Framing;
+use crate::ingest::{Event, Ingest, StreamError};
 
 /// How much of a file is searched as text. The first record is read whole, however long it is.
 const HEAD: usize = 1 << 20;
@@ -22,6 +24,7 @@ pub struct Declaration {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(not(all(feature = "yaml", feature = "toml")), allow(dead_code))]
 enum Syntax {
     Json,
     Yaml,
@@ -134,12 +137,13 @@ fn in_comments(input: &Input, syntax: Syntax, text: &str) -> Result<Option<Decla
 
 impl Syntax {
     fn of(input: &Input) -> Self {
-        use Framing::{Array, Lines, Sequence, Single};
         match input.framing() {
+            #[cfg(feature = "yaml")]
+            Framing::Yaml => Self::Yaml,
+            #[cfg(feature = "toml")]
+            Framing::Toml => Self::Toml,
             _ if input.is_binary() => Self::Binary,
-            framing if [Sequence, Lines, Single, Array].contains(&framing) => Self::Json,
-            framing if framing == Framing::of_path("a.toml") => Self::Toml,
-            _ => Self::Yaml,
+            _ => Self::Json,
         }
     }
 

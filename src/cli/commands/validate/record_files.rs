@@ -33,6 +33,8 @@ impl RecordFiles {
         check_distinct(&targets, FilesInUse::with_schemas(schemas, inputs)?)?;
         if targets.iter().any(Option::is_some) {
             check_one_encoding(inputs)?;
+            #[cfg(feature = "toml")]
+            check_toml_is_alone(inputs)?;
             // A mistyped input must not cost the last run's results.
             inputs.iter().try_for_each(|input| input.size().map(drop))?;
         }
@@ -107,6 +109,18 @@ fn check_one_encoding(inputs: &[Input]) -> Result<()> {
             other.label()
         ))),
         None => Ok(()),
+    }
+}
+
+/// TOML has no mark between documents, so a second would be read as part of the first.
+#[cfg(feature = "toml")]
+fn check_toml_is_alone(inputs: &[Input]) -> Result<()> {
+    match inputs.iter().find(|input| input.framing() == Framing::Toml) {
+        Some(toml) if inputs.len() > 1 => Err(CommandError::Other(format!(
+            "{} is TOML, which has one record to a file, so --valid and --rejects cannot join it with others",
+            toml.label()
+        ))),
+        _ => Ok(()),
     }
 }
 
