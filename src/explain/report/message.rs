@@ -175,7 +175,11 @@ impl Context<'_, '_> {
         if matches!(kind, ErrorKind::Type { .. }) || self.as_key().is_some() {
             return None;
         }
-        let others = unions.iter().map(|it| it.union(self.schema.ir()).other_types(self.raw.value));
+        let ir = self.schema.ir();
+        let others = unions.iter().map(|union| {
+            let is_exclusive = matches!(union.rule.get(ir).check, Check::OneOf(_));
+            union.union(ir).other_types(self.raw.value, is_exclusive)
+        });
         let mut phrases: Vec<_> =
             others.filter(|it| !Types::NULL.covers(it.types)).map(|it| phrase(&it)).collect();
         phrases.dedup();

@@ -3,6 +3,8 @@
 //! They come from a walk of the schema along the value's pointer, which runs no rule and so takes in
 //! every branch. All the walks for one record share a budget, past which there are no more hints.
 
+use std::iter::successors;
+
 use tapeline_ir::wording::Quoted;
 use tapeline_ir::{Check, NodeId, Types};
 use tapeline_vm::{Kind, Value};
@@ -16,6 +18,8 @@ use crate::{ErrorKind, ValidationError, ValueType};
 
 /// How many checks and keys of the schema the hints for one record may look at.
 pub(super) const SEARCH_STEPS: usize = 1 << 18;
+/// How many levels from its place a key is looked for.
+const LEVELS: usize = 2;
 /// How many members of an object of the record are looked at.
 const MEMBERS: usize = 64;
 
@@ -64,7 +68,6 @@ impl<'r> Context<'_, 'r> {
 
     /// The nearest members of its object, whose checks are `own`, that take the unexpected `key`.
     fn home_below(&self, key: &str, own: &Checks<'r>) -> Option<String> {
-        const LEVELS: usize = 2;
         // A key that more objects than this take is too common to have a home.
         const MOST_HOMES: usize = 3;
         let mut level = vec![(String::new(), self.cursor.parent(), own.clone())];
@@ -212,7 +215,7 @@ pub(super) fn put_causes_first(errors: &mut [ValidationError]) {
         let is_missing = |wanted: &str, error: &ValidationError| matches!(&error.kind, ErrorKind::MissingKey { key, .. } if key == wanted);
         let own = parent(&error.instance_location);
         let object = match suggestion {
-            None => own.and_then(parent).filter(|&above| {
+            None => successors(own, |inner| parent(inner)).skip(1).take(LEVELS).find(|&above| {
                 earlier.iter().any(|it| it.instance_location == above && is_missing(key, it))
             }),
             // If the key that was meant is missing, its error already names the misspelling.

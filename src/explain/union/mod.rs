@@ -145,11 +145,17 @@ impl Union {
         Cow::Owned(tag.allowed.within(&listed.collect::<Vec<_>>()))
     }
 
-    /// What the branches admit that take no value of the type of `value`.
-    pub(super) fn other_types(&self, value: Value<'_>) -> Allowed {
-        let allowed = self.branches.iter().map(|branch| &branch.allowed);
-        let others = allowed.filter(|allowed| !allowed.types.meets(Types::of_value(value)));
-        self.allowed.within(&others.collect::<Vec<_>>())
+    /// What the branches admit that take no value of the type of `value`. If the union `is_exclusive`,
+    /// a type that one of the remaining branches takes too would match twice, and is left out.
+    pub(super) fn other_types(&self, value: Value<'_>, is_exclusive: bool) -> Allowed {
+        let (own, mut others): (Vec<_>, Vec<_>) = (self.branches.iter())
+            .map(|branch| &branch.allowed)
+            .partition(|allowed| allowed.types.meets(Types::of_value(value)));
+        if is_exclusive {
+            let taken = own.iter().fold(Types::NONE, |taken, allowed| taken | allowed.open);
+            others.retain(|allowed| !allowed.types.meets(taken));
+        }
+        self.allowed.within(&others)
     }
 
     /// How well the keys of `value` suit a branch: each that it knows counts, and a constant more so.

@@ -189,6 +189,7 @@ fn patterns() {
             r#"{"anyOf": [{"type": "array"}, {"anyOf": [{"const": "all"}, {"type": "integer", "minimum": 1}]}]}"#,
             &["0"],
         ),
+        (r#"{"oneOf": [{"type": "number"}, {"pattern": "^a"}]}"#, &[r#""b""#]),
         (r#"{"anyOf": [{"type": "null"}, {"type": "string", "pattern": "^a"}]}"#, &[r#""b""#]),
         (
             r#"{"anyOf": [{"type": "boolean"}, {"type": "string", "pattern": "^a"}, {"type": "string", "pattern": "z$"}]}"#,
