@@ -109,5 +109,12 @@ pub fn in_plain_scalar(written: &str) -> Option<String> {
         return None;
     }
     let is_quoted = written.starts_with(CURLY_QUOTES) && written.ends_with(CURLY_QUOTES);
-    is_quoted.then(|| CURLY.into()).or_else(|| written.chars().find_map(invisible))
+    // Between words, such a character is likely meant.
+    let after_indicator = written.strip_prefix('-').or_else(|| Some(written.split_once(':')?.1));
+    let edges = [
+        written.chars().next(),
+        written.chars().next_back(),
+        after_indicator.and_then(|rest| rest.chars().next()),
+    ];
+    is_quoted.then(|| CURLY.into()).or_else(|| edges.into_iter().flatten().find_map(invisible))
 }

@@ -110,6 +110,11 @@ impl Writer<'_> {
             }
             DeValue::Float(float) => self.json.push_str(float.as_str().trim_start_matches('+')),
             DeValue::Integer(integer) if integer.radix() == 10 => {
+                // The parser does not check what follows an `_`.
+                let digits = integer.as_str().trim_start_matches(['+', '-']);
+                if !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+                    return Err(bad_number("malformed number; if this is text, put it in quotes"));
+                }
                 self.json.push_str(integer.as_str().trim_start_matches('+'));
             }
             DeValue::Integer(integer) => {
@@ -144,12 +149,42 @@ fn explain(error: &Error, text: &str) -> SyntaxError {
         let error = SyntaxError::over_limit(offset, Limit::Depth(TOML_DEPTH));
         return SyntaxError { message: message.into(), ..error };
     }
-    let (offset, cause) = pasted::in_line(text, offset)
-        .unwrap_or_else(|| (offset, plain_words(error.message(), text, offset).into()));
+    let (offset, cause) = pasted::in_line(text, offset).unwrap_or_else(|| {
+        (offset, other_spelling(text, offset).unwrap_or(plain_words(error.message())).into())
+    });
     SyntaxError::new(offset, Malformation::Syntax, format!("malformed TOML: {cause}"))
 }
 
-fn plain_words<'m>(message: &'m str, text: &str, offset: usize) -> &'m str {
+/// The cause, if the text at `offset` is spelled as in another language. The parser takes it for a key,
+/// a number or a string without quotes.
+fn other_spelling(text: &str, offset: usize) -> Option<&'static str> {
+    let (start, line) = pasted::line_at(text, offset);
+    let rest = line.get(offset - start..)?.trim_ascii();
+    let words: Vec<_> =
+        rest.split([' ', ',', ']', '}']).filter(|word| !word.is_empty()).take(2).collect();
+    let is_number = |word: &str| word.bytes().all(|byte| byte.is_ascii_digit());
+    Some(match words[..] {
+        _ if text.trim_start().starts_with('{') => {
+            "this looks like JSON; a TOML document is lines of `key = value`"
+        }
+        _ if line.trim_start().starts_with(';') || line.trim_start().starts_with("//") => {
+            "comments start with `#`"
+        }
+        [first, "//" | ";"] if is_number(first) => "comments start with `#`",
+        [first, second]
+            if is_number(first) && is_number(second) && !rest.starts_with(&format!("{first},")) =>
+        {
+            "a space cannot part numbers: an array takes commas, and text needs quotes"
+        }
+        ["null" | "nil" | "None", ..] => "TOML has no null: leave the key out",
+        [] if line.trim_ascii_end().ends_with('=') => {
+            "expected a value after `=`, on the same line"
+        }
+        _ => return None,
+    })
+}
+
+fn plain_words(message: &str) -> &str {
     const WORDING: &[(&str, &str)] = &[
         ("duplicate key", "this key or table is already defined, and TOML allows that only once"),
         ("cannot extend", "this key already has a value, so no keys can be added under it"),
@@ -160,10 +195,7 @@ fn plain_words<'m>(message: &'m str, text: &str, offset: usize) -> &'m str {
         ("missing assignment", "expected `=` between the key and its value"),
         ("extra assignment", "expected one `=` between a key and its value"),
         ("missing value", "expected a value after `=`, on the same line"),
-        (
-            "string values must be quoted",
-            "expected a value: text needs quotes, and TOML has no null",
-        ),
+        ("string values must be quoted", "expected a value: text needs quotes"),
         ("invalid boolean", "write `true` or `false` in lower case, or put text in quotes"),
         (
             "invalid basic string",
@@ -211,16 +243,13 @@ fn plain_words<'m>(message: &'m str, text: &str, offset: usize) -> &'m str {
         ("invalid exponent", "malformed number: only digits may follow the `e`; text needs quotes"),
         ("invalid integer", "malformed number; if this is text, put it in quotes"),
         ("integers with a radix", "a number with `0x`, `0o` or `0b` cannot have a sign"),
+        ("`_` may only", "`_` may only stand between digits; if this is text, put it in quotes"),
+        ("carriage return", "a CR alone ends no line in TOML: save the file with LF or CRLF"),
+        ("missing array opening", "this `]` closes nothing"),
+        ("missing inline table opening", "this `}` closes nothing"),
         ("radix must be", "write `0x`, `0o` and `0b` in lower case"),
         ("invalid comment character", "a comment cannot hold a control character"),
     ];
-    let line = pasted::line_at(text, offset).1.trim_start();
-    if text.trim_start().starts_with('{') {
-        return "this looks like JSON; a TOML document is lines of `key = value`";
-    }
-    if line.starts_with([';', '/']) {
-        return "comments start with `#`";
-    }
     let known = WORDING.iter().find(|(start, _)| message.starts_with(start));
     known.map_or(message, |(_, words)| words)
 }

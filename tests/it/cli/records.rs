@@ -143,6 +143,8 @@ fn archives_are_known_by_their_bytes_and_may_have_several_members() {
     }
     Folder::new().with("plain.jsonl.gz", GOOD).validate("plain.jsonl.gz").exits(0);
     Folder::new().with("a.xz", b"\xfd7zXZ\0\0").validate("a.xz").exits(2).says("packed with xz");
+    let workbook = Folder::new().with("a", b"PK\x03\x04\x14\0[Content_Types].xml");
+    workbook.validate("a").exits(2).says("Excel workbook");
 }
 
 #[test]

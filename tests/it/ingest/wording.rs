@@ -77,6 +77,7 @@ fn a_yaml_scalar_of_an_unexpected_type_gets_the_fix() {
         ("\u{200B}s: a", "zero-width"),
     ];
     assert_says(&ingest, &cases);
+    assert!(!run(&ingest, "e: a\u{A0}b").only_reason().contains("no-break"));
     for text in ["s: [1]", "s:", "e: 4", "b: maybe"] {
         assert!(!run(&ingest, text).only_reason().contains("quotes"), "{text}");
     }
