@@ -93,8 +93,9 @@ impl Locator {
         urls.iter().filter_map(|url| self.mapped_path(url)).find(|path| path.is_file())
     }
 
+    /// Those that the confinement does not cover.
     fn mapped_folders(&self) -> impl Iterator<Item = &PathBuf> {
-        self.access.maps.iter().map(|(_, folder)| folder)
+        self.access.maps.iter().map(|(_, folder)| folder).filter(|it| self.access.is_trusted(it))
     }
 
     /// Why `path` is not to be read. Outside the confinement, whether it exists makes no difference.

@@ -21,10 +21,7 @@ pub fn absolute(path: &Path) -> PathBuf {
 
 /// Whether as much of `path` as exists leads into `folder`, symbolic links followed.
 pub fn is_inside(path: &Path, folder: &Path) -> bool {
-    let path = absolute(path);
-    let existing = path.ancestors().find(|part| part.symlink_metadata().is_ok());
-    let real = existing.and_then(|part| part.canonicalize().ok());
-    real.zip(folder.canonicalize().ok()).is_some_and(|(real, top)| real.starts_with(top))
+    tapeline_ir::source::is_inside(&absolute(path), folder)
 }
 
 /// A relative reference for a relative `path`, and else a `file:` URI.

@@ -33,6 +33,18 @@ pub struct Access {
     pub bundled: Documents,
 }
 
+impl Access {
+    /// Whether the symbolic links of a mapped `folder` may lead anywhere. Within the confinement they are
+    /// the work of whoever wrote the files there.
+    pub fn is_trusted(&self, folder: &Path) -> bool {
+        let is_under = |top: &PathBuf| {
+            let (top, folder) = (std::path::absolute(top).ok()?, std::path::absolute(folder).ok()?);
+            Some(!folder.strip_prefix(top).ok()?.components().any(|it| it == Component::ParentDir))
+        };
+        self.confinement.as_ref().and_then(is_under) != Some(true)
+    }
+}
+
 pub struct Loader<'o> {
     access: &'o Access,
     pub sources: Sources,
@@ -118,7 +130,11 @@ impl<'o> Loader<'o> {
             return self.add_bundled(document).map(Some);
         }
         let own = self.own_path(uri).filter(|path| self.passed_confinement(path).is_none());
-        for path in self.mapped_path(uri).into_iter().chain(own) {
+        let mapping = self.mapping(uri);
+        if let Some((_, path)) = mapping.as_ref().filter(|it| !self.access.is_trusted(it.0)) {
+            self.check_path(path, at)?;
+        }
+        for path in mapping.map(|(_, path)| path).into_iter().chain(own) {
             let name = self.name_of(&path);
             match self.read_referred(&path) {
                 Ok(Some(bytes)) => {
@@ -197,10 +213,14 @@ impl<'o> Loader<'o> {
     /// Whether a file is there makes no difference.
     pub fn check_confinement(&self, uri: &str, at: Origin<'_>) -> Result<()> {
         let Some(path) = self.own_path(uri) else { return Ok(()) };
-        let Some(why) = self.passed_confinement(&path).and(self.confinement()) else {
+        self.check_path(&path, at)
+    }
+
+    fn check_path(&self, path: &Path, at: Origin<'_>) -> Result<()> {
+        let Some(why) = self.passed_confinement(path).and(self.confinement()) else {
             return Ok(());
         };
-        Err(unreadable(&self.name_of(&path), &io::Error::other(why), at))
+        Err(unreadable(&self.name_of(path), &io::Error::other(why), at))
     }
 
     /// Says where references are confined to, if they are.
@@ -300,13 +320,18 @@ impl<'o> Loader<'o> {
 
     /// The file under the longest mapped prefix of `uri`. It cannot lie outside that prefix's folder.
     pub fn mapped_path(&self, uri: &str) -> Option<PathBuf> {
+        self.mapping(uri).map(|(_, path)| path)
+    }
+
+    /// The mapped folder of `uri`, and the file in it.
+    fn mapping(&self, uri: &str) -> Option<(&Path, PathBuf)> {
         let matching = self.access.maps.iter().filter(|(prefix, _)| uri.starts_with(prefix));
         let (prefix, folder) = matching.max_by_key(|(prefix, _)| prefix.len())?;
         let rest = uri::decode_path(uri[prefix.len()..].trim_start_matches('/'))?;
         let stays_inside =
             rest.components().all(|component| matches!(component, Component::Normal(_)));
-        stays_inside
-            .then(|| if rest.as_os_str().is_empty() { folder.clone() } else { folder.join(rest) })
+        let path = if rest.as_os_str().is_empty() { folder.clone() } else { folder.join(rest) };
+        stays_inside.then_some((folder, path))
     }
 
     fn own_path(&self, uri: &str) -> Option<PathBuf> {
@@ -351,7 +376,7 @@ impl<'o> Loader<'o> {
 
 /// Whether as much of `path` as exists leads into `folder`. A broken link leads nowhere, and a way
 /// back in by `..`, which `%2F` can hide from a URI, would show what exists outside.
-fn is_inside(path: &Path, folder: &Path) -> bool {
+pub fn is_inside(path: &Path, folder: &Path) -> bool {
     // From the top, since a path may have millions of parts that do not exist.
     let parts: Vec<_> = path.ancestors().collect();
     let existing = parts.iter().rev().take_while(|part| part.symlink_metadata().is_ok()).last();

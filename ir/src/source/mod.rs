@@ -21,7 +21,7 @@ use std::sync::Arc;
 pub use diagnostic::{BuildError, Result, SchemaError, SchemaErrorKind, Warning, warning};
 pub use document::{Document, Role, common_folders};
 pub use json::{Data, Json, Member};
-pub use loader::{Access, Loader};
+pub use loader::{Access, Loader, is_inside};
 pub use located::Located;
 pub use location::{SourceLocation, document_uri, text_order};
 pub use origin::Origin;

@@ -196,6 +196,23 @@ fn confinement_does_not_tell_what_exists_outside() {
 }
 
 #[test]
+#[cfg(unix)]
+fn a_map_within_the_confinement_leads_no_link_out_of_it() {
+    let files = folder(&[("in/mapped/own.json", INTEGER), ("out/a.json", INTEGER)]);
+    let (inside, outside) = (files.path().join("in"), files.path().join("out"));
+    std::os::unix::fs::symlink(outside.join("a.json"), inside.join("mapped/a.json")).unwrap();
+    std::os::unix::fs::symlink(&outside, inside.join("linked")).unwrap();
+    let compile = |folder, name: &str| {
+        let builder = Schema::builder().confine_to(&inside).map("https://example.com/", folder);
+        builder.compile(&json!({"$ref": format!("https://example.com/{name}")}).to_string())
+    };
+    assert_takes_integers(&compile(inside.join("mapped"), "own.json").unwrap());
+    assert_takes_integers(&compile(inside.join("../out"), "a.json").unwrap());
+    assert!(compile(inside.join("mapped"), "a.json").is_err());
+    assert!(compile(inside.join("linked"), "a.json").is_err());
+}
+
+#[test]
 fn a_name_under_a_urn_is_a_known_urn_or_else_beside_the_document() {
     let root = r#"{"$id": "urn:example:a", "$ref": "b.json"}"#;
     let with_id = |id| json!({"$id": id, "type": "integer"}).to_string();
