@@ -18,6 +18,7 @@ pages! {
     bytecode: "../docs/bytecode.md",
     cell: "../docs/notations/cell.md",
     cli: "../docs/cli.md",
+    contracts: "../docs/contracts.md",
     errors: "../docs/errors.md",
     export: "../docs/export.md",
     extending: "../docs/extending.md",
