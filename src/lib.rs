@@ -45,6 +45,7 @@ pub mod ingest;
 #[cfg(doctest)]
 mod pages;
 mod payload;
+mod report;
 mod schema;
 mod tools;
 pub mod ujsx;
@@ -55,6 +56,7 @@ pub use explain::{
     Unit, ValidationError,
 };
 pub use host::{ValueRef, ValueType};
+pub use report::Report;
 pub use schema::{Schema, SchemaBuilder};
 /// The version of simd-json whose tape [`Validator::is_valid_tape`] takes.
 pub use simd_json;

@@ -11,7 +11,7 @@ use crate::arrow::{self, Chunk, NullFields, Reading, Records};
 use crate::callbacks::{self, Callbacks};
 use crate::check::{Answer, LARGE_RECORD};
 use crate::objects::Conversion;
-use crate::stream::Job;
+use crate::stream::{Job, Task};
 use crate::{errors, objects, options, text};
 
 #[derive(FromPyObject)]
@@ -190,11 +190,17 @@ impl Engine {
         may_stall: bool,
         keeps: Option<[bool; 2]>,
     ) -> PyResult<Job> {
-        let ingest = Ingest::new(&self.schema).verdict_only(keeps.is_some());
-        let (ingest, framing) = options::apply_to_stream(ingest, &name, options)?;
-        // What a check raises is kept by its thread, and the GIL would leave others little to do.
-        let ingest = if self.calls_python { ingest.threads(1) } else { ingest };
-        Job::start(ingest, framing, may_stall, keeps)
+        self.start(&name, options, may_stall, keeps.map_or(Task::Records, Task::Split))
+    }
+
+    /// Starts on a report on the file called `name`.
+    fn _start_report(
+        &self,
+        name: PathBuf,
+        options: &Bound<'_, PyDict>,
+        may_stall: bool,
+    ) -> PyResult<Job> {
+        self.start(&name, options, may_stall, Task::Report(name.display().to_string()))
     }
 
     fn _make_bundle(&self, py: Python<'_>) -> PyResult<String> {
@@ -225,6 +231,20 @@ impl Engine {
 }
 
 impl Engine {
+    fn start(
+        &self,
+        name: &Path,
+        options: &Bound<'_, PyDict>,
+        may_stall: bool,
+        task: Task,
+    ) -> PyResult<Job> {
+        let ingest = Ingest::new(&self.schema).verdict_only(matches!(task, Task::Split(_)));
+        let (ingest, framing) = options::apply_to_stream(ingest, name, options)?;
+        // What a check raises is kept by its thread, and the GIL would leave others little to do.
+        let ingest = if self.calls_python { ingest.threads(1) } else { ingest };
+        Job::start(ingest, framing, may_stall, task)
+    }
+
     #[inline]
     fn check_object<A: Answer>(&self, value: &Bound<'_, PyAny>, convert: bool) -> PyResult<A> {
         let conversion = if convert { Conversion::On } else { Conversion::Off };

@@ -8,6 +8,7 @@
 from tapeline._errors import Error, GenerateError, SchemaError, SchemaWarning, ValidationError
 from tapeline._native import VERSION, Record
 from tapeline._options import Callbacks, Options
+from tapeline._report import Report, ReportField, ReportPlace
 from tapeline._schema import Schema
 from tapeline._stream import Stream, StreamError, StreamOptions, Summary
 
@@ -18,6 +19,9 @@ __all__ = [
     "GenerateError",
     "Options",
     "Record",
+    "Report",
+    "ReportField",
+    "ReportPlace",
     "Schema",
     "SchemaError",
     "SchemaWarning",

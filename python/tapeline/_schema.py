@@ -16,7 +16,8 @@ from tapeline._errors import SchemaWarning
 from tapeline._files import Readable, Writable
 from tapeline._native import Engine
 from tapeline._options import Callbacks, Document, Encoding, Options, Path, items, settings, text_of
-from tapeline._stream import Stream, StreamOptions, Summary, split
+from tapeline._report import Report
+from tapeline._stream import Stream, StreamOptions, Summary, report, split
 
 if sys.version_info >= (3, 11):
     from typing import Self, Unpack
@@ -73,6 +74,10 @@ class Schema(Engine):
         It makes no Python object for a record. Either output, or both, may be left out.
         """
         return split(self, source, {"valid": valid, "rejects": rejects}, options)
+
+    def report(self, source: Path | Readable, **options: Unpack[StreamOptions]) -> Report:
+        """Sums up the records of a file by field and rule, as the command's `--report` does."""
+        return report(self, source, options)
 
     def annotate(
         self, data: str | bytes | bytearray | memoryview

@@ -1,4 +1,4 @@
-"""The records of a whole file: one by one, or split into two files. `src/stream/` checks them."""
+"""The records of a whole file: one by one, split in two or summed up. `src/stream/` checks them."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from typing import Literal, TypedDict
 from tapeline._files import Input, Readable, Writable, open_outputs, write
 from tapeline._native import Engine, Job, Record
 from tapeline._options import Path
+from tapeline._report import Report, parse_report
 
 if sys.version_info >= (3, 11):
     from typing import Self
@@ -18,7 +19,7 @@ else:
 
 
 class StreamOptions(TypedDict, total=False):
-    """The keyword arguments of `Schema.stream` and `Schema.split`. `None` is the default."""
+    """The keyword arguments of `Schema.stream`, `split` and `report`. `None` is the default."""
 
     framing: (
         Literal["auto", "json", "jsonl", "ndjson", "array", "yaml", "toml", "msgpack", "cbor"]
@@ -129,11 +130,24 @@ def split(
     return _finish(job)
 
 
+def report(schema: Engine, source: Path | Readable, options: StreamOptions) -> Report:
+    """Sums up the records of `source`."""
+    with ExitStack() as opened:
+        records = Input(source, opened)
+        job = schema._start_report(records.name, _settings(options), records.may_stall)
+        opened.callback(job.close)
+        texts = job.finish_report(records.read)
+    return parse_report(*texts)
+
+
 def _start(schema: Engine, source: Input, options: StreamOptions, keeps: list[bool] | None) -> Job:
+    return schema._start(source.name, _settings(options), source.may_stall, keeps)
+
+
+def _settings(options: StreamOptions) -> dict[str, object]:
     for name in options.keys() - StreamOptions.__optional_keys__:
         raise TypeError(f"there is no option {name!r}")
-    settings = {name: value for name, value in options.items() if value is not None}
-    return schema._start(source.name, settings, source.may_stall, keeps)
+    return {name: value for name, value in options.items() if value is not None}
 
 
 def _finish(job: Job) -> Summary:

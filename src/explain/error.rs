@@ -107,6 +107,17 @@ impl ValidationError {
         self.route.as_ref().map_or("", |route| &route.keyword.name)
     }
 
+    /// The keyword, or for an error that has none, a word for its kind.
+    pub(crate) fn rule_name(&self) -> &str {
+        match (self.keyword(), &self.kind) {
+            ("", ErrorKind::Malformed(_)) => "malformed",
+            ("", ErrorKind::Limit(_)) => "limit",
+            ("", ErrorKind::RepeatedKey { .. }) => "repeated-key",
+            ("", _) => "invalid",
+            (keyword, _) => keyword,
+        }
+    }
+
     /// The file, line and column of the rule.
     pub fn schema_location(&self) -> Option<SourceLocation> {
         self.route.as_ref().map(|route| route.keyword.source.clone())

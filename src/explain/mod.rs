@@ -34,6 +34,7 @@ pub use jtd::JtdIndicator;
 pub use kind::{ErrorKind, Unit};
 pub use output::{Output, OutputFormat};
 pub use rejection::{Rejection, Status};
+pub(crate) use report::checks_in_place;
 
 use self::collector::Collector;
 use self::report::Reporter;

@@ -12,7 +12,7 @@ use super::frame::Content;
 use super::workers::Workers;
 use super::{Framing, Options};
 use crate::explain::Place;
-use crate::{Rejection, Status, ValidationError};
+use crate::{Rejection, Schema, Status, ValidationError};
 
 /// One record, with its place and its verdict.
 ///
@@ -144,6 +144,11 @@ impl<'s> Record<'s> {
             });
         }
         self.move_to_stream(rejection);
+    }
+
+    /// The schema that it was checked against.
+    pub(crate) fn schema(&self) -> &'s Schema {
+        &self.current.options.schema
     }
 
     fn move_to_stream(&self, rejection: &mut Rejection) {

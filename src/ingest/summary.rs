@@ -34,7 +34,7 @@ impl Summary {
     }
 
     #[inline]
-    pub(super) fn count(&mut self, status: Option<Status>) {
+    pub(crate) fn count(&mut self, status: Option<Status>) {
         match status {
             None => self.valid += 1,
             Some(Status::Invalid) => self.invalid += 1,

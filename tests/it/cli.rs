@@ -11,6 +11,7 @@ mod faults;
 mod flags;
 mod operations;
 mod records;
+mod report_file;
 mod reports;
 mod repository;
 mod terminal;

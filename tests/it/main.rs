@@ -13,6 +13,7 @@ mod json_schema;
 mod layers;
 mod operations;
 mod predicted;
+mod report;
 mod same_verdict;
 mod suite;
 mod support;

@@ -19,6 +19,7 @@ use pyo3::types::PyBytes;
 use tapeline::ingest::{Framing, Ingest, StreamError, Summary};
 
 pub(crate) use record::Record;
+pub(crate) use worker::Task;
 use worker::{Input, Message, Output, Worker};
 
 /// How long a wait goes on before signals are seen to.
@@ -70,6 +71,15 @@ impl Job {
         Ok(output.map(|output| output.halves.map(|bytes| PyBytes::new(read.py(), &bytes))))
     }
 
+    /// Goes through all of the input, and gives the report as JSON and as a page.
+    fn finish_report(&mut self, read: &Bound<'_, PyAny>) -> PyResult<(String, String)> {
+        let mut report = None;
+        while let Some(output) = self.next_output(read)? {
+            report = output.report;
+        }
+        report.ok_or_else(|| PyRuntimeError::new_err("the job has no report to give"))
+    }
+
     /// The fields of a `Summary`.
     fn counts(&self) -> (u64, u64, u64, u64, u64) {
         let Summary { valid, invalid, malformed, over_limit, bytes, .. } = self.summary;
@@ -89,16 +99,15 @@ impl Job {
 }
 
 impl Job {
-    /// `keeps` tells whether to give the bytes of the valid records and of the others, not records.
     pub(crate) fn start(
         ingest: Ingest,
         framing: Framing,
         may_stall: bool,
-        keeps: Option<[bool; 2]>,
+        task: Task,
     ) -> PyResult<Self> {
         let ((sender, messages), (blocks, receiver)) = (mpsc::sync_channel(2), mpsc::channel());
         let input = Input::new(sender.clone(), receiver);
-        let worker = Worker { ingest, framing, may_stall, keeps, messages: sender };
+        let worker = Worker { ingest, framing, may_stall, task, messages: sender };
         thread::Builder::new().name("tapeline-stream".into()).spawn(move || worker.run(input))?;
         let link = Link {
             messages: Mutex::new(messages),

@@ -6,9 +6,9 @@ use std::sync::mpsc::{Receiver, SyncSender};
 
 use pyo3::PyErr;
 use pyo3::pybacked::PyBackedBytes;
-use tapeline::Encoding;
 use tapeline::cli::{Separator, decompressed};
 use tapeline::ingest::{Event, Framing, Ingest, Record, Stream, StreamError, Summary};
+use tapeline::{Encoding, Report};
 
 use super::record::Parts;
 use crate::callbacks;
@@ -29,15 +29,25 @@ pub(super) struct Output {
     pub(super) records: Vec<Parts>,
     /// The bytes for the valid output and for the rejects.
     pub(super) halves: [Vec<u8>; 2],
+    /// The report as JSON and as a page.
+    pub(super) report: Option<(String, String)>,
     bytes: usize,
+}
+
+/// What to make of the records.
+pub(crate) enum Task {
+    Records,
+    /// Which halves to fill.
+    Split([bool; 2]),
+    /// A report on the file of this name.
+    Report(String),
 }
 
 pub(super) struct Worker {
     pub(super) ingest: Ingest,
     pub(super) framing: Framing,
     pub(super) may_stall: bool,
-    /// Which halves to fill. `None` asks for records.
-    pub(super) keeps: Option<[bool; 2]>,
+    pub(super) task: Task,
     pub(super) messages: SyncSender<Message>,
 }
 
@@ -52,14 +62,22 @@ impl Worker {
                 return self.send(Message::End(Summary::default(), Some(StreamError::Read(error))));
             }
         };
-        let error = self.drain(&mut stream)?;
+        let error = match &self.task {
+            Task::Records => self.drain(&mut stream, None),
+            Task::Split(keeps) => self.drain(&mut stream, Some(*keeps)),
+            Task::Report(file) => self.sum_up(&mut stream, file),
+        }?;
         self.send(Message::End(stream.summary(), error))
     }
 
-    fn drain(&self, stream: &mut Stream<'_>) -> Option<Option<StreamError>> {
+    fn drain(
+        &self,
+        stream: &mut Stream<'_>,
+        keeps: Option<[bool; 2]>,
+    ) -> Option<Option<StreamError>> {
         let (mut output, mut separators) = (Output::default(), Default::default());
         let error = loop {
-            match (stream.next_event(), self.keeps) {
+            match (stream.next_event(), keeps) {
                 (Ok(Some(Event::Record(record))), None) => {
                     let parts = Parts::new(record);
                     output.bytes += parts.memory();
@@ -82,6 +100,26 @@ impl Worker {
                 self.hand_over(&mut output)?;
             }
         };
+        self.hand_over(&mut output)?;
+        Some(error)
+    }
+
+    fn sum_up(&self, stream: &mut Stream<'_>, file: &str) -> Option<Option<StreamError>> {
+        let (mut report, mut output) = (Report::new(), Output::default());
+        let error = loop {
+            match stream.next_event() {
+                Ok(Some(Event::Record(record))) => report.add(file, record),
+                Ok(Some(_)) => self.hand_over(&mut output)?,
+                Ok(None) => break None,
+                Err(error) => {
+                    report.mark_incomplete();
+                    break Some(error);
+                }
+            }
+        };
+        let (json, page) = (report.to_json(), report.to_html());
+        output.bytes = json.len() + page.len();
+        output.report = Some((json, page));
         self.hand_over(&mut output)?;
         Some(error)
     }

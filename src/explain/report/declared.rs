@@ -6,7 +6,7 @@ use tapeline_ir::{Check, Ir, Members, NodeId, PatternId};
 use crate::explain::plan::false_rule;
 
 /// The checks of `nodes`, and of all the nodes that they may apply in place other than under `not`.
-pub(super) fn checks_in_place<'a>(
+pub(crate) fn checks_in_place<'a>(
     ir: &Ir<'a>,
     nodes: impl IntoIterator<Item = NodeId>,
 ) -> Vec<&'a Check<'a>> {

@@ -22,6 +22,7 @@ use smallvec::{SmallVec, smallvec};
 use tapeline_ir::budget::Budget;
 use tapeline_vm::Value;
 
+pub(crate) use declared::checks_in_place;
 pub(super) use expectation::Expectation;
 
 use self::message::Context;

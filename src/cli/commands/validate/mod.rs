@@ -4,6 +4,7 @@ mod declaration;
 mod plan;
 mod record_files;
 mod report;
+mod report_file;
 mod run;
 mod summary;
 mod walk;
@@ -12,10 +13,12 @@ use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use clap::Args;
+use clap::builder::{PathBufValueParser, TypedValueParser};
 
 use self::plan::Plan;
 use self::record_files::RecordFiles;
 use self::report::{Format, Report};
+use self::report_file::{ReportFile, ReportPath};
 use self::run::Run;
 use crate::cli::console::Console;
 use crate::cli::error::{CommandError, Exit, Result};
@@ -41,6 +44,9 @@ pub struct Validate {
     /// Write the other records to FILE, likewise
     #[arg(long, value_name = "FILE")]
     rejects: Option<PathBuf>,
+    /// Sum the run up by field and rule in FILE: as JSON if it ends in .json, or as a page if in .html
+    #[arg(long, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(ReportPath::parse))]
+    report: Option<ReportPath>,
     /// How many threads validate [default: one for each core]
     #[arg(short, long, value_name = "N")]
     jobs: Option<usize>,
@@ -66,7 +72,7 @@ impl Validate {
         let (valid, rejects) = (self.valid.as_deref(), self.rejects.as_deref());
         let mut plan = Plan::new(&self.files, &self.input, self.schema.as_deref(), &self.options);
         // A mistyped glob or a broken schema must not cost the last run's results.
-        if !plan.faults.is_empty() && valid.or(rejects).is_some() {
+        if !plan.faults.is_empty() && (valid.or(rejects).is_some() || self.report.is_some()) {
             plan.cancel_checks();
         }
         let ingest = match plan.schemas.first() {
@@ -74,14 +80,18 @@ impl Validate {
             None => self.options.ingest_of_any_record()?,
         };
         let inputs = &plan.inputs;
+        let report_file = (self.report.as_ref().filter(|_| !inputs.is_empty()))
+            .map(|path| ReportFile::open(path, &plan, [("--valid", valid), ("--rejects", rejects)]))
+            .transpose()?;
         let files = RecordFiles::open(valid, rejects, &plan.schemas, inputs)?;
         let format = self.output.or((!console.is_quiet()).then_some(Format::Text));
         let report = format.map(|format| Report::new(format, console, files.takes_stdout()));
-        let ingest = ingest.threads(self.jobs.unwrap_or(0)).verdict_only(report.is_none());
+        let explains = report.is_some() || report_file.is_some();
+        let ingest = ingest.threads(self.jobs.unwrap_or(0)).verdict_only(!explains);
         let progress = has_room_for_progress(console, inputs, &files).then(|| {
             Progress::new(inputs.iter().map(|input| input.size().unwrap_or(Some(0))).sum())
         });
-        Run::new(console, report, files, progress, self.fail_fast, plan.left_out)
+        Run::new(console, report, report_file, files, progress, self.fail_fast, plan.left_out)
             .execute(&plan, &ingest)
     }
 }

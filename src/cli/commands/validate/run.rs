@@ -5,6 +5,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use super::plan::{Fault, LeftOut, Plan};
 use super::record_files::RecordFiles;
 use super::report::Report;
+use super::report_file::ReportFile;
 use super::summary::Tally;
 use crate::Schema;
 use crate::cli::console::Console;
@@ -20,6 +21,7 @@ const STRIDE: u64 = 1 << 20;
 pub struct Run<'c> {
     console: &'c Console,
     report: Option<Report>,
+    report_file: Option<ReportFile>,
     files: RecordFiles,
     progress: Option<Progress>,
     fail_fast: bool,
@@ -39,6 +41,7 @@ impl<'c> Run<'c> {
     pub fn new(
         console: &'c Console,
         report: Option<Report>,
+        report_file: Option<ReportFile>,
         files: RecordFiles,
         progress: Option<Progress>,
         fail_fast: bool,
@@ -48,6 +51,7 @@ impl<'c> Run<'c> {
         Self {
             console,
             report,
+            report_file,
             files,
             progress,
             fail_fast,
@@ -62,7 +66,11 @@ impl<'c> Run<'c> {
     pub fn execute(mut self, plan: &Plan, ingest: &Ingest) -> Result<Exit> {
         let end = self.report_plan(plan).and_then(|()| self.check_all(plan, ingest));
         let has_reader = !self.has_no_reader();
-        let end = match (end, self.files.finish()) {
+        if self.has_unread_input || !matches!(end, Ok(Continue(()))) {
+            self.mark_incomplete();
+        }
+        let summed_up = self.report_file.as_mut().map_or(Ok(()), ReportFile::write);
+        let end = match (end, self.files.finish().and(summed_up)) {
             (Err(error), _) | (_, Err(error)) => Err(Fault::from(error)),
             (Ok(end), Ok(())) => Ok(end),
         };
@@ -121,6 +129,9 @@ impl<'c> Run<'c> {
         let end = end?;
         self.flush()?;
         self.tally.add_input(stream.summary());
+        if matches!(end, Continue(Some(_))) {
+            self.mark_incomplete();
+        }
         match end.map_continue(|error| self.console.end_of_input(input, &stream, error)) {
             Continue(Err(error)) => self.report_fault(&Fault::of_input(input, error)).map(Continue),
             end => Ok(end.map_continue(drop)),
@@ -133,7 +144,8 @@ impl<'c> Run<'c> {
         input: &Input,
         stream: &mut Stream<'_>,
     ) -> Result<ControlFlow<Halt, Option<StreamError>>> {
-        let needs_valid = self.reports_valid_records() || self.files.keeps_valid();
+        let needs_valid =
+            self.reports_valid_records() || self.files.keeps_valid() || self.report_file.is_some();
         let mut next_pause = STRIDE;
         loop {
             match stream.next_event() {
@@ -178,6 +190,9 @@ impl<'c> Run<'c> {
 
     fn take(&mut self, input: &Input, record: Record<'_>) -> Result<()> {
         self.files.put(record, input.framing())?;
+        if let Some(file) = &mut self.report_file {
+            file.add(input, record);
+        }
         if record.is_valid() && !self.reports_valid_records() {
             return Ok(());
         }
@@ -206,6 +221,10 @@ impl<'c> Run<'c> {
         self.report.as_mut().map_or(Ok(()), |report| report.write_fault(fault))
     }
 
+    fn mark_incomplete(&mut self) {
+        self.report_file.iter_mut().for_each(ReportFile::mark_incomplete);
+    }
+
     fn hide_progress(&mut self) {
         self.progress.iter_mut().for_each(Progress::hide);
     }
@@ -215,11 +234,11 @@ impl<'c> Run<'c> {
         self.report.as_mut().map_or(Ok(()), Report::flush)
     }
 
-    /// Whether a pipe has closed, and no record file is left that would miss records if the run ended.
+    /// Whether a pipe has closed, and no file is left that would miss records if the run ended.
     fn has_no_reader(&self) -> bool {
         let has_closed =
             self.files.has_closed() || self.report.as_ref().is_some_and(Report::is_closed);
-        has_closed && !self.files.is_open()
+        has_closed && !self.files.is_open() && self.report_file.is_none()
     }
 
     /// Success would vouch for records that were never checked.

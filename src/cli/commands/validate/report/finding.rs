@@ -9,7 +9,7 @@ use crate::cli::input::Input;
 use crate::cli::paths;
 use crate::cli::render::{Escaped, Level, Position, advice, sentence};
 use crate::ingest::Record;
-use crate::{ErrorKind, SourceLocation, ValidationError, Warning};
+use crate::{SourceLocation, ValidationError, Warning};
 
 pub struct Finding {
     pub level: Level,
@@ -38,13 +38,6 @@ impl Finding {
         record: Record<'_>,
         error: &ValidationError,
     ) -> Self {
-        let rule = match (error.keyword(), error.kind()) {
-            ("", ErrorKind::Malformed(_)) => "malformed",
-            ("", ErrorKind::Limit(_)) => "limit",
-            ("", ErrorKind::RepeatedKey { .. }) => "repeated-key",
-            ("", _) => "invalid",
-            (keyword, _) => keyword,
-        };
         let inside = |offset: usize| offset.saturating_sub(record.offset() as usize);
         let span = error.span().filter(|_| !input.is_binary());
         let text = span.and_then(|span| record.bytes().get(inside(span.start)..inside(span.end)));
@@ -56,7 +49,7 @@ impl Finding {
         let message =
             advised(sentence(error), advice::for_error(error, input.framing()).as_deref());
         let rule_place = error.schema_location().as_ref().and_then(Place::in_schema);
-        Self { rule_place, ..Self::new(level, rule, &message, place) }
+        Self { rule_place, ..Self::new(level, error.rule_name(), &message, place) }
     }
 
     pub fn of_warning(warning: &Warning) -> Self {
