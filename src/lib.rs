@@ -28,6 +28,7 @@
 //! | `cbor` | Records in CBOR |
 //! | `cli` | The `tapeline` command |
 //! | `msgpack` | Records in MessagePack |
+//! | `toml` | Records in TOML |
 //! | `typescript` | TypeScript types and TypeBox builder source as schemas |
 //! | `yaml` | Schemas and records written in YAML |
 
