@@ -78,5 +78,6 @@ pub use tapeline_ir::{
 };
 pub use tools::export::Export;
 pub use tools::generate::{GenerateError, Generator};
+pub use tools::infer::Inference;
 pub use tools::select::{MemoryStore, SelectError, Selection, Store};
 pub use validator::{DeserializeError, RecordWriter, Validator};

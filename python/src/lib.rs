@@ -9,6 +9,7 @@ mod command;
 mod errors;
 mod fault;
 mod imported;
+mod infer;
 mod objects;
 mod options;
 mod schema;
@@ -21,6 +22,7 @@ mod _native {
     use crate::{
         arrow::Chunk,
         command::run_command,
+        infer::{infer_from_file, infer_from_records},
         objects::to_json,
         schema::Engine,
         stream::{Job, Record},

@@ -6,6 +6,7 @@
 """
 
 from tapeline._errors import Error, GenerateError, SchemaError, SchemaWarning, ValidationError
+from tapeline._infer import infer
 from tapeline._native import VERSION, Record
 from tapeline._options import Callbacks, Options
 from tapeline._report import Report, ReportField, ReportPlace
@@ -30,4 +31,5 @@ __all__ = [
     "StreamOptions",
     "Summary",
     "ValidationError",
+    "infer",
 ]

@@ -1,4 +1,4 @@
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, Literal, TypeAlias, final
 
@@ -9,12 +9,26 @@ from tapeline._callbacks import NativeCallbacks
 from tapeline._errors import Error
 from tapeline._options import Encoding, Notation
 
-__all__ = ["VERSION", "Chunk", "Engine", "Job", "Record", "run_command", "to_json"]
+__all__ = [
+    "VERSION",
+    "Chunk",
+    "Engine",
+    "Job",
+    "Record",
+    "infer_from_file",
+    "infer_from_records",
+    "run_command",
+    "to_json",
+]
 
 _Text: TypeAlias = str | bytes | bytearray | memoryview
 
 VERSION: str
 
+def infer_from_file(
+    read: Callable[[], bytes], name: str, options: dict[str, object], closed: bool
+) -> str: ...
+def infer_from_records(records: Iterable[object], closed: bool) -> str: ...
 def run_command(arguments: list[str]) -> int: ...
 def to_json(value: object, max_bytes: int) -> str: ...
 

@@ -134,17 +134,18 @@ def report(schema: Engine, source: Path | Readable, options: StreamOptions) -> R
     """Sums up the records of `source`."""
     with ExitStack() as opened:
         records = Input(source, opened)
-        job = schema._start_report(records.name, _settings(options), records.may_stall)
+        job = schema._start_report(records.name, stream_settings(options), records.may_stall)
         opened.callback(job.close)
         texts = job.finish_report(records.read)
     return parse_report(*texts)
 
 
 def _start(schema: Engine, source: Input, options: StreamOptions, keeps: list[bool] | None) -> Job:
-    return schema._start(source.name, _settings(options), source.may_stall, keeps)
+    return schema._start(source.name, stream_settings(options), source.may_stall, keeps)
 
 
-def _settings(options: StreamOptions) -> dict[str, object]:
+def stream_settings(options: StreamOptions) -> dict[str, object]:
+    """The options that are set."""
     for name in options.keys() - StreamOptions.__optional_keys__:
         raise TypeError(f"there is no option {name!r}")
     return {name: value for name, value in options.items() if value is not None}

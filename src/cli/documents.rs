@@ -86,6 +86,26 @@ impl DocumentArgs {
     }
 }
 
+/// What `read` makes of the bytes of `record` in `encoding`, with a rejection's positions in the file.
+/// It is for a stream that is [only framed](Ingest::frames_only).
+pub fn read_record<T>(
+    encoding: Encoding,
+    record: Record<'_>,
+    read: impl FnOnce(&[u8]) -> Result<T, Rejection>,
+) -> Result<T, Rejection> {
+    if let Some(rejection) = record.rejection() {
+        return Err(rejection.clone());
+    }
+    let bytes = match encoding {
+        Encoding::Json => record.json().unwrap_or_default(),
+        _ => record.bytes(),
+    };
+    read(bytes).map_err(|mut rejection| {
+        record.relocate(&mut rejection);
+        rejection
+    })
+}
+
 /// What `map` makes of `record`, with a rejection's positions in the file.
 pub fn map_record<T>(
     record: Record<'_>,

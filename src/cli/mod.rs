@@ -20,6 +20,7 @@ mod same_file;
 mod schema_args;
 mod separator;
 mod terminal;
+mod walk;
 
 use std::ffi::OsString;
 use std::io::Write;
@@ -28,6 +29,7 @@ use ::console::Term;
 use clap::Parser;
 
 pub use decompress::decompressed;
+pub use documents::read_record;
 pub use separator::Separator;
 
 use crate::cli::commands::Command;

@@ -19,6 +19,7 @@ macro_rules! one_of {
             .try_map(|name| name.parse::<$choices>())
     };
 }
+pub(super) use one_of;
 
 #[derive(Args)]
 #[command(next_help_heading = "Schema")]
@@ -236,7 +237,7 @@ fn parse_count(text: &str) -> Result<usize, &'static str> {
     text.parse().ok().filter(|&count| count > 0).ok_or("expected a whole number from 1")
 }
 
-fn parse_size(text: &str) -> Result<usize, &'static str> {
+pub fn parse_size(text: &str) -> Result<usize, &'static str> {
     const EXPECTED: &str = "expected a whole number of bytes, kB, MB, GB, KiB, MiB or GiB";
     let (digits, unit) =
         text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));

@@ -9,6 +9,7 @@ mod ci;
 mod docs;
 mod faults;
 mod flags;
+mod infer;
 mod operations;
 mod records;
 mod report_file;

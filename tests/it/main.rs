@@ -7,6 +7,7 @@ mod cli;
 mod explain;
 mod export;
 mod generate;
+mod infer;
 mod ingest;
 mod json_notations;
 mod json_schema;

@@ -10,6 +10,7 @@ mod completions;
 mod convert;
 mod disasm;
 mod generate;
+mod infer;
 mod narrow;
 mod normalize;
 mod select;
@@ -24,6 +25,7 @@ use crate::cli::error::{Exit, Result};
 #[derive(Subcommand)]
 pub enum Command {
     Validate(validate::Validate),
+    Infer(infer::Infer),
     Check(check::Check),
     Disasm(disasm::Disasm),
     Annotate(annotate::Annotate),
@@ -40,6 +42,7 @@ impl Command {
     pub fn run(&self, console: &Console) -> Result<Exit> {
         match self {
             Self::Validate(command) => command.run(console),
+            Self::Infer(command) => command.run(console),
             Self::Check(command) => command.run(console),
             Self::Disasm(command) => command.run(console),
             Self::Annotate(command) => command.run(console),

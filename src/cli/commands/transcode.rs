@@ -4,7 +4,7 @@ use clap::{Args, ValueEnum};
 
 use crate::Encoding;
 use crate::cli::console::Console;
-use crate::cli::documents::DocumentArgs;
+use crate::cli::documents::{DocumentArgs, read_record};
 use crate::cli::error::{Exit, Result};
 
 /// Validate each record, and write the valid ones in another encoding
@@ -42,17 +42,7 @@ impl Transcode {
         let mut validator = schema.validator();
         let ingest = self.documents.schema.ingest(&schema).frames_only();
         self.documents.write_records(&schema, &ingest, console, |from, record, output| {
-            if let Some(rejection) = record.rejection() {
-                return Err(rejection.clone());
-            }
-            let bytes = match from {
-                Encoding::Json => record.json().unwrap_or_default(),
-                _ => record.bytes(),
-            };
-            validator.transcode(from, bytes, to, output).map_err(|mut rejection| {
-                record.relocate(&mut rejection);
-                rejection
-            })?;
+            read_record(from, record, |bytes| validator.transcode(from, bytes, to, output))?;
             output.extend((to == Encoding::Json).then_some(b'\n'));
             Ok(())
         })

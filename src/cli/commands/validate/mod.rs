@@ -7,7 +7,6 @@ mod report;
 mod report_file;
 mod run;
 mod summary;
-mod walk;
 
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;

@@ -3,18 +3,17 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 
 use super::declaration;
-use super::walk;
 use crate::Schema;
 use crate::cli::error::{CommandError, Result};
 use crate::cli::identity::FileId;
 use crate::cli::input::{Input, InputArgs};
 use crate::cli::locator::{Locator, Target};
-use crate::cli::paths;
 use crate::cli::render::counted;
 use crate::cli::schema_args::SchemaOptions;
+use crate::cli::walk::{self, Candidate};
 use crate::ingest::Ingest;
 
 #[derive(Default)]
@@ -54,12 +53,6 @@ impl From<CommandError> for Fault {
     }
 }
 
-struct Candidate {
-    input: Input,
-    /// Whether a folder or a glob brought it, and not its name.
-    is_found: bool,
-}
-
 impl Plan {
     pub fn new(
         arguments: &[PathBuf],
@@ -90,26 +83,11 @@ impl Plan {
         self.schema_indexes.clear();
     }
 
-    /// A file that is found twice, or also given by name, is taken once.
     fn expand(&mut self, arguments: &[PathBuf], args: &InputArgs) -> Vec<Candidate> {
-        let mut seen: HashSet<_> = arguments.iter().map(|path| paths::normalized(path)).collect();
-        let mut candidates = Vec::new();
-        for argument in arguments {
-            let Some(files) = walk::expand(argument) else {
-                candidates.push(Candidate { input: args.input(argument), is_found: false });
-                continue;
-            };
-            for file in files {
-                match file {
-                    Ok(path) if !seen.insert(paths::normalized(&path)) => {}
-                    Ok(path) => {
-                        candidates.push(Candidate { input: args.input(&path), is_found: true })
-                    }
-                    Err(error) => self.faults.push(error.into()),
-                }
-            }
-        }
+        let candidates = walk::candidates(arguments, args).into_iter();
         candidates
+            .filter_map(|it| it.map_err(|error| self.faults.push(error.into())).ok())
+            .collect()
     }
 
     /// Neither the schema's own files nor the one that the shell has made for the report are records.

@@ -2,17 +2,40 @@
 
 use std::path::{Path, PathBuf};
 
+use foldhash::HashSet;
 use globset::GlobBuilder;
 use ignore::WalkBuilder;
 use tapeline_ir::syntax::ending;
 
 use crate::cli::error::{CommandError, Result};
-use crate::cli::input::STANDARD;
+use crate::cli::input::{Input, InputArgs, STANDARD};
 use crate::cli::paths;
 use crate::ingest::Framing;
 
+pub struct Candidate {
+    pub input: Input,
+    /// Whether a folder or a glob brought it, and not its name.
+    pub is_found: bool,
+}
+
+/// The inputs that `arguments` stand for. A file that is found twice, or also given by name, is taken once.
+pub fn candidates(arguments: &[PathBuf], args: &InputArgs) -> Vec<Result<Candidate>> {
+    let mut seen: HashSet<_> = arguments.iter().map(|path| paths::normalized(path)).collect();
+    let mut candidates = Vec::new();
+    for argument in arguments {
+        let Some(mut files) = expand(argument) else {
+            candidates.push(Ok(Candidate { input: args.input(argument), is_found: false }));
+            continue;
+        };
+        files.retain(|file| file.as_ref().ok().is_none_or(|it| seen.insert(paths::normalized(it))));
+        let found = |path: PathBuf| Candidate { input: args.input(&path), is_found: true };
+        candidates.extend(files.into_iter().map(|file| file.map(found)));
+    }
+    candidates
+}
+
 /// The files that `argument` stands for, in order, or `None` if it is the name of one.
-pub fn expand(argument: &Path) -> Option<Vec<Result<PathBuf>>> {
+fn expand(argument: &Path) -> Option<Vec<Result<PathBuf>>> {
     if argument.as_os_str() != STANDARD && argument.is_dir() {
         return Some(walk(argument, None, has_known_ending));
     }
