@@ -16,6 +16,7 @@ use pyo3::exceptions::{PyOSError, PyRuntimeError};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyBytes;
+use tapeline::Rejection;
 use tapeline::ingest::{Framing, Ingest, StreamError, Summary};
 
 pub(crate) use record::Record;
@@ -117,6 +118,18 @@ impl Job {
         };
         let (records, summary, stop) = Default::default();
         Ok(Self { link: Some(link), records, summary, stop })
+    }
+
+    /// Goes through the input up to its first rejection, and gives that or the schema, if there are records.
+    pub(crate) fn finish_inference(
+        &mut self,
+        read: &Bound<'_, PyAny>,
+    ) -> PyResult<Option<Result<String, Rejection>>> {
+        let mut inferred = None;
+        while let Some(output) = self.next_output(read)? {
+            inferred = output.inferred;
+        }
+        Ok(inferred)
     }
 
     fn next_output(&mut self, read: &Bound<'_, PyAny>) -> PyResult<Option<Output>> {

@@ -6,9 +6,9 @@ use std::sync::mpsc::{Receiver, SyncSender};
 
 use pyo3::PyErr;
 use pyo3::pybacked::PyBackedBytes;
-use tapeline::cli::{Separator, decompressed};
+use tapeline::cli::{Separator, decompressed, read_record};
 use tapeline::ingest::{Event, Framing, Ingest, Record, Stream, StreamError, Summary};
-use tapeline::{Encoding, Report};
+use tapeline::{Encoding, Inference, Rejection, Report};
 
 use super::record::Parts;
 use crate::callbacks;
@@ -31,6 +31,8 @@ pub(super) struct Output {
     pub(super) halves: [Vec<u8>; 2],
     /// The report as JSON and as a page.
     pub(super) report: Option<(String, String)>,
+    /// The inferred schema, or the rejection that kept it from being made.
+    pub(super) inferred: Option<Result<String, Rejection>>,
     bytes: usize,
 }
 
@@ -41,6 +43,9 @@ pub(crate) enum Task {
     Split([bool; 2]),
     /// A report on the file of this name.
     Report(String),
+    Infer {
+        closed: bool,
+    },
 }
 
 pub(super) struct Worker {
@@ -66,6 +71,7 @@ impl Worker {
             Task::Records => self.drain(&mut stream, None),
             Task::Split(keeps) => self.drain(&mut stream, Some(*keeps)),
             Task::Report(file) => self.sum_up(&mut stream, file),
+            Task::Infer { closed } => self.infer(&mut stream, *closed),
         }?;
         self.send(Message::End(stream.summary(), error))
     }
@@ -122,6 +128,25 @@ impl Worker {
         output.report = Some((json, page));
         self.hand_over(&mut output)?;
         Some(error)
+    }
+
+    fn infer(&self, stream: &mut Stream<'_>, closed: bool) -> Option<Option<StreamError>> {
+        let (mut inference, encoding) = (Inference::new().closed(closed), self.framing.encoding());
+        let inferred = loop {
+            let record = match stream.next_event() {
+                Ok(Some(Event::Record(record))) => record,
+                Ok(Some(_)) => continue,
+                Ok(None) => break Ok(inference.to_json_schema()),
+                Err(error) => return Some(Some(error)),
+            };
+            let add = |bytes: &[u8]| inference.add_encoded(encoding, bytes);
+            if let Err(rejection) = read_record(encoding, record, add) {
+                break Err(rejection);
+            }
+        };
+        let inferred = (stream.summary().records() > 0).then_some(inferred);
+        self.send(Message::Output(Output { inferred, ..Output::default() }))?;
+        Some(None)
     }
 
     fn hand_over(&self, output: &mut Output) -> Option<()> {
