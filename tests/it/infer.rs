@@ -127,9 +127,32 @@ fn keys_that_are_data_make_a_map() {
     let rows = infer([wide(100, json!(1)), wide(100, json!(2))]);
     assert_eq!(rows["required"].as_array().unwrap().len(), 100);
 
-    let beside_a_name = infer((0..40).map(|n| json!({"total": true, word(n): n})));
-    assert_eq!(beside_a_name["properties"], json!({"total": {"type": "boolean"}}));
-    assert_eq!(beside_a_name["additionalProperties"], json!({"type": "integer"}));
+    for count in [40, 1100] {
+        let beside_a_name = infer((0..count).map(|n| json!({word(n): n, "total": true})));
+        assert_eq!(beside_a_name["properties"], json!({"total": {"type": "boolean"}}));
+        assert_eq!(beside_a_name["additionalProperties"], json!({"type": "integer"}));
+    }
+}
+
+#[test]
+fn groups_with_too_many_keys_merge_without_losing_a_value() {
+    let mut rng = Rng::with_seed(1);
+    for kinds in [["few", "many"], ["many", "few"], ["many", "more"]] {
+        let mut records = Vec::new();
+        for kind in kinds {
+            let changing = if kind == "few" { 0 } else { 60 };
+            for n in 0..20 {
+                let keys = (0..changing).map(|_| (word(rng.usize(..1_000_000)), json!(n)));
+                let mut record = Value::from_iter(keys);
+                (record["kind"], record[kind]) = (json!(kind), json!(true));
+                records.push(record);
+            }
+        }
+        // Each group gets the other's own key, with another type, once it has no room for it.
+        records.extend([0, 1].map(|at| json!({"kind": kinds[at], kinds[1 - at]: [at]})));
+        records.push(json!({}));
+        checked(&records.iter().map(Value::to_string).collect::<Vec<_>>(), true);
+    }
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 
-use super::members::{Field, Members};
+use super::members::{Field, Members, SEVERAL_OBJECTS};
 use super::objects::Objects;
 use super::shape::{Shape, Type};
 
@@ -14,10 +14,9 @@ const MANY_KEYS: u64 = 32;
 /// Moves the fields whose keys are data to the rest of `members`.
 pub(super) fn merge_data_keys(members: &mut Members) {
     if has_one_type(members) && is_map(members) {
-        members.make_map();
+        members.make_map(|_| false);
     } else if has_changing_keys(members) {
-        let objects = members.count;
-        members.keep_fields(|field| is_usual(field, objects));
+        members.make_map(members.is_usual());
     }
 }
 
@@ -57,14 +56,10 @@ fn is_map(members: &Members) -> bool {
 
 /// Whether, the usual keys aside, new ones come so often that they are data whatever their values.
 fn has_changing_keys(members: &Members) -> bool {
-    let objects = members.count;
+    let (objects, is_usual) = (members.count, members.is_usual());
     let Spread { keys, uses, lone } =
-        Spread::of(members.fields.iter().filter(|field| !is_usual(field, objects)));
-    objects >= MANY_KEYS / 2 && keys >= MANY_KEYS && 4 * lone >= uses.max(objects)
-}
-
-fn is_usual(field: &Field, objects: u64) -> bool {
-    4 * field.shape.count > objects
+        Spread::of(members.fields.iter().filter(|field| !is_usual(field)));
+    objects >= SEVERAL_OBJECTS && keys >= MANY_KEYS && 4 * lone >= uses.max(objects)
 }
 
 /// Whether nine in ten of the keys have had values of one type, leaving out those that were only null.

@@ -8,6 +8,8 @@ use super::strings::has_many_digits;
 /// Objects with more distinct keys are maps.
 const MOST_FIELDS: usize = 1024;
 const MOST_KEY_BYTES: usize = 128;
+/// Fewer objects do not tell which keys are usual.
+pub(super) const SEVERAL_OBJECTS: u64 = 16;
 
 #[derive(Clone, Default)]
 pub(super) struct Members {
@@ -16,7 +18,7 @@ pub(super) struct Members {
     pub(super) fields: Vec<Field>,
     /// The values under the keys that are data.
     pub(super) rest: Option<Box<Shape>>,
-    /// Whether all keys count as data.
+    /// Whether all keys that have no field count as data.
     is_map: bool,
     /// The indexes of `fields`, sorted by key.
     by_key: Vec<usize>,
@@ -45,10 +47,11 @@ impl Members {
     }
 
     pub(super) fn merge(&mut self, mut other: Self) {
-        self.count += other.count;
         if other.is_map {
-            self.make_map();
+            // Its rest may hold values of any key that it has no field for.
+            self.make_map(|field| other.rank(&field.key).is_ok());
         }
+        self.count += other.count;
         let mut previous = None;
         for field in other.take_fields() {
             self.shape_of(&field.key, &mut previous).merge(field.shape);
@@ -56,22 +59,24 @@ impl Members {
         merge_options(&mut self.rest, other.rest, |rest, other| rest.merge(*other));
     }
 
-    pub(super) fn make_map(&mut self) {
-        self.is_map = true;
-        self.keep_fields(|_| false);
-    }
-
-    /// Merges the other fields into the rest. Unless this is a map, nothing may be added afterwards,
-    /// since a key that came back would have a field that lacks its earlier values.
-    pub(super) fn keep_fields(&mut self, keeps: impl Fn(&Field) -> bool) {
+    /// Merges the fields that are not kept into the rest, where all new keys go from now on.
+    pub(super) fn make_map(&mut self, keeps: impl Fn(&Field) -> bool) {
         let mut previous = None;
         for field in self.take_fields() {
             if keeps(&field) {
-                self.shape_of(&field.key, &mut previous).merge(field.shape);
+                let rank = self.rank(&field.key).unwrap_or_else(|rank| rank);
+                previous = Some(self.insert(field, rank, previous));
             } else {
                 self.rest.get_or_insert_default().merge(field.shape);
             }
         }
+        self.is_map = true;
+    }
+
+    /// Tells the fields that so many objects have that they are names, even beside keys that are data.
+    pub(super) fn is_usual(&self) -> impl Fn(&Field) -> bool + use<> {
+        let objects = self.count;
+        move |field| objects >= SEVERAL_OBJECTS && 4 * field.shape.count > objects
     }
 
     /// Removes the fields, and gives them in the producer's order.
@@ -95,13 +100,9 @@ impl Members {
     /// The shape for `key`, which follows the field `previous`, and becomes that.
     #[inline(always)]
     fn shape_of(&mut self, key: &str, previous: &mut Option<usize>) -> &mut Shape {
-        let found = if self.is_map {
-            None
-        } else {
-            let predicted = *self.prediction(*previous);
-            let is_hit = self.fields.get(predicted).is_some_and(|field| *field.key == *key);
-            if is_hit { Some(predicted) } else { self.look_up(key, *previous) }
-        };
+        let predicted = *self.prediction(*previous);
+        let is_hit = self.fields.get(predicted).is_some_and(|field| *field.key == *key);
+        let found = if is_hit { Some(predicted) } else { self.look_up(key, previous) };
         let Some(index) = found else { return self.rest.get_or_insert_default() };
         *previous = Some(index);
         &mut self.fields[index].shape
@@ -117,26 +118,39 @@ impl Members {
 
     /// Finds or makes the field of `key`, unless that is data, and predicts it for next time.
     #[inline(never)]
-    fn look_up(&mut self, key: &str, previous: Option<usize>) -> Option<usize> {
-        let index = match self.by_key.binary_search_by_key(&key, |&index| &self.fields[index].key) {
+    fn look_up(&mut self, key: &str, previous: &mut Option<usize>) -> Option<usize> {
+        let index = match self.rank(key) {
             Ok(rank) => self.by_key[rank],
-            Err(_) if is_data(key) => return None,
+            Err(_) if self.is_map || is_data(key) => return None,
             Err(_) if self.fields.len() == MOST_FIELDS => {
-                self.make_map();
+                self.make_map(self.is_usual());
+                *previous = None;
                 return None;
             }
-            Err(rank) => self.insert(key, rank, previous),
+            Err(rank) => {
+                let next = self.fields.len() + 1;
+                self.insert(
+                    Field { key: key.into(), shape: Shape::default(), next },
+                    rank,
+                    *previous,
+                )
+            }
         };
-        *self.prediction(previous) = index;
+        *self.prediction(*previous) = index;
         Some(index)
     }
 
-    fn insert(&mut self, key: &str, rank: usize, previous: Option<usize>) -> usize {
+    /// Where `key` is in `by_key`, or else where it belongs.
+    fn rank(&self, key: &str) -> Result<usize, usize> {
+        self.by_key.binary_search_by_key(&key, |&index| &self.fields[index].key)
+    }
+
+    fn insert(&mut self, field: Field, rank: usize, previous: Option<usize>) -> usize {
         let index = self.fields.len();
-        let before = self.in_order.iter().rposition(|&other| Some(other) == previous);
+        let before = previous.and_then(|it| self.in_order.iter().rposition(|&other| other == it));
         self.in_order.insert(before.map_or(0, |place| place + 1), index);
         self.by_key.insert(rank, index);
-        self.fields.push(Field { key: key.into(), shape: Shape::default(), next: index + 1 });
+        self.fields.push(field);
         index
     }
 }

@@ -107,7 +107,7 @@ impl<'a> Writer<'a> {
             let shape = if tag == Some(key) { Shape::default() } else { field.shape };
             properties.push((key, self.schema(shape)));
         }
-        if let Some(tag) = tag.filter(|_| properties.is_empty()) {
+        if let Some(tag) = tag.filter(|tag| !required.contains(tag)) {
             properties.push((tag, self.make.object([])));
             required.push(tag);
         }
