@@ -76,6 +76,7 @@ pub use tapeline_ir::{
     Advice, Direction, Draft, Encoding, Limit, Malformation, Notation, SchemaError,
     SchemaErrorKind, SourceLocation, UnknownName, Warning, YamlVersion,
 };
+pub use tools::compat::{Compat, Counterexample, Obstacle};
 pub use tools::export::Export;
 pub use tools::generate::{GenerateError, Generator};
 pub use tools::infer::Inference;

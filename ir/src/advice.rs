@@ -38,6 +38,8 @@ pub enum Advice {
     YamlInput,
     /// Read the record as TOML.
     TomlInput,
+    /// Compare schemas on the records that have only declared keys.
+    DeclaredKeysOnly,
 }
 
 impl fmt::Display for Advice {
@@ -60,6 +62,9 @@ impl fmt::Display for Advice {
             Self::IgnoreYamlTags => "call .ignore_yaml_tags(true) to read the value without it",
             Self::YamlInput => "call .framing(Framing::Yaml) to read it as YAML",
             Self::TomlInput => "call .framing(Framing::Toml) to read it as TOML",
+            Self::DeclaredKeysOnly => {
+                "call .compat_declared_keys_only() if no record has such keys"
+            }
             Self::YamlVersion => "call .yaml_version(YamlVersion::V1_1) if this is YAML 1.1",
         })
     }

@@ -46,7 +46,7 @@ pub(crate) fn message(error: &tapeline::ValidationError) -> String {
 }
 
 /// `message`, followed by the engine's `advice` in terms of keyword arguments.
-fn advised(message: &str, advice: Option<Advice>) -> String {
+pub(crate) fn advised(message: &str, advice: Option<Advice>) -> String {
     let clause = match advice {
         Some(Advice::Notation(other)) => {
             &format!("to read it as {other}, pass notation=\"{other}\"")
@@ -67,6 +67,7 @@ fn advised(message: &str, advice: Option<Advice>) -> String {
         Some(Advice::IgnoreYamlTags) => "pass ignore_yaml_tags=True to read the value without it",
         Some(Advice::YamlInput) => "pass framing=\"yaml\" to read it as YAML",
         Some(Advice::TomlInput) => "pass framing=\"toml\" to read it as TOML",
+        Some(Advice::DeclaredKeysOnly) => "pass declared_keys_only=True if no record has such keys",
         Some(Advice::YamlVersion) => "pass yaml_version=\"1.1\" if this is YAML 1.1",
         _ => return message.to_owned(),
     };

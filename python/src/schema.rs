@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
 use tapeline::ingest::Ingest;
-use tapeline::{Encoding, Export, Generator, Schema, Validator};
+use tapeline::{Compat, Encoding, Export, Generator, Schema, Validator};
 
 use crate::arrow::{self, Chunk, NullFields, Reading, Records};
 use crate::callbacks::{self, Callbacks};
@@ -29,6 +29,9 @@ enum Source {
         bundle: String,
     },
 }
+
+/// The verdict, the record, its errors and the reason.
+type CompatFields<'py> = (&'static str, Option<String>, Vec<Bound<'py, PyAny>>, Option<String>);
 
 #[pyclass(frozen, subclass, module = "tapeline._native")]
 pub(crate) struct Engine {
@@ -168,6 +171,28 @@ impl Engine {
 
     fn _narrow(&self, py: Python<'_>, pointer: &str) -> PyResult<(String, Vec<String>)> {
         self.export(py, |schema| schema.narrow(pointer))
+    }
+
+    /// The fields of a `tapeline.Compat`.
+    fn _compat<'py>(
+        &self,
+        old: &Bound<'py, Self>,
+        declared_keys_only: bool,
+    ) -> PyResult<CompatFields<'py>> {
+        let (py, old) = (old.py(), old.get());
+        let compare =
+            if declared_keys_only { Schema::compat_declared_keys_only } else { Schema::compat };
+        let verdict = py.detach(|| compare(&self.schema, &old.schema));
+        Ok(match old.finish(self.finish(verdict)?)? {
+            Compat::Compatible => ("compatible", None, Vec::new(), None),
+            Compat::Incompatible(example) => {
+                let cause = "the only cause is keys that the old schema does not declare";
+                let reason = example.advice().map(|advice| errors::advised(cause, Some(advice)));
+                let errors = errors::list(py, Some(example.rejection()))?;
+                ("incompatible", Some(example.record().to_owned()), errors, reason)
+            }
+            Compat::Unknown(obstacle) => ("unknown", None, Vec::new(), Some(obstacle.to_string())),
+        })
     }
 
     fn _to_json_schema(&self, py: Python<'_>) -> PyResult<(String, Vec<String>)> {

@@ -5,6 +5,7 @@
 (True, False)
 """
 
+from tapeline._compat import Compat
 from tapeline._errors import Error, GenerateError, SchemaError, SchemaWarning, ValidationError
 from tapeline._infer import infer
 from tapeline._native import VERSION, Record
@@ -16,6 +17,7 @@ from tapeline._stream import Stream, StreamError, StreamOptions, Summary
 __version__ = VERSION
 __all__ = [
     "Callbacks",
+    "Compat",
     "Error",
     "GenerateError",
     "Options",

@@ -12,6 +12,7 @@ from typing import Any, cast
 
 from tapeline._arrow import NullFields, map_rows
 from tapeline._callbacks import NativeCallbacks
+from tapeline._compat import Compat
 from tapeline._errors import SchemaWarning
 from tapeline._files import Readable, Writable
 from tapeline._native import Engine
@@ -89,6 +90,13 @@ class Schema(Engine):
     def narrow(self, pointer: str) -> str:
         """The text of a stand-alone JSON Schema for the value at the JSON Pointer `pointer`."""
         return _warn_of_losses(*self._narrow(pointer))
+
+    def compat(self, old: Schema, *, declared_keys_only: bool = False) -> Compat:
+        """Whether this schema accepts every record that `old` accepts.
+
+        `declared_keys_only` assumes that old records have only keys which `old` declares.
+        """
+        return Compat(*self._compat(old, declared_keys_only))
 
     def to_json_schema(self) -> str:
         """The schema as the text of one JSON Schema 2020-12. Warns of what that cannot say."""

@@ -13,6 +13,8 @@ pub enum Exit {
     Rejected = 1,
     /// A usage, schema or I/O error.
     Failed = 2,
+    /// `compat` reached no verdict.
+    Undecided = 3,
 }
 
 pub type Result<T, E = CommandError> = std::result::Result<T, E>;

@@ -31,8 +31,22 @@ pub struct SchemaArgs {
     options: SchemaOptions,
 }
 
-// All the flags but the one that names the schema.
+// A second schema, which shares the other flags of the first.
 #[derive(Args)]
+pub struct AgainstArgs {
+    /// The old schema: a file, or a URL that --map covers
+    #[arg(long, value_name = "OLD")]
+    against: PathBuf,
+    /// As --notation, for the old schema
+    #[arg(long, value_name = "NAME", value_parser = one_of!(Notation))]
+    against_notation: Option<Notation>,
+    /// As --entry, for the old schema
+    #[arg(long, value_name = "NAME")]
+    against_entry: Option<String>,
+}
+
+// All the flags but the one that names the schema.
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Schema")]
 pub struct SchemaOptions {
     /// The schema's notation [default: the one it shows clear signs of, else json-schema]
@@ -90,7 +104,7 @@ pub struct SchemaOptions {
     limits: LimitArgs,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Errors")]
 struct ErrorArgs {
     /// Let messages quote the offending values
@@ -107,7 +121,7 @@ struct ErrorArgs {
     max_errors: usize,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Limits")]
 struct LimitArgs {
     /// How deep arrays and objects may nest
@@ -123,6 +137,10 @@ struct LimitArgs {
     #[arg(long, value_name = "FACTOR", default_value_t = Limits::default().work(), value_parser = clap::value_parser!(u32).range(1..))]
     max_work: u32,
 }
+
+/// The advice of a schema's error names the flags of the first schema.
+const AGAINST_FLAGS: &str =
+    "for the old schema, --entry is --against-entry and --notation is --against-notation";
 
 impl SchemaArgs {
     /// Compiles the schema and prints its warnings.
@@ -156,6 +174,21 @@ impl SchemaArgs {
 
     pub fn name(&self) -> String {
         self.schema.display().to_string()
+    }
+}
+
+impl AgainstArgs {
+    /// Compiles the old schema with the options of `new`, and prints its warnings.
+    pub fn compile(&self, new: &SchemaArgs, console: &Console) -> Result<Schema> {
+        let (notation, entry) = (self.against_notation, self.against_entry.clone());
+        let options = SchemaOptions { notation, entry, ..new.options.clone() };
+        SchemaArgs { schema: self.against.clone(), options }.compile(console).inspect_err(|_| {
+            console.inform(&console.renderer().note(None, AGAINST_FLAGS));
+        })
+    }
+
+    pub fn name(&self) -> String {
+        self.against.display().to_string()
     }
 }
 

@@ -1,9 +1,12 @@
-//! The operations on a schema other than validation: export, generate, infer, narrow, normalize, select and transcode.
+//! The operations on a schema other than validation: compat, export, generate, infer, narrow, normalize,
+//! select and transcode.
 //!
 //! They read the IR and run the VM. None does I/O, or knows which notation the schema was written in.
 
+pub(crate) mod compat;
 pub(crate) mod export;
 pub(crate) mod generate;
+mod grid;
 pub(crate) mod infer;
 mod narrow;
 mod normalize;

@@ -6,6 +6,7 @@
 mod binary;
 mod cases;
 mod ci;
+mod compat;
 mod docs;
 mod faults;
 mod flags;

@@ -4,6 +4,7 @@ mod binary;
 mod bundle;
 mod cases;
 mod cli;
+mod compat;
 mod explain;
 mod export;
 mod generate;

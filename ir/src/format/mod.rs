@@ -98,6 +98,9 @@ const DEFINITIONS: &[Definition] = definitions![
     ("uuid", Draft2019_09, uuid::is_uuid, sample::uuid),
 ];
 
+/// Wherever a name has two meanings, they differ on one of these.
+pub const DRAFT_WITNESSES: [&str; 2] = ["xn--a", "0+1"];
+
 /// The format that JSON Schema 2020-12 calls `name`.
 pub fn standard(name: &str) -> Option<Standard> {
     in_draft(name, Draft2020_12)

@@ -310,3 +310,12 @@ fn common_forms_agree_with_the_grammars() {
     ];
     check_against("date-time", time::is_any_date_time, &times);
 }
+
+#[test]
+fn witnesses_tell_the_meanings_of_a_name_apart() {
+    for pair in super::DEFINITIONS.windows(2) {
+        let [later, earlier] = [pair[0].format, pair[1].format];
+        let [a, b] = [later, earlier].map(|format| super::DRAFT_WITNESSES.map(format.test));
+        assert!(later.name != earlier.name || a != b, "{}", later.name);
+    }
+}

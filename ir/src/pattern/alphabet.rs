@@ -17,7 +17,7 @@ const MAX_STEPS: usize = 1 << 22;
 
 pub(super) struct Alphabet {
     /// Where each span of alike characters starts, in order.
-    starts: Vec<u32>,
+    pub(super) starts: Vec<u32>,
     /// The stand-in of each span.
     stand_ins: Vec<char>,
 }

@@ -23,23 +23,23 @@ const STEPS_PER_TRANSITION: usize = 16;
 
 pub(super) struct Dfa {
     automaton: dfa::DFA,
-    alphabet: Alphabet,
+    pub(super) alphabet: Alphabet,
     /// The steps that any transition may take beyond the widths of its two states.
     overhead: usize,
 }
 
 /// The states built so far. Clearing the cache voids their IDs.
-struct States {
-    cache: dfa::Cache,
+pub(super) struct States {
+    pub(super) cache: dfa::Cache,
     start: Option<LazyStateID>,
     /// What each state added to the cache: about a byte for each NFA state in it.
     widths: HashMap<LazyStateID, usize>,
 }
 
-struct Search<'a> {
-    dfa: &'a Dfa,
-    states: &'a mut States,
-    work: &'a mut Work,
+pub(super) struct Search<'a> {
+    pub(super) dfa: &'a Dfa,
+    pub(super) states: &'a mut States,
+    pub(super) work: &'a mut Work,
 }
 
 impl Dfa {
@@ -60,13 +60,9 @@ impl Dfa {
         cache: &mut Cache,
         work: &mut Work,
     ) -> Result<bool, OutOfWork> {
-        let states = cache.get_or_insert_with(|| States {
-            cache: self.automaton.create_cache(),
-            start: None,
-            widths: HashMap::default(),
-        });
+        let states = cache.get_or_insert_with(|| States::new(self));
         let mut search = Search { dfa: self, states, work };
-        let mut state = search.states.start.map_or_else(|| search.build_start(), Ok)?;
+        let mut state = search.start()?;
         let mut at = 0;
         // Match and dead states are tagged, and either one settles the answer.
         while !state.is_tagged() {
@@ -77,9 +73,22 @@ impl Dfa {
         }
         Ok(state.is_match())
     }
+
+    /// The same for two characters only if they lead from each state to the same one.
+    pub(super) fn kind_of(&self, c: char) -> u32 {
+        match c.is_ascii() {
+            true => self.automaton.byte_classes().get(c as u8).into(),
+            false => self.alphabet.stand_in(c).into(),
+        }
+    }
 }
 
 impl Search<'_> {
+    #[inline]
+    pub(super) fn start(&mut self) -> Result<LazyStateID, OutOfWork> {
+        self.states.start.map_or_else(|| self.build_start(), Ok)
+    }
+
     /// The hot loop. It stops before a byte that is not ASCII or leads to a tagged state.
     #[inline]
     fn follow_known_ascii(
@@ -100,7 +109,11 @@ impl Search<'_> {
     }
 
     #[inline]
-    fn step(&mut self, mut state: LazyStateID, c: char) -> Result<LazyStateID, OutOfWork> {
+    pub(super) fn step(
+        &mut self,
+        mut state: LazyStateID,
+        c: char,
+    ) -> Result<LazyStateID, OutOfWork> {
         for byte in c.encode_utf8(&mut [0; 4]).bytes() {
             let next = self.dfa.automaton.next_state_untagged(&self.states.cache, state, byte);
             state = if next.is_unknown() { self.build(state, byte)? } else { next };
@@ -113,7 +126,7 @@ impl Search<'_> {
 
     /// Each state has one transition on the end of the text, which building the state paid for.
     #[inline]
-    fn finish(&mut self, state: LazyStateID) -> Result<bool, OutOfWork> {
+    pub(super) fn finish(&mut self, state: LazyStateID) -> Result<bool, OutOfWork> {
         let automaton = &self.dfa.automaton;
         Ok(self.states.advance(|cache| automaton.next_eoi_state(cache, state))?.is_match())
     }
@@ -156,6 +169,10 @@ impl Search<'_> {
 }
 
 impl States {
+    pub(super) fn new(dfa: &Dfa) -> Self {
+        Self { cache: dfa.automaton.create_cache(), start: None, widths: HashMap::default() }
+    }
+
     /// Runs `step`, and forgets all IDs if it clears the cache.
     #[inline]
     fn advance<E>(

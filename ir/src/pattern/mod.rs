@@ -6,6 +6,7 @@
 
 mod alphabet;
 mod ast;
+mod automaton;
 mod backtrack;
 mod budget;
 mod char_set;
@@ -29,6 +30,7 @@ use std::sync::{Arc, Mutex};
 use tapeline_vm::{Cache, Halt, OutOfWork, TextTest, Work};
 
 use self::ast::Ast;
+pub use self::automaton::{Automaton, CharClass, State};
 use self::backtrack::Backtracker;
 use self::budget::AutomataBudget;
 pub use self::budget::PatternBudget;

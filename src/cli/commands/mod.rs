@@ -6,6 +6,7 @@
 
 mod annotate;
 mod check;
+mod compat;
 mod completions;
 mod convert;
 mod disasm;
@@ -33,6 +34,7 @@ pub enum Command {
     Transcode(transcode::Transcode),
     Narrow(narrow::Narrow),
     Select(select::Select),
+    Compat(compat::Compat),
     Convert(convert::Convert),
     Generate(generate::Generate),
     Completions(completions::Completions),
@@ -50,6 +52,7 @@ impl Command {
             Self::Transcode(command) => command.run(console),
             Self::Narrow(command) => command.run(console),
             Self::Select(command) => command.run(console),
+            Self::Compat(command) => command.run(console),
             Self::Convert(command) => command.run(console),
             Self::Generate(command) => command.run(console),
             Self::Completions(command) => command.run(),

@@ -29,6 +29,7 @@ fn in_flags(advice: Advice) -> Option<Cow<'static, str>> {
         Advice::IgnoreYamlTags => "pass --ignore-yaml-tags to read the value without it",
         Advice::YamlInput => "pass --input yaml to read it as YAML",
         Advice::TomlInput => "pass --input toml to read it as TOML",
+        Advice::DeclaredKeysOnly => "pass --declared-keys-only if no record has such keys",
         Advice::YamlVersion => "pass --yaml-version 1.1 if this is YAML 1.1",
         _ => return None,
     }))

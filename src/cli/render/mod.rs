@@ -112,6 +112,22 @@ impl Renderer {
         text + &self.help(advice::for_rejection(rejection))
     }
 
+    /// The errors of a record that no input holds.
+    pub fn errors_without_input(self, rejection: &Rejection) -> String {
+        let entry = |(branch, error): Listed<'_>| {
+            self.message(Level::of(branch), None, &sentence(error)) + &self.schema_footnote(error)
+        };
+        with_branches(rejection).into_iter().map(entry).collect()
+    }
+
+    /// A note, on a place in a schema if there is one.
+    pub fn note(self, location: Option<&SourceLocation>, message: &str) -> String {
+        match location {
+            Some(location) => self.in_schema(Level::Note, location, message),
+            None => self.message(Level::Note, None, message),
+        }
+    }
+
     pub fn record_warning(
         self,
         input: &Input,

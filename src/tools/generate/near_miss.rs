@@ -11,9 +11,9 @@ use tapeline_vm::Number;
 
 use super::attempt::Attempt;
 use super::negate::opposite;
-use super::number::Scaled;
 use super::object::MemberRules;
 use super::plan::{Goal, Plan};
+use crate::tools::grid::Scaled;
 
 /// How many changes are tried on one valid record.
 const CHANGES: usize = 40;

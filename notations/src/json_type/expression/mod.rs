@@ -59,14 +59,10 @@ struct Scratch {
 
 impl Expression {
     pub(super) fn compile<'a>(cx: &mut Lowering<'a, '_>, at: Located<'a>) -> Result<Self> {
-        const SHOWN: usize = 200;
         let program = OwnedProgram::try_new(MutBorrow::new(Bump::new()), |arena| {
             compile::compile(cx, arena.borrow_mut(), at)
         })?;
-        let mut text = at.json.to_string();
-        if let Some((end, _)) = text.char_indices().nth(SHOWN) {
-            text.replace_range(end.., "…");
-        }
+        let text = at.json.to_string();
         let limits = &cx.options.limits;
         let bytes =
             (4 * limits.record_bytes()).max(KEPT_BYTES).saturating_mul(limits.work() as usize);
@@ -134,8 +130,14 @@ impl Selector for Expression {
     }
 }
 
+/// The alternate form is never cut short.
 impl fmt::Display for Expression {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        Escaped(&self.text).fmt(f)
+        const SHOWN: usize = 200;
+        match self.text.char_indices().nth(SHOWN) {
+            _ if f.alternate() => f.write_str(&self.text),
+            Some((end, _)) => write!(f, "{}…", Escaped(&self.text[..end])),
+            None => Escaped(&self.text).fmt(f),
+        }
     }
 }
