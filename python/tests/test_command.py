@@ -26,7 +26,7 @@ VALIDATE = ["validate", "--schema", "examples/order.schema.json"]
         ([*VALIDATE, "examples/orders.jsonl"], 0, " valid"),
         ([*VALIDATE, "examples/orders-with-mistakes.jsonl"], 1, "error"),
         ([*VALIDATE, "not-utf8-\udcff"], 2, "cannot read not-utf8-"),
-        (["validate"], 2, "Usage: tapeline validate"),
+        (["validate", "--no-such-flag"], 2, "Usage: tapeline validate"),
     ],
 )
 def test_exit_codes(command: list[str], arguments: list[str], code: int, text: str) -> None:
