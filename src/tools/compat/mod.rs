@@ -99,10 +99,10 @@ fn compare(new: &Schema, old: &Schema, declared_keys_only: bool) -> Compat {
     let not_blank = Pattern::new(r"\S", Flags::default()).expect("the pattern is well-formed");
     let (arena, schemas) = (Bump::new(), [old.compiled(), new.compiled()]);
     let nodes: usize = schemas.iter().map(|schema| schema.ir().node_count()).sum();
-    let steps = BASE_STEPS + STEPS_PER_NODE * nodes as u64;
-    let work = Work::new(steps.saturating_mul(new.limits().work().into()));
+    let steps =
+        (BASE_STEPS + STEPS_PER_NODE * nodes as u64).saturating_mul(new.limits().work().into());
 
-    let mut search = Search::new(Terms::new(&arena, work));
+    let mut search = Search::new(Terms::new(&arena, Work::new(steps)));
     let mut graphs = schemas.map(|schema| Graph::new(schema, &not_blank, &search.terms));
     let broken = match graph::lower_both(&mut graphs, &mut search.terms) {
         Ok([old, new]) => search.terms.and([old, !new]),
@@ -118,10 +118,15 @@ fn compare(new: &Schema, old: &Schema, declared_keys_only: bool) -> Compat {
         _ => {}
     }
 
-    // Also for a plain comparison: a record with only declared keys is the better evidence.
-    search.terms.work = work;
+    // A plain comparison spends a little on this too, for its advice or for a more telling record.
+    search.terms.work = Work::new(if declared_keys_only { steps } else { steps / 4 });
     let declared = Declared::term(Lowering { graph: &mut graphs[0], terms: &mut search.terms });
     let found = declared.and_then(|declared| {
+        if let Ok(value) = found
+            && search.terms.holds(declared, &value)?
+        {
+            return found;
+        }
         let broken = search.terms.and([broken, declared]);
         search.record(broken, depth)
     });

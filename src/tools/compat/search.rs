@@ -18,6 +18,7 @@ use super::term::{Form, Term, Terms};
 
 pub(super) type Found<'a> = Result<Json<'a>, Miss>;
 
+/// A container and its scalars.
 const FIRST_LEVELS: usize = 2;
 
 pub(super) struct Search<'a> {
@@ -25,18 +26,34 @@ pub(super) struct Search<'a> {
     pub(super) make: Values<'a>,
     /// By the index of the pattern. One that needs backtracking has none.
     pub(super) automata: HashMap<usize, Option<Automaton>>,
-    /// How many levels the value may still have, and whether some search needed more.
+    /// How many levels the value may still have.
     depth_left: usize,
-    wants_depth: bool,
-    /// Each with the depth that was left for it.
-    results: HashMap<Term, (Found<'a>, usize)>,
+    /// What the search of the current term has relied on so far.
+    premises: Premises,
+    results: HashMap<Term, Known<'a>>,
     /// The terms being searched, and whether each has been taken to be empty.
     open: HashMap<Term, bool>,
-    /// The terms that were found empty, in order.
-    empty: Vec<Term>,
+    /// The terms that were found empty by taking an open one to be so, in order.
+    provisional: Vec<Term>,
     by_type: HashMap<(Term, Types), Term>,
     /// How often each disjunction had no way out. Splitting on those first exposes a conflict early.
     conflicts: HashMap<Term, usize>,
+}
+
+/// What a result that is no value may rest on.
+#[derive(Clone, Copy, Default)]
+struct Premises {
+    /// A term counted as empty because no depth was left for it.
+    is_cut: bool,
+    /// A term counted as empty because it was being searched.
+    is_provisional: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Known<'a> {
+    result: Found<'a>,
+    premises: Premises,
+    depth_left: usize,
 }
 
 /// The terms that hold in one branch of the search.
@@ -59,55 +76,92 @@ impl<'a> Search<'a> {
             terms,
             automata: HashMap::default(),
             depth_left: 0,
-            wants_depth: false,
+            premises: Premises::default(),
             results: HashMap::default(),
             open: HashMap::default(),
-            empty: Vec::new(),
+            provisional: Vec::new(),
             by_type: HashMap::default(),
             conflicts: HashMap::default(),
         }
     }
 
     /// A value that nests at most `depth` deep. Allowing a few more levels at a time keeps the value
-    /// small, and the search out of the depths of a recursive schema.
+    /// small, and the search out of the depths of a recursive schema. Only a round that never ran out
+    /// of depth is a proof.
     pub(super) fn record(&mut self, term: Term, depth: usize) -> Found<'a> {
         let (mut levels, most) = (FIRST_LEVELS, depth.saturating_add(1));
         loop {
-            self.results.retain(|_, it| matches!(it.0, Ok(_) | Err(Miss::Empty)));
-            (self.depth_left, self.wants_depth) = (levels.min(most), false);
-            match self.value(term) {
-                Err(Miss::Unknown(_) | Miss::TooDeep) if self.wants_depth && levels < most => {}
-                result => return result,
+            (self.depth_left, self.premises) = (levels.min(most), Premises::default());
+            let result = self.value(term);
+
+            self.results.retain(|_, it| !it.premises.is_cut && it.result != Err(Miss::OutOfWork));
+            self.provisional.clear();
+            self.results.values_mut().for_each(|known| known.premises.is_provisional = false);
+            match result {
+                Err(Miss::Empty | Miss::Unknown(_)) if self.premises.is_cut => {}
+                _ => return result,
             }
-            levels = levels.saturating_add(levels / 2);
+            if levels >= most {
+                return Err(Miss::TooDeep);
+            }
+            levels = levels.saturating_add((levels / 4).max(1));
         }
     }
 
     pub(super) fn value(&mut self, term: Term) -> Found<'a> {
         self.terms.work.spend(1)?;
-        if let Some(&(result, depth)) = self.results.get(&term)
-            && (result != Err(Miss::TooDeep) || depth >= self.depth_left)
-        {
-            return result;
-        }
+        let is_enough = |it: &Known<'_>| !it.premises.is_cut || it.depth_left >= self.depth_left;
+        let Known { result, premises, .. } =
+            match self.results.get(&term).copied().filter(is_enough) {
+                Some(known) => known,
+                None => self.search(term),
+            };
+        self.premises.is_cut |= premises.is_cut;
+        self.premises.is_provisional |= premises.is_provisional;
+        result
+    }
+
+    fn search(&mut self, term: Term) -> Known<'a> {
+        let depth_left = self.depth_left;
+        let empty = |premises| Known { result: Err(Miss::Empty), premises, depth_left };
         if let Some(is_assumed_empty) = self.open.get_mut(&term) {
             *is_assumed_empty = true;
-            return Err(Miss::Empty);
+            return empty(Premises { is_cut: false, is_provisional: true });
         }
-        let mark = self.empty.len();
+        if depth_left == 0 {
+            return empty(Premises { is_cut: term != Term::FALSE, is_provisional: false });
+        }
+        let (outer, mark) = (std::mem::take(&mut self.premises), self.provisional.len());
         self.open.insert(term, false);
+        self.depth_left -= 1;
         let result = recurse(|| self.of_any_type(term));
-        let was_assumed_empty = self.open.remove(&term) == Some(true);
-        if result == Err(Miss::Empty) {
-            self.empty.push(term);
-        } else if was_assumed_empty {
-            // What was proved in the meantime may rest on that assumption.
-            for term in self.empty.drain(mark..) {
+        self.depth_left += 1;
+        let premises = std::mem::replace(&mut self.premises, outer);
+        let known = Known {
+            result,
+            premises: result.map_or(premises, |_| Premises::default()),
+            depth_left,
+        };
+        if self.open.remove(&term) == Some(true) {
+            self.revise(mark, &known);
+        }
+        self.provisional.extend(known.premises.is_provisional.then_some(term));
+        self.results.insert(term, known);
+        known
+    }
+
+    /// Corrects the provisional results from `mark` on, which may have taken a term to be empty.
+    fn revise(&mut self, mark: usize, actual: &Known<'a>) {
+        if actual.result != Err(Miss::Empty) {
+            for term in self.provisional.drain(mark..) {
                 self.results.remove(&term);
             }
+        } else if actual.premises.is_cut {
+            let _ = self.terms.work.spend(self.provisional.len() - mark);
+            for term in &self.provisional[mark..] {
+                self.results.entry(*term).and_modify(|known| known.premises.is_cut = true);
+            }
         }
-        self.results.insert(term, (result, self.depth_left));
-        result
     }
 
     /// A value to put into an array or object. Parts are shared, so this pays for writing it out.
@@ -137,10 +191,8 @@ impl<'a> Search<'a> {
             self.terms.work.spend(1)?;
             match attempt(self, option) {
                 Err(Miss::Empty) => {}
-                Err(miss @ (Miss::Unknown(_) | Miss::TooDeep)) if worst == Miss::Empty => {
-                    worst = miss;
-                }
-                Err(Miss::Unknown(_) | Miss::TooDeep) => {}
+                Err(miss @ Miss::Unknown(_)) if worst == Miss::Empty => worst = miss,
+                Err(Miss::Unknown(_)) => {}
                 settled => return settled,
             }
         }
@@ -174,14 +226,10 @@ impl<'a> Search<'a> {
             Types::ARRAY,
             Types::INTEGER & !Types::PLAIN_INTEGER,
         ];
-        self.wants_depth |= self.depth_left == 0;
-        self.depth_left = self.depth_left.checked_sub(1).ok_or(Miss::TooDeep)?;
-        let result = self.first(types, |this, types| {
+        self.first(types, |this, types| {
             let term = this.for_type(term, types)?;
             this.split(&mut Assumed::default(), types, term)
-        });
-        self.depth_left += 1;
-        result
+        })
     }
 
     /// What `term` says of a value of one type, with no `Type` or `Ref` left in place.
@@ -243,7 +291,7 @@ impl<'a> Search<'a> {
                 }
                 choices = failed;
             }
-            Err(Miss::Unknown(_) | Miss::TooDeep) => {}
+            Err(Miss::Unknown(_)) => {}
             Err(_) => return candidate,
         }
         let conflicts = |choice: &Choice| self.conflicts.get(&choice.term).map_or(1, |it| it + 1);

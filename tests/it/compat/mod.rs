@@ -159,15 +159,21 @@ fn a_lower_limit_leaves_no_proof() {
     assert_eq!(answer(shallow.compat(&any)), "unknown: the new schema has a lower depth limit");
 }
 
+fn read(notation: Notation, text: &str) -> Schema {
+    Schema::builder().notation(notation).compile(text).unwrap()
+}
+
 #[test]
 #[cfg(feature = "typescript")]
-fn notations_are_compared_by_what_they_accept() {
-    let read = |notation, text| Schema::builder().notation(notation).compile(text).unwrap();
+fn a_tuple_may_end_in_fixed_elements() {
     let tuple = read(Notation::TypeScript, "export type T = [string, ...number[], boolean]");
     let list = |rest| compile(&json!({"minItems": 2, "prefixItems": [true], "items": rest}));
     assert_eq!(answer(list(json!({"type": ["number", "boolean"]})).compat(&tuple)), "compatible");
     assert_eq!(answer(list(json!({"type": "boolean"})).compat(&tuple)), r#"["",0,false]"#);
+}
 
+#[test]
+fn notations_differ_in_lengths_and_links() {
     let units = read(Notation::JsonType, r#"{"kind": "str", "max": 1}"#);
     let code_points = compile(&json!({"type": "string", "maxLength": 1}));
     assert_eq!(answer(code_points.compat(&units)), "compatible");
