@@ -82,7 +82,10 @@ impl<'a> Search<'a> {
             let Form::Text(index) = this.terms.form(atom) else { return Err(Miss::Empty) };
             let text = match this.terms.tests[index] {
                 External::Pattern(pattern) => pattern.sample(rng, min..=max, &mut this.terms.work),
-                External::Format(format) => format::sample(format.name, rng),
+                External::Format(format) => {
+                    this.terms.work.spend(min)?;
+                    format::sample(format.name, rng).map(|text| stretched(text, min, rng))
+                }
                 _ => None,
             };
             this.try_string(atoms, &text.ok_or(Miss::Empty)?)
@@ -119,6 +122,15 @@ impl<'a> Search<'a> {
         self.automata.extend(taken.into_iter().map(|it| (it.0, it.1)));
         Ok(self.make.text(&found.ok_or(Miss::Empty)?))
     }
+}
+
+/// `text` with one of its characters repeated until it has `length` of them, which many formats allow.
+fn stretched(mut text: String, length: usize, rng: &mut Rng) -> String {
+    let characters: Vec<_> = text.char_indices().collect();
+    if let Some(&(at, c)) = rng.choice(&characters) {
+        text.insert_str(at, &c.to_string().repeat(length.saturating_sub(characters.len())));
+    }
+    text
 }
 
 impl Language<'_, '_> {

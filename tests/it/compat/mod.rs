@@ -140,6 +140,10 @@ fn formats_and_callbacks_are_the_same_only_if_their_code_is() {
     assert_ne!(answer(host(Draft::Draft7).compat(&host(Draft::Draft4))), "compatible");
     assert_eq!(answer(host(Draft::Draft7).compat(&compile(&json!(true)))), r#""""#);
 
+    let [any, short] = [json!({"format": "uri"}), json!({"format": "uri", "maxLength": 200})]
+        .map(|it| asserting.clone().compile(&it.to_string()).unwrap());
+    assert_eq!(answer(short.compat(&any)).len(), 201 + 2);
+
     let without = |bad: &'static str| {
         let check = move |text: &str| if text == bad { Err(String::new()) } else { Ok(()) };
         Schema::builder().format("id", check)
