@@ -43,7 +43,8 @@ impl DocumentArgs {
         })
     }
 
-    /// Prints what `write` appends for each record, given its encoding. Rejections go to standard error.
+    /// Prints what `write` appends for each record, given its encoding. A rejection goes to standard error,
+    /// after what was appended.
     pub fn write_records(
         &self,
         schema: &Schema,
@@ -62,14 +63,12 @@ impl DocumentArgs {
                 Ok(Some(Event::Record(record))) => {
                     console.warn_of_record(&input, record, || {});
                     bytes.clear();
-                    match write(input.framing().encoding(), record, &mut bytes) {
-                        Ok(()) => output.write(&bytes)?,
-                        Err(rejection) => {
-                            output.flush()?;
-                            console
-                                .alert(&console.renderer().rejection(&input, record, &rejection));
-                            exit = Exit::Rejected;
-                        }
+                    let result = write(input.framing().encoding(), record, &mut bytes);
+                    output.write(&bytes)?;
+                    if let Err(rejection) = result {
+                        output.flush()?;
+                        console.alert(&console.renderer().rejection(&input, record, &rejection));
+                        exit = Exit::Rejected;
                     }
                 }
                 Ok(Some(_)) => output.flush()?,

@@ -78,6 +78,11 @@ impl Rejection {
         Self { status: Status::Invalid, errors, truncated }
     }
 
+    /// The record does not match the schema, and no one rule can be named.
+    pub(crate) fn mismatch(message: String, place: Option<Place>) -> Self {
+        Self::of(Status::Invalid, ErrorKind::NoMatch, message, place)
+    }
+
     /// `text` is not JSON.
     pub(crate) fn malformed(error: ScanError, text: &[u8]) -> Self {
         let kind = ErrorKind::Malformed(syntax::malformation(error.cause));
@@ -138,6 +143,12 @@ impl Rejection {
     /// Replaces each error's place, as when the record is part of a file or was translated to JSON.
     pub(crate) fn relocate(&mut self, mut moved: impl FnMut(Place) -> Place) {
         self.errors.iter_mut().for_each(|error| error.relocate(&mut moved));
+    }
+
+    /// The rejection with only the errors that `keep` passes, if there are any.
+    pub(crate) fn retain(mut self, keep: impl FnMut(&ValidationError) -> bool) -> Option<Self> {
+        self.errors.retain(keep);
+        (!self.errors.is_empty()).then_some(self)
     }
 
     /// Gives each error that has no advice yet what `advice` has for it.

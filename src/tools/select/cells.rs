@@ -16,12 +16,13 @@ pub(super) struct Cells<'c> {
     store: &'c dyn Store,
     program: &'c Program,
     work: Work,
-    loaded: Vec<Cell>,
+    loaded: Vec<Cell<'c>>,
     /// Every id that was asked for, missing ones too.
     by_id: HashMap<String, Option<CellId>>,
 }
 
-struct Cell {
+struct Cell<'c> {
+    text: Cow<'c, [u8]>,
     tape: Scanner,
     /// The cell that its content, if that is a link, names.
     next: Option<CellId>,
@@ -47,17 +48,36 @@ impl<'c> Cells<'c> {
         validator: &'c mut Validator,
         store: &'c dyn Store,
         program: &'c Program,
-        root: &[u8],
+        root: &'c [u8],
     ) -> Result<Self, SelectError> {
         let tape = validator.parse_to_keep(root).map_err(SelectError::Record)?;
         let work = program.budget(tape.root(), validator.schema().limits().work());
-        let loaded = vec![Cell { tape, next: None, end: None }];
+        let loaded = vec![Cell { text: root.into(), tape, next: None, end: None }];
         Ok(Self { validator, store, program, work, loaded, by_id: HashMap::default() })
     }
 
     /// The content of `cell`, and the budget that all runs share.
     pub(super) fn open(&mut self, cell: CellId) -> (Value<'_>, &mut Work) {
         (self.loaded[cell.0].tape.root(), &mut self.work)
+    }
+
+    pub(super) fn content(&self, cell: CellId) -> Value<'_> {
+        self.loaded[cell.0].tape.root()
+    }
+
+    pub(super) fn text(&self, cell: CellId) -> &[u8] {
+        &self.loaded[cell.0].text
+    }
+
+    /// The cell whose content `link` stands for, if it was followed that far.
+    pub(super) fn target(&self, link: Value<'_>) -> Option<CellId> {
+        let first = (*self.by_id.get(&*linked_id(link)?)?)?;
+        self.loaded[first.0].end
+    }
+
+    /// The id of each cell that was loaded.
+    pub(super) fn ids(&self) -> impl Iterator<Item = (CellId, &str)> {
+        self.by_id.iter().filter_map(|(id, &cell)| Some((cell?, id.as_str())))
     }
 
     /// Loads the cell `id` and, while the content is a link, the next one. No chain is walked twice.
@@ -103,17 +123,17 @@ impl<'c> Cells<'c> {
         }
         let text = self.store.load(id);
         let text = text.map_err(|source| SelectError::Store { id: id.into(), source })?;
-        let cell = text.map(|text| self.add(id, &text)).transpose()?;
+        let cell = text.map(|text| self.add(id, text)).transpose()?;
         self.by_id.insert(id.into(), cell);
         Ok(cell)
     }
 
-    fn add(&mut self, id: &str, text: &[u8]) -> Result<CellId, SelectError> {
-        let tape = self.validator.parse_to_keep(text);
+    fn add(&mut self, id: &str, text: Cow<'c, [u8]>) -> Result<CellId, SelectError> {
+        let tape = self.validator.parse_to_keep(&text);
         let tape = tape.map_err(|rejection| SelectError::Cell { id: id.into(), rejection })?;
         let factor = self.validator.schema().limits().work();
         self.program.extend_budget(&mut self.work, tape.root(), factor);
-        self.loaded.push(Cell { tape, next: None, end: None });
+        self.loaded.push(Cell { text, tape, next: None, end: None });
         Ok(CellId(self.loaded.len() - 1))
     }
 }

@@ -23,6 +23,12 @@ pub(super) enum Finding {
     RefChainLabels(NodeId),
     /// A cell, and those that its content links on to.
     Chain(CellId),
+    /// The link at this position of the run's cell stands for its cell's content.
+    Followed(usize),
+    /// The member at this position is not declared by a closed object.
+    Undeclared(usize),
+    /// The value at this position has passed a subschema.
+    Selected(usize),
     /// All that another run found.
     Run(RunId),
 }
@@ -111,13 +117,16 @@ impl Memo {
         }
     }
 
-    /// Hands `visit` the findings of `run`, and once each those of the runs that it used.
-    pub(super) fn gather(mut self, run: RunId, mut visit: impl FnMut(Finding)) {
-        let mut left = vec![Finding::Run(run)];
-        while let Some(finding) = left.pop() {
-            match finding {
-                Finding::Run(run) => left.append(&mut self.runs[run.0].findings),
-                _ => visit(finding),
+    /// Hands `visit` the findings of `run`, and once each those of the runs that it used, with their cells.
+    pub(super) fn gather(mut self, run: RunId, mut visit: impl FnMut(CellId, Finding)) {
+        let mut left = vec![run];
+        while let Some(RunId(index)) = left.pop() {
+            let run = &mut self.runs[index];
+            for finding in std::mem::take(&mut run.findings) {
+                match finding {
+                    Finding::Run(used) => left.push(used),
+                    _ => visit(run.pair.0, finding),
+                }
             }
         }
     }

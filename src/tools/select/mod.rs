@@ -3,8 +3,11 @@
 //! A *cell* is a document in the host's store, and a *link* is an object `{"/": "id"}` that names one. The
 //! [`plan`] is the schema with probes at links, at labels and around branches. A [`Walk`] runs it once for
 //! each pair of a cell and a subschema, loading [`cells`] on demand and keeping the results in a [`memo`].
+//! From what it found, [`data`] writes the filtered document, and [`errors`] explains an invalid one.
 
 mod cells;
+mod data;
+mod errors;
 mod memo;
 mod plan;
 mod store;
@@ -16,19 +19,24 @@ use std::fmt;
 use serde::Serialize;
 use tapeline_ir::wording::Quoted;
 
-pub(super) use plan::Plan;
 pub use store::{MemoryStore, Store};
 
 use self::cells::Cells;
+use self::plan::{Mode, Plan};
 use self::walk::Walk;
 use crate::{Rejection, Validator};
 
-/// What [`Validator::select`] found. It serializes as `{"valid", "cells", "classification"}`.
+/// What [`Validator::select`] or [`Validator::filter`] found.
+///
+/// It serializes as `{"valid", "cells", "classification"}`, without the [data](Selection::data), which is
+/// JSON text already.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
 pub struct Selection {
     valid: bool,
     cells: Vec<String>,
     classification: Vec<String>,
+    #[serde(skip)]
+    data: Option<String>,
 }
 
 /// Why [`Validator::select`] has no verdict.
@@ -75,14 +83,42 @@ impl Validator {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn select(&mut self, root: &[u8], store: &dyn Store) -> Result<Selection, SelectError> {
+        self.walk(root, store, Mode::Reject, |walk| walk.select(Mode::Reject))
+    }
+
+    /// As [`Validator::select`], with the schema as a filter: `additionalProperties: false` leaves
+    /// undeclared members out instead of failing the object, and the selection has [data](Selection::data).
+    ///
+    /// ```
+    /// use tapeline::{MemoryStore, Notation, Schema};
+    ///
+    /// let schema = Schema::builder()
+    ///     .notation(Notation::Cell)
+    ///     .compile(r#"{"items": {"properties": {"price": {}}, "additionalProperties": false}}"#)?;
+    /// let store = MemoryStore::from_iter([("tea", r#"{"price": 4.50, "margin": 0.3}"#)]);
+    /// let selection = schema.validator().filter(br#"[{"/": "tea"}]"#, &store)?;
+    /// assert_eq!(selection.data(), Some(r#"[{"price":4.50}]"#));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn filter(&mut self, root: &[u8], store: &dyn Store) -> Result<Selection, SelectError> {
+        self.walk(root, store, Mode::Filter, |walk| walk.select(Mode::Filter))
+    }
+
+    /// Hands `run` a walk that is ready to start at `root`.
+    fn walk<T>(
+        &mut self,
+        root: &[u8],
+        store: &dyn Store,
+        mode: Mode,
+        run: impl FnOnce(Walk<'_>) -> Result<T, SelectError>,
+    ) -> Result<T, SelectError> {
         let handle = self.schema().clone();
         let schema = handle.compiled();
-        let plan = schema.cache.get_or_init(|| Plan::build(schema)).as_ref();
-        let plan =
-            plan.ok_or_else(|| SelectError::Record(super::program_too_large(schema, "select")))?;
+        let plan = Plan::of(schema, mode)
+            .ok_or_else(|| SelectError::Record(super::program_too_large(schema, "select")))?;
         self.with_scratch(|validator, machine| {
-            Cells::new(validator, store, &plan.program, root)
-                .and_then(|cells| Walk::new(schema, plan, machine, cells, root).select())
+            let cells = Cells::new(validator, store, &plan.program, root)?;
+            run(Walk::new(schema, plan, machine, cells))
         })
     }
 }
@@ -102,6 +138,15 @@ impl Selection {
     /// An invalid document has none.
     pub fn classification(&self) -> &[String] {
         &self.classification
+    }
+
+    /// The filtered document as compact JSON, if [`Validator::filter`] found it valid.
+    ///
+    /// Each cell's content stands in the place of the first followed link to it, and later links stay links.
+    /// Members keep their order, and numbers and strings their text. The depth limit applies to each cell by
+    /// itself, so the whole may be deeper.
+    pub fn data(&self) -> Option<&str> {
+        self.data.as_deref()
     }
 }
 

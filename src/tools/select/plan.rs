@@ -10,9 +10,16 @@ use tapeline_vm::Program;
 use crate::compile;
 use crate::compiled::Compiled;
 
-pub(in crate::tools) struct Plan {
+pub(super) struct Plan {
     pub(super) program: Program,
     sites: Vec<Site>,
+}
+
+/// What a closed object does with a member that it does not declare.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Mode {
+    Reject,
+    Filter,
 }
 
 /// What a probe stands for.
@@ -30,6 +37,10 @@ pub(super) enum Site {
     Opaque(NodeId),
     /// The node is applied to a link. `entry` runs it on the linked content.
     Link { node: NodeId, entry: usize },
+    /// A closed object does not declare the member, and filters it.
+    Undeclared,
+    /// A subschema is applied to the value, so no closed object can filter it.
+    Selected,
 }
 
 /// What a copy of a node is for.
@@ -49,11 +60,15 @@ enum Role {
 struct Planner<'a> {
     ir: Ir<'a>,
     arena: &'a Bump,
-    copies: Copies<Role>,
+    copies: Copies<(Role, Mode)>,
     sites: Vec<Site>,
     entries: Vec<NodeId>,
     /// For each node, whether it, or a node that it reaches by references alone, has `asStream: true`.
     streams: Vec<bool>,
+    /// For each node, whether it leads to a closed object. The others need no copy that filters.
+    leads_to_closed: Vec<bool>,
+    /// Whether the program can filter any member.
+    filters: bool,
     is_link: NodeId,
     /// The schema `true`.
     anything: NodeId,
@@ -62,14 +77,26 @@ struct Planner<'a> {
 impl Plan {
     pub(super) const ROOT_ENTRY: usize = 0;
 
-    pub(super) fn build(schema: &Compiled) -> Option<Self> {
+    /// The plan for `mode`, which is built on first use. A schema that is too large has none.
+    pub(super) fn of(schema: &Compiled, mode: Mode) -> Option<&Self> {
+        /// The cache holds one value of each type.
+        struct Filtering(Option<Plan>);
+
+        let build = || Self::build(schema, mode);
+        match mode {
+            Mode::Reject => schema.cache.get_or_init(build).as_ref(),
+            Mode::Filter => schema.cache.get_or_init(|| Filtering(build())).0.as_ref(),
+        }
+    }
+
+    fn build(schema: &Compiled, mode: Mode) -> Option<Self> {
         const MOST_SITES: usize = 1 << 24;
         let arena = Bump::new();
-        let mut planner = Planner::new(schema.ir().clone(), &arena);
-        let root = planner.copy(schema.written_root, Role::Position);
+        let mut planner = Planner::new(schema, &arena, mode);
+        let root = planner.copy(schema.written_root, Role::Position, mode);
         planner.entries.push(root);
-        while let Some((original, role, copy)) = planner.copies.unfilled() {
-            let checks = planner.checks(original, role);
+        while let Some((original, (role, mode), copy)) = planner.copies.unfilled() {
+            let checks = planner.checks(original, role, mode);
             planner.ir.set(copy, Node::of_checks(&arena, &checks));
         }
         let Planner { ir, sites, entries, .. } = planner;
@@ -93,47 +120,82 @@ pub(super) fn ref_target(node: &Node<'_>) -> Option<NodeId> {
     })
 }
 
+/// If `check` is that of a closed object, the `false` that it applies to undeclared members.
+pub(super) fn closing_node(ir: &Ir<'_>, check: &Check<'_>) -> Option<NodeId> {
+    match check {
+        Check::Members(members) => members.rest.filter(|&rest| ir[rest].is_false()),
+        _ => None,
+    }
+}
+
 impl<'a> Planner<'a> {
-    fn new(mut ir: Ir<'a>, arena: &'a Bump) -> Self {
+    fn new(schema: &'a Compiled, arena: &'a Bump, mode: Mode) -> Self {
+        let mut ir = schema.ir().clone();
         let (is_link, anything) = (ir.add_link_shape(arena), ir.add_checks(arena, &[]));
         let is_stream =
             |id: NodeId| ir[id].annotation("asStream").and_then(Json::as_bool) == Some(true);
         let streams = ir.leading_to(is_stream, |id| ref_target(&ir[id]));
+        let is_closed =
+            |id: NodeId| ir[id].checks().any(|check| closing_node(&ir, check).is_some());
+        let leads_to_closed = ir.leading_to(is_closed, |id| ir[id].children());
+        let filters = mode == Mode::Filter && leads_to_closed[schema.written_root.index()];
         let (copies, sites, entries) = Default::default();
-        Self { ir, arena, copies, sites, entries, streams, is_link, anything }
-    }
-
-    fn checks(&mut self, node: NodeId, role: Role) -> Vec<Check<'a>> {
-        match role {
-            _ if self.ir[node].is_false() => vec![Test::Never.into()],
-            Role::Body => self.body(node),
-            Role::Position => vec![self.position(node, self.streams[node.index()])],
-            Role::ClosedPosition => vec![self.position(node, true)],
-            Role::Branch => vec![self.branch(node, Role::Body)],
-            Role::ElementBranch => vec![self.branch(node, Role::Position)],
+        Self {
+            ir,
+            arena,
+            copies,
+            sites,
+            entries,
+            streams,
+            leads_to_closed,
+            filters,
+            is_link,
+            anything,
         }
     }
 
-    fn position(&mut self, node: NodeId, is_opaque: bool) -> Check<'a> {
-        let body = self.copy(node, Role::Body);
+    fn checks(&mut self, node: NodeId, role: Role, mode: Mode) -> Vec<Check<'a>> {
+        match role {
+            _ if self.ir[node].is_false() => vec![Test::Never.into()],
+            Role::Body => self.body(node, mode),
+            Role::Position => self.position(node, self.streams[node.index()], mode),
+            Role::ClosedPosition => self.position(node, true, mode),
+            Role::Branch => vec![self.branch(node, Role::Body, mode)],
+            Role::ElementBranch => vec![self.branch(node, Role::Position, mode)],
+        }
+    }
+
+    fn position(&mut self, node: NodeId, is_opaque: bool, mode: Mode) -> Vec<Check<'a>> {
+        let body = self.copy(node, Role::Body, mode);
         let site = if is_opaque {
             Site::Opaque(node)
         } else {
             self.entries.push(body);
             Site::Link { node, entry: self.entries.len() - 1 }
         };
-        Check::If { condition: self.is_link, then: Some(self.probing(site)), otherwise: Some(body) }
+        let then = Some(self.probing(site));
+        let mut checks = vec![Check::If { condition: self.is_link, then, otherwise: Some(body) }];
+        if self.filters {
+            checks.push(self.probe(Site::Selected));
+        }
+        checks
     }
 
-    fn branch(&mut self, node: NodeId, role: Role) -> Check<'a> {
-        let attempt = [self.probe(Site::Begin), Check::Ref(self.copy(node, role))];
+    fn branch(&mut self, node: NodeId, role: Role, mode: Mode) -> Check<'a> {
+        let copy = self.copy(node, role, mode);
+        self.attempt(Check::Ref(copy))
+    }
+
+    /// `check`, which drops what it collected if it fails.
+    fn attempt(&mut self, check: Check<'a>) -> Check<'a> {
+        let attempt = [self.probe(Site::Begin), check];
         let [then, otherwise] = [Site::Keep, Site::Drop].map(|site| Some(self.probing(site)));
         Check::If { condition: self.node(&attempt), then, otherwise }
     }
 
-    fn body(&mut self, id: NodeId) -> Vec<Check<'a>> {
+    fn body(&mut self, id: NodeId, mode: Mode) -> Vec<Check<'a>> {
         let node = self.ir[id];
-        let mut checks: Vec<_> = node.checks().map(|&check| self.probed(check)).collect();
+        let mut checks: Vec<_> = node.checks().map(|&check| self.probed(check, mode)).collect();
         // Rules run in order, so a value that fails by itself loads none of its cells.
         checks.sort_by_key(|check| !matches!(check, Check::Test(_) | Check::Required { .. }));
         if node.rules.is_empty() {
@@ -147,32 +209,57 @@ impl<'a> Planner<'a> {
         checks
     }
 
-    fn probed(&mut self, check: Check<'a>) -> Check<'a> {
-        let role = match check {
+    fn probed(&mut self, check: Check<'a>, mode: Mode) -> Check<'a> {
+        match check {
             // A key is no position, and has no labels.
-            Check::Keys(_) => return check,
+            Check::Keys(_) => check,
+            // `If` and `Not` ask about the value as it is written, so their tests never filter.
             Check::If { condition, then, otherwise } => {
                 let [then, otherwise] =
-                    [then, otherwise].map(|node| Some(self.copy(node?, Role::Body)));
-                let condition = self.copy(condition, Role::Branch);
-                return Check::If { condition, then, otherwise };
+                    [then, otherwise].map(|node| Some(self.copy(node?, Role::Body, mode)));
+                let condition = self.copy(condition, Role::Branch, Mode::Reject);
+                Check::If { condition, then, otherwise }
             }
-            Check::Members(members)
-                if members.rest.is_some_and(|rest| self.ir[rest].is_false()) =>
-            {
-                Role::ClosedPosition
+            Check::Not(_) => self.mapped(check, Role::Branch, Mode::Reject),
+            Check::AnyOf(_) | Check::OneOf(_) => self.choice(check, Role::Branch, mode),
+            Check::Contains(_) => self.choice(check, Role::ElementBranch, mode),
+            _ if closing_node(&self.ir, &check).is_some() => self.closed(check, mode),
+            _ if check.in_place().is_empty() => self.mapped(check, Role::Position, mode),
+            _ => self.mapped(check, Role::Body, mode),
+        }
+    }
+
+    fn closed(&mut self, check: Check<'a>, mode: Mode) -> Check<'a> {
+        match self.mapped(check, Role::ClosedPosition, mode) {
+            Check::Members(&members) if mode == Mode::Filter => {
+                let rest = Some(self.probing(Site::Undeclared));
+                Check::Members(self.arena.alloc(Members { rest, ..members }))
             }
-            Check::AnyOf(_) | Check::OneOf(_) | Check::Not(_) => Role::Branch,
-            Check::Contains(_) => Role::ElementBranch,
-            _ if check.in_place().is_empty() => Role::Position,
-            _ => Role::Body,
-        };
-        check.map_nodes(self.arena, |node| self.copy(node, role))
+            rejecting => rejecting,
+        }
+    }
+
+    /// A check that counts matches. It filters only if it fails otherwise, since filtering lets more match,
+    /// and closed objects are often all that tells the branches of a union apart.
+    fn choice(&mut self, check: Check<'a>, role: Role, mode: Mode) -> Check<'a> {
+        let exact = self.mapped(check, role, Mode::Reject);
+        let mut nodes = check.in_place().into_iter().chain(check.nested());
+        if mode == Mode::Reject || !nodes.any(|node| self.leads_to_closed[node.index()]) {
+            return exact;
+        }
+        let (exact, filtering) = (self.attempt(exact), self.mapped(check, role, mode));
+        let (condition, otherwise) = (self.node(&[exact]), Some(self.node(&[filtering])));
+        Check::If { condition, then: None, otherwise }
+    }
+
+    fn mapped(&mut self, check: Check<'a>, role: Role, mode: Mode) -> Check<'a> {
+        check.map_nodes(self.arena, |node| self.copy(node, role, mode))
     }
 
     /// Follows every link in the elements after the first `skipped`, and in the members if asked to.
     fn wildcard(&mut self, skipped: usize, with_members: bool) -> Check<'a> {
-        let (arena, rest) = (self.arena, Some(self.copy(self.anything, Role::Position)));
+        let (arena, rest) =
+            (self.arena, Some(self.copy(self.anything, Role::Position, Mode::Reject)));
         let prefix = arena.alloc_slice_fill_copy(skipped, self.anything);
         let mut checks = vec![Check::Elements(arena.alloc(Elements { prefix, rest, suffix: &[] }))];
         if with_members {
@@ -183,8 +270,9 @@ impl<'a> Planner<'a> {
         Check::Not(self.node(&[Check::Not(visit)]))
     }
 
-    fn copy(&mut self, node: NodeId, role: Role) -> NodeId {
-        self.copies.of(&mut self.ir, node, role)
+    fn copy(&mut self, node: NodeId, role: Role, mode: Mode) -> NodeId {
+        let mode = if self.leads_to_closed[node.index()] { mode } else { Mode::Reject };
+        self.copies.of(&mut self.ir, node, (role, mode))
     }
 
     fn probe(&mut self, site: Site) -> Check<'a> {

@@ -9,8 +9,9 @@ use tapeline_ir::limits;
 use tapeline_vm::{Answer, Halt, Machine, Observer, PausedRun, Value};
 
 use super::cells::{CellId, Cells, linked_id};
+use super::data::{Edits, Position};
 use super::memo::{Finding, FindingStack, Memo, Pair, RunId};
-use super::plan::{Plan, Site, ref_target};
+use super::plan::{Mode, Plan, Site, ref_target};
 use super::{SelectError, Selection};
 use crate::Rejection;
 use crate::compiled::Compiled;
@@ -20,11 +21,12 @@ const LINK_STEPS: usize = 32;
 
 pub(super) struct Walk<'w> {
     schema: &'w Compiled,
-    root_text: &'w [u8],
     machine: &'w mut Machine,
     cells: Cells<'w>,
     memo: Memo,
     collector: Collector<'w>,
+    /// The links whose content has failed a subschema.
+    failed_links: Vec<Position>,
 }
 
 /// Answers the probes of every run.
@@ -37,6 +39,7 @@ struct Collector<'w> {
 
 struct Link {
     id: String,
+    position: usize,
     /// The subschema that is applied to it, and its entry point.
     node: NodeId,
     entry: usize,
@@ -61,35 +64,41 @@ impl<'w> Walk<'w> {
         plan: &'w Plan,
         machine: &'w mut Machine,
         cells: Cells<'w>,
-        root_text: &'w [u8],
     ) -> Self {
         let collector = Collector { plan, findings: FindingStack::default(), link: None };
-        Self { schema, root_text, machine, cells, memo: Memo::default(), collector }
+        Self { schema, machine, cells, memo: Memo::default(), collector, failed_links: Vec::new() }
     }
 
-    pub(super) fn select(mut self) -> Result<Selection, SelectError> {
-        let mut waiting: Vec<(Frame, PausedRun)> = Vec::new();
+    pub(super) fn select(mut self, mode: Mode) -> Result<Selection, SelectError> {
+        Ok(self.run()?.map(|root| self.gather(root, mode)).unwrap_or_default())
+    }
+
+    /// The cells that the walk loads, and the links to those that fail.
+    pub(super) fn find_failures(mut self) -> Result<(Cells<'w>, Vec<Position>), SelectError> {
+        self.run()?;
+        Ok((self.cells, self.failed_links))
+    }
+
+    /// The run of the root, if it passes.
+    fn run(&mut self) -> Result<Option<RunId>, SelectError> {
+        let mut waiting: Vec<(Frame, usize, PausedRun)> = Vec::new();
         let (mut frame, mut result) = self.start((CellId::ROOT, Plan::ROOT_ENTRY));
         loop {
             let passed = match (result, self.collector.link.take()) {
                 (Ok(passed), _) => {
                     let finished = self.finish(frame, passed);
-                    let Some((outer, paused)) = waiting.pop() else {
-                        return Ok(if passed {
-                            self.gather(finished)
-                        } else {
-                            Selection::default()
-                        });
+                    let Some((outer, position, paused)) = waiting.pop() else {
+                        return Ok(passed.then_some(finished));
                     };
                     self.machine.restore_paused(paused);
                     frame = outer;
-                    self.use_result(finished, frame)
+                    self.use_result(finished, frame, position)
                 }
                 (Err(Halt::Paused), Some(link)) => match self.follow(&link, frame)? {
                     Outcome::Verdict(passed) => passed,
                     Outcome::Unknown(pair) => {
-                        waiting
-                            .push((frame, self.machine.take_paused(&self.collector.plan.program)));
+                        let paused = self.machine.take_paused(&self.collector.plan.program);
+                        waiting.push((frame, link.position, paused));
                         (frame, result) = self.start(pair);
                         continue;
                     }
@@ -131,24 +140,28 @@ impl<'w> Walk<'w> {
             return Ok(Outcome::Verdict(true));
         };
         Ok(match self.memo.get(pair) {
-            Some(run) => Outcome::Verdict(self.use_result(run, caller)),
+            Some(run) => Outcome::Verdict(self.use_result(run, caller, link.position)),
             None => Outcome::Unknown(pair),
         })
     }
 
-    /// Whether `run` passes, in which case `caller` takes in its findings.
-    fn use_result(&mut self, run: RunId, caller: Frame) -> bool {
+    /// Whether `run` passes, in which case `caller`, whose link at `position` led to it, takes in its findings.
+    fn use_result(&mut self, run: RunId, caller: Frame, position: usize) -> bool {
         let passes = self.memo.depend_on(run, caller.run);
         if passes {
             self.collector.findings.push(Finding::Run(run));
+            self.collector.findings.push(Finding::Followed(position));
+        } else {
+            self.failed_links.push((caller.cell, position));
         }
         passes
     }
 
-    fn gather(self, root: RunId) -> Selection {
+    fn gather(self, root: RunId, mode: Mode) -> Selection {
         let ir = self.schema.ir();
         let (mut chains, mut labelled, mut seen) = <(Vec<_>, HashSet<_>, HashSet<_>)>::default();
-        self.memo.gather(root, |finding| match finding {
+        let (mut followed, mut undeclared, mut selected) = (Vec::new(), Vec::new(), Vec::new());
+        self.memo.gather(root, |cell, finding| match finding {
             Finding::Chain(first) => chains.push(first),
             Finding::Labels(node) => labelled.extend([node]),
             // The plan's own `true`, under which undescribed links are followed, has no labels.
@@ -157,16 +170,22 @@ impl<'w> Walk<'w> {
                 let targets = std::iter::successors(Some(node), |&node| ref_target(&ir[node]));
                 labelled.extend(targets.take_while(|&node| seen.insert(node)));
             }
+            Finding::Followed(position) => followed.push((cell, position)),
+            Finding::Undeclared(position) => undeclared.push((cell, position)),
+            Finding::Selected(position) => selected.push((cell, position)),
             Finding::Run(_) => {}
         });
         let labels: BTreeSet<_> = labelled.into_iter().flat_map(|id| ir[id].labels()).collect();
         let classification = labels.into_iter().map(String::from).collect();
-        Selection { valid: true, cells: self.cells.into_ids(chains), classification }
+        let data = (mode == Mode::Filter).then(|| {
+            Edits::inlining(followed).omitting(undeclared, &selected).write(&self.cells, |_| {})
+        });
+        Selection { valid: true, cells: self.cells.into_ids(chains), classification, data }
     }
 
     fn over_limit(&self, halt: Halt) -> SelectError {
         let limit = limits::from_halt(halt, self.schema.limits());
-        SelectError::Record(Rejection::over_limit(limit, Some(self.root_text), 0))
+        SelectError::Record(Rejection::over_limit(limit, Some(self.cells.text(CellId::ROOT)), 0))
     }
 }
 
@@ -181,9 +200,11 @@ impl<'t> Observer<'t> for Collector<'_> {
             }
             Site::Labels(node) => self.findings.push(Finding::Labels(node)),
             Site::Opaque(node) => self.findings.push(Finding::RefChainLabels(node)),
+            Site::Undeclared => self.findings.push(Finding::Undeclared(value.position())),
+            Site::Selected => self.findings.push(Finding::Selected(value.position())),
             Site::Link { node, entry } => {
-                self.link =
-                    Some(Link { id: linked_id(value).unwrap_or_default().into(), node, entry });
+                let id = linked_id(value).unwrap_or_default().into();
+                self.link = Some(Link { id, position: value.position(), node, entry });
                 return Answer::Pause;
             }
         }

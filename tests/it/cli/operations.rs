@@ -20,6 +20,43 @@ fn select_answers_each_record_and_fails_if_one_is_invalid() {
 }
 
 #[test]
+fn select_places_an_error_in_a_cell_at_its_link() {
+    cells()
+        .run(r#"echo '[{"/": "a"}, {"/": "n"}]' | tapeline select -s s.json --store store.json"#)
+        .exits(1)
+        .says(":1:14")
+        .says("/1")
+        .says(r#"in the cell "n""#);
+}
+
+#[test]
+fn select_keeps_its_verdict_when_the_failing_cells_nest_too_deep_to_explain() {
+    let outcome = cells()
+        .with("in.json", r#"[{"/": "deep"}]"#)
+        .run("tapeline select -s s.json --store store.json --max-depth 3 in.json")
+        .exits(1)
+        .prints(r#""valid":false"#)
+        .says("invalid once its links are followed");
+    assert!(!outcome.stderr.contains("--max-work"), "{}", outcome.stderr);
+}
+
+#[test]
+fn select_filters_and_blames_no_undeclared_member() {
+    let schema = r#"{"properties": {"n": {"type": "number"}}, "additionalProperties": false}"#;
+    let outcome = cells()
+        .with("closed.json", schema)
+        .with("in.jsonl", "{\"n\": 1.50, \"extra\": 0}\n{\"n\": true,\t\"extra\": 0}\n")
+        .run("tapeline select -s closed.json --store store.json --filter in.jsonl")
+        .exits(1)
+        .prints(concat!(
+            "{\"valid\":true,\"cells\":[],\"classification\":[],\"data\":{\"n\":1.50}}\n",
+            "{\"valid\":false,\"cells\":[],\"classification\":[],\"data\":null}\n"
+        ))
+        .says("in.jsonl:2:7");
+    assert_eq!(outcome.stderr.matches("in.jsonl:").count(), 1, "{}", outcome.stderr);
+}
+
+#[test]
 fn select_names_a_bad_store_or_cell() {
     let folder = cells().with("list.json", "[]");
     let select = |flags| {

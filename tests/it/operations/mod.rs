@@ -1,5 +1,6 @@
 //! `select`, `narrow`, `normalize` and the UJSX tree.
 
+mod filter;
 mod narrow;
 mod narrow_soundness;
 mod normalize;
