@@ -78,6 +78,7 @@ pub use tapeline_ir::{
 };
 pub use tools::compat::{Compat, Counterexample, Obstacle};
 pub use tools::export::Export;
+pub use tools::form::Form;
 pub use tools::generate::{GenerateError, Generator};
 pub use tools::infer::Inference;
 pub use tools::select::{MemoryStore, SelectError, Selection, Store};

@@ -22,6 +22,7 @@ pages! {
     errors: "../docs/errors.md",
     export: "../docs/export.md",
     extending: "../docs/extending.md",
+    forms: "../docs/forms.md",
     generate: "../docs/generate.md",
     ingestion: "../docs/ingestion.md",
     json_schema: "../docs/notations/json-schema.md",

@@ -169,6 +169,13 @@ impl Engine {
         errors::or_raise(data.py(), found?)
     }
 
+    fn _form(&self, data: &Bound<'_, PyAny>) -> PyResult<String> {
+        let form = self.with_record(data, "json", |validator, _, text| {
+            validator.form(text).map(|form| form.to_string())
+        });
+        errors::or_raise(data.py(), form?)
+    }
+
     fn _narrow(&self, py: Python<'_>, pointer: &str) -> PyResult<(String, Vec<String>)> {
         self.export(py, |schema| schema.narrow(pointer))
     }

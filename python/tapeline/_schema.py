@@ -87,6 +87,14 @@ class Schema(Engine):
         annotations: dict[str, dict[str, list[Any]]] = json.loads(self._annotate(data))
         return annotations
 
+    def form(self, data: str | bytes | bytearray | memoryview) -> dict[str, Any]:
+        """Whether JSON text is `valid`, and the `fields` that apply to it as it now stands.
+
+        Raises `ValidationError` only if it is malformed or over a limit.
+        """
+        form: dict[str, Any] = json.loads(self._form(data))
+        return form
+
     def narrow(self, pointer: str) -> str:
         """The text of a stand-alone JSON Schema for the value at the JSON Pointer `pointer`."""
         return _warn_of_losses(*self._narrow(pointer))

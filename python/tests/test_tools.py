@@ -19,6 +19,16 @@ def test_generated_records_follow_the_seed(orders: Schema) -> None:
         Schema(False).generate(1)
 
 
+def test_form_lists_the_fields_of_an_invalid_record() -> None:
+    form = schema.form('{"size": 0}')
+    assert (form["valid"], [field["pointer"] for field in form["fields"]]) == (False, ["", "/size"])
+    field = form["fields"][1]
+    assert (field["types"], field["annotations"]) == (["integer"], {"default": 2, "title": "Size"})
+    assert field["errors"][0]["kind"] == {"name": "minimum", "limit": "1", "exclusive": False}
+    with pytest.raises(ValidationError, match=r"^1:2: "):
+        schema.form("{]")
+
+
 def test_normalize_and_annotate() -> None:
     assert schema.normalize(b'{"a": 1.50}') == '{"a":1.50,"size":2}'
     assert schema.annotate('{"size": 3}')["/size"] == {"default": [2], "title": ["Size"]}

@@ -35,10 +35,17 @@ pub struct Annotation {
     content: Arc<Content>,
 }
 
+/// A value of the schema, as exact text and for serializing.
 #[derive(Debug)]
-struct Content {
-    json: String,
-    value: serde_json::Value,
+pub(crate) struct Content {
+    pub(crate) json: String,
+    pub(crate) value: serde_json::Value,
+}
+
+impl Content {
+    pub(crate) fn new(json: &Json<'_>) -> Self {
+        Self { json: json.to_string(), value: to_serde(json, 0) }
+    }
 }
 
 /// A schema's program for annotations, with each node's in the form that they are handed out in.
@@ -192,9 +199,9 @@ impl Annotation {
     }
 }
 
-/// The bytes that the annotations of `root` may take. Each spells out its locations, so many values
+/// The bytes that the annotations or fields of `root` may take. Each spells out its locations, so many values
 /// below one long key, or far down, would take the square of the record's size.
-fn memory_budget(schema: &Compiled, root: Value<'_>) -> Budget {
+pub(crate) fn memory_budget(schema: &Compiled, root: Value<'_>) -> Budget {
     const FLOOR: usize = 64 << 20;
     const PER_TOKEN: usize = 1 << 10;
     let usual = root.end().saturating_mul(PER_TOKEN).saturating_add(FLOOR);
@@ -202,8 +209,7 @@ fn memory_budget(schema: &Compiled, root: Value<'_>) -> Budget {
 }
 
 fn prepare(schema: &Compiled, annotation: &ir::Annotation<'_>) -> Prepared {
-    let content =
-        Content { json: annotation.value.to_string(), value: to_serde(annotation.value, 0) };
+    let content = Content::new(annotation.value);
     let keyword = Keyword::new(schema, annotation.keyword, annotation.origin);
     (annotation.applies_to, Arc::new(keyword), Arc::new(content))
 }

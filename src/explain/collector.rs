@@ -90,6 +90,7 @@ pub(super) struct Collector<'r> {
     schema: &'r Compiled,
     plan: &'r Plan<Site>,
     arena: &'r Bump,
+    most_errors: usize,
     scope: Scope<'r>,
     unions: ArenaVec<'r, OpenUnion<'r>>,
     /// The results of unions within unions, by rule and position. Sibling branches often reach the
@@ -113,6 +114,7 @@ impl<'r> Collector<'r> {
         plan: &'r Plan<Site>,
         arena: &'r Bump,
         root: Value<'r>,
+        most_errors: usize,
     ) -> Self {
         const PASSES: usize = 8;
         const FLOOR: usize = 1 << 14;
@@ -120,6 +122,7 @@ impl<'r> Collector<'r> {
             schema,
             plan,
             arena,
+            most_errors,
             scope: Scope::new(arena),
             unions: ArenaVec::new_in(arena),
             cache: HashMap::default(),
@@ -275,7 +278,7 @@ impl<'r> Collector<'r> {
     fn has_room(&self) -> bool {
         // Branches are compared on this many errors, so that a low limit picks the same one.
         const COMPARED: usize = 100;
-        let limit = self.schema.limits().errors();
+        let limit = self.most_errors;
         self.scope.errors <= if self.unions.is_empty() { limit } else { limit.max(COMPARED) }
     }
 }

@@ -64,6 +64,17 @@ impl ValidationError {
         error
     }
 
+    /// Stands for the errors that a limit kept out of a list.
+    pub(crate) fn list_is_cut() -> Self {
+        let message = "the record may have further errors, which a limit kept from being listed";
+        Self::new(ErrorKind::Unexplained, message.into(), None)
+    }
+
+    /// As it is serialized by [`Rejection::for_client`](crate::Rejection::for_client).
+    pub(crate) fn for_client(&self) -> impl Serialize + '_ {
+        Serialized { error: self, is_for_client: true }
+    }
+
     /// Sets the instance location to that of `token`, a value or its key.
     pub(super) fn point_at(&mut self, token: Value<'_>) {
         let mut cursor = Cursor::new(token.at(0));

@@ -22,10 +22,11 @@ mod report;
 mod union;
 
 use bumpalo::Bump;
+use tapeline_ir::budget::Budget;
 use tapeline_vm::{Machine, Value};
 
-pub(crate) use annotation::annotate;
 pub use annotation::{Annotation, Annotations};
+pub(crate) use annotation::{Content, annotate, memory_budget};
 pub(crate) use applied::Applications;
 pub(crate) use cursor::Places;
 pub(crate) use error::Place;
@@ -35,6 +36,7 @@ pub use kind::{ErrorKind, Unit};
 pub use output::{Output, OutputFormat};
 pub use rejection::{Rejection, Status};
 pub(crate) use report::checks_in_place;
+pub(crate) use union::{Choice, Union};
 
 use self::collector::Collector;
 use self::report::Reporter;
@@ -47,9 +49,24 @@ pub(crate) struct Explainer {
     arena: Bump,
     /// How many payloads lie around the values that it explains.
     payload_level: usize,
+    /// What holds in place of the schema's limit on errors.
+    room: Option<Room>,
+}
+
+/// How much one explanation may report.
+#[derive(Clone, Copy)]
+struct Room {
+    errors: usize,
+    /// The bytes for their locations and messages.
+    memory: Budget,
 }
 
 impl Explainer {
+    /// One that reports up to `errors`, whatever the schema's limit, while they fit in `memory`.
+    pub(crate) fn with_room(errors: usize, memory: Budget) -> Self {
+        Self { room: Some(Room { errors, memory }), ..Self::default() }
+    }
+
     /// Explains why `root` is invalid. It has no repeated keys, and was scanned from `text` if there is one.
     pub(crate) fn explain(
         &mut self,
@@ -80,7 +97,9 @@ impl Explainer {
         root: Value<'_>,
         places: Places<'_>,
     ) -> Option<Rejection> {
-        let mut collector = Collector::new(schema, plan, &self.arena, root);
+        let usual = Room { errors: schema.limits().errors(), memory: Budget::new(usize::MAX) };
+        let room = self.room.unwrap_or(usual);
+        let mut collector = Collector::new(schema, plan, &self.arena, root, room.errors);
         let mut work = plan.program.budget(root, schema.limits().work());
         let ending = self.machine.observe(&plan.program, 0, root, &mut work, &mut collector);
         let mut reporter = Reporter::new(
@@ -89,6 +108,7 @@ impl Explainer {
             &self.arena,
             collector.curable_nulls(),
             self.payload_level,
+            room,
         );
         let errors = reporter.report(collector.finish(), root, places);
         let is_truncated = ending != Ok(true) || reporter.is_truncated();

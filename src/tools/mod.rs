@@ -1,10 +1,11 @@
-//! The operations on a schema other than validation: compat, export, generate, infer, narrow, normalize,
+//! The operations on a schema other than validation: compat, export, form, generate, infer, narrow, normalize,
 //! select and transcode.
 //!
 //! They read the IR and run the VM. None does I/O, or knows which notation the schema was written in.
 
 pub(crate) mod compat;
 pub(crate) mod export;
+pub(crate) mod form;
 pub(crate) mod generate;
 mod grid;
 pub(crate) mod infer;

@@ -10,6 +10,7 @@ mod compat;
 mod completions;
 mod convert;
 mod disasm;
+mod form;
 mod generate;
 mod infer;
 mod narrow;
@@ -30,6 +31,7 @@ pub enum Command {
     Check(check::Check),
     Disasm(disasm::Disasm),
     Annotate(annotate::Annotate),
+    Form(form::Form),
     Normalize(normalize::Normalize),
     Transcode(transcode::Transcode),
     Narrow(narrow::Narrow),
@@ -48,6 +50,7 @@ impl Command {
             Self::Check(command) => command.run(console),
             Self::Disasm(command) => command.run(console),
             Self::Annotate(command) => command.run(console),
+            Self::Form(command) => command.run(console),
             Self::Normalize(command) => command.run(console),
             Self::Transcode(command) => command.run(console),
             Self::Narrow(command) => command.run(console),

@@ -30,7 +30,7 @@ use super::collector::{Detail, Outcome, RawError};
 use super::cursor::{Cursor, Places};
 use super::plan::Reportable;
 use super::probed::{Hop, Keyword, Route};
-use super::{ErrorKind, Place, ValidationError};
+use super::{ErrorKind, Place, Room, ValidationError};
 use crate::compiled::Compiled;
 use crate::{Advice, Unit};
 
@@ -50,6 +50,9 @@ pub(super) struct Reporter<'r> {
     payload_level: usize,
     /// How many more errors may be made, those of branches included.
     room: usize,
+    /// The bytes left for the paths of errors, and those for their text.
+    path_memory: Budget,
+    text_memory: Budget,
     is_truncated: bool,
     /// How many ties the errors now being made are within.
     ties: usize,
@@ -75,15 +78,17 @@ impl<'r> Reporter<'r> {
         arena: &'r Bump,
         curable_nulls: &'r [usize],
         payload_level: usize,
+        room: Room,
     ) -> Self {
-        let room = schema.limits().errors();
         Self {
             schema,
             top,
             arena,
             curable_nulls,
             payload_level,
-            room,
+            room: room.errors,
+            path_memory: room.memory,
+            text_memory: room.memory,
             is_truncated: false,
             ties: 0,
             unexpected: Vec::new(),
@@ -126,6 +131,10 @@ impl<'r> Reporter<'r> {
             let start = errors.len();
             locator.cursor.seek(same[0].0.value.position());
             for (raw, path, unions) in same {
+                if self.text_memory.left() == 0 {
+                    self.is_truncated = true;
+                    break;
+                }
                 let first = errors.len();
                 match raw.detail {
                     Detail::Likeliest(tied) => {
@@ -137,6 +146,9 @@ impl<'r> Reporter<'r> {
                     error
                         .message
                         .extend(self.context(raw, &locator).other_types(&error.kind, unions));
+                    let texts =
+                        [error.instance_location(), error.keyword_location(), error.message()];
+                    self.text_memory.spend_with(|| texts.map(str::len).iter().sum());
                 }
             }
             drop_redundant(&mut errors, start);
@@ -153,7 +165,7 @@ impl<'r> Reporter<'r> {
         flat: &mut ArenaVec<'r, (RawError<'r>, Path<'r>, Unions<'r>)>,
     ) {
         for raw in raw_errors {
-            if self.room == 0 {
+            if self.room == 0 || self.path_memory.left() == 0 {
                 self.is_truncated = true;
                 return;
             }
@@ -170,6 +182,7 @@ impl<'r> Reporter<'r> {
                 }
                 _ => {
                     self.room -= 1;
+                    self.path_memory.spend_with(|| size_of_val(path.as_slice()));
                     flat.push((*raw, self.arena.alloc_slice_copy(path), unions));
                 }
             }

@@ -17,7 +17,7 @@ use tapeline_vm::Value;
 
 pub(super) use allowed::Allowed;
 
-pub(super) struct Union {
+pub(crate) struct Union {
     /// What any branch admits.
     pub(super) allowed: Allowed,
     branches: Vec<Branch>,
@@ -36,8 +36,8 @@ struct Key {
 }
 
 /// A key at which several branches demand constants, and not all the same ones.
-pub(super) struct Tag {
-    pub(super) key: Box<str>,
+pub(crate) struct Tag {
+    pub(crate) key: Box<str>,
     /// How many branches have constants at the key.
     branch_count: usize,
     allowed: Allowed,
@@ -46,7 +46,7 @@ pub(super) struct Tag {
 /// Indexes of branches, in order.
 pub(super) type Branches = SmallVec<[usize; 8]>;
 
-pub(super) enum Choice<'u, 't> {
+pub(crate) enum Choice<'u, 't> {
     /// No branch has the value's type or constant.
     Mismatch,
     /// The object has no tag, or has this unknown one, to choose among the branches.
@@ -55,7 +55,7 @@ pub(super) enum Choice<'u, 't> {
 }
 
 impl Union {
-    pub(super) fn new(ir: &Ir<'_>, nodes: &[NodeId]) -> Self {
+    pub(crate) fn new(ir: &Ir<'_>, nodes: &[NodeId]) -> Self {
         // Each union has an analysis of its own, so following a long chain of them would be quadratic.
         // And a failed `not` has a clearer error than a list of the types that it leaves.
         const DEEPEST: usize = 48;
@@ -78,7 +78,13 @@ impl Union {
         self.branches.len()
     }
 
-    pub(super) fn choose<'t>(&self, value: Value<'t>) -> Choice<'_, 't> {
+    /// The key that tells most branches apart, if at least half of those for objects have it.
+    pub(crate) fn main_tag(&self) -> Option<&str> {
+        let objects = self.branches.iter().filter(|it| it.allowed.types.meets(Types::OBJECT));
+        self.tags.first().filter(|tag| 2 * tag.branch_count >= objects.count()).map(|tag| &*tag.key)
+    }
+
+    pub(crate) fn choose<'t>(&self, value: Value<'t>) -> Choice<'_, 't> {
         let mut candidates = self.of_type(value);
         if !candidates.iter().any(|&branch| self.branches[branch].allowed.admits(value)) {
             return Choice::Mismatch;

@@ -1,6 +1,7 @@
-//! `select`, `narrow`, `normalize` and the UJSX tree.
+//! `form`, `select`, `narrow`, `normalize` and the UJSX tree.
 
 mod filter;
+mod form;
 mod narrow;
 mod narrow_soundness;
 mod normalize;
