@@ -27,18 +27,16 @@ pub struct DocumentArgs {
 
 impl DocumentArgs {
     /// Prints, on a line of its own, what `map` makes of the JSON text of each well-formed record.
-    /// Rejections go to standard error. A result of `None` prints nothing.
-    pub fn map_records<A: Into<Option<String>>>(
+    /// Rejections go to standard error.
+    pub fn map_records(
         &self,
         schema: &Schema,
         console: &Console,
-        mut map: impl FnMut(&[u8]) -> Result<A, Rejection>,
+        mut map: impl FnMut(&[u8]) -> Result<String, Rejection>,
     ) -> Result<Exit> {
         self.write_records(schema, &self.schema.ingest(schema), console, |_, record, output| {
-            if let Some(line) = map_record(record, &mut map)?.into() {
-                output.extend(line.as_bytes());
-                output.push(b'\n');
-            }
+            output.extend(map_record(record, &mut map)?.as_bytes());
+            output.push(b'\n');
             Ok(())
         })
     }
